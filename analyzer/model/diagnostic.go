@@ -1,0 +1,67 @@
+package model
+
+// Severity tells how much a diagnostic matters.
+type Severity string
+
+// The severities.
+const (
+	Warning Severity = "warning"
+	Note    Severity = "note"
+)
+
+// Code is the stable identifier of a kind of diagnostic.
+type Code string
+
+// The diagnostic codes. docs/cli.md explains each.
+const (
+	UnknownSQL     Code = "unknown-sql"
+	UnparsedSQL    Code = "unparsed-sql"
+	UnknownTable   Code = "unknown-table"
+	UnknownColumn  Code = "unknown-column"
+	Routine        Code = "routine"
+	UnsupportedAPI Code = "unsupported-api"
+	UnparsedJava   Code = "unparsed-java"
+	UnparsedSchema Code = "unparsed-schema"
+	PastedValue    Code = "pasted-value"
+	UncalledHelper Code = "uncalled-helper"
+	NotAnEntry     Code = "not-an-entry"
+	SchemaChange   Code = "schema-change"
+	GuessedCharset Code = "guessed-encoding"
+	SearchStopped  Code = "search-stopped"
+)
+
+// NotAnalysed reports whether the code stands for something that got the cautious answer.
+func (c Code) NotAnalysed() bool {
+	switch c {
+	case UnknownSQL, UnparsedSQL, UnknownTable, UnknownColumn, Routine, UnsupportedAPI, UnparsedJava, UnparsedSchema:
+		return true
+	default:
+		return false
+	}
+}
+
+// Diagnostic is something that the user should know about one place in the sources.
+type Diagnostic struct {
+	Severity Severity
+	Code     Code
+	Position Position
+	Message  string
+}
+
+// InputError is input that cannot be used at all.
+type InputError struct {
+	Position Position
+	Cause    string
+	Remedy   string
+}
+
+func (e *InputError) Error() string {
+	text := e.Cause
+	if e.Position.File != "" {
+		text = e.Position.String() + ": " + text
+	}
+	if e.Remedy != "" {
+		text += "\n" + e.Remedy
+	}
+	return text
+}

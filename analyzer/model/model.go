@@ -1,0 +1,144 @@
+// Package model is what the analyzer finds in an application: transactions with their read and
+// write sets. It is plain data and links without cgo.
+package model
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"elia/sat"
+)
+
+// Application is the result of an analysis. Its lists are in a stable order.
+type Application struct {
+	Transactions []*Transaction
+	Skipped      []Skipped
+	Diagnostics  []Diagnostic
+}
+
+// Position is a place in a file. Line is 0 when the whole file is meant.
+type Position struct {
+	// File is relative to the analysed folder, with forward slashes.
+	File string
+	Line int
+}
+
+func (p Position) String() string {
+	if p.Line == 0 {
+		return p.File
+	}
+	return p.File + ":" + strconv.Itoa(p.Line)
+}
+
+// Compare orders positions by file, then line.
+func (p Position) Compare(q Position) int {
+	return cmp.Or(cmp.Compare(p.File, q.File), cmp.Compare(p.Line, q.Line))
+}
+
+// Transaction is a method that runs as one database transaction, with everything that it calls.
+type Transaction struct {
+	// Name is the shortest of the method's names that is unique in the application.
+	Name string
+	// Method is plain Class.method.
+	Method string
+	// Signature adds the package and the parameter types, so new neighbours never change it.
+	Signature string
+	Position  Position
+	// Inputs are those that the conditions compare with a column, in the order of declaration.
+	Inputs []Input
+	Reads  []Access
+	Writes []Access
+}
+
+// ReadOnly reports whether the transaction writes nothing.
+func (t *Transaction) ReadOnly() bool { return len(t.Writes) == 0 }
+
+// Source tells where an operation gets an input from.
+type Source uint8
+
+// The sources of inputs.
+const (
+	FromParameter Source = iota
+	FromRequest
+	FromSession
+)
+
+// ValueType is the form in which a router takes an input.
+type ValueType uint8
+
+// The forms of inputs.
+const (
+	Integer ValueType = iota
+	String
+	Bytes
+)
+
+// Routing names a routing function of the runtime.
+type Routing string
+
+// The routing functions.
+const (
+	ByInteger     Routing = "integer"
+	ByText        Routing = "text"
+	ByUnicodeText Routing = "unicode-text"
+	ByBytes       Routing = "bytes"
+)
+
+// Input is a value that is known when an operation starts and that could pick its server.
+// A value that meets columns of two routings is listed once for each.
+type Input struct {
+	Name    string
+	Source  Source
+	Type    ValueType
+	Routing Routing
+	// Domains are those in which the conditions compare the input. Values that are equal in any
+	// of them route alike.
+	Domains []sat.Domain
+}
+
+const (
+	// Everything is the table and the column of an access that was not understood.
+	Everything = "*"
+	// Existence is the column that says whether a row is there.
+	Existence = "(existence)"
+)
+
+// Access is one entry of a read or write set: some columns of the rows that meet a condition.
+type Access struct {
+	Table   string
+	Columns []string
+	// Condition mentions only columns of Table that no transaction updates.
+	Condition sat.Cond
+	// Insert marks the write of a new row. Two inserts meet only through a unique key.
+	Insert bool
+	// Via names the constraint that makes the access, if the statement does not itself.
+	Via      string
+	Position Position
+}
+
+// SharedColumn returns a column that both accesses touch, if there is one.
+func (a *Access) SharedColumn(b *Access) (string, bool) {
+	switch {
+	case a.Table == Everything:
+		return b.Columns[len(b.Columns)-1], true
+	case b.Table == Everything:
+		return a.Columns[len(a.Columns)-1], true
+	case a.Table != b.Table:
+		return "", false
+	}
+	// Existence comes first in a list and says least, so look from the end.
+	for _, column := range slices.Backward(a.Columns) {
+		if slices.Contains(b.Columns, column) {
+			return column, true
+		}
+	}
+	return "", false
+}
+
+// Skipped is code that may run SQL but is not part of the plan.
+type Skipped struct {
+	Name     string
+	Position Position
+	Reason   string
+}
