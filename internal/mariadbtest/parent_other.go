@@ -1,0 +1,8 @@
+//go:build !linux
+
+package mariadbtest
+
+import "os/exec"
+
+// dieWithParent needs a parent-death signal, which this system lacks.
+func dieWithParent(*exec.Cmd) {}
