@@ -1,0 +1,55 @@
+package model
+
+import "strings"
+
+// Wrapper describes a database helper that the analysis cannot see through. Arguments count from 0.
+type Wrapper struct {
+	// Call is "Class.method" or "new Class", with or without the package.
+	Call string
+	// Text is the argument that holds SQL text, for which the call's result then stands.
+	Text *int
+	// SQL is the argument that holds a statement which the call prepares or runs.
+	SQL *int
+	// ValuesFrom is the first of the arguments that are bound to the placeholders in order.
+	ValuesFrom *int
+	Position   Position
+}
+
+// Match reports whether a pattern names the transaction. See MatchMethod.
+func Match(pattern string, t *Transaction) bool {
+	return glob(pattern, t.Name) || MatchMethod(pattern, t.Signature)
+}
+
+// MatchMethod reports whether a pattern names the method with the given signature, such as
+// "shop.Carts.add(int)". The pattern may leave out the parameter types and any part of the package,
+// and * in it stands for any run of characters.
+func MatchMethod(pattern, signature string) bool {
+	name, parameters, _ := strings.Cut(signature, "(")
+	if strings.Contains(pattern, "(") {
+		pattern, parameters = strings.ReplaceAll(pattern, " ", ""), "("+strings.ReplaceAll(parameters, " ", "")
+	} else {
+		parameters = ""
+	}
+	for strings.Contains(name, ".") {
+		if glob(pattern, name+parameters) {
+			return true
+		}
+		_, name, _ = strings.Cut(name, ".")
+	}
+	return false
+}
+
+// glob is not path.Match, because brackets are ordinary characters in Java types.
+func glob(pattern, text string) bool {
+	parts := strings.Split(pattern, "*")
+	text, ok := strings.CutPrefix(text, parts[0])
+	if !ok || len(parts) == 1 {
+		return ok && text == ""
+	}
+	for _, part := range parts[1 : len(parts)-1] {
+		if _, text, ok = strings.Cut(text, part); !ok {
+			return false
+		}
+	}
+	return strings.HasSuffix(text, parts[len(parts)-1])
+}

@@ -1,0 +1,22 @@
+package analyzer
+
+import "elia/analyzer/model"
+
+// Options say what to analyse. Only Dir is needed.
+type Options struct {
+	// Dir is the folder that holds the sources.
+	Dir string
+	// Schema lists .sql files or folders of them. The default is the DDL under Dir.
+	Schema []string
+	// Filters lists properties files whose entries replace Ant's @name@ tokens.
+	Filters []string
+	// Exclude lists patterns of paths under Dir to leave out.
+	Exclude []string
+	// Entries lists patterns of the methods that are transactions. See model.MatchMethod.
+	Entries  []string
+	Wrappers []model.Wrapper
+	// Encoding is that of files which are not Unicode. The default is to guess.
+	Encoding string
+	// Collation is that of text columns for which the schema names none.
+	Collation string
+}

@@ -1,0 +1,112 @@
+// Package textfile turns the bytes of a text file into clean UTF-8, however an editor saved them.
+package textfile
+
+import (
+	"bytes"
+	"fmt"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// Decoder decodes files. The zero Decoder guesses the encoding of a file that is not Unicode.
+type Decoder struct{ legacy encoding.Encoding }
+
+// NewDecoder returns a Decoder that reads such files in the named encoding, or guesses if the name is empty.
+func NewDecoder(name string) (Decoder, error) {
+	if name == "" {
+		return Decoder{}, nil
+	}
+	legacy, err := htmlindex.Get(strings.Replace(strings.ToLower(name), "latin-", "latin", 1))
+	if err != nil {
+		return Decoder{}, fmt.Errorf("unknown encoding %q", name)
+	}
+	return Decoder{legacy}, nil
+}
+
+// Read returns the text of a file.
+func Read(path string) (string, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return "", err
+	}
+	text, _ := Decoder{}.Decode(data)
+	return text, nil
+}
+
+// Decode returns the text with no byte-order mark and with LF line ends. If it had to guess an
+// encoding, and another guess would move a quote or an escape, it also returns the one it chose.
+func (d Decoder) Decode(data []byte) (text, doubtful string) {
+	chosen := wide(data)
+	switch {
+	case chosen != nil:
+	case utf8.Valid(data):
+		chosen = encoding.Nop
+	case bytes.HasPrefix(data, []byte("\uFEFF")):
+		chosen = unicode.UTF8
+	case d.legacy != nil:
+		chosen = d.legacy
+	default:
+		chosen, doubtful = guess(data)
+	}
+	decoded, err := chosen.NewDecoder().Bytes(data)
+	if err != nil {
+		decoded = bytes.ToValidUTF8(data, []byte("\uFFFD"))
+	}
+	// DOS tools end a file with ^Z.
+	text = strings.TrimSuffix(strings.TrimLeft(string(decoded), "\uFEFF"), "\x1a")
+	if strings.Contains(text, "\r") {
+		text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+	}
+	return text, doubtful
+}
+
+// wide recognises UTF-16 by its mark, or by the zero bytes of its first two characters.
+func wide(data []byte) encoding.Encoding {
+	if len(data) < 2 {
+		return nil
+	}
+	zeros := func(at int) bool { return len(data) >= 4 && data[at] == 0 && data[at+2] == 0 && data[1-at] != 0 }
+	switch {
+	case data[0] == 0xFF && data[1] == 0xFE, zeros(1):
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case data[0] == 0xFE && data[1] == 0xFF, zeros(0):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
+
+// guess tells GBK from Windows-1252. Most Chinese characters are two high bytes, while an accented
+// Latin letter usually stands between ASCII ones.
+func guess(data []byte) (chosen encoding.Encoding, doubtful string) {
+	var high, mixed int
+	backslash := false
+	for i := 0; i < len(data); i++ {
+		if data[i] < utf8.RuneSelf {
+			continue
+		}
+		if i++; i == len(data) || data[i] < 0x40 || data[i] == 0x7F {
+			return charmap.Windows1252, ""
+		}
+		if data[i] >= utf8.RuneSelf {
+			high++
+		} else {
+			mixed++
+			backslash = backslash || data[i] == '\\' || data[i] == '`'
+		}
+	}
+	chosen, doubtful = charmap.Windows1252, "windows-1252"
+	if high >= mixed {
+		chosen, doubtful = simplifiedchinese.GBK, "GBK"
+	}
+	if !backslash {
+		doubtful = ""
+	}
+	return chosen, doubtful
+}
