@@ -1,0 +1,32 @@
+package auction;
+
+import java.math.BigDecimal;
+
+/** What a seller puts up. The reserve and buy-now prices may be null. */
+final class Offer {
+    final String name;
+    final String description;
+    final BigDecimal initialPrice;
+    final BigDecimal reservePrice;
+    final BigDecimal buyNowPrice;
+    final int quantity;
+    final int days;
+
+    Offer(Params in) {
+        name = in.text("name", 100);
+        description = in.text("description", Items.MAX_DESCRIPTION);
+        initialPrice = in.money("initial_price");
+        reservePrice = in.has("reserve_price") ? in.money("reserve_price") : null;
+        buyNowPrice = in.has("buy_now") ? in.money("buy_now") : null;
+        quantity = in.number("quantity", 1, Items.MAX_QUANTITY);
+        days = in.number("days", 1, Items.MAX_DAYS);
+        if (isBelow(reservePrice, initialPrice) || isBelow(buyNowPrice, initialPrice)
+                || isBelow(buyNowPrice, reservePrice)) {
+            throw Refusal.badInput("initial_price, reserve_price and buy_now must not decrease");
+        }
+    }
+
+    private static boolean isBelow(BigDecimal price, BigDecimal floor) {
+        return price != null && floor != null && price.compareTo(floor) < 0;
+    }
+}
