@@ -7,7 +7,10 @@ import java.sql.SQLException;
 import java.util.List;
 import javax.sql.DataSource;
 
-/** Transactions on books. */
+/**
+ * Transactions on books. Lists run in autocommit mode, where InnoDB reads a snapshot. Otherwise
+ * they would lock books in no fixed order, and deadlock with the buyers.
+ */
 final class Catalog extends Dao {
     private static final int RELATED_BOOKS = 5;
 
@@ -63,93 +66,32 @@ final class Catalog extends Dao {
     }
 
     public List<Book.Summary> getRelated(long itemId) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(RELATED)) {
-                s.setLong(1, itemId);
-                List<Book.Summary> books = all(s.executeQuery(), Book.Summary::new);
-                c.commit();
-                return books;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = dataSource.getConnection();
+                PreparedStatement s = c.prepareStatement(RELATED)) {
+            c.setAutoCommit(true);
+            s.setLong(1, itemId);
+            return all(s.executeQuery(), Book.Summary::new);
         }
     }
 
     public List<Book.Summary> searchBySubject(String subject) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(BY_SUBJECT)) {
-                s.setString(1, subject);
-                List<Book.Summary> books = all(s.executeQuery(), Book.Summary::new);
-                c.commit();
-                return books;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
-        }
+        return summaries(BY_SUBJECT, subject);
     }
 
     public List<Book.Summary> searchByTitle(String prefix) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(BY_TITLE)) {
-                s.setString(1, startingWith(prefix));
-                List<Book.Summary> books = all(s.executeQuery(), Book.Summary::new);
-                c.commit();
-                return books;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
-        }
+        return summaries(BY_TITLE, startingWith(prefix));
     }
 
     public List<Book.Summary> searchByAuthor(String prefix) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(BY_AUTHOR)) {
-                s.setString(1, startingWith(prefix));
-                List<Book.Summary> books = all(s.executeQuery(), Book.Summary::new);
-                c.commit();
-                return books;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
-        }
+        return summaries(BY_AUTHOR, startingWith(prefix));
     }
 
     public List<Book.Summary> getNewest(String subject) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(NEWEST)) {
-                s.setString(1, subject);
-                List<Book.Summary> books = all(s.executeQuery(), Book.Summary::new);
-                c.commit();
-                return books;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
-        }
+        return summaries(NEWEST, subject);
     }
 
     public List<Book.Summary> getBestSellers(String subject) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(BEST_SELLERS)) {
-                s.setString(1, subject);
-                List<Book.Summary> books = all(s.executeQuery(), Book.Summary::new);
-                c.commit();
-                return books;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
-        }
+        return summaries(BEST_SELLERS, subject);
     }
 
     /** Reissues a book and takes in a delivery, which i_received records. */
@@ -172,6 +114,15 @@ final class Catalog extends Dao {
                 rollBack(c, e);
                 throw e;
             }
+        }
+    }
+
+    private List<Book.Summary> summaries(String sql, String text) throws SQLException {
+        try (Connection c = dataSource.getConnection();
+                PreparedStatement s = c.prepareStatement(sql)) {
+            c.setAutoCommit(true);
+            s.setString(1, text);
+            return all(s.executeQuery(), Book.Summary::new);
         }
     }
 

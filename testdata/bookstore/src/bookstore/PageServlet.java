@@ -13,6 +13,7 @@ import javax.servlet.http.HttpServletResponse;
 abstract class PageServlet extends HttpServlet {
     private static final long serialVersionUID = 1L;
     private static final String DEADLOCK = "40001";
+    private static final int ER_LOCK_WAIT_TIMEOUT = 1205;
     private static final int MAX_ATTEMPTS = 8;
 
     interface Call<T> {
@@ -78,7 +79,9 @@ abstract class PageServlet extends HttpServlet {
         } catch (SQLException e) {
             log(route + " failed", e);
             String state = String.valueOf(e.getSQLState());
-            page = state.equals(DEADLOCK) || state.startsWith("08")
+            boolean temporary = state.equals(DEADLOCK) || state.startsWith("08")
+                    || e.getErrorCode() == ER_LOCK_WAIT_TIMEOUT;
+            page = temporary
                     ? error(response, 503, "the database is busy or out of reach")
                     : error(response, 500, "the database reported an error");
         }

@@ -18,7 +18,10 @@ import java.util.logging.Level;
 import java.util.logging.Logger;
 import javax.sql.DataSource;
 
-/** A bounded pool of SERIALIZABLE connections, so that no container has to be configured. */
+/**
+ * A bounded pool of SERIALIZABLE connections, so that no container has to be configured. It does
+ * not reset autocommit, which would cost a round trip: each borrower sets the mode that it needs.
+ */
 final class Pool implements DataSource {
     private static final int WAIT_SECONDS = 10;
     private static final long TRUSTED_IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
@@ -105,7 +108,7 @@ final class Pool implements DataSource {
                 end();
                 return null;
             }
-            if (ended) {
+            if (ended && method.getDeclaringClass() != Object.class) {
                 if (method.getName().equals("isClosed")) {
                     return true;
                 }
@@ -125,9 +128,12 @@ final class Pool implements DataSource {
             ended = true;
             endedAt = System.nanoTime();
             try {
-                // Fails on a broken connection, and never hands on an open transaction.
-                target.rollback();
-                returned.push(this);
+                if (!target.isClosed()) {
+                    if (!target.getAutoCommit()) {
+                        target.rollback(); // Never hand on an open transaction.
+                    }
+                    returned.push(this);
+                }
             } catch (SQLException e) {
                 discard(target);
             } finally {

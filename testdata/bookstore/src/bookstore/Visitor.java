@@ -5,6 +5,8 @@ import javax.servlet.http.HttpSession;
 
 /** Who is asking. The ids stay in the HTTP session, so nobody can name another's cart. */
 final class Visitor {
+    private static final Object FIRST_CART = new Object();
+
     private final HttpServletRequest request;
 
     Visitor(HttpServletRequest request) {
@@ -46,8 +48,14 @@ final class Visitor {
         return (Long) attribute("cart");
     }
 
+    /** Keeps the first cart when parallel requests of one session have each made one. */
     void takeCart(long cartId) {
-        request.getSession().setAttribute("cart", cartId);
+        HttpSession session = request.getSession();
+        synchronized (FIRST_CART) {
+            if (session.getAttribute("cart") == null) {
+                session.setAttribute("cart", cartId);
+            }
+        }
     }
 
     private Object attribute(String name) {
