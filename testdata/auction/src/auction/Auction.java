@@ -1,5 +1,8 @@
 package auction;
 
+import static javax.servlet.http.HttpServletResponse.SC_CONFLICT;
+import static javax.servlet.http.HttpServletResponse.SC_FORBIDDEN;
+
 import java.math.BigDecimal;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -49,23 +52,23 @@ final class Auction {
 
     void requireSeller(long userId) {
         if (userId != sellerId) {
-            throw Refusal.forbidden("only the seller may do that");
+            throw new HttpError(SC_FORBIDDEN, "only the seller may do that");
         }
     }
 
     void requireRunning() {
         if (closed || ended) {
-            throw Refusal.conflict("the auction is over");
+            throw new HttpError(SC_CONFLICT, "the auction is over");
         }
     }
 
     void requireOpenTo(long userId) {
         if (userId == sellerId) {
-            throw Refusal.forbidden("this is your own item");
+            throw new HttpError(SC_FORBIDDEN, "this is your own item");
         }
         requireRunning();
         if (quantity == 0) {
-            throw Refusal.conflict("the item is sold out");
+            throw new HttpError(SC_CONFLICT, "the item is sold out");
         }
     }
 }

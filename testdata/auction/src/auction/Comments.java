@@ -1,14 +1,16 @@
 package auction;
 
+import static javax.servlet.http.HttpServletResponse.SC_CONFLICT;
+import static javax.servlet.http.HttpServletResponse.SC_FORBIDDEN;
+
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
-import javax.sql.DataSource;
 
 /** Transactions on comments, which are read only by item and by the user whom they rate. */
-final class Comments extends Dao {
+final class Comments {
     private static final String COMMENTS = "SELECT m.item_id, u.nickname, m.to_user_id, m.rating,"
             + " m.comment FROM comments m JOIN users u ON u.id = m.from_user_id";
     private static final String LATEST = " ORDER BY m.date DESC LIMIT 50";
@@ -20,69 +22,55 @@ final class Comments extends Dao {
             + " (item_id, from_user_id, to_user_id, rating, comment, date)"
             + " VALUES (?, ?, ?, ?, ?, NOW())";
 
-    Comments(DataSource dataSource) {
-        super(dataSource);
+    private final Database database;
+
+    Comments(Database database) {
+        this.database = database;
     }
 
     /** Lets a seller and one of the item's bidders or buyers rate each other, once each. */
     public long comment(long itemId, long fromUserId, long toUserId, int rating, String text)
             throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s =
-                    c.prepareStatement(INSERT, Statement.RETURN_GENERATED_KEYS)) {
-                long sellerId = Items.lock(c, itemId).sellerId;
-                long otherId = fromUserId == sellerId ? toUserId : fromUserId;
-                if ((fromUserId != sellerId && toUserId != sellerId)
-                        || !tookPart(c, itemId, otherId)) {
-                    throw Refusal.forbidden("only a seller and a bidder or buyer rate each other");
-                }
-                s.setLong(1, itemId);
-                s.setLong(2, fromUserId);
-                s.setLong(3, toUserId);
-                s.setInt(4, rating);
-                s.setString(5, text);
-                s.executeUpdate();
-                long commentId = generatedId(s.getGeneratedKeys());
-                c.commit();
-                return commentId;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                if (isDuplicate(e)) {
-                    throw Refusal.conflict("you have already rated this user for this item");
-                }
-                throw e;
+        try (Connection c = database.begin();
+                PreparedStatement s =
+                        c.prepareStatement(INSERT, Statement.RETURN_GENERATED_KEYS)) {
+            long sellerId = Items.lock(c, itemId).sellerId;
+            long otherId = fromUserId == sellerId ? toUserId : fromUserId;
+            if ((fromUserId != sellerId && toUserId != sellerId)
+                    || !tookPart(c, itemId, otherId)) {
+                throw new HttpError(SC_FORBIDDEN,
+                        "only a seller and a bidder or buyer rate each other");
             }
+            s.setLong(1, itemId);
+            s.setLong(2, fromUserId);
+            s.setLong(3, toUserId);
+            s.setInt(4, rating);
+            s.setString(5, text);
+            s.executeUpdate();
+            long commentId = Rows.newId(s);
+            c.commit();
+            return commentId;
+        } catch (SQLException e) {
+            if (Database.isDuplicate(e)) {
+                throw new HttpError(SC_CONFLICT, "you have already rated this user for this item");
+            }
+            throw e;
         }
     }
 
     public List<Comment> getItemComments(long itemId) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(ON_ITEM)) {
-                s.setLong(1, itemId);
-                List<Comment> comments = all(s.executeQuery(), Comment::new);
-                c.commit();
-                return comments;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = database.connect();
+                PreparedStatement s = c.prepareStatement(ON_ITEM)) {
+            s.setLong(1, itemId);
+            return Rows.list(s.executeQuery(), Comment::new);
         }
     }
 
     public List<Comment> getUserComments(long userId) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(ON_USER)) {
-                s.setLong(1, userId);
-                List<Comment> comments = all(s.executeQuery(), Comment::new);
-                c.commit();
-                return comments;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = database.connect();
+                PreparedStatement s = c.prepareStatement(ON_USER)) {
+            s.setLong(1, userId);
+            return Rows.list(s.executeQuery(), Comment::new);
         }
     }
 

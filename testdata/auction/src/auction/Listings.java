@@ -4,13 +4,12 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.util.List;
-import javax.sql.DataSource;
 
 /**
  * Transactions that list items. Each names a category or a seller, so that selling can be local,
  * and reads no column that a bid or a purchase writes, so that those can be local too.
  */
-final class Listings extends Dao {
+final class Listings {
     static final int PAGE_SIZE = 25;
 
     private static final String SUMMARIES =
@@ -23,59 +22,40 @@ final class Listings extends Dao {
     private static final String BY_SELLER =
             SUMMARIES + " WHERE i.seller = ? AND i.closed = FALSE ORDER BY i.end_date LIMIT 50";
 
-    Listings(DataSource dataSource) {
-        super(dataSource);
+    private final Database database;
+
+    Listings(Database database) {
+        this.database = database;
     }
 
     public List<Item.Summary> searchByCategory(long categoryId, int page) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(BY_CATEGORY)) {
-                s.setLong(1, categoryId);
-                s.setInt(2, PAGE_SIZE);
-                s.setInt(3, (page - 1) * PAGE_SIZE);
-                List<Item.Summary> items = all(s.executeQuery(), Item.Summary::new);
-                c.commit();
-                return items;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = database.connect();
+                PreparedStatement s = c.prepareStatement(BY_CATEGORY)) {
+            s.setLong(1, categoryId);
+            s.setInt(2, PAGE_SIZE);
+            s.setInt(3, (page - 1) * PAGE_SIZE);
+            return Rows.list(s.executeQuery(), Item.Summary::new);
         }
     }
 
     public List<Item.Summary> searchByRegion(long categoryId, long regionId, int page)
             throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(BY_REGION)) {
-                s.setLong(1, categoryId);
-                s.setLong(2, regionId);
-                s.setInt(3, PAGE_SIZE);
-                s.setInt(4, (page - 1) * PAGE_SIZE);
-                List<Item.Summary> items = all(s.executeQuery(), Item.Summary::new);
-                c.commit();
-                return items;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = database.connect();
+                PreparedStatement s = c.prepareStatement(BY_REGION)) {
+            s.setLong(1, categoryId);
+            s.setLong(2, regionId);
+            s.setInt(3, PAGE_SIZE);
+            s.setInt(4, (page - 1) * PAGE_SIZE);
+            return Rows.list(s.executeQuery(), Item.Summary::new);
         }
     }
 
     /** Includes auctions that have ended, which the seller has yet to close. */
     public List<Item.Summary> getSelling(long sellerId) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(BY_SELLER)) {
-                s.setLong(1, sellerId);
-                List<Item.Summary> items = all(s.executeQuery(), Item.Summary::new);
-                c.commit();
-                return items;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = database.connect();
+                PreparedStatement s = c.prepareStatement(BY_SELLER)) {
+            s.setLong(1, sellerId);
+            return Rows.list(s.executeQuery(), Item.Summary::new);
         }
     }
 }

@@ -1,15 +1,16 @@
 package auction;
 
+import static javax.servlet.http.HttpServletResponse.SC_CONFLICT;
+
 import java.math.BigDecimal;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
-import javax.sql.DataSource;
 
 /** Transactions on bids and purchases, which are read only by item and by user. */
-final class Trades extends Dao {
+final class Trades {
     // No list joins items: a user's list would then read items that live on other servers.
     private static final String BIDS =
             "SELECT item_id, user_id, 1 AS qty, bid AS price, date FROM bids";
@@ -28,131 +29,96 @@ final class Trades extends Dao {
     private static final String INSERT_PURCHASE =
             "INSERT INTO buy_now (item_id, buyer_id, qty, price, date) VALUES (?, ?, ?, ?, NOW())";
 
-    Trades(DataSource dataSource) {
-        super(dataSource);
+    private final Database database;
+
+    Trades(Database database) {
+        this.database = database;
     }
 
     /** Bids for one unit, and returns the bid's id. */
     public long bid(long itemId, long userId, BigDecimal amount) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s =
-                    c.prepareStatement(INSERT_BID, Statement.RETURN_GENERATED_KEYS)) {
-                Auction auction = Items.lock(c, itemId);
-                auction.requireOpenTo(userId);
-                if (amount.compareTo(auction.minimumBid()) < 0) {
-                    throw Refusal.conflict("bid at least " + auction.minimumBid());
-                }
-                try (PreparedStatement raise = c.prepareStatement(RAISE)) {
-                    raise.setBigDecimal(1, amount);
-                    raise.setLong(2, itemId);
-                    raise.executeUpdate();
-                }
-                s.setLong(1, itemId);
-                s.setLong(2, userId);
-                s.setBigDecimal(3, amount);
-                s.executeUpdate();
-                long bidId = generatedId(s.getGeneratedKeys());
-                c.commit();
-                return bidId;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
+        try (Connection c = database.begin();
+                PreparedStatement s =
+                        c.prepareStatement(INSERT_BID, Statement.RETURN_GENERATED_KEYS)) {
+            Auction auction = Items.lock(c, itemId);
+            auction.requireOpenTo(userId);
+            if (amount.compareTo(auction.minimumBid()) < 0) {
+                throw new HttpError(SC_CONFLICT, "bid at least " + auction.minimumBid());
             }
+            try (PreparedStatement raise = c.prepareStatement(RAISE)) {
+                raise.setBigDecimal(1, amount);
+                raise.setLong(2, itemId);
+                raise.executeUpdate();
+            }
+            s.setLong(1, itemId);
+            s.setLong(2, userId);
+            s.setBigDecimal(3, amount);
+            s.executeUpdate();
+            long bidId = Rows.newId(s);
+            c.commit();
+            return bidId;
         }
     }
 
     /** Buys at the fixed price, and returns the purchase's id. */
     public long buyNow(long itemId, long userId, int quantity) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s =
-                    c.prepareStatement(INSERT_PURCHASE, Statement.RETURN_GENERATED_KEYS)) {
-                Auction auction = Items.lock(c, itemId);
-                auction.requireOpenTo(userId);
-                if (auction.buyNowPrice == null) {
-                    throw Refusal.conflict("the item has no buy-now price");
-                }
-                if (quantity > auction.available()) {
-                    throw Refusal.conflict("only " + auction.available() + " can be bought now");
-                }
-                try (PreparedStatement take = c.prepareStatement(TAKE)) {
-                    take.setInt(1, quantity);
-                    take.setLong(2, itemId);
-                    take.executeUpdate();
-                }
-                s.setLong(1, itemId);
-                s.setLong(2, userId);
-                s.setInt(3, quantity);
-                s.setBigDecimal(4, auction.buyNowPrice);
-                s.executeUpdate();
-                long purchaseId = generatedId(s.getGeneratedKeys());
-                c.commit();
-                return purchaseId;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
+        try (Connection c = database.begin();
+                PreparedStatement s =
+                        c.prepareStatement(INSERT_PURCHASE, Statement.RETURN_GENERATED_KEYS)) {
+            Auction auction = Items.lock(c, itemId);
+            auction.requireOpenTo(userId);
+            if (auction.buyNowPrice == null) {
+                throw new HttpError(SC_CONFLICT, "the item has no buy-now price");
             }
+            if (quantity > auction.available()) {
+                throw new HttpError(SC_CONFLICT,
+                        "only " + auction.available() + " can be bought now");
+            }
+            try (PreparedStatement take = c.prepareStatement(TAKE)) {
+                take.setInt(1, quantity);
+                take.setLong(2, itemId);
+                take.executeUpdate();
+            }
+            s.setLong(1, itemId);
+            s.setLong(2, userId);
+            s.setInt(3, quantity);
+            s.setBigDecimal(4, auction.buyNowPrice);
+            s.executeUpdate();
+            long purchaseId = Rows.newId(s);
+            c.commit();
+            return purchaseId;
         }
     }
 
     public List<Trade> getItemBids(long itemId) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(ITEM_BIDS)) {
-                s.setLong(1, itemId);
-                List<Trade> bids = all(s.executeQuery(), Trade::new);
-                c.commit();
-                return bids;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = database.connect();
+                PreparedStatement s = c.prepareStatement(ITEM_BIDS)) {
+            s.setLong(1, itemId);
+            return Rows.list(s.executeQuery(), Trade::new);
         }
     }
 
     public List<Trade> getUserBids(long userId) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(USER_BIDS)) {
-                s.setLong(1, userId);
-                List<Trade> bids = all(s.executeQuery(), Trade::new);
-                c.commit();
-                return bids;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = database.connect();
+                PreparedStatement s = c.prepareStatement(USER_BIDS)) {
+            s.setLong(1, userId);
+            return Rows.list(s.executeQuery(), Trade::new);
         }
     }
 
     public List<Trade> getPurchases(long userId) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(PURCHASES)) {
-                s.setLong(1, userId);
-                List<Trade> purchases = all(s.executeQuery(), Trade::new);
-                c.commit();
-                return purchases;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = database.connect();
+                PreparedStatement s = c.prepareStatement(PURCHASES)) {
+            s.setLong(1, userId);
+            return Rows.list(s.executeQuery(), Trade::new);
         }
     }
 
     public List<Trade> getWins(long userId) throws SQLException {
-        try (Connection c = dataSource.getConnection()) {
-            c.setAutoCommit(false);
-            try (PreparedStatement s = c.prepareStatement(WINS)) {
-                s.setLong(1, userId);
-                List<Trade> wins = all(s.executeQuery(), Trade::new);
-                c.commit();
-                return wins;
-            } catch (SQLException | RuntimeException e) {
-                rollBack(c, e);
-                throw e;
-            }
+        try (Connection c = database.connect();
+                PreparedStatement s = c.prepareStatement(WINS)) {
+            s.setLong(1, userId);
+            return Rows.list(s.executeQuery(), Trade::new);
         }
     }
 }

@@ -8,11 +8,11 @@ final class User {
     /** What signing in needs. */
     static final class Credentials {
         final long id;
-        final String passwordHash;
+        final PasswordHash password;
 
         Credentials(ResultSet row) throws SQLException {
             id = row.getLong("id");
-            passwordHash = row.getString("password");
+            password = PasswordHash.parse(row.getString("password"));
         }
     }
 
