@@ -37,10 +37,10 @@ type Server struct {
 //
 // If MariaDB is not installed, Start skips the test. With CI=true in the
 // environment it fails instead, because nobody would notice the skip.
-func Start(t testing.TB, options ...string) *Server {
-	t.Helper()
-	daemon, installer := program(t, "mariadbd"), program(t, "mariadb-install-db")
-	dir := tempDir(t)
+func Start(tb testing.TB, options ...string) *Server {
+	tb.Helper()
+	daemon, installer := program(tb, "mariadbd"), program(tb, "mariadb-install-db")
+	dir := tempDir(tb)
 
 	common := []string{
 		"--no-defaults",
@@ -53,23 +53,23 @@ func Start(t testing.TB, options ...string) *Server {
 	}
 	install := slices.Concat(common, []string{"--auth-root-authentication-method=normal", "--skip-test-db"})
 	if out, err := exec.Command(installer, install...).CombinedOutput(); err != nil {
-		t.Fatalf("mariadb-install-db: %v\n%s", err, out)
+		tb.Fatalf("mariadb-install-db: %v\n%s", err, out)
 	}
 
 	socket, log := filepath.Join(dir, "socket"), filepath.Join(dir, "log")
 	private := []string{"--skip-networking", "--socket=" + socket}
-	exited := launch(t, exec.Command(daemon, slices.Concat(common, private, options)...), log)
+	exited := launch(tb, exec.Command(daemon, slices.Concat(common, private, options)...), log)
 	if err := createDatabase(dsn(socket, ""), exited); err != nil {
 		out, _ := os.ReadFile(log) // the test fails either way
-		t.Fatalf("mariadbd did not start: %v\n%s", err, out)
+		tb.Fatalf("mariadbd did not start: %v\n%s", err, out)
 	}
 
 	server := &Server{DSN: dsn(socket, database)}
 	db, err := sql.Open("mysql", server.DSN)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
-	t.Cleanup(func() { _ = db.Close() })
+	tb.Cleanup(func() { _ = db.Close() })
 	server.DB = db
 	return server
 }
@@ -77,57 +77,57 @@ func Start(t testing.TB, options ...string) *Server {
 // daemonFolder holds mariadbd on Debian, where it is not on an ordinary user's PATH.
 var daemonFolder = "/usr/sbin"
 
-func program(t testing.TB, name string) string {
-	t.Helper()
+func program(tb testing.TB, name string) string {
+	tb.Helper()
 	for _, candidate := range []string{name, filepath.Join(daemonFolder, name)} {
 		if path, err := exec.LookPath(candidate); err == nil {
 			return path
 		}
 	}
 	if os.Getenv("CI") == "true" {
-		t.Fatalf("%s is not installed, and CI=true requires it", name)
+		tb.Fatalf("%s is not installed, and CI=true requires it", name)
 	}
-	t.Skipf("%s is not installed", name)
+	tb.Skipf("%s is not installed", name)
 	return ""
 }
 
 // tempDir stands in for t.TempDir, whose names can be too long for a socket.
-func tempDir(t testing.TB) string {
-	t.Helper()
-	dir, err := os.MkdirTemp("", "mariadb")
+func tempDir(tb testing.TB) string {
+	tb.Helper()
+	dir, err := os.MkdirTemp("", "mariadb") //nolint:usetesting // see above
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
-	t.Cleanup(func() {
+	tb.Cleanup(func() {
 		if err := os.RemoveAll(dir); err != nil {
-			t.Error(err)
+			tb.Error(err)
 		}
 	})
 	return dir
 }
 
 // launch starts the process and returns a channel that closes when it exits.
-func launch(t testing.TB, cmd *exec.Cmd, log string) <-chan struct{} {
-	t.Helper()
+func launch(tb testing.TB, cmd *exec.Cmd, log string) <-chan struct{} {
+	tb.Helper()
 	file, err := os.Create(log)
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	defer func() { _ = file.Close() }() // the child writes to its own copy
 	cmd.Stdout, cmd.Stderr = file, file
 	dieWithParent(cmd)
 	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	exited := make(chan struct{})
 	go func() {
 		_ = cmd.Wait() // the log says more than the status
 		close(exited)
 	}()
-	t.Cleanup(func() {
+	tb.Cleanup(func() {
 		// The data is thrown away, so a clean shutdown would only take longer.
 		if err := cmd.Process.Kill(); err != nil && !errors.Is(err, os.ErrProcessDone) {
-			t.Errorf("stop mariadbd: %v", err)
+			tb.Errorf("stop mariadbd: %v", err)
 			return
 		}
 		<-exited

@@ -67,6 +67,7 @@ func TestMissingServerSkipsExceptInCI(t *testing.T) {
 
 // outcome reports how Start would end a test, without ending this one.
 func outcome(t *testing.T, options ...string) string {
+	t.Helper()
 	r := &recorder{TB: t}
 	done := make(chan struct{})
 	go func() {
