@@ -37,7 +37,7 @@ func TestDerive(t *testing.T) {
 	db := mariadbtest.Start(t).DB
 	equations := mysqlEquations()
 	for i, c := range mariadbCollations(t) {
-		units := slices.Concat(c.characters(t, db), c.contractions(t, db))
+		units := slices.Concat(c.characters(t, db, utf8.MaxRune), c.contractions(t, db))
 		equations = append(equations, weightEquations(units, c.scope, variable(i+1)<<32)...)
 	}
 	// PAD SPACE ignores trailing spaces, and U+FFFD stands in for broken UTF-8.

@@ -71,12 +71,11 @@ func (c collation) weigh(text string) string {
 	return "WEIGHT_STRING(" + c.cast(text) + " LEVEL 1)"
 }
 
-// characters returns every character of the collation's character set.
-func (c collation) characters(t *testing.T, db *sql.DB) []unit {
+// characters returns those of the collation's character set, up to last.
+func (c collation) characters(t *testing.T, db *sql.DB, last rune) []unit {
 	t.Helper()
-	last := 0xFFFF
-	if c.charset() == "utf8mb4" {
-		last = utf8.MaxRune
+	if c.charset() != "utf8mb4" {
+		last = min(last, 0xFFFF)
 	}
 	// A character that the set lacks converts to a question mark.
 	const char = "CHAR(seq USING utf32)"
@@ -86,9 +85,12 @@ func (c collation) characters(t *testing.T, db *sql.DB) []unit {
 		char, c.weigh(char), last, c.cast(char)))
 }
 
+// The allkeys.txt of UCA 13.0.0 and that of 15.0.0 both list this many.
+const uca1400Contractions = 939
+
 // contractions finds the sequences that weigh other than their parts do. Only
 // uca1400 has any. The server does not list them and trying every pair takes
-// minutes, so this searches the blocks where such a trial found them.
+// minutes, so this searches the blocks where allkeys.txt has them.
 func (c collation) contractions(t *testing.T, db *sql.DB) []unit {
 	t.Helper()
 	if !strings.Contains(c.name, "_uca1400_") {
@@ -115,9 +117,14 @@ func (c collation) contractions(t *testing.T, db *sql.DB) []unit {
 	var triples []unit
 	for _, pair := range pairs {
 		first, _ := utf8.DecodeRuneInString(pair.text)
-		triples = append(triples, search(block(first)+" b", fmt.Sprintf("CONVERT(_utf8mb4 x'%x' USING utf32)", pair.text), b)...)
+		from, text := block(first)+" b", fmt.Sprintf("CONVERT(_utf8mb4 x'%x' USING utf32)", pair.text)
+		triples = slices.Concat(triples, search(from, text, b), search(from, b, text))
 	}
-	return slices.Concat(pairs, triples)
+	all := slices.Concat(pairs, triples)
+	if len(all) < uca1400Contractions {
+		t.Fatalf("%s: found %d contractions, want at least %d", c.name, len(all), uca1400Contractions)
+	}
+	return all
 }
 
 // units runs a query for texts and their weight strings.
