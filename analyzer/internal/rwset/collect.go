@@ -1,0 +1,235 @@
+// Package rwset turns SQL statements into read and write sets. docs/analysis.md has the rules.
+//
+// It works in two passes. Collect gives each table reference a condition over all the tables of its
+// statement. Finish, which knows every column that the application updates, projects that condition
+// onto the columns that identify a row.
+package rwset
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pingcap/tidb/pkg/parser/ast"
+
+	"elia/analyzer/internal/schema"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+	"elia/sat"
+)
+
+// Set holds the accesses of one transaction between the two passes.
+type Set struct {
+	Diagnostics []model.Diagnostic
+
+	schema   *schema.Schema
+	accesses []access
+	inputs   []input
+	// shared has the input names that come from more than one source.
+	shared map[string]bool
+}
+
+// access is a model.Access whose condition still mentions other rows.
+type access struct {
+	// row is nil if the access may touch anything.
+	row     *row
+	columns []string
+	cond    sat.Cond
+	write   bool
+	insert  bool
+	// moved lists the columns that change in a row that goes on existing.
+	moved []string
+	via   string
+	at    model.Position
+}
+
+// Collect analyses the statements of one transaction.
+func Collect(s *schema.Schema, executions []sqltext.Execution) *Set {
+	set := &Set{schema: s, shared: sharedNames(executions)}
+	for _, e := range executions {
+		set.add(e)
+	}
+	return set
+}
+
+func (set *Set) add(e sqltext.Execution) {
+	filled := e.Text.Fill()
+	switch {
+	case e.Obstacle.Code != "":
+		set.unknown(e, e.Obstacle, true)
+		return
+	case len(filled.Unclear) > 0:
+		cause := "the text of this statement is not known"
+		if known := strings.TrimSpace(e.Text.String()); known != "…" {
+			cause = "part of this statement is not known: " + excerpt(known)
+		}
+		set.unknown(e, sqltext.Obstacle{Code: model.UnknownSQL, Cause: cause}, true)
+		return
+	case filled.Pasted:
+		set.warn(e.Position, model.PastedValue,
+			"a string is pasted into the statement and taken as a literal, which assumes that nobody injects SQL; bind it to a placeholder")
+	}
+	set.read(e, filled, sqltext.QuotedStrings)
+	// Under ANSI_QUOTES "price" is a column, so that reading counts too.
+	if slices.ContainsFunc(filled.Tokens, func(t sqltext.Token) bool { return t.Text[0] == '"' && set.schema.HasColumn(t.Name()) }) {
+		set.read(e, filled, sqltext.QuotedNames)
+	}
+}
+
+func (set *Set) read(e sqltext.Execution, filled sqltext.Filled, quoting sqltext.Quoting) {
+	if filled.Tokens.At(0).Is("{", "CALL") {
+		set.unknown(e, sqltext.Obstacle{Code: model.Routine, Cause: "stored routines are not analysed"}, false)
+		return
+	}
+	parsed, err := sqltext.Parse(filled.Tokens, quoting)
+	if err != nil {
+		cause := fmt.Sprintf("%v in %s", err, excerpt(e.Text.String()))
+		set.unknown(e, sqltext.Obstacle{Code: model.UnparsedSQL, Cause: cause}, true)
+		return
+	}
+	for _, node := range parsed.Statements {
+		st := statement{set: set, execution: e, slots: filled.Slots, placeholders: parsed.Placeholders}
+		st.analyse(node)
+		switch {
+		case st.obstacle.Code != "":
+			set.unknown(e, st.obstacle, st.obstacle.Code != model.Routine && len(parsed.Statements) == 1)
+		case st.missing != "":
+			set.warn(e.Position, model.UnknownColumn, st.missing+", so the statement counts as touching all of its tables")
+			st.coarsen()
+			fallthrough
+		default:
+			set.accesses = append(set.accesses, st.accesses...)
+		}
+	}
+}
+
+// unknown records an access to everything. If trustVerb is set, a lone SELECT writes nothing.
+func (set *Set) unknown(e sqltext.Execution, obstacle sqltext.Obstacle, trustVerb bool) {
+	all := access{columns: []string{model.Everything}, at: e.Position}
+	set.accesses = append(set.accesses, all)
+	effect := "reading everything"
+	if !trustVerb || !isQuery(e.Text) {
+		all.write = true
+		set.accesses = append(set.accesses, all)
+		effect = "reading and writing everything"
+	}
+	set.warn(e.Position, obstacle.Code, obstacle.Cause+"; it counts as "+effect)
+}
+
+// isQuery reports whether all that is known of a text belongs to one SELECT without routines.
+func isQuery(text sqltext.Template) bool {
+	tokens := sqltext.Lex(text.Text)
+	if end := tokens.Find(";"); end >= 0 && end < len(tokens)-1 {
+		return false
+	}
+	for i, t := range tokens {
+		call := t.Kind == sqltext.Word && tokens.At(i+1).Text == "(" && !strings.Contains(t.Text, sqltext.Gap)
+		if call && !builtins[t.Name()] && !keywords[t.Name()] || t.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
+			return false
+		}
+	}
+	return text.Verb() == "SELECT"
+}
+
+func (set *Set) warn(at model.Position, code model.Code, message string) {
+	set.Diagnostics = append(set.Diagnostics, model.Diagnostic{Severity: model.Warning, Code: code, Position: at, Message: message})
+}
+
+func excerpt(text string) string {
+	const limit = 100
+	runes := []rune(strings.Join(strings.Fields(text), " "))
+	if len(runes) > limit {
+		runes = append(runes[:limit], '…')
+	}
+	return "`" + string(runes) + "`"
+}
+
+// statement is the analysis of one parsed statement.
+type statement struct {
+	set          *Set
+	execution    sqltext.Execution
+	slots        []sqltext.Slot
+	placeholders map[int]int
+
+	accesses []access
+	// rows are the table references of the text, and targets the tables that it writes.
+	rows    []*row
+	targets []*schema.Table
+	numbers int
+	depth   int
+	// obstacle makes the statement unknown. missing only makes it coarse.
+	obstacle sqltext.Obstacle
+	missing  string
+}
+
+func (st *statement) analyse(node ast.StmtNode) {
+	switch n := node.(type) {
+	case *ast.SelectStmt, *ast.SetOprStmt:
+		st.query(n, nil, st.execution.Narrow).push(sat.True())
+	case *ast.InsertStmt:
+		st.insert(n)
+	case *ast.UpdateStmt:
+		st.update(n)
+	case *ast.DeleteStmt:
+		st.delete(n)
+	case *ast.TruncateTableStmt:
+		st.empty(n.Table)
+	case *ast.DropTableStmt:
+		for _, name := range n.Tables {
+			st.empty(name)
+		}
+	case *ast.SetStmt, *ast.DoStmt:
+		b := &block{scope: &scope{}}
+		b.subqueries = st.mention(n, b.scope)
+		b.push(sat.True())
+	case *ast.CreateTableStmt:
+		if !n.IfNotExists || st.set.schema.Table(n.Table.Name.L) == nil {
+			st.fail(model.UnknownSQL, "the statement changes the schema")
+		}
+	case *ast.ShowStmt:
+		if n.Tp == ast.ShowTableStatus || n.Tp == ast.ShowCreateTable || n.Tp == ast.ShowIndex || n.Where != nil {
+			st.fail(model.UnknownSQL, "the statement shows figures that depend on the data")
+		}
+	case *ast.BeginStmt, *ast.CommitStmt, *ast.RollbackStmt, *ast.SavepointStmt, *ast.ReleaseSavepointStmt,
+		*ast.UseStmt, *ast.LockTablesStmt, *ast.UnlockTablesStmt:
+	case ast.DDLNode:
+		st.fail(model.UnknownSQL, "the statement changes the schema")
+	default:
+		st.fail(model.UnknownSQL, "statements like "+excerpt(st.execution.Text.String())+" are not analysed")
+	}
+	for _, r := range st.rows {
+		st.record(access{row: r, columns: append([]string{model.Existence}, r.read...), cond: r.cond})
+	}
+}
+
+func (st *statement) record(a access) {
+	a.at = st.execution.Position
+	st.accesses = append(st.accesses, a)
+}
+
+// fail gives up on the statement. A routine outranks other causes, since it may write.
+func (st *statement) fail(code model.Code, cause string) {
+	if st.obstacle.Code == "" || code == model.Routine {
+		st.obstacle = sqltext.Obstacle{Code: code, Cause: cause}
+	}
+}
+
+// doubt notes that the statement and the schema disagree.
+func (st *statement) doubt(format string, name string) {
+	if st.missing == "" {
+		st.missing = fmt.Sprintf(format, name)
+	}
+}
+
+// coarsen widens the statement to every row and column of the tables that it names.
+func (st *statement) coarsen() {
+	for i := range st.accesses {
+		st.accesses[i].cond = sat.True()
+	}
+	for _, r := range st.rows {
+		st.record(access{row: r, columns: r.table.Names()})
+	}
+	for _, t := range st.targets {
+		st.change(change{row: st.newRow(t), columns: t.Names()})
+	}
+}

@@ -1,0 +1,151 @@
+package schema
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// Script is DDL from a file, or from a string that starts at the given line.
+type Script struct {
+	Position model.Position
+	Text     string
+}
+
+type builder struct {
+	Schema
+	// server is the user's default collation, and collation the current database's.
+	server, collation string
+	file              string
+	diagnostics       []model.Diagnostic
+	// early holds changes to tables that no script had created yet.
+	early []pending
+	// rivals are definitions that an unrelated script replaced.
+	rivals         []*Table
+	hiddenChildren map[string]model.Position
+}
+
+type pending struct {
+	table  string
+	tokens sqltext.Tokens
+	at     model.Position
+}
+
+// Build applies the scripts in order. It fails if unrelated scripts disagree about a table.
+func Build(scripts []Script, collation string) (*Schema, []model.Diagnostic, error) {
+	b := builder{
+		Schema: Schema{
+			tables: map[string]*Table{}, views: map[string]*View{},
+			children: map[string][]*ForeignKey{}, columns: map[string]bool{},
+		},
+		server: collation, collation: collation, hiddenChildren: map[string]model.Position{},
+	}
+	for _, script := range scripts {
+		b.file = script.Position.File
+		for tokens, line := range sqltext.Split(script.Text) {
+			at := script.Position
+			if at.Line == 0 {
+				at.Line = line
+			}
+			b.statement(tokens, at)
+		}
+	}
+	// constraints.sql sorts before tables.sql.
+	for _, p := range slices.Clone(b.early) {
+		if b.tables[p.table] != nil {
+			b.statement(p.tokens, p.at)
+		} else if p.tokens.Find("REFERENCES") >= 0 {
+			b.doubt(&Table{Name: p.table}, p.tokens, p.at, errors.New("no script creates it"))
+		}
+	}
+	if err := b.disagreement(); err != nil {
+		return nil, nil, err
+	}
+	b.link()
+	return &b.Schema, b.diagnostics, nil
+}
+
+// resolve is encoding.resolve, with the user's collation as the default of its character set.
+func (b *builder) resolve(e encoding, outer string) string {
+	collation := e.resolve(outer)
+	if e.collation == "" && e.charset != "" && charsetOf(collation) == charsetOf(b.server) {
+		return b.server
+	}
+	return collation
+}
+
+var versioned = regexp.MustCompile(`^[Vv]?\d`)
+
+// mayUndo reports whether the current script may replace what was defined at a place. A migration
+// may, but a clean-up script or another dialect's schema that happens to sort later may not.
+func (b *builder) mayUndo(at model.Position) bool {
+	return at.File == b.file || versioned.MatchString(path.Base(b.file)) && versioned.MatchString(path.Base(at.File))
+}
+
+func (b *builder) disagreement() error {
+	for _, old := range b.rivals {
+		t := b.tables[old.Name]
+		if t == nil || t.shape() == old.shape() {
+			if t != nil {
+				t.Triggers = append(t.Triggers, old.Triggers...)
+			}
+			continue
+		}
+		files := []string{t.Position.File}
+		for _, rival := range b.rivals {
+			files = append(files, rival.Position.File)
+		}
+		slices.Sort(files)
+		return &model.InputError{
+			Position: t.Position,
+			Cause:    fmt.Sprintf("table %s is defined differently at %s", t.Name, old.Position),
+			Remedy:   "Name the MySQL or MariaDB schema with --schema. Candidates: " + strings.Join(slices.Compact(files), ", "),
+		}
+	}
+	return nil
+}
+
+// link resolves the foreign keys once all tables are known.
+func (b *builder) link() {
+	for _, t := range b.sorted() {
+		if at, ok := b.hiddenChildren[t.Name]; ok {
+			t.UnparsedChild = &at
+		}
+		b.doubt(t, nil, t.Position, t.validate())
+		for _, c := range t.Columns {
+			b.columns[c.Name] = true
+		}
+		for _, fk := range t.Foreign {
+			b.children[fk.Parent] = append(b.children[fk.Parent], fk)
+			if parent := b.tables[fk.Parent]; parent != nil && len(fk.ParentColumns) == 0 {
+				if i := slices.IndexFunc(parent.Unique, func(k Key) bool { return k.Name == primary }); i >= 0 {
+					fk.ParentColumns = parent.Unique[i].Columns
+				}
+			}
+		}
+	}
+}
+
+func (b *builder) warn(at model.Position, message string) {
+	b.diagnostics = append(b.diagnostics, model.Diagnostic{Severity: model.Warning, Code: model.UnparsedSchema, Position: at, Message: message})
+}
+
+var (
+	digits    = regexp.MustCompile(`\d+`)
+	separator = strings.NewReplacer("__", "\x01", ".sql", "\x01")
+)
+
+// CompareNames orders script names with numbers by value, so that V2 comes before V2_1 and V10.
+func CompareNames(a, b string) int {
+	padded := func(name string) string {
+		return digits.ReplaceAllStringFunc(separator.Replace(name), func(n string) string { return fmt.Sprintf("%030s", n) })
+	}
+	return cmp.Or(cmp.Compare(padded(a), padded(b)), cmp.Compare(a, b))
+}

@@ -1,0 +1,168 @@
+package source
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"elia/analyzer/model"
+	"elia/internal/textfile"
+)
+
+func kindOf(name string) Kind {
+	// macOS puts a resource fork beside each file of an archive.
+	if strings.HasPrefix(filepath.Base(name), "._") {
+		return 0
+	}
+	switch strings.ToLower(filepath.Ext(name)) {
+	case ".java":
+		return Java
+	case ".sql", ".ddl":
+		return SQL
+	case ".jsp", ".jspx", ".jspf", ".tag", ".tagx":
+		return JSP
+	case ".xml":
+		return XML
+	case ".kt", ".groovy", ".scala":
+		return OtherLanguage
+	}
+	return 0
+}
+
+type walker struct {
+	*Tree
+	exclude []string
+	// seen holds real paths, so that a link leads nowhere twice.
+	seen map[string]bool
+	// links wait until the walk ends, so that a file is known by its own path where it has one.
+	links []string
+}
+
+func (t *Tree) walk(exclude []string) error {
+	w := walker{Tree: t, seen: map[string]bool{}}
+	for _, pattern := range exclude {
+		clean := path.Clean(strings.ReplaceAll(pattern, `\`, "/"))
+		if !doublestar.ValidatePattern(clean) {
+			return &model.InputError{Cause: fmt.Sprintf("%q is no valid pattern to exclude", pattern), Remedy: `Write it like "legacy/**".`}
+		}
+		w.exclude = append(w.exclude, clean)
+	}
+	err := w.visit(t.dir)
+	for i := 0; err == nil && i < len(w.links); i++ {
+		err = w.visit(w.links[i])
+	}
+	for _, paths := range t.paths {
+		slices.Sort(paths)
+	}
+	return err
+}
+
+func (w *walker) visit(name string) error {
+	info, err := os.Stat(name)
+	if err != nil {
+		if kindOf(name) == 0 {
+			return nil // a broken link to nothing that we read
+		}
+		return unreadable(w.relative(name), err, "Mend the link, or leave it out with --exclude.")
+	}
+	if !info.IsDir() && (kindOf(name) == 0 || !info.Mode().IsRegular()) {
+		return nil
+	}
+	if resolved, err := filepath.EvalSymlinks(name); err == nil {
+		if resolved, _ = filepath.Abs(resolved); w.seen[resolved] {
+			return nil
+		}
+		w.seen[resolved] = true
+	}
+	if !info.IsDir() {
+		w.paths[kindOf(name)] = append(w.paths[kindOf(name)], name)
+		return nil
+	}
+	entries, err := os.ReadDir(name)
+	if err != nil {
+		return unreadable(w.relative(name), err, "Make it readable, or leave it out with --exclude.")
+	}
+	for _, entry := range entries {
+		child := filepath.Join(name, entry.Name())
+		switch reason := w.leftOut(child, entry, entries); {
+		case slices.Contains([]string{".git", ".hg", ".svn", "node_modules"}, entry.Name()):
+		case reason != "":
+			if firstFile(child, Java, SQL, JSP) != "" {
+				w.Skipped = append(w.Skipped, model.Skipped{Name: w.relative(child), Position: model.Position{File: w.relative(child)}, Reason: reason})
+			}
+		case entry.Type()&fs.ModeSymlink != 0:
+			w.links = append(w.links, child)
+		default:
+			if err := w.visit(child); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+var projectFiles = []string{"pom.xml", "build.gradle", "build.gradle.kts", "build.xml", ".classpath", "src"}
+
+// leftOut returns the reason not to read a file or folder, or "".
+func (w *walker) leftOut(name string, entry fs.DirEntry, siblings []fs.DirEntry) string {
+	rel := w.relative(name)
+	for _, pattern := range w.exclude {
+		if doublestar.MatchUnvalidated(pattern, rel) {
+			return "matches the excluded pattern " + pattern
+		}
+	}
+	if !entry.IsDir() {
+		return ""
+	}
+	inProject := func() bool {
+		return path.Dir(rel) == "." || slices.ContainsFunc(siblings, func(e fs.DirEntry) bool { return slices.Contains(projectFiles, e.Name()) })
+	}
+	switch base := entry.Name(); base {
+	case "test", "tests", "it", "testFixtures", "integrationTest":
+		if (filepath.Base(filepath.Dir(name)) == "src" || base != "it" && inProject()) && !isPackage(name) {
+			return "tests"
+		}
+	case "target", "build", "out", "bin":
+		if inProject() && !isPackage(name) {
+			return "build output"
+		}
+	default:
+		if strings.HasPrefix(base, ".") {
+			return "a hidden folder"
+		}
+	}
+	return ""
+}
+
+var packagePattern = regexp.MustCompile(`(?m)^\s*package\s+([\w.]+)\s*;`)
+
+// isPackage reports whether a folder's name is part of the package of the sources in it, as in com/shop/build.
+func isPackage(dir string) bool {
+	file := firstFile(dir, Java)
+	text, err := textfile.Read(file)
+	match := packagePattern.FindStringSubmatch(text)
+	if err != nil || match == nil {
+		return false
+	}
+	below, err := filepath.Rel(filepath.Dir(dir), filepath.Dir(file))
+	return err == nil && strings.HasSuffix("."+match[1], "."+strings.ReplaceAll(filepath.ToSlash(below), "/", "."))
+}
+
+// firstFile returns some file of one of the kinds at or under root, or "".
+func firstFile(root string, kinds ...Kind) (found string) {
+	_ = filepath.WalkDir(root, func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() && slices.Contains(kinds, kindOf(name)) {
+			found = name
+			return fs.SkipAll
+		}
+		return nil
+	})
+	return found
+}

@@ -1,0 +1,118 @@
+package sqltext
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+	"sync"
+
+	"github.com/pingcap/tidb/pkg/parser"
+	"github.com/pingcap/tidb/pkg/parser/ast"
+	"github.com/pingcap/tidb/pkg/parser/mysql"
+	_ "github.com/pingcap/tidb/pkg/parser/test_driver" // gives the parser its literals without the rest of TiDB
+)
+
+// maxNesting keeps the walks over a tree from exhausting the stack.
+const maxNesting = 500
+
+// Quoting tells what double quotes enclose.
+type Quoting bool
+
+// The two readings of double quotes.
+const (
+	QuotedStrings Quoting = false
+	QuotedNames   Quoting = true
+)
+
+// Parsed is the tree of one or more statements.
+type Parsed struct {
+	Statements []ast.StmtNode
+	// Placeholders numbers each ? from 0, by the offset that its node carries.
+	Placeholders map[int]int
+}
+
+var parsers = sync.Pool{New: func() any { return parser.New() }}
+
+// Parse parses statements as MySQL and MariaDB would.
+func Parse(tokens Tokens, quoting Quoting) (Parsed, error) {
+	var text strings.Builder
+	parsed := Parsed{Placeholders: map[int]int{}}
+	depth := 0
+	for i, t := range tokens {
+		// Connector/J lets a space follow a function's name, and the grammar does not.
+		if i > 0 && tokens[i-1].end() != t.Offset && (t.Text != "(" || !spaceSensitive[tokens[i-1].Name()]) {
+			text.WriteByte(' ')
+		}
+		switch t.Text {
+		case "?":
+			parsed.Placeholders[text.Len()] = len(parsed.Placeholders)
+		case "(":
+			if depth++; depth > maxNesting {
+				return Parsed{}, fmt.Errorf("parentheses nest more than %d deep", maxNesting)
+			}
+		case ")":
+			depth--
+		}
+		text.WriteString(t.Text)
+	}
+	var err error
+	if parsed.Statements, err = parse(text.String(), quoting, true); err != nil {
+		// MariaDB does not reserve the words of window functions, such as rank.
+		if statements, second := parse(text.String(), quoting, false); second == nil {
+			parsed.Statements, err = statements, nil
+		}
+	}
+	return parsed, err
+}
+
+var spaceSensitive = Set(`adddate bit_and bit_or bit_xor cast count curdate curtime date_add date_sub extract
+	group_concat max mid min now position session_user std stddev stddev_pop stddev_samp subdate substr substring
+	sum sysdate system_user trim variance var_pop var_samp`)
+
+// Set returns the words of a list.
+func Set(words string) map[string]bool {
+	set := map[string]bool{}
+	for word := range strings.FieldsSeq(words) {
+		set[word] = true
+	}
+	return set
+}
+
+var nearPattern = regexp.MustCompile(`(?s)near "(.{0,40})`)
+
+func parse(text string, quoting Quoting, windows bool) (statements []ast.StmtNode, err error) {
+	defer func() {
+		// The literal driver panics on what it does not implement, such as a very long decimal.
+		if recover() != nil {
+			statements, err = nil, errors.New("the parser does not support one of its literals")
+		}
+	}()
+	p := parsers.Get().(*parser.Parser)
+	p.SetSQLMode(mysql.ModeNone)
+	if quoting == QuotedNames {
+		p.SetSQLMode(mysql.ModeANSIQuotes)
+	}
+	p.EnableWindowFunc(windows)
+	result, _, err := p.ParseSQL(text)
+	// The parser reuses its slice.
+	statements = append(statements, result...)
+	parsers.Put(p)
+	if err != nil {
+		if near := nearPattern.FindStringSubmatch(err.Error()); near != nil {
+			if rest := strings.TrimRight(near[1], `" `); rest != "" {
+				return nil, fmt.Errorf("syntax error near %q", rest)
+			}
+			return nil, errors.New("syntax error at its end")
+		}
+	}
+	return statements, err
+}
+
+// Walk calls visit for each node under root, and goes into a node only if visit returns true.
+func Walk(root ast.Node, visit func(ast.Node) bool) { root.Accept(visitor(visit)) }
+
+type visitor func(ast.Node) bool
+
+func (v visitor) Enter(n ast.Node) (ast.Node, bool) { return n, !v(n) }
+func (v visitor) Leave(n ast.Node) (ast.Node, bool) { return n, true }
