@@ -34,6 +34,8 @@ type Plan struct {
 	Optimal bool
 	// Cost is the value of the objective. No plan costs less than Bound.
 	Cost, Bound float64
+	// Diagnostics says where the search stopped, if it did.
+	Diagnostics []model.Diagnostic
 }
 
 // Verdict is the part of a plan that concerns one transaction.
@@ -61,8 +63,28 @@ type Conflict struct {
 	// OtherWrites tells whether the access is a write.
 	OtherWrites bool
 	Column      string
-	// Hopeless is set if no choice of keys and guard could cover the conflict.
-	Hopeless bool
-	// Guarded is set if the key does not cover the conflict, but would together with a guard.
-	Guarded bool
+	Obstacle    Obstacle
 }
+
+// Obstacle tells why the writer's key does not cover a conflict. Greater is harder to remove.
+type Obstacle uint8
+
+// The obstacles.
+const (
+	// NoObstacle marks a covered conflict.
+	NoObstacle Obstacle = iota
+	// NeedsInputs means that further inputs of the writer would cover the conflict.
+	NeedsInputs
+	// OtherHasNoKey means that the other transaction would need a key, and has none.
+	OtherHasNoKey
+	// OtherHasOtherKey means that the other transaction would need a different key.
+	OtherHasOtherKey
+	// OtherNeedsManyKeys means that no one key of the other transaction would cover both this
+	// conflict and the rest of those that it has with the writer.
+	OtherNeedsManyKeys
+	// NoCommonInput means that no inputs of the two operations tie them to one server.
+	NoCommonInput
+)
+
+// Hopeless reports whether the writer is global under every choice of keys.
+func (o Obstacle) Hopeless() bool { return o >= OtherNeedsManyKeys }
