@@ -1,0 +1,163 @@
+package report
+
+import (
+	"fmt"
+	"path"
+	"regexp"
+	"strings"
+
+	"elia/analyzer/model"
+)
+
+// Rule is the stable identifier of a kind of finding.
+type Rule string
+
+// Finding is one way in which a plan is worse than the baseline.
+type Finding struct {
+	Rule Rule
+	// Name is what --accept takes: a transaction's name, or "servers".
+	Name    string
+	Message string
+	// Position is the statement that caused the finding.
+	Position model.Position
+	Related  []Related
+}
+
+// Related is another place that bears on a finding.
+type Related struct {
+	Position model.Position
+	Message  string
+}
+
+// Check is the outcome of comparing a plan with the baseline.
+type Check struct {
+	Analysis
+	// Baseline is the path of the lock file.
+	Baseline string
+	// Findings are those that still stand, and Accepted those that this run wrote into the baseline.
+	Findings, Accepted []Finding
+	// Changes are the differences that pass.
+	Changes []string
+	// Written tells whether this run wrote the baseline.
+	Written bool
+}
+
+// Text prints the outcome for a terminal of the given width.
+func (c Check) Text(columns int) []byte {
+	p := &page{columns: columns}
+	for _, f := range c.Findings {
+		p.paragraph("", "    ", fmt.Sprintf("%s: %s [%s]", f.Position, f.Message, f.Rule))
+		for _, r := range f.Related {
+			p.paragraph("  ", "      ", fmt.Sprintf("%s: %s", r.Position, r.Message))
+		}
+		p.line("  To accept it: " + oneLine(f.acceptFlag()) + "\n")
+	}
+	for _, f := range c.Accepted {
+		p.paragraph("Accepted: ", "    ", fmt.Sprintf("%s [%s]", f.Message, f.Rule))
+	}
+	for _, change := range c.Changes {
+		p.paragraph("Passes: ", "    ", change)
+	}
+	p.paragraph("", "  ", c.outcome())
+	p.paragraph("", "  ", Summary(c.Plan))
+	return []byte(p.String())
+}
+
+func (c Check) outcome() string {
+	text := "No regression against " + c.Baseline + "."
+	if len(c.Findings) > 0 {
+		text = Count(len(c.Findings), "regression") + " against " + c.Baseline + "."
+	}
+	switch {
+	case c.Written && len(c.Findings) == 0:
+		return "Wrote " + c.Baseline + "."
+	case c.Written:
+		return "Wrote the baseline. Still " + text
+	case len(c.Changes) > 0 && len(c.Findings) == 0:
+		return text + " Run with --update to record the changes."
+	}
+	return text
+}
+
+var plainWord = regexp.MustCompile(`^[\pL\pN_.]+$`)
+
+// acceptFlag can be pasted into a shell, though names hold parentheses and dollars.
+func (f Finding) acceptFlag() string {
+	if plainWord.MatchString(f.Name) {
+		return "--accept " + f.Name
+	}
+	return "--accept '" + strings.ReplaceAll(f.Name, "'", `'\''`) + "'"
+}
+
+type checkDocument struct {
+	Version     int          `json:"version"`
+	Passed      bool         `json:"passed"`
+	GlobalShare float64      `json:"global_share"`
+	Findings    []finding    `json:"findings"`
+	Accepted    []finding    `json:"accepted"`
+	Changes     []string     `json:"changes"`
+	Diagnostics []diagnostic `json:"diagnostics"`
+}
+
+type finding struct {
+	Rule Rule   `json:"rule"`
+	Name string `json:"name"`
+	note
+	Related []note `json:"related"`
+}
+
+type note struct {
+	place
+	Message string `json:"message"`
+}
+
+// JSON prints the outcome for a program.
+func (c Check) JSON() ([]byte, error) {
+	convert := func(f Finding) finding {
+		related := each(f.Related, func(r Related) note { return note{place(r.Position), r.Message} })
+		return finding{f.Rule, f.Name, note{place(f.Position), f.Message}, related}
+	}
+	return encodeJSON(checkDocument{
+		Version: formatVersion, Passed: len(c.Findings) == 0, GlobalShare: c.Plan.GlobalShare,
+		Findings: each(c.Findings, convert), Accepted: each(c.Accepted, convert),
+		Changes: append([]string{}, c.Changes...), Diagnostics: each(c.diagnostics(), newDiagnostic),
+	})
+}
+
+var (
+	escapeData     = strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A")
+	escapeProperty = strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A", ":", "%3A", ",", "%2C")
+)
+
+// GitHub prints workflow commands that annotate the sources. Dir is the analysed folder as the
+// root of the repository sees it, with forward slashes.
+func (c Check) GitHub(dir string) []byte {
+	var p page
+	locate := func(at model.Position) model.Position {
+		if !path.IsAbs(at.File) {
+			at.File = path.Join(dir, at.File)
+		}
+		return at
+	}
+	annotate := func(level string, at model.Position, title, message string) {
+		properties := "file=" + escapeProperty.Replace(locate(at).File)
+		if at.Line > 0 {
+			properties += fmt.Sprint(",line=", at.Line)
+		}
+		p.line(fmt.Sprintf("::%s %s,title=%s::%s", level, properties, escapeProperty.Replace(title), escapeData.Replace(Printable(message))))
+	}
+	for _, f := range c.Findings {
+		message := f.Message
+		for _, r := range f.Related {
+			message += fmt.Sprintf("\n%s: %s", locate(r.Position), r.Message)
+		}
+		annotate("error", f.Position, "eliac "+string(f.Rule), message+"\nTo accept it: "+f.acceptFlag())
+	}
+	for _, d := range c.diagnostics() {
+		if d.Code.NotAnalysed() || d.Code == model.SearchStopped {
+			annotate("warning", d.Position, "eliac "+string(d.Code), d.Message)
+		}
+	}
+	p.line(oneLine(c.outcome()))
+	return []byte(p.String())
+}
