@@ -1,0 +1,68 @@
+package baseline
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+)
+
+const notesLock = header + `version: 1
+transactions:
+  - name: get
+    signature: app.get()
+    class: local
+    key: owner
+    routing: integer
+  - name: set
+    signature: app.set()
+    class: local
+    key: owner
+    routing: integer
+    placement:
+      - table: notes
+        columns: [body]
+        by: {owner: integer}
+servers: 4
+`
+
+func TestFormat(t *testing.T) {
+	if diff := cmp.Diff(notesLock, encode(t, notes.lock(t))); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestWindowsEditorsDoNoHarm(t *testing.T) {
+	lock, err := read(t, "\uFEFF"+strings.ReplaceAll(notesLock, "\n", "\r\n"))
+	if err != nil || encode(t, lock) != notesLock {
+		t.Errorf("error %v", err)
+	}
+}
+
+func TestEveryTruncationIsNoticed(t *testing.T) {
+	for n := range len(notesLock) - 1 {
+		if _, err := read(t, notesLock[:n]); err == nil || !strings.Contains(err.Error(), restore) {
+			t.Fatalf("cut after %q: error %v", notesLock[:n], err)
+		}
+	}
+}
+
+func TestDamage(t *testing.T) {
+	for _, c := range [][3]string{
+		{"  - name: set", "<<<<<<< HEAD\n  - name: set", ":9: damaged lock file: unresolved merge conflict"},
+		{"class: local", "class: locall", `:6: damaged lock file: unknown class "locall"`},
+		{"class: local", "class: local/global", ":4: damaged lock file: the key and guard of get do not fit"},
+		{"key: owner", "kee: owner", `:7: damaged lock file: unknown key "kee"`},
+		{"    routing: integer\n", "", ":4: damaged lock file: get has only one of key and routing"},
+		{"{owner: integer}", "{owner: float}", `:17: damaged lock file: unknown owner "float"`},
+		{"[body]", "[]", ":15: damaged lock file: a placement has no columns"},
+		{"class: local", "class: local: x", ":6: damaged lock file: not valid YAML"},
+		{"set\n    signature: app.set", "get\n    signature: app.get", ":9: damaged lock file: get was already given on line 4"},
+		{"version: 1", "future: yes\nversion: 2", ":3: the lock file has version 2"},
+		{"servers: 4", "servers: 0", ":18: damaged lock file: servers must be a whole number, 1 or more"},
+	} {
+		if _, err := read(t, strings.Replace(notesLock, c[0], c[1], 1)); err == nil || !strings.HasPrefix(err.Error(), FileName+c[2]) {
+			t.Errorf("with %q: got %v, want %s", c[1], err, c[2])
+		}
+	}
+}
