@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/pingcap/tidb/pkg/parser/ast"
 
@@ -99,6 +100,8 @@ func (b *builder) create(h header, tokens sqltext.Tokens, at model.Position) {
 	old := b.tables[h.name]
 	switch {
 	case old == nil:
+	case strings.HasSuffix(b.file, ".java") && !strings.HasSuffix(old.Position.File, ".java"):
+		return // a script outranks a string
 	case !b.mayUndo(old.Position):
 		b.rivals = append(b.rivals, old)
 	case h.conditional:

@@ -1,0 +1,110 @@
+// Package analyzer reads a Java application and its schema, and finds its transactions with their
+// read and write sets. What it does not understand reads and writes everything.
+package analyzer
+
+import (
+	"cmp"
+	"slices"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/discover"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/rwset"
+	"elia/analyzer/internal/source"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// unit is a transaction before its SQL is resolved.
+type unit struct {
+	model.Transaction
+	// parameters are the names of its parameters in order.
+	parameters []string
+	executions []sqltext.Execution
+}
+
+// Analyze returns the transactions under a folder. Unusable input gives a *model.InputError.
+func Analyze(o Options) (*model.Application, error) {
+	tree, err := source.Open(o.Dir, o.Exclude, o.Filters, o.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	java, err := tree.Files(source.Java)
+	if err != nil {
+		return nil, err
+	}
+	if len(java) == 0 {
+		return nil, nothingFound(o.Dir, "no Java sources", "Name the folder that holds the application's .java files.", tree.Skipped)
+	}
+	rest, err := readOutside(tree)
+	if err != nil {
+		return nil, err
+	}
+	p := program.Build(java, dbapi.ResultType)
+	rest.addUnparsed(p)
+	found, err := discover.Find(discover.Input{
+		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Namespaces: rest.namespaces, Outside: rest.words, Pages: rest.pages,
+	})
+	if err != nil {
+		return nil, err
+	}
+	units := slices.Concat(methodUnits(found.Transactions), rest.units)
+	if len(units) == 0 {
+		return nil, nothingFound(o.Dir, "no transactions: no method was seen to run SQL",
+			"If the application reaches its database through a library of its own, describe that under wrappers in elia.yaml.",
+			slices.Concat(found.Skipped, tree.Skipped))
+	}
+	db, schemaDiagnostics, err := loadSchema(o, tree, found.DDL)
+	if err != nil {
+		return nil, err
+	}
+	app := &model.Application{
+		Skipped:     slices.Concat(found.Skipped, tree.Skipped),
+		Diagnostics: slices.Concat(tree.Diagnostics, rest.diagnostics, found.Diagnostics, schemaDiagnostics),
+	}
+	sets := make([]*rwset.Set, len(units))
+	for i, u := range units {
+		sets[i] = rwset.Collect(db, u.executions)
+		app.Diagnostics = append(app.Diagnostics, sets[i].Diagnostics...)
+	}
+	for i, final := range rwset.Finish(sets) {
+		app.Transactions = append(app.Transactions, units[i].finish(final))
+	}
+	name(app.Transactions)
+	order(app)
+	return app, nil
+}
+
+func nothingFound(dir, cause, remedy string, skipped []model.Skipped) error {
+	if len(skipped) > 0 {
+		remedy += "\nLeft out: " + skipped[0].Name + " (" + skipped[0].Reason + ")"
+		if len(skipped) > 1 {
+			remedy += ", and more"
+		}
+	}
+	return &model.InputError{Position: model.Position{File: dir}, Cause: cause, Remedy: remedy}
+}
+
+func methodUnits(found []discover.Transaction) []unit {
+	units := make([]unit, len(found))
+	for i, t := range found {
+		units[i] = unit{
+			Transaction: model.Transaction{Method: t.Method.String(), Signature: t.Method.Signature(), Position: t.Method.Position},
+			executions:  t.Executions,
+		}
+		for _, p := range t.Method.Params {
+			units[i].parameters = append(units[i].parameters, p.Name)
+		}
+	}
+	return units
+}
+
+func order(app *model.Application) {
+	slices.SortFunc(app.Transactions, func(a, b *model.Transaction) int { return cmp.Compare(a.Name, b.Name) })
+	slices.SortStableFunc(app.Skipped, func(a, b model.Skipped) int { return a.Position.Compare(b.Position) })
+	slices.SortFunc(app.Diagnostics, func(a, b model.Diagnostic) int {
+		return cmp.Or(a.Position.Compare(b.Position), cmp.Compare(a.Code, b.Code), cmp.Compare(a.Message, b.Message))
+	})
+	// One statement can have many variants, and one of them says enough.
+	app.Diagnostics = slices.CompactFunc(app.Diagnostics, func(a, b model.Diagnostic) bool { return a.Position == b.Position && a.Code == b.Code })
+}

@@ -1,0 +1,197 @@
+// Package dbapi is the one seam between the analysis of Java and the libraries that reach a database.
+// It maps each call to one of a few operations, and the data-flow analysis knows only those.
+package dbapi
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// Op is what a call does with the database.
+type Op uint8
+
+// The operations.
+const (
+	// None is a call that has nothing to do with the database.
+	None Op = iota
+	// Ignore is a call on a database object that changes nothing of interest.
+	Ignore
+	// Open obtains a connection, and Borrow fetches one that a caller may have opened.
+	Open
+	Borrow
+	// AutoCommit begins a transaction if its argument is false.
+	AutoCommit
+	// End commits or rolls back.
+	End
+	Close
+	// Prepare makes a statement of the receiving connection, with the text in argument Text if there is one.
+	Prepare
+	// Bind gives the placeholder that argument 0 numbers the value of argument 1.
+	Bind
+	// Execute runs the receiving statement, or the text in argument Text.
+	Execute
+	// Run prepares the text in argument Text, binds the arguments from Values on, and executes.
+	Run
+	// GeneratedKeys returns the ids that the receiving statement made.
+	GeneratedKeys
+	// Take reads the column that argument 0 names from a result, and TakeAll any column.
+	Take
+	TakeAll
+	// Unwrap returns its receiver, and Quote stands for the text in argument Text.
+	Unwrap
+	Quote
+	// Parameter and Attribute read an input that argument 0 names, and SetAttribute may change one.
+	Parameter
+	Attribute
+	SetAttribute
+	// Unsupported reaches the database in a way that is not modelled. Text is its SQL, if it has any.
+	Unsupported
+)
+
+// NoArgument is the Text or Values of a call that has none.
+const NoArgument = -1
+
+// Effect describes a call.
+type Effect struct {
+	Op           Op
+	Text, Values int
+	// Form is how Bind sends an input whose own type is not known. Exact is unset if it may change the value.
+	Form  sqltext.Form
+	Exact bool
+	// Null is set for a Bind of NULL, and NotNull for one that cannot send it.
+	Null, NotNull bool
+	// Obstacle says why a call is Unsupported.
+	Obstacle sqltext.Obstacle
+}
+
+func plain(op Op) Effect { return Effect{Op: op, Text: NoArgument, Values: NoArgument} }
+
+// RunsSQL reports whether the call sends a statement to the database.
+func (e Effect) RunsSQL() bool { return e.Op == Execute || e.Op == Run || e.Op == Unsupported }
+
+// API classifies the calls of one program.
+type API struct {
+	wrappers []model.Wrapper
+	// mapped holds the qualified names of the interfaces that XML files implement.
+	mapped map[string]bool
+	cache  map[*program.Call]Effect
+}
+
+// New returns the API for a program with the given wrappers and MyBatis namespaces.
+func New(wrappers []model.Wrapper, namespaces []string) *API {
+	a := &API{wrappers: wrappers, mapped: map[string]bool{}, cache: map[*program.Call]Effect{}}
+	for _, name := range namespaces {
+		a.mapped[name] = true
+	}
+	return a
+}
+
+// Effect classifies a call by what the sources alone show.
+func (a *API) Effect(call *program.Call) Effect {
+	e, ok := a.cache[call]
+	if !ok {
+		e = a.classify(call)
+		a.cache[call] = e
+	}
+	return e
+}
+
+// EffectOn classifies a call whose receiver turned out to have a role that its static type did not show.
+func (a *API) EffectOn(call *program.Call, role Role) Effect {
+	if role != Other && len(call.Declared) == 0 && RoleOf(call.Owner) == Other {
+		return role.effect(call)
+	}
+	return a.Effect(call)
+}
+
+func (a *API) classify(call *program.Call) Effect {
+	for _, w := range a.wrappers {
+		if Matches(w, call) {
+			return wrapped(w, call)
+		}
+	}
+	role := RoleOf(call.Owner)
+	if !call.Owner.Known() {
+		role = guessRole(call)
+	}
+	// A class of the application may implement JDBC and add methods of its own.
+	if e := role.effect(call); e.Op != None && (e.Op != Ignore || len(call.Declared) == 0) {
+		return e
+	}
+	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
+		return a.generated(call)
+	}
+	return library(call)
+}
+
+// Matches reports whether a wrapper describes the call.
+func Matches(w model.Wrapper, call *program.Call) bool {
+	class, creates := strings.CutPrefix(w.Call, "new ")
+	if !creates {
+		dot := strings.LastIndexByte(class, '.')
+		if class[dot+1:] != call.Name {
+			return false
+		}
+		class = class[:max(dot, 0)]
+	}
+	if creates != (call.Kind == program.New) {
+		return false
+	}
+	class = strings.TrimSpace(class)
+	return slices.ContainsFunc(call.Owner.Lineage(), func(t program.Type) bool {
+		if t.Class != nil {
+			return strings.HasSuffix("."+t.Class.Qualified, "."+class)
+		}
+		return strings.HasSuffix("."+class, "."+t.Name) || !creates && !t.Known()
+	})
+}
+
+func wrapped(w model.Wrapper, call *program.Call) Effect {
+	e := plain(Run)
+	argument := w.SQL
+	switch {
+	case w.Text != nil:
+		e.Op, argument = Quote, w.Text
+	case RoleOf(call.Type()) == Statement:
+		e.Op = Prepare
+	}
+	if argument == nil || *argument >= len(call.Args) {
+		return unsupported("the call has no argument for the SQL that its wrapper describes", NoArgument)
+	}
+	if e.Text = *argument; w.ValuesFrom != nil {
+		e.Values = *w.ValuesFrom
+	}
+	return e
+}
+
+func unsupported(cause string, text int) Effect {
+	return Effect{Op: Unsupported, Text: text, Values: NoArgument, Obstacle: sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: cause}}
+}
+
+// Delegates reports whether a method only implements a database API, as a pool's or a proxy's
+// methods do. The calls of that API stand for it.
+func Delegates(m *program.Method) bool {
+	t := m.Class.Type()
+	if m.Name == "invoke" && is(t, "InvocationHandler") {
+		return !slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return RoleOf(call.Owner) == Statement })
+	}
+	args := make([]program.Expr, len(m.Params))
+	for i, v := range m.Params {
+		args[i] = &program.Local{Var: v}
+	}
+	op := RoleOf(t).effect(&program.Call{Owner: t, Name: m.Name, Args: args}).Op
+	return m.Kind == program.Ordinary && op != None && op != Ignore
+}
+
+// is reports whether the type or one of its supertypes is a library's type with one of the names.
+func is(t program.Type, names ...string) bool {
+	return slices.ContainsFunc(t.Lineage(), func(a program.Type) bool { return a.Named(names...) })
+}
+
+func hasPrefix(name string, prefixes ...string) bool {
+	return slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(name, p) })
+}

@@ -1,0 +1,183 @@
+package dbapi
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// framework is a library whose calls reach the database and are not modelled.
+type framework struct {
+	name string
+	// types are known by their simple names alone. vague ones count only if imported from packages.
+	types, vague []string
+	packages     []string
+}
+
+var frameworks = []framework{
+	{name: "Spring JDBC", packages: []string{"org.springframework.jdbc"}, vague: []string{"StoredProcedure", "SqlUpdate", "SqlQuery", "SqlFunction", "ScriptUtils"},
+		types: []string{"JdbcTemplate", "JdbcOperations", "NamedParameterJdbcTemplate", "NamedParameterJdbcOperations", "SimpleJdbcTemplate",
+			"JdbcClient", "SimpleJdbcInsert", "SimpleJdbcCall", "MappingSqlQuery", "BatchSqlUpdate", "JdbcAggregateTemplate", "ResourceDatabasePopulator"}},
+	{name: "Commons DbUtils", types: []string{"QueryRunner", "AsyncQueryRunner"}},
+	{name: "MyBatis", types: []string{"SqlSession", "SqlSessionTemplate", "SqlMapClient", "SqlMapClientTemplate", "BaseMapper", "IService", "ServiceImpl"}},
+	{name: "JPA", types: []string{"EntityManager", "JPAQueryFactory", "PanacheEntity", "PanacheEntityBase", "PanacheRepository"}},
+	{name: "Spring Data", types: []string{"CrudRepository", "ListCrudRepository", "JpaRepository", "PagingAndSortingRepository"},
+		vague: []string{"Repository"}, packages: []string{"org.springframework.data"}},
+	{name: "Hibernate", types: []string{"HibernateTemplate", "StatelessSession"}, vague: []string{"Session", "SessionFactory"},
+		packages: []string{"org.hibernate", "net.sf.hibernate"}},
+	{name: "jOOQ", types: []string{"DSLContext", "UpdatableRecord", "UpdatableRecordImpl", "DAOImpl"}, vague: []string{"DSL"}, packages: []string{"org.jooq"}},
+	{name: "Jdbi", types: []string{"Jdbi", "DBI"}, vague: []string{"Handle"}, packages: []string{"org.jdbi", "org.skife.jdbi"}},
+	{name: "JDBC row sets", types: []string{"RowSet", "JdbcRowSet", "CachedRowSet", "WebRowSet", "CachedRowSetImpl", "JdbcRowSetImpl"}},
+	{name: "a database library", vague: []string{"Db", "DB", "Model", "Dao", "Sql2o", "Ebean", "Database", "PersistenceManager", "DatabaseClient"},
+		packages: []string{"com.jfinal.plugin.activerecord", "cn.hutool.db", "org.sql2o", "io.ebean", "com.avaje.ebean", "org.javalite.activejdbc",
+			"com.j256.ormlite", "javax.jdo", "org.nutz.dao", "org.springframework.r2dbc"}},
+}
+
+// settings configure a framework's object or end its use.
+var settings = []string{"set", "with", "using", "close", "getDataSource", "getMapper", "afterPropertiesSet", "toString", "hashCode", "equals", "getClass"}
+
+func frameworkOf(t program.Type) string {
+	for _, a := range t.Lineage() {
+		for _, f := range frameworks {
+			if a.Named(f.types...) || a.Named(f.vague...) && a.From(f.packages...) {
+				return f.name
+			}
+		}
+	}
+	return ""
+}
+
+// library classifies a call of a library that is not JDBC itself.
+func library(call *program.Call) Effect {
+	leaks := slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
+		role := RoleOf(arg.Type())
+		return role == Connection || role == Statement
+	})
+	text := slices.IndexFunc(call.Args, func(arg program.Expr) bool { return looksLikeSQL(arg) })
+	name := frameworkOf(call.Owner)
+	configures := hasPrefix(call.Name, settings...) && !hasPrefix(call.Name, "withHandle", "withExtension") || call.Name == program.ConstructorName
+	switch {
+	case name != "" && !configures:
+		return unsupported(name+" is not analysed", text)
+	case is(call.Owner, "ThreadLocal", "InheritableThreadLocal") && call.Name == "get" && RoleOf(call.Type()) == Connection,
+		call.Owner.Named("DataSourceUtils") && strings.HasSuffix(call.Name, "etConnection"):
+		return plain(Borrow)
+	case hasPrefix(call.Name, "commit", "rollback") && leaks, is(call.Owner, transactionManagers...) && hasPrefix(call.Name, "commit", "rollback", "execute"):
+		return plain(End)
+	case Releases(call) && leaks:
+		return plain(Close)
+	case Passive(call):
+	case leaks:
+		return unsupported(Leak(call), NoArgument)
+	case text != NoArgument:
+		return unsupported("text that looks like SQL goes to "+describe(call)+", which is not in the sources; describe it under wrappers", text)
+	}
+	return plain(None)
+}
+
+var transactionManagers = []string{"UserTransaction", "TransactionManager", "PlatformTransactionManager", "TransactionTemplate", "EntityTransaction"}
+
+// Releases reports whether a library call only closes what it is given.
+func Releases(call *program.Call) bool {
+	return hasPrefix(call.Name, "close", "release", "free", "return", "safeClose")
+}
+
+// Leak says why a connection or statement that goes to the call is a problem.
+func Leak(call *program.Call) string {
+	return "a connection or statement goes to " + describe(call) + ", which is not in the sources; describe it under wrappers"
+}
+
+func describe(call *program.Call) string {
+	switch {
+	case call.Name == program.ConstructorName:
+		return "new " + call.Owner.Name
+	case call.Owner.Known():
+		return call.Owner.Name + "." + call.Name
+	}
+	return call.Name + "()"
+}
+
+var (
+	mapperAnnotations = []string{"Mapper", "Select", "Insert", "Update", "Delete", "SelectProvider", "InsertProvider", "UpdateProvider",
+		"DeleteProvider", "Query", "Modifying", "SqlQuery", "SqlUpdate", "SqlBatch", "Repository", "Dao"}
+	mapperName = regexp.MustCompile(`(Mapper|Dao|DAO|Repository|Repo)$`)
+)
+
+// generated classifies a call of the application's own method, whose body a framework may supply.
+func (a *API) generated(call *program.Call) Effect {
+	for _, m := range call.Declared {
+		c := m.Class
+		if m.Broken && MayHoldSQL(c.File.Text) {
+			return Effect{Op: Unsupported, Text: NoArgument, Obstacle: sqltext.Obstacle{Code: model.UnparsedJava, Cause: m.String() + " does not parse"}}
+		}
+		if m.Body != nil || !c.Interface {
+			continue
+		}
+		annotated := slices.ContainsFunc(slices.Concat(m.Annotations, c.Annotations), func(name string) bool { return slices.Contains(mapperAnnotations, name) })
+		if c.File.Imports("org.mapstruct") {
+			continue
+		}
+		// A mapper of rows to objects takes a result, and a mapper of statements does not.
+		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == Result })
+		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows
+		if a.mapped[c.Qualified] || implied && len(call.Targets) == 0 {
+			return unsupported("no source implements "+m.String()+", and what a framework generates is not analysed", NoArgument)
+		}
+	}
+	return plain(None)
+}
+
+var sqlWords = regexp.MustCompile(`java\.sql|(?i:statement|connection|execute|commit|jdbc|entityManager|\b(?:select|insert|update|delete)\s)`)
+
+// MayHoldSQL reports whether text that could not be analysed shows any sign of database access.
+func MayHoldSQL(text string) bool { return sqlWords.MatchString(text) }
+
+var sqlStart = regexp.MustCompile(`(?is)^[\s(]*(?:select\s.*\bfrom\b|SELECT\s+\*|(?:insert|replace)\s+(?:ignore\s+)?into\b|update\s+\S+\s+(?:\w+\s+)?set\b|delete\s+from\b|\{\s*call\s)`)
+
+// looksLikeSQL reports whether the constant parts of an expression read as the start of a statement.
+func looksLikeSQL(e program.Expr) bool {
+	if t := e.Type(); t.Known() && !t.Named("String", "StringBuilder", "StringBuffer") {
+		return false
+	}
+	return sqlStart.MatchString(sketch(e, 0))
+}
+
+// sketch joins the literals that may be part of a string.
+func sketch(e program.Expr, depth int) string {
+	const maxDepth, maxParts = 3, 8
+	var parts []program.Expr
+	switch e := e.(type) {
+	case *program.Text:
+		return e.Value
+	case *program.Binary:
+		return sketch(e.Left, depth) + sketch(e.Right, depth)
+	case *program.Conditional:
+		return sketch(e.Then, depth)
+	case *program.Local:
+		parts = e.Var.Assigned
+	case *program.Select:
+		if e.Field.Initial != nil {
+			parts = []program.Expr{e.Field.Initial}
+		}
+	case *program.Call:
+		if len(e.Declared) == 0 && Passive(e) {
+			if parts = e.Args; e.Receiver != nil {
+				parts = append([]program.Expr{e.Receiver}, parts...)
+			}
+		}
+	}
+	if len(parts) == 0 && e.Type().Named("String") {
+		return "x"
+	}
+	var b strings.Builder
+	for _, part := range parts[:min(len(parts), maxParts)] {
+		if depth < maxDepth {
+			b.WriteString(sketch(part, depth+1))
+		}
+	}
+	return b.String()
+}

@@ -1,0 +1,190 @@
+package dbapi
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+)
+
+// Role is the part that an object plays in JDBC or the servlet API.
+type Role uint8
+
+// The roles.
+const (
+	Other Role = iota
+	DataSource
+	Connection
+	Statement
+	Result
+	Request
+	Session
+)
+
+var drivers = []string{"java.sql", "javax.sql", "com.mysql", "org.mariadb", "org.gjt.mm.mysql"}
+
+// RoleOf returns the role of a static type.
+func RoleOf(t program.Type) Role {
+	for _, a := range t.Lineage() {
+		switch {
+		case a.Class != nil || a.Dims > 0:
+		case a.Named("PreparedStatement", "CallableStatement"), strings.HasSuffix(a.Name, "Statement") && a.From(drivers...):
+			return Statement
+		case strings.HasSuffix(a.Name, "Connection") && a.From(drivers...) && !strings.Contains(a.Name, "URL") && !a.Named("PooledConnection", "XAConnection"):
+			return Connection
+		case a.Named("ResultSet"):
+			return Result
+		case strings.HasSuffix(a.Name, "DataSource"), a.Named("DriverManager", "PooledConnection", "XAConnection"):
+			return DataSource
+		case a.Named("HttpServletRequest", "ServletRequest"):
+			return Request
+		case a.Named("HttpSession"):
+			return Session
+		}
+	}
+	return Other
+}
+
+// guessRole knows a receiver of unknown type by a method that only JDBC has.
+func guessRole(call *program.Call) Role {
+	switch {
+	case len(call.Targets) > 0 && call.Owner.Name == "":
+		return Other
+	case slices.Contains([]string{"prepareStatement", "prepareCall", "createStatement", "setAutoCommit"}, call.Name):
+		return Connection
+	case slices.Contains([]string{"executeQuery", "executeUpdate", "executeLargeUpdate", "executeBatch", "addBatch"}, call.Name):
+		return Statement
+	}
+	return Other
+}
+
+func sqlType(name string) program.Type { return program.Type{Name: name, Packages: drivers[:1]} }
+
+// ResultType is the program.Library of JDBC, servlets, strings and numbers.
+func ResultType(receiver program.Type, method string) program.Type {
+	role := RoleOf(receiver)
+	switch {
+	case method == "getConnection" && (role == DataSource || role == Statement):
+		return sqlType("Connection")
+	case method == "prepareStatement", method == "prepareCall", method == "createStatement" && role == Connection:
+		return sqlType("Statement")
+	case role == Statement && slices.Contains([]string{"executeQuery", "getResultSet", "getGeneratedKeys"}, method):
+		return sqlType("ResultSet")
+	case role == Request && method == "getSession":
+		return program.Type{Name: "HttpSession"}
+	case role == Request && method == "getParameter", role == Result && method == "getString":
+		return program.StringType
+	case role == Result && slices.Contains([]string{"getInt", "getLong", "getShort", "getByte", "getDouble", "getFloat", "getBoolean"}, method):
+		return program.Type{Name: strings.ToLower(method[len("get"):])}
+	case role == Result && method == "getBigDecimal":
+		return program.Type{Name: "BigDecimal"}
+	case method == "getJdbcTemplate", method == "getNamedParameterJdbcTemplate", method == "getHibernateTemplate", method == "getSqlSession":
+		return program.Type{Name: method[len("get"):]}
+	}
+	return jdkResult(receiver, method)
+}
+
+func (r Role) effect(call *program.Call) Effect {
+	name := call.Name
+	switch {
+	case r == Other || call.Kind == program.New || name == program.ConstructorName:
+		return plain(None)
+	case r == Request || r == Session:
+		return servlet(r, call)
+	case r == DataSource:
+		if name == "getConnection" {
+			return plain(Open)
+		}
+		return plain(None)
+	case name == "unwrap":
+		return plain(Unwrap)
+	case r == Connection:
+		return connection(call)
+	case r == Statement:
+		return statement(call)
+	}
+	return result(call)
+}
+
+func connection(call *program.Call) Effect {
+	e := plain(Ignore)
+	switch call.Name {
+	case "prepareStatement", "prepareCall", "clientPrepareStatement", "serverPrepareStatement":
+		if e.Op = Prepare; len(call.Args) > 0 {
+			e.Text = 0
+		}
+	case "createStatement":
+		e.Op = Prepare
+	case "setAutoCommit":
+		e.Op = AutoCommit
+	case "commit", "rollback":
+		if len(call.Args) == 0 {
+			e.Op = End
+		}
+	case "close":
+		e.Op = Close
+	}
+	return e
+}
+
+var (
+	integerSetters = []string{"setInt", "setLong", "setShort", "setByte"}
+	stringSetters  = []string{"setString", "setNString"}
+)
+
+func statement(call *program.Call) Effect {
+	e, name, arity := plain(Ignore), call.Name, len(call.Args)
+	switch {
+	case name == "executeBatch" || name == "executeLargeBatch": // addBatch has counted its statements
+	case strings.HasPrefix(name, "execute") || name == "addBatch":
+		if e.Op = Execute; arity > 0 {
+			e.Text = 0
+		}
+	case name == "getGeneratedKeys":
+		e.Op = GeneratedKeys
+	case name == "getConnection":
+		e.Op = Borrow
+	case strings.HasPrefix(name, "set") && arity >= 2:
+		e.Op, e.Null = Bind, name == "setNull"
+		switch {
+		case slices.Contains(integerSetters, name):
+			e.Form, e.Exact, e.NotNull = sqltext.IntegerForm, true, true
+		case slices.Contains(stringSetters, name):
+			e.Form, e.Exact = sqltext.StringForm, true
+		case name == "setBytes":
+			e.Form, e.Exact = sqltext.BytesForm, true
+		default:
+			// With a target type, setObject converts its value.
+			e.Exact = name == "setObject" && arity == 2 || name == "setBigDecimal" || name == "setBoolean"
+		}
+	}
+	return e
+}
+
+var cursorGetters = []string{"getRow", "getType", "getFetchSize", "getFetchDirection", "getConcurrency", "getWarnings", "getHoldability"}
+
+func result(call *program.Call) Effect {
+	switch name := call.Name; {
+	case name == "updateRow" || name == "insertRow" || name == "deleteRow":
+		return unsupported("updatable result sets are not analysed", NoArgument)
+	case slices.Contains(cursorGetters, name):
+	case strings.HasPrefix(name, "get") && len(call.Args) > 0:
+		return plain(Take)
+	case strings.HasPrefix(name, "get"), name == "findColumn":
+		return plain(TakeAll)
+	}
+	return plain(Ignore)
+}
+
+func servlet(r Role, call *program.Call) Effect {
+	switch name, arity := call.Name, len(call.Args); {
+	case r == Request && name == "getParameter" && arity == 1:
+		return plain(Parameter)
+	case r == Session && (name == "getAttribute" || name == "getValue") && arity == 1:
+		return plain(Attribute)
+	case r == Session && slices.Contains([]string{"setAttribute", "putValue", "removeAttribute", "removeValue", "invalidate"}, name):
+		return plain(SetAttribute)
+	}
+	return plain(None)
+}

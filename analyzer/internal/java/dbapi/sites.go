@@ -1,0 +1,84 @@
+package dbapi
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/program"
+)
+
+// Sites tells where a program uses the database, by its call graph alone.
+type Sites struct {
+	// SQL lists the calls that send statements, in the order of the sources.
+	SQL []*program.Call
+	// SetsAttributes holds the methods that lead to a change of the HTTP session.
+	SetsAttributes map[*program.Method]bool
+
+	direct map[Op][]*program.Method
+	// hidden methods are stood for by the calls that name them: wrappers and implementations of JDBC.
+	hidden           map[*program.Method]bool
+	runsSQL, matters map[*program.Method]bool
+	holdsSQL         map[*program.Class]bool
+}
+
+// Survey classifies every call of the program.
+func (a *API) Survey(p *program.Program) *Sites {
+	s := &Sites{direct: map[Op][]*program.Method{}, hidden: map[*program.Method]bool{}, holdsSQL: map[*program.Class]bool{}}
+	for _, m := range p.Methods {
+		s.hidden[m] = s.hidden[m] || Delegates(m)
+		for _, call := range m.Calls {
+			if op := a.Effect(call).Op; op == Run || op == Prepare || op == Quote {
+				for _, wrapped := range call.Targets {
+					s.hidden[wrapped] = true
+				}
+			}
+		}
+	}
+	var senders []*program.Method
+	for _, m := range p.Methods {
+		for _, call := range m.Calls {
+			if effect := a.Effect(call); effect.Op != None && !s.hidden[m] {
+				s.direct[effect.Op] = append(s.direct[effect.Op], m)
+				if effect.RunsSQL() {
+					s.SQL, senders = append(s.SQL, call), append(senders, m)
+				}
+			}
+		}
+	}
+	s.runsSQL = program.Reach(senders, s.Callers)
+	s.matters = program.Reach(slices.Concat(senders, s.direct[Prepare], s.direct[Bind]), s.Callers)
+	s.SetsAttributes = s.Reaching(SetAttribute)
+	for m := range s.matters {
+		for _, t := range m.Class.Type().Lineage() {
+			s.holdsSQL[t.Class] = true
+		}
+	}
+	return s
+}
+
+// Callers returns the methods that call one, but for those that only implement a database API.
+func (s *Sites) Callers(m *program.Method) []*program.Method {
+	return slices.DeleteFunc(slices.Clone(m.Callers), func(caller *program.Method) bool { return s.hidden[caller] })
+}
+
+// RunsSQL reports whether a method or anything that it calls sends a statement.
+func (s *Sites) RunsSQL(m *program.Method) bool { return s.runsSQL[m] }
+
+// Matters is like RunsSQL, and also counts preparing and binding.
+func (s *Sites) Matters(m *program.Method) bool { return s.matters[m] }
+
+// HoldsSQL reports whether a method of the class or of a subclass matters.
+func (s *Sites) HoldsSQL(c *program.Class) bool { return s.holdsSQL[c] }
+
+// Doing lists the methods whose own bodies have one of the operations.
+func (s *Sites) Doing(ops ...Op) []*program.Method {
+	var methods []*program.Method
+	for _, op := range ops {
+		methods = append(methods, s.direct[op]...)
+	}
+	return methods
+}
+
+// Reaching returns the methods that lead to one of the operations.
+func (s *Sites) Reaching(ops ...Op) map[*program.Method]bool {
+	return program.Reach(s.Doing(ops...), s.Callers)
+}

@@ -1,0 +1,269 @@
+// Package discover decides which methods are transactions, by the rules in docs/analysis.md.
+package discover
+
+import (
+	"maps"
+	"slices"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/flow"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// Input is what discovery works on.
+type Input struct {
+	Program    *program.Program
+	Wrappers   []model.Wrapper
+	Namespaces []string
+	Entries    []string
+	// Outside holds the words of pages and other code that is not analysed, which may name methods.
+	Outside map[string]bool
+	// Pages is set if the application has JSP pages.
+	Pages bool
+}
+
+// Transaction is a method with the statements that it runs.
+type Transaction struct {
+	Method     *program.Method
+	Executions []sqltext.Execution
+}
+
+// Result is what was found. Its lists follow the order of the sources.
+type Result struct {
+	Transactions []Transaction
+	Skipped      []model.Skipped
+	Diagnostics  []model.Diagnostic
+	// DDL holds the statements in Java strings that define the schema.
+	DDL []Definition
+}
+
+type finder struct {
+	Input
+	Result
+	sites  *dbapi.Sites
+	engine *flow.Engine
+	traces map[*program.Method]*flow.Trace
+	// idle holds the reason for each method that never runs as part of an operation.
+	idle   map[*program.Method]string
+	chosen map[*program.Method]bool
+	// opens, commits and closes hold the methods that lead to each.
+	opens, commits, closes map[*program.Method]bool
+	// manual is set if a transaction on a shared connection can span methods.
+	manual bool
+}
+
+// Find returns the transactions of a program.
+func Find(in Input) (Result, error) {
+	api := dbapi.New(in.Wrappers, in.Namespaces)
+	f := finder{Input: in, sites: api.Survey(in.Program), traces: map[*program.Method]*flow.Trace{}, chosen: map[*program.Method]bool{}}
+	f.engine = flow.New(in.Program, api, f.sites)
+	f.idle = f.idleMethods()
+	if len(in.Entries) > 0 {
+		if err := f.chooseEntries(); err != nil {
+			return Result{}, err
+		}
+	} else {
+		f.choose()
+	}
+	f.collect()
+	f.DDL = f.definitions()
+	return f.Result, nil
+}
+
+func (f *finder) trace(m *program.Method) *flow.Trace {
+	if f.traces[m] == nil {
+		f.traces[m] = f.engine.Trace(m)
+	}
+	return f.traces[m]
+}
+
+// owner returns the method that answers for a body. A lambda or anonymous class is part of the
+// method that it is written in, unless it is a handler that stands on its own.
+func owner(m *program.Method) *program.Method {
+	for m.Parent != nil && (m.Kind == program.Lambda || m.Class.Anonymous) {
+		captures := len(m.Captures) + len(m.Class.Captures)
+		if named := !slices.ContainsFunc(m.Params, func(v *program.Var) bool { return v.Name == "" }); named &&
+			(isMain(m.Parent) || m.Parent.Kind == program.Initialiser || captures == 0 && len(m.Params) > 0 && len(m.Parent.Params) == 0) {
+			break
+		}
+		m = m.Parent
+	}
+	return m
+}
+
+// choose starts from the methods that send SQL or delimit a transaction, and climbs from each helper to its callers.
+func (f *finder) choose() {
+	f.opens, f.commits, f.closes = f.sites.Reaching(dbapi.Open), f.sites.Reaching(dbapi.End), f.sites.Reaching(dbapi.Close)
+	for _, m := range f.sites.Doing(dbapi.AutoCommit, dbapi.End) {
+		f.manual = f.manual || f.idle[m] == "" && f.trace(m).Demarcates
+	}
+	work := f.demarcators()
+	for _, m := range work {
+		f.manual = f.manual || f.idle[m] == "" && f.trace(m).Demarcates
+	}
+	for _, call := range f.sites.SQL {
+		work = append(work, call.In)
+	}
+	helpers := map[*program.Method]bool{}
+	for seen := map[*program.Method]bool{}; len(work) > 0; work = work[1:] {
+		m := owner(work[0])
+		if seen[m] || f.idle[m] != "" {
+			continue
+		}
+		if seen[m] = true; f.isHelper(m) {
+			helpers[m], work = true, append(work, f.sites.Callers(m)...)
+		} else if len(f.trace(m).Executions) > 0 {
+			f.chosen[m] = true
+		}
+	}
+	f.adopt(helpers)
+	f.dropEnclosed()
+	f.coverRest()
+}
+
+// demarcators lists the methods that run SQL and open, begin or end a transaction themselves or through SQL-free callees.
+func (f *finder) demarcators() []*program.Method {
+	delimiting := program.Reach(f.sites.Doing(dbapi.Open, dbapi.AutoCommit, dbapi.End), func(m *program.Method) []*program.Method {
+		if f.sites.RunsSQL(m) {
+			return nil
+		}
+		return f.sites.Callers(m)
+	})
+	return slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool {
+		return m.Body == nil || !f.sites.RunsSQL(m) || !delimiting[m] && !transactional(m)
+	})
+}
+
+func transactional(m *program.Method) bool {
+	return m.Annotated("Transactional") || m.Annotated("TransactionAttribute") || m.Annotated("Stateless") || m.Annotated("Stateful")
+}
+
+func (f *finder) isHelper(m *program.Method) bool {
+	t := f.trace(m)
+	switch {
+	case t.Lent || t.TextFromCaller:
+		return true
+	case transactional(m) || f.commits[m]:
+		return false
+	case t.LeavesOpen && !f.closes[m]:
+		return true
+	}
+	return t.Shared && f.manual && !(f.opens[m] && f.closes[m])
+}
+
+func (f *finder) liveCallers(m *program.Method) []*program.Method {
+	return slices.DeleteFunc(f.sites.Callers(m), func(caller *program.Method) bool { return caller == m || f.idle[caller] != "" })
+}
+
+// calledFromOutside reports whether something other than the Java sources may call the method.
+func (f *finder) calledFromOutside(m *program.Method) bool {
+	return !m.Private && (f.Outside[m.Name] || slices.ContainsFunc(m.Annotations, isHandlerMark)) || isServletHandler(m)
+}
+
+// adopt makes a transaction of each helper that has no caller to belong to.
+func (f *finder) adopt(helpers map[*program.Method]bool) {
+	utilities := map[*program.Class]bool{}
+	for m := range helpers {
+		utilities[m.Class] = utilities[m.Class] || f.trace(m).TextFromCaller && len(f.liveCallers(m)) > 0
+	}
+	for _, m := range f.Program.Methods {
+		if !helpers[m] || len(f.liveCallers(m)) > 0 && !f.calledFromOutside(m) {
+			continue
+		}
+		switch t := f.trace(m); {
+		case t.TextFromCaller && utilities[m.Class] && !f.calledFromOutside(m):
+			f.idle[m] = "a helper that takes its SQL from its callers, and has none"
+		case t.Lent:
+			f.note(m, "uses its caller's connection, but no caller that opens one is in the sources, so it is planned as a transaction")
+			fallthrough
+		default:
+			f.chosen[m] = len(t.Executions) > 0
+		}
+	}
+}
+
+func (f *finder) note(m *program.Method, message string) {
+	f.Diagnostics = append(f.Diagnostics, model.Diagnostic{
+		Severity: model.Note, Code: model.UncalledHelper, Position: m.Position, Message: m.String() + " " + message,
+	})
+}
+
+// dropEnclosed removes the methods that share the connection of another transaction whenever they run.
+func (f *finder) dropEnclosed() {
+	var roots []*program.Method
+	for _, m := range f.Program.Methods {
+		if f.idle[m] == "" && (len(f.liveCallers(m)) == 0 || f.calledFromOutside(m)) {
+			roots = append(roots, m)
+		}
+	}
+	outermost := program.Reach(roots, func(m *program.Method) []*program.Method {
+		if f.chosen[m] {
+			return nil
+		}
+		return m.Callees
+	})
+	maps.DeleteFunc(f.chosen, func(m *program.Method, chosen bool) bool {
+		return !chosen || !outermost[m] && f.trace(m).Shared && !transactional(m)
+	})
+}
+
+// unvisited lists the calls that send SQL and are part of no transaction.
+func (f *finder) unvisited() []*program.Call {
+	visited := map[*program.Call]bool{}
+	for m := range f.chosen {
+		maps.Copy(visited, f.trace(m).Visited)
+	}
+	return slices.DeleteFunc(slices.Clone(f.sites.SQL), func(call *program.Call) bool { return visited[call] })
+}
+
+// coverRest is the safety net: whatever SQL is left becomes a transaction of its own.
+func (f *finder) coverRest() {
+	var unused []*program.Method
+	for m := range f.idle {
+		unused = append(unused, m)
+	}
+	onlyIdle := program.Reach(unused, program.Callees)
+	covered := map[*program.Call]bool{}
+	for _, call := range f.unvisited() {
+		for _, m := range []*program.Method{owner(call.In), call.In} {
+			if covered[call] || f.idle[m] != "" || f.idle[owner(m)] != "" {
+				break
+			}
+			if t := f.trace(m); t.TextFromCaller && onlyIdle[m] {
+				f.idle[m] = "only unused helpers call it"
+			} else if t.Visited[call] {
+				f.note(m, "runs SQL that no other transaction was seen to reach, so it is planned as a transaction")
+				f.chosen[m] = true
+				maps.Copy(covered, t.Visited)
+			}
+		}
+	}
+}
+
+func (f *finder) collect() {
+	skipped := map[*program.Method]bool{}
+	for _, call := range f.unvisited() {
+		skipped[owner(call.In)] = true
+	}
+	for _, m := range f.Program.Methods {
+		switch {
+		case f.chosen[m]:
+			if executions := f.withoutSetUp(m); len(executions) > 0 {
+				f.Transactions = append(f.Transactions, Transaction{m, executions})
+			}
+		case f.idle[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
+			f.skip(m, f.idle[m])
+		case skipped[m] && len(f.Entries) > 0:
+			f.skip(m, notAnEntry)
+		case skipped[m]:
+			f.skip(m, "its SQL comes after a statement that never completes")
+		}
+	}
+	f.warnOfNonEntries()
+}
+
+func (f *finder) skip(m *program.Method, reason string) {
+	f.Skipped = append(f.Skipped, model.Skipped{Name: m.String(), Position: m.Position, Reason: reason})
+}

@@ -1,0 +1,337 @@
+package flow
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+)
+
+// The budgets count steps, so every machine finds the same plan.
+const (
+	// maxSteps is how long a run follows each call in its own context. After that, a method that
+	// runs SQL is analysed once, with unknown arguments.
+	maxSteps = 400_000
+	// maxPlainSteps and maxPlainDepth bound one call of code that runs no SQL.
+	maxPlainSteps = 4000
+	maxPlainDepth = 8
+	// maxPlainTargets is how many such methods one call may dispatch to and still be followed.
+	maxPlainTargets = 8
+	maxCallDepth    = 100
+)
+
+// frame is a method in one calling context.
+type frame struct {
+	method *program.Method
+	parent *frame
+	call   *program.Call
+	depth  int
+	// plain counts the frames without SQL that end in this one.
+	plain int
+	// general is set if the frame stands for all deeper recursive calls.
+	general bool
+	// this and args are those of the invocation in progress.
+	this value
+	args []value
+
+	children map[callKey]*frame
+	vars     map[*program.Var]cell
+	objects  map[program.Expr]*object
+	results  map[*program.Call]*columns
+}
+
+type callKey struct {
+	call   *program.Call
+	method *program.Method
+}
+
+func (f *frame) child(call *program.Call, m *program.Method) *frame {
+	key := callKey{call, m}
+	if f.children[key] == nil {
+		if f.children == nil {
+			f.children = map[callKey]*frame{}
+		}
+		f.children[key] = &frame{
+			method: m, parent: f, call: call, depth: f.depth + 1,
+			vars: map[*program.Var]cell{}, objects: map[program.Expr]*object{}, results: map[*program.Call]*columns{},
+		}
+	}
+	return f.children[key]
+}
+
+// active returns the innermost invocation of a method that is in progress.
+func (f *frame) active(m *program.Method) *frame {
+	for f != nil && f.method != m {
+		f = f.parent
+	}
+	return f
+}
+
+// constructs reports whether a constructor of the object is in progress.
+func (f *frame) constructs(o *object) bool {
+	for ; f.method != nil; f = f.parent {
+		if f.method.Kind == program.Constructor && f.this.any(func(a alt) bool { return a.object == o }) {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *run) variable(v *program.Var) cell {
+	c, ok := r.frame.vars[v]
+	if !ok {
+		c = r.newCell(nil)
+		r.frame.vars[v] = c
+	}
+	return c
+}
+
+func (r *run) limit() int {
+	if r.frame.plain > 0 {
+		return r.allowance
+	}
+	return maxSteps
+}
+
+func (r *run) call(call *program.Call) value {
+	var receiver value
+	if call.Receiver != nil {
+		receiver = r.eval(call.Receiver)
+	}
+	args := make([]value, len(call.Args))
+	for i, arg := range call.Args {
+		args[i] = r.eval(arg)
+	}
+	// A call on null throws, and calling it unknown keeps its SQL counted.
+	if receiver = receiver.without(null); len(receiver) == 0 && call.Receiver != nil {
+		receiver = unknown(call.Owner)
+	}
+	if effect := r.engine.api.EffectOn(call, receiver.role()); effect.Op != dbapi.None {
+		return r.database(call, effect, receiver, args)
+	}
+	switch {
+	case call.Kind == program.New && call.Owner.Class != nil:
+		return r.construct(call, receiver, args)
+	case call.Kind == program.Virtual:
+		return r.dispatch(call, receiver, args)
+	case len(call.Targets) == 0:
+		return r.library(call, receiver, args)
+	}
+	return r.either(call, targetsOn(call.Targets, receiver), args)
+}
+
+// target is a body with the receivers that it may run on. One without a method is a library's.
+type target struct {
+	method *program.Method
+	this   value
+}
+
+func targetsOn(methods []*program.Method, this value) []target {
+	targets := make([]target, len(methods))
+	for i, m := range methods {
+		targets[i] = target{m, this}
+	}
+	return targets
+}
+
+// dispatch finds the bodies of a virtual call by what is known of each receiver.
+func (r *run) dispatch(call *program.Call, receiver value, args []value) value {
+	var targets []target
+	add := func(m *program.Method, this alt) {
+		i := slices.IndexFunc(targets, func(t target) bool { return t.method == m })
+		if i < 0 {
+			i, targets = len(targets), append(targets, target{method: m})
+		}
+		targets[i].this = join(targets[i].this, one(this))
+	}
+	for _, a := range receiver {
+		bodies, exact := r.bodies(call, a)
+		if !exact && one(a).decidedByCaller() && slices.ContainsFunc(bodies, r.isCallback) {
+			r.trace.Lent = true
+		}
+		for _, m := range bodies {
+			add(m, a)
+		}
+		if len(bodies) == 0 || !exact && len(call.Declared) == 0 {
+			add(nil, a)
+		}
+	}
+	return r.either(call, targets, args)
+}
+
+// isCallback reports whether the body is one that a caller writes in place, and runs SQL.
+func (r *run) isCallback(m *program.Method) bool {
+	return (m.Kind == program.Lambda || m.Class.Anonymous) && m.Parent != nil && m.Parent.Kind != program.Initialiser && r.sites.RunsSQL(m)
+}
+
+func (r *run) bodies(call *program.Call, receiver alt) (bodies []*program.Method, exact bool) {
+	switch o := receiver.object; {
+	case receiver.is(closure) && call.Functional():
+		for _, m := range o.variants {
+			if len(m.Params) == len(call.Args) {
+				bodies = append(bodies, m)
+			}
+		}
+		return bodies, true
+	case receiver.is(instance) && o.class != nil:
+		if bodies = r.engine.program.Applicable(o.class, call); len(bodies) > 0 || len(call.Declared) == 0 {
+			return bodies, true
+		}
+	case receiver.kind == text, receiver.kind == integer, receiver.is(builder), receiver.is(array):
+		return nil, true
+	}
+	return call.Targets, false
+}
+
+// either runs one of the targets.
+func (r *run) either(call *program.Call, targets []target, args []value) value {
+	entry := r.state
+	var exit *state
+	var v value
+	for _, t := range targets {
+		r.state = entry
+		switch {
+		case t.method == nil:
+			v = join(v, r.library(call, t.this, args))
+		case !r.sites.Matters(t.method) && (len(targets) > maxPlainTargets || call.Kind == program.Virtual && len(call.Declared) == 0 && call.Owner.Known() && len(targets) > 1):
+			v = join(v, r.skip(t.method, t.this, args))
+		default:
+			v = join(v, r.invoke(call, t.method, t.this, args))
+		}
+		exit = r.join(exit, r.state)
+	}
+	r.state = exit
+	return v
+}
+
+// invoke follows a call if that is needed or affordable.
+func (r *run) invoke(call *program.Call, m *program.Method, this value, args []value) value {
+	for _, a := range this {
+		if a.is(closure) {
+			f := r.fates[a.object.origin]
+			f.called = true
+			r.fates[a.object.origin] = f
+		}
+	}
+	matters, active := r.sites.Matters(m), r.frame.active(m)
+	switch {
+	case m.Broken:
+		// Its calls were lowered as far as they could be, and their SQL counts.
+		r.include(m)
+	case !matters:
+		if r.frame.plain == 0 {
+			if r.allowance = r.steps + maxPlainSteps; r.steps > maxSteps {
+				r.allowance = r.steps + maxPlainSteps/20
+			}
+		}
+		if active == nil && r.frame.plain < maxPlainDepth && r.steps < r.allowance {
+			return r.enter(call, m, this, args)
+		}
+	case r.steps > maxSteps || r.frame.depth > maxCallDepth:
+		r.include(m)
+	case active != nil:
+		return r.recurse(call, active, this, args)
+	default:
+		return r.enter(call, m, this, args)
+	}
+	return r.skip(m, this, args)
+}
+
+// include counts the SQL of a method, whatever it is called with.
+func (r *run) include(m *program.Method) {
+	if r.included[m] || !r.sites.RunsSQL(m) {
+		return
+	}
+	r.included[m] = true
+	args := make([]value, len(m.Params))
+	for i, p := range m.Params {
+		args[i] = untraced(p.Type, false)
+	}
+	outer := r.frame
+	r.frame = &frame{}
+	r.aside(func() {
+		// No field is known to hold what it does now: the method may be called again later.
+		r.state = &state{}
+		r.skip(m, nil, nil)
+		r.release(r.enter(nil, m, untraced(program.Type{}, false), args), keeps)
+	})
+	r.frame = outer
+}
+
+// recurse counts the SQL of all deeper calls of a method in progress. An argument that is handed on
+// unchanged keeps its value, and every other becomes unknown.
+func (r *run) recurse(call *program.Call, active *frame, this value, args []value) value {
+	m := active.method
+	result := r.skip(m, this, args)
+	covered := active.general
+	general := slices.Clone(r.pack(call, m, args))
+	for i, v := range general {
+		if general[i] = active.args[i]; v.any(func(a alt) bool { return !active.args[i].covers(a) }) && !active.args[i].has(lost) {
+			general[i], covered = join(v, one(alt{kind: lost})), false
+		}
+	}
+	if !covered {
+		r.aside(func() {
+			r.frame.child(nil, m).general = true
+			r.release(r.enter(nil, m, join(this, one(alt{kind: lost})), general), keeps)
+		})
+	}
+	return result
+}
+
+// pack gathers variable arguments into their array.
+func (r *run) pack(call *program.Call, m *program.Method, args []value) []value {
+	if call == nil || !m.Varargs {
+		return args
+	}
+	fixed := len(m.Params) - 1
+	spreads, passes := m.Spreads(call.Args)
+	if !spreads && !passes {
+		last := args[fixed]
+		spreads = !last.any(func(a alt) bool {
+			return a.is(array) || a.kind == lost || a.kind == data && !a.number || a.kind == input && a.form == sqltext.AnyForm
+		})
+		if !spreads && last.any(func(a alt) bool { return !a.is(array) }) {
+			r.release(last, keeps)
+			return append(slices.Clip(args[:fixed]), untraced(program.Type{}, last.decidedByCaller()))
+		}
+	}
+	if !spreads {
+		return args
+	}
+	// The array needs a place of its own, since a constructor's call is already that of its object.
+	if r.engine.varargs[call] == nil {
+		r.engine.varargs[call] = &program.Array{}
+	}
+	return append(slices.Clip(args[:fixed]), r.arrayOf(r.engine.varargs[call], args[fixed:]))
+}
+
+// enter runs a body. A call that always throws goes on as if it had returned, since all paths count.
+func (r *run) enter(call *program.Call, m *program.Method, this value, args []value) value {
+	args = r.pack(call, m, args)
+	caller, jumps, before := r.frame, r.jumps, r.state
+	f := caller.child(call, m)
+	if f.this, f.args, f.plain = this, args, 0; !r.sites.Matters(m) && caller.method != nil {
+		f.plain = caller.plain + 1
+	}
+	r.frame, r.jumps = f, nil
+	r.restoreCaptures(f)
+	for i, p := range m.Params {
+		if p.Type.Named("float", "double") {
+			r.set(r.variable(p), unknown(p.Type))
+		} else {
+			r.set(r.variable(p), args[i])
+		}
+	}
+	r.exec(m.Body)
+	var result value
+	if r.state == nil {
+		r.state = before
+	} else if c, returns := f.vars[m.Result]; returns {
+		result = r.get(r.state, c)
+	}
+	r.state = r.state.without(f.vars)
+	r.frame, r.jumps = caller, jumps
+	return result
+}

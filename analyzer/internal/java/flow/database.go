@@ -1,0 +1,159 @@
+package flow
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+)
+
+// database applies a call of a database API.
+func (r *run) database(call *program.Call, effect dbapi.Effect, receiver value, args []value) value {
+	if effect.RunsSQL() {
+		r.trace.Visited[call] = true
+	}
+	switch effect.Op {
+	case dbapi.Open:
+		return refValue(r.allocate(call, origin{kind: connection}))
+	case dbapi.Borrow:
+		return refValue(r.borrowed)
+	case dbapi.AutoCommit, dbapi.End:
+		r.demarcate(effect, receiver, args)
+	case dbapi.Prepare:
+		return r.prepare(call, effect, receiver, args)
+	case dbapi.Bind:
+		r.bind(receiver, args[0], bound(effect, args[1]))
+	case dbapi.Execute:
+		return r.execute(call, effect, receiver, args)
+	case dbapi.Run:
+		r.execute(call, dbapi.Effect{Text: dbapi.NoArgument}, r.prepare(call, effect, nil, args), nil)
+		r.releaseAll(args)
+	case dbapi.GeneratedKeys:
+		return r.generatedKeys(call, receiver)
+	case dbapi.Take, dbapi.TakeAll:
+		return r.take(call, effect, receiver, args)
+	case dbapi.Unwrap:
+		return receiver
+	case dbapi.Quote:
+		return r.spell(operands(call, args)[effect.Text])
+	case dbapi.Parameter, dbapi.Attribute, dbapi.SetAttribute:
+		return r.web(call, effect, args)
+	case dbapi.Unsupported:
+		var text value
+		if effect.Text != dbapi.NoArgument {
+			text = r.spell(operands(call, args)[effect.Text])
+		}
+		r.obstruct(call, effect.Obstacle, text)
+		r.trace.Shared = true
+		for _, v := range args {
+			r.release(v, rewrites)
+		}
+	}
+	return unknown(call.Type())
+}
+
+func (r *run) releaseAll(values []value) {
+	for _, v := range values {
+		r.release(v, keeps)
+	}
+}
+
+func isShared(a alt) bool {
+	return a.kind == ref && a.object.prior || a.kind == data && a.text == sharedMark
+}
+
+func (r *run) demarcate(effect dbapi.Effect, receiver value, args []value) {
+	if effect.Op == dbapi.End {
+		r.trace.Demarcates = r.trace.Demarcates || receiver.any(isShared) || receiver.role() == dbapi.Other && !receiver.decidedByCaller()
+		r.releaseAll(args) // a transaction template runs its callback
+		return
+	}
+	if len(args) == 0 {
+		return
+	}
+	if _, begins := truth(args[0]); begins {
+		for _, a := range receiver {
+			if isShared(a) {
+				r.begun[r.borrowed.origin] = true
+			} else if a.kind == ref {
+				r.begun[a.object.origin] = true
+			}
+		}
+	}
+}
+
+func (r *run) prepare(call *program.Call, effect dbapi.Effect, from value, values []value) value {
+	args := operands(call, values)
+	if dbapi.RoleOf(call.Owner) != dbapi.Connection && from.role() != dbapi.Connection && call.Owner.Known() {
+		// A wrapper takes its connection as an argument, or else finds one.
+		from = refValue(r.borrowed)
+		if i := slices.IndexFunc(args, func(o operand) bool { return dbapi.RoleOf(o.t) == dbapi.Connection }); i >= 0 {
+			from = args[i].value
+		}
+	}
+	var text value
+	if effect.Text != dbapi.NoArgument {
+		text = r.sqlText(args[effect.Text])
+	}
+	o := r.allocate(call, origin{kind: statement, at: r.textPosition(call, effect, values)})
+	r.store(o, slot{kind: textSlot}, text, true)
+	r.store(o, slot{kind: connectionSlot}, from, true)
+	if effect.Values != dbapi.NoArgument && effect.Values < len(args) {
+		r.bindAll(refValue(o), args[effect.Values:])
+	}
+	return refValue(o)
+}
+
+// sqlText spells a statement. A variable that is still null or empty on some path makes the driver fail, and is no statement.
+func (r *run) sqlText(o operand) value {
+	texts := r.spell(o)
+	if possible := slices.DeleteFunc(slices.Clone(texts), func(a alt) bool { return a.text == "" || strings.HasPrefix(a.text, "null") }); len(possible) > 0 {
+		return possible
+	}
+	return texts
+}
+
+// bound returns a value as a setter sends it.
+func bound(effect dbapi.Effect, v value) value {
+	if effect.Null {
+		return one(alt{kind: null})
+	}
+	return v.each(func(a alt) value {
+		switch {
+		case a.kind == null && effect.NotNull:
+			return nil
+		case a.kind != null && !effect.Exact, a.kind == ref:
+			return unknown(program.Type{})
+		case a.kind == input && a.form == sqltext.AnyForm:
+			a.form = effect.Form
+		}
+		return one(a)
+	})
+}
+
+func (r *run) bind(to, index, v value) {
+	for _, a := range to {
+		if a.is(statement) {
+			r.storeElement(a.object, index, v, len(to) == 1)
+		}
+	}
+}
+
+// bindAll binds variable arguments, which may come as one array.
+func (r *run) bindAll(to value, args []operand) {
+	exact := dbapi.Effect{Exact: true}
+	if last := args[0]; len(args) == 1 && (last.t.Dims > 0 && formOf(last.t) != sqltext.BytesForm || !last.t.Known() && !last.has(integer)) {
+		for i := range int64(maxUnrolled) {
+			if n, ok := r.length(last.value).only(integer); !ok || i >= n.n {
+				break
+			}
+			r.bind(to, intValue(i+1), bound(exact, r.readElement(last.value, intValue(i), program.Type{})))
+		}
+		return
+	}
+	for i, arg := range args {
+		r.bind(to, intValue(int64(i+1)), bound(exact, arg.value))
+	}
+}

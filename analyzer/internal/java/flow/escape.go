@@ -1,0 +1,110 @@
+package flow
+
+import "elia/analyzer/internal/java/program"
+
+// reach tells how far code that the analysis does not follow may go with a value.
+type reach uint8
+
+const (
+	// keeps: it may keep the value and hand it back, and change arrays, builders and statements.
+	keeps reach = iota
+	// rewrites: it may also set fields, as a library does by reflection.
+	rewrites
+)
+
+// release gives a value to code that the analysis does not follow.
+func (r *run) release(v value, how reach) {
+	for _, a := range v {
+		if a.kind == ref || a.kind == input && how == rewrites {
+			r.releaseObject(r.holder(a), how)
+		}
+	}
+}
+
+func (r *run) releaseObject(o *object, how reach) {
+	before := r.fates[o.origin]
+	after := before
+	after.exposed, after.tainted = true, before.tainted || how == rewrites || o.kind != instance
+	if o.columns != nil {
+		o.columns.all = true
+	}
+	if r.releasing[o] {
+		return
+	}
+	if after != before {
+		r.fates[o.origin] = after
+		r.facts++
+	}
+	r.releasing[o] = true
+	defer delete(r.releasing, o)
+	if o.prior || after == before && o.kind == instance {
+		return // what is stored in it from now on is released on the way in
+	}
+	for _, holder := range []*object{o, o.twin} {
+		for _, s := range r.slotsOf(holder) {
+			if s.kind == fieldSlot || s.kind == elementSlot || s.kind == fromSlot {
+				r.release(r.load(holder, s), how)
+			} else {
+				r.release(r.load(holder, s), keeps)
+			}
+		}
+	}
+	if o.kind == closure || o.class != nil && (o.class.Anonymous || how == rewrites && o.class.Type().HasLibraryAncestor()) {
+		r.callBack(o)
+	}
+}
+
+// callBack runs what a library could call on an object, any number of times.
+func (r *run) callBack(o *object) {
+	bodies := o.variants
+	if o.class != nil {
+		for _, m := range o.class.Methods {
+			if m.Kind == program.Ordinary && m.Body != nil && !m.Private && !m.Static && (o.class.Anonymous || m.Public && r.sites.RunsSQL(m)) {
+				bodies = append(bodies, m)
+			}
+		}
+	}
+	r.repeat(func() {
+		for _, m := range bodies {
+			args := make([]value, len(m.Params))
+			for i, p := range m.Params {
+				args[i] = unknown(p.Type)
+			}
+			before := r.state
+			r.release(r.invoke(nil, m, refValue(o), args), keeps)
+			r.state = r.join(before, r.state)
+		}
+	})
+}
+
+// skip stands for a call whose body is not followed.
+func (r *run) skip(m *program.Method, this value, args []value) value {
+	if !r.skipped[m] {
+		r.skipped[m] = true
+		r.facts++
+	}
+	if m.Kind == program.Constructor || m.Kind == program.Initialiser || m.Broken {
+		r.release(this, rewrites)
+	}
+	byCaller := false
+	for _, v := range append([]value{this}, args...) {
+		r.release(v, keeps)
+		byCaller = byCaller || v.decidedByCaller()
+	}
+	for _, p := range r.published {
+		if r.engine.mayUse(p.field)[m] {
+			r.release(p.value, keeps)
+		}
+	}
+	return untraced(m.Result.Type, byCaller)
+}
+
+// skippedAny reports whether one of the methods was called and not followed.
+func (r *run) skippedAny(methods map[*program.Method]bool) bool {
+	for m := range r.skipped {
+		if methods[m] {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,168 @@
+package flow
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// execution waits for the end of the run, when it is known which columns the code takes.
+type execution struct {
+	sqltext.Execution
+	columns *columns
+}
+
+// columns are those that the code takes from the results of one call.
+type columns struct {
+	names []string
+	all   bool
+}
+
+func (r *run) execute(call *program.Call, effect dbapi.Effect, receiver value, args []value) value {
+	// Only the result of a query is followed.
+	followed := call.Name == "executeQuery" && effect.Op == dbapi.Execute
+	taken := r.frame.results[call]
+	if taken == nil {
+		taken = &columns{all: !followed}
+		r.frame.results[call] = taken
+	}
+	var given value
+	if effect.Text != dbapi.NoArgument {
+		given = r.sqlText(operands(call, args)[effect.Text])
+	}
+	for _, a := range receiver {
+		texts, at, from := given, r.textPosition(call, effect, args), one(a)
+		if a.is(statement) {
+			from = r.load(a.object, slot{kind: connectionSlot})
+			if given == nil {
+				texts, at = r.load(a.object, slot{kind: textSlot}), a.object.at
+			} else {
+				r.store(a.object, slot{kind: textSlot}, given, len(receiver) == 1) // for its generated keys
+			}
+		}
+		r.trace.Lent = r.trace.Lent || from.decidedByCaller()
+		r.trace.Shared = r.trace.Shared || from.any(isShared)
+		if len(texts) == 0 {
+			texts = textValue(codeHole)
+		}
+		for _, t := range r.spell(operand{value: texts}) {
+			x := sqltext.Execution{Text: template(t.text), Position: at}
+			if a.is(statement) && given == nil {
+				for i := range int64(strings.Count(t.text, "?")) {
+					x.Bound = append(x.Bound, sqlValues(r.loadElement(a.object, intValue(i+1))))
+				}
+			}
+			r.record(x, taken)
+		}
+	}
+	if !followed {
+		return unknown(call.Type())
+	}
+	return refValue(r.allocate(call, origin{kind: result, columns: taken}))
+}
+
+func sqlValues(v value) []sqltext.Value {
+	var values []sqltext.Value
+	for _, a := range v {
+		if s := a.sql(); !slices.Contains(values, s) {
+			values = append(values, s)
+		}
+	}
+	return values
+}
+
+func (r *run) record(x sqltext.Execution, taken *columns) {
+	if r.stored != nil {
+		return
+	}
+	key := fmt.Sprintf("%p %v %q %v %v %v", taken, x.Position, x.Text.Text, x.Text.Holes, x.Bound, x.Obstacle)
+	if r.recorded[key] {
+		return
+	}
+	r.recorded[key] = true
+	r.executions = append(r.executions, execution{x, taken})
+	if x.Obstacle.Code == "" && slices.ContainsFunc(x.Text.Fill().Unclear, func(h sqltext.Hole) bool { return h.FromCaller }) {
+		r.trace.TextFromCaller = true
+	}
+}
+
+// everything stands for a result of which the code may take any column.
+var everything = &columns{all: true}
+
+// obstruct records a call that reaches the database in an unknown way, with its SQL text if it has any.
+func (r *run) obstruct(call *program.Call, obstacle sqltext.Obstacle, texts value) {
+	if texts == nil {
+		texts = textValue(codeHole)
+	}
+	for _, t := range texts {
+		r.record(sqltext.Execution{Text: template(t.text), Obstacle: obstacle, Position: call.Position}, everything)
+	}
+}
+
+// textPosition is the place of a statement: the call that takes its text, or the call above that
+// if a helper merely hands the text on.
+func (r *run) textPosition(call *program.Call, effect dbapi.Effect, args []value) model.Position {
+	at := call.Position
+	if effect.Text == dbapi.NoArgument {
+		return at
+	}
+	handsOn := func(arg value) bool {
+		return arg.any(func(a alt) bool {
+			return args[effect.Text].any(func(b alt) bool {
+				return a == b && a.kind != null || a.kind == text && b.kind == text && strings.Contains(a.text, " ") && strings.Contains(b.text, a.text)
+			})
+		})
+	}
+	for f := r.frame; f.call != nil && slices.ContainsFunc(f.args, handsOn); f = f.parent {
+		at = f.call.Position
+	}
+	return at
+}
+
+func (r *run) generatedKeys(call *program.Call, receiver value) value {
+	keys := receiver.each(func(a alt) value {
+		if !a.is(statement) {
+			return unknown(program.IntType)
+		}
+		return r.load(a.object, slot{kind: textSlot}).each(func(t alt) value {
+			return one(alt{kind: generatedKey, text: template(t.text).Text})
+		})
+	})
+	o := r.allocate(call, origin{kind: result})
+	r.store(o, slot{kind: textSlot}, keys, true)
+	return refValue(o)
+}
+
+// take notes which column the code reads from a result.
+func (r *run) take(call *program.Call, effect dbapi.Effect, receiver value, args []value) value {
+	return receiver.each(func(a alt) value {
+		if !a.is(result) {
+			return unknown(call.Type())
+		}
+		taken := a.object.columns
+		if taken == nil {
+			if call.Type().Bits() >= 32 {
+				return r.load(a.object, slot{kind: textSlot})
+			}
+			return unknown(call.Type())
+		}
+		if effect.Op == dbapi.TakeAll {
+			taken.all = true
+			return unknown(call.Type())
+		}
+		for _, name := range args[0] {
+			column := strings.ToLower(name.text[strings.LastIndexByte(name.text, '.')+1:])
+			if name.kind != text || hasHoles(name.text) {
+				taken.all = true
+			} else if !slices.Contains(taken.names, column) {
+				taken.names = append(taken.names, column)
+			}
+		}
+		return unknown(call.Type())
+	})
+}

@@ -1,0 +1,121 @@
+package flow
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// library stands for a call whose body is not in the sources.
+func (r *run) library(call *program.Call, receiver value, args []value) value {
+	if v := r.number(call, receiver, args); v != nil {
+		return v
+	}
+	if v := r.stringMethod(call, receiver, args); v != nil {
+		return v
+	}
+	if call.Owner.Named("Objects", "Preconditions") && (call.Name == "requireNonNull" || call.Name == "checkNotNull") && len(args) > 0 {
+		return args[0].without(null)
+	}
+	result := r.libraryResult(call, receiver, args)
+	if dbapi.OnlyReads(call) || dbapi.Releases(call) {
+		return result
+	}
+	how := rewrites
+	if dbapi.Passive(call) {
+		how = keeps
+	}
+	for _, v := range args {
+		r.handOver(call, v, how)
+	}
+	// A method that the class inherits from a library, or that Lombok wrote, may set its fields.
+	if call.Owner.Class != nil && how == rewrites && strings.HasPrefix(call.Name, "set") {
+		r.release(receiver, rewrites)
+	} else {
+		r.release(slices.DeleteFunc(slices.Clone(receiver), func(a alt) bool { return a.is(instance) }), keeps)
+	}
+	return result
+}
+
+// handOver passes one argument to a library.
+func (r *run) handOver(call *program.Call, v value, how reach) {
+	for _, a := range v {
+		switch {
+		case a.is(closure) && dbapi.Immediate(call):
+			r.callBack(a.object)
+			continue
+		case a.is(connection) && call.Owner.Named("ThreadLocal", "InheritableThreadLocal"), a.is(connection) && call.Name == "setAttribute":
+			r.outliving[a.object.origin] = true
+		case (a.is(connection) || a.is(statement)) && how == rewrites:
+			r.obstruct(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: dbapi.Leak(call)}, nil)
+		}
+		r.release(one(a), how)
+	}
+}
+
+// libraryResult is unknown. It counts as SQL that was lost if any operand could be a piece of SQL.
+func (r *run) libraryResult(call *program.Call, receiver value, args []value) value {
+	result := alt{kind: data, number: call.Type().Numeric()}
+	if call.Name == "getAttribute" || call.Name == "get" && call.Owner.Named("ThreadLocal") {
+		// It may be a connection that a caller opened.
+		result.text = sharedMark
+	}
+	for _, v := range append([]value{receiver}, args...) {
+		result.fromCaller = result.fromCaller || v.decidedByCaller() && dbapi.RoleOf(call.Owner) == dbapi.Other
+		if !result.number && v.any(func(a alt) bool {
+			return a.kind == lost || a.is(builder) || a.is(array) || a.kind == text && strings.ContainsAny(strings.TrimSpace(a.text), " \n")
+		}) {
+			result.kind = lost
+		}
+	}
+	return one(result)
+}
+
+// sharedMark is the text of data that was fetched from where operations keep their connection.
+const sharedMark = "shared"
+
+var (
+	parsers  = []string{"parseInt", "parseLong", "parseShort", "parseByte", "valueOf", program.ConstructorName}
+	unboxers = map[string]string{"intValue": "int", "longValue": "long", "shortValue": "short", "byteValue": "byte"}
+)
+
+// number models boxing and parsing, which keep an input's value. It returns nil for any other call.
+func (r *run) number(call *program.Call, receiver value, args []value) value {
+	switch to := unboxers[call.Name]; {
+	case to != "" && len(args) == 0:
+		if call.Owner.Bits() == 0 {
+			return unknown(program.IntType)
+		}
+		return r.cast(receiver, call.Owner, program.Type{Name: to})
+	case call.Owner.Named("Math") && call.Name == "toIntExact" && len(args) == 1:
+		return args[0]
+	case len(args) != 1 || !slices.Contains(parsers, call.Name):
+		return nil
+	case call.Owner.Bits() > 0, call.Owner.Named("BigDecimal", "BigInteger") && call.Args[0].Type().Bits() > 0:
+		return args[0].without(null).each(parse)
+	}
+	return nil
+}
+
+func parse(a alt) value {
+	switch a.kind {
+	case integer, atLeast, generatedKey:
+		return one(a)
+	case input:
+		a.form, a.trimmed = sqltext.IntegerForm, false
+		return one(a)
+	case text:
+		if n, err := strconv.ParseInt(a.text, 10, 64); err == nil {
+			return intValue(n)
+		}
+		if v := a.sql(); v.Kind == sqltext.Input {
+			return one(alt{kind: input, text: v.Text, source: v.Source, form: sqltext.IntegerForm})
+		}
+	}
+	return unknown(program.IntType)
+}

@@ -1,0 +1,243 @@
+package flow
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/model"
+)
+
+type objectKind uint8
+
+const (
+	// instance is an object of one of the application's classes, or one that existed on entry.
+	instance objectKind = iota
+	array
+	builder
+	closure
+	connection
+	statement
+	result
+)
+
+// origin is what is fixed about the objects that one place creates.
+type origin struct {
+	kind objectKind
+	// class is the exact class of an instance, if known.
+	class *program.Class
+	// variants are the bodies of a closure.
+	variants []*program.Method
+	// prior is set for an object that existed on entry, which other such objects may be too.
+	prior bool
+	// name is set for an object that is an input, and depth counts the fields that lead to it.
+	name  alt
+	depth int
+	// fixed holds what the slots of a prior object are known to start with.
+	fixed map[slot]value
+	// at is where a statement was prepared, and columns what the code takes from a result.
+	at      model.Position
+	columns *columns
+}
+
+// object is the latest object that a place created in one calling context, or its twin, which
+// stands for all the earlier ones. Only the latest can be overwritten rather than added to.
+type object struct {
+	*origin
+	twin *object
+	many bool
+}
+
+// fate is what has happened to an origin's objects. Like all facts outside the state it only
+// grows, and a loop runs until no fact is new.
+type fate struct {
+	// exposed objects may come back under another name. tainted ones may hold anything.
+	exposed, tainted bool
+	// called is set once a closure has run.
+	called bool
+}
+
+type slotKind uint8
+
+const (
+	fieldSlot slotKind = iota
+	capturedSlot
+	outerSlot
+	// elementSlot is an array's element or a statement's placeholder, and fromSlot all of those from an index on.
+	elementSlot
+	fromSlot
+	lengthSlot
+	textSlot
+	connectionSlot
+)
+
+type slot struct {
+	kind     slotKind
+	field    *program.Field
+	variable *program.Var
+	index    int64
+}
+
+// slots are the cells of one object, in the order of their first use.
+type slots struct {
+	order []slot
+	cells map[slot]cell
+}
+
+func (r *run) slotCell(o *object, s slot) cell {
+	all := r.slots[o]
+	if all == nil {
+		all = &slots{cells: map[slot]cell{}}
+		r.slots[o] = all
+	}
+	c, ok := all.cells[s]
+	if !ok {
+		var initial func() value
+		if o.prior {
+			var v value
+			initial = func() value {
+				if v == nil {
+					v = r.priorValue(o, s)
+				}
+				return v
+			}
+		}
+		c = r.newCell(initial)
+		all.order, all.cells[s] = append(all.order, s), c
+	}
+	return c
+}
+
+func (r *run) slotsOf(o *object) []slot {
+	if all := r.slots[o]; all != nil {
+		return all.order
+	}
+	return nil
+}
+
+func (r *run) load(o *object, s slot) value { return r.get(r.state, r.slotCell(o, s)) }
+
+// store overwrites the slot if the target is certainly that one object, and adds to it otherwise.
+func (r *run) store(o *object, s slot, v value, certain bool) {
+	c := r.slotCell(o, s)
+	if !certain || o.many {
+		v = join(r.get(r.state, c), v)
+	}
+	r.set(c, v)
+}
+
+// allocate creates the object of a place in the current call.
+func (r *run) allocate(place program.Expr, from origin) *object {
+	o := r.frame.objects[place]
+	if o == nil {
+		o = &object{origin: &from}
+		o.twin = &object{origin: o.origin, twin: o, many: true}
+		r.frame.objects[place] = o
+	}
+	r.allocated = append(r.allocated, o)
+	return o
+}
+
+// age ends a round of a loop: the objects that it created become earlier ones.
+func (r *run) age(since int) {
+	young := map[*object]bool{}
+	kept := r.allocated[:since]
+	for _, o := range r.allocated[since:] {
+		if !young[o] {
+			young[o], kept = true, append(kept, o)
+		}
+	}
+	if r.allocated = kept; len(young) == 0 {
+		return
+	}
+	for _, o := range kept[since:] {
+		for _, s := range r.slotsOf(o) {
+			if v := r.load(o, s); len(v) > 0 {
+				r.store(o.twin, s, v, false)
+				r.set(r.slotCell(o, s), nil)
+			}
+		}
+	}
+	isYoung := func(a alt) bool { return a.kind == ref && young[a.object] }
+	for _, c := range r.state.mentioning(isYoung) {
+		r.set(c, r.get(r.state, c).each(func(a alt) value {
+			if isYoung(a) {
+				a.object = a.object.twin
+			}
+			return one(a)
+		}))
+	}
+}
+
+// holder returns the object that an alternative refers to, or nil.
+func (r *run) holder(a alt) *object {
+	if a.kind != input {
+		return a.object
+	}
+	name := alt{kind: input, text: a.text, source: a.source}
+	if r.inputs[name] == nil {
+		r.inputs[name] = &object{origin: &origin{prior: true, name: name}}
+	}
+	return r.inputs[name]
+}
+
+func (a alt) is(k objectKind) bool { return a.kind == ref && a.object.kind == k }
+
+// role returns the JDBC role of a value whose static type did not show one.
+func (v value) role() dbapi.Role {
+	for _, a := range v {
+		switch {
+		case a.is(connection):
+			return dbapi.Connection
+		case a.is(statement):
+			return dbapi.Statement
+		case a.is(result):
+			return dbapi.Result
+		}
+	}
+	return dbapi.Other
+}
+
+// indexes lists the element slots that an index may mean. A nil result means any from the bound on.
+func indexes(at value) (exact []int64, bound int64) {
+	for _, a := range at {
+		if a.kind != integer {
+			bound, _ = at.least()
+			if at.any(func(a alt) bool { return a.kind != integer && a.kind != atLeast }) {
+				bound = minInteger
+			}
+			return nil, bound
+		}
+		exact = append(exact, a.n)
+	}
+	return exact, minInteger
+}
+
+func (r *run) storeElement(o *object, at, v value, certain bool) {
+	exact, bound := indexes(at)
+	if exact == nil {
+		// Bounds that change with every round of a loop must not make new slots for ever.
+		r.store(o, slot{kind: fromSlot, index: min(max(bound, 0), maxUnrolled)}, v, false)
+	}
+	for _, i := range exact {
+		r.store(o, slot{kind: elementSlot, index: i}, v, certain && len(exact) == 1)
+	}
+}
+
+func (r *run) loadElement(o *object, at value) value {
+	exact, _ := indexes(at)
+	v := value{}
+	for _, i := range exact {
+		v = join(v, r.load(o, slot{kind: elementSlot, index: i}))
+	}
+	for _, s := range r.slotsOf(o) {
+		reaches := slices.ContainsFunc(exact, func(i int64) bool { return i >= s.index })
+		if s.kind == fromSlot && (exact == nil || reaches) || s.kind == elementSlot && exact == nil {
+			v = join(v, r.load(o, s))
+		}
+	}
+	if r.fates[o.origin].tainted {
+		v = join(v, untraced(program.Type{}, false))
+	}
+	return v
+}

@@ -1,0 +1,182 @@
+// Package flow finds the statements that a method runs, with their text and what is bound to them.
+//
+// It is an abstract interpreter. It follows every path of a method and of all that the method
+// calls, with a set of alternatives for each value. Where it stops following, the values that the
+// skipped code could have changed become unknown, so precision is lost but never soundness.
+package flow
+
+import (
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// Engine analyses the methods of one program.
+type Engine struct {
+	program *program.Program
+	api     *dbapi.API
+	sites   *dbapi.Sites
+
+	summaries  map[*program.Field]value
+	writerRuns map[*program.Method]*run
+	depth      int
+	varargs    map[*program.Call]*program.Array
+	// changers and users are the methods that lead to a change or a use of each field.
+	changers, users map[*program.Field]map[*program.Method]bool
+}
+
+// New returns an engine.
+func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites) *Engine {
+	return &Engine{
+		program: p, api: api, sites: sites,
+		summaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, varargs: map[*program.Call]*program.Array{},
+		changers: map[*program.Field]map[*program.Method]bool{}, users: map[*program.Field]map[*program.Method]bool{},
+	}
+}
+
+func (e *Engine) mayChange(f *program.Field) map[*program.Method]bool {
+	if e.changers[f] == nil {
+		e.changers[f] = program.Reach(f.Mutators, program.Callers)
+	}
+	return e.changers[f]
+}
+
+func (e *Engine) mayUse(f *program.Field) map[*program.Method]bool {
+	if e.users[f] == nil {
+		e.users[f] = program.Reach(f.Users, program.Callers)
+	}
+	return e.users[f]
+}
+
+// Trace is what one method does with the database.
+type Trace struct {
+	Executions []sqltext.Execution
+	// Visited holds the calls that run SQL and were reached.
+	Visited map[*program.Call]bool
+	// Lent is set if the method uses a connection, a statement or a callback of its caller's.
+	Lent bool
+	// TextFromCaller is set if its callers may know SQL text that it does not.
+	TextFromCaller bool
+	// Shared is set if it runs SQL on a connection that it found in a field or a thread-local.
+	Shared bool
+	// Demarcates is set if it begins or ends a transaction on such a connection.
+	Demarcates bool
+	// LeavesOpen is set if it begins a transaction on a connection that outlives it.
+	LeavesOpen bool
+}
+
+// Trace analyses a method as a transaction whose inputs are its parameters.
+func (e *Engine) Trace(m *program.Method) *Trace {
+	r := e.newRun()
+	r.root(m)
+	for _, x := range r.executions {
+		x.Taken, x.Narrow = x.columns.names, !x.columns.all
+		r.trace.Executions = append(r.trace.Executions, x.Execution)
+	}
+	for o := range r.begun {
+		if o.prior || r.outliving[o] {
+			r.trace.LeavesOpen, r.trace.Demarcates = true, true
+		}
+	}
+	return &r.trace
+}
+
+// Constant returns the value of a string expression that is made of constants alone.
+func (e *Engine) Constant(in *program.Method, expr program.Expr) (string, bool) {
+	r := e.newRun()
+	r.frame = r.frame.child(nil, in)
+	a, ok := r.eval(expr).only(text)
+	return a.text, ok && !hasHoles(a.text)
+}
+
+// run is the analysis of one method.
+type run struct {
+	memory
+	engine *Engine
+	sites  *dbapi.Sites
+	trace  Trace
+
+	state *state
+	frame *frame
+	// top is the frame above the analysed method.
+	top *frame
+	// jumps are on their way to their labels. thrown covers every state that the innermost try has seen.
+	jumps  []jump
+	thrown *state
+	// steps counts the work done, and allowance is the count at which the current call without SQL is cut short.
+	steps, allowance int
+
+	slots     map[*object]*slots
+	inputs    map[alt]*object
+	allocated []*object
+	statics   *object
+	// borrowed is any connection that was opened before the run.
+	borrowed *object
+
+	// facts counts the changes to what follows.
+	facts     int
+	fates     map[*origin]fate
+	writes    map[*program.Field][]write
+	published []publication
+	skipped   map[*program.Method]bool
+	// attributes holds what was stored in the HTTP session, and under "" what was stored under an unknown name.
+	attributes map[string]value
+
+	releasing        map[*object]bool
+	included         map[*program.Method]bool
+	closures         []*object
+	begun, outliving map[*origin]bool
+	executions       []execution
+	recorded         map[string]bool
+	// stored collects the values of fields, if the run is for a summary.
+	stored map[*program.Field]value
+}
+
+func (e *Engine) newRun() *run {
+	top := &frame{}
+	return &run{
+		engine: e, sites: e.sites, trace: Trace{Visited: map[*program.Call]bool{}},
+		state: &state{}, frame: top, top: top,
+		slots: map[*object]*slots{}, inputs: map[alt]*object{},
+		statics:  &object{origin: &origin{prior: true}},
+		borrowed: &object{origin: &origin{kind: connection, prior: true}},
+		fates:    map[*origin]fate{}, writes: map[*program.Field][]write{}, skipped: map[*program.Method]bool{},
+		attributes: map[string]value{}, releasing: map[*object]bool{}, included: map[*program.Method]bool{},
+		begun: map[*origin]bool{}, outliving: map[*origin]bool{}, recorded: map[string]bool{},
+	}
+}
+
+func (r *run) root(m *program.Method) {
+	args := make([]value, len(m.Params))
+	for i, p := range m.Params {
+		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" {
+			args[i] = untraced(p.Type, true)
+		}
+	}
+	returned := r.enter(nil, m, refValue(&object{origin: &origin{prior: true}}), args)
+	for _, a := range returned {
+		if a.is(connection) {
+			r.outliving[a.object.origin] = true
+		}
+	}
+	r.frame = r.top.child(nil, m)
+	r.release(returned, keeps)
+	// A closure that nothing was seen to call may still be called.
+	for i := 0; i < len(r.closures); i++ {
+		if o := r.closures[i]; !r.fates[o.origin].called && r.sites.RunsSQL(o.variants[0]) {
+			r.releaseObject(o, keeps)
+		}
+	}
+}
+
+func (r *run) set(c cell, v value) {
+	r.state = r.state.with(c, v)
+	if r.thrown != nil {
+		if old := r.get(r.thrown, c); len(v) > 0 {
+			if grown := join(old, v); !same(old, grown) {
+				r.thrown = r.thrown.with(c, grown)
+			}
+		}
+	}
+}

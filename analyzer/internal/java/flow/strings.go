@@ -1,0 +1,225 @@
+package flow
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+)
+
+// spell converts a value to texts, as string concatenation does.
+func (r *run) spell(o operand) value {
+	if len(o.value) == 0 {
+		return textValue(codeHole)
+	}
+	return o.each(func(a alt) value {
+		h := sqltext.Hole{Kind: sqltext.DataHole, Value: a.sql(), FromCaller: one(a).decidedByCaller()}
+		switch {
+		case a.kind == text:
+			return one(a)
+		case a.kind == null:
+			return textValue("null")
+		case a.kind == integer && o.t.Named("boolean", "Boolean"):
+			return textValue(strconv.FormatBool(a.n != 0))
+		case a.kind == integer && !o.t.Named("char"):
+			return textValue(itoa(a.n))
+		case a.is(builder):
+			return r.builderText(a.object)
+		case a.kind == atLeast, a.kind == generatedKey, a.number, a.form == sqltext.IntegerForm, o.t.Numeric():
+			h.Kind = sqltext.NumberHole
+		case a.kind == lost, a.kind == ref, a.kind == integer, o.t.Named("StringBuilder", "StringBuffer"):
+			h.Kind, h.Value = sqltext.CodeHole, sqltext.Value{}
+		case a.kind == input && a.form != sqltext.StringForm && o.t.Known() && !o.t.Named("Object", "String"):
+			h.Value = sqltext.Value{} // whatever its toString makes of it
+		}
+		return textValue(hole(h))
+	})
+}
+
+func (r *run) builderText(o *object) value {
+	v := r.load(o, slot{kind: textSlot})
+	if r.fates[o.origin].tainted || len(v) == 0 {
+		return textValue(codeHole)
+	}
+	return v
+}
+
+func operands(call *program.Call, args []value) []operand {
+	list := make([]operand, len(args))
+	for i, v := range args {
+		list[i] = operand{v, call.Args[i].Type()}
+	}
+	return list
+}
+
+// stringMethod models the methods of strings and builders. It returns nil for any other call.
+func (r *run) stringMethod(call *program.Call, receiver value, values []value) value {
+	args, name := operands(call, values), call.Name
+	switch {
+	case call.Kind == program.New && call.Owner.Named("StringBuilder", "StringBuffer"):
+		o, start := r.allocate(call, origin{kind: builder}), textValue("")
+		if len(args) == 1 && !args[0].t.Numeric() && !args[0].has(integer) {
+			start = r.spell(args[0])
+		}
+		r.store(o, slot{kind: textSlot}, start, true)
+		return refValue(o)
+	case receiver.any(func(a alt) bool { return a.is(builder) }):
+		return r.builderMethod(name, receiver, args)
+	case call.Receiver == nil:
+		return r.staticString(call, args)
+	case name == "toString" && len(args) == 0, call.Owner.Class != nil && receiver.has(text) && call.Type().Named("String"):
+		return r.spell(operand{receiver, call.Owner})
+	case !call.Owner.Named("String") && !receiver.has(text):
+		return nil
+	}
+	return r.instanceString(name, operand{receiver, program.StringType}, args)
+}
+
+func (r *run) builderMethod(name string, receiver value, args []operand) value {
+	change := func(f func(old value) value) value {
+		for _, a := range receiver {
+			if a.is(builder) {
+				r.store(a.object, slot{kind: textSlot}, f(r.builderText(a.object)), len(receiver) == 1)
+			}
+		}
+		return receiver
+	}
+	atStart := len(args) > 0 && slices.Equal(args[0].value, intValue(0))
+	switch {
+	case name == "toString":
+		return r.spell(operand{value: receiver})
+	case name == "append" && len(args) == 1:
+		return change(func(old value) value { return concat(old, r.spell(args[0])) })
+	case name == "insert" && len(args) == 2 && atStart:
+		return change(func(old value) value { return concat(r.spell(args[1]), old) })
+	case name == "setLength" && atStart:
+		return change(func(value) value { return textValue("") })
+	case slices.Contains([]string{"length", "charAt", "indexOf", "lastIndexOf", "isEmpty", "ensureCapacity"}, name):
+		return unknown(program.IntType)
+	case name == "substring":
+		return untraced(program.StringType, r.spell(operand{value: receiver}).decidedByCaller())
+	}
+	return change(func(old value) value {
+		return textValue(hole(sqltext.Hole{Kind: sqltext.CodeHole, FromCaller: old.decidedByCaller()}))
+	})
+}
+
+func (r *run) staticString(call *program.Call, args []operand) value {
+	isString := call.Owner.Named("String")
+	switch name := call.Name; {
+	case len(args) == 1 && args[0].t.Dims == 0 && (isString && (name == "valueOf" || name == program.ConstructorName) || call.Owner.Bits() > 0 && name == "toString"):
+		return r.spell(args[0])
+	case isString && name == "format" && len(args) > 0 && (args[0].t.Named("String") || args[0].has(text)):
+		return r.format(args[0], args[1:])
+	case isString && name == "join" && len(args) > 2:
+		joined := r.spell(args[1])
+		for _, part := range args[2:] {
+			joined = concat(concat(joined, r.spell(args[0])), r.spell(part))
+		}
+		return joined
+	}
+	return nil
+}
+
+func (r *run) instanceString(name string, receiver operand, args []operand) value {
+	switch {
+	case name == "concat" && len(args) == 1:
+		return concat(r.spell(receiver), r.spell(args[0]))
+	case name == "formatted":
+		return r.format(receiver, args)
+	case name == "intern":
+		return receiver.value
+	case name == "trim" || name == "strip":
+		return receiver.each(func(a alt) value {
+			if a.kind == input {
+				a.trimmed = true
+				return one(a)
+			}
+			return edit(a, func(s string) string { return strings.Trim(s, " \t\n\r") })
+		})
+	case name == "toUpperCase" || name == "toLowerCase":
+		change := strings.ToLower
+		if name == "toUpperCase" {
+			change = strings.ToUpper
+		}
+		return receiver.each(func(a alt) value {
+			return edit(a, func(s string) string { return rewrite(s, change, hole) })
+		})
+	case name == "replace" && len(args) == 2:
+		if old, ok := args[0].only(text); ok && old.text != "" && !hasHoles(old.text) {
+			return receiver.each(func(a alt) value { return r.replace(a, old.text, args[1]) })
+		}
+	}
+	return nil
+}
+
+// edit applies a change to a string. What stood in its holes is no longer known to be an input.
+func edit(a alt, change func(string) string) value {
+	if a.kind != text {
+		a.fromCaller = one(a).decidedByCaller()
+		if a.kind != lost {
+			return one(alt{kind: data, fromCaller: a.fromCaller})
+		}
+		return one(a)
+	}
+	return textValue(change(mapHoles(a.text, func(h sqltext.Hole) sqltext.Hole {
+		if h.Kind != sqltext.NumberHole {
+			h.Value = sqltext.Value{}
+		}
+		return h
+	})))
+}
+
+func (r *run) replace(a alt, old string, with operand) value {
+	return r.spell(with).each(func(b alt) value {
+		v := edit(a, func(s string) string {
+			if strings.Count(s, old)*len(b.text) > maxTextSize {
+				return codeHole
+			}
+			return strings.ReplaceAll(s, old, b.text)
+		})
+		if strings.ContainsAny(old, "-0123456789") {
+			return v.timeless() // the pasted numbers change too
+		}
+		return v
+	})
+}
+
+var conversion = regexp.MustCompile(`%(?:(\d+)\$)?([-#+ 0,(<]*\d*(?:\.\d+)?)([tT]?[a-zA-Z%])`)
+
+// format models String.format for a pattern that is known.
+func (r *run) format(pattern operand, args []operand) value {
+	if len(args) == 1 && (args[0].t.Dims > 0 || args[0].any(func(a alt) bool { return a.is(array) })) {
+		return nil
+	}
+	return r.spell(pattern).each(func(a alt) value {
+		result, from, next := textValue(""), 0, 0
+		for _, at := range conversion.FindAllStringSubmatchIndex(a.text, -1) {
+			result, from = concat(result, textValue(a.text[from:at[0]])), at[1]
+			flags, verb, i := a.text[at[4]:at[5]], a.text[at[6]:at[7]], next
+			if at[2] >= 0 {
+				i, _ = strconv.Atoi(a.text[at[2]:at[3]])
+				i--
+			} else if verb != "%" && verb != "n" && !strings.Contains(flags, "<") {
+				next++
+			}
+			piece := textValue(codeHole)
+			switch {
+			case verb == "%":
+				piece = textValue("%")
+			case verb == "n":
+				piece = textValue("\n")
+			case i < 0 || i >= len(args):
+			case flags == "" && (verb == "s" || verb == "d"):
+				piece = r.spell(args[i])
+			case verb == "f" || verb == "d" || verb == "b":
+				piece = textValue(hole(sqltext.Hole{Kind: sqltext.NumberHole}))
+			}
+			result = concat(result, piece)
+		}
+		return concat(result, textValue(a.text[from:]))
+	})
+}

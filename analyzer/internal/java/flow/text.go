@@ -1,0 +1,185 @@
+package flow
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// A text keeps each hole inline, so that texts compare and concatenate as plain strings. A hole is
+// holeStart, its fields, and sqltext.Gap. The fields are spelt with the bytes 0xF8 to 0xFB,
+// which no UTF-8 has, so searching for a Java string never matches inside a hole.
+const (
+	holeStart = "\xfe"
+	firstCode = 0xF8
+)
+
+// maxTextSize bounds a string in bytes, holes included.
+const maxTextSize = 1 << 16
+
+var (
+	codeHole = hole(sqltext.Hole{Kind: sqltext.CodeHole})
+	listHole = hole(sqltext.Hole{Kind: sqltext.ListHole})
+)
+
+func hole(h sqltext.Hole) string {
+	fields := []byte{byte(h.Kind), byte(h.Value.Kind), byte(h.Value.Source), byte(h.Value.Form), 0}
+	if h.FromCaller {
+		fields[4] = 1
+	}
+	spelt := []byte(holeStart)
+	for _, b := range append(fields, h.Value.Text...) {
+		spelt = append(spelt, firstCode+b>>6, firstCode+b>>4&3, firstCode+b>>2&3, firstCode+b&3)
+	}
+	return string(spelt) + sqltext.Gap
+}
+
+func readHole(spelt string) sqltext.Hole {
+	f := make([]byte, len(spelt)/4)
+	for i := range f {
+		f[i] = spelt[4*i]&3<<6 | spelt[4*i+1]&3<<4 | spelt[4*i+2]&3<<2 | spelt[4*i+3]&3
+	}
+	v := sqltext.Value{Kind: sqltext.ValueKind(f[1]), Source: model.Source(f[2]), Form: sqltext.Form(f[3]), Text: string(f[5:])}
+	return sqltext.Hole{Kind: sqltext.HoleKind(f[0]), Value: v, FromCaller: f[4] == 1}
+}
+
+// rewrite maps the literal pieces and the holes of a text.
+func rewrite(s string, piece func(string) string, gap func(sqltext.Hole) string) string {
+	var b strings.Builder
+	for {
+		before, rest, found := strings.Cut(s, holeStart)
+		if b.WriteString(piece(before)); !found {
+			return b.String()
+		}
+		var spelt string
+		spelt, s, _ = strings.Cut(rest, sqltext.Gap)
+		b.WriteString(gap(readHole(spelt)))
+	}
+}
+
+func unchanged(s string) string { return s }
+
+func mapHoles(s string, f func(sqltext.Hole) sqltext.Hole) string {
+	return rewrite(s, unchanged, func(h sqltext.Hole) string { return hole(f(h)) })
+}
+
+func template(s string) sqltext.Template {
+	var t sqltext.Template
+	t.Text = rewrite(s, unchanged, func(h sqltext.Hole) string {
+		t.Holes = append(t.Holes, h)
+		return sqltext.Gap
+	})
+	return t
+}
+
+func hasHoles(s string) bool { return strings.Contains(s, holeStart) }
+
+func itoa(n int64) string { return strconv.FormatInt(n, 10) }
+
+// cut shortens a text to at most n bytes without splitting a hole.
+func cut(s string, n int) string {
+	s = s[:n]
+	if open := strings.LastIndex(s, holeStart); open > strings.LastIndex(s, sqltext.Gap) {
+		return s[:open]
+	}
+	return s
+}
+
+// concat joins two values that hold only texts.
+func concat(left, right value) value {
+	if len(left)*len(right) > maxTexts {
+		if right = right.commonText(); len(left) > maxTexts {
+			left = left.commonText()
+		}
+	}
+	result := make(value, 0, len(left)*len(right))
+	for _, a := range left {
+		for _, b := range right {
+			s := a.text + b.text
+			if len(s) > maxTextSize {
+				s = outsideQuotes(cut(s, maxTextSize/2)) + codeHole
+			}
+			result = append(result, alt{kind: text, text: s})
+		}
+	}
+	return result
+}
+
+// commonText replaces the texts of a value by their common start and a hole.
+func (v value) commonText() value {
+	if v.count(text) < 2 {
+		return v
+	}
+	start, seen := "", false
+	for _, a := range v {
+		if a.kind != text {
+			continue
+		}
+		if !seen {
+			start, seen = a.text, true
+		}
+		n := 0
+		for n < len(start) && n < len(a.text) && start[n] == a.text[n] {
+			n++
+		}
+		start = cut(start, n)
+	}
+	return append(slices.Clip(v.without(text)), alt{kind: text, text: outsideQuotes(start) + codeHole})
+}
+
+// absorbs reports whether a text that ends in an open hole already stands for another.
+func absorbs(general, s string) bool {
+	if start, ok := strings.CutSuffix(general, codeHole); ok {
+		return strings.HasPrefix(s, start) && start == outsideQuotes(start)
+	}
+	start, ok := strings.CutSuffix(general, listHole)
+	return ok && strings.HasPrefix(s, start) && isList(s[len(start):])
+}
+
+func isList(s string) bool {
+	t := template(s)
+	return sqltext.IsList(t.Text) && !slices.ContainsFunc(t.Holes, func(h sqltext.Hole) bool { return h.Kind == sqltext.CodeHole })
+}
+
+// widenTexts replaces the texts that extend a shorter one by that one and a hole. If the texts
+// grow in another way, all that is left is that they may be anything.
+func (v value) widenTexts() value {
+	texts := slices.DeleteFunc(slices.Clone(v), func(a alt) bool { return a.kind != text })
+	for i, a := range texts {
+		texts[i].text = strings.TrimSuffix(a.text, listHole)
+	}
+	slices.SortStableFunc(texts, func(a, b alt) int { return len(a.text) - len(b.text) })
+	result, grouped := slices.Clip(v.without(text)), false
+	for len(texts) > 0 {
+		start, tail := strings.TrimSuffix(texts[0].text, codeHole), listHole
+		before := len(texts)
+		texts = slices.DeleteFunc(texts, func(a alt) bool {
+			rest, ok := strings.CutPrefix(a.text, start)
+			if ok && !isList(rest) {
+				tail = codeHole
+			}
+			return ok
+		})
+		grouped = grouped || before-len(texts) > 1
+		if outside := outsideQuotes(start); outside != start {
+			start, tail = outside, codeHole
+		}
+		result = append(result, alt{kind: text, text: start + tail})
+	}
+	if !grouped {
+		return append(slices.Clip(v.without(text)), alt{kind: text, text: codeHole})
+	}
+	return result
+}
+
+// outsideQuotes cuts a text back to before a string literal that it leaves open, because a hole
+// in quotes is taken for a value.
+func outsideQuotes(s string) string {
+	if strings.Count(s, "'")%2 == 1 {
+		return s[:strings.LastIndexByte(s, '\'')]
+	}
+	return s
+}

@@ -1,0 +1,253 @@
+package flow
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+type kind uint8
+
+const (
+	// data is a value that the application's own text has no part in.
+	data kind = iota
+	// lost is a value that the analysis could not follow. As a string it may be SQL.
+	lost
+	null
+	integer
+	// atLeast is an integer no less than n. It keeps a loop's counter from clobbering earlier placeholders.
+	atLeast
+	// text is a string with holes.
+	text
+	// input is what an input held on entry. Its fields are inputs too.
+	input
+	// generatedKey is the id that the statement in text generated.
+	generatedKey
+	ref
+)
+
+// alt is one thing that an expression may evaluate to.
+type alt struct {
+	kind kind
+	n    int64
+	// text is the string, or the name of the input.
+	text   string
+	source model.Source
+	form   sqltext.Form
+	// trimmed marks an input without its outer spaces, which is that input again once parsed as a number.
+	trimmed bool
+	// number marks data that prints as a number.
+	number bool
+	// fromCaller marks an unknown value that the callers of the analysed method may know.
+	fromCaller bool
+	object     *object
+}
+
+// value is the set of alternatives of an expression. Values are never changed in place.
+type value []alt
+
+// Past these sizes a value is generalised.
+const (
+	maxTexts    = 256
+	maxIntegers = 16
+)
+
+func one(a alt) value { return value{a} }
+
+func intValue(n int64) value { return one(alt{kind: integer, n: n}) }
+
+func textValue(s string) value { return one(alt{kind: text, text: s}) }
+
+func refValue(o *object) value { return one(alt{kind: ref, object: o}) }
+
+func unknown(t program.Type) value { return one(alt{kind: data, number: t.Numeric()}) }
+
+// untraced is the value of an expression that code which was not followed has computed.
+func untraced(t program.Type, fromCaller bool) value {
+	if t.Numeric() {
+		return unknown(t)
+	}
+	return one(alt{kind: lost, fromCaller: fromCaller})
+}
+
+func (v value) any(test func(alt) bool) bool { return slices.ContainsFunc(v, test) }
+
+func (v value) has(k kind) bool { return v.any(func(a alt) bool { return a.kind == k }) }
+
+// only returns the alternative of a value that has just one.
+func (v value) only(k kind) (alt, bool) {
+	if len(v) == 1 && v[0].kind == k {
+		return v[0], true
+	}
+	return alt{}, false
+}
+
+func (v value) without(k kind) value {
+	if !v.has(k) {
+		return v
+	}
+	return slices.DeleteFunc(slices.Clone(v), func(a alt) bool { return a.kind == k })
+}
+
+// each maps the alternatives and unites the results.
+func (v value) each(f func(alt) value) value {
+	result := value{}
+	for _, a := range v {
+		result = join(result, f(a))
+	}
+	return result
+}
+
+func (v value) covers(a alt) bool {
+	return v.any(func(b alt) bool {
+		return a == b || b.kind == atLeast && (a.kind == integer || a.kind == atLeast) && a.n >= b.n || b.kind == text && a.kind == text && absorbs(b.text, a.text)
+	})
+}
+
+// join unites two values. It returns v itself if w adds nothing, which is how loops see that they are done.
+func join(v, w value) value {
+	if len(v) == 0 {
+		return w
+	}
+	result := slices.Clip(v)
+	for _, a := range w {
+		if !result.covers(a) {
+			result = append(result, a)
+		}
+	}
+	if len(result) == len(v) || len(result) <= maxIntegers {
+		return result
+	}
+	if result.count(integer) > maxIntegers {
+		result = result.widenIntegers()
+	}
+	if result.count(text) > maxTexts {
+		result = result.commonText()
+	}
+	return result
+}
+
+func same(v, w value) bool { return len(v) == len(w) && (len(v) == 0 || &v[0] == &w[0]) }
+
+func (v value) count(k kind) int {
+	n := 0
+	for _, a := range v {
+		if a.kind == k {
+			n++
+		}
+	}
+	return n
+}
+
+func (v value) least() (n int64, found bool) {
+	for _, a := range v {
+		if (a.kind == integer || a.kind == atLeast) && (!found || a.n < n) {
+			n, found = a.n, true
+		}
+	}
+	return n, found
+}
+
+func (v value) widenIntegers() value {
+	n, found := v.least()
+	if !found {
+		return v
+	}
+	return append(slices.Clip(v.without(integer).without(atLeast)), alt{kind: atLeast, n: n})
+}
+
+// widen generalises a value that still grows after some rounds of a loop.
+func widen(old, grown value) value {
+	fresh := func(kinds ...kind) bool {
+		return grown.any(func(a alt) bool { return slices.Contains(kinds, a.kind) && !old.covers(a) })
+	}
+	result := grown
+	if fresh(integer, atLeast) {
+		before, found := old.least()
+		if now, _ := grown.least(); found && now < before {
+			result = append(slices.Clip(grown.without(integer).without(atLeast)), alt{kind: atLeast, n: minInteger})
+		} else {
+			result = grown.widenIntegers()
+		}
+	}
+	if fresh(text) {
+		result = result.widenTexts()
+	}
+	return result
+}
+
+// minInteger as a bound says nothing.
+const minInteger = -1 << 63
+
+// decidedByCaller reports whether the callers of the analysed method have a say in the value.
+func (v value) decidedByCaller() bool {
+	return v.any(func(a alt) bool {
+		switch a.kind {
+		case input:
+			return a.source == model.FromParameter
+		case text:
+			return slices.ContainsFunc(template(a.text).Holes, func(h sqltext.Hole) bool { return h.FromCaller })
+		}
+		return a.fromCaller
+	})
+}
+
+// timeless drops what holds only within one operation.
+func (v value) timeless() value {
+	return v.each(func(a alt) value {
+		switch a.kind {
+		case input, generatedKey:
+			return one(alt{kind: data, number: a.form == sqltext.IntegerForm, fromCaller: one(a).decidedByCaller()})
+		case text:
+			a.text = mapHoles(a.text, func(h sqltext.Hole) sqltext.Hole { return sqltext.Hole{Kind: h.Kind, FromCaller: h.FromCaller} })
+		}
+		return one(a)
+	})
+}
+
+// sql describes an alternative as the database receives it.
+func (a alt) sql() sqltext.Value {
+	switch a.kind {
+	case null:
+		return sqltext.Value{Kind: sqltext.Null}
+	case integer:
+		return sqltext.Value{Kind: sqltext.Number, Text: itoa(a.n)}
+	case generatedKey:
+		return sqltext.Value{Kind: sqltext.GeneratedKey, Text: a.text}
+	case input:
+		if !a.trimmed {
+			return sqltext.Value{Kind: sqltext.Input, Text: a.text, Source: a.source, Form: a.form}
+		}
+	case text:
+		switch t := template(a.text); {
+		case len(t.Holes) == 0:
+			return sqltext.Value{Kind: sqltext.String, Text: a.text}
+		case t.Text == sqltext.Gap:
+			return t.Holes[0].Value
+		}
+	}
+	return sqltext.Value{}
+}
+
+func formOf(t program.Type) sqltext.Form {
+	switch {
+	case t.Bits() > 0:
+		return sqltext.IntegerForm
+	case t.Named("String"):
+		return sqltext.StringForm
+	case t.Name == "byte" && t.Dims == 1:
+		return sqltext.BytesForm
+	}
+	return sqltext.AnyForm
+}
+
+// inputValue is an input of a declared type. One whose type no key can have is just the caller's data.
+func inputValue(name string, source model.Source, t program.Type) value {
+	a := alt{kind: input, text: name, source: source, form: formOf(t)}
+	if a.form == sqltext.AnyForm && (t.Numeric() && !t.Named("BigDecimal", "BigInteger", "Number") || t.Named("char", "Character")) {
+		return unknown(t)
+	}
+	return one(a)
+}

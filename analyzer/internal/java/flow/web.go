@@ -1,0 +1,41 @@
+package flow
+
+import (
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/model"
+)
+
+// web models the inputs that come with an HTTP request.
+func (r *run) web(call *program.Call, effect dbapi.Effect, args []value) value {
+	names := one(alt{kind: data})
+	if len(args) > 0 {
+		names = args[0]
+	}
+	return names.each(func(name alt) value {
+		if name.kind != text || hasHoles(name.text) {
+			name.text = ""
+		}
+		switch {
+		case effect.Op == dbapi.SetAttribute:
+			r.setAttribute(name.text, args)
+		case name.text == "":
+		case effect.Op == dbapi.Parameter:
+			return inputValue(name.text, model.FromRequest, program.StringType)
+		case !r.skippedAny(r.sites.SetsAttributes):
+			return join(inputValue(name.text, model.FromSession, program.Type{}), join(r.attributes[name.text], r.attributes[""]))
+		}
+		return unknown(call.Type())
+	})
+}
+
+// setAttribute notes that the session no longer holds what it held on entry.
+func (r *run) setAttribute(name string, args []value) {
+	if len(args) > 1 {
+		r.release(args[1], keeps)
+	}
+	if r.attributes[name] == nil {
+		r.attributes[name] = unknown(program.Type{})
+		r.facts++
+	}
+}

@@ -1,0 +1,113 @@
+package program
+
+import (
+	"runtime"
+	"strings"
+	"sync"
+
+	"elia/analyzer/internal/java/syntax"
+	"elia/analyzer/internal/source"
+)
+
+// Build parses and lowers the files.
+func Build(sources []source.File, library Library) *Program {
+	p := &Program{library: library, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}}
+	p.Files = parseAll(sources)
+	for _, f := range p.Files {
+		f.readHeader()
+		for _, n := range f.root.List() {
+			if isClass(n) {
+				p.declare(n, f, nil, nil)
+			}
+		}
+	}
+	// Local and anonymous classes join the list while bodies are lowered, and are completed there.
+	classes := p.Classes
+	for _, c := range classes {
+		p.resolveSupers(c)
+	}
+	for _, c := range classes {
+		p.declareMembers(c)
+	}
+	for _, c := range classes {
+		p.lowerClass(c)
+	}
+	p.link()
+	return p
+}
+
+func parseAll(sources []source.File) []*File {
+	files := make([]*File, len(sources))
+	next := make(chan int)
+	var workers sync.WaitGroup
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			for i := range next {
+				f := &File{Path: sources[i].Path, Text: sources[i].Text, imports: map[string]string{}}
+				f.root, f.ErrorLine = syntax.Parse(f.Text)
+				files[i] = f
+			}
+		})
+	}
+	for i := range sources {
+		next <- i
+	}
+	close(next)
+	workers.Wait()
+	return files
+}
+
+func (f *File) readHeader() {
+	for _, n := range f.root.List() {
+		switch n.Kind {
+		case "package_declaration":
+			f.Package = dotted(n.At(-1))
+		case "import_declaration":
+			f.readImport(n)
+		}
+	}
+}
+
+func (f *File) readImport(n *syntax.Node) {
+	name := dotted(n.First("scoped_identifier"))
+	if name == "" {
+		name = n.First("identifier").String()
+	}
+	qualifier, last := name, "*"
+	if n.First("asterisk") == nil {
+		qualifier, last = splitName(name)
+	}
+	if n.At(1).String() == "static" {
+		f.statics = append(f.statics, staticImport{qualifier, last})
+	}
+	if last == "*" {
+		f.wildcards = append(f.wildcards, qualifier)
+	} else {
+		f.imports[last] = qualifier
+	}
+}
+
+// dotted spells a qualified name without its spaces, annotations and type arguments.
+func dotted(n *syntax.Node) string {
+	switch {
+	case n == nil:
+		return ""
+	case n.Is("generic_type"):
+		return dotted(n.At(0))
+	case len(n.Children) > 1:
+		return dotted(n.At(0)) + "." + n.At(-1).Text
+	}
+	return n.Text
+}
+
+func splitName(name string) (qualifier, last string) {
+	i := strings.LastIndexByte(name, '.')
+	return name[:max(i, 0)], name[i+1:]
+}
+
+func qualify(qualifier, name string) string {
+	if qualifier == "" {
+		return name
+	}
+	return qualifier + "." + name
+}

@@ -1,0 +1,311 @@
+package program
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"elia/analyzer/internal/java/syntax"
+)
+
+func isClosure(n *syntax.Node) bool { return n.Is("lambda_expression") || n.Is("method_reference") }
+
+// arguments lowers lambdas last, once the other arguments have chosen the method that gives them their type.
+func (l *lowerer) arguments(list *syntax.Node, holder Type, choose func([]Expr) []*Method) []Expr {
+	nodes := list.List()
+	args := make([]Expr, len(nodes))
+	for i, n := range nodes {
+		if args[i] = unknown(Type{}); !isClosure(n) {
+			args[i] = l.expr(n)
+		}
+	}
+	for i, n := range nodes {
+		if !isClosure(n) {
+			continue
+		}
+		var want Type
+		if declared := choose(args); len(declared) > 0 {
+			want = holder.memberType(declared[0].Class, declared[0].parameterType(i))
+		} else if element := holder.Element(); element.functional() {
+			want = element // as in handlers.put("/buy", this::buy)
+		}
+		args[i] = l.expect(n, want)
+	}
+	return args
+}
+
+func (m *Method) parameterType(i int) Type {
+	if last := len(m.Params) - 1; m.Varargs && i >= last {
+		return m.Params[last].Type.Element()
+	}
+	return m.Params[i].Type
+}
+
+func (l *lowerer) invocation(n *syntax.Node, want Type) Expr {
+	name, object := n.Get("name").String(), n.Get("object")
+	var receiver Expr
+	if object == nil {
+		receiver = l.implicitReceiver(name)
+	} else {
+		receiver = l.qualifier(object, Type{})
+	}
+	owner, super := receiver.Type(), n.First("super") != nil
+	if object.Is("super") {
+		owner = l.superclass()
+	}
+	holder := owner
+	if _, static := receiver.(*typeName); static && owner.Class == nil {
+		holder = want // as in Map.of("/buy", this::buy)
+	}
+	args := l.arguments(n.Get("arguments"), holder, func(args []Expr) []*Method { return owner.methodsFor(name, args) })
+	at := n.Get("name")
+	if at == nil {
+		at = n
+	}
+	if super {
+		return l.add(l.resolve(&Call{Kind: Direct, Receiver: &This{l.class}, Owner: owner, Name: name, Args: args}), at)
+	}
+	return l.invoke(at, receiver, name, args)
+}
+
+// implicitReceiver finds the class or import that an unqualified method name belongs to.
+func (l *lowerer) implicitReceiver(name string) Expr {
+	for c := l.class; c != nil; c = c.Outer {
+		if len(c.Type().methods(name)) > 0 {
+			return &This{c}
+		}
+	}
+	owners := l.staticOwners(name)
+	for _, owner := range owners {
+		if len(owner.methods(name)) > 0 {
+			return &typeName{typed{owner}}
+		}
+	}
+	if _, imported := l.class.File.imports[name]; len(owners) > 0 && (imported || !l.class.Type().HasLibraryAncestor()) {
+		if owners[0].Class == nil {
+			return &typeName{typed{owners[0]}}
+		}
+	}
+	return &This{l.class}
+}
+
+func (l *lowerer) invoke(at *syntax.Node, receiver Expr, name string, args []Expr) *Call {
+	call := &Call{Receiver: receiver, Owner: receiver.Type(), Name: name, Args: args}
+	switch receiver := receiver.(type) {
+	case *typeName:
+		call.Kind, call.Receiver = Direct, nil
+	case *packageName:
+		call.Receiver = unknown(Type{}) // a field that a library declares
+	case *Local:
+		if name == "append" {
+			receiver.Var.Assigned = append(receiver.Var.Assigned, args...)
+		}
+	}
+	return l.add(l.resolve(call), at)
+}
+
+// resolve finds the overloads of a call and its result type.
+func (l *lowerer) resolve(call *Call) *Call {
+	call.Declared = call.Owner.methodsFor(call.Name, call.Args)
+	if len(call.Declared) == 0 {
+		call.t = l.libraryResult(call)
+		return call
+	}
+	m := call.Declared[0]
+	if !slices.ContainsFunc(call.Declared, func(other *Method) bool { return !other.Static && !other.Private }) {
+		call.Kind = Direct
+	}
+	if !slices.ContainsFunc(call.Declared, func(other *Method) bool { return !other.Result.Type.same(m.Result.Type) }) {
+		call.t = call.Owner.memberType(m.Class, m.Result.Type)
+	}
+	return call
+}
+
+var (
+	yieldsElement = []string{
+		"get", "getFirst", "getLast", "getOrDefault", "getValue", "next", "nextElement", "elementAt", "firstElement", "lastElement",
+		"peek", "poll", "pop", "take", "removeFirst", "removeLast", "pollFirst", "pollLast", "orElse", "orElseGet", "orElseThrow", "computeIfAbsent",
+	}
+	yieldsElements = []string{"iterator", "listIterator", "elements", "values", "stream", "filter", "findFirst", "findAny", "subList"}
+)
+
+func (l *lowerer) libraryResult(call *Call) Type {
+	if t := l.program.library(call.Owner, call.Name); t.Name != "" {
+		return t
+	}
+	element := call.Owner.Element()
+	switch {
+	case call.Name == "toString":
+		return StringType
+	case element.Known() && slices.Contains(yieldsElement, call.Name):
+		return element
+	case element.Known() && slices.Contains(yieldsElements, call.Name):
+		return Type{Name: "Iterable", Args: []Type{element}}
+	case call.Name == "valueOf" && call.Owner.Class != nil:
+		return call.Owner
+	}
+	// A library can return a type of the application only if it was given one.
+	mentionsOurs := func(t Type) bool { return t.Name == "" || t.Class != nil || len(t.Args) > 0 }
+	if mentionsOurs(call.Owner) || slices.ContainsFunc(call.Args, func(arg Expr) bool { return mentionsOurs(arg.Type()) }) {
+		return Type{}
+	}
+	return LibraryType
+}
+
+func (l *lowerer) creation(n *syntax.Node) Expr {
+	var outer Expr
+	t := l.typeOf(n.Get("type"))
+	if first := n.At(0); first != nil && first.Field == "" && !strings.HasSuffix(first.Kind, "annotation") {
+		outer = l.expr(first)
+		if member := l.program.memberClass(outer.Type().Class, t.Name); member != nil {
+			t = member.Type()
+		}
+	}
+	return l.create(n, t, outer, n.First("class_body"))
+}
+
+// create lowers new T(…) with an optional anonymous body.
+func (l *lowerer) create(n *syntax.Node, t Type, outer Expr, body *syntax.Node) Expr {
+	args := l.arguments(n.Get("arguments"), t, t.constructorsFor)
+	if body != nil {
+		t = l.program.declareLocal(body, l.scope, t, args).Type()
+	}
+	return l.construct(n, t, outer, args)
+}
+
+func (l *lowerer) construct(at *syntax.Node, t Type, outer Expr, args []Expr) Expr {
+	if t.Class != nil {
+		for _, v := range t.Class.Captures {
+			l.capture(v)
+		}
+	}
+	return l.add(&Call{typed: typed{t}, Kind: New, Receiver: outer, Owner: t, Name: ConstructorName, Args: args, Declared: t.constructorsFor(args)}, at)
+}
+
+// abstractMethod returns the one method that a lambda of an application's interface implements.
+func (t Type) abstractMethod() *Method {
+	for _, ancestor := range t.Lineage() {
+		if ancestor.Class != nil && ancestor.Class.Interface {
+			for _, m := range ancestor.Class.Methods {
+				if m.Kind == Ordinary && m.node.Get("body") == nil {
+					return m
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (t Type) functional() bool {
+	return t.abstractMethod() != nil || t.Named("Runnable", "Callable", "Supplier", "Consumer", "BiConsumer", "Function", "BiFunction", "Predicate")
+}
+
+// newLambda declares a lambda of the current method, whose body lower then gives.
+func (l *lowerer) newLambda(n *syntax.Node, want Type, declare func(*Method), lower func(*lowerer) Stmt) *Method {
+	named := l.method
+	for named.Kind == Lambda {
+		named = named.Parent
+	}
+	named.lambdas++
+	m := l.program.newMethod(l.class, named.Name+"$"+strconv.Itoa(named.lambdas), Lambda, n)
+	m.Parent, m.Static, m.implements = l.method, l.method.Static, want
+	declare(m)
+	abstract := want.abstractMethod()
+	for i, v := range m.Params {
+		switch {
+		case v.Type.Known():
+		case abstract != nil && len(abstract.Params) == len(m.Params):
+			v.Type = want.memberType(abstract.Class, abstract.Params[i].Type)
+		case want.functional() && want.Class == nil && i < len(want.Args):
+			v.Type = want.Args[i]
+		}
+	}
+	inner := newLowerer(l.scope, m)
+	m.Body = &Labeled{inner.exit, lower(inner)}
+	return m
+}
+
+func (l *lowerer) lambda(n *syntax.Node, want Type) Expr {
+	m := l.newLambda(n, want, func(m *Method) {
+		if parameters := n.Get("parameters"); parameters.Is("identifier") {
+			m.param(parameters.Text, Type{})
+		} else {
+			l.parameters(m, parameters)
+		}
+	}, func(inner *lowerer) Stmt {
+		if body := n.Get("body"); body.Is("block") {
+			return inner.statement(body)
+		}
+		return set(inner.method.Result, inner.expr(n.Get("body")))
+	})
+	return &Closure{typed{want}, []*Method{m}}
+}
+
+// reference lowers A::m to a lambda for each number of arguments that it may be called with.
+func (l *lowerer) reference(n *syntax.Node, want Type) Expr {
+	qualifier, name := l.qualifier(n.At(0), Type{}), ConstructorName
+	if last := n.At(-1); len(n.List()) > 1 && last.Is("identifier") {
+		name = last.Text
+	}
+	_, unbound := qualifier.(*typeName)
+	owner, closure := qualifier.Type(), &Closure{typed: typed{want}}
+	bound := l.temporary(owner)
+	for _, form := range referenceForms(owner, name, unbound, want) {
+		closure.Variants = append(closure.Variants, l.newLambda(n, want, func(m *Method) {
+			for range form.arity {
+				m.param("", Type{})
+			}
+		}, func(inner *lowerer) Stmt {
+			args, receiver := locals(inner.method.Params), qualifier
+			switch {
+			case name == ConstructorName:
+				return set(inner.method.Result, inner.construct(n, owner, nil, args))
+			case form.onFirst:
+				receiver, args = &Cast{typed{owner}, args[0]}, args[1:]
+			case !unbound:
+				inner.capture(bound)
+				receiver = &Local{bound}
+			}
+			return set(inner.method.Result, inner.invoke(n, receiver, name, args))
+		}))
+	}
+	if unbound {
+		return closure
+	}
+	if _, inherited := qualifier.(*packageName); inherited {
+		qualifier = unknown(Type{})
+	}
+	return &Sequence{set(bound, qualifier), closure}
+}
+
+// referenceForm is one reading of a method reference. onFirst makes the first argument the receiver.
+type referenceForm struct {
+	arity   int
+	onFirst bool
+}
+
+func referenceForms(owner Type, name string, unbound bool, want Type) []referenceForm {
+	var forms []referenceForm
+	methods := owner.methods(name)
+	if name == ConstructorName && owner.Class != nil {
+		methods = owner.Class.constructors
+	}
+	for _, m := range methods {
+		form := referenceForm{arity: len(m.Params)}
+		if unbound && !m.Static && m.Kind == Ordinary {
+			form = referenceForm{form.arity + 1, true}
+		}
+		if !slices.Contains(forms, form) {
+			forms = append(forms, form)
+		}
+	}
+	if forms != nil {
+		return forms
+	}
+	for arity := range 3 {
+		if abstract := want.abstractMethod(); abstract == nil || len(abstract.Params) == arity {
+			forms = append(forms, referenceForm{arity, unbound && arity > 0 && name != ConstructorName && !owner.closed()})
+		}
+	}
+	return forms
+}

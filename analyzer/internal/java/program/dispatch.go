@@ -1,0 +1,137 @@
+package program
+
+import "slices"
+
+// methods returns the methods of that name that the type declares or inherits.
+func (t Type) methods(name string) []*Method {
+	var found []*Method
+	for _, ancestor := range t.Lineage() {
+		if ancestor.Class == nil || ancestor.Dims > 0 {
+			continue
+		}
+		for _, m := range ancestor.Class.Methods {
+			if m.Name == name && m.Kind == Ordinary && !slices.ContainsFunc(found, func(nearer *Method) bool { return nearer.overrides(m) }) {
+				found = append(found, m)
+			}
+		}
+	}
+	return found
+}
+
+func (m *Method) sameParameters(other *Method) bool {
+	return slices.EqualFunc(m.Params, other.Params, func(a, b *Var) bool { return a.Type.same(b.Type) })
+}
+
+// overrides reports whether m has the signature of a method of one of its supertypes.
+func (m *Method) overrides(base *Method) bool {
+	return m.Name == base.Name && m.Class != base.Class && slices.EqualFunc(m.Params, base.Params, func(a, b *Var) bool {
+		bound := m.Class.Type().memberType(base.Class, b.Type)
+		return a.Type.same(bound) || bound.Variable != "" && (a.Type.Variable != "" || a.Type.Name == "Object")
+	})
+}
+
+func (t Type) methodsFor(name string, args []Expr) []*Method { return overloads(t.methods(name), args) }
+
+func (t Type) constructorsFor(args []Expr) []*Method {
+	if t.Class == nil || t.Dims > 0 {
+		return nil
+	}
+	return overloads(t.Class.constructors, args)
+}
+
+// overloads keeps every method that Java might choose, given what is known of the arguments.
+func overloads(methods []*Method, args []Expr) []*Method {
+	var possible, certain []*Method
+	for _, m := range methods {
+		if slices.EqualFunc(m.Params, args, func(v *Var, arg Expr) bool { return arg.Type().Known() && v.Type.same(arg.Type()) }) {
+			return []*Method{m}
+		}
+		direct := m.accepts(args, false)
+		if direct == yes {
+			certain = append(certain, m)
+		}
+		if direct != no || m.Varargs && m.accepts(args, true) != no {
+			possible = append(possible, m)
+		}
+	}
+	return slices.DeleteFunc(possible, func(m *Method) bool {
+		return slices.ContainsFunc(certain, func(better *Method) bool {
+			return better != m && (m.accepts(args, false) == no || m.accepts(locals(better.Params), false) == yes && !m.sameParameters(better))
+		})
+	})
+}
+
+func (m *Method) accepts(args []Expr, spread bool) verdict {
+	if len(args) != len(m.Params) && (!spread || len(args) < len(m.Params)-1) {
+		return no
+	}
+	result := yes
+	for i, arg := range args {
+		if spread {
+			result = min(result, fits(arg.Type(), m.parameterType(i)))
+		} else {
+			result = min(result, fits(arg.Type(), m.Params[i].Type))
+		}
+	}
+	return result
+}
+
+// Spreads reports whether a call hands the method its variable arguments one by one. If the
+// static types do not tell, both results are false.
+func (m *Method) Spreads(args []Expr) (spreads, passesArray bool) {
+	if !m.Varargs || len(args) != len(m.Params) {
+		return m.Varargs, !m.Varargs
+	}
+	last := args[len(args)-1].Type()
+	direct := last.Name == nullType.Name || last.Dims > 0 && !last.Element().Primitive() || last.same(m.Params[len(args)-1].Type)
+	return !direct && last.Known(), direct
+}
+
+type dispatchKey struct {
+	class  *Class
+	method *Method
+}
+
+// Dispatch returns the body that runs when a method is called on an instance of exactly that class, or nil.
+func (p *Program) Dispatch(c *Class, declared *Method) *Method {
+	if declared.Private || declared.Static {
+		return declared
+	}
+	key := dispatchKey{c, declared}
+	found, cached := p.dispatch[key]
+	if cached {
+		return found
+	}
+search:
+	for _, ancestor := range c.Type().Lineage() {
+		if ancestor.Class == nil {
+			continue
+		}
+		for _, m := range ancestor.Class.Methods {
+			if m.Kind == Ordinary && m.Body != nil && (m == declared || m.overrides(declared)) {
+				found = m
+				break search
+			}
+		}
+	}
+	p.dispatch[key] = found
+	return found
+}
+
+// Extends reports whether the class is the other one or a subtype of it.
+func (c *Class) Extends(other *Class) bool { return c.Type().extends(other.Type()) }
+
+// Applicable returns the bodies that a call may run on an instance of exactly that class.
+func (p *Program) Applicable(c *Class, call *Call) []*Method {
+	declared := call.Declared
+	if len(declared) == 0 {
+		declared = c.Type().methodsFor(call.Name, call.Args)
+	}
+	var bodies []*Method
+	for _, m := range declared {
+		if body := p.Dispatch(c, m); body != nil && !slices.Contains(bodies, body) {
+			bodies = append(bodies, body)
+		}
+	}
+	return bodies
+}

@@ -1,0 +1,331 @@
+package program
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/syntax"
+)
+
+func (l *lowerer) expr(n *syntax.Node) Expr { return l.expect(n, Type{}) }
+
+// expect lowers an expression whose context wants a type, which lambdas and array initialisers need.
+func (l *lowerer) expect(n *syntax.Node, want Type) Expr {
+	switch e := l.qualifier(n, want).(type) {
+	case *typeName, *packageName:
+		return unknown(Type{}) // a constant that a library declares
+	default:
+		return e
+	}
+}
+
+// qualifier lowers what may stand before a dot: an expression, a type or a package.
+func (l *lowerer) qualifier(n *syntax.Node, want Type) Expr {
+	if n == nil {
+		return unknown(Type{})
+	}
+	outermost := !l.inString
+	l.inString = n.Is("binary_expression") || l.inString && (n.Is("parenthesized_expression") || n.Is("string_literal"))
+	e := l.lower(n, want)
+	if l.inString = !outermost; outermost && (n.Is("binary_expression") || n.Is("string_literal")) && e.Type().Named("String") {
+		l.method.Strings = append(l.method.Strings, Located{e, n.Line})
+	}
+	return e
+}
+
+func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
+	switch n.Kind {
+	case "parenthesized_expression", "condition":
+		return l.expect(n.At(0), want)
+	case "identifier":
+		return l.name(n.Text)
+	case "this", "super":
+		return &This{l.class}
+	case "field_access":
+		return l.fieldAccess(n)
+	case "array_access":
+		array := l.expr(n.Get("array"))
+		return &Index{typed{array.Type().Element()}, array, l.expr(n.Get("index"))}
+	case "method_invocation":
+		return l.invocation(n, want)
+	case "object_creation_expression":
+		return l.creation(n)
+	case "array_creation_expression", "array_initializer":
+		return l.array(n, want)
+	case "assignment_expression":
+		target := l.expr(n.Get("left"))
+		return l.assign(target, strings.TrimSuffix(n.Get("operator").String(), "="), l.expect(n.Get("right"), target.Type()))
+	case "update_expression":
+		return l.update(n)
+	case "binary_expression":
+		return binary(n.Get("operator").String(), l.expr(n.Get("left")), l.expr(n.Get("right")))
+	case "unary_expression":
+		return unary(n.Get("operator").String(), l.expr(n.Get("operand")))
+	case "ternary_expression":
+		return conditional(l.expr(n.Get("condition")), l.expect(n.Get("consequence"), want), l.expect(n.Get("alternative"), want))
+	case "cast_expression":
+		t := l.typeOf(n.Get("type"))
+		return &Cast{typed{t}, l.expect(n.Get("value"), t)}
+	case "instanceof_expression":
+		return l.instanceOf(n)
+	case "switch_expression":
+		result := l.temporary(want)
+		return &Sequence{l.switchOn(n, result), &Local{result}}
+	case "lambda_expression":
+		return l.lambda(n, want)
+	case "method_reference":
+		return l.reference(n, want)
+	case "class_literal":
+		return unknown(Type{Name: "Class", Args: []Type{l.typeOf(n.At(0))}})
+	case "type_identifier", "scoped_type_identifier", "generic_type", "array_type":
+		return &typeName{typed{l.typeOf(n)}}
+	}
+	if e := literal(n); e != nil {
+		return e
+	}
+	return l.opaque(n, Type{})
+}
+
+func literal(n *syntax.Node) Expr {
+	switch {
+	case n.Is("null_literal"):
+		return &Null{typed{nullType}}
+	case n.Is("true"):
+		return boolean(1)
+	case n.Is("false"):
+		return boolean(0)
+	case n.Is("string_literal"):
+		return &Text{typed{StringType}, syntax.StringValue(n.Text)}
+	case n.Is("character_literal"):
+		return &Text{typed{Type{Name: "char"}}, syntax.StringValue(n.Text)}
+	case strings.HasSuffix(n.Kind, "floating_point_literal"):
+		if strings.HasSuffix(strings.ToLower(n.Text), "f") {
+			return unknown(Type{Name: "float"})
+		}
+		return unknown(Type{Name: "double"})
+	case !strings.HasSuffix(n.Kind, "integer_literal"):
+		return nil
+	}
+	t := IntType
+	if strings.ContainsAny(n.Text, "lL") {
+		t.Name = "long"
+	}
+	if value, ok := syntax.IntValue(n.Text); ok {
+		return &Int{typed{t}, value}
+	}
+	return unknown(t)
+}
+
+func boolean(n int64) Expr { return &Int{typed{BooleanType}, n} }
+
+// opaque lowers syntax that has no meaning of its own here, so that the calls in it still count.
+func (l *lowerer) opaque(n *syntax.Node, t Type) Expr {
+	var operands []Expr
+	for _, child := range n.List() {
+		operands = append(operands, l.expr(child))
+	}
+	return unknown(t, operands...)
+}
+
+// name resolves an identifier to a variable, a field, a type or a package.
+func (l *lowerer) name(name string) Expr {
+	for s := l.scope; s != nil; s = s.parent {
+		for _, v := range slices.Backward(s.vars) {
+			if v.Name == name {
+				l.capture(v)
+				return &Local{v}
+			}
+		}
+		if s.method == nil {
+			if f := s.class.Type().field(name); f != nil {
+				return l.selectField(&This{s.class}, f)
+			}
+		}
+	}
+	for _, owner := range l.staticOwners(name) {
+		if f := owner.field(name); f != nil {
+			return l.selectField(nil, f)
+		}
+	}
+	if t, declared := l.simpleType(name); declared || capitalised(name) {
+		return &typeName{typed{t}}
+	}
+	return &packageName{path: name}
+}
+
+func (l *lowerer) selectField(object Expr, f *Field) Expr {
+	f.Users = appendOnce(f.Users, l.method)
+	if f.Static || object == nil {
+		selected := &Select{typed{f.Type}, nil, f}
+		if _, called := object.(*Call); called {
+			return &Sequence{&Eval{object}, selected}
+		}
+		return selected
+	}
+	return &Select{typed{object.Type().memberType(f.Class, f.Type)}, object, f}
+}
+
+// appendOnce relies on a method being lowered in one go, apart from the lambdas in it.
+func appendOnce(list []*Method, m *Method) []*Method {
+	if len(list) > 0 && list[len(list)-1] == m {
+		return list
+	}
+	return append(list, m)
+}
+
+func (l *lowerer) fieldAccess(n *syntax.Node) Expr {
+	object, name := l.qualifier(n.Get("object"), Type{}), n.Get("field").String()
+	t := object.Type()
+	if n.Get("object").Is("super") {
+		t = l.superclass()
+	}
+	switch object := object.(type) {
+	case *packageName:
+		if !capitalised(name) {
+			return &packageName{path: object.path + "." + name}
+		}
+		return &typeName{typed{l.namedType(object.path + "." + name)}}
+	case *typeName:
+		if name == "this" && t.Class != nil {
+			return &This{t.Class}
+		}
+		if f := t.field(name); f != nil {
+			return l.selectField(nil, f)
+		}
+		if member := l.program.memberClass(t.Class, name); member != nil {
+			return &typeName{typed{member.Type()}}
+		}
+		return unknown(Type{Name: LibraryType.Name, Packages: t.Packages})
+	}
+	if f := t.field(name); f != nil {
+		return l.selectField(object, f)
+	}
+	if name == "length" {
+		return &Length{typed{IntType}, object}
+	}
+	if fields := l.program.fieldsNamed(name); !t.Known() && len(fields) == 1 {
+		return l.selectField(object, fields[0])
+	}
+	return unknown(Type{}, object)
+}
+
+func (p *Program) fieldsNamed(name string) []*Field {
+	var fields []*Field
+	for _, c := range p.Classes {
+		for _, f := range c.Fields {
+			if f.Name == name {
+				fields = append(fields, f)
+			}
+		}
+	}
+	return fields
+}
+
+func (l *lowerer) assign(target Expr, op string, value Expr) *Assign {
+	switch target := target.(type) {
+	case *Local:
+		target.Var.Assigned = append(target.Var.Assigned, value)
+	case *Select:
+		f, m := target.Field, l.method
+		f.Writers = appendOnce(f.Writers, m)
+		_, own := target.Object.(*This)
+		if m.Kind == Ordinary || m.Kind == Lambda || m.Static != f.Static || !own && !f.Static {
+			f.Mutators = appendOnce(f.Mutators, m)
+		}
+	}
+	return &Assign{Target: target, Op: op, Value: value}
+}
+
+func (l *lowerer) update(n *syntax.Node) Expr {
+	operand, operator := n.At(0), n.At(1)
+	post := operator.String() == "++" || operator.String() == "--"
+	if !post {
+		operand, operator = operator, operand
+	}
+	assign := l.assign(l.expr(operand), "-", integer(1))
+	if assign.Post = post; operator.String() == "++" {
+		assign.Op = "+"
+	}
+	return assign
+}
+
+func binary(op string, left, right Expr) Expr {
+	a, b := left.Type(), right.Type()
+	t := Type{}
+	switch {
+	case op == "&&":
+		return conditional(left, right, boolean(0))
+	case op == "||":
+		return conditional(left, boolean(1), right)
+	case slices.Contains([]string{"==", "!=", "<", "<=", ">", ">="}, op):
+		t = BooleanType
+	case op == "+" && (a.Named("String") || b.Named("String")):
+		t = StringType
+	case a.Bits() > 0 && b.Bits() > 0:
+		if t = IntType; a.Bits() == 64 || b.Bits() == 64 {
+			t.Name = "long"
+		}
+	case op != "+" || a.Numeric() && b.Numeric():
+		t.Name = "Number"
+	}
+	return &Binary{typed{t}, op, left, right}
+}
+
+func unary(op string, operand Expr) Expr {
+	switch op {
+	case "!":
+		return conditional(operand, boolean(0), boolean(1))
+	case "-":
+		return binary("-", integer(0), operand)
+	}
+	return unknown(operand.Type(), operand)
+}
+
+func conditional(cond, then, otherwise Expr) Expr {
+	a, b := then.Type(), otherwise.Type()
+	t := Type{}
+	switch {
+	case b.extends(a) || b.Name == nullType.Name:
+		t = a
+	case a.extends(b) || a.Name == nullType.Name:
+		t = b
+	case a.Bits() > 0 && b.Bits() > 0:
+		t = binary("+", then, otherwise).Type()
+	}
+	return &Conditional{typed{t}, cond, then, otherwise}
+}
+
+func (l *lowerer) instanceOf(n *syntax.Node) Expr {
+	value := l.expr(n.Get("left"))
+	subject := l.temporary(value.Type())
+	block := Block{set(subject, value), l.bindPattern(n.Get("pattern"), &Local{subject})}
+	if name := n.Get("name"); name != nil {
+		t := l.typeOf(n.Get("right"))
+		block = append(block, set(l.declareVar(name.Text, t), &Cast{typed{t}, &Local{subject}}))
+	}
+	return &Sequence{block, unknown(BooleanType)}
+}
+
+func (l *lowerer) array(n *syntax.Node, t Type) Expr {
+	if n.Is("array_creation_expression") {
+		t = l.typeOf(n.Get("type"))
+		var sizes []Expr
+		for _, d := range n.All("dimensions") {
+			if t = withDims(t, d); d.Is("dimensions_expr") {
+				t.Dims += 1 - strings.Count(d.Text, "[")
+				sizes = append(sizes, l.expr(d.At(-1)))
+			}
+		}
+		if len(sizes) == 1 {
+			return &Array{typed: typed{t}, Size: sizes[0]}
+		}
+		if n = n.Get("value"); n == nil {
+			return unknown(t, sizes...)
+		}
+	}
+	array := &Array{typed: typed{t}}
+	for _, element := range n.List() {
+		array.Elements = append(array.Elements, l.expect(element, t.Element()))
+	}
+	return array
+}

@@ -1,0 +1,121 @@
+package program
+
+import (
+	"slices"
+)
+
+// linker finds the targets of calls by the class hierarchy.
+type linker struct {
+	*Program
+	byMethodName map[string][]*Method
+	// implementers and lambdas are indexed by the simple name of each of their supertypes.
+	implementers map[string][]*Class
+	lambdas      map[string][]*Method
+}
+
+func (p *Program) link() {
+	k := linker{p, map[string][]*Method{}, map[string][]*Class{}, map[string][]*Method{}}
+	for _, c := range p.Classes {
+		for _, t := range c.Type().Lineage() {
+			k.implementers[t.Name] = append(k.implementers[t.Name], c)
+		}
+	}
+	slices.SortStableFunc(p.Methods, func(a, b *Method) int { return a.Position.Compare(b.Position) })
+	for _, m := range p.Methods {
+		if m.Kind == Ordinary && !m.Static && m.Body != nil {
+			k.byMethodName[m.Name] = append(k.byMethodName[m.Name], m)
+		}
+		if m.implements.Known() {
+			for _, t := range m.implements.Lineage() {
+				k.lambdas[t.Name] = append(k.lambdas[t.Name], m)
+			}
+		}
+	}
+	for _, m := range p.Methods {
+		if m.Parent != nil && (m.Kind == Lambda || m.Class.Anonymous) {
+			m.Parent.Callees = append(m.Parent.Callees, m)
+		}
+		for _, call := range m.Calls {
+			call.Targets = k.targets(call)
+			m.Callees = append(m.Callees, call.Targets...)
+		}
+	}
+	for _, m := range p.Methods {
+		m.Callees = distinct(m.Callees)
+		for _, callee := range m.Callees {
+			callee.Callers = append(callee.Callers, m)
+		}
+		m.node = nil
+	}
+	for _, f := range p.Files {
+		f.root = nil
+	}
+}
+
+func distinct(methods []*Method) []*Method {
+	seen := make(map[*Method]bool, len(methods))
+	return slices.DeleteFunc(methods, func(m *Method) bool {
+		repeated := seen[m]
+		seen[m] = true
+		return repeated
+	})
+}
+
+func (k linker) targets(call *Call) []*Method {
+	if call.Kind != Virtual {
+		return slices.DeleteFunc(slices.Clone(call.Declared), func(m *Method) bool { return m.Body == nil })
+	}
+	owner := call.Owner
+	var targets []*Method
+	if !owner.Known() {
+		for _, m := range k.byMethodName[call.Name] {
+			visible := !m.Private || m.Class.File == call.In.Class.File
+			overriding := m.Public && m.Class.Type().HasLibraryAncestor()
+			if visible && (owner.Name == "" || overriding) && len(overloads([]*Method{m}, call.Args)) > 0 {
+				targets = append(targets, m)
+			}
+		}
+		return targets
+	}
+	for _, c := range k.implementers[owner.Name] {
+		if c.Type().extends(owner) {
+			targets = append(targets, k.Applicable(c, call)...)
+		}
+	}
+	if call.Functional() {
+		for _, m := range k.lambdas[owner.Name] {
+			if len(m.Params) == len(call.Args) && m.implements.extends(owner) {
+				targets = append(targets, m)
+			}
+		}
+	}
+	return distinct(targets)
+}
+
+// Functional reports whether the call would run the body of a lambda, if its receiver is one.
+func (c *Call) Functional() bool {
+	if len(c.Declared) > 0 {
+		return c.Declared[0].Body == nil
+	}
+	return !slices.Contains([]string{"toString", "equals", "hashCode", "getClass", "andThen", "compose", "negate", "and", "or", "reversed"}, c.Name)
+}
+
+// Reach returns the given methods and all that the edges lead to from them.
+func Reach(from []*Method, edges func(*Method) []*Method) map[*Method]bool {
+	reached := map[*Method]bool{}
+	stack := slices.Clone(from)
+	for len(stack) > 0 {
+		m := stack[len(stack)-1]
+		if stack = stack[:len(stack)-1]; !reached[m] {
+			reached[m] = true
+			stack = append(stack, edges(m)...)
+		}
+	}
+	return reached
+}
+
+// Callers is the edge from a method to those that call it.
+func Callers(m *Method) []*Method { return m.Callers }
+
+// Callees is the edge from a method to those that it calls.
+func Callees(m *Method) []*Method { return m.Callees }

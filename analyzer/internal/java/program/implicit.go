@@ -1,0 +1,80 @@
+package program
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/syntax"
+)
+
+// declareImplicit adds the members that the compiler writes: default constructors and those of records.
+func (s *scope) declareImplicit() {
+	c := s.class
+	if !c.node.Is("record_declaration") {
+		if !c.Interface && len(c.constructors) == 0 {
+			s.program.newMethod(c, ConstructorName, Constructor, &syntax.Node{Line: c.node.Line})
+		}
+		return
+	}
+	var canonical Method
+	for _, f := range c.Fields {
+		if !f.Static {
+			canonical.param(f.Name, f.Type)
+			s.declareGetter(f, f.Name)
+		}
+	}
+	if slices.ContainsFunc(c.constructors, canonical.sameParameters) {
+		return
+	}
+	n := c.node.Get("body").First("compact_constructor_declaration")
+	if n == nil {
+		n = &syntax.Node{Kind: "compact_constructor_declaration", Line: c.node.Line}
+	}
+	m := s.program.newMethod(c, ConstructorName, Constructor, n)
+	for _, v := range canonical.Params {
+		m.param(v.Name, v.Type)
+	}
+}
+
+// declareLombok adds the accessors that Lombok's annotations ask for.
+func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
+	if f.Static || f.Name == "" || !s.class.File.Imports("lombok") {
+		return
+	}
+	marks := slices.Concat(s.class.Annotations, annotations(declaration))
+	property := strings.ToUpper(f.Name[:1]) + f.Name[1:]
+	if slices.Contains(marks, "Data") || slices.Contains(marks, "Getter") || slices.Contains(marks, "Value") {
+		s.declareGetter(f, "get"+property)
+	}
+	if slices.Contains(marks, "Data") || slices.Contains(marks, "Setter") {
+		if m := s.accessor(f, "set"+property, 1); m != nil {
+			m.Body = &Eval{&Assign{Target: thisField(f), Value: &Local{m.param(f.Name, f.Type)}}}
+			f.Writers, f.Mutators = append(f.Writers, m), append(f.Mutators, m)
+		}
+	}
+	// A generated constructor or builder can put anything in the field.
+	f.Injected = f.Injected || slices.ContainsFunc(marks, func(name string) bool {
+		return strings.HasSuffix(name, "ArgsConstructor") || strings.HasSuffix(name, "Builder")
+	})
+}
+
+func (s *scope) declareGetter(f *Field, name string) {
+	if m := s.accessor(f, name, 0); m != nil {
+		m.Result.Type = f.Type
+		m.Body = &Eval{&Assign{Target: &Local{m.Result}, Value: thisField(f)}}
+	}
+}
+
+// accessor declares a method unless the class spells it out.
+func (s *scope) accessor(f *Field, name string, arity int) *Method {
+	for _, n := range s.class.body() {
+		if n.Is("method_declaration") && n.Get("name").String() == name && len(n.Get("parameters").List()) == arity {
+			return nil
+		}
+	}
+	m := s.program.newMethod(s.class, name, Ordinary, &syntax.Node{Line: s.class.node.Line})
+	m.Public, f.Users = true, append(f.Users, m)
+	return m
+}
+
+func thisField(f *Field) *Select { return &Select{typed{f.Type}, &This{f.Class}, f} }

@@ -1,0 +1,200 @@
+// Package program lowers Java syntax trees to a small typed form with resolved names and a call
+// graph. It sees no libraries, so a type may be unknown, and a call then has every target that fits.
+package program
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/syntax"
+	"elia/analyzer/model"
+)
+
+// Program is all the Java of an application.
+type Program struct {
+	Files   []*File
+	Classes []*Class
+	// Methods includes constructors, initialisers and lambdas, in the order of the sources.
+	Methods []*Method
+
+	library  Library
+	byName   map[string][]*Class
+	dispatch map[dispatchKey]*Method
+}
+
+// Library gives the result type of a library's method, or the zero Type.
+type Library func(receiver Type, method string) Type
+
+// File is one source file.
+type File struct {
+	Path, Package string
+	Text          string
+	// ErrorLine is that of the first syntax error, or 0.
+	ErrorLine int
+
+	root *syntax.Node
+	// imports maps a simple name to its qualifier. statics lists imports of members.
+	imports   map[string]string
+	wildcards []string
+	statics   []staticImport
+}
+
+type staticImport struct{ class, member string }
+
+// Imports reports whether the file imports anything from under one of the packages.
+func (f *File) Imports(packages ...string) bool {
+	for _, qualifier := range f.imports {
+		if under(qualifier, packages) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(f.wildcards, func(p string) bool { return under(p, packages) })
+}
+
+func under(name string, packages []string) bool {
+	return slices.ContainsFunc(packages, func(p string) bool {
+		rest, ok := strings.CutPrefix(name, p)
+		return ok && (rest == "" || rest[0] == '.')
+	})
+}
+
+// Class is a class, interface, enum or record of the application.
+type Class struct {
+	// Name is the simple name. An anonymous class is numbered, as in Outer$1.
+	Name        string
+	Qualified   string
+	File        *File
+	Outer       *Class
+	Interface   bool
+	Anonymous   bool
+	Annotations []string
+	Fields      []*Field
+	Methods     []*Method
+	// Captures are the local variables of enclosing methods that the class uses.
+	Captures []*Var
+
+	node         *syntax.Node
+	typeParams   []*syntax.Node
+	members      map[string]*Class
+	constructors []*Method
+	initialisers []*Method
+	anonymous    int
+	// around is the scope in which a local or anonymous class is declared.
+	around *scope
+
+	supers    []Type
+	resolved  bool
+	ancestors []Type
+}
+
+// Type returns the class as a type.
+func (c *Class) Type() Type { return Type{Name: c.Name, Class: c} }
+
+// Field is a field of a class.
+type Field struct {
+	Class         *Class
+	Name          string
+	Type          Type
+	Static, Final bool
+	// Injected is set if an annotation may let a framework assign the field.
+	Injected bool
+	// Writers are the methods that assign the field, and Users those that mention it.
+	Writers, Users []*Method
+	// Mutators are the writers that do not just initialise their own object.
+	Mutators []*Method
+	// Initial is the expression in its declaration, or nil.
+	Initial Expr
+}
+
+// MethodKind tells how a method came to be.
+type MethodKind uint8
+
+// The kinds of method.
+const (
+	Ordinary MethodKind = iota
+	Constructor
+	// Initialiser is an initialiser block, or the assignment in a field's declaration.
+	Initialiser
+	Lambda
+)
+
+// Method is a body of code that can be called.
+type Method struct {
+	Class           *Class
+	Name            string
+	Kind            MethodKind
+	Params          []*Var
+	Varargs         bool
+	Static, Private bool
+	Public          bool
+	Annotations     []string
+	Position        model.Position
+	// Result is the variable that a return statement assigns.
+	Result *Var
+	// Body is nil for an abstract method.
+	Body Stmt
+	// Calls are those of the body itself, not of the lambdas and classes in it.
+	Calls []*Call
+	// Callees and Callers also link a method to the lambdas and anonymous classes that it creates.
+	Callees, Callers []*Method
+	// Parent is the method in which a lambda or a local class is written.
+	Parent *Method
+	// Captures are the variables of enclosing methods that a lambda uses.
+	Captures []*Var
+	// Strings are the outermost string literals and concatenations of the body.
+	Strings []Located
+	// Broken is set if the body has a syntax error.
+	Broken bool
+
+	node       *syntax.Node
+	typeParams []*syntax.Node
+	// implements is the interface that a lambda stands for, if that is known.
+	implements Type
+	lambdas    int
+}
+
+// Located is an expression with its line.
+type Located struct {
+	Expr Expr
+	Line int
+}
+
+// String returns Class.method.
+func (m *Method) String() string { return m.Class.Name + "." + m.Name }
+
+// Signature returns the qualified name with the parameter types.
+func (m *Method) Signature() string {
+	types := make([]string, len(m.Params))
+	for i, p := range m.Params {
+		types[i] = p.Type.String()
+	}
+	return m.Class.Qualified + "." + m.Name + "(" + strings.Join(types, ", ") + ")"
+}
+
+// Annotated reports whether the method has the annotation, or takes it from its class or from a method that it overrides.
+func (m *Method) Annotated(name string) bool {
+	if slices.Contains(m.Annotations, name) {
+		return true
+	}
+	if m.Private || m.Static || m.Kind != Ordinary {
+		return false
+	}
+	for _, t := range m.Class.Type().Lineage() {
+		if t.Class != nil && (slices.Contains(t.Class.Annotations, name) || slices.ContainsFunc(t.Class.Methods, func(base *Method) bool {
+			return m.overrides(base) && slices.Contains(base.Annotations, name)
+		})) {
+			return true
+		}
+	}
+	return false
+}
+
+// Var is a parameter or a local variable.
+type Var struct {
+	Name string
+	Type Type
+	// Assigned lists the expressions that are assigned or appended to it anywhere.
+	Assigned []Expr
+
+	owner *Method
+}

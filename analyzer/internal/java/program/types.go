@@ -1,0 +1,226 @@
+package program
+
+import (
+	"slices"
+	"strings"
+)
+
+// Type is a static type. The zero Type is unknown: it may be any, also one of the application.
+type Type struct {
+	// Name is the simple name.
+	Name string
+	// Class is set for a type of the application.
+	Class *Class
+	// Packages are those that a library's type may come from, by the imports of its file.
+	Packages []string
+	Args     []Type
+	Dims     int
+	// Variable names the type variable that this stands for. The other fields describe its bound.
+	Variable string
+}
+
+// Common types.
+var (
+	StringType  = Type{Name: "String"}
+	IntType     = Type{Name: "int"}
+	BooleanType = Type{Name: "boolean"}
+	// LibraryType is some type that a library declares.
+	LibraryType = Type{Name: "?"}
+	nullType    = Type{Name: "null"}
+)
+
+func (t Type) String() string {
+	name := t.Name
+	if t.Variable != "" {
+		name = t.Variable
+	}
+	return name + strings.Repeat("[]", t.Dims)
+}
+
+// Known reports whether the type has a name.
+func (t Type) Known() bool { return t.Name != "" && t.Name != LibraryType.Name }
+
+// Named reports whether the type is a primitive or library type with one of the simple names.
+func (t Type) Named(names ...string) bool {
+	return t.Class == nil && t.Dims == 0 && slices.Contains(names, t.Name)
+}
+
+// From reports whether a library's type may come from under one of the packages.
+func (t Type) From(packages ...string) bool {
+	return slices.ContainsFunc(t.Packages, func(p string) bool { return under(p, packages) })
+}
+
+// Element returns the type of what an array or a collection holds.
+func (t Type) Element() Type {
+	if t.Dims > 0 {
+		t.Dims--
+		return t
+	}
+	for _, ancestor := range t.Lineage() {
+		if ancestor.Class == nil && len(ancestor.Args) > 0 {
+			return ancestor.Args[len(ancestor.Args)-1]
+		}
+	}
+	return Type{}
+}
+
+// Lineage returns the type and then its supertypes as far as the sources name them, superclasses first.
+func (t Type) Lineage() []Type {
+	if t.Class == nil || t.Dims > 0 {
+		return []Type{t}
+	}
+	c := t.Class
+	if c.ancestors == nil {
+		list := []Type{c.Type()}
+		for _, interfaces := range []bool{false, true} {
+			for i := 0; i < len(list); i++ {
+				list = list[i].extend(list, interfaces)
+			}
+		}
+		c.ancestors = list
+	}
+	return c.ancestors
+}
+
+// extend appends the direct supertypes that the list lacks, with their type arguments filled in.
+func (t Type) extend(list []Type, interfaces bool) []Type {
+	if t.Class == nil {
+		return list
+	}
+	for _, super := range t.Class.supers {
+		seen := slices.ContainsFunc(list, func(other Type) bool { return other.same(super) })
+		if !seen && (interfaces || super.Class == nil || !super.Class.Interface) {
+			list = append(list, t.bind(super))
+		}
+	}
+	return list
+}
+
+func (t Type) same(u Type) bool { return t.Name == u.Name && t.Class == u.Class && t.Dims == u.Dims }
+
+func (t Type) extends(u Type) bool { return slices.ContainsFunc(t.Lineage(), u.same) }
+
+// HasLibraryAncestor reports whether a library may know the type by one of its own.
+func (t Type) HasLibraryAncestor() bool {
+	return slices.ContainsFunc(t.Lineage(), func(a Type) bool {
+		return a.Class == nil && !a.Named("Object", "Serializable", "Cloneable")
+	})
+}
+
+// bind replaces the type variables of t's class in the type of one of its members.
+func (t Type) bind(member Type) Type {
+	if t.Class == nil || len(t.Args) != len(t.Class.typeParams) || len(t.Args) == 0 {
+		return member
+	}
+	for i, param := range t.Class.typeParams {
+		if member.Variable == param.First("type_identifier").String() && t.Args[i].Known() {
+			arg := t.Args[i]
+			arg.Dims += member.Dims
+			return arg
+		}
+	}
+	member.Args = slices.Clone(member.Args)
+	for i, arg := range member.Args {
+		member.Args[i] = t.bind(arg)
+	}
+	return member
+}
+
+// memberType returns the type that a member declared in a class has when it is reached through t.
+func (t Type) memberType(in *Class, member Type) Type {
+	for _, ancestor := range t.Lineage()[1:] {
+		if ancestor.Class == in {
+			member = ancestor.bind(member)
+		}
+	}
+	return t.bind(member)
+}
+
+var boxes = map[string]string{
+	"byte": "Byte", "short": "Short", "char": "Character", "int": "Integer",
+	"long": "Long", "float": "Float", "double": "Double", "boolean": "Boolean",
+}
+
+// Primitive reports whether the type is one of Java's primitives.
+func (t Type) Primitive() bool { return t.Class == nil && t.Dims == 0 && boxes[t.Name] != "" }
+
+// Bits returns the width of an integer type or its box, and 0 for any other type.
+func (t Type) Bits() int {
+	switch {
+	case t.Named("long", "Long"):
+		return 64
+	case t.Named("int", "Integer"):
+		return 32
+	case t.Named("short", "Short"):
+		return 16
+	case t.Named("byte", "Byte"):
+		return 8
+	}
+	return 0
+}
+
+// Numeric reports whether a value of the type prints as a number or a truth value.
+func (t Type) Numeric() bool {
+	return t.Bits() > 0 || t.Named("float", "double", "boolean", "Float", "Double", "Boolean", "BigDecimal", "BigInteger", "Number")
+}
+
+// closed reports whether the type is a value type that has no subtypes.
+func (t Type) closed() bool {
+	return t.Primitive() || t.Named("String", "Byte", "Short", "Character", "Integer", "Long", "Float", "Double", "Boolean")
+}
+
+type verdict uint8
+
+const (
+	no verdict = iota
+	maybe
+	yes
+)
+
+// fits tells whether an argument can be passed as a parameter. It says yes only if no boxing is needed.
+func fits(arg, param Type) verdict {
+	switch {
+	case arg.Known() && arg.same(param):
+		return yes
+	case arg.Name == nullType.Name && param.Primitive():
+		return no
+	case !arg.Known() || arg.Name == nullType.Name || param.Variable != "" && param.Dims <= arg.Dims:
+		return maybe
+	case param.Named("Object"):
+		if arg.Primitive() {
+			return maybe
+		}
+		return yes
+	case arg.Dims > 0 && param.Dims > 0:
+		return fits(arg.Element(), param.Element())
+	case arg.Dims != param.Dims && !param.Named("Serializable"):
+		return no
+	case arg.extends(param):
+		return yes
+	case arg.closed() && param.closed():
+		return converts(arg, param)
+	case param.Class != nil, param.closed():
+		return no
+	case arg.closed() && !param.Named("Number", "CharSequence", "Comparable", "Serializable"):
+		return no
+	case arg.Class != nil && !arg.HasLibraryAncestor() && !param.Named("Enum", "Record", "Comparable", "Serializable"):
+		return no
+	}
+	return maybe
+}
+
+// converts tells whether widening or boxing leads from one value type to another.
+func converts(arg, param Type) verdict {
+	widening := []string{"byte", "short", "char", "int", "long", "float", "double"}
+	from := slices.IndexFunc(widening, func(name string) bool { return arg.Name == name || arg.Name == boxes[name] })
+	to := slices.Index(widening, param.Name)
+	switch {
+	case boxes[arg.Name] == param.Name || boxes[param.Name] == arg.Name:
+		return maybe
+	case from < 0 || to < from:
+		return no
+	case arg.Primitive():
+		return yes
+	}
+	return maybe
+}

@@ -1,0 +1,113 @@
+package analyzer
+
+import (
+	"regexp"
+	"strings"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/source"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// outside is what is known of the code that is not analysed: pages, XML, other languages, and
+// Java that does not parse. Each file that may run SQL becomes a transaction that touches everything.
+type outside struct {
+	units       []unit
+	diagnostics []model.Diagnostic
+	// words holds the names of the methods that such code seems to call.
+	words      map[string]bool
+	namespaces []string
+	pages      bool
+}
+
+var (
+	called    = regexp.MustCompile(`(\w+)\s*\(`)
+	scriptlet = regexp.MustCompile(`(?s)<%--.*?--%>|<%.*?%>|<jsp:(?:scriptlet|expression|declaration)>.*?</jsp:|\$\{.*?\}`)
+	taglib    = regexp.MustCompile(`<(\w+:)(?:query|update|transaction)\b`)
+	jdbcCall  = regexp.MustCompile(`\b(?:prepareStatement|prepareCall|createStatement|execute(?:Query|Update|Batch|LargeUpdate))\s*\(|` +
+		`(?i:"\s*(?:select\s[^"]*\bfrom|insert\s+into|update\s+\S+\s+set|delete\s+from)\b)|\b(?:JdbcTemplate|EntityManager|QueryRunner|SqlSession)\b`)
+	namespace = regexp.MustCompile(`<mapper\s[^>]*namespace\s*=\s*["']([\w.$]+)["']`)
+)
+
+func readOutside(tree *source.Tree) (*outside, error) {
+	o := &outside{words: map[string]bool{}}
+	for _, kind := range []source.Kind{source.JSP, source.XML, source.OtherLanguage} {
+		files, err := tree.Files(kind)
+		if err != nil {
+			return nil, err
+		}
+		for _, file := range files {
+			switch kind {
+			case source.JSP:
+				o.page(file)
+			case source.XML:
+				if match := namespace.FindStringSubmatch(file.Text); match != nil {
+					o.namespaces = append(o.namespaces, strings.ReplaceAll(match[1], "$", "."))
+				}
+			default:
+				o.mention(file.Text)
+				if at := jdbcCall.FindStringIndex(file.Text); at != nil {
+					o.add(file.Path, lineOf(file.Text, at[0]), model.UnsupportedAPI, "SQL in other languages than Java is not analysed")
+				}
+			}
+		}
+	}
+	return o, nil
+}
+
+func (o *outside) page(file source.File) {
+	o.pages = true
+	first := taglib.FindStringIndex(file.Text)
+	if !strings.Contains(file.Text, "sql") {
+		first = nil // some other library's tag
+	}
+	for _, at := range scriptlet.FindAllStringIndex(file.Text, -1) {
+		code := file.Text[at[0]:at[1]]
+		if strings.HasPrefix(code, "<%--") {
+			continue
+		}
+		o.mention(code)
+		if use := jdbcCall.FindStringIndex(code); use != nil && first == nil {
+			first = []int{at[0] + use[0]}
+		}
+	}
+	if first != nil {
+		o.add(file.Path, lineOf(file.Text, first[0]), model.UnsupportedAPI, "SQL in a JSP page is not analysed")
+	}
+}
+
+// addUnparsed accounts for the Java files with syntax errors.
+func (o *outside) addUnparsed(p *program.Program) {
+	for _, file := range p.Files {
+		if file.ErrorLine == 0 {
+			continue
+		}
+		o.mention(file.Text)
+		if dbapi.MayHoldSQL(file.Text) {
+			o.add(file.Path, file.ErrorLine, model.UnparsedJava, "the file does not parse here, and may hold SQL")
+			continue
+		}
+		o.diagnostics = append(o.diagnostics, model.Diagnostic{
+			Severity: model.Warning, Code: model.UnparsedJava, Position: model.Position{File: file.Path, Line: file.ErrorLine},
+			Message: "the file does not parse here; it shows no sign of SQL, and what it computes counts as unknown",
+		})
+	}
+}
+
+func (o *outside) mention(code string) {
+	for _, match := range called.FindAllStringSubmatch(code, -1) {
+		o.words[match[1]] = true
+	}
+}
+
+func (o *outside) add(path string, line int, code model.Code, cause string) {
+	at := model.Position{File: path, Line: line}
+	o.units = append(o.units, unit{
+		Transaction: model.Transaction{Method: path, Signature: path, Position: at},
+		executions:  []sqltext.Execution{{Obstacle: sqltext.Obstacle{Code: code, Cause: cause}, Position: at}},
+	})
+}
+
+func lineOf(text string, offset int) int { return 1 + strings.Count(text[:offset], "\n") }
