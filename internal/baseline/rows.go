@@ -99,7 +99,7 @@ func (c *comparison) misplaced(e *entry, v *optimizer.Verdict) {
 			name = v.Transaction.Name
 		}
 		if len(old.By) > 0 {
-			where = "on the server of column " + strings.Join(old.columnsBy(), " and ")
+			where = "on the server of their " + strings.Join(old.columnsBy(), " + ")
 		}
 		runs := report.Server(cause.Key)
 		if was := c.matched[cause.Transaction]; was != nil && cause.Key != nil && was.Key == cause.Key.Name && was.Routing != cause.Key.Routing {

@@ -93,7 +93,7 @@ func newTransaction(v *optimizer.Verdict, why reason) transaction {
 	t := v.Transaction
 	out := transaction{
 		Name: t.Name, Method: t.Method, Signature: t.Signature, place: place(t.Position),
-		Class: v.Class.String(), Guard: Names(v.Guard), ReadOnly: t.ReadOnly(), Weight: v.Weight, Reason: why.text,
+		Class: v.Class.String(), Guard: Names(v.Guard), ReadOnly: t.ReadOnly(), Weight: v.Weight, Reason: why.String(),
 		Reads: each(t.Reads, newAccess), Writes: each(t.Writes, newAccess),
 	}
 	if v.Key != nil {

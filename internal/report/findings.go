@@ -56,7 +56,7 @@ func (c Check) Text(columns int) []byte {
 		p.paragraph("Accepted: ", "    ", fmt.Sprintf("%s [%s]", f.Message, f.Rule))
 	}
 	for _, change := range c.Changes {
-		p.paragraph("Passes: ", "    ", change)
+		p.paragraph("Changed: ", "    ", change)
 	}
 	p.paragraph("", "  ", c.outcome())
 	p.paragraph("", "  ", Summary(c.Plan))

@@ -11,28 +11,48 @@ import (
 
 // reason says in a few words why a transaction has its class, and where to look.
 type reason struct {
-	text     string
+	// wordings go from the fullest to the shortest.
+	wordings []string
 	position model.Position
+}
+
+func say(wordings ...string) reason { return reason{wordings: wordings} }
+
+func (r reason) String() string { return r.wordings[0] }
+
+// fit returns the fullest wording that takes at most the given columns, or else the shortest.
+func (r reason) fit(columns int) (text string) {
+	wordings := r.wordings
+	if r.position.File != "" {
+		wordings = slices.Concat([]string{fmt.Sprintf("%s (%s)", r, r.position)}, wordings)
+	}
+	for _, wording := range wordings {
+		if text = oneLine(wording); cells(text) <= columns {
+			break
+		}
+	}
+	return text
 }
 
 // Explainer puts the verdicts of one plan into words.
 type Explainer struct {
 	verdicts map[*model.Transaction]*optimizer.Verdict
 	// follows holds, for a transaction, unshipped writes that it must run beside.
-	follows map[*model.Transaction]string
+	follows map[*model.Transaction]reason
 }
 
 // NewExplainer returns the Explainer of a plan.
 func NewExplainer(plan *optimizer.Plan) Explainer {
-	e := Explainer{map[*model.Transaction]*optimizer.Verdict{}, map[*model.Transaction]string{}}
+	e := Explainer{map[*model.Transaction]*optimizer.Verdict{}, map[*model.Transaction]reason{}}
 	for _, v := range plan.Transactions {
 		e.verdicts[v.Transaction] = v
 		if v.Class == optimizer.Global {
 			continue
 		}
 		for _, c := range slices.Concat(v.Covered, v.Uncovered) {
-			if e.follows[c.Other] == "" {
-				e.follows[c.Other] = "reads " + c.Write.Table + " where " + v.Transaction.Name + " wrote"
+			if _, known := e.follows[c.Other]; !known {
+				writer := v.Transaction.Name
+				e.follows[c.Other] = say("reads "+c.Write.Table+" where "+writer+" wrote", "runs beside "+writer, "follows a local writer")
 			}
 		}
 	}
@@ -42,20 +62,19 @@ func NewExplainer(plan *optimizer.Plan) Explainer {
 func (e Explainer) reason(v *optimizer.Verdict) reason {
 	switch {
 	case len(v.Uncovered) > 0:
-		c := v.Uncovered[0]
-		return reason{e.Conflict(v, c), Blame(c).Position}
+		return reason{e.wordings(v, v.Uncovered[0]), Blame(v.Uncovered[0]).Position}
 	case v.Class == optimizer.Commutative && v.Transaction.ReadOnly():
-		return reason{text: "nothing writes what it reads"}
+		return say("nothing writes what it reads")
 	case v.Class == optimizer.Commutative:
-		return reason{text: "nothing reads what it writes"}
+		return say("nothing reads what it writes")
 	case len(v.Covered) > 0 && v.Key == nil:
-		return reason{text: "its rows are found by the ids that it generates"}
+		return say("its rows are found by the ids that it generates", "its new ids route to it")
 	case len(v.Covered) > 0:
-		return reason{text: "its writes stay with its key"}
-	case e.follows[v.Transaction] != "":
-		return reason{text: e.follows[v.Transaction]}
+		return say("its writes stay with its key")
+	case e.follows[v.Transaction].wordings != nil:
+		return e.follows[v.Transaction]
 	}
-	return reason{text: "reads only what every server has"}
+	return say("reads only what every server has", "reads only shipped writes")
 }
 
 // Blame returns the side of an uncovered conflict that stands in the way: the write if no input
@@ -74,35 +93,40 @@ func Blame(c optimizer.Conflict) *model.Access {
 
 // Conflict says why the key of v leaves one of its conflicts uncovered.
 func (e Explainer) Conflict(v *optimizer.Verdict, c optimizer.Conflict) string {
-	who, verb := c.Other.Name, "reads"
+	return e.wordings(v, c)[0]
+}
+
+func (e Explainer) wordings(v *optimizer.Verdict, c optimizer.Conflict) []string {
+	who, verb, passive := c.Other.Name, "reads", "read by "
 	if c.Other == v.Transaction {
 		who = "another call"
 	}
 	switch {
 	case c.Access.Via != "":
-		verb = "checks"
+		verb, passive = "checks", "checked by "
 	case c.OtherWrites:
-		verb = "writes"
+		verb, passive = "writes", "written by "
 	}
 	what := Subject(c.Write.Table, c.Column)
-	meets := who + " " + verb + " " + what
+	how := " but runs on " + Server(e.verdicts[c.Other].Key)
 	switch {
 	case c.Write.Table == model.Everything:
-		return "runs unknown SQL, which may write anything"
+		return []string{"runs unknown SQL, which may write anything", "runs unknown SQL"}
 	case c.Access.Table == model.Everything:
-		return c.Other.Name + " runs unknown SQL"
+		return []string{c.Other.Name + " runs unknown SQL", "meets unknown SQL"}
 	case Blame(c) == c.Write:
-		return "writes " + what + " by no input"
+		return []string{"writes " + what + " by no input", "writes " + what, "no input picks its rows"}
 	case c.Obstacle == optimizer.NoCommonInput:
-		return meets + " by no shared key"
+		how = " by no shared key"
 	case c.Obstacle == optimizer.OtherNeedsManyKeys:
-		return meets + " by several keys"
+		how = " by several keys"
 	case c.Obstacle == optimizer.NeedsInputs && v.Key == nil:
-		return meets + ", and no key ties the two"
+		how = ", and no key ties the two"
 	case c.Obstacle == optimizer.NeedsInputs:
-		return meets + " by another key"
+		how = " by another key"
 	}
-	return fmt.Sprintf("%s but runs on %s", meets, Server(e.verdicts[c.Other].Key))
+	meets := who + " " + verb + " " + what
+	return []string{meets + how, meets, passive + who, "others meet its writes"}
 }
 
 // Subject names a column, or the rows of a table if it is their existence that matters.

@@ -68,7 +68,7 @@ const (
 
 func (p *page) table(plan *optimizer.Plan) {
 	explainer := NewExplainer(plan)
-	rows := []row{{[3]string{"TRANSACTION", "CLASS", "KEY"}, reason{text: "REASON"}}}
+	rows := []row{{[3]string{"TRANSACTION", "CLASS", "KEY"}, say("REASON")}}
 	for _, v := range plan.Transactions {
 		rows = append(rows, row{[3]string{oneLine(v.Transaction.Name), v.Class.String(), oneLine(keys(v))}, explainer.reason(v)})
 	}
@@ -92,17 +92,13 @@ func (p *page) table(plan *optimizer.Plan) {
 		if p.columns-start < narrowestReason {
 			indent = 2 * gutter
 		}
-		text := oneLine(r.reason.text)
-		if placed := text + " (" + oneLine(r.reason.position.String()) + ")"; r.reason.position.File != "" && indent+cells(placed) <= p.columns {
-			text = placed
-		}
-		p.paragraph(pad(line, indent), pad("", indent+gutter), text)
+		p.line(pad(line, indent) + r.reason.fit(p.columns-indent))
 	}
 }
 
 // columnWidths fits every cell, unless a few long ones would leave the reasons of all rows no room.
 func (p *page) columnWidths(rows []row) (widths [3]int) {
-	limits := [3]int{p.columns * 2 / 5, p.columns, p.columns / 5}
+	limits := [3]int{p.columns * 2 / 5, p.columns, p.columns / 4}
 	for n, r := range rows {
 		for i, cell := range r.cells {
 			if n == 0 || cells(cell) <= limits[i] {
