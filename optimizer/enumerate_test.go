@@ -208,7 +208,7 @@ func drawReference(t *rapid.T) reference {
 		var statements []string
 		for range rapid.IntRange(1, 3).Draw(t, "statements") {
 			statements = append(statements, pick(
-				"read "+pick("s", "t", "s.v", "t.v", "u.v")+pick(" x=a", " y=b", " x=b", " x=c y=a", " x=a|y=b", " x=1 y=c", " text=a", ""),
+				"read "+pick("s", "t", "s.v", "t.v", "u.v")+pick(" x=a", " y=b", " x=b", " x=c y=a", " x=a|y=b", " x=1 y=c", " text=a", " x=new", ""),
 				"insert "+pick("s", "t")+pick(" x=a y=b", " x=new y=a", " x=a y=a text=b", " x=a y=b text=c"),
 				"write "+pick("s.v", "t.v", "u.v", "t")+pick(" x=a", " x=a y=b", " y=c x=2", " x=a|x=b", " x=a x=c y=b"),
 				pick("read s x=a", "read s y=a", "read t x=b", "read t y=b", "read u.v x=c", "read *")))
