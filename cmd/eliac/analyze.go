@@ -1,0 +1,60 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"elia/internal/outfile"
+	"elia/internal/report"
+)
+
+func (p program) analyzeCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:        "analyze DIR",
+		SuggestFor: []string{"plan"},
+		Short:      "Print each transaction's class and key, and the expected global share",
+		Example: `  eliac analyze shop
+  eliac analyze shop --servers 8 --format json -o plan.json
+  eliac analyze servlets --schema db/schema.sql --strict`,
+	}
+	format := addChoice(command, "format", "the form of the result", "text", "json", "yaml")
+	output := command.Flags().StringP("output", "o", "", "write the result to `FILE`, not to stdout")
+	flags := addProjectFlags(command)
+
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		project, err := flags.open(args[0], false)
+		if err != nil {
+			return err
+		}
+		analysis, err := p.plan(project)
+		if err != nil {
+			return err
+		}
+		if err := p.deliver(analysis, format.String(), *output); err != nil {
+			return err
+		}
+		return p.audit(analysis, flags.strict, true)
+	}
+	return command
+}
+
+func (p program) deliver(analysis report.Analysis, format, output string) (err error) {
+	toStdout := output == "" || output == "-"
+	var result []byte
+	switch {
+	case format == "json":
+		result, err = analysis.JSON()
+	case format == "yaml":
+		result, err = analysis.YAML()
+	case toStdout:
+		result = analysis.Text(p.columns())
+	default:
+		result = analysis.Text(plainColumns)
+	}
+	switch {
+	case err != nil:
+		return err
+	case toStdout:
+		return p.print(result)
+	}
+	return outfile.Write(map[string][]byte{output: result})
+}

@@ -1,0 +1,114 @@
+package main
+
+import (
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"elia/internal/baseline"
+	"elia/internal/outfile"
+	"elia/internal/report"
+)
+
+func (p program) checkCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "check DIR",
+		Short: "Compare the plan with the lock file, and exit 1 if it got worse",
+		Long: `Check compares the plan with the lock file. It exits 1 when a transaction is newly global or
+local/global, when a guard grew or changed, or when stored rows would sit on the wrong
+server, and it names the statement that caused this. Improvements and moved lines pass.`,
+		Example: `  eliac check shop --update
+  eliac check shop --format github
+  eliac check shop --accept Shop.order`,
+	}
+	format := addChoice(command, "format", "the form of the result", "text", "json", "github")
+	update := command.Flags().Bool("update", false, "write the whole plan to the lock file")
+	accept := command.Flags().StringArray("accept", nil, "write only the findings for `NAME` to the lock file; repeats")
+	command.MarkFlagsMutuallyExclusive("update", "accept")
+	flags := addProjectFlags(command)
+
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		project, err := flags.open(args[0], *update)
+		if err != nil {
+			return err
+		}
+		if project.lock == nil && !*update {
+			return project.noBaseline()
+		}
+		analysis, err := p.plan(project)
+		if err != nil {
+			return err
+		}
+		refused := p.audit(analysis, flags.strict, false)
+		check := report.Check{Analysis: analysis, Baseline: project.lockPath}
+		if refused == nil && (*update || len(*accept) > 0) {
+			if err := project.record(&check, *accept); err != nil {
+				return err
+			}
+		}
+		if project.lock == nil {
+			return refused
+		}
+		check.Findings, check.Changes = project.lock.Compare(analysis.Plan)
+		if err := p.printCheck(project, check, format.String()); err != nil {
+			return err
+		}
+		if len(check.Findings) > 0 {
+			return errFound
+		}
+		return refused
+	}
+	return command
+}
+
+// record writes the named findings to the lock file, or with no names the whole plan.
+func (p *project) record(check *report.Check, names []string) (err error) {
+	if len(names) > 0 {
+		if check.Accepted, err = p.lock.Accept(check.Plan, names); err != nil {
+			return err
+		}
+	} else {
+		if p.lock != nil {
+			check.Accepted, _ = p.lock.Compare(check.Plan)
+		}
+		p.lock = baseline.New(check.Plan)
+	}
+	content, err := p.lock.Encode()
+	if err != nil {
+		return err
+	}
+	check.Written = true
+	return outfile.Write(map[string][]byte{p.lockPath: content})
+}
+
+func (p program) printCheck(project *project, check report.Check, format string) error {
+	// Every position in a result is relative to the analysed folder, the lock file's too.
+	for _, findings := range [][]report.Finding{check.Findings, check.Accepted} {
+		for i, f := range findings {
+			if f.Rule == baseline.ServersChanged {
+				findings[i].Position.File = relative(project.sources.Dir, f.Position.File)
+			}
+		}
+	}
+	switch format {
+	case "json":
+		result, err := check.JSON()
+		if err != nil {
+			return err
+		}
+		return p.print(result)
+	case "github":
+		return p.print(check.GitHub(relative(".", project.sources.Dir)))
+	}
+	return p.print(check.Text(p.columns()))
+}
+
+// relative returns the way from base to path, with forward slashes.
+func relative(base, path string) string {
+	from, baseErr := filepath.Abs(base)
+	to, pathErr := filepath.Abs(path)
+	if way, err := filepath.Rel(from, to); baseErr == nil && pathErr == nil && err == nil {
+		path = way
+	}
+	return filepath.ToSlash(path)
+}
