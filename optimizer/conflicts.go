@@ -65,6 +65,10 @@ type graph struct {
 	cut []bool
 }
 
+// maxHopeless ends the list of an edge's pairs. One hopeless pair decides the edge, a few explain
+// it, and where every transaction reaches all the SQL there would be millions.
+const maxHopeless = 16
+
 func newGraph(transactions []*model.Transaction) *graph {
 	n := len(transactions)
 	g := &graph{transactions, make([][]*edge, n), make([]bool, n), make([]bool, n)}
@@ -88,15 +92,21 @@ func newGraph(transactions []*model.Transaction) *graph {
 	}
 
 	for writer := range transactions {
-		pairs := map[int][]pair{}
+		pairs, hopeless := map[int][]pair{}, make([]int, n)
 		for _, write := range writes[writer] {
 			near := all
 			if write.Table != model.Everything {
 				near = slices.Concat(byTable[write.Table], byTable[model.Everything])
 			}
 			for _, access := range near {
+				other := access.transaction
+				if hopeless[other] == maxHopeless {
+					continue
+				}
 				if p, ok := newPair(solver, write, access); ok {
-					pairs[access.transaction] = append(pairs[access.transaction], p)
+					if pairs[other] = append(pairs[other], p); p.hopeless() {
+						hopeless[other]++
+					}
 				}
 			}
 		}

@@ -49,6 +49,7 @@ type Verdict struct {
 	Weight float64
 	// Uncovered lists the conflicts of the transaction's writes that its key alone does not
 	// cover, the best explanation of the class first. It is empty for a local transaction.
+	// Of many hopeless conflicts with one transaction it has only the first few.
 	Uncovered []Conflict
 	// Covered lists the other conflicts of its writes.
 	Covered []Conflict

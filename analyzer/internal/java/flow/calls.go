@@ -8,19 +8,6 @@ import (
 	"elia/analyzer/internal/sqltext"
 )
 
-// The budgets count steps, so every machine finds the same plan.
-const (
-	// maxSteps is how long a run follows each call in its own context. After that, a method that
-	// runs SQL is analysed once, with unknown arguments.
-	maxSteps = 400_000
-	// maxPlainSteps and maxPlainDepth bound one call of code that runs no SQL.
-	maxPlainSteps = 4000
-	maxPlainDepth = 8
-	// maxPlainTargets is how many such methods one call may dispatch to and still be followed.
-	maxPlainTargets = 8
-	maxCallDepth    = 100
-)
-
 // frame is a method in one calling context.
 type frame struct {
 	method *program.Method
@@ -29,6 +16,8 @@ type frame struct {
 	depth  int
 	// plain counts the frames without SQL that end in this one.
 	plain int
+	// sprawl counts the sprawling methods among its own and its callers'.
+	sprawl int
 	// general is set if the frame stands for all deeper recursive calls.
 	general bool
 	// this and args are those of the invocation in progress.
@@ -36,7 +25,6 @@ type frame struct {
 	args []value
 
 	children map[callKey]*frame
-	vars     map[*program.Var]cell
 	objects  map[program.Expr]*object
 	results  map[*program.Call]*columns
 }
@@ -54,7 +42,7 @@ func (f *frame) child(call *program.Call, m *program.Method) *frame {
 		}
 		f.children[key] = &frame{
 			method: m, parent: f, call: call, depth: f.depth + 1,
-			vars: map[*program.Var]cell{}, objects: map[program.Expr]*object{}, results: map[*program.Call]*columns{},
+			objects: map[program.Expr]*object{}, results: map[*program.Call]*columns{},
 		}
 	}
 	return f.children[key]
@@ -78,20 +66,30 @@ func (f *frame) constructs(o *object) bool {
 	return false
 }
 
+// variable returns the cell of a variable. A method is never active twice, so it needs no context.
 func (r *run) variable(v *program.Var) cell {
-	c, ok := r.frame.vars[v]
+	key := variableKey{r.frame.method, v}
+	c, ok := r.variables[key]
 	if !ok {
 		c = r.newCell(nil)
-		r.frame.vars[v] = c
+		r.variables[key], r.locals[key.method] = c, append(r.locals[key.method], c)
 	}
 	return c
 }
 
-func (r *run) limit() int {
-	if r.frame.plain > 0 {
-		return r.allowance
+// variableKey tells a lambda's copy of a variable from the original.
+type variableKey struct {
+	method   *program.Method
+	variable *program.Var
+}
+
+// setVariable is set, but a try in a caller has no use for the value.
+func (r *run) setVariable(v *program.Var, to value) {
+	if r.catcher == r.frame {
+		r.set(r.variable(v), to)
+	} else {
+		r.state = r.state.with(r.variable(v), to)
 	}
-	return maxSteps
 }
 
 func (r *run) call(call *program.Call) value {
@@ -214,21 +212,15 @@ func (r *run) invoke(call *program.Call, m *program.Method, this value, args []v
 			r.fates[a.object.origin] = f
 		}
 	}
-	matters, active := r.sites.Matters(m), r.frame.active(m)
-	switch {
+	switch active := r.frame.active(m); {
 	case m.Broken:
 		// Its calls were lowered as far as they could be, and their SQL counts.
 		r.include(m)
-	case !matters:
-		if r.frame.plain == 0 {
-			if r.allowance = r.steps + maxPlainSteps; r.steps > maxSteps {
-				r.allowance = r.steps + maxPlainSteps/20
-			}
-		}
-		if active == nil && r.frame.plain < maxPlainDepth && r.steps < r.allowance {
+	case !r.sites.Matters(m):
+		if active == nil && r.affordsPlain() {
 			return r.enter(call, m, this, args)
 		}
-	case r.steps > maxSteps || r.frame.depth > maxCallDepth:
+	case !r.affords(m, this, args), active != nil && r.engine.sprawls(m):
 		r.include(m)
 	case active != nil:
 		return r.recurse(call, active, this, args)
@@ -236,27 +228,6 @@ func (r *run) invoke(call *program.Call, m *program.Method, this value, args []v
 		return r.enter(call, m, this, args)
 	}
 	return r.skip(m, this, args)
-}
-
-// include counts the SQL of a method, whatever it is called with.
-func (r *run) include(m *program.Method) {
-	if r.included[m] || !r.sites.RunsSQL(m) {
-		return
-	}
-	r.included[m] = true
-	args := make([]value, len(m.Params))
-	for i, p := range m.Params {
-		args[i] = untraced(p.Type, false)
-	}
-	outer := r.frame
-	r.frame = &frame{}
-	r.aside(func() {
-		// No field is known to hold what it does now: the method may be called again later.
-		r.state = &state{}
-		r.skip(m, nil, nil)
-		r.release(r.enter(nil, m, untraced(program.Type{}, false), args), keeps)
-	})
-	r.frame = outer
 }
 
 // recurse counts the SQL of all deeper calls of a method in progress. An argument that is handed on
@@ -315,23 +286,27 @@ func (r *run) enter(call *program.Call, m *program.Method, this value, args []va
 	if f.this, f.args, f.plain = this, args, 0; !r.sites.Matters(m) && caller.method != nil {
 		f.plain = caller.plain + 1
 	}
+	if f.sprawl = caller.sprawl; f.plain == 0 && r.engine.sprawls(m) {
+		f.sprawl++
+	}
 	r.frame, r.jumps = f, nil
+	r.state = r.state.without(r.locals[m]) // a recursive call must not see those of its caller
 	r.restoreCaptures(f)
 	for i, p := range m.Params {
 		if p.Type.Named("float", "double") {
-			r.set(r.variable(p), unknown(p.Type))
+			r.setVariable(p, unknown(p.Type))
 		} else {
-			r.set(r.variable(p), args[i])
+			r.setVariable(p, args[i])
 		}
 	}
 	r.exec(m.Body)
 	var result value
 	if r.state == nil {
 		r.state = before
-	} else if c, returns := f.vars[m.Result]; returns {
-		result = r.get(r.state, c)
+	} else {
+		result = r.get(r.state, r.variable(m.Result))
 	}
-	r.state = r.state.without(f.vars)
+	r.state = r.state.without(r.locals[m])
 	r.frame, r.jumps = caller, jumps
 	return result
 }

@@ -21,6 +21,15 @@ func (r *run) release(v value, how reach) {
 	}
 }
 
+// fewObjects gives up on telling apart the objects of a value that has too many.
+func (r *run) fewObjects(v value) value {
+	if len(v) <= maxObjects || v.count(ref)+v.count(input) <= maxObjects {
+		return v
+	}
+	r.release(v, keeps)
+	return join(v.without(ref).without(input), untraced(program.Type{}, v.decidedByCaller()))
+}
+
 func (r *run) releaseObject(o *object, how reach) {
 	before := r.fates[o.origin]
 	after := before

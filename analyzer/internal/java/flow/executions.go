@@ -111,17 +111,24 @@ func (r *run) textPosition(call *program.Call, effect dbapi.Effect, args []value
 	if effect.Text == dbapi.NoArgument {
 		return at
 	}
-	handsOn := func(arg value) bool {
-		return arg.any(func(a alt) bool {
-			return args[effect.Text].any(func(b alt) bool {
-				return a == b && a.kind != null || a.kind == text && b.kind == text && strings.Contains(a.text, " ") && strings.Contains(b.text, a.text)
-			})
-		})
-	}
-	for f := r.frame; f.call != nil && slices.ContainsFunc(f.args, handsOn); f = f.parent {
+	for f := r.frame; f.call != nil && f.wasGiven(args[effect.Text]); f = f.parent {
 		at = f.call.Position
 	}
 	return at
+}
+
+// wasGiven reports whether a string argument of the frame is the statement or a large part of it.
+func (f *frame) wasGiven(statement value) bool {
+	for i, arg := range f.args {
+		if f.method.Params[i].Type.Named("String") && arg.any(func(a alt) bool {
+			return statement.any(func(b alt) bool {
+				return a == b || a.kind == text && b.kind == text && 2*len(a.text) > len(b.text) && strings.Contains(b.text, a.text)
+			})
+		}) {
+			return true
+		}
+	}
+	return false
 }
 
 func (r *run) generatedKeys(call *program.Call, receiver value) value {

@@ -12,7 +12,7 @@ import (
 func (r *run) eval(e program.Expr) value {
 	r.steps++
 	if v := r.evaluate(e); len(v) > 0 {
-		return v
+		return r.fewObjects(v)
 	}
 	return untraced(e.Type(), false)
 }
@@ -69,7 +69,7 @@ func (r *run) place(e program.Expr) place {
 	switch e := e.(type) {
 	case *program.Local:
 		c := r.variable(e.Var)
-		return place{func() value { return r.get(r.state, c) }, func(v value) { r.set(c, v) }}
+		return place{func() value { return r.get(r.state, c) }, func(v value) { r.setVariable(e.Var, v) }}
 	case *program.Select:
 		holder := refValue(r.statics)
 		if e.Object != nil {

@@ -116,7 +116,7 @@ func (r *run) aliasedWrites(o *object, f *program.Field) value {
 	for _, w := range r.writes[f] {
 		// What the run created is not what it found on entry, nor what another place created.
 		if o == nil || w.through == nil || w.through != o.origin && w.through.prior && o.prior {
-			v = join(v, w.value)
+			v = r.fewObjects(join(v, w.value))
 		}
 	}
 	if len(f.Mutators) > 0 && r.skippedAny(r.engine.mayChange(f)) {
@@ -159,9 +159,16 @@ func (r *run) publish(through *origin, f *program.Field, v value) {
 		}
 		return one(a)
 	})
+	if len(r.writes[f]) > maxObjects && !slices.ContainsFunc(r.writes[f], func(w write) bool { return w.through == through }) {
+		through = nil
+	}
 	i := slices.IndexFunc(r.writes[f], func(w write) bool { return w.through == through })
 	if i < 0 {
 		i, r.writes[f] = len(r.writes[f]), append(r.writes[f], write{through: through})
+	}
+	if r.writes[f][i].value.count(ref) > maxObjects {
+		r.release(v, keeps)
+		both = join(v.without(ref), untraced(f.Type, false))
 	}
 	w := &r.writes[f][i]
 	grown := join(w.value, both)

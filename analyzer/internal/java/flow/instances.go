@@ -67,14 +67,14 @@ func (r *run) capture(o *object, vars []*program.Var) {
 func (r *run) restoreCaptures(f *frame) {
 	m, holders := f.method, f.this
 	for _, v := range m.Captures {
-		r.set(r.variable(v), r.captured(holders, slot{kind: capturedSlot, variable: v}, v.Type))
+		r.setVariable(v, r.captured(holders, slot{kind: capturedSlot, variable: v}, v.Type))
 	}
 	if m.Kind == program.Lambda {
 		f.this = r.captured(holders, slot{kind: outerSlot}, program.Type{})
 		return
 	}
 	for _, v := range m.Class.Captures {
-		r.set(r.variable(v), r.captured(holders, slot{kind: capturedSlot, variable: v}, v.Type))
+		r.setVariable(v, r.captured(holders, slot{kind: capturedSlot, variable: v}, v.Type))
 	}
 }
 

@@ -139,7 +139,7 @@ func (r *run) allocate(place program.Expr, from origin) *object {
 }
 
 // age ends a round of a loop: the objects that it created become earlier ones.
-func (r *run) age(since int) {
+func (r *run) age(entry *state, since int) {
 	young := map[*object]bool{}
 	kept := r.allocated[:since]
 	for _, o := range r.allocated[since:] {
@@ -159,7 +159,10 @@ func (r *run) age(since int) {
 		}
 	}
 	isYoung := func(a alt) bool { return a.kind == ref && young[a.object] }
-	for _, c := range r.state.mentioning(isYoung) {
+	for c := range differences(entry, r.state) {
+		if !r.state.stored(c).any(isYoung) {
+			continue
+		}
 		r.set(c, r.get(r.state, c).each(func(a alt) value {
 			if isYoung(a) {
 				a.object = a.object.twin

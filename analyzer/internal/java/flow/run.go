@@ -6,6 +6,8 @@
 package flow
 
 import (
+	"maps"
+
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/sqltext"
@@ -18,10 +20,12 @@ type Engine struct {
 	api     *dbapi.API
 	sites   *dbapi.Sites
 
-	summaries  map[*program.Field]value
-	writerRuns map[*program.Method]*run
-	depth      int
-	varargs    map[*program.Call]*program.Array
+	summaries   map[*program.Field]value
+	writerRuns  map[*program.Method]*run
+	depth       int
+	generalRuns map[*program.Method]*run
+	sprawling   map[*program.Method]bool
+	varargs     map[*program.Call]*program.Array
 	// changers and users are the methods that lead to a change or a use of each field.
 	changers, users map[*program.Field]map[*program.Method]bool
 }
@@ -31,6 +35,7 @@ func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites) *Engine {
 	return &Engine{
 		program: p, api: api, sites: sites,
 		summaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, varargs: map[*program.Call]*program.Array{},
+		generalRuns: map[*program.Method]*run{}, sprawling: map[*program.Method]bool{},
 		changers: map[*program.Field]map[*program.Method]bool{}, users: map[*program.Field]map[*program.Method]bool{},
 	}
 }
@@ -70,6 +75,22 @@ type Trace struct {
 func (e *Engine) Trace(m *program.Method) *Trace {
 	r := e.newRun()
 	r.root(m)
+	r.finish()
+	seen := map[*program.Method]bool{}
+	for queue := r.included; len(queue) > 0; queue = queue[1:] {
+		if m := queue[0]; !seen[m] {
+			seen[m] = true
+			general := e.generalRun(m)
+			queue = append(queue, general.included...)
+			r.trace.Executions = append(r.trace.Executions, general.trace.Executions...)
+			r.trace.Shared = r.trace.Shared || general.trace.Shared
+			maps.Copy(r.trace.Visited, general.trace.Visited)
+		}
+	}
+	return &r.trace
+}
+
+func (r *run) finish() {
 	for _, x := range r.executions {
 		x.Taken, x.Narrow = x.columns.names, !x.columns.all
 		r.trace.Executions = append(r.trace.Executions, x.Execution)
@@ -79,7 +100,6 @@ func (e *Engine) Trace(m *program.Method) *Trace {
 			r.trace.LeavesOpen, r.trace.Demarcates = true, true
 		}
 	}
-	return &r.trace
 }
 
 // Constant returns the value of a string expression that is made of constants alone.
@@ -96,6 +116,8 @@ type run struct {
 	engine *Engine
 	sites  *dbapi.Sites
 	trace  Trace
+	// general is set if the run stands for any call of its method, and so knows no inputs.
+	general bool
 
 	state *state
 	frame *frame
@@ -104,9 +126,13 @@ type run struct {
 	// jumps are on their way to their labels. thrown covers every state that the innermost try has seen.
 	jumps  []jump
 	thrown *state
+	// catcher is the frame of that try.
+	catcher *frame
 	// steps counts the work done, and allowance is the count at which the current call without SQL is cut short.
 	steps, allowance int
 
+	variables map[variableKey]cell
+	locals    map[*program.Method][]cell
 	slots     map[*object]*slots
 	inputs    map[alt]*object
 	allocated []*object
@@ -124,7 +150,7 @@ type run struct {
 	attributes map[string]value
 
 	releasing        map[*object]bool
-	included         map[*program.Method]bool
+	included         []*program.Method
 	closures         []*object
 	begun, outliving map[*origin]bool
 	executions       []execution
@@ -138,11 +164,12 @@ func (e *Engine) newRun() *run {
 	return &run{
 		engine: e, sites: e.sites, trace: Trace{Visited: map[*program.Call]bool{}},
 		state: &state{}, frame: top, top: top,
+		variables: map[variableKey]cell{}, locals: map[*program.Method][]cell{},
 		slots: map[*object]*slots{}, inputs: map[alt]*object{},
 		statics:  &object{origin: &origin{prior: true}},
 		borrowed: &object{origin: &origin{kind: connection, prior: true}},
 		fates:    map[*origin]fate{}, writes: map[*program.Field][]write{}, skipped: map[*program.Method]bool{},
-		attributes: map[string]value{}, releasing: map[*object]bool{}, included: map[*program.Method]bool{},
+		attributes: map[string]value{}, releasing: map[*object]bool{},
 		begun: map[*origin]bool{}, outliving: map[*origin]bool{}, recorded: map[string]bool{},
 	}
 }
@@ -150,8 +177,8 @@ func (e *Engine) newRun() *run {
 func (r *run) root(m *program.Method) {
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
-		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" {
-			args[i] = untraced(p.Type, true)
+		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" || r.general {
+			args[i] = untraced(p.Type, !r.general)
 		}
 	}
 	returned := r.enter(nil, m, refValue(&object{origin: &origin{prior: true}}), args)

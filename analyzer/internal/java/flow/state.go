@@ -1,21 +1,26 @@
 package flow
 
 import (
+	"iter"
 	"slices"
-
-	"elia/analyzer/internal/java/program"
 )
 
-// cell is a place that holds a value: a variable of one call, or a slot of an object.
+// cell is a place that holds a value: a variable, or a slot of an object.
 type cell int
 
-const chunkSize = 16
+const (
+	chunkSize = 8
+	pageSize  = 16
+)
 
-type chunk [chunkSize]value
+type (
+	chunk [chunkSize]value
+	page  [pageSize]*chunk
+)
 
 // state gives each cell its value at one point of the program. States are immutable and share
-// their chunks, so a branch costs only what it changes. nil is a point that nothing reaches.
-type state struct{ chunks []*chunk }
+// their pages and chunks, so a branch costs only what it changes. nil is a point that nothing reaches.
+type state struct{ pages []*page }
 
 // memory hands out cells and knows what they hold before anything is stored.
 type memory struct {
@@ -28,50 +33,102 @@ func (m *memory) newCell(initial func() value) cell {
 	return cell(len(m.initial) - 1)
 }
 
+func (s *state) page(i int) *page {
+	if i < len(s.pages) {
+		return s.pages[i]
+	}
+	return nil
+}
+
 func (s *state) chunk(i int) *chunk {
-	if i < len(s.chunks) {
-		return s.chunks[i]
+	if p := s.page(i / pageSize); p != nil {
+		return p[i%pageSize]
+	}
+	return nil
+}
+
+func (s *state) stored(c cell) value {
+	if ch := s.chunk(int(c) / chunkSize); ch != nil {
+		return ch[c%chunkSize]
 	}
 	return nil
 }
 
 func (m *memory) get(s *state, c cell) value {
-	if ch := s.chunk(int(c) / chunkSize); ch != nil && ch[c%chunkSize] != nil {
-		return ch[c%chunkSize]
+	if v := s.stored(c); v != nil || m.initial[c] == nil {
+		return v
 	}
-	if initial := m.initial[c]; initial != nil {
-		return initial()
+	return m.initial[c]()
+}
+
+// draft is a state under construction. It copies each part of its base when it first changes it.
+type draft struct{ base, next *state }
+
+func (d *draft) set(c cell, v value) {
+	if d.next == nil {
+		d.next = &state{slices.Clone(d.base.pages)}
 	}
-	return nil
+	i := int(c) / chunkSize
+	for i/pageSize >= len(d.next.pages) {
+		d.next.pages = append(d.next.pages, nil)
+	}
+	p := own(&d.next.pages[i/pageSize], d.base.page(i/pageSize))
+	own(&p[i%pageSize], d.base.chunk(i))[c%chunkSize] = v
+}
+
+// own replaces a part by a copy if it is still the shared one.
+func own[T page | chunk](part **T, shared *T) *T {
+	if *part == shared {
+		if *part = new(T); shared != nil {
+			**part = *shared
+		}
+	}
+	return *part
+}
+
+func (d *draft) done() *state {
+	if d.next == nil {
+		return d.base
+	}
+	return d.next
 }
 
 func (s *state) with(c cell, v value) *state {
-	i := int(c) / chunkSize
-	next := &state{make([]*chunk, max(len(s.chunks), i+1))}
-	copy(next.chunks, s.chunks)
-	var ch chunk
-	if old := s.chunk(i); old != nil {
-		ch = *old
-	}
-	ch[c%chunkSize] = v
-	next.chunks[i] = &ch
-	return next
+	d := draft{base: s}
+	d.set(c, v)
+	return d.next
 }
 
 // without empties the variables of a call that has ended, so that they no longer tell states apart.
-func (s *state) without(vars map[*program.Var]cell) *state {
-	next := &state{slices.Clone(s.chunks)}
-	for _, c := range vars {
-		i := int(c) / chunkSize
-		if ch := next.chunk(i); ch != nil && ch[c%chunkSize] != nil {
-			if ch == s.chunks[i] {
-				copied := *ch
-				next.chunks[i] = &copied
-			}
-			next.chunks[i][c%chunkSize] = nil
+func (s *state) without(cells []cell) *state {
+	d := draft{base: s}
+	for _, c := range cells {
+		if s.stored(c) != nil {
+			d.set(c, nil)
 		}
 	}
-	return next
+	return d.done()
+}
+
+// differences yields the cells that two states do not share.
+func differences(a, b *state) iter.Seq[cell] {
+	return func(yield func(cell) bool) {
+		for p := range max(len(a.pages), len(b.pages)) {
+			if a.page(p) == b.page(p) {
+				continue
+			}
+			for i := p * pageSize; i < (p+1)*pageSize; i++ {
+				if a.chunk(i) == b.chunk(i) {
+					continue
+				}
+				for c := cell(i * chunkSize); c < cell((i+1)*chunkSize); c++ {
+					if !same(a.stored(c), b.stored(c)) && !yield(c) {
+						return
+					}
+				}
+			}
+		}
+	}
 }
 
 // join returns a state that covers both. It returns a itself if b adds nothing.
@@ -79,60 +136,21 @@ func (m *memory) join(a, b *state) *state { return m.merge(a, b, nil) }
 
 // merge is join, with generalise applied to each value that grew.
 func (m *memory) merge(a, b *state, generalise func(old, grown value) value) *state {
-	if a == nil || b == nil {
-		if a == nil {
-			return b
-		}
+	if a == nil {
+		return b
+	}
+	if b == nil {
 		return a
 	}
-	result := a
-	for i := range max(len(a.chunks), len(b.chunks)) {
-		if a.chunk(i) == b.chunk(i) {
-			continue
-		}
-		var left, right chunk
-		if ch := a.chunk(i); ch != nil {
-			left = *ch
-		}
-		if ch := b.chunk(i); ch != nil {
-			right = *ch
-		}
-		changed := false
-		for j := range chunkSize {
-			c := cell(i*chunkSize + j)
-			if same(left[j], right[j]) {
-				continue
+	d := draft{base: a}
+	for c := range differences(a, b) {
+		old := m.get(a, c)
+		if grown := join(old, m.get(b, c)); !same(old, grown) {
+			if generalise != nil {
+				grown = generalise(old, grown)
 			}
-			old := m.get(a, c)
-			if grown := join(old, m.get(b, c)); !same(old, grown) {
-				if left[j], changed = grown, true; generalise != nil {
-					left[j] = generalise(old, grown)
-				}
-			}
-		}
-		if changed {
-			if result == a {
-				result = &state{make([]*chunk, max(len(a.chunks), len(b.chunks)))}
-				copy(result.chunks, a.chunks)
-			}
-			result.chunks[i] = &left
+			d.set(c, grown)
 		}
 	}
-	return result
-}
-
-// mentioning lists the cells whose values have an alternative that passes the test.
-func (s *state) mentioning(test func(alt) bool) []cell {
-	var cells []cell
-	for i, ch := range s.chunks {
-		if ch == nil {
-			continue
-		}
-		for j := range ch {
-			if slices.ContainsFunc(ch[j], test) {
-				cells = append(cells, cell(i*chunkSize+j))
-			}
-		}
-	}
-	return cells
+	return d.done()
 }

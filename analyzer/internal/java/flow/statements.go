@@ -111,7 +111,7 @@ func (r *run) aside(code func()) {
 
 func (r *run) loop(s *program.Loop) {
 	// exit is no label of the program's, so only this function lands on it.
-	exit, since := &program.Label{}, len(r.allocated)
+	exit, entry, since := &program.Label{}, r.state, len(r.allocated)
 	rounds := 0
 	round := func() (certain bool) {
 		can, cannot := true, false
@@ -134,7 +134,7 @@ func (r *run) loop(s *program.Loop) {
 	}
 	for certain := true; certain && r.state != nil && rounds < maxUnrolled && r.steps < r.limit(); {
 		if certain = round(); r.state != nil {
-			r.age(since)
+			r.age(entry, since)
 		}
 	}
 	if r.state != nil {
@@ -146,11 +146,11 @@ func (r *run) loop(s *program.Loop) {
 
 // repeat runs a round until it brings nothing new, and leaves the state that covers any number of rounds.
 func (r *run) repeat(round func()) {
-	head, since := r.state, len(r.allocated)
+	entry, head, since := r.state, r.state, len(r.allocated)
 	for n := 0; ; n++ {
 		facts := r.facts
 		if round(); r.state != nil {
-			r.age(since)
+			r.age(entry, since)
 		}
 		var generalise func(old, grown value) value
 		if n >= maxRounds {
@@ -165,8 +165,8 @@ func (r *run) repeat(round func()) {
 }
 
 func (r *run) try(s *program.Try) {
-	outerThrown, outerJumps := r.thrown, r.jumps
-	r.thrown, r.jumps = r.state, nil
+	outerThrown, outerCatcher, outerJumps := r.thrown, r.catcher, r.jumps
+	r.thrown, r.catcher, r.jumps = r.state, r.frame, nil
 	r.exec(s.Body)
 	done, caught := r.state, r.thrown
 	for _, handler := range s.Catches {
@@ -175,8 +175,13 @@ func (r *run) try(s *program.Try) {
 		done = r.join(done, r.state)
 	}
 	thrown, jumps := r.thrown, r.jumps
-	if r.thrown, r.jumps = nil, outerJumps; outerThrown != nil {
+	r.thrown, r.catcher, r.jumps = nil, outerCatcher, outerJumps
+	switch {
+	case outerThrown == nil:
+	case outerCatcher == r.frame:
 		r.thrown = r.join(outerThrown, thrown)
+	default:
+		r.thrown = r.join(outerThrown, thrown.without(r.locals[r.frame.method]))
 	}
 	finish := func(from *state) *state {
 		r.state = from

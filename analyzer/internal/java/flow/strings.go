@@ -15,6 +15,9 @@ func (r *run) spell(o operand) value {
 	if len(o.value) == 0 {
 		return textValue(codeHole)
 	}
+	if o.count(text) == len(o.value) {
+		return o.value
+	}
 	return o.each(func(a alt) value {
 		h := sqltext.Hole{Kind: sqltext.DataHole, Value: a.sql(), FromCaller: one(a).decidedByCaller()}
 		switch {

@@ -105,7 +105,7 @@ func concat(left, right value) value {
 			result = append(result, alt{kind: text, text: s})
 		}
 	}
-	return result
+	return result.bounded()
 }
 
 // commonText replaces the texts of a value by their common start and a hole.

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/sqltext"
@@ -51,7 +52,9 @@ type value []alt
 // Past these sizes a value is generalised.
 const (
 	maxTexts    = 256
+	maxPages    = 4
 	maxIntegers = 16
+	maxObjects  = 24
 )
 
 func one(a alt) value { return value{a} }
@@ -93,17 +96,31 @@ func (v value) without(k kind) value {
 
 // each maps the alternatives and unites the results.
 func (v value) each(f func(alt) value) value {
-	result := value{}
-	for _, a := range v {
-		result = join(result, f(a))
+	if len(v) == 1 {
+		if result := f(v[0]); result != nil {
+			return result
+		}
+		return value{}
 	}
-	return result
+	result := make(value, 0, len(v))
+	for _, a := range v {
+		result = result.add(f(a))
+	}
+	return result.bounded()
 }
 
 func (v value) covers(a alt) bool {
-	return v.any(func(b alt) bool {
-		return a == b || b.kind == atLeast && (a.kind == integer || a.kind == atLeast) && a.n >= b.n || b.kind == text && a.kind == text && absorbs(b.text, a.text)
-	})
+	for i := range v {
+		switch b := &v[i]; {
+		case a.kind == text && b.kind == text:
+			if a.text == b.text || absorbs(b.text, a.text) {
+				return true
+			}
+		case a == *b, b.kind == atLeast && (a.kind == integer || a.kind == atLeast) && a.n >= b.n:
+			return true
+		}
+	}
+	return false
 }
 
 // join unites two values. It returns v itself if w adds nothing, which is how loops see that they are done.
@@ -111,23 +128,40 @@ func join(v, w value) value {
 	if len(v) == 0 {
 		return w
 	}
-	result := slices.Clip(v)
+	if same(v, w) {
+		return v
+	}
+	if result := slices.Clip(v).add(w); len(result) > len(v) {
+		return result.bounded()
+	}
+	return v
+}
+
+// add appends the alternatives that v lacks.
+func (v value) add(w value) value {
 	for _, a := range w {
-		if !result.covers(a) {
-			result = append(result, a)
+		if !v.covers(a) {
+			v = append(v, a)
 		}
 	}
-	if len(result) == len(v) || len(result) <= maxIntegers {
-		return result
-	}
-	if result.count(integer) > maxIntegers {
-		result = result.widenIntegers()
-	}
-	if result.count(text) > maxTexts {
-		result = result.commonText()
-	}
-	return result
+	return v
 }
+
+func (v value) bounded() value {
+	if len(v) <= maxPages {
+		return v
+	}
+	if v.count(integer) > maxIntegers {
+		v = v.widenIntegers()
+	}
+	if n := v.count(text); n > maxTexts || n > maxPages && v.any(isMarkup) {
+		v = v.commonText()
+	}
+	return v
+}
+
+// isMarkup reports whether a text is part of a web page. Servlets build many, and they are never SQL.
+func isMarkup(a alt) bool { return a.kind == text && strings.Contains(a.text, "</") }
 
 func same(v, w value) bool { return len(v) == len(w) && (len(v) == 0 || &v[0] == &w[0]) }
 

@@ -19,7 +19,7 @@ func (r *run) web(call *program.Call, effect dbapi.Effect, args []value) value {
 		switch {
 		case effect.Op == dbapi.SetAttribute:
 			r.setAttribute(name.text, args)
-		case name.text == "":
+		case name.text == "" || r.general:
 		case effect.Op == dbapi.Parameter:
 			return inputValue(name.text, model.FromRequest, program.StringType)
 		case !r.skippedAny(r.sites.SetsAttributes):
