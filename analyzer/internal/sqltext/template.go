@@ -52,6 +52,17 @@ func (t Template) Verb() string {
 	return ""
 }
 
+// Placeholders counts the question marks outside strings and comments.
+func (t Template) Placeholders() int {
+	n := 0
+	for token := range scan(t.Text) {
+		if token.Text == "?" {
+			n++
+		}
+	}
+	return n
+}
+
 // Slot is what one placeholder of a filled template stands for.
 type Slot struct {
 	// Index counts the application's own placeholders from 1. It is 0 where Value applies.

@@ -57,7 +57,7 @@ func library(call *program.Call) Effect {
 		role := RoleOf(arg.Type())
 		return role == Connection || role == Statement
 	})
-	text := slices.IndexFunc(call.Args, func(arg program.Expr) bool { return looksLikeSQL(arg) })
+	text := slices.IndexFunc(call.Args, looksLikeSQL)
 	name := frameworkOf(call.Owner)
 	configures := hasPrefix(call.Name, settings...) && !hasPrefix(call.Name, "withHandle", "withExtension") || call.Name == program.ConstructorName
 	switch {

@@ -150,7 +150,8 @@ func (f *finder) isHelper(m *program.Method) bool {
 	case t.LeavesOpen && !f.closes[m]:
 		return true
 	}
-	return t.Shared && f.manual && !(f.opens[m] && f.closes[m])
+	selfContained := f.opens[m] && f.closes[m]
+	return t.Shared && f.manual && !selfContained
 }
 
 func (f *finder) liveCallers(m *program.Method) []*program.Method {
@@ -164,16 +165,20 @@ func (f *finder) calledFromOutside(m *program.Method) bool {
 
 // adopt makes a transaction of each helper that has no caller to belong to.
 func (f *finder) adopt(helpers map[*program.Method]bool) {
+	// A utility class runs the SQL that other classes give it, and has no transaction of its own.
 	utilities := map[*program.Class]bool{}
 	for m := range helpers {
-		utilities[m.Class] = utilities[m.Class] || f.trace(m).TextFromCaller && len(f.liveCallers(m)) > 0
+		utilities[m.Class] = utilities[m.Class] || !m.Private && f.runsAnyText(m) && len(f.liveCallers(m)) > 0
+	}
+	for m := range f.chosen {
+		delete(utilities, m.Class)
 	}
 	for _, m := range f.Program.Methods {
 		if !helpers[m] || len(f.liveCallers(m)) > 0 && !f.calledFromOutside(m) {
 			continue
 		}
 		switch t := f.trace(m); {
-		case t.TextFromCaller && utilities[m.Class] && !f.calledFromOutside(m):
+		case f.runsAnyText(m) && utilities[m.Class] && !f.calledFromOutside(m):
 			f.idle[m] = "a helper that takes its SQL from its callers, and has none"
 		case t.Lent:
 			f.note(m, "uses its caller's connection, but no caller that opens one is in the sources, so it is planned as a transaction")
@@ -182,6 +187,12 @@ func (f *finder) adopt(helpers map[*program.Method]bool) {
 			f.chosen[m] = len(t.Executions) > 0
 		}
 	}
+}
+
+// runsAnyText reports whether a method has no SQL but what its callers give it.
+func (f *finder) runsAnyText(m *program.Method) bool {
+	t := f.trace(m)
+	return t.TextFromCaller && !slices.ContainsFunc(t.Executions, func(e sqltext.Execution) bool { return e.Text.Verb() != "" })
 }
 
 func (f *finder) note(m *program.Method, message string) {

@@ -101,8 +101,11 @@ func (r *run) call(call *program.Call) value {
 	for i, arg := range call.Args {
 		args[i] = r.eval(arg)
 	}
-	// A call on null throws, and calling it unknown keeps its SQL counted.
+	// A call on null throws. A field that looks null may have been injected, so its SQL still counts.
 	if receiver = receiver.without(null); len(receiver) == 0 && call.Receiver != nil {
+		if _, local := call.Receiver.(*program.Local); local && dbapi.RoleOf(call.Owner) == dbapi.Statement {
+			return unknown(call.Type())
+		}
 		receiver = unknown(call.Owner)
 	}
 	if effect := r.engine.api.EffectOn(call, receiver.role()); effect.Op != dbapi.None {

@@ -28,8 +28,7 @@ func (r *run) database(call *program.Call, effect dbapi.Effect, receiver value, 
 	case dbapi.Execute:
 		return r.execute(call, effect, receiver, args)
 	case dbapi.Run:
-		r.execute(call, dbapi.Effect{Text: dbapi.NoArgument}, r.prepare(call, effect, nil, args), nil)
-		r.releaseAll(args)
+		return r.runWrapped(call, effect, args)
 	case dbapi.GeneratedKeys:
 		return r.generatedKeys(call, receiver)
 	case dbapi.Take, dbapi.TakeAll:
@@ -52,6 +51,24 @@ func (r *run) database(call *program.Call, effect dbapi.Effect, receiver value, 
 		}
 	}
 	return unknown(call.Type())
+}
+
+// runWrapped applies a wrapper that runs a statement or, if its result type is not known, may only prepare one.
+func (r *run) runWrapped(call *program.Call, effect dbapi.Effect, args []value) value {
+	s := r.prepare(call, effect, nil, args)
+	o := s[0].object
+	// A statement with a placeholder left open cannot have run yet.
+	open := effect.Values != dbapi.NoArgument && !r.load(o, slot{kind: textSlot}).any(func(a alt) bool {
+		n := template(a.text).Placeholders()
+		return n == 0 || len(r.loadElement(o, intValue(int64(n)))) > 0
+	})
+	if call.Type().Known() || !open {
+		r.execute(call, dbapi.Effect{Text: dbapi.NoArgument}, s, nil)
+	}
+	if r.releaseAll(args); call.Type().Known() {
+		return unknown(call.Type())
+	}
+	return s
 }
 
 func (r *run) releaseAll(values []value) {
@@ -145,10 +162,12 @@ func (r *run) bind(to, index, v value) {
 func (r *run) bindAll(to value, args []operand) {
 	exact := dbapi.Effect{Exact: true}
 	if last := args[0]; len(args) == 1 && (last.t.Dims > 0 && formOf(last.t) != sqltext.BytesForm || !last.t.Known() && !last.has(integer)) {
-		for i := range int64(maxUnrolled) {
-			if n, ok := r.length(last.value).only(integer); !ok || i >= n.n {
-				break
-			}
+		n, ok := r.length(last.value).only(integer)
+		if !ok || n.n > maxUnrolled {
+			r.bind(to, unknown(program.IntType), unknown(program.Type{}))
+			return
+		}
+		for i := range n.n {
 			r.bind(to, intValue(i+1), bound(exact, r.readElement(last.value, intValue(i), program.Type{})))
 		}
 		return

@@ -53,7 +53,7 @@ func (r *run) execute(call *program.Call, effect dbapi.Effect, receiver value, a
 		for _, t := range r.spell(operand{value: texts}) {
 			x := sqltext.Execution{Text: template(t.text), Position: at}
 			if a.is(statement) && given == nil {
-				for i := range int64(strings.Count(t.text, "?")) {
+				for i := range int64(x.Text.Placeholders()) {
 					x.Bound = append(x.Bound, sqlValues(r.loadElement(a.object, intValue(i+1))))
 				}
 			}

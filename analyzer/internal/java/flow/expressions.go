@@ -195,10 +195,11 @@ type operand struct {
 
 func (r *run) binary(op string, left, right operand, t program.Type) value {
 	isString := func(o operand) bool { return !o.t.Named("char") && (o.t.Named("String") || o.has(text)) }
+	sums := t.Known() || left.t.Primitive() && right.t.Primitive() || left.has(integer) && right.has(integer)
 	switch {
 	case op == "+" && (t.Named("String") || isString(left) || isString(right)):
 		return concat(r.spell(left), r.spell(right))
-	case op == "+" && !t.Known() && !(left.t.Primitive() && right.t.Primitive()) && !(left.has(integer) && right.has(integer)):
+	case op == "+" && !sums:
 		return untraced(t, left.decidedByCaller() || right.decidedByCaller())
 	case len(left.value)*len(right.value) > maxIntegers*maxIntegers:
 		return unknown(program.IntType)

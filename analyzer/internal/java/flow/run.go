@@ -7,6 +7,7 @@ package flow
 
 import (
 	"maps"
+	"slices"
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
@@ -190,8 +191,9 @@ func (r *run) root(m *program.Method) {
 	r.frame = r.top.child(nil, m)
 	r.release(returned, keeps)
 	// A closure that nothing was seen to call may still be called.
-	for i := 0; i < len(r.closures); i++ {
-		if o := r.closures[i]; !r.fates[o.origin].called && r.sites.RunsSQL(o.variants[0]) {
+	for len(r.closures) > 0 {
+		o := r.closures[0]
+		if r.closures = r.closures[1:]; !r.fates[o.origin].called && slices.ContainsFunc(o.variants, r.sites.RunsSQL) {
 			r.releaseObject(o, keeps)
 		}
 	}

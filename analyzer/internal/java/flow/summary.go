@@ -20,7 +20,7 @@ func (e *Engine) summary(f *program.Field) value {
 	if v, ok := e.summaries[f]; ok {
 		return v
 	}
-	if !worthKnowing(f) {
+	if !e.worthKnowing(f) {
 		e.summaries[f] = nil
 		return nil
 	}
@@ -48,13 +48,16 @@ func (e *Engine) summary(f *program.Field) value {
 	return v
 }
 
-func worthKnowing(f *program.Field) bool {
+func (e *Engine) worthKnowing(f *program.Field) bool {
 	constant := f.Initial != nil && len(f.Mutators) == 0 && !f.Injected
 	switch role := dbapi.RoleOf(f.Type); {
 	case role == dbapi.Statement, f.Type.Named("String"):
 		return true
 	case role != dbapi.Other || f.Type.Dims > 0:
 		return false
+	}
+	if call, ok := f.Initial.(*program.Call); ok && e.api.Effect(call).Op == dbapi.Quote {
+		return true
 	}
 	_, lambda := f.Initial.(*program.Closure)
 	return constant && (f.Type.Class != nil || lambda || f.Type.Bits() > 0 || f.Type.Named("boolean", "char"))

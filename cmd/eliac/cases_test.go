@@ -1,0 +1,113 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"golang.org/x/tools/txtar"
+
+	"elia/analyzer"
+)
+
+// casePlan is what the cases look at in the JSON form.
+type casePlan struct {
+	Transactions []struct {
+		Method, Class string
+		Key           *string
+		Guard         []string
+	}
+	Diagnostics []struct{ File string }
+}
+
+// TestCases plans each application under testdata/cases. Its README describes the format.
+func TestCases(t *testing.T) {
+	paths, err := filepath.Glob("../../testdata/cases/*.txtar")
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("no cases: %v", err)
+	}
+	for _, path := range paths {
+		archive, err := txtar.ParseFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Run(strings.TrimSuffix(filepath.Base(path), ".txtar"), func(t *testing.T) {
+			s := newSession(t, analyzer.Analyze)
+			for _, file := range archive.Files {
+				s.write(filepath.Join("app", file.Name), string(file.Data))
+			}
+			s.run("analyze app --format json", exitDone)
+			var plan casePlan
+			if err := json.Unmarshal([]byte(s.stdout), &plan); err != nil {
+				t.Fatal(err)
+			}
+			for line := range strings.Lines(s.read("app/want")) {
+				if got := plan.mismatch(strings.Fields(line)); got != "" {
+					t.Errorf("want %s, got %s", strings.TrimSpace(line), got)
+				}
+			}
+		})
+	}
+}
+
+// mismatch returns what the plan has in place of one expectation, or "".
+func (p casePlan) mismatch(want []string) string {
+	switch want[0] {
+	case "transactions":
+		if n := strconv.Itoa(len(p.Transactions)); n != want[1] {
+			return n
+		}
+		return ""
+	case "diagnostic":
+		if !slices.ContainsFunc(p.Diagnostics, func(d struct{ File string }) bool { return strings.HasSuffix(d.File, want[1]) }) {
+			return "none"
+		}
+		return ""
+	}
+	got := "no such transaction"
+	for _, t := range p.Transactions {
+		if t.Method != want[0] {
+			continue
+		}
+		key := "-"
+		if t.Key != nil {
+			key = *t.Key
+		}
+		keys := "keys=" + strings.Join(slices.Sorted(slices.Values(append(t.Guard, key))), ",")
+		if t.Class != want[1] || len(want) > 2 && want[2] != "key="+key && want[2] != keys {
+			return fmt.Sprint(t.Class, " key=", key, " ", keys)
+		}
+		got = ""
+	}
+	return got
+}
+
+func TestSamples(t *testing.T) {
+	const servletAPI = "/usr/share/java/servlet-api.jar"
+	for name, summary := range map[string]string{
+		"bookstore": "4 commutative, 13 local, 3 global",
+		"auction":   "4 commutative, 15 local, 4 local/global, 3 global",
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir := filepath.Join("../../testdata", name)
+			s := &session{T: t, analyze: analyzer.Analyze}
+			s.run("analyze --strict "+dir, exitDone, summary)
+			s.run("check "+dir, exitDone)
+
+			if os.Getenv("CI") == "" && (!exists(servletAPI) || exec.Command("javac", "-version").Run() != nil) {
+				t.Skip("compiling the sample needs javac and " + servletAPI)
+			}
+			sources, _ := filepath.Glob(filepath.Join(dir, "src", name, "*.java"))
+			args := append([]string{"--release", "8", "-Xlint:all,-options,-path", "-Werror", "-cp", servletAPI, "-d", t.TempDir()}, sources...)
+			if output, err := exec.Command("javac", args...).CombinedOutput(); err != nil {
+				t.Errorf("javac: %v\n%s", err, output)
+			}
+		})
+	}
+}
