@@ -36,12 +36,17 @@ func Analyze(o Options) (*model.Application, error) {
 	if len(java) == 0 {
 		return nil, nothingFound(o.Dir, "no Java sources", "Name the folder that holds the application's .java files.", tree.Skipped)
 	}
+	scripts, err := readScripts(o, tree)
+	if err != nil {
+		return nil, err
+	}
 	rest, err := readOutside(tree)
 	if err != nil {
 		return nil, err
 	}
 	p := program.Build(java, dbapi.ResultType)
 	rest.addUnparsed(p)
+	rest.markFields(p)
 	found, err := discover.Find(discover.Input{
 		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Namespaces: rest.namespaces, Outside: rest.words, Pages: rest.pages,
 	})
@@ -54,7 +59,7 @@ func Analyze(o Options) (*model.Application, error) {
 			"If the application reaches its database through a library of its own, describe that under wrappers in elia.yaml.",
 			slices.Concat(found.Skipped, tree.Skipped))
 	}
-	db, schemaDiagnostics, err := loadSchema(o, tree, found.DDL)
+	db, schemaDiagnostics, err := buildSchema(o, scripts, found.DDL)
 	if err != nil {
 		return nil, err
 	}

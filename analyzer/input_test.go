@@ -52,6 +52,11 @@ func TestUnusableInput(t *testing.T) {
 		"bad encoding":    {good, analyzer.Options{Encoding: "klingon"}, "unknown encoding"},
 		"bad collation":   {good, analyzer.Options{Collation: "?"}, "is no collation"},
 		"rival schemas":   {archive: good + "-- z.sql --\n\nCREATE TABLE a (id TEXT);", want: "z.sql:2: table a is defined differently at schema.sql:1"},
+		"two databases":   {archive: app(byID) + "-- all.sql --\nCREATE TABLE x.a (id INT);\nCREATE TABLE y.a (k INT);", want: "database alone"},
+		"two dialects": {
+			archive: app(byID) + "-- mysql/V1.sql --\nCREATE TABLE a (id INT);\n-- sqlite/V1.sql --\nCREATE TABLE a (k INT);",
+			want:    "Candidates: mysql/V1.sql, sqlite/V1.sql",
+		},
 		"missing token": {
 			archive: app("@sql.get@") + schemaFile + "-- sql.properties --\nsql.get=1\n",
 			want:    "src/App.java:4: the build token @sql.get@ has no value\nName the properties files",

@@ -17,22 +17,27 @@ type outside struct {
 	units       []unit
 	diagnostics []model.Diagnostic
 	// words holds the names of the methods that such code seems to call.
-	words      map[string]bool
+	words map[string]bool
+	// fields holds the names of the fields that it seems to assign.
+	fields     map[string]bool
 	namespaces []string
 	pages      bool
 }
 
 var (
 	called    = regexp.MustCompile(`(\w+)\s*\(`)
+	assigned  = regexp.MustCompile(`\.\s*(\w+)\s*(?:[-+*/|&]?=[^=]|\+\+|--)`)
+	property  = regexp.MustCompile(`[$#]\{[^}]*\}|\bproperty\s*=\s*"[^"]*"`)
+	word      = regexp.MustCompile(`[A-Za-z]\w*`)
 	scriptlet = regexp.MustCompile(`(?s)<%--.*?--%>|<%.*?%>|<jsp:(?:scriptlet|expression|declaration)>.*?</jsp:|\$\{.*?\}`)
 	taglib    = regexp.MustCompile(`<(\w+:)(?:query|update|transaction)\b`)
-	jdbcCall  = regexp.MustCompile(`\b(?:prepareStatement|prepareCall|createStatement|execute(?:Query|Update|Batch|LargeUpdate))\s*\(|` +
+	jdbcCall  = regexp.MustCompile(`\b(?:prepareStatement|prepareCall|createStatement|setAutoCommit|commit|execute(?:Query|Update|Batch|LargeUpdate))\s*\(|` +
 		`(?i:"\s*(?:select\s[^"]*\bfrom|insert\s+into|update\s+\S+\s+set|delete\s+from)\b)|\b(?:JdbcTemplate|EntityManager|QueryRunner|SqlSession)\b`)
 	namespace = regexp.MustCompile(`<mapper\s[^>]*namespace\s*=\s*["']([\w.$]+)["']`)
 )
 
 func readOutside(tree *source.Tree) (*outside, error) {
-	o := &outside{words: map[string]bool{}}
+	o := &outside{words: map[string]bool{}, fields: map[string]bool{}}
 	for _, kind := range []source.Kind{source.JSP, source.XML, source.OtherLanguage} {
 		files, err := tree.Files(kind)
 		if err != nil {
@@ -59,6 +64,11 @@ func readOutside(tree *source.Tree) (*outside, error) {
 
 func (o *outside) page(file source.File) {
 	o.pages = true
+	for _, name := range word.FindAllString(strings.Join(property.FindAllString(file.Text, -1), " "), -1) {
+		for _, prefix := range []string{"get", "is", "set"} {
+			o.words[prefix+strings.ToUpper(name[:1])+name[1:]] = true
+		}
+	}
 	first := taglib.FindStringIndex(file.Text)
 	if !strings.Contains(file.Text, "sql") {
 		first = nil // some other library's tag
@@ -99,6 +109,18 @@ func (o *outside) addUnparsed(p *program.Program) {
 func (o *outside) mention(code string) {
 	for _, match := range called.FindAllStringSubmatch(code, -1) {
 		o.words[match[1]] = true
+	}
+	for _, match := range assigned.FindAllStringSubmatch(code, -1) {
+		o.fields[match[1]] = true
+	}
+}
+
+// markFields notes the fields that may be assigned out of sight.
+func (o *outside) markFields(p *program.Program) {
+	for _, class := range p.Classes {
+		for _, f := range class.Fields {
+			f.Injected = f.Injected || !f.Final && o.fields[f.Name]
+		}
 	}
 }
 

@@ -13,33 +13,34 @@ import (
 
 var collationName = regexp.MustCompile(`^[a-z0-9]+_\w+$`)
 
-// loadSchema reads the named scripts, or else all under the folder and the DDL in Java strings.
-func loadSchema(o Options, tree *source.Tree, inJava []discover.Definition) (*schema.Schema, []model.Diagnostic, error) {
-	collation := schema.CanonicalCollation(o.Collation)
-	if !collationName.MatchString(collation) {
-		return nil, nil, &model.InputError{Cause: fmt.Sprintf("%q is no collation", o.Collation), Remedy: "Name one such as " + schema.DefaultCollation + "."}
+// readScripts reads the named schema, or else all the SQL files under the folder.
+func readScripts(o Options, tree *source.Tree) ([]schema.Script, error) {
+	if !collationName.MatchString(schema.CanonicalCollation(o.Collation)) {
+		return nil, &model.InputError{Cause: fmt.Sprintf("%q is no collation", o.Collation), Remedy: "Name one such as " + schema.DefaultCollation + "."}
 	}
 	groups, err := tree.Scripts(o.Schema)
 	if len(o.Schema) == 0 {
 		groups = make([][]source.File, 1)
 		groups[0], err = tree.Files(source.SQL)
 	}
-	if err != nil {
-		return nil, nil, err
-	}
 	var scripts []schema.Script
 	for _, files := range groups {
 		slices.SortFunc(files, func(a, b source.File) int { return schema.CompareNames(a.Path, b.Path) })
 		for _, file := range files {
-			scripts = append(scripts, schema.Script{Position: model.Position{File: file.Path}, Text: file.Text})
+			scripts = append(scripts, schema.Script{Position: model.Position{File: file.Path}, Text: file.Text, Named: len(o.Schema) > 0 && len(files) == 1})
 		}
 	}
+	return scripts, err
+}
+
+// buildSchema applies the scripts and, unless the user named them, the DDL in Java strings.
+func buildSchema(o Options, scripts []schema.Script, inJava []discover.Definition) (*schema.Schema, []model.Diagnostic, error) {
 	if len(o.Schema) == 0 {
 		for _, d := range inJava {
 			scripts = append(scripts, schema.Script{Position: d.Position, Text: d.Text})
 		}
 	}
-	db, diagnostics, err := schema.Build(scripts, collation)
+	db, diagnostics, err := schema.Build(scripts, schema.CanonicalCollation(o.Collation))
 	if err == nil && db.Empty() {
 		where, cause := o.Dir, "no schema: no CREATE TABLE in a .sql file or a Java string"
 		if len(o.Schema) > 0 {

@@ -52,6 +52,8 @@ func (d Decoder) Decode(data []byte) (text, doubtful string) {
 		chosen = unicode.UTF8
 	case d.legacy != nil:
 		chosen = d.legacy
+	case mostlyUTF8(data):
+		chosen = unicode.UTF8
 	default:
 		chosen, doubtful = guess(data)
 	}
@@ -80,6 +82,19 @@ func wide(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
 	}
 	return nil
+}
+
+// mostlyUTF8 recognises a UTF-8 file with a few stray bytes. In a legacy encoding few sequences are valid by chance.
+func mostlyUTF8(data []byte) bool {
+	var valid, invalid int
+	for _, r := range string(data) {
+		if r == utf8.RuneError {
+			invalid++
+		} else if r >= utf8.RuneSelf {
+			valid++
+		}
+	}
+	return valid > 2*invalid
 }
 
 // guess tells GBK from Windows-1252. Most Chinese characters are two high bytes, while an accented

@@ -7,6 +7,7 @@ func TestDecode(t *testing.T) {
 		{name: "UTF-8 with a mark", data: "\uFEFFé\r\nb\rc", want: "é\nb\nc"},
 		{name: "UTF-16", data: "\xff\xfea\x00\xe9\x00", want: "aé"},
 		{name: "UTF-16 with no mark", data: "\x00a\x00b", want: "ab"},
+		{name: "a stray byte", data: "é é é \xff", want: "é é é \uFFFD"},
 		{name: "Latin-1", data: "caf\xe9 M\xfcller", want: "café Müller"},
 		{name: "GBK", data: "\xd0\xc2\xbe\xc9", want: "新旧"},
 		{name: "GBK that ends in a backslash", data: "\xd0\xc2\xd5\x5c\"", want: "新誠\"", doubtful: "GBK"},

@@ -7,6 +7,7 @@ package rwset
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -52,6 +53,8 @@ func Collect(s *schema.Schema, executions []sqltext.Execution) *Set {
 	return set
 }
 
+var conditional = regexp.MustCompile(`/\*(?:M!|!\d)`)
+
 func (set *Set) add(e sqltext.Execution) {
 	filled := e.Text.Fill()
 	switch {
@@ -64,6 +67,9 @@ func (set *Set) add(e sqltext.Execution) {
 			cause = "part of this statement is not known: " + excerpt(known)
 		}
 		set.unknown(e, sqltext.Obstacle{Code: model.UnknownSQL, Cause: cause}, true)
+		return
+	case conditional.MatchString(e.Text.Text):
+		set.unknown(e, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "what it does depends on the server's version"}, true)
 		return
 	case filled.Pasted:
 		set.warn(e.Position, model.PastedValue,
@@ -123,7 +129,7 @@ func isQuery(text sqltext.Template) bool {
 		return false
 	}
 	for i, t := range tokens {
-		call := t.Kind == sqltext.Word && tokens.At(i+1).Text == "(" && !strings.Contains(t.Text, sqltext.Gap)
+		call := t.Kind <= sqltext.QuotedName && tokens.At(i+1).Text == "(" && !strings.Contains(t.Text, sqltext.Gap)
 		if call && !builtins[t.Name()] && !keywords[t.Name()] || t.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
 			return false
 		}
@@ -155,8 +161,10 @@ type statement struct {
 	// rows are the table references of the text, and targets the tables that it writes.
 	rows    []*row
 	targets []*schema.Table
-	numbers int
-	depth   int
+	// inserted is the table that it inserts into, if any.
+	inserted *schema.Table
+	numbers  int
+	depth    int
 	// obstacle makes the statement unknown. missing only makes it coarse.
 	obstacle sqltext.Obstacle
 	missing  string
@@ -228,6 +236,9 @@ func (st *statement) coarsen() {
 	}
 	for _, r := range st.rows {
 		st.record(access{row: r, columns: r.table.Names()})
+	}
+	if t := st.inserted; t != nil {
+		st.lookUp(st.newRow(t), t.Names(), sat.True(), "")
 	}
 	for _, t := range st.targets {
 		st.change(change{row: st.newRow(t), columns: t.Names()})

@@ -2,6 +2,7 @@ package rwset
 
 import (
 	"math/big"
+	"strconv"
 
 	"github.com/pingcap/tidb/pkg/parser/ast"
 	"github.com/pingcap/tidb/pkg/parser/opcode"
@@ -176,7 +177,11 @@ func (st *statement) term(v sqltext.Value, tp schema.Type, op sat.Op) (sat.Term,
 		return st.set.input(v, tp, op)
 	case sqltext.GeneratedKey:
 		if t := st.set.generator(v.Text); t != nil && tp.Kind == schema.Integer {
-			return generated(t), true
+			// It may be any of the ids that the operation generated there, so each use is a term of its own.
+			st.numbers++
+			id := generated(t)
+			id.Name += "#" + strconv.Itoa(st.numbers)
+			return id, true
 		}
 	}
 	return sat.Term{}, false

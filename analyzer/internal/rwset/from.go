@@ -5,6 +5,7 @@ import (
 
 	"github.com/pingcap/tidb/pkg/parser/ast"
 
+	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
 	"elia/sat"
 )
@@ -122,6 +123,14 @@ func (st *statement) named(name *ast.TableName, alias string, outer *scope) (sou
 		}
 	}
 	if view := st.set.schema.View(name.Name.L); view != nil {
+		if view.Query == nil {
+			code := model.UnknownTable
+			if !isQuery(sqltext.Template{Text: view.Text}) {
+				code = model.Routine
+			}
+			st.fail(code, "the definition of view "+name.Name.O+" was not understood")
+			return nothing{}, nil
+		}
 		return derived(st.query(view.Query, nil, false), alias, view.Columns)
 	}
 	t := st.table(name)

@@ -20,6 +20,7 @@ func (st *statement) insert(n *ast.InsertStmt) {
 	if t == nil {
 		return
 	}
+	st.inserted = t
 	st.fires(t, schema.OnInsert)
 	columns := st.insertedColumns(n, t)
 	fresh, existing := st.newRow(t), st.newRow(t)

@@ -58,9 +58,10 @@ func (b *block) alone() *block {
 // query analyses a SELECT or a union. If narrow is set, * stands for the columns that the code takes.
 func (st *statement) query(node ast.Node, outer *scope, narrow bool) *block {
 	st.depth++
+	st.numbers++
 	defer func() { st.depth-- }()
 	if st.depth > maxQueryDepth || st.numbers > maxRows {
-		st.fail(model.UnknownSQL, fmt.Sprintf("it nests more than %d queries or names more than %d tables", maxQueryDepth, maxRows))
+		st.fail(model.UnknownSQL, fmt.Sprintf("it nests more than %d queries or has more than %d tables and queries", maxQueryDepth, maxRows))
 	}
 	if st.obstacle.Code == model.UnknownSQL {
 		return &block{}

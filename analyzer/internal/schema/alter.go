@@ -11,9 +11,52 @@ import (
 	"elia/analyzer/internal/sqltext"
 )
 
-// alter applies one change of an ALTER TABLE.
-func (b *builder) alter(t *Table, spec *ast.AlterTableSpec) error {
+// alterAll applies an ALTER TABLE as the server does: options first, then what it drops, and then
+// the rest, in which every change names a column as it was before.
+func (b *builder) alterAll(t *Table, specs []*ast.AlterTableSpec) error {
+	var err error
+	for _, spec := range specs {
+		if spec.Tp == ast.AlterTableOption {
+			b.recode(t, spec.Options)
+		} else if b.mayUndo(t.Position) {
+			t.drop(spec)
+		}
+	}
+	for _, spec := range specs {
+		if old := spec.OldColumnName; (spec.Tp == ast.AlterTableChangeColumn || spec.Tp == ast.AlterTableRenameColumn) && t.Column(old.Name.L) != nil {
+			parked := old.Name.L + "\x00"
+			b.renameColumn(t, old.Name.L, parked)
+			old.Name.L = parked
+		}
+	}
+	for _, spec := range specs {
+		err = errors.Join(err, b.alter(t, spec))
+	}
+	return err
+}
+
+func (t *Table) drop(spec *ast.AlterTableSpec) {
 	name := strings.ToLower(spec.Name)
+	// A foreign key whose name the server chose stays, which is the cautious side.
+	named := func(fk *ForeignKey) bool { return fk.Name == name }
+	switch spec.Tp {
+	case ast.AlterTableDropColumn:
+		t.dropColumn(spec.OldColumnName.Name.L)
+	case ast.AlterTableDropPrimaryKey:
+		t.dropKey(primary)
+	case ast.AlterTableDropIndex:
+		t.dropKey(name)
+	case ast.AlterTableDropForeignKey:
+		t.Foreign = slices.DeleteFunc(t.Foreign, named)
+	case ast.AlterTableDropCheck: // DROP CONSTRAINT
+		if name = strings.ToLower(spec.Constraint.Name); !slices.ContainsFunc(t.Foreign, named) {
+			t.dropKey(name)
+		}
+		t.Foreign = slices.DeleteFunc(t.Foreign, named)
+	}
+}
+
+func (b *builder) alter(t *Table, spec *ast.AlterTableSpec) error {
 	switch spec.Tp {
 	case ast.AlterTableAddColumns:
 		for _, def := range spec.NewColumns {
@@ -36,25 +79,14 @@ func (b *builder) alter(t *Table, spec *ast.AlterTableSpec) error {
 		if c := t.Column(spec.NewColumns[0].Name.Name.L); c != nil {
 			c.Default = sqltext.Value{}
 		}
-	case ast.AlterTableDropColumn:
-		t.dropColumn(spec.OldColumnName.Name.L)
-	case ast.AlterTableDropPrimaryKey:
-		t.dropKey(primary)
-	case ast.AlterTableDropIndex:
-		t.dropKey(name)
 	case ast.AlterTableRenameIndex:
 		for i, k := range t.Unique {
 			if k.Name == spec.FromKey.L {
 				t.Unique[i].Name = spec.ToKey.L
 			}
 		}
-	case ast.AlterTableDropForeignKey:
-		// One whose name the server chose stays, which is the cautious side.
-		t.Foreign = slices.DeleteFunc(t.Foreign, func(fk *ForeignKey) bool { return fk.Name == name })
 	case ast.AlterTableRenameTable:
 		b.renameTable(t.Name, spec.NewTable.Name.L)
-	case ast.AlterTableOption:
-		b.recode(t, spec.Options)
 	}
 	return nil
 }
@@ -96,8 +128,9 @@ func (t *Table) place(c *Column, at int, position *ast.ColumnPosition) {
 	t.Columns = slices.Insert(t.Columns, at, c)
 }
 
+// dropKey keeps a key if a plain index may have had that name.
 func (t *Table) dropKey(name string) {
-	t.Unique = slices.DeleteFunc(t.Unique, func(k Key) bool { return k.Name == name })
+	t.Unique = slices.DeleteFunc(t.Unique, func(k Key) bool { return k.Name == name && (!k.guessed || !t.indexed) })
 }
 
 func (t *Table) dropColumn(name string) {

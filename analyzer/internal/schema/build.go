@@ -17,14 +17,19 @@ import (
 type Script struct {
 	Position model.Position
 	Text     string
+	// Named is set if the user gave the file its place in the order.
+	Named bool
 }
 
 type builder struct {
 	Schema
-	// server is the user's default collation, and collation the current database's.
-	server, collation string
-	file              string
-	diagnostics       []model.Diagnostic
+	// server is the user's default collation, and databases holds those of the databases.
+	server    string
+	databases map[string]string
+	// script and database are the current ones.
+	script      Script
+	database    string
+	diagnostics []model.Diagnostic
 	// early holds changes to tables that no script had created yet.
 	early []pending
 	// rivals are definitions that an unrelated script replaced.
@@ -45,10 +50,16 @@ func Build(scripts []Script, collation string) (*Schema, []model.Diagnostic, err
 			tables: map[string]*Table{}, views: map[string]*View{},
 			children: map[string][]*ForeignKey{}, columns: map[string]bool{},
 		},
-		server: collation, collation: collation, hiddenChildren: map[string]model.Position{},
+		server: collation, databases: map[string]string{}, hiddenChildren: map[string]model.Position{},
 	}
 	for _, script := range scripts {
-		b.file = script.Position.File
+		if undoFile.MatchString(path.Base(script.Position.File)) && !script.Named {
+			continue
+		}
+		if at := undoSection.FindStringIndex(script.Text); at != nil {
+			script.Text = script.Text[:at[0]]
+		}
+		b.script = script
 		for tokens, line := range sqltext.Split(script.Text) {
 			at := script.Position
 			if at.Line == 0 {
@@ -57,11 +68,12 @@ func Build(scripts []Script, collation string) (*Schema, []model.Diagnostic, err
 			b.statement(tokens, at)
 		}
 	}
-	// constraints.sql sorts before tables.sql.
+	// constraints.sql sorts before tables.sql. Such a change may add, and never undo.
+	b.script = Script{}
 	for _, p := range slices.Clone(b.early) {
 		if b.tables[p.table] != nil {
 			b.statement(p.tokens, p.at)
-		} else if p.tokens.Find("REFERENCES") >= 0 {
+		} else if p.tokens.Find("REFERENCES", "UNIQUE") >= 0 {
 			b.doubt(&Table{Name: p.table}, p.tokens, p.at, errors.New("no script creates it"))
 		}
 	}
@@ -72,21 +84,28 @@ func Build(scripts []Script, collation string) (*Schema, []model.Diagnostic, err
 	return &b.Schema, b.diagnostics, nil
 }
 
-// resolve is encoding.resolve, with the user's collation as the default of its character set.
+// resolve is encoding.resolve, with the user's collation as the default of its character set if it can be one.
 func (b *builder) resolve(e encoding, outer string) string {
 	collation := e.resolve(outer)
-	if e.collation == "" && e.charset != "" && charsetOf(collation) == charsetOf(b.server) {
+	if e.collation == "" && e.charset != "" && charsetOf(collation) == charsetOf(b.server) && strings.HasSuffix(b.server, "_ci") {
 		return b.server
 	}
 	return collation
 }
 
-var versioned = regexp.MustCompile(`^[Vv]?\d`)
+var (
+	versioned = regexp.MustCompile(`^(?:[Vv]?\d|R__)`)
+	// Migration tools keep the way back in a file or a section of its own.
+	undoFile    = regexp.MustCompile(`^U\d.*__|(?i:[._-](?:down|undo|rollback)\.sql$)`)
+	undoSection = regexp.MustCompile(`(?im)^(?:--\s*(?://\s*@undo|\+goose down|\+migrate down|migrate:down)|# --- !Downs)\b`)
+)
 
 // mayUndo reports whether the current script may replace what was defined at a place. A migration
 // may, but a clean-up script or another dialect's schema that happens to sort later may not.
 func (b *builder) mayUndo(at model.Position) bool {
-	return at.File == b.file || versioned.MatchString(path.Base(b.file)) && versioned.MatchString(path.Base(at.File))
+	folder, name := path.Split(b.script.Position.File)
+	earlierFolder, earlier := path.Split(at.File)
+	return b.script.Named || folder == earlierFolder && (name == earlier || versioned.MatchString(name) && versioned.MatchString(earlier))
 }
 
 func (b *builder) disagreement() error {
@@ -103,11 +122,11 @@ func (b *builder) disagreement() error {
 			files = append(files, rival.Position.File)
 		}
 		slices.Sort(files)
-		return &model.InputError{
-			Position: t.Position,
-			Cause:    fmt.Sprintf("table %s is defined differently at %s", t.Name, old.Position),
-			Remedy:   "Name the MySQL or MariaDB schema with --schema. Candidates: " + strings.Join(slices.Compact(files), ", "),
+		remedy := "Name the MySQL or MariaDB schema with --schema. Candidates: " + strings.Join(slices.Compact(files), ", ")
+		if old.Position.File == t.Position.File {
+			remedy = "Give --schema a file with the application's database alone."
 		}
+		return &model.InputError{Position: t.Position, Cause: fmt.Sprintf("table %s is defined differently at %s", t.Name, old.Position), Remedy: remedy}
 	}
 	return nil
 }
@@ -121,6 +140,13 @@ func (b *builder) link() {
 		b.doubt(t, nil, t.Position, t.validate())
 		for _, c := range t.Columns {
 			b.columns[c.Name] = true
+		}
+		for _, k := range t.Unique {
+			for _, name := range k.Columns {
+				if c := t.Column(name); c != nil && k.Name == primary {
+					c.NotNull = true
+				}
+			}
 		}
 		for _, fk := range t.Foreign {
 			b.children[fk.Parent] = append(b.children[fk.Parent], fk)
@@ -139,10 +165,11 @@ func (b *builder) warn(at model.Position, message string) {
 
 var (
 	digits    = regexp.MustCompile(`\d+`)
-	separator = strings.NewReplacer("__", "\x01", ".sql", "\x01")
+	separator = strings.NewReplacer("R__", "\xff", "__", "\x01", ".sql", "\x01")
 )
 
-// CompareNames orders script names with numbers by value, so that V2 comes before V2_1 and V10.
+// CompareNames orders script names with numbers by value, so that V2 comes before V2_1 and V10,
+// and with Flyway's repeatable migrations last.
 func CompareNames(a, b string) int {
 	padded := func(name string) string {
 		return digits.ReplaceAllStringFunc(separator.Replace(name), func(n string) string { return fmt.Sprintf("%030s", n) })

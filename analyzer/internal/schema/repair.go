@@ -24,16 +24,28 @@ var (
 // repairCreate respells CREATE TABLE name (…) options. open is the index of the parenthesis.
 func repairCreate(name string, tokens sqltext.Tokens, open int) string {
 	end := tokens.Closing(open)
-	if end == len(tokens) || tokens[end:].Find("SELECT", "VERSIONING", "UNION") >= 0 {
+	if end == len(tokens) || tokens[end:].Find("SELECT", "VERSIONING") >= 0 {
 		return tokens.String()
 	}
+	return "CREATE TABLE " + quote(name) + " (" + repairItems(tokens[open+1:end]) + ") " + encodingOptions(tokens[end+1:])
+}
+
+func repairItems(list sqltext.Tokens) string {
 	var items []string
-	for _, item := range tokens[open+1 : end].Items() {
+	for _, item := range list.Items() {
 		if text := repairItem(item); text != "" {
 			items = append(items, text)
 		}
 	}
-	return "CREATE TABLE " + quote(name) + " (" + strings.Join(items, ", ") + ") " + encodingOptions(tokens[end+1:])
+	return strings.Join(items, ", ")
+}
+
+// unconditional drops IF EXISTS and IF NOT EXISTS.
+func unconditional(item sqltext.Tokens) sqltext.Tokens {
+	if from, to := item.Find("IF"), item.Find("EXISTS"); from >= 0 && to > from && to <= from+2 {
+		return slices.Concat(item[:from], item[to+1:])
+	}
+	return item
 }
 
 // repairAlter respells the changes that follow ALTER TABLE name.
@@ -54,6 +66,12 @@ func repairChange(item sqltext.Tokens) string {
 		return comment(convertMark) + " " + encodingOptions(item)
 	case first.Is("ENGINE", "TYPE", "AUTO_INCREMENT", "COMMENT", "DEFAULT", "CHARACTER", "CHARSET", "COLLATE", "ROW_FORMAT"):
 		return encodingOptions(item)
+	case first.Is("ALGORITHM", "LOCK"):
+		return ""
+	case first.Is("ALTER") && item.Find("DEFAULT") >= 0 && item.Find("NEXTVAL", "NEXT") < 0:
+		return item[:max(item.Find("SET", "DROP"), 0)].String() + " DROP DEFAULT" // either makes the default unknown
+	case first.Is("DROP"):
+		return unconditional(item).String()
 	case !first.Is("ADD", "MODIFY", "CHANGE"):
 		return item.String()
 	}
@@ -64,8 +82,11 @@ func repairChange(item sqltext.Tokens) string {
 	if first.Is("CHANGE") {
 		head++
 	}
-	if head >= len(item) || item[head].Is("(", "PARTITION") {
+	if head >= len(item) || item[head].Is("PARTITION") {
 		return item.String()
+	}
+	if item[head].Is("(") {
+		return "ADD (" + repairItems(item[head+1:item.Closing(head)]) + ")"
 	}
 	if text := repairItem(item[head:]); text != "" {
 		return item[:head].String() + " " + text
@@ -80,12 +101,15 @@ func repairItem(item sqltext.Tokens) string {
 	case len(item) == 0, first.Is("KEY", "INDEX", "FULLTEXT", "SPATIAL"):
 		return ""
 	case first.Kind == sqltext.Word && constraintWords[first.Name()]:
-		return quoteNames(item).String()
+		return quoteNames(unconditional(item)).String()
 	}
 	parts, marks := []string{quote(first.Name())}, ""
+	if item.At(1).Is("NATIONAL", "NCHAR", "NVARCHAR") {
+		marks = " " + comment(charsetMark+"utf8mb3")
+	}
 	for i := 1; i < len(item); i++ {
 		t := item[i]
-		if mark, next := encodingAt(item, i); mark != "" {
+		if mark, next := encodingAt(item, i); mark != "" && !item[i-1].Is("AFTER", "REFERENCES") {
 			marks, i = marks+" "+comment(mark), next-1
 			continue
 		}
@@ -98,14 +122,14 @@ func repairItem(item sqltext.Tokens) string {
 		case t.Text == "(":
 			end := min(item.Closing(i)+1, len(item))
 			parts, i = append(parts, item[i:end].String()), end-1
-		case t.Is("DEFAULT") && item.At(i+1).Kind == sqltext.Word && item.At(i+2).Text == "(":
-			// MariaDB takes any function here, and its value is unknown to us anyway.
-			parts, i = append(parts, "DEFAULT CURRENT_TIMESTAMP"), item.Closing(i+2)
+		case t.Is("DEFAULT") && (item.At(i+1).Is("(") || item.At(i+1).Kind == sqltext.Word && item.At(i+2).Is("(")):
+			// MariaDB takes any expression here, and its value is unknown to us anyway.
+			parts, i = append(parts, "DEFAULT CURRENT_TIMESTAMP"), item.Closing(i)
 		case t.Is("SRID"):
 			i++
 		case t.Is("PERSISTENT"):
 			parts = append(parts, "STORED")
-		case t.Is("COMPRESSED"):
+		case t.Is("COMPRESSED", "INVISIBLE"):
 		case i > 1 && item[i-1].Offset+len(item[i-1].Text) == t.Offset:
 			parts[len(parts)-1] += t.Text
 		default:
@@ -127,6 +151,10 @@ func quoteNames(item sqltext.Tokens) sqltext.Tokens {
 	if item.Find("CHECK", "COMMENT") >= 0 {
 		return item
 	}
+	return backticks(item)
+}
+
+func backticks(item sqltext.Tokens) sqltext.Tokens {
 	item = slices.Clone(item)
 	for i, t := range item {
 		if t.Text[0] == '"' {

@@ -47,7 +47,10 @@ func (s *Schema) sorted() []*Table {
 // View is a named query.
 type View struct {
 	Columns []string
-	Query   ast.Node
+	// Query is nil if Text does not parse, or if scripts disagree about it.
+	Query ast.Node
+	Text  string
+	at    model.Position
 }
 
 // Event is a kind of change to a row.
@@ -82,7 +85,9 @@ type Table struct {
 	// UnparsedChild is such a statement that has a foreign key to the table.
 	UnparsedChild *model.Position
 
-	collation string
+	database, collation string
+	// indexed is set if the table has plain indexes, whose names are not tracked.
+	indexed bool
 }
 
 // Column returns the named column, or nil.
@@ -128,6 +133,9 @@ type Key struct {
 	// Partial lists the columns of which only a prefix or a function is indexed.
 	// Rows can clash without being equal in those.
 	Partial []string
+
+	// guessed is set if the server chose the name.
+	guessed bool
 }
 
 // Action is what a foreign key does to the children of a changed parent.

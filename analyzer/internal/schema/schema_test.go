@@ -17,7 +17,7 @@ func describe(t *testing.T, files ...string) string {
 	t.Helper()
 	var scripts []Script
 	for pair := range slices.Chunk(files, 2) {
-		scripts = append(scripts, Script{model.Position{File: pair[0]}, pair[1]})
+		scripts = append(scripts, Script{Position: model.Position{File: pair[0]}, Text: pair[1]})
 	}
 	s, _, err := Build(scripts, DefaultCollation)
 	if err != nil {
@@ -51,7 +51,7 @@ func TestDDL(t *testing.T) {
 		`CREATE TABLE "T" ("Id" SERIAL, rank INT, UNIQUE ("rank")) TYPE=MyISAM`:                        "id integer, rank integer, unique[id], unique[rank]",
 		"CREATE OR REPLACE TABLE db.t (u UUID DEFAULT uuid(), p POINT, KEY (u))":                       "u, p",
 		"CREATE TABLE t (a CHAR(1) BINARY, b TEXT CHARSET latin2, c BLOB) CHARSET=utf8":                "a text utf8mb3_bin, b text latin2_general_ci, c bytes",
-		"CREATE DATABASE d COLLATE latin1_bin; CREATE TABLE t (a TEXT)":                                "a text latin1_bin",
+		"CREATE DATABASE d COLLATE latin1_bin; USE d\nCREATE TABLE t (a TEXT)":                         "a text latin1_bin",
 		"CREATE TABLE t (a TEXT) COLLATE uca1400_ai_ci":                                                "a text utf8mb4_uca1400_ai_ci",
 		"CREATE TABLE t (a TEXT); ALTER TABLE t CONVERT TO CHARACTER SET gbk":                          "a text gbk_chinese_ci",
 		"CREATE TABLE t (a INT UNIQUE, b INT); ALTER TABLE t CHANGE a c DATE AFTER b, ADD d INT FIRST": "d integer, b integer, c date, unique[c]",

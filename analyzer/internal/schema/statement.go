@@ -1,8 +1,10 @@
 package schema
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -14,7 +16,7 @@ import (
 
 // header is the start of a DDL statement, read from tokens so that it is known even if the rest does not parse.
 type header struct {
-	verb, object, name string
+	verb, object, database, name string
 	// conditional is IF NOT EXISTS or IF EXISTS.
 	conditional bool
 	// rest is the index of the token after the name.
@@ -29,6 +31,9 @@ func readHeader(tokens sqltext.Tokens) (header, bool) {
 	h := header{verb: tokens[0].Name(), object: tokens[at].Name()}
 	for at++; tokens.At(at).Is("IF", "NOT", "EXISTS"); at++ {
 		h.conditional = true
+	}
+	if tokens.At(at + 1).Is(".") {
+		h.database = tokens[at].Name()
 	}
 	h.name, h.rest = qualifiedName(tokens, at)
 	return h, true
@@ -45,29 +50,39 @@ func qualifiedName(tokens sqltext.Tokens, at int) (name string, next int) {
 // statement applies one statement of a script.
 func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 	h, ok := readHeader(tokens)
-	if !ok {
+	if tokens[0].Is("USE") {
+		b.database = tokens.At(1).Name()
+	}
+	if !ok || h.object == "procedure" || h.object == "function" {
+		b.indirect(tokens, at)
 		return
 	}
+	// A table's name in double quotes shows that the script is written for ANSI_QUOTES.
+	if strings.HasPrefix(tokens.At(h.rest-1).Text, `"`) {
+		tokens = backticks(tokens)
+	}
 	rest := tokens[h.rest:]
+	h.database = cmp.Or(h.database, b.database)
 	switch h.verb + " " + h.object {
 	case "create table":
 		b.create(h, tokens, at)
 	case "alter table":
 		b.change(h.name, tokens, at, repairAlter(h.name, rest))
 	case "create index":
-		if on := tokens.Find("ON"); on >= 0 && tokens[1:on].Find("UNIQUE") >= 0 {
-			table, next := qualifiedName(tokens, on+1)
-			columns := tokens[next:min(tokens.Closing(next)+1, len(tokens))]
-			b.change(table, tokens, at, "ALTER TABLE "+quote(table)+" ADD UNIQUE "+quote(h.name)+" "+quoteNames(columns).String())
+		table, next := qualifiedName(tokens, tokens.Find("ON")+1)
+		change := ""
+		if tokens.Find("UNIQUE") >= 0 {
+			change = " ADD UNIQUE " + quote(h.name) + " " + quoteNames(tokens[next:min(tokens.Closing(next)+1, len(tokens))]).String()
 		}
+		b.change(table, tokens, at, "ALTER TABLE "+quote(table)+change)
 	case "drop index":
-		if table, _ := qualifiedName(rest, 1); b.tables[table] != nil {
+		if table, _ := qualifiedName(rest, 1); b.tables[table] != nil && b.mayUndo(b.tables[table].Position) {
 			b.tables[table].dropKey(h.name)
 		}
 	case "drop table", "drop tables", "drop view":
 		for _, item := range tokens[h.rest-1:].Items() {
 			name, _ := qualifiedName(item, 0)
-			b.drop(name, h.object == "view")
+			b.drop(h.database, name, h.object == "view")
 		}
 	case "rename table", "rename tables":
 		for _, item := range tokens[h.rest-1:].Items() {
@@ -76,7 +91,7 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 			b.renameTable(from, to)
 		}
 	case "create view", "alter view":
-		b.view(h.name, rest)
+		b.view(h.name, rest, at)
 	case "create trigger":
 		b.trigger(h.name, rest, at)
 	case "drop trigger":
@@ -91,18 +106,21 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 			mark, _ := encodingAt(tokens, i)
 			e.note(mark)
 		}
-		b.collation = b.resolve(e, b.collation)
+		if h.verb == "alter" && slices.Contains([]string{"character", "charset", "collate", "default"}, h.name) {
+			h.name = b.database
+		}
+		b.databases[h.name] = b.resolve(e, cmp.Or(b.databases[h.name], b.server))
 	}
 }
 
 func (b *builder) create(h header, tokens sqltext.Tokens, at model.Position) {
-	t := &Table{Name: h.name, Position: at}
+	t := &Table{Name: h.name, Position: at, database: h.database, indexed: hasPlainIndex(tokens)}
 	old := b.tables[h.name]
 	switch {
 	case old == nil:
-	case strings.HasSuffix(b.file, ".java") && !strings.HasSuffix(old.Position.File, ".java"):
+	case strings.HasSuffix(at.File, ".java") && !strings.HasSuffix(old.Position.File, ".java"):
 		return // a script outranks a string
-	case !b.mayUndo(old.Position):
+	case !b.mayUndo(old.Position) || old.elsewhere(h.database):
 		b.rivals = append(b.rivals, old)
 	case h.conditional:
 		return
@@ -115,6 +133,9 @@ func (b *builder) create(h header, tokens sqltext.Tokens, at model.Position) {
 	if err == nil {
 		err = b.define(t, stmt)
 	}
+	if options := tokens[min(tokens.Closing(h.rest), len(tokens)):]; options.Find("MERGE", "MRG_MYISAM", "FEDERATED", "SPIDER", "CONNECT") >= 0 {
+		err = errors.New("its rows are those of other tables")
+	}
 	b.tables[h.name] = t
 	delete(b.views, h.name)
 	b.doubt(t, tokens, at, err)
@@ -126,17 +147,21 @@ func (b *builder) change(name string, tokens sqltext.Tokens, at model.Position, 
 		b.early = append(b.early, pending{name, tokens, at})
 		return
 	}
+	t.indexed = t.indexed || hasPlainIndex(tokens)
 	stmt, err := parseOne[*ast.AlterTableStmt](text)
 	if err == nil {
-		for _, spec := range stmt.Specs {
-			err = errors.Join(err, b.alter(t, spec))
-		}
+		err = b.alterAll(t, stmt.Specs)
 	}
 	b.doubt(t, tokens, at, err)
 }
 
 // doubt marks a table whose statement failed, and the parents that the statement may tie it to.
 func (b *builder) doubt(t *Table, tokens sqltext.Tokens, at model.Position, err error) {
+	for i, token := range tokens {
+		if token.Is("NEXTVAL") || token.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
+			err = errors.New("it draws from a sequence")
+		}
+	}
 	if err == nil {
 		return
 	}
@@ -152,27 +177,54 @@ func (b *builder) doubt(t *Table, tokens sqltext.Tokens, at model.Position, err 
 	}
 }
 
-func (b *builder) drop(name string, view bool) {
-	if view {
+func hasPlainIndex(tokens sqltext.Tokens) bool {
+	for i, t := range tokens {
+		if t.Is("KEY", "INDEX") && tokens.At(i-1).Is(",", "ADD", "CREATE", "FOREIGN") {
+			return true
+		}
+	}
+	return false
+}
+
+var constraining = regexp.MustCompile(`(?is)\b(?:alter\s+table|create\s+unique\s+index\s+\S+\s+on)\s+(?:\S+\.)?[\x60"]?(\w+)[^;]*`)
+
+// indirect doubts a table that a routine or a prepared statement gives a constraint.
+func (b *builder) indirect(tokens sqltext.Tokens, at model.Position) {
+	for _, match := range constraining.FindAllStringSubmatch(tokens.String(), -1) {
+		ddl := sqltext.Lex(strings.ReplaceAll(match[0], "'", " "))
+		if t := b.tables[strings.ToLower(match[1])]; t != nil && ddl.Find("UNIQUE", "PRIMARY", "REFERENCES", "COLLATE", "UPDATE") >= 0 && !tokens[0].Is("INSERT") {
+			b.doubt(t, ddl, at, errors.New("a routine or prepared statement changes it"))
+		}
+	}
+}
+
+// elsewhere reports whether the table is known to be in another database.
+func (t *Table) elsewhere(database string) bool {
+	return t.database != "" && database != "" && t.database != database
+}
+
+func (b *builder) drop(database, name string, view bool) {
+	if v := b.views[name]; view && v != nil && b.mayUndo(v.at) {
 		delete(b.views, name)
-	} else if t := b.tables[name]; t != nil && b.mayUndo(t.Position) {
+	} else if t := b.tables[name]; !view && t != nil && b.mayUndo(t.Position) && !t.elsewhere(database) {
 		delete(b.tables, name)
 	}
 }
 
-// view keeps a view whose query parses. Any other stays an unknown table.
-func (b *builder) view(name string, rest sqltext.Tokens) {
+func (b *builder) view(name string, rest sqltext.Tokens, at model.Position) {
 	delete(b.tables, name) // a dump creates a table first, to stand in for the view
-	delete(b.views, name)
-	stmt, err := parseOne[*ast.CreateViewStmt]("CREATE VIEW v " + rest.String())
-	if err != nil {
+	view, old := &View{Text: rest[rest.Find("AS")+1:].String(), at: at}, b.views[name]
+	b.views[name] = view
+	if old != nil && !b.mayUndo(old.at) && old.Text != view.Text {
+		view.Text += " UNION " + old.Text
 		return
 	}
-	view := &View{Query: stmt.Select}
-	for _, column := range stmt.Cols {
-		view.Columns = append(view.Columns, column.L)
+	if stmt, err := parseOne[*ast.CreateViewStmt]("CREATE VIEW v " + rest.String()); err == nil {
+		view.Query = stmt.Select
+		for _, column := range stmt.Cols {
+			view.Columns = append(view.Columns, column.L)
+		}
 	}
-	b.views[name] = view
 }
 
 func (b *builder) trigger(name string, rest sqltext.Tokens, at model.Position) {

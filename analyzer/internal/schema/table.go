@@ -24,7 +24,7 @@ func (b *builder) define(t *Table, stmt *ast.CreateTableStmt) error {
 	if stmt.ReferTable != nil {
 		return t.copy(b.tables[stmt.ReferTable.Name.L])
 	}
-	t.collation = b.resolve(tableEncoding(stmt.Options), b.collation)
+	t.collation = b.resolve(tableEncoding(stmt.Options), cmp.Or(b.databases[t.database], b.server))
 	for _, def := range stmt.Cols {
 		t.Columns = append(t.Columns, b.column(t, def))
 	}
@@ -46,7 +46,7 @@ func (t *Table) copy(from *Table) error {
 		t.Columns = append(t.Columns, &column)
 	}
 	for _, k := range from.Unique {
-		t.Unique = append(t.Unique, Key{k.Name, slices.Clone(k.Columns), slices.Clone(k.Partial)})
+		t.Unique = append(t.Unique, Key{k.Name, slices.Clone(k.Columns), slices.Clone(k.Partial), k.guessed})
 	}
 	for _, columns := range from.Checks {
 		t.Checks = append(t.Checks, slices.Clone(columns))
@@ -133,7 +133,7 @@ func (t *Table) constrain(c *ast.Constraint) {
 	case ast.ConstraintUniq, ast.ConstraintUniqKey, ast.ConstraintUniqIndex:
 		k := key(name, c.Keys)
 		if k.Name == "" && len(k.Columns) > 0 {
-			k.Name = t.freeKeyName(k.Columns[0])
+			k.Name, k.guessed = t.freeKeyName(k.Columns[0]), true
 		}
 		t.Unique = append(t.Unique, k)
 	case ast.ConstraintCheck:

@@ -26,7 +26,7 @@ func kindOf(name string) Kind {
 		return Java
 	case ".sql", ".ddl":
 		return SQL
-	case ".jsp", ".jspx", ".jspf", ".tag", ".tagx":
+	case ".jsp", ".jspx", ".jspf", ".jsf", ".inc", ".tag", ".tagx":
 		return JSP
 	case ".xml":
 		return XML

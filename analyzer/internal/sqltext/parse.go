@@ -54,7 +54,7 @@ func Parse(tokens Tokens, quoting Quoting) (Parsed, error) {
 		case ")":
 			depth--
 		}
-		text.WriteString(t.Text)
+		text.WriteString(respell(tokens, i))
 	}
 	var err error
 	if parsed.Statements, err = parse(text.String(), quoting, true); err != nil {
@@ -64,6 +64,22 @@ func Parse(tokens Tokens, quoting Quoting) (Parsed, error) {
 		}
 	}
 	return parsed, err
+}
+
+// respell replaces a word that only MariaDB knows by its MySQL synonym.
+func respell(tokens Tokens, i int) string {
+	t, before, after := tokens[i], tokens.At(i-1), tokens.At(i+1)
+	switch {
+	case before.Is("AS") && t.Is("INT", "INTEGER") && after.Is(")"):
+		return "SIGNED"
+	case before.Is("AS") && t.Is("VARCHAR"):
+		return "CHAR"
+	case t.Is("VALUE") && after.Is("(") && before.Is("=", "+", "-", ",", "("):
+		return "VALUES"
+	case t.Is("WORK") && i == 1 && before.Is("BEGIN", "COMMIT", "ROLLBACK"):
+		return ""
+	}
+	return t.Text
 }
 
 var spaceSensitive = Set(`adddate bit_and bit_or bit_xor cast count curdate curtime date_add date_sub extract

@@ -43,6 +43,11 @@ func (s *splitter) statement() Tokens {
 		if s.directive(t, len(tokens) == 0) {
 			continue
 		}
+		// The client needs no delimiter after USE.
+		if len(tokens) == 2 && tokens[0].Is("USE") && t.Kind == Word {
+			s.at = t.Offset
+			return tokens
+		}
 		t, last := s.cut(t)
 		if t.Text != "" && (len(tokens) < keptOfData || !tokens[0].Is("INSERT", "REPLACE")) {
 			tokens = append(tokens, t)

@@ -18,6 +18,8 @@ const (
 	ListHole
 	// CodeHole is text that the analysis lost track of. It may be SQL.
 	CodeHole
+	// QuoteHole is a CodeHole that may also close the string in which it stands.
+	QuoteHole
 )
 
 // Hole is a gap in a template.
@@ -61,6 +63,20 @@ func (t Template) Placeholders() int {
 		}
 	}
 	return n
+}
+
+// Unbalanced reports whether the parentheses cannot match, whatever fills the holes.
+func (t Template) Unbalanced() bool {
+	depth := 0
+	for token := range scan(t.Text) {
+		switch token.Text {
+		case "(":
+			depth++
+		case ")":
+			depth--
+		}
+	}
+	return depth != 0 && !slices.ContainsFunc(t.Holes, func(h Hole) bool { return h.Kind != NumberHole })
 }
 
 // Slot is what one placeholder of a filled template stands for.
@@ -139,8 +155,11 @@ func (f *filler) quoted(t Token, holes []Hole) {
 	if t.Text[1:] == Gap+t.Text[:1] && holes[0].Kind <= DataHole {
 		slot.Value = holes[0].Value
 	}
-	if len(t.Text) < 3 || t.Text[len(t.Text)-1] != t.Text[0] {
-		f.Unclear = append(f.Unclear, holes...) // the closing quote must be in a hole
+	closes := len(t.Text) < 3 || t.Text[len(t.Text)-1] != t.Text[0] || slices.ContainsFunc(holes, func(h Hole) bool { return h.Kind == QuoteHole })
+	// Under ANSI_QUOTES, double quotes enclose a name.
+	names := t.Text[0] == '"' && !f.literalBelongs() && (len(f.lists) == 0 || f.lists[len(f.lists)-1] != "in")
+	if closes || names {
+		f.Unclear = append(f.Unclear, holes...)
 	}
 	f.Pasted = f.Pasted || slices.ContainsFunc(holes, func(h Hole) bool { return h.Kind != NumberHole })
 	// N'…' is still one literal.
@@ -173,13 +192,15 @@ func (f *filler) list() bool {
 	inside, open := f.tokens[f.at+1:end], false
 	for _, t := range inside {
 		for _, h := range f.holesIn(t, t) {
-			if h.Kind == CodeHole && t.Kind != Quoted {
+			if h.Kind == QuoteHole || h.Kind == CodeHole && t.Kind != Quoted {
 				return false
 			}
 			open = open || h.Kind == ListHole || h.Kind == DataHole && t.Kind != Quoted
 		}
 	}
-	if !open || !IsList(inside.String()) {
+	// An empty list or a stray comma is a variant that no run builds, or that the server refuses.
+	malformed := slices.ContainsFunc(inside.Items(), func(item Tokens) bool { return len(item) == 0 || len(item) > 1 && item.Find("?") >= 0 })
+	if !open && !malformed || !IsList(inside.String()) {
 		return false
 	}
 	f.Pasted = f.Pasted || slices.ContainsFunc(f.holesIn(f.tokens[f.at], f.tokens[end]), func(h Hole) bool { return h.Kind == DataHole })

@@ -25,8 +25,8 @@ const (
 	Borrow
 	// AutoCommit begins a transaction if its argument is false.
 	AutoCommit
-	// End commits or rolls back.
-	End
+	Commit
+	Rollback
 	Close
 	// Prepare makes a statement of the receiving connection, with the text in argument Text if there is one.
 	Prepare
@@ -38,12 +38,17 @@ const (
 	Run
 	// GeneratedKeys returns the ids that the receiving statement made.
 	GeneratedKeys
+	// CurrentResult leads from a statement to its result, and Producer back.
+	CurrentResult
+	Producer
 	// Take reads the column that argument 0 names from a result, and TakeAll any column.
 	Take
 	TakeAll
 	// Unwrap returns its receiver, and Quote stands for the text in argument Text.
 	Unwrap
 	Quote
+	// OwnSession returns the HTTP session of the operation.
+	OwnSession
 	// Parameter and Attribute read an input that argument 0 names, and SetAttribute may change one.
 	Parameter
 	Attribute
@@ -62,6 +67,8 @@ type Effect struct {
 	// Form is how Bind sends an input whose own type is not known. Exact is unset if it may change the value.
 	Form  sqltext.Form
 	Exact bool
+	// Converts is set if the driver is told another type, which only an integer survives.
+	Converts bool
 	// Null is set for a Bind of NULL, and NotNull for one that cannot send it.
 	Null, NotNull bool
 	// Obstacle says why a call is Unsupported.
@@ -177,7 +184,11 @@ func unsupported(cause string, text int) Effect {
 func Delegates(m *program.Method) bool {
 	t := m.Class.Type()
 	if m.Name == "invoke" && is(t, "InvocationHandler") {
-		return !slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return RoleOf(call.Owner) == Statement })
+		forwards := func(call *program.Call) bool {
+			return call.Name == "invoke" && len(call.Args) > 0 && RoleOf(call.Args[0].Type()) != Other
+		}
+		return slices.ContainsFunc(m.Calls, forwards) &&
+			!slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return RoleOf(call.Owner).effect(call).RunsSQL() })
 	}
 	args := make([]program.Expr, len(m.Params))
 	for i, v := range m.Params {

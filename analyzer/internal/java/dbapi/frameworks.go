@@ -58,7 +58,7 @@ func library(call *program.Call) Effect {
 		return role == Connection || role == Statement
 	})
 	text := slices.IndexFunc(call.Args, looksLikeSQL)
-	name := frameworkOf(call.Owner)
+	name, manages := frameworkOf(call.Owner), is(call.Owner, transactionManagers...)
 	configures := hasPrefix(call.Name, settings...) && !hasPrefix(call.Name, "withHandle", "withExtension") || call.Name == program.ConstructorName
 	switch {
 	case name != "" && !configures:
@@ -66,8 +66,10 @@ func library(call *program.Call) Effect {
 	case is(call.Owner, "ThreadLocal", "InheritableThreadLocal") && call.Name == "get" && RoleOf(call.Type()) == Connection,
 		call.Owner.Named("DataSourceUtils") && strings.HasSuffix(call.Name, "etConnection"):
 		return plain(Borrow)
-	case hasPrefix(call.Name, "commit", "rollback") && leaks, is(call.Owner, transactionManagers...) && hasPrefix(call.Name, "commit", "rollback", "execute"):
-		return plain(End)
+	case (leaks || manages) && hasPrefix(call.Name, "rollback"):
+		return plain(Rollback)
+	case (leaks || manages) && hasPrefix(call.Name, "commit"), manages && hasPrefix(call.Name, "execute"):
+		return plain(Commit)
 	case Releases(call) && leaks:
 		return plain(Close)
 	case Passive(call):
@@ -129,55 +131,4 @@ func (a *API) generated(call *program.Call) Effect {
 		}
 	}
 	return plain(None)
-}
-
-var sqlWords = regexp.MustCompile(`java\.sql|(?i:statement|connection|execute|commit|jdbc|entityManager|\b(?:select|insert|update|delete)\s)`)
-
-// MayHoldSQL reports whether text that could not be analysed shows any sign of database access.
-func MayHoldSQL(text string) bool { return sqlWords.MatchString(text) }
-
-var sqlStart = regexp.MustCompile(`(?is)^[\s(]*(?:select\s.*\bfrom\b|SELECT\s+\*|(?:insert|replace)\s+(?:ignore\s+)?into\b|update\s+\S+\s+(?:\w+\s+)?set\b|delete\s+from\b|\{\s*call\s)`)
-
-// looksLikeSQL reports whether the constant parts of an expression read as the start of a statement.
-func looksLikeSQL(e program.Expr) bool {
-	if t := e.Type(); t.Known() && !t.Named("String", "StringBuilder", "StringBuffer") {
-		return false
-	}
-	return sqlStart.MatchString(sketch(e, 0))
-}
-
-// sketch joins the literals that may be part of a string.
-func sketch(e program.Expr, depth int) string {
-	const maxDepth, maxParts = 3, 8
-	var parts []program.Expr
-	switch e := e.(type) {
-	case *program.Text:
-		return e.Value
-	case *program.Binary:
-		return sketch(e.Left, depth) + sketch(e.Right, depth)
-	case *program.Conditional:
-		return sketch(e.Then, depth)
-	case *program.Local:
-		parts = e.Var.Assigned
-	case *program.Select:
-		if e.Field.Initial != nil {
-			parts = []program.Expr{e.Field.Initial}
-		}
-	case *program.Call:
-		if len(e.Declared) == 0 && Passive(e) {
-			if parts = e.Args; e.Receiver != nil {
-				parts = append([]program.Expr{e.Receiver}, parts...)
-			}
-		}
-	}
-	if len(parts) == 0 && e.Type().Named("String") {
-		return "x"
-	}
-	var b strings.Builder
-	for _, part := range parts[:min(len(parts), maxParts)] {
-		if depth < maxDepth {
-			b.WriteString(sketch(part, depth+1))
-		}
-	}
-	return b.String()
 }

@@ -71,6 +71,8 @@ func ResultType(receiver program.Type, method string) program.Type {
 		return sqlType("Statement")
 	case role == Statement && slices.Contains([]string{"executeQuery", "getResultSet", "getGeneratedKeys"}, method):
 		return sqlType("ResultSet")
+	case role == Result && method == "getStatement":
+		return sqlType("Statement")
 	case role == Request && method == "getSession":
 		return program.Type{Name: "HttpSession"}
 	case role == Request && method == "getParameter", role == Result && method == "getString":
@@ -118,9 +120,11 @@ func connection(call *program.Call) Effect {
 		e.Op = Prepare
 	case "setAutoCommit":
 		e.Op = AutoCommit
-	case "commit", "rollback":
+	case "commit":
+		e.Op = Commit
+	case "rollback":
 		if len(call.Args) == 0 {
-			e.Op = End
+			e.Op = Rollback
 		}
 	case "close":
 		e.Op = Close
@@ -143,6 +147,8 @@ func statement(call *program.Call) Effect {
 		}
 	case name == "getGeneratedKeys":
 		e.Op = GeneratedKeys
+	case name == "getResultSet":
+		e.Op = CurrentResult
 	case name == "getConnection":
 		e.Op = Borrow
 	case strings.HasPrefix(name, "set") && arity >= 2:
@@ -155,8 +161,8 @@ func statement(call *program.Call) Effect {
 		case name == "setBytes":
 			e.Form, e.Exact = sqltext.BytesForm, true
 		default:
-			// With a target type, setObject converts its value.
-			e.Exact = name == "setObject" && arity == 2 || name == "setBigDecimal" || name == "setBoolean"
+			e.Converts = name == "setObject" && arity > 2
+			e.Exact = name == "setObject" || name == "setBigDecimal" || name == "setBoolean"
 		}
 	}
 	return e
@@ -169,6 +175,8 @@ func result(call *program.Call) Effect {
 	case name == "updateRow" || name == "insertRow" || name == "deleteRow":
 		return unsupported("updatable result sets are not analysed", NoArgument)
 	case slices.Contains(cursorGetters, name):
+	case name == "getStatement":
+		return plain(Producer)
 	case strings.HasPrefix(name, "get") && len(call.Args) > 0:
 		return plain(Take)
 	case strings.HasPrefix(name, "get"), name == "findColumn":
@@ -181,6 +189,8 @@ func servlet(r Role, call *program.Call) Effect {
 	switch name, arity := call.Name, len(call.Args); {
 	case r == Request && name == "getParameter" && arity == 1:
 		return plain(Parameter)
+	case r == Request && name == "getSession":
+		return plain(OwnSession)
 	case r == Session && (name == "getAttribute" || name == "getValue") && arity == 1:
 		return plain(Attribute)
 	case r == Session && slices.Contains([]string{"setAttribute", "putValue", "removeAttribute", "removeValue", "invalidate"}, name):

@@ -22,14 +22,14 @@ var (
 	printers = sqltext.Set(`print println printf write append format formatted valueOf join equals contains toString
 		log trace debug info warn warning error fatal severe fine finer finest isNull nonNull`)
 	// immediate methods run the function that they are given before the next statement does.
-	immediate = sqltext.Set(`forEach forEachOrdered ifPresent ifPresentOrElse map mapToInt mapToLong mapToObj flatMap filter anyMatch
-		allMatch noneMatch removeIf sort sorted computeIfAbsent computeIfPresent compute merge orElseGet orElseThrow reduce collect`)
+	immediate = sqltext.Set(`forEach forEachOrdered ifPresent ifPresentOrElse anyMatch allMatch noneMatch removeIf sort
+		computeIfAbsent computeIfPresent compute merge orElseGet orElseThrow reduce`)
 )
 
 // Passive reports whether a library call at most keeps or prints its arguments.
 func Passive(call *program.Call) bool {
 	if !call.Owner.Known() {
-		return printers[call.Name] || immediate[call.Name] || slices.Contains([]string{"add", "put", "setAttribute"}, call.Name)
+		return printers[call.Name] || immediate[call.Name] || slices.Contains([]string{"add", "put", "setAttribute", "map", "filter", "collect"}, call.Name)
 	}
 	return slices.ContainsFunc(call.Owner.Lineage(), func(t program.Type) bool {
 		explicit := len(t.Packages) == 1 && t.From(passivePackages...)

@@ -17,6 +17,7 @@ type Sites struct {
 	// hidden methods are stood for by the calls that name them: wrappers and implementations of JDBC.
 	hidden           map[*program.Method]bool
 	runsSQL, matters map[*program.Method]bool
+	takers           map[*program.Method]bool
 	holdsSQL         map[*program.Class]bool
 }
 
@@ -46,7 +47,7 @@ func (a *API) Survey(p *program.Program) *Sites {
 	}
 	s.runsSQL = program.Reach(senders, s.Callers)
 	s.matters = program.Reach(slices.Concat(senders, s.direct[Prepare], s.direct[Bind]), s.Callers)
-	s.SetsAttributes = s.Reaching(SetAttribute)
+	s.SetsAttributes, s.takers = s.Reaching(SetAttribute), s.Reaching(Take, TakeAll)
 	for m := range s.matters {
 		for _, t := range m.Class.Type().Lineage() {
 			s.holdsSQL[t.Class] = true
@@ -68,6 +69,13 @@ func (s *Sites) Matters(m *program.Method) bool { return s.matters[m] }
 
 // HoldsSQL reports whether a method of the class or of a subclass matters.
 func (s *Sites) HoldsSQL(c *program.Class) bool { return s.holdsSQL[c] }
+
+// TakesColumns reports whether printing an instance of the class may read a result set.
+func (s *Sites) TakesColumns(c *program.Class) bool {
+	return slices.ContainsFunc(c.Type().Lineage(), func(t program.Type) bool {
+		return t.Class != nil && slices.ContainsFunc(t.Class.Methods, func(m *program.Method) bool { return m.Name == "toString" && s.takers[m] })
+	})
+}
 
 // Doing lists the methods whose own bodies have one of the operations.
 func (s *Sites) Doing(ops ...Op) []*program.Method {

@@ -70,9 +70,8 @@ func (f *finder) definitions() []Definition {
 	for _, m := range f.Program.Methods {
 		if t := f.traces[m]; t != nil {
 			for _, e := range t.Executions {
-				if len(e.Text.Holes) == 0 {
-					add(e.Text.Text, e.Position)
-				}
+				// A constraint counts whatever its name. If more is missing, the schema says so.
+				add(strings.ReplaceAll(e.Text.Text, sqltext.Gap, "unknown_name"), e.Position)
 			}
 		}
 	}

@@ -48,10 +48,7 @@ type finder struct {
 	// idle holds the reason for each method that never runs as part of an operation.
 	idle   map[*program.Method]string
 	chosen map[*program.Method]bool
-	// opens, commits and closes hold the methods that lead to each.
-	opens, commits, closes map[*program.Method]bool
-	// manual is set if a transaction on a shared connection can span methods.
-	manual bool
+	style  style
 }
 
 // Find returns the transactions of a program.
@@ -95,14 +92,8 @@ func owner(m *program.Method) *program.Method {
 
 // choose starts from the methods that send SQL or delimit a transaction, and climbs from each helper to its callers.
 func (f *finder) choose() {
-	f.opens, f.commits, f.closes = f.sites.Reaching(dbapi.Open), f.sites.Reaching(dbapi.End), f.sites.Reaching(dbapi.Close)
-	for _, m := range f.sites.Doing(dbapi.AutoCommit, dbapi.End) {
-		f.manual = f.manual || f.idle[m] == "" && f.trace(m).Demarcates
-	}
 	work := f.demarcators()
-	for _, m := range work {
-		f.manual = f.manual || f.idle[m] == "" && f.trace(m).Demarcates
-	}
+	f.style = f.findStyle(work)
 	for _, call := range f.sites.SQL {
 		work = append(work, call.In)
 	}
@@ -121,37 +112,6 @@ func (f *finder) choose() {
 	f.adopt(helpers)
 	f.dropEnclosed()
 	f.coverRest()
-}
-
-// demarcators lists the methods that run SQL and open, begin or end a transaction themselves or through SQL-free callees.
-func (f *finder) demarcators() []*program.Method {
-	delimiting := program.Reach(f.sites.Doing(dbapi.Open, dbapi.AutoCommit, dbapi.End), func(m *program.Method) []*program.Method {
-		if f.sites.RunsSQL(m) {
-			return nil
-		}
-		return f.sites.Callers(m)
-	})
-	return slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool {
-		return m.Body == nil || !f.sites.RunsSQL(m) || !delimiting[m] && !transactional(m)
-	})
-}
-
-func transactional(m *program.Method) bool {
-	return m.Annotated("Transactional") || m.Annotated("TransactionAttribute") || m.Annotated("Stateless") || m.Annotated("Stateful")
-}
-
-func (f *finder) isHelper(m *program.Method) bool {
-	t := f.trace(m)
-	switch {
-	case t.Lent || t.TextFromCaller:
-		return true
-	case transactional(m) || f.commits[m]:
-		return false
-	case t.LeavesOpen && !f.closes[m]:
-		return true
-	}
-	selfContained := f.opens[m] && f.closes[m]
-	return t.Shared && f.manual && !selfContained
 }
 
 func (f *finder) liveCallers(m *program.Method) []*program.Method {
@@ -180,6 +140,8 @@ func (f *finder) adopt(helpers map[*program.Method]bool) {
 		switch t := f.trace(m); {
 		case f.runsAnyText(m) && utilities[m.Class] && !f.calledFromOutside(m):
 			f.idle[m] = "a helper that takes its SQL from its callers, and has none"
+		case f.onlyDelimits(m):
+			f.idle[m] = "it only begins or ends transactions"
 		case t.Lent:
 			f.note(m, "uses its caller's connection, but no caller that opens one is in the sources, so it is planned as a transaction")
 			fallthrough
@@ -242,8 +204,8 @@ func (f *finder) coverRest() {
 			if covered[call] || f.idle[m] != "" || f.idle[owner(m)] != "" {
 				break
 			}
-			if t := f.trace(m); t.TextFromCaller && onlyIdle[m] {
-				f.idle[m] = "only unused helpers call it"
+			if t := f.trace(m); onlyIdle[m] && (t.TextFromCaller && f.onlyIdleCallers(m) || f.onlyDelimits(m)) {
+				f.idle[m] = "only code that is skipped calls it"
 			} else if t.Visited[call] {
 				f.note(m, "runs SQL that no other transaction was seen to reach, so it is planned as a transaction")
 				f.chosen[m] = true
@@ -251,6 +213,16 @@ func (f *finder) coverRest() {
 			}
 		}
 	}
+}
+
+// onlyIdleCallers reports whether no transaction leads to the method.
+func (f *finder) onlyIdleCallers(m *program.Method) bool {
+	for caller := range program.Reach([]*program.Method{m}, f.liveCallers) {
+		if f.chosen[caller] {
+			return false
+		}
+	}
+	return true
 }
 
 func (f *finder) collect() {

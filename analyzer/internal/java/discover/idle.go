@@ -35,9 +35,10 @@ func (f *finder) idleMethods() map[*program.Method]string {
 		mains = slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool { return !isMain(m) })
 	}
 	fromMain := program.Reach(mains, program.Callees)
+	reflective := slices.ContainsFunc(f.Program.Files, func(file *program.File) bool { return strings.Contains(file.Text, "getDeclaredMethod") })
 	for _, m := range f.Program.Methods {
 		// Java's own serialisation calls private methods, and so may code that did not parse.
-		private := m.Private && !slices.ContainsFunc(m.Annotations, isHandlerMark) && m.Class.File.ErrorLine == 0 &&
+		private := m.Private && !reflective && !slices.ContainsFunc(m.Annotations, isHandlerMark) && m.Class.File.ErrorLine == 0 &&
 			m.Kind == program.Ordinary && !strings.HasSuffix(m.Name, "Object") && !takesRequest(m)
 		inner := m.Kind == program.Lambda || m.Class.Anonymous
 		if !fromMain[m] && !private && !inner || fromMain[m] && !isMain(m) && f.mayServe(m) {

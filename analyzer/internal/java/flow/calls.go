@@ -108,7 +108,9 @@ func (r *run) call(call *program.Call) value {
 		}
 		receiver = unknown(call.Owner)
 	}
-	if effect := r.engine.api.EffectOn(call, receiver.role()); effect.Op != dbapi.None {
+	effect := r.engine.api.EffectOn(call, receiver.role())
+	wrapsRequest := effect.Op >= dbapi.OwnSession && effect.Op <= dbapi.Attribute && receiver.any(func(a alt) bool { return a.is(instance) && a.object.class != nil })
+	if effect.Op != dbapi.None && !wrapsRequest {
 		return r.database(call, effect, receiver, args)
 	}
 	switch {
@@ -179,7 +181,7 @@ func (r *run) bodies(call *program.Call, receiver alt) (bodies []*program.Method
 		if bodies = r.engine.program.Applicable(o.class, call); len(bodies) > 0 || len(call.Declared) == 0 {
 			return bodies, true
 		}
-	case receiver.kind == text, receiver.kind == integer, receiver.is(builder), receiver.is(array):
+	case receiver.kind == text, receiver.kind == integer, receiver.is(builder), receiver.is(array), receiver.is(list):
 		return nil, true
 	}
 	return call.Targets, false

@@ -19,12 +19,12 @@ func (r *run) database(call *program.Call, effect dbapi.Effect, receiver value, 
 		return refValue(r.allocate(call, origin{kind: connection}))
 	case dbapi.Borrow:
 		return refValue(r.borrowed)
-	case dbapi.AutoCommit, dbapi.End:
+	case dbapi.AutoCommit, dbapi.Commit, dbapi.Rollback:
 		r.demarcate(effect, receiver, args)
 	case dbapi.Prepare:
 		return r.prepare(call, effect, receiver, args)
 	case dbapi.Bind:
-		r.bind(receiver, args[0], bound(effect, args[1]))
+		r.bind(receiver, args[0], r.bound(effect, args[1]))
 	case dbapi.Execute:
 		return r.execute(call, effect, receiver, args)
 	case dbapi.Run:
@@ -33,12 +33,16 @@ func (r *run) database(call *program.Call, effect dbapi.Effect, receiver value, 
 		return r.generatedKeys(call, receiver)
 	case dbapi.Take, dbapi.TakeAll:
 		return r.take(call, effect, receiver, args)
+	case dbapi.CurrentResult, dbapi.Producer:
+		r.followLink(receiver)
+	case dbapi.OwnSession:
+		return one(alt{kind: data, text: ownSessionMark})
 	case dbapi.Unwrap:
 		return receiver
 	case dbapi.Quote:
 		return r.spell(operands(call, args)[effect.Text])
 	case dbapi.Parameter, dbapi.Attribute, dbapi.SetAttribute:
-		return r.web(call, effect, args)
+		return r.web(call, effect, receiver, args)
 	case dbapi.Unsupported:
 		var text value
 		if effect.Text != dbapi.NoArgument {
@@ -78,11 +82,11 @@ func (r *run) releaseAll(values []value) {
 }
 
 func isShared(a alt) bool {
-	return a.kind == ref && a.object.prior || a.kind == data && a.text == sharedMark
+	return a.kind == ref && a.object.prior || a.kind <= lost && a.text == sharedMark
 }
 
 func (r *run) demarcate(effect dbapi.Effect, receiver value, args []value) {
-	if effect.Op == dbapi.End {
+	if effect.Op != dbapi.AutoCommit {
 		r.trace.Demarcates = r.trace.Demarcates || receiver.any(isShared) || receiver.role() == dbapi.Other && !receiver.decidedByCaller()
 		r.releaseAll(args) // a transaction template runs its callback
 		return
@@ -123,17 +127,21 @@ func (r *run) prepare(call *program.Call, effect dbapi.Effect, from value, value
 	return refValue(o)
 }
 
-// sqlText spells a statement. A variable that is still null or empty on some path makes the driver fail, and is no statement.
+// sqlText spells a statement. A variant that is still null or empty, or whose parentheses do not
+// match, makes the driver fail and is no statement.
 func (r *run) sqlText(o operand) value {
 	texts := r.spell(o)
-	if possible := slices.DeleteFunc(slices.Clone(texts), func(a alt) bool { return a.text == "" || strings.HasPrefix(a.text, "null") }); len(possible) > 0 {
-		return possible
+	possible := slices.DeleteFunc(slices.Clone(texts), func(a alt) bool {
+		return a.text == "" || strings.HasPrefix(a.text, "null") || len(texts) > 1 && template(a.text).Unbalanced()
+	})
+	if len(possible) == 0 {
+		return texts
 	}
-	return texts
+	return possible
 }
 
 // bound returns a value as a setter sends it.
-func bound(effect dbapi.Effect, v value) value {
+func (r *run) bound(effect dbapi.Effect, v value) value {
 	if effect.Null {
 		return one(alt{kind: null})
 	}
@@ -141,7 +149,8 @@ func bound(effect dbapi.Effect, v value) value {
 		switch {
 		case a.kind == null && effect.NotNull:
 			return nil
-		case a.kind != null && !effect.Exact, a.kind == ref:
+		case a.kind != null && (!effect.Exact || effect.Converts && a.kind != integer && a.form != sqltext.IntegerForm), a.kind == ref,
+			a.kind == input && a.form == sqltext.BytesForm && r.fates[r.holder(a).origin].exposed:
 			return unknown(program.Type{})
 		case a.kind == input && a.form == sqltext.AnyForm:
 			a.form = effect.Form
@@ -154,6 +163,11 @@ func (r *run) bind(to, index, v value) {
 	for _, a := range to {
 		if a.is(statement) {
 			r.storeElement(a.object, index, v, len(to) == 1)
+			for _, alias := range r.copies[a.object.origin] {
+				if alias != a.object {
+					r.storeElement(alias, index, v, false)
+				}
+			}
 		}
 	}
 }
@@ -168,11 +182,11 @@ func (r *run) bindAll(to value, args []operand) {
 			return
 		}
 		for i := range n.n {
-			r.bind(to, intValue(i+1), bound(exact, r.readElement(last.value, intValue(i), program.Type{})))
+			r.bind(to, intValue(i+1), r.bound(exact, r.readElement(last.value, intValue(i), program.Type{})))
 		}
 		return
 	}
 	for i, arg := range args {
-		r.bind(to, intValue(int64(i+1)), bound(exact, arg.value))
+		r.bind(to, intValue(int64(i+1)), r.bound(exact, arg.value))
 	}
 }

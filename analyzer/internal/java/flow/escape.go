@@ -1,6 +1,12 @@
 package flow
 
-import "elia/analyzer/internal/java/program"
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+)
 
 // reach tells how far code that the analysis does not follow may go with a value.
 type reach uint8
@@ -15,10 +21,22 @@ const (
 // release gives a value to code that the analysis does not follow.
 func (r *run) release(v value, how reach) {
 	for _, a := range v {
-		if a.kind == ref || a.kind == input && how == rewrites {
+		switch {
+		case a.kind == ref, a.kind == input && (how == rewrites || a.form == sqltext.BytesForm):
 			r.releaseObject(r.holder(a), how)
+		case !r.leaked && a.kind == text && dbapi.IsFragment(a.text):
+			r.leaked = true
+			r.facts++
 		}
 	}
+}
+
+// fromLibrary is a value that a library made or kept.
+func (r *run) fromLibrary(t program.Type) value {
+	if r.leaked {
+		return untraced(t, false)
+	}
+	return unknown(t)
 }
 
 // fewObjects gives up on telling apart the objects of a value that has too many.
@@ -46,38 +64,50 @@ func (r *run) releaseObject(o *object, how reach) {
 	}
 	r.releasing[o] = true
 	defer delete(r.releasing, o)
-	if o.prior || after == before && o.kind == instance {
-		return // what is stored in it from now on is released on the way in
+	// What is stored in an exposed object is released on the way in.
+	if !o.prior && (after != before || o.kind != instance) {
+		r.releaseSlots(o, how)
+		r.releaseSlots(o.twin, how)
 	}
-	for _, holder := range []*object{o, o.twin} {
-		for _, s := range r.slotsOf(holder) {
-			if s.kind == fieldSlot || s.kind == elementSlot || s.kind == fromSlot {
-				r.release(r.load(holder, s), how)
-			} else {
-				r.release(r.load(holder, s), keeps)
-			}
-		}
-	}
-	if o.kind == closure || o.class != nil && (o.class.Anonymous || how == rewrites && o.class.Type().HasLibraryAncestor()) {
-		r.callBack(o)
+	if bodies := r.callbacks(o, how); len(bodies) > 0 {
+		r.deferred++
+		r.callBack(o, bodies)
+		r.deferred--
 	}
 }
 
-// callBack runs what a library could call on an object, any number of times.
-func (r *run) callBack(o *object) {
-	bodies := o.variants
-	if o.class != nil {
-		for _, m := range o.class.Methods {
-			if m.Kind == program.Ordinary && m.Body != nil && !m.Private && !m.Static && (o.class.Anonymous || m.Public && r.sites.RunsSQL(m)) {
-				bodies = append(bodies, m)
-			}
+func (r *run) releaseSlots(o *object, how reach) {
+	for _, s := range r.slotsOf(o) {
+		if s.kind == fieldSlot || s.kind == elementSlot || s.kind == fromSlot {
+			r.release(r.load(o, s), how)
+		} else if s.kind != textSlot {
+			r.release(r.load(o, s), keeps)
 		}
 	}
+}
+
+// callbacks returns what a library could call on an object.
+func (r *run) callbacks(o *object, how reach) []*program.Method {
+	if o.class == nil {
+		return o.variants
+	}
+	bodies := o.class.Callbacks()
+	for _, m := range o.class.Methods {
+		offered := how == rewrites && o.class.Type().HasLibraryAncestor() && (m.Public && r.sites.RunsSQL(m) || slices.Contains(m.Annotations, "Override"))
+		if m.Kind == program.Ordinary && m.Body != nil && !m.Private && !m.Static && (o.class.Anonymous || offered) && !slices.Contains(bodies, m) {
+			bodies = append(bodies, m)
+		}
+	}
+	return bodies
+}
+
+// callBack runs bodies on an object, any number of times.
+func (r *run) callBack(o *object, bodies []*program.Method) {
 	r.repeat(func() {
 		for _, m := range bodies {
 			args := make([]value, len(m.Params))
 			for i, p := range m.Params {
-				args[i] = unknown(p.Type)
+				args[i] = r.fromLibrary(p.Type)
 			}
 			before := r.state
 			r.release(r.invoke(nil, m, refValue(o), args), keeps)

@@ -39,6 +39,7 @@ func (r *run) execute(call *program.Call, effect dbapi.Effect, receiver value, a
 		texts, at, from := given, r.textPosition(call, effect, args), one(a)
 		if a.is(statement) {
 			from = r.load(a.object, slot{kind: connectionSlot})
+			r.link(a.object, taken)
 			if given == nil {
 				texts, at = r.load(a.object, slot{kind: textSlot}), a.object.at
 			} else {
@@ -64,6 +65,31 @@ func (r *run) execute(call *program.Call, effect dbapi.Effect, receiver value, a
 		return unknown(call.Type())
 	}
 	return refValue(r.allocate(call, origin{kind: result, columns: taken}))
+}
+
+// link ties a statement to the results of one call.
+type link struct {
+	statement *object
+	columns   *columns
+}
+
+func (r *run) link(statement *object, taken *columns) {
+	if l := (link{statement, taken}); !slices.Contains(r.links, l) {
+		r.links = append(r.links, l)
+	}
+}
+
+// followLink gives up on what a statement or a result leads to, since it now has a second name.
+func (r *run) followLink(from value) {
+	for _, l := range r.links {
+		for _, a := range from {
+			if a.is(statement) && a.object.origin == l.statement.origin {
+				l.columns.all = true
+			} else if a.is(result) && a.object.columns == l.columns {
+				r.releaseObject(l.statement, keeps)
+			}
+		}
+	}
 }
 
 func sqlValues(v value) []sqltext.Value {

@@ -1,12 +1,6 @@
 package flow
 
-import (
-	"math"
-
-	"elia/analyzer/internal/java/dbapi"
-	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
-)
+import "elia/analyzer/internal/java/program"
 
 // eval returns a value with at least one alternative, and leaves a state that is reachable.
 func (r *run) eval(e program.Expr) value {
@@ -39,6 +33,8 @@ func (r *run) evaluate(e program.Expr) value {
 		return r.conditional(e)
 	case *program.Cast:
 		return r.cast(r.eval(e.Operand), e.Operand.Type(), e.Type())
+	case *program.Test:
+		return r.eval(e.Operand).each(func(a alt) value { return instanceOf(a, e.Against) })
 	case *program.Array:
 		return r.array(e)
 	case *program.Closure:
@@ -87,11 +83,12 @@ func (r *run) place(e program.Expr) place {
 
 func (r *run) readElement(from, at value, t program.Type) value {
 	return from.each(func(a alt) value {
-		if a.is(array) {
+		if a.is(array) || a.is(list) {
 			return r.loadElement(a.object, at)
 		}
-		if a.kind == lost && !t.Numeric() {
-			return one(a)
+		r.release(one(a), keeps) // it may be an Iterable of the application's
+		if (a.kind == lost || r.leaked) && !t.Numeric() {
+			return untraced(t, a.fromCaller)
 		}
 		return one(alt{kind: data, number: t.Numeric(), fromCaller: one(a).decidedByCaller()})
 	})
@@ -102,6 +99,9 @@ func (r *run) writeElement(to, at, v value) {
 		if a.is(array) {
 			r.storeElement(a.object, at, v, len(to) == 1)
 		}
+		if a.kind == input {
+			r.release(one(a), keeps)
+		}
 		if !a.is(array) || r.fates[a.object.origin].exposed {
 			r.release(v, keeps)
 		}
@@ -110,7 +110,7 @@ func (r *run) writeElement(to, at, v value) {
 
 func (r *run) length(of value) value {
 	return of.without(null).each(func(a alt) value {
-		if a.is(array) {
+		if a.is(array) || a.is(list) && !r.fates[a.object.origin].exposed {
 			return r.load(a.object, slot{kind: lengthSlot})
 		}
 		return one(alt{kind: atLeast})
@@ -185,107 +185,4 @@ func (r *run) conditional(e *program.Conditional) value {
 	}
 	r.branch(cond, arm(e.Then, can), arm(e.Else, cannot))
 	return v
-}
-
-// operand is a value with the static type of its expression.
-type operand struct {
-	value
-	t program.Type
-}
-
-func (r *run) binary(op string, left, right operand, t program.Type) value {
-	isString := func(o operand) bool { return !o.t.Named("char") && (o.t.Named("String") || o.has(text)) }
-	sums := t.Known() || left.t.Primitive() && right.t.Primitive() || left.has(integer) && right.has(integer)
-	switch {
-	case op == "+" && (t.Named("String") || isString(left) || isString(right)):
-		return concat(r.spell(left), r.spell(right))
-	case op == "+" && !sums:
-		return untraced(t, left.decidedByCaller() || right.decidedByCaller())
-	case len(left.value)*len(right.value) > maxIntegers*maxIntegers:
-		return unknown(program.IntType)
-	}
-	return left.each(func(a alt) value {
-		return right.each(func(b alt) value { return arithmetic(op, a, b, t) })
-	})
-}
-
-func arithmetic(op string, a, b alt, t program.Type) value {
-	small := func(a alt) bool { return a.n >= math.MinInt32 && a.n <= math.MaxInt32 }
-	counts := func(a alt) bool { return (a.kind == integer || a.kind == atLeast) && small(a) }
-	switch {
-	case (op == "==" || op == "!=") && (a.kind == null || b.kind == null):
-		other := a
-		if a.kind == null {
-			other = b
-		}
-		if other.kind == null || other.kind == text || other.kind == integer || other.kind == ref && !other.object.prior {
-			return truthValue((other.kind == null) == (op == "=="))
-		}
-	case a.kind == integer && b.kind == integer && small(a) && small(b):
-		if n, ok := fold(op, a.n, b.n); ok && small(alt{n: n}) && (t.Bits() >= 32 || t.Named("boolean") || !t.Known()) {
-			return intValue(n)
-		}
-	case counts(a) && counts(b) && (op == "+" || op == "-" && b.kind == integer || op == "*" && a.n >= 0 && b.n >= 0):
-		n, _ := fold(op, a.n, b.n)
-		return one(alt{kind: atLeast, n: n})
-	}
-	return unknown(program.IntType)
-}
-
-func truthValue(b bool) value {
-	if b {
-		return intValue(1)
-	}
-	return intValue(0)
-}
-
-func fold(op string, a, b int64) (int64, bool) {
-	var holds bool
-	switch op {
-	case "+":
-		return a + b, true
-	case "-":
-		return a - b, true
-	case "*":
-		return a * b, true
-	case "==":
-		holds = a == b
-	case "!=":
-		holds = a != b
-	case "<":
-		holds = a < b
-	case "<=":
-		holds = a <= b
-	case ">":
-		holds = a > b
-	case ">=":
-		holds = a >= b
-	default:
-		return 0, false
-	}
-	return truthValue(holds)[0].n, true
-}
-
-// cast keeps a value unless the conversion can change it.
-func (r *run) cast(v value, from, to program.Type) value {
-	if to.Primitive() && to.Bits() == 0 && !to.Named("boolean") {
-		if to.Named("char") {
-			return untraced(to, false)
-		}
-		return unknown(to)
-	}
-	narrows := to.Primitive() && (from.Bits() > to.Bits() || from.Bits() == 0 && from.Known() && !from.Named("Object", "boolean", "Boolean"))
-	return v.each(func(a alt) value {
-		switch {
-		case narrows && (a.kind != integer || a.n < 0 || a.n > math.MaxInt8), to.Bits() > 0 && a.kind == text:
-			return unknown(to)
-		case a.kind == input && dbapi.RoleOf(to) == dbapi.Connection && !one(a).decidedByCaller():
-			return refValue(r.borrowed)
-		case a.kind == input && a.form == sqltext.AnyForm:
-			return inputValue(a.text, a.source, to)
-		case a.kind == data || a.kind == lost && to.Numeric():
-			a.kind, a.number = data, a.number || to.Numeric()
-		}
-		return one(a)
-	})
 }

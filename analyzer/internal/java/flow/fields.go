@@ -44,15 +44,35 @@ func (r *run) priorValue(o *object, s slot) value {
 	}
 	f, known := s.field, r.engine.summary(s.field)
 	switch {
-	case o.name.kind == input && (known == nil || known.has(data) || known.has(lost) || len(f.Mutators) > 0):
+	case o.name.kind == input && (known == nil || known.has(data) || known.has(lost) || !f.Final):
+		if known.has(lost) && r.engine.collectsSQL(f) {
+			return untraced(f.Type, o.name.source == model.FromParameter)
+		}
 		if strings.Count(o.name.text, ".") < maxPath {
 			return inputValue(o.name.text+"."+f.Name, o.name.source, f.Type)
 		}
 		return untraced(f.Type, o.name.source == model.FromParameter)
 	case known != nil:
-		return known
+		return r.ownCopy(known, false)
+	case r.engine.collectsSQL(f):
+		return untraced(f.Type, false)
 	}
 	return r.priorChild(o, f.Type)
+}
+
+// ownCopy gives a holder its own object for each statement in a field's summary, which covers all holders.
+func (r *run) ownCopy(known value, many bool) value {
+	return known.each(func(a alt) value {
+		if a.is(statement) {
+			i := slices.IndexFunc(r.copies[a.object.origin], func(o *object) bool { return many && o.many })
+			if i < 0 {
+				i = len(r.copies[a.object.origin])
+				r.copies[a.object.origin] = append(r.copies[a.object.origin], &object{origin: a.object.origin, many: many})
+			}
+			a.object = r.copies[a.object.origin][i]
+		}
+		return one(a)
+	})
 }
 
 func (r *run) priorChild(o *object, t program.Type) value {
@@ -74,7 +94,8 @@ func (r *run) readField(from value, f *program.Field) value {
 			return join(r.anyValueOf(f, a), r.aliasedWrites(nil, f))
 		}
 		v, fate := r.load(o, slot{kind: fieldSlot, field: f}), r.fates[o.origin]
-		if fate.tainted && (!f.Final || !o.prior) || o.name.kind == input && r.ownerTainted(o) {
+		if fate.tainted && (!f.Final || !o.prior) || o.name.kind == input && r.ownerTainted(o) ||
+			r.deferred > 0 && len(f.Mutators) > 0 && (o.prior || fate.exposed) && dbapi.RoleOf(f.Type) != dbapi.Connection {
 			v = join(v, untraced(f.Type, false))
 		}
 		if o.prior || fate.exposed {
@@ -102,7 +123,7 @@ func (r *run) ownerTainted(o *object) bool {
 // anyValueOf is the field of an object that nothing is known about.
 func (r *run) anyValueOf(f *program.Field, holder alt) value {
 	if known := r.engine.summary(f); known != nil {
-		return known
+		return r.ownCopy(known, true)
 	}
 	if dbapi.RoleOf(f.Type) == dbapi.Connection {
 		return refValue(r.borrowed)
@@ -144,7 +165,11 @@ func (r *run) writeField(to value, f *program.Field, v value) {
 			continue
 		}
 		r.store(o, slot{kind: fieldSlot, field: f}, v, len(to) == 1)
-		if o.prior || r.fates[o.origin].exposed {
+		switch {
+		case !o.prior && !r.fates[o.origin].exposed:
+		case r.deferred > 0:
+			r.publish(nil, f, v) // it may happen after any later write
+		default:
 			r.publish(o.origin, f, v)
 		}
 	}

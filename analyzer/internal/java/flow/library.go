@@ -22,9 +22,17 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 	if call.Owner.Named("Objects", "Preconditions") && (call.Name == "requireNonNull" || call.Name == "checkNotNull") && len(args) > 0 {
 		return args[0].without(null)
 	}
-	result := r.libraryResult(call, receiver, args)
-	if dbapi.OnlyReads(call) || dbapi.Releases(call) {
-		return result
+	if v := r.listMethod(call, receiver, args); v != nil {
+		return v
+	}
+	if dbapi.Releases(call) {
+		return unknown(call.Type())
+	}
+	if dbapi.OnlyReads(call) {
+		for _, v := range args {
+			r.inspect(v)
+		}
+		return r.libraryResult(call, receiver, args)
 	}
 	how := rewrites
 	if dbapi.Passive(call) {
@@ -36,10 +44,19 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 	// A method that the class inherits from a library, or that Lombok wrote, may set its fields.
 	if call.Owner.Class != nil && how == rewrites && strings.HasPrefix(call.Name, "set") {
 		r.release(receiver, rewrites)
-	} else {
-		r.release(slices.DeleteFunc(slices.Clone(receiver), func(a alt) bool { return a.is(instance) }), keeps)
+	} else if !slices.Contains([]string{"getClass", "hashCode", "equals", program.ConstructorName}, call.Name) {
+		r.release(receiver, keeps)
 	}
-	return result
+	return r.libraryResult(call, receiver, args)
+}
+
+// inspect hands a value to code that only reads it, which for a result set means any column.
+func (r *run) inspect(v value) {
+	for _, a := range v {
+		if a.is(result) || a.is(list) || a.is(instance) && a.object.class != nil && r.sites.TakesColumns(a.object.class) {
+			r.releaseObject(a.object, keeps)
+		}
+	}
 }
 
 // handOver passes one argument to a library.
@@ -47,9 +64,9 @@ func (r *run) handOver(call *program.Call, v value, how reach) {
 	for _, a := range v {
 		switch {
 		case a.is(closure) && dbapi.Immediate(call):
-			r.callBack(a.object)
+			r.callBack(a.object, a.object.variants)
 			continue
-		case a.is(connection) && call.Owner.Named("ThreadLocal", "InheritableThreadLocal"), a.is(connection) && call.Name == "setAttribute":
+		case a.is(connection) && slices.Contains([]string{"set", "put", "setAttribute"}, call.Name) && how == keeps:
 			r.outliving[a.object.origin] = true
 		case (a.is(connection) || a.is(statement)) && how == rewrites:
 			r.obstruct(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: dbapi.Leak(call)}, nil)
@@ -61,20 +78,26 @@ func (r *run) handOver(call *program.Call, v value, how reach) {
 // libraryResult is unknown. It counts as SQL that was lost if any operand could be a piece of SQL.
 func (r *run) libraryResult(call *program.Call, receiver value, args []value) value {
 	result := alt{kind: data, number: call.Type().Numeric()}
-	if call.Name == "getAttribute" || call.Name == "get" && call.Owner.Named("ThreadLocal") {
+	if call.Name == "getAttribute" || call.Name == "get" && (call.Owner.Named("ThreadLocal", "InheritableThreadLocal") || len(call.Owner.Args) == 2) {
 		// It may be a connection that a caller opened.
 		result.text = sharedMark
+	}
+	// Configuration is not a user's data, and may hold SQL.
+	if configured := call.Name == "getProperty" || call.Owner.Named("ResourceBundle", "Properties"); !result.number && (r.leaked || configured) {
+		result.kind = lost
 	}
 	for _, v := range append([]value{receiver}, args...) {
 		result.fromCaller = result.fromCaller || v.decidedByCaller() && dbapi.RoleOf(call.Owner) == dbapi.Other
 		if !result.number && v.any(func(a alt) bool {
-			return a.kind == lost || a.is(builder) || a.is(array) || a.kind == text && strings.ContainsAny(strings.TrimSpace(a.text), " \n")
+			return a.kind == lost || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || dbapi.IsFragment(a.text))
 		}) {
-			result.kind = lost
+			result.kind, result.unquotes = lost, result.unquotes || v.any(unquotes)
 		}
 	}
 	return one(result)
 }
+
+func unquotes(a alt) bool { return a.unquotes || a.kind == text && dbapi.LeavesLiteral(a.text) }
 
 // sharedMark is the text of data that was fetched from where operations keep their connection.
 const sharedMark = "shared"

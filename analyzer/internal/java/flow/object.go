@@ -14,6 +14,7 @@ const (
 	// instance is an object of one of the application's classes, or one that existed on entry.
 	instance objectKind = iota
 	array
+	list
 	builder
 	closure
 	connection
@@ -239,7 +240,11 @@ func (r *run) loadElement(o *object, at value) value {
 			v = join(v, r.load(o, s))
 		}
 	}
-	if r.fates[o.origin].tainted {
+	switch {
+	case !r.fates[o.origin].tainted:
+	case o.kind == list:
+		v = join(v, r.fromLibrary(program.Type{}))
+	default:
 		v = join(v, untraced(program.Type{}, false))
 	}
 	return v

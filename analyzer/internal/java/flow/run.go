@@ -25,6 +25,7 @@ type Engine struct {
 	writerRuns  map[*program.Method]*run
 	depth       int
 	generalRuns map[*program.Method]*run
+	collectors  map[*program.Field]bool
 	sprawling   map[*program.Method]bool
 	varargs     map[*program.Call]*program.Array
 	// changers and users are the methods that lead to a change or a use of each field.
@@ -36,7 +37,7 @@ func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites) *Engine {
 	return &Engine{
 		program: p, api: api, sites: sites,
 		summaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, varargs: map[*program.Call]*program.Array{},
-		generalRuns: map[*program.Method]*run{}, sprawling: map[*program.Method]bool{},
+		generalRuns: map[*program.Method]*run{}, sprawling: map[*program.Method]bool{}, collectors: map[*program.Field]bool{},
 		changers: map[*program.Field]map[*program.Method]bool{}, users: map[*program.Field]map[*program.Method]bool{},
 	}
 }
@@ -147,6 +148,8 @@ type run struct {
 	writes    map[*program.Field][]write
 	published []publication
 	skipped   map[*program.Method]bool
+	// leaked is set once a piece of SQL has gone to a library, which may hand it back.
+	leaked bool
 	// attributes holds what was stored in the HTTP session, and under "" what was stored under an unknown name.
 	attributes map[string]value
 
@@ -154,8 +157,15 @@ type run struct {
 	included         []*program.Method
 	closures         []*object
 	begun, outliving map[*origin]bool
-	executions       []execution
-	recorded         map[string]bool
+	links            []link
+	// copies lists, for a statement that is kept in a field, the objects that stand for it under each holder.
+	copies map[*origin][]*object
+	// deferred is above 0 in code that a library may run at any later time.
+	deferred int
+	// finishing counts the finally blocks in progress.
+	finishing  int
+	executions []execution
+	recorded   map[string]bool
 	// stored collects the values of fields, if the run is for a summary.
 	stored map[*program.Field]value
 }
@@ -171,14 +181,14 @@ func (e *Engine) newRun() *run {
 		borrowed: &object{origin: &origin{kind: connection, prior: true}},
 		fates:    map[*origin]fate{}, writes: map[*program.Field][]write{}, skipped: map[*program.Method]bool{},
 		attributes: map[string]value{}, releasing: map[*object]bool{},
-		begun: map[*origin]bool{}, outliving: map[*origin]bool{}, recorded: map[string]bool{},
+		begun: map[*origin]bool{}, outliving: map[*origin]bool{}, recorded: map[string]bool{}, copies: map[*origin][]*object{},
 	}
 }
 
 func (r *run) root(m *program.Method) {
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
-		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" || r.general {
+		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" || r.general || isGivenSQL(m, i) {
 			args[i] = untraced(p.Type, !r.general)
 		}
 	}
@@ -197,6 +207,15 @@ func (r *run) root(m *program.Method) {
 			r.releaseObject(o, keeps)
 		}
 	}
+}
+
+// isGivenSQL reports whether some caller passes a piece of SQL as the parameter.
+func isGivenSQL(m *program.Method, parameter int) bool {
+	return m.Params[parameter].Type.Named("String") && slices.ContainsFunc(m.Callers, func(caller *program.Method) bool {
+		return slices.ContainsFunc(caller.Calls, func(call *program.Call) bool {
+			return parameter < len(call.Args) && slices.Contains(call.Targets, m) && dbapi.PassesFragment(call.Args[parameter])
+		})
+	})
 }
 
 func (r *run) set(c cell, v value) {

@@ -11,6 +11,8 @@ const (
 	maxUnrolled = 128
 	// maxRounds is how many rounds of any other loop pass before its values are generalised.
 	maxRounds = 2
+	// maxFinishing is how deep finally blocks nest before their ways out are no longer told apart.
+	maxFinishing = 3
 )
 
 type jump struct {
@@ -185,8 +187,25 @@ func (r *run) try(s *program.Try) {
 	}
 	finish := func(from *state) *state {
 		r.state = from
+		r.finishing++
 		r.exec(s.Finally)
+		r.finishing--
 		return r.state
+	}
+	if s.Finally != nil && r.finishing >= maxFinishing {
+		// Run once for each way out, nested finally blocks would take exponential time.
+		all := r.join(thrown, done)
+		for _, j := range jumps {
+			all = r.join(all, j.state)
+		}
+		all = finish(all)
+		for _, j := range jumps {
+			r.leave(j.label, all)
+		}
+		if done == nil {
+			r.state = nil
+		}
+		return
 	}
 	// An exception goes on after the finally block, whose writes r.thrown has then seen.
 	finish(thrown)

@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +17,7 @@ func (r *run) spell(o operand) value {
 	if o.count(text) == len(o.value) {
 		return o.value
 	}
+	r.inspect(o.value)
 	return o.each(func(a alt) value {
 		h := sqltext.Hole{Kind: sqltext.DataHole, Value: a.sql(), FromCaller: one(a).decidedByCaller()}
 		switch {
@@ -33,6 +33,8 @@ func (r *run) spell(o operand) value {
 			return r.builderText(a.object)
 		case a.kind == atLeast, a.kind == generatedKey, a.number, a.form == sqltext.IntegerForm, o.t.Numeric():
 			h.Kind = sqltext.NumberHole
+		case a.unquotes:
+			h.Kind = sqltext.QuoteHole
 		case a.kind == lost, a.kind == ref, a.kind == integer, o.t.Named("StringBuilder", "StringBuffer"):
 			h.Kind, h.Value = sqltext.CodeHole, sqltext.Value{}
 		case a.kind == input && a.form != sqltext.StringForm && o.t.Known() && !o.t.Named("Object", "String"):
@@ -70,7 +72,7 @@ func (r *run) stringMethod(call *program.Call, receiver value, values []value) v
 		r.store(o, slot{kind: textSlot}, start, true)
 		return refValue(o)
 	case receiver.any(func(a alt) bool { return a.is(builder) }):
-		return r.builderMethod(name, receiver, args)
+		return r.builderMethod(call, receiver, args)
 	case call.Receiver == nil:
 		return r.staticString(call, args)
 	case name == "toString" && len(args) == 0, call.Owner.Class != nil && receiver.has(text) && call.Type().Named("String"):
@@ -78,10 +80,14 @@ func (r *run) stringMethod(call *program.Call, receiver value, values []value) v
 	case !call.Owner.Named("String") && !receiver.has(text):
 		return nil
 	}
+	if n := droppedAtEnd(call); n > 0 {
+		return dropLast(r.spell(operand{receiver, program.StringType}), n)
+	}
 	return r.instanceString(name, operand{receiver, program.StringType}, args)
 }
 
-func (r *run) builderMethod(name string, receiver value, args []operand) value {
+func (r *run) builderMethod(call *program.Call, receiver value, args []operand) value {
+	name, dropped := call.Name, droppedAtEnd(call)
 	change := func(f func(old value) value) value {
 		for _, a := range receiver {
 			if a.is(builder) {
@@ -98,6 +104,10 @@ func (r *run) builderMethod(name string, receiver value, args []operand) value {
 		return change(func(old value) value { return concat(old, r.spell(args[0])) })
 	case name == "insert" && len(args) == 2 && atStart:
 		return change(func(old value) value { return concat(r.spell(args[1]), old) })
+	case dropped > 0 && name == "substring":
+		return dropLast(r.spell(operand{value: receiver}), dropped)
+	case dropped > 0:
+		return change(func(old value) value { return dropLast(old, dropped) })
 	case name == "setLength" && atStart:
 		return change(func(value) value { return textValue("") })
 	case slices.Contains([]string{"length", "charAt", "indexOf", "lastIndexOf", "isEmpty", "ensureCapacity"}, name):
@@ -157,72 +167,4 @@ func (r *run) instanceString(name string, receiver operand, args []operand) valu
 		}
 	}
 	return nil
-}
-
-// edit applies a change to a string. What stood in its holes is no longer known to be an input.
-func edit(a alt, change func(string) string) value {
-	if a.kind != text {
-		a.fromCaller = one(a).decidedByCaller()
-		if a.kind != lost {
-			return one(alt{kind: data, fromCaller: a.fromCaller})
-		}
-		return one(a)
-	}
-	return textValue(change(mapHoles(a.text, func(h sqltext.Hole) sqltext.Hole {
-		if h.Kind != sqltext.NumberHole {
-			h.Value = sqltext.Value{}
-		}
-		return h
-	})))
-}
-
-func (r *run) replace(a alt, old string, with operand) value {
-	return r.spell(with).each(func(b alt) value {
-		v := edit(a, func(s string) string {
-			if strings.Count(s, old)*len(b.text) > maxTextSize {
-				return codeHole
-			}
-			return strings.ReplaceAll(s, old, b.text)
-		})
-		if strings.ContainsAny(old, "-0123456789") {
-			return v.timeless() // the pasted numbers change too
-		}
-		return v
-	})
-}
-
-var conversion = regexp.MustCompile(`%(?:(\d+)\$)?([-#+ 0,(<]*\d*(?:\.\d+)?)([tT]?[a-zA-Z%])`)
-
-// format models String.format for a pattern that is known.
-func (r *run) format(pattern operand, args []operand) value {
-	if len(args) == 1 && (args[0].t.Dims > 0 || args[0].any(func(a alt) bool { return a.is(array) })) {
-		return nil
-	}
-	return r.spell(pattern).each(func(a alt) value {
-		result, from, next := textValue(""), 0, 0
-		for _, at := range conversion.FindAllStringSubmatchIndex(a.text, -1) {
-			result, from = concat(result, textValue(a.text[from:at[0]])), at[1]
-			flags, verb, i := a.text[at[4]:at[5]], a.text[at[6]:at[7]], next
-			if at[2] >= 0 {
-				i, _ = strconv.Atoi(a.text[at[2]:at[3]])
-				i--
-			} else if verb != "%" && verb != "n" && !strings.Contains(flags, "<") {
-				next++
-			}
-			piece := textValue(codeHole)
-			switch {
-			case verb == "%":
-				piece = textValue("%")
-			case verb == "n":
-				piece = textValue("\n")
-			case i < 0 || i >= len(args):
-			case flags == "" && (verb == "s" || verb == "d"):
-				piece = r.spell(args[i])
-			case verb == "f" || verb == "d" || verb == "b":
-				piece = textValue(hole(sqltext.Hole{Kind: sqltext.NumberHole}))
-			}
-			result = concat(result, piece)
-		}
-		return concat(result, textValue(a.text[from:]))
-	})
 }

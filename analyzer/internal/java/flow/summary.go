@@ -33,7 +33,7 @@ func (e *Engine) summary(f *program.Field) value {
 	defer func() { e.depth-- }()
 
 	// Libraries fill beans by reflection, but not the classes that hold the SQL.
-	closed := !f.Injected && (f.Static || f.Final && f.Initial != nil || e.sites.HoldsSQL(f.Class))
+	closed := !f.Injected && (f.Static || f.Final && f.Initial != nil || e.sites.HoldsSQL(f.Class) && !f.Type.Numeric())
 	v := value{}
 	for _, m := range f.Writers {
 		v = join(v, e.assigned(f, m, closed, 0))
@@ -41,11 +41,32 @@ func (e *Engine) summary(f *program.Field) value {
 	if !closed || len(f.Writers) == 0 {
 		v = join(v, unknown(f.Type))
 	}
+	if v.has(data) && e.collectsSQL(f) {
+		v = join(v, untraced(f.Type, false))
+	}
 	if f.Initial == nil && !f.Final {
 		v = join(v, zero(f.Type))
 	}
 	e.summaries[f] = v
 	return v
+}
+
+// collectsSQL reports whether pieces of SQL may have been put in a string or a collection that the field holds.
+func (e *Engine) collectsSQL(f *program.Field) bool {
+	collects, ok := e.collectors[f]
+	if !ok {
+		if f.Type.Named("String") {
+			for _, m := range f.Writers {
+				for i := range m.Params {
+					collects = collects || isGivenSQL(m, i)
+				}
+			}
+		} else {
+			collects = f.Type.Class == nil && dbapi.RoleOf(f.Type) == dbapi.Other && !f.Type.Numeric() && dbapi.HasFragment(f.Users)
+		}
+		e.collectors[f] = collects
+	}
+	return collects
 }
 
 func (e *Engine) worthKnowing(f *program.Field) bool {

@@ -141,7 +141,7 @@ func absorbs(general, s string) bool {
 
 func isList(s string) bool {
 	t := template(s)
-	return sqltext.IsList(t.Text) && !slices.ContainsFunc(t.Holes, func(h sqltext.Hole) bool { return h.Kind == sqltext.CodeHole })
+	return sqltext.IsList(t.Text) && !slices.ContainsFunc(t.Holes, func(h sqltext.Hole) bool { return h.Kind >= sqltext.CodeHole })
 }
 
 // widenTexts replaces the texts that extend a shorter one by that one and a hole. If the texts

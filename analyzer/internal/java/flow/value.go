@@ -41,6 +41,8 @@ type alt struct {
 	trimmed bool
 	// number marks data that prints as a number.
 	number bool
+	// unquotes marks lost text that may close a string literal.
+	unquotes bool
 	// fromCaller marks an unknown value that the callers of the analysed method may know.
 	fromCaller bool
 	object     *object

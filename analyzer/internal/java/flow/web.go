@@ -6,8 +6,13 @@ import (
 	"elia/analyzer/model"
 )
 
+// ownSessionMark is the text of the data that stands for the operation's own HTTP session.
+const ownSessionMark = "session"
+
 // web models the inputs that come with an HTTP request.
-func (r *run) web(call *program.Call, effect dbapi.Effect, args []value) value {
+func (r *run) web(call *program.Call, effect dbapi.Effect, receiver value, args []value) value {
+	// An application can keep other users' sessions in a list.
+	foreign := effect.Op == dbapi.Attribute && receiver.any(func(a alt) bool { return a.kind != input && a.text != ownSessionMark })
 	names := one(alt{kind: data})
 	if len(args) > 0 {
 		names = args[0]
@@ -19,7 +24,7 @@ func (r *run) web(call *program.Call, effect dbapi.Effect, args []value) value {
 		switch {
 		case effect.Op == dbapi.SetAttribute:
 			r.setAttribute(name.text, args)
-		case name.text == "" || r.general:
+		case name.text == "" || r.general || foreign || r.deferred > 0 && effect.Op == dbapi.Attribute:
 		case effect.Op == dbapi.Parameter:
 			return inputValue(name.text, model.FromRequest, program.StringType)
 		case !r.skippedAny(r.sites.SetsAttributes):

@@ -303,7 +303,7 @@ func (l *lowerer) instanceOf(n *syntax.Node) Expr {
 		t := l.typeOf(n.Get("right"))
 		block = append(block, set(l.declareVar(name.Text, t), &Cast{typed{t}, &Local{subject}}))
 	}
-	return &Sequence{block, unknown(BooleanType)}
+	return &Sequence{block, &Test{typed{BooleanType}, &Local{subject}, l.typeOf(n.Get("right"))}}
 }
 
 func (l *lowerer) array(n *syntax.Node, t Type) Expr {

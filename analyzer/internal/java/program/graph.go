@@ -38,6 +38,9 @@ func (p *Program) link() {
 		for _, call := range m.Calls {
 			call.Targets = k.targets(call)
 			m.Callees = append(m.Callees, call.Targets...)
+			if call.Kind == New && call.Owner.Class != nil {
+				m.Callees = append(m.Callees, call.Owner.Class.Callbacks()...)
+			}
 		}
 	}
 	for _, m := range p.Methods {
@@ -90,6 +93,21 @@ func (k linker) targets(call *Call) []*Method {
 		}
 	}
 	return distinct(targets)
+}
+
+var callbackNames = []string{"run", "call", "accept", "apply", "get", "test", "compute", "invoke", "iterator", "hasNext", "next"}
+
+// Callbacks returns the methods through which the JDK runs an instance as a task, a function or a sequence.
+func (c *Class) Callbacks() []*Method {
+	var found []*Method
+	if c.Type().HasLibraryAncestor() {
+		for _, name := range callbackNames {
+			found = append(found, slices.DeleteFunc(c.Type().methods(name), func(m *Method) bool {
+				return m.Body == nil || m.Static || m.Private || name == "get" && len(m.Params) > 0
+			})...)
+		}
+	}
+	return found
 }
 
 // Functional reports whether the call would run the body of a lambda, if its receiver is one.

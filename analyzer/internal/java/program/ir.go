@@ -65,6 +65,12 @@ type (
 		typed
 		Operand Expr
 	}
+	// Test is instanceof.
+	Test struct {
+		typed
+		Operand Expr
+		Against Type
+	}
 	// Array creates an array. Size is nil if Elements are given.
 	Array struct {
 		typed

@@ -96,7 +96,7 @@ type Field struct {
 	Name          string
 	Type          Type
 	Static, Final bool
-	// Injected is set if an annotation may let a framework assign the field.
+	// Injected is set if a framework or a page may assign the field.
 	Injected bool
 	// Writers are the methods that assign the field, and Users those that mention it.
 	Writers, Users []*Method
@@ -135,7 +135,7 @@ type Method struct {
 	Body Stmt
 	// Calls are those of the body itself, not of the lambdas and classes in it.
 	Calls []*Call
-	// Callees and Callers also link a method to the lambdas and anonymous classes that it creates.
+	// Callees and Callers also link a method to the lambdas and callbacks that it creates.
 	Callees, Callers []*Method
 	// Parent is the method in which a lambda or a local class is written.
 	Parent *Method

@@ -41,7 +41,7 @@ func (l *lowerer) statement(n *syntax.Node) Stmt {
 	case "yield_statement":
 		return l.yielding(n.At(0))
 	case "throw_statement":
-		return Block{&Eval{l.expr(n.At(0))}, &Jump{}}
+		return Block{&Eval{unknown(Type{}, l.expr(n.At(0)))}, &Jump{}}
 	case "synchronized_statement":
 		return Block{&Eval{l.expr(n.At(0))}, l.statement(n.Get("body"))}
 	case "assert_statement":
@@ -145,6 +145,14 @@ func (l *lowerer) forEach(n *syntax.Node, body func() Stmt) Stmt {
 	element := l.declareVar(n.Get("name").String(), withDims(l.typeOf(n.Get("type")), n.Get("dimensions")))
 	if !element.Type.Known() {
 		element.Type = all.Type.Element()
+	}
+	if all.Type.Class != nil && all.Type.Dims == 0 {
+		iterator := l.invoke(n, value, "iterator", nil)
+		all.Type = iterator.Type()
+		return Block{set(all, iterator), &Loop{
+			Cond: l.invoke(n, &Local{all}, "hasNext", nil),
+			Body: Block{set(element, l.invoke(n, &Local{all}, "next", nil)), body()},
+		}}
 	}
 	next := &Index{typed{element.Type}, &Local{all}, &Assign{Target: &Local{i}, Op: "+", Value: integer(1), Post: true}}
 	return Block{set(all, value), set(i, integer(0)), &Loop{

@@ -1,0 +1,87 @@
+package dbapi
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/program"
+)
+
+var sqlWords = regexp.MustCompile(`java\.sql|(?i:statement|connection|execute|commit|jdbc|entityManager|\b(?:select|insert|update|delete)\s)`)
+
+// MayHoldSQL reports whether text that could not be analysed shows any sign of database access.
+func MayHoldSQL(text string) bool { return sqlWords.MatchString(text) }
+
+var sqlStart = regexp.MustCompile(`(?is)^[\s(]*(?:select\s.*\bfrom\b|SELECT\s+\*|(?:insert|replace)\s+(?:ignore\s+)?into\b|update\s+\S+\s+(?:\w+\s+)?set\b|delete\s+from\b|\{\s*call\s)`)
+
+// looksLikeSQL reports whether the constant parts of an expression read as the start of a statement.
+func looksLikeSQL(e program.Expr) bool {
+	if t := e.Type(); t.Known() && !t.Named("String", "StringBuilder", "StringBuffer") {
+		return false
+	}
+	return sqlStart.MatchString(sketch(e, 0))
+}
+
+// sketch joins the literals that may be part of a string.
+func sketch(e program.Expr, depth int) string {
+	const maxDepth, maxParts = 3, 8
+	var parts []program.Expr
+	switch e := e.(type) {
+	case *program.Text:
+		return e.Value
+	case *program.Binary:
+		return sketch(e.Left, depth) + sketch(e.Right, depth)
+	case *program.Conditional:
+		return sketch(e.Then, depth)
+	case *program.Local:
+		parts = e.Var.Assigned
+	case *program.Select:
+		if e.Field.Initial != nil {
+			parts = []program.Expr{e.Field.Initial}
+		}
+	case *program.Call:
+		if len(e.Declared) == 0 && Passive(e) {
+			if parts = e.Args; e.Receiver != nil {
+				parts = append([]program.Expr{e.Receiver}, parts...)
+			}
+		}
+	}
+	if len(parts) == 0 && e.Type().Named("String") {
+		return "x"
+	}
+	var b strings.Builder
+	for _, part := range parts[:min(len(parts), maxParts)] {
+		if depth < maxDepth {
+			b.WriteString(sketch(part, depth+1))
+		}
+	}
+	return b.String()
+}
+
+var (
+	fragment = regexp.MustCompile(`(?is)\bselect\s.*\bfrom\b|\b(?:or|union)\s+\(?[\w.]+\s*(?:[=<>]|(?:is|in|like)\b)|^\s+(?:or|union)\s*$`)
+	leaving  = regexp.MustCompile(`(?i)['"][\s)]+(?:or|and|union)\s`)
+	control  = regexp.MustCompile(`(?i)^\s*(?:start\s+transaction\b.*|begin(?:\s+work)?|commit(?:\s+work)?|rollback(?:\s+work)?|set\s.*autocommit.*)\s*;?\s*$`)
+)
+
+// IsFragment reports whether text has SQL that would widen a statement if it were taken for one literal.
+func IsFragment(text string) bool {
+	return len(text) > len("or") && fragment.MatchString(text) && !strings.Contains(text, "</")
+}
+
+// LeavesLiteral reports whether text closes a string and goes on as SQL.
+func LeavesLiteral(text string) bool { return leaving.MatchString(text) }
+
+// PassesFragment reports whether an expression's literals include such SQL.
+func PassesFragment(e program.Expr) bool { return IsFragment(sketch(e, 0)) }
+
+// HasFragment reports whether one of the methods has such SQL in a literal.
+func HasFragment(methods []*program.Method) bool {
+	return slices.ContainsFunc(methods, func(m *program.Method) bool {
+		return slices.ContainsFunc(m.Strings, func(s program.Located) bool { return PassesFragment(s.Expr) })
+	})
+}
+
+// IsControl reports whether a statement only begins or ends a transaction.
+func IsControl(text string) bool { return control.MatchString(text) }

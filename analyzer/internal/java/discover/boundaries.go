@@ -1,0 +1,81 @@
+package discover
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+)
+
+// style is how an application delimits its database transactions.
+type style struct {
+	// opens, commits and closes hold the methods that lead to each.
+	opens, commits, closes map[*program.Method]bool
+	// manual is set if a transaction on a shared connection can span methods.
+	manual bool
+	// ambient is set if a filter or proxy spans one around calls that the call graph does not show.
+	ambient bool
+}
+
+var dispatchers = []string{"doFilter", "invoke", "invokeSuper", "proceed", "service"}
+
+func (f *finder) findStyle(demarcators []*program.Method) style {
+	s := style{opens: f.sites.Reaching(dbapi.Open), commits: f.sites.Reaching(dbapi.Commit), closes: f.sites.Reaching(dbapi.Close)}
+	delimiters := f.sites.Doing(dbapi.AutoCommit, dbapi.Commit, dbapi.Rollback)
+	for _, m := range f.Program.Methods {
+		if f.sites.RunsSQL(m) && slices.ContainsFunc(m.Strings, func(s program.Located) bool {
+			literal, ok := s.Expr.(*program.Text)
+			return ok && dbapi.IsControl(literal.Value)
+		}) {
+			delimiters, s.manual = append(delimiters, m), s.manual || f.idle[m] == "" && f.trace(m).Shared
+		}
+	}
+	for _, m := range slices.Concat(delimiters, demarcators) {
+		s.manual = s.manual || f.idle[m] == "" && f.trace(m).Demarcates
+	}
+	delimiting := program.Reach(delimiters, program.Callers)
+	for _, m := range f.Program.Methods {
+		s.ambient = s.ambient || delimiting[m] && f.idle[m] == "" && !dbapi.Delegates(m) && slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+			return len(call.Declared) == 0 && slices.Contains(dispatchers, call.Name)
+		})
+	}
+	return s
+}
+
+// demarcators lists the methods that run SQL and open, begin or end a transaction themselves or through SQL-free callees.
+func (f *finder) demarcators() []*program.Method {
+	delimiting := program.Reach(f.sites.Doing(dbapi.Open, dbapi.AutoCommit, dbapi.Commit, dbapi.Rollback), func(m *program.Method) []*program.Method {
+		if f.sites.RunsSQL(m) {
+			return nil
+		}
+		return f.sites.Callers(m)
+	})
+	return slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool {
+		return m.Body == nil || !f.sites.RunsSQL(m) || !delimiting[m] && !transactional(m)
+	})
+}
+
+func transactional(m *program.Method) bool {
+	return m.Annotated("Transactional") || m.Annotated("TransactionAttribute") || m.Annotated("Stateless") || m.Annotated("Stateful")
+}
+
+// onlyDelimits reports whether all the SQL of a method is BEGIN, COMMIT and the like.
+func (f *finder) onlyDelimits(m *program.Method) bool {
+	executions := f.trace(m).Executions
+	return len(executions) > 0 && !slices.ContainsFunc(executions, func(e sqltext.Execution) bool { return !dbapi.IsControl(e.Text.Text) })
+}
+
+func (f *finder) isHelper(m *program.Method) bool {
+	t, s := f.trace(m), f.style
+	switch {
+	case t.Lent || t.TextFromCaller || f.onlyDelimits(m) || t.Shared && s.ambient:
+		return true
+	case transactional(m) || s.commits[m]:
+		return false
+	case t.LeavesOpen && !s.closes[m]:
+		return true
+	}
+	selfContained := s.opens[m] && s.closes[m]
+	return t.Shared && s.manual && !selfContained
+}

@@ -1,0 +1,125 @@
+package flow
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+)
+
+// edit applies a change to a string. What stood in its holes is no longer known to be an input.
+func edit(a alt, change func(string) string) value {
+	if a.kind != text {
+		a.fromCaller = one(a).decidedByCaller()
+		if a.kind != lost {
+			return one(alt{kind: data, fromCaller: a.fromCaller})
+		}
+		return one(a)
+	}
+	return textValue(change(mapHoles(a.text, func(h sqltext.Hole) sqltext.Hole {
+		if h.Kind != sqltext.NumberHole {
+			h.Value = sqltext.Value{}
+		}
+		return h
+	})))
+}
+
+func (r *run) replace(a alt, old string, with operand) value {
+	return r.spell(with).each(func(b alt) value {
+		if a.kind != text && (unquotes(b) || dbapi.IsFragment(b.text)) {
+			return one(alt{kind: lost, unquotes: unquotes(b)})
+		}
+		v := edit(a, func(s string) string {
+			if strings.Count(s, old)*len(b.text) > maxTextSize {
+				return codeHole
+			}
+			return strings.ReplaceAll(s, old, b.text)
+		})
+		if strings.ContainsAny(old, "-0123456789") {
+			return v.timeless() // the pasted numbers change too
+		}
+		return v
+	})
+}
+
+var conversion = regexp.MustCompile(`%(?:(\d+)\$)?([-#+ 0,(<]*\d*(?:\.\d+)?)([tT]?[a-zA-Z%])`)
+
+// format models String.format for a pattern that is known.
+func (r *run) format(pattern operand, args []operand) value {
+	if len(args) == 1 && (args[0].t.Dims > 0 || args[0].any(func(a alt) bool { return a.is(array) })) {
+		return nil
+	}
+	return r.spell(pattern).each(func(a alt) value {
+		result, from, next := textValue(""), 0, 0
+		for _, at := range conversion.FindAllStringSubmatchIndex(a.text, -1) {
+			result, from = concat(result, textValue(a.text[from:at[0]])), at[1]
+			flags, verb, i := a.text[at[4]:at[5]], a.text[at[6]:at[7]], next
+			if at[2] >= 0 {
+				i, _ = strconv.Atoi(a.text[at[2]:at[3]])
+				i--
+			} else if verb != "%" && verb != "n" && !strings.Contains(flags, "<") {
+				next++
+			}
+			piece := textValue(codeHole)
+			switch {
+			case verb == "%":
+				piece = textValue("%")
+			case verb == "n":
+				piece = textValue("\n")
+			case i < 0 || i >= len(args):
+			case flags == "" && (verb == "s" || verb == "d"):
+				piece = r.spell(args[i])
+			case verb == "f" || verb == "d" || verb == "b":
+				piece = textValue(hole(sqltext.Hole{Kind: sqltext.NumberHole}))
+			}
+			result = concat(result, piece)
+		}
+		return concat(result, textValue(a.text[from:]))
+	})
+}
+
+// droppedAtEnd returns n if the call cuts the last n characters off its receiver, as in
+// s.substring(0, s.length() - n), and otherwise 0.
+func droppedAtEnd(call *program.Call) int {
+	var end program.Expr
+	switch args := call.Args; {
+	case len(args) == 1 && (call.Name == "deleteCharAt" || call.Name == "setLength"):
+		end = args[0]
+	case len(args) == 2 && call.Name == "substring":
+		if start, ok := args[0].(*program.Int); ok && start.Value == 0 {
+			end = args[1]
+		}
+	}
+	difference, ok := end.(*program.Binary)
+	if !ok || difference.Op != "-" {
+		return 0
+	}
+	length, _ := difference.Left.(*program.Call)
+	n, _ := difference.Right.(*program.Int)
+	if length == nil || n == nil || length.Name != "length" || call.Name == "deleteCharAt" && n.Value != 1 {
+		return 0
+	}
+	measured, _ := length.Receiver.(*program.Local)
+	if edited, _ := call.Receiver.(*program.Local); measured == nil || edited == nil || measured.Var != edited.Var {
+		return 0
+	}
+	return int(min(n.Value, maxTextSize))
+}
+
+func dropLast(texts value, n int) value {
+	return texts.each(func(a alt) value {
+		// A list that loses its last separator is still a list.
+		if strings.HasSuffix(a.text, listHole) && n <= len(", ") {
+			return one(a)
+		}
+		keep := len(a.text) - n
+		if keep < 0 || strings.ContainsFunc(a.text[keep:], func(c rune) bool { return c >= utf8.RuneSelf }) {
+			return textValue(outsideQuotes(cut(a.text, max(len(a.text)-utf8.UTFMax*n, 0))) + codeHole)
+		}
+		return textValue(a.text[:keep])
+	})
+}

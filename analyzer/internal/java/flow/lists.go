@@ -1,0 +1,35 @@
+package flow
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/program"
+)
+
+// listMethod models a list that is only appended to and read, as one that gathers a statement's
+// values is. It returns nil for any other call, which releases the list.
+func (r *run) listMethod(call *program.Call, receiver value, args []value) value {
+	if call.Kind == program.New && call.Owner.Named("ArrayList", "LinkedList") && len(args) == 0 {
+		o := r.allocate(call, origin{kind: list})
+		r.store(o, slot{kind: lengthSlot}, intValue(0), true)
+		return refValue(o)
+	}
+	a, ok := receiver.only(ref)
+	if !ok || !a.is(list) || r.fates[a.object.origin].exposed {
+		return nil
+	}
+	size := r.length(receiver)
+	switch name := call.Name; {
+	case name == "add" && len(args) == 1:
+		r.storeElement(a.object, size, args[0], true)
+		r.store(a.object, slot{kind: lengthSlot}, r.binary("+", operand{size, program.IntType}, operand{intValue(1), program.IntType}, program.IntType), true)
+		return unknown(program.BooleanType)
+	case name == "get" && len(args) == 1:
+		return r.loadElement(a.object, args[0])
+	case name == "size":
+		return size
+	case slices.Contains([]string{"isEmpty", "contains"}, name):
+		return unknown(program.BooleanType)
+	}
+	return nil
+}
