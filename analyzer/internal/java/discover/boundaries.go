@@ -34,7 +34,12 @@ func (f *finder) findStyle(demarcators []*program.Method) style {
 	for _, m := range slices.Concat(delimiters, demarcators) {
 		s.manual = s.manual || f.idle[m] == "" && f.trace(m).Demarcates
 	}
-	delimiting := program.Reach(delimiters, program.Callers)
+	delimiting := program.Reach(delimiters, func(m *program.Method) []*program.Method {
+		if f.sites.RunsSQL(m) && !f.onlyDelimits(m) {
+			return nil // it delimits a transaction of its own
+		}
+		return f.sites.Callers(m)
+	})
 	for _, m := range f.Program.Methods {
 		s.ambient = s.ambient || delimiting[m] && f.idle[m] == "" && !dbapi.Delegates(m) && slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
 			return len(call.Declared) == 0 && slices.Contains(dispatchers, call.Name)

@@ -3,7 +3,6 @@ package flow
 import (
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/sqltext"
 )
@@ -24,7 +23,7 @@ func (r *run) release(v value, how reach) {
 		switch {
 		case a.kind == ref, a.kind == input && (how == rewrites || a.form == sqltext.BytesForm):
 			r.releaseObject(r.holder(a), how)
-		case !r.leaked && a.kind == text && dbapi.IsFragment(a.text):
+		case !r.leaked && a.kind == text && r.engine.isFragment(a.text):
 			r.leaked = true
 			r.facts++
 		}

@@ -89,7 +89,7 @@ func (r *run) libraryResult(call *program.Call, receiver value, args []value) va
 	for _, v := range append([]value{receiver}, args...) {
 		result.fromCaller = result.fromCaller || v.decidedByCaller() && dbapi.RoleOf(call.Owner) == dbapi.Other
 		if !result.number && v.any(func(a alt) bool {
-			return a.kind == lost || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || dbapi.IsFragment(a.text))
+			return a.kind == lost || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || r.engine.isFragment(a.text))
 		}) {
 			result.kind, result.unquotes = lost, result.unquotes || v.any(unquotes)
 		}

@@ -25,6 +25,7 @@ type Engine struct {
 	writerRuns  map[*program.Method]*run
 	depth       int
 	generalRuns map[*program.Method]*run
+	fragments   map[string]bool
 	collectors  map[*program.Field]bool
 	sprawling   map[*program.Method]bool
 	varargs     map[*program.Call]*program.Array
@@ -37,7 +38,7 @@ func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites) *Engine {
 	return &Engine{
 		program: p, api: api, sites: sites,
 		summaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, varargs: map[*program.Call]*program.Array{},
-		generalRuns: map[*program.Method]*run{}, sprawling: map[*program.Method]bool{}, collectors: map[*program.Field]bool{},
+		generalRuns: map[*program.Method]*run{}, sprawling: map[*program.Method]bool{}, fragments: map[string]bool{}, collectors: map[*program.Field]bool{},
 		changers: map[*program.Field]map[*program.Method]bool{}, users: map[*program.Field]map[*program.Method]bool{},
 	}
 }
@@ -54,6 +55,15 @@ func (e *Engine) mayUse(f *program.Field) map[*program.Method]bool {
 		e.users[f] = program.Reach(f.Users, program.Callers)
 	}
 	return e.users[f]
+}
+
+func (e *Engine) isFragment(text string) bool {
+	is, ok := e.fragments[text]
+	if !ok {
+		is = dbapi.IsFragment(text)
+		e.fragments[text] = is
+	}
+	return is
 }
 
 // Trace is what one method does with the database.
