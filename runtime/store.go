@@ -1,0 +1,75 @@
+package runtime
+
+import (
+	"context"
+	"database/sql"
+)
+
+// Store is one server's database. Packages sqlite and mariadb implement it, and only a [Node] calls it.
+type Store interface {
+	// Kind names the form of the changes that the store captures, with its version. All servers must agree on it.
+	Kind() string
+	// Prepare readies the database, and is safe to repeat. It fails, naming each one, if there are
+	// tables whose changes it cannot ship. Tables whose names start with "elia_" are never shipped.
+	Prepare(ctx context.Context, setup Setup) error
+	// Begin starts a SERIALIZABLE transaction that ends with ctx. The database must hold its locks
+	// until it ends, so that transactions are serialised in the order in which they come to commit.
+	Begin(ctx context.Context, mode Mode) (Tx, error)
+	// Classify tells what an error of the database means.
+	Classify(err error) Failure
+}
+
+// Setup is what a store must know before it serves.
+type Setup struct {
+	// Each id that the database generates must have the remainder Server when divided by Servers.
+	Server  Server
+	Servers int
+	// Tables are the CREATE TABLE IF NOT EXISTS statements of the runtime's own tables.
+	Tables []string
+}
+
+// Mode tells what a transaction is for.
+type Mode uint8
+
+// The modes.
+const (
+	// ReadOnly transactions fail if they write.
+	ReadOnly Mode = iota
+	// ReadWrite transactions write what stays on this server.
+	ReadWrite
+	// Capture transactions record their changes.
+	Capture
+	// Replay transactions apply other servers' changes. Triggers and foreign keys do not fire in them.
+	Replay
+)
+
+// Tx is a transaction of a store.
+type Tx interface {
+	// SQL returns the transaction as an operation uses it. Committing through it fails, and rolls back.
+	SQL() *sql.Tx
+	// Err returns the error with which the database has rolled the transaction back, if it has.
+	// Every later statement fails with it too, so an operation that ignores an error commits nothing.
+	Err() error
+	// Changes returns the rows that a Capture transaction has changed, with those of cascades and
+	// triggers: whole inserted rows, the keys of deleted ones, and the changed columns of updated ones.
+	Changes(ctx context.Context) ([]byte, error)
+	// Apply makes the changes of one transaction on another server. An insert overwrites, a missing
+	// row is no error, and a stale row that holds a unique value gives way.
+	Apply(ctx context.Context, changes []byte) error
+	// Commit returns once the transaction is durable.
+	Commit() error
+	// Rollback does nothing if the transaction has ended.
+	Rollback()
+}
+
+// Failure is a kind of error of a database.
+type Failure uint8
+
+// The kinds of failure.
+const (
+	OtherFailure Failure = iota
+	// Conflict is a deadlock or a lock that was not granted in time. Running the transaction again may succeed.
+	Conflict
+	// DuplicateKey is the violation of a primary or unique key.
+	DuplicateKey
+)
