@@ -1,0 +1,248 @@
+package belt
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// Config describes one life of one server.
+type Config struct {
+	Server, Servers int
+	Identity        Identity
+	// Checkpoint is that of the last Apply that committed, or empty.
+	Checkpoint []byte
+	// PartSize is the most bytes of a turn that go in one entry.
+	PartSize int
+	// Patience is the number of ticks after which an entry is sent again, a silent server is skipped,
+	// and a slow Apply counts as failing.
+	Patience int
+}
+
+// maxBacklog is the number of unapplied turns at which the machine wants no more entries.
+const maxBacklog = 64
+
+// Machine is one server's part in the protocol.
+type Machine struct {
+	Config
+	token   token
+	actions []Action
+	now     int
+
+	joined, stopping, ended bool
+	queued                  bool
+
+	// restored and applied are what the database held at the start, and holds now.
+	restored, applied Mark
+	// backlog lists the turns that have ended and are not applied. An Apply is under way for the first applying of them.
+	backlog  []endedTurn
+	applying int
+	// failing is set from a failed Apply to the next that succeeds. applyAt is when the last one began or failed.
+	failing bool
+	applyAt int
+
+	holding *holding
+	sent    intent
+	sentAt  int
+	// offerAt is when the token was offered to the first in line, and ackedAt when all that was applied had last been reported.
+	offerAt, ackedAt int
+	trimmed          uint64
+}
+
+type endedTurn struct {
+	Turn
+	mark       Mark
+	checkpoint []byte
+}
+
+// New returns a machine that is about to join the belt.
+func New(config Config) (*Machine, error) {
+	t, err := restore(config.Checkpoint, config.Servers)
+	if err != nil {
+		return nil, fmt.Errorf("the stored place in the log is unusable: %w", err)
+	}
+	m := &Machine{Config: config, token: t, restored: t.Mark, applied: t.Mark}
+	m.checkIdentity()
+	m.advance()
+	return m, nil
+}
+
+// Actions returns what has become due since the last call.
+func (m *Machine) Actions() []Action {
+	actions := m.actions
+	m.actions = nil
+	return actions
+}
+
+// Next is the number of the entry that the machine needs next.
+func (m *Machine) Next() uint64 { return m.token.Entry + 1 }
+
+// Full reports whether the caller should deliver no more until an Apply succeeds.
+func (m *Machine) Full() bool { return len(m.backlog) >= maxBacklog }
+
+// Deliver hands over an entry of the log. Any but the next is ignored.
+func (m *Machine) Deliver(number uint64, data []byte) {
+	if m.ended || number != m.Next() {
+		return
+	}
+	e, err := decodeEntry(data, m.Servers)
+	if err != nil {
+		m.halt(fmt.Errorf("entry %d of the log is unusable: %w", number, err))
+		return
+	}
+	offer := m.offer()
+	if turn, ok := m.token.read(e); ok {
+		m.backlog = append(m.backlog, endedTurn{turn, m.token.Mark, m.token.checkpoint()})
+		if m.holding != nil && m.holding.turn == turn.Number {
+			m.endHolding(turn)
+		}
+	}
+	if m.offer() != offer {
+		m.offerAt = m.now
+	}
+	if e.server == m.Server && e.life < m.Identity.Life && e.applied.Turn > m.restored.Turn && e.kind != hello {
+		m.halt(fmt.Errorf("the server once applied turn %d, and its database is at turn %d: it has lost data", e.applied.Turn, m.restored.Turn))
+	}
+	m.checkIdentity()
+	m.advance()
+}
+
+// offer identifies the wait for one server to take the token.
+func (m *Machine) offer() intent {
+	if t := &m.token; t.holder == nobody && len(t.line) > 0 {
+		return intent{skip, t.Turn, t.line[0]}
+	}
+	return intent{}
+}
+
+func (m *Machine) checkIdentity() {
+	switch known := m.token.members[m.Server]; {
+	case known.Identity == m.Identity:
+		if !m.joined {
+			m.joined = true
+			m.emit(Joined{})
+		}
+		if known.left {
+			m.emit(Left{})
+			m.ended = true
+		}
+	case known.Database != 0 && known.Database != m.Identity.Database:
+		m.halt(errors.New("another database has joined the log under this server's number"))
+	case known.Life >= m.Identity.Life:
+		m.halt(errors.New("another process has started as this server, or its database is an old copy"))
+	}
+}
+
+// SetQueued reports whether operations are waiting for the token.
+func (m *Machine) SetQueued(queued bool) {
+	m.queued = queued
+	m.advance()
+}
+
+// Tick advances the clock.
+func (m *Machine) Tick() {
+	m.now++
+	if floor := m.token.appliedByAll(); m.now%m.Patience == 0 && floor.Turn > m.trimmed {
+		m.trimmed = floor.Turn
+		m.emit(Trim{floor})
+	}
+	m.advance()
+}
+
+// Stop leaves the belt once the current turn, if the server has one, is published.
+func (m *Machine) Stop() {
+	m.stopping = true
+	m.advance()
+}
+
+// Applied reports that the last Apply committed.
+func (m *Machine) Applied() {
+	m.applied = m.backlog[m.applying-1].mark
+	m.backlog, m.applying, m.failing = slices.Delete(m.backlog, 0, m.applying), 0, false
+	m.advance()
+}
+
+// ApplyFailed reports that the last Apply may not have committed. A later one covers its turns again.
+func (m *Machine) ApplyFailed() {
+	m.applying, m.failing, m.applyAt = 0, true, m.now
+	m.advance()
+}
+
+func (m *Machine) emit(a Action) {
+	if !m.ended {
+		m.actions = append(m.actions, a)
+	}
+}
+
+func (m *Machine) halt(err error) {
+	m.emit(Halt{err})
+	m.ended = true
+}
+
+// advance emits whatever the state calls for.
+func (m *Machine) advance() {
+	if m.token.members[m.Server].applied == m.applied {
+		m.ackedAt = m.now
+	}
+	m.apply()
+	m.hold()
+	// What is wanted is sent at once, and again until the log shows that it is no longer needed.
+	if want := m.intent(); want != m.sent || m.now-m.sentAt >= m.Patience {
+		m.sent, m.sentAt = want, m.now
+		if want.kind != 0 {
+			m.send(entry{kind: want.kind, turn: m.token.Turn, target: want.target})
+		}
+	}
+}
+
+func (m *Machine) send(e entry) {
+	e.server, e.life, e.applied = m.Server, m.Identity.Life, m.applied
+	e.database, e.nonce = m.Identity.Database, m.Identity.Nonce
+	m.emit(Append{e.encode()})
+}
+
+func (m *Machine) apply() {
+	if m.applying > 0 || len(m.backlog) == 0 || m.failing && m.now == m.applyAt {
+		return
+	}
+	m.applying, m.applyAt = len(m.backlog), m.now
+	turns := make([]Turn, m.applying)
+	for i := range turns {
+		turns[i] = m.backlog[i].Turn
+	}
+	m.emit(Apply{turns, m.backlog[m.applying-1].checkpoint})
+}
+
+// fit reports whether the server could use the token without keeping others waiting.
+func (m *Machine) fit() bool {
+	stalled := m.applying > 0 && m.now-m.applyAt >= m.Patience
+	return m.queued && !m.stopping && !m.failing && !stalled && len(m.backlog) <= maxLag
+}
+
+// intent is an entry that the server wants in the log. turn is set where a new turn makes it a new wish.
+type intent struct {
+	kind   kind
+	turn   uint64
+	target int
+}
+
+func (m *Machine) intent() intent {
+	t, me := &m.token, m.Server
+	switch {
+	case !m.joined:
+		return intent{kind: hello}
+	case t.holder == me:
+		return intent{}
+	case m.stopping:
+		return intent{kind: leave}
+	case t.offeredTo(me) && m.fit():
+		return intent{request, t.Turn + 1, me}
+	case t.offeredTo(me), m.offer().kind == skip && t.inLine(me) && m.now-m.offerAt >= m.Patience:
+		return m.offer()
+	case !t.inLine(me) && m.fit():
+		return intent{kind: request}
+	case m.now-m.ackedAt >= m.Patience:
+		return intent{kind: ack, turn: t.members[me].applied.Turn}
+	}
+	return intent{}
+}

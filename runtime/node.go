@@ -1,0 +1,200 @@
+package runtime
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"elia/runtime/internal/belt"
+)
+
+// Node is one server of a cluster. It runs operations on its own database, and keeps that in step
+// with the others' global operations.
+type Node struct {
+	config  Config
+	journal *journal
+	planned map[*Transaction]bool
+
+	// life ends the background work. Its cause says why.
+	life       context.Context
+	end        context.CancelCauseFunc
+	background sync.WaitGroup
+	operations sync.WaitGroup
+	joined     chan struct{}
+	done       chan struct{}
+
+	mu       sync.Mutex
+	machine  *belt.Machine
+	stopping bool
+	queue    []*waiter
+	turn     *turn
+	// ran holds the turns that this node has run and not yet seen applied.
+	ran map[uint64]bool
+	// clock is the place of the next operation in the serial order.
+	clock Order
+	// reached is the latest position that an operation here is sure to see.
+	reached Position
+	// progress is closed and replaced whenever turns have been applied or one begins.
+	progress chan struct{}
+	floor    belt.Mark
+}
+
+// Start prepares the database, joins the belt, and returns a node that is ready for operations. It
+// waits for the log until ctx ends, which after that has no effect on the node.
+//
+// It refuses a database whose rows were placed under another plan, server number or count of servers.
+func Start(ctx context.Context, config Config) (*Node, error) {
+	n, err := start(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("cannot start server %d: %w", config.Server, err)
+	}
+	return n, nil
+}
+
+func start(ctx context.Context, config Config) (*Node, error) {
+	config, err := config.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	n := &Node{
+		config: config, journal: &journal{config.Store}, planned: map[*Transaction]bool{}, ran: map[uint64]bool{},
+		joined: make(chan struct{}), done: make(chan struct{}), progress: make(chan struct{}),
+	}
+	for i := range config.Table.Transactions {
+		n.planned[&config.Table.Transactions[i]] = true
+	}
+	stored, err := n.journal.open(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	partSize := config.Log.MaxEntry() - belt.MaxOverhead
+	if partSize < 1 {
+		return nil, fmt.Errorf("the log takes entries of only %d bytes", config.Log.MaxEntry())
+	}
+	n.machine, err = belt.New(belt.Config{
+		Server: int(config.Server), Servers: config.Table.Servers, Identity: stored.identity,
+		Checkpoint: stored.checkpoint, PartSize: partSize, Patience: patienceTicks,
+	})
+	if err != nil {
+		return nil, err
+	}
+	n.clock, n.reached = Order{turn: stored.visible, step: wholeTurn, server: config.Server}, Position(stored.visible)
+	n.life, n.end = context.WithCancelCause(context.WithoutCancel(ctx))
+	n.background.Go(n.read)
+	n.background.Go(n.tick)
+	n.background.Go(n.tidy)
+	go n.wind()
+	n.step(func(*belt.Machine) {})
+	select {
+	case <-n.joined:
+		return n, nil
+	case <-ctx.Done():
+		n.end(fmt.Errorf("no answer from the log: %w", context.Cause(ctx)))
+	case <-n.done:
+	}
+	<-n.done
+	return nil, context.Cause(n.life)
+}
+
+// wind waits for the node's end, and then for its background work.
+func (n *Node) wind() {
+	<-n.life.Done()
+	// Nothing starts new work after it has seen stopping and the end of life under the lock.
+	n.step(func(*belt.Machine) { n.stopping = true })
+	n.background.Wait()
+	close(n.done)
+}
+
+// Stop refuses new and queued operations, lets running ones finish, and hands the token on. If ctx
+// ends first, the node stops as if it had crashed, which loses nothing but may leave it with the token.
+func (n *Node) Stop(ctx context.Context) error {
+	n.step(func(m *belt.Machine) {
+		n.stopping = true
+		n.refuseWaiting()
+		m.Stop()
+	})
+	idle := make(chan struct{})
+	go func() {
+		n.operations.Wait()
+		close(idle)
+	}()
+	for _, finished := range []<-chan struct{}{idle, n.done} {
+		select {
+		case <-finished:
+		case <-ctx.Done():
+			n.end(fmt.Errorf("the node did not leave the belt in time, and global operations may wait for its restart: %w", context.Cause(ctx)))
+			<-n.done
+			if err := n.Err(); err != nil {
+				return err
+			}
+			return fmt.Errorf("operations were still running: %w", context.Cause(ctx))
+		}
+	}
+	return n.Err()
+}
+
+// Done is closed once the node has stopped, also if it did so by itself.
+func (n *Node) Done() <-chan struct{} { return n.done }
+
+// Err returns why the node has stopped. It is nil while the node runs, and after a clean Stop.
+func (n *Node) Err() error {
+	if err := context.Cause(n.life); !errors.Is(err, ErrStopped) {
+		return err
+	}
+	return nil
+}
+
+// stopped is the error of an operation that the node's end refuses or cuts short.
+func (n *Node) stopped() error {
+	if err := n.Err(); err != nil {
+		return fmt.Errorf("%w: %w", ErrStopped, err)
+	}
+	return ErrStopped
+}
+
+// Position returns the latest position that the node has reached.
+func (n *Node) Position() Position {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.reached
+}
+
+// await waits until the node has reached a position.
+func (n *Node) await(ctx context.Context, p Position) error {
+	for {
+		n.mu.Lock()
+		reached, progress := n.reached, n.progress
+		n.mu.Unlock()
+		if reached >= p {
+			return nil
+		}
+		select {
+		case <-progress:
+		case <-n.life.Done():
+			return n.stopped()
+		case <-ctx.Done():
+			return fmt.Errorf("waiting for position %d at %d: %w", p, reached, context.Cause(ctx))
+		}
+	}
+}
+
+// reach needs the lock.
+func (n *Node) reach(p Position) {
+	n.reached = max(n.reached, p)
+	close(n.progress)
+	n.progress = make(chan struct{})
+}
+
+// pause waits, and reports whether ctx is still alive.
+func pause(ctx context.Context, d time.Duration) bool {
+	timer := time.NewTimer(d)
+	defer timer.Stop()
+	select {
+	case <-timer.C:
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}

@@ -1,0 +1,148 @@
+package runtime
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"database/sql"
+	"errors"
+	"fmt"
+	"math"
+	mathrand "math/rand/v2"
+	"slices"
+	"strings"
+
+	"elia/runtime/internal/belt"
+)
+
+// storedFormat is the version of the runtime's tables, of the records in a turn, and of the routing function.
+const storedFormat = 1
+
+// placement is the row that says whose data a database holds.
+type placement struct {
+	server, servers int
+	plan, log       string
+	identity        belt.Identity
+	checkpoint      []byte
+	// visible is the latest turn of which the database holds anything.
+	visible uint64
+}
+
+// open checks that the database and the log belong to this server of this plan, and starts a new life in them.
+func (j *journal) open(ctx context.Context, config Config) (*placement, error) {
+	if err := j.store.Prepare(ctx, Setup{config.Server, config.Table.Servers, journalTables}); err != nil {
+		return nil, err
+	}
+	want := placement{server: int(config.Server), servers: config.Table.Servers, plan: spellPlan(config.Table)}
+	var stored *placement
+	load := func(tx Tx) (err error) {
+		if stored, err = loadPlacement(ctx, tx.SQL()); err != nil || stored == nil {
+			return err
+		}
+		return stored.admits(want)
+	}
+	// A database that does not fit must not leave its plan on a new log.
+	if err := j.write(ctx, ReadOnly, load); err != nil {
+		return nil, err
+	}
+	var err error
+	if want.log, err = attach(ctx, config, want.plan); err != nil {
+		return nil, err
+	}
+	err = j.write(ctx, Replay, func(tx Tx) error {
+		if err := load(tx); err != nil {
+			return err
+		}
+		if stored != nil {
+			stored.identity.Life++
+			_, err := tx.SQL().ExecContext(ctx, "UPDATE elia_server SET life = ? WHERE id = 1", stored.identity.Life)
+			return err
+		}
+		stored, want.identity = &want, belt.Identity{Database: 1 + mathrand.Uint64N(math.MaxInt64), Life: 1}
+		_, err := tx.SQL().ExecContext(ctx,
+			"INSERT INTO elia_server (id, format, server, servers, plan, log, identity, life, applied, sealed) VALUES (1, ?, ?, ?, ?, ?, ?, 1, 0, 0)",
+			storedFormat, want.server, want.servers, []byte(want.plan), []byte(want.log), want.identity.Database)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	stored.identity.Nonce = mathrand.Uint64()
+	return stored, nil
+}
+
+// loadPlacement returns nil for a database that no node has used.
+func loadPlacement(ctx context.Context, tx *sql.Tx) (*placement, error) {
+	var format int
+	switch err := tx.QueryRowContext(ctx, "SELECT format FROM elia_server WHERE id = 1").Scan(&format); {
+	case errors.Is(err, sql.ErrNoRows):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	case format != storedFormat:
+		return nil, fmt.Errorf("its tables have format %d, and this release reads format %d", format, storedFormat)
+	}
+	var p placement
+	var posted uint64
+	err := tx.QueryRowContext(ctx, `SELECT server, servers, plan, log, identity, life, applied, checkpoint,
+		(SELECT COALESCE(MAX(turn), 0) FROM elia_outbox) FROM elia_server WHERE id = 1`,
+	).Scan(&p.server, &p.servers, &p.plan, &p.log, &p.identity.Database, &p.identity.Life, &p.visible, &p.checkpoint, &posted)
+	p.visible = max(p.visible, posted)
+	return &p, err
+}
+
+func (p *placement) admits(want placement) error {
+	switch {
+	case p.servers != want.servers:
+		return fmt.Errorf("its rows were placed for %d servers, and the plan is for %d", p.servers, want.servers)
+	case p.server != want.server:
+		return fmt.Errorf("its database is that of server %d", p.server)
+	case p.plan != want.plan:
+		return fmt.Errorf("its rows were placed under another plan: %s", difference(p.plan, want.plan))
+	case want.log != "" && p.log != want.log:
+		return fmt.Errorf("%w: the database belongs to another log, or to one that was deleted", ErrLogMismatch)
+	}
+	return nil
+}
+
+// attach returns the label of the log, which says what its servers must have in common and tells it from any other.
+func attach(ctx context.Context, config Config, plan string) (string, error) {
+	digest := sha256.Sum256([]byte(plan))
+	common := fmt.Sprintf("format %d, %d servers, plan %x, store %s", storedFormat, config.Table.Servers, digest[:12], config.Store.Kind())
+	label, err := config.Log.Attach(ctx, common+"; "+rand.Text())
+	if err != nil {
+		return "", fmt.Errorf("cannot reach the log: %w", err)
+	}
+	if theirs, _, _ := strings.Cut(label, "; "); theirs != common {
+		return "", fmt.Errorf("the log is that of another cluster (%s), and this server has %s", theirs, common)
+	}
+	return label, nil
+}
+
+// spellPlan has a line for each transaction, with all that decides where and how it runs.
+func spellPlan(table *Table) string {
+	lines := make([]string, len(table.Transactions))
+	for i, t := range table.Transactions {
+		lines[i] = fmt.Sprintf("%q %s", t.Name, t.Class)
+		if t.Key != nil {
+			lines[i] += fmt.Sprintf(" key %q by %s", t.Key.Name, t.Key.Routing)
+		}
+		for _, guard := range t.Guard {
+			lines[i] += fmt.Sprintf(" guard %q by %s", guard.Name, guard.Routing)
+		}
+	}
+	slices.Sort(lines)
+	return strings.Join(lines, "\n")
+}
+
+// difference quotes the first line that each plan has and the other lacks.
+func difference(stored, given string) string {
+	var parts []string
+	for _, side := range [][3]string{{"that had ", stored, given}, {"this has ", given, stored}} {
+		lines, others := strings.Split(side[1], "\n"), strings.Split(side[2], "\n")
+		if i := slices.IndexFunc(lines, func(line string) bool { return !slices.Contains(others, line) }); i >= 0 {
+			parts = append(parts, side[0]+lines[i])
+		}
+	}
+	return strings.Join(parts, ", and ")
+}

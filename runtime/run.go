@@ -1,0 +1,138 @@
+package runtime
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+)
+
+// Operation is the body of a transaction. It must not commit or roll back: returning nil does the
+// one, and returning an error the other. After a deadlock it runs again, so it should have no
+// effect outside tx that cannot be repeated.
+type Operation func(ctx context.Context, tx *sql.Tx) error
+
+// Run runs an operation where and when its route says, on the caller's goroutine. A commutative or
+// local one runs at once. A global one waits for the token, and Run returns when its changes are
+// durable in the log.
+//
+// If do returns an error, Run returns that same error. See [ErrUnconfirmed] and the errors beside it for the others.
+func (n *Node) Run(ctx context.Context, route Route, do Operation, opts ...Option) (Reply, error) {
+	var o options
+	for _, option := range opts {
+		option(&o)
+	}
+	if err := n.check(route, o); err != nil {
+		return Reply{}, err
+	}
+	if !n.admit() {
+		return Reply{}, n.stopped()
+	}
+	defer n.operations.Done()
+	op := &operation{node: n, do: do, mode: ReadWrite}
+	if route.Transaction.ReadOnly {
+		op.mode = ReadOnly
+	} else if o.id != "" {
+		op.id = route.Transaction.Name + "\x00" + o.id
+	}
+	if route.Class == Global {
+		// The holder of the token has reached every position.
+		return n.runGlobal(ctx, op)
+	}
+	if o.after > 0 {
+		if err := n.await(ctx, o.after); err != nil {
+			return Reply{}, err
+		}
+	}
+	err := retryConflicts(ctx, n.config.Store, func() error { return op.attempt(ctx, op.commitLocal) })
+	return op.reply, err
+}
+
+func (n *Node) check(route Route, o options) error {
+	t := route.Transaction
+	switch {
+	case !n.planned[t]:
+		return errors.New("the route does not come from the node's table")
+	case route.Class == LocalGlobal || route.Class != t.Class && t.Class != LocalGlobal || t.Key != nil && route.Server == AnyServer:
+		return fmt.Errorf("the route is not one that the table gives for %s", t.Name)
+	case route.Server != AnyServer && route.Server != n.config.Server:
+		return &WrongServerError{t.Name, route.Server}
+	case len(o.id) > maxID:
+		return fmt.Errorf("the operation's id has %d bytes, and the limit is %d", len(o.id), maxID)
+	}
+	return nil
+}
+
+func (n *Node) admit() bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.stopping || n.life.Err() != nil {
+		return false
+	}
+	n.operations.Add(1)
+	return true
+}
+
+// operation is one call of Run.
+type operation struct {
+	node *Node
+	do   Operation
+	mode Mode
+	// id is qualified by the transaction's name, or empty.
+	id    string
+	reply Reply
+}
+
+// attempt runs the operation in one transaction, which commit ends.
+func (op *operation) attempt(ctx context.Context, commit func(context.Context, Tx) error) error {
+	n := op.node
+	tx, err := n.config.Store.Begin(ctx, op.mode)
+	if err != nil {
+		return err
+	}
+	defer tx.Rollback()
+	// The id's row is locked first, so a twin that is still running is waited for.
+	repeated, err := n.journal.remember(ctx, tx, op.id)
+	if err != nil {
+		return err
+	}
+	if repeated {
+		op.reply = Reply{Position: n.stamp().Position, Repeated: true}
+		return nil
+	}
+	err = op.do(ctx, tx.SQL())
+	if ended := tx.Err(); ended != nil && (err == nil || n.config.Store.Classify(ended) == Conflict) {
+		return ended
+	}
+	if err != nil {
+		op.reply = n.stamp()
+		return err
+	}
+	return commit(ctx, tx)
+}
+
+func (op *operation) commitLocal(ctx context.Context, tx Tx) error {
+	op.reply = op.node.stamp()
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	err := tx.Commit()
+	if err == nil || op.mode == ReadOnly || op.node.rolledBack(err) {
+		return err
+	}
+	return unconfirmed(err)
+}
+
+// rolledBack reports whether a commit that failed with err is known to have had no effect.
+func (n *Node) rolledBack(err error) bool {
+	return errors.Is(err, sql.ErrTxDone) || n.config.Store.Classify(err) == Conflict
+}
+
+// stamp gives an operation that ships nothing its place. Under two-phase locking, any moment at
+// which a transaction holds all its locks will do.
+func (n *Node) stamp() Reply {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.clock.ticket++
+	return Reply{Position: Position(n.clock.turn), Order: n.clock}
+}
