@@ -1,8 +1,13 @@
-// Package runtime decides where an operation runs and whether it needs the token.
+// Package runtime runs an application's operations on several databases, and keeps them serializable.
 //
-// A generated router holds a [Table] of the application's transactions. For each
-// operation it turns the inputs that matter into keys, with the constructor that
-// suits their columns, and calls [Table.Route]:
+// A generated router turns an operation's inputs into a [Route]. A [Node] runs the operation by it:
+// at once if it is commutative or local, and in its server's turn on the belt if it is global.
+// docs/belt.md states the guarantee, and what happens when something fails.
+//
+// # Routing
+//
+// A router holds a [Table] of the application's transactions. For each operation it turns the
+// inputs that matter into keys, with the constructor that suits their columns, and calls [Table.Route]:
 //
 //	column                        Routing          constructor
 //	integer                       ByInteger        Int, Uint; Decimal for a string
@@ -10,12 +15,11 @@
 //	text, UCA 5.2 or later        ByUnicodeText    UnicodeText
 //	BINARY, VARBINARY, BLOB       ByBytes          Bytes
 //
-// Values that the column finds equal route to the same server. NULL, zero, the
-// empty string and empty bytes all route to server 0, so a caller may pass a
-// zero value for NULL.
+// Values that the column finds equal route to the same server. NULL, zero, the empty string and
+// empty bytes all route to server 0, so a caller may pass a zero value for NULL.
 //
-// Rows are stored where their keys route, so the mapping from values to servers
-// is part of the stored format and never changes. docs/routing.md defines it.
+// Rows are stored where their keys route, so the mapping from values to servers is part of the
+// stored format and never changes. docs/routing.md defines it.
 //
 // Everything here is safe for concurrent use.
 package runtime

@@ -91,7 +91,7 @@ func start(ctx context.Context, config Config) (*Node, error) {
 	case <-n.joined:
 		return n, nil
 	case <-ctx.Done():
-		n.end(fmt.Errorf("no answer from the log: %w", context.Cause(ctx)))
+		n.end(fmt.Errorf("it has not caught up with the log: %w", context.Cause(ctx)))
 	case <-n.done:
 	}
 	<-n.done

@@ -1,0 +1,244 @@
+package belt
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+)
+
+// world is a cluster in one goroutine. Every choice of what happens next comes from its seed.
+type world struct {
+	random  *rand.Rand
+	servers []*server
+	sloppy  sloppiness
+
+	log      [][]byte
+	trimmed  uint64
+	inFlight [][]byte
+
+	// history lists the global operations in the order in which they committed, on whichever server.
+	history   []string
+	submitted int
+	answered  []string
+	failure   error
+}
+
+// sloppiness is a duty that the caller neglects, to show that the simulation notices.
+type sloppiness uint8
+
+const (
+	dutiful sloppiness = iota
+	noSeal
+	noOutbox
+	applyTwice
+	trimTooMuch
+)
+
+// database is what survives a crash.
+type database struct {
+	operations      []string
+	outbox          map[uint64][]string
+	applied, sealed uint64
+	checkpoint      []byte
+	identity        Identity
+}
+
+// process is what does not.
+type process struct {
+	*Machine
+	queue []string
+	// batch is what is left to run of a turn, and committed what has run.
+	turn             uint64
+	batch, committed []string
+	// chores are the actions that have yet to be carried out.
+	chores   []Action
+	stopping bool
+}
+
+type server struct {
+	number int
+	database
+	process *process
+	// late are commits that a process had sent when it died.
+	late []func()
+}
+
+const patience = 4
+
+func newWorld(seed uint64, sloppy sloppiness) *world {
+	w := &world{random: rand.New(rand.NewPCG(seed, 1)), sloppy: sloppy}
+	for i := range 1 + w.random.IntN(4) {
+		w.servers = append(w.servers, &server{number: i, database: database{outbox: map[uint64][]string{}, identity: Identity{Database: uint64(i + 1)}}})
+	}
+	for _, s := range w.servers {
+		w.start(s)
+	}
+	return w
+}
+
+func (w *world) fail(format string, args ...any) {
+	if w.failure == nil {
+		w.failure = fmt.Errorf(format, args...)
+	}
+}
+
+func (w *world) chance(percent int) bool { return w.random.IntN(100) < percent }
+
+func (w *world) start(s *server) {
+	s.identity.Life, s.identity.Nonce = s.identity.Life+1, w.random.Uint64()
+	m, err := New(Config{s.number, len(w.servers), s.identity, s.checkpoint, 2 + w.random.IntN(20), patience})
+	if err != nil {
+		w.fail("server %d cannot start: %w", s.number, err)
+		return
+	}
+	s.process = &process{Machine: m}
+	w.collect(s)
+}
+
+func (w *world) crash(s *server) {
+	if p := s.process; p != nil && len(p.batch) > 0 && w.chance(50) {
+		s.late = append(s.late, func() { w.commit(s, p.turn, p.batch[0]) })
+	}
+	s.process = nil
+}
+
+// collect takes a machine's actions. Those that take time become chores.
+func (w *world) collect(s *server) {
+	p := s.process
+	for _, action := range p.Actions() {
+		switch a := action.(type) {
+		case Append:
+			w.inFlight = append(w.inFlight, a.Entry)
+		case Run:
+			p.turn, p.batch, p.queue, p.committed = a.Turn, p.queue, nil, nil
+			p.chores = append(p.chores, a)
+			p.SetQueued(false)
+			defer w.collect(s)
+		case Published:
+			if a.Turn == p.turn {
+				w.answered = append(w.answered, p.committed...)
+			}
+		case Left:
+			if p.token.holder == s.number {
+				w.fail("server %d left with the token", s.number)
+			}
+			defer func() { s.process = nil }()
+		case Halt:
+			w.fail("server %d halted: %w", s.number, a.Err)
+		case Joined:
+		default:
+			p.chores = append(p.chores, a)
+		}
+	}
+}
+
+// commit is the heart of the matter: an operation may commit only where all earlier ones are.
+func (w *world) commit(s *server, turn uint64, operation string) bool {
+	if turn <= s.sealed {
+		return false
+	}
+	if !slices.Equal(s.operations, w.history) {
+		w.fail("%s committed on server %d after %v, but the history is %v", operation, s.number, s.operations, w.history)
+	}
+	s.operations, w.history = append(s.operations, operation), append(w.history, operation)
+	if w.sloppy != noOutbox {
+		s.outbox[turn] = append(s.outbox[turn], operation)
+	}
+	return true
+}
+
+func (w *world) submit(s *server) {
+	if p := s.process; !p.stopping {
+		w.submitted++
+		p.queue = append(p.queue, fmt.Sprint("op", w.submitted))
+		p.SetQueued(true)
+	}
+}
+
+// land lets an append reach the log. With faults it may be lost, repeated or overtaken.
+func (w *world) land(faults bool) {
+	i := 0
+	if faults && w.chance(30) {
+		i = w.random.IntN(len(w.inFlight))
+	}
+	if !faults || !w.chance(10) {
+		w.log = append(w.log, w.inFlight[i])
+	}
+	if !faults || !w.chance(10) {
+		w.inFlight = slices.Delete(w.inFlight, i, i+1)
+	}
+}
+
+func (w *world) deliver(s *server, faults bool) bool {
+	p := s.process
+	number := p.Next()
+	if number <= w.trimmed {
+		w.fail("server %d needs entry %d, which was trimmed", s.number, number)
+	}
+	if faults && w.chance(10) {
+		number = 1 + w.random.Uint64N(number+2)
+	}
+	if number > uint64(len(w.log)) || p.Full() {
+		return false
+	}
+	p.Deliver(number, w.log[number-1])
+	return true
+}
+
+// work takes one step of one chore.
+func (w *world) work(s *server, faults bool) {
+	p := s.process
+	i := w.random.IntN(len(p.chores))
+	switch a := p.chores[i].(type) {
+	case Run:
+		if len(p.batch) > 0 {
+			// An operation may also fail and roll back.
+			if operation := p.batch[0]; (!faults || !w.chance(10)) && w.commit(s, a.Turn, operation) {
+				p.committed = append(p.committed, operation)
+			}
+			p.batch = p.batch[1:]
+			return
+		}
+		p.Finished(a.Turn, []byte(strings.Join(p.committed, " ")))
+	case Recover:
+		if w.sloppy != noSeal {
+			s.sealed = max(s.sealed, a.Turn)
+		}
+		p.Finished(a.Turn, []byte(strings.Join(s.outbox[a.Turn], " ")))
+	case Apply:
+		commits, confirms := !faults || !w.chance(10), !faults || !w.chance(10)
+		if commits {
+			w.apply(s, a)
+		}
+		if commits && confirms {
+			p.Applied()
+		} else {
+			p.ApplyFailed()
+		}
+	case Trim:
+		if w.trimmed = max(w.trimmed, a.Through.Entry); w.sloppy == trimTooMuch {
+			w.trimmed = max(w.trimmed, p.applied.Entry)
+		}
+		for turn := range s.outbox {
+			if turn <= a.Through.Turn {
+				delete(s.outbox, turn)
+			}
+		}
+	}
+	p.chores = slices.Delete(p.chores, i, i+1)
+}
+
+func (w *world) apply(s *server, a Apply) {
+	for _, turn := range a.Turns {
+		if turn.Server != s.number && (turn.Number > s.applied || w.sloppy == applyTwice) {
+			s.operations = append(s.operations, strings.Fields(string(turn.Changes))...)
+		}
+	}
+	if last := a.Turns[len(a.Turns)-1].Number; last > s.applied {
+		s.applied, s.checkpoint = last, a.Checkpoint
+	}
+	if len(s.operations) > len(w.history) || !slices.Equal(s.operations, w.history[:len(s.operations)]) {
+		w.fail("server %d has %v, which is not how the history %v starts", s.number, s.operations, w.history)
+	}
+}
