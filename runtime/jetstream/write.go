@@ -1,0 +1,52 @@
+package jetstream
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	js "github.com/nats-io/nats.go/jetstream"
+)
+
+var errNotAttached = errors.New("jetstream: the log is not attached")
+
+// MaxEntry returns the size in bytes of the largest entry that Append takes.
+func (l *Log) MaxEntry() int { return l.maxEntry }
+
+// Append adds an entry, and returns once a majority of the replicas has it. It gives up after
+// five seconds. After an error the entry may still appear.
+func (l *Log) Append(ctx context.Context, entry []byte) error {
+	stream := l.attached.Load()
+	if stream == nil {
+		return errNotAttached
+	}
+	if len(entry) > l.maxEntry {
+		return fmt.Errorf("jetstream: an entry of %d bytes is larger than %d", len(entry), l.maxEntry)
+	}
+	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
+	defer cancel()
+	if _, err := l.api.Publish(ctx, stream.subject, entry); err != nil {
+		return fmt.Errorf("jetstream: append to stream %s: %w", l.name, err)
+	}
+	return nil
+}
+
+// Trim discards the entries up to and including the given one.
+func (l *Log) Trim(ctx context.Context, through uint64) error {
+	stream := l.attached.Load()
+	if stream == nil {
+		return errNotAttached
+	}
+	if err := stream.purge(ctx, through); err != nil {
+		return fmt.Errorf("jetstream: trim stream %s: %w", l.name, err)
+	}
+	return nil
+}
+
+// purge returns once the stream's leader has committed and applied the request.
+func (s *stream) purge(ctx context.Context, through uint64) error {
+	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
+	defer cancel()
+	// Without a subject, a sequence beyond the end would make the server skip numbers.
+	return s.handle.Purge(ctx, js.WithPurgeSubject(s.subject), js.WithPurgeSequence(through+1))
+}
