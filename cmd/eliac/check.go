@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -24,10 +25,12 @@ server, and it names the statement that caused this. Improvements and moved line
 	format := addChoice(command, "format", "the form of the result", "text", "json", "github")
 	update := command.Flags().Bool("update", false, "write the whole plan to the lock file")
 	accept := command.Flags().StringArray("accept", nil, "write only the findings for `NAME` to the lock file; repeats")
-	command.MarkFlagsMutuallyExclusive("update", "accept")
 	flags := addProjectFlags(command)
 
 	command.RunE = func(_ *cobra.Command, args []string) error {
+		if *update && len(*accept) > 0 {
+			return errors.New("give either --update, which takes the whole plan, or --accept")
+		}
 		project, err := flags.open(args[0], *update)
 		if err != nil {
 			return err
@@ -40,7 +43,7 @@ server, and it names the statement that caused this. Improvements and moved line
 			return err
 		}
 		refused := p.audit(analysis, flags.strict, false)
-		check := report.Check{Analysis: analysis, Baseline: project.lockPath}
+		check := report.Check{Analysis: analysis, Baseline: project.lockPath, Refused: refused != nil}
 		if refused == nil && (*update || len(*accept) > 0) {
 			if err := project.record(&check, *accept); err != nil {
 				return err
@@ -63,14 +66,14 @@ server, and it names the statement that caused this. Improvements and moved line
 
 // record writes the named findings to the lock file, or with no names the whole plan.
 func (p *project) record(check *report.Check, names []string) (err error) {
-	if len(names) > 0 {
+	switch {
+	case len(names) > 0:
 		if check.Accepted, err = p.lock.Accept(check.Plan, names); err != nil {
 			return err
 		}
-	} else {
-		if p.lock != nil {
-			check.Accepted, _ = p.lock.Compare(check.Plan)
-		}
+	case p.lock != nil:
+		check.Accepted = p.lock.Update(check.Plan)
+	default:
 		p.lock = baseline.New(check.Plan)
 	}
 	content, err := p.lock.Encode()

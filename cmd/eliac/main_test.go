@@ -96,7 +96,7 @@ func TestUsage(t *testing.T) {
 		"analyze app -o none/plan":       "none/plan: cannot be written",
 		"analyze app -o app":             "app: cannot be written: is a directory",
 		"check app":                      "Create it with eliac check --update",
-		"check app --update --accept x":  "accept",
+		"check app --update --accept x":  "give either --update",
 		"generate app":                   "generate needs -o",
 		"generate app -o app/README":     "app/README: cannot make this folder",
 		"generate app -o x --package go": `"go" is not a Go package name`,
@@ -171,6 +171,7 @@ func TestStrict(t *testing.T) {
 		s.run(line, exitDone)
 	}
 	s.run("check app --strict --format github", exitFound, "::warning file=app/A.java,line=9,title=eliac unknown-sql::")
+	s.run("check app --strict --format json", exitFound, `"passed": false`)
 }
 
 func TestAnotherNumberOfServersNeedsAccepting(t *testing.T) {

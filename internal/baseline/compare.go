@@ -31,6 +31,7 @@ type subject struct {
 }
 
 type comparison struct {
+	plan      *optimizer.Plan
 	uses      uses
 	matched   map[*model.Transaction]*entry
 	explainer report.Explainer
@@ -51,7 +52,7 @@ func (l *Lock) compare(plan *optimizer.Plan) *comparison {
 	for _, v := range plan.Transactions {
 		transactions = append(transactions, v.Transaction)
 	}
-	c := &comparison{uses: newUses(plan), matched: l.match(transactions), explainer: report.NewExplainer(plan)}
+	c := &comparison{plan: plan, uses: newUses(plan), matched: l.match(transactions), explainer: report.NewExplainer(plan)}
 	if plan.Servers != l.servers {
 		c.add(report.Finding{
 			Rule: ServersChanged, Name: serversName, Position: l.serversAt,
@@ -68,6 +69,9 @@ func (l *Lock) compare(plan *optimizer.Plan) *comparison {
 		if !kept[e] {
 			c.transaction(e, nil)
 		}
+	}
+	for _, e := range l.leftBehind {
+		c.misplaced(e, nil)
 	}
 	return c
 }
@@ -92,6 +96,8 @@ func (c *comparison) transaction(e *entry, v *optimizer.Verdict) {
 		c.changes = append(c.changes, e.Name+" is gone")
 	case e == nil:
 		c.changes = append(c.changes, v.Transaction.Name+" is new and "+spell(v))
+	case classOf(e.Signature) != classOf(v.Transaction.Signature) && e.Name != v.Transaction.Name && e.spell() == spell(v):
+		c.changes = append(c.changes, e.Name+" is now "+v.Transaction.Name)
 	case e.spell() != spell(v):
 		c.changes = append(c.changes, fmt.Sprintf("%s was %s and is now %s", v.Transaction.Name, e.spell(), spell(v)))
 	}
@@ -142,54 +148,61 @@ func (e *entry) guardChanged(v *optimizer.Verdict) bool {
 // findings. If a name fits no finding or several transactions, it changes nothing.
 func (l *Lock) Accept(plan *optimizer.Plan, names []string) ([]report.Finding, error) {
 	c := l.compare(plan)
-	chosen := map[subject]bool{}
+	chosen := map[string]bool{}
 	for _, name := range names {
-		s, err := c.resolve(name)
+		resolved, err := c.resolve(name)
 		if err != nil {
 			return nil, err
 		}
-		chosen[s] = true
+		chosen[resolved] = true
 	}
-	for s := range chosen {
+	var accepted []report.Finding
+	var subjects []subject
+	for i, f := range c.findings {
+		if chosen[f.Name] {
+			accepted, subjects = append(accepted, f), append(subjects, c.subjects[i])
+		}
+	}
+	var dropped []*entry
+	for _, s := range slices.Compact(subjects) {
 		if s == (subject{}) {
 			l.servers = plan.Servers
 		}
-		l.entries = slices.DeleteFunc(l.entries, func(e *entry) bool { return e == s.old })
+		if s.old != nil {
+			isOld := func(e *entry) bool { return e == s.old }
+			l.entries, l.leftBehind = slices.DeleteFunc(l.entries, isOld), slices.DeleteFunc(l.leftBehind, isOld)
+			dropped = append(dropped, s.old)
+		}
 		if s.new != nil {
 			l.entries = append(l.entries, newEntry(s.new, c.uses))
 		}
 	}
-	var accepted []report.Finding
-	for i, f := range c.findings {
-		if chosen[c.subjects[i]] {
-			accepted = append(accepted, f)
-		}
-	}
+	c.remember(l, dropped)
 	return accepted, nil
 }
 
-func (c *comparison) resolve(name string) (subject, error) {
+// resolve returns the name that the findings go by.
+func (c *comparison) resolve(name string) (string, error) {
 	var all, fitting []string
-	var found subject
 	for i, s := range c.subjects {
 		if c.findings[i].Name == name {
-			return s, nil
+			return name, nil
 		}
 		all = append(all, c.findings[i].Name)
-		if s.new != nil && model.Match(name, s.new.Transaction) || s.old != nil && model.MatchMethod(name, s.old.Signature) {
-			found, fitting = s, append(fitting, c.findings[i].Name)
+		if s.new != nil && model.Match(name, s.new.Transaction) || s.old != nil && s.old.Signature != "" && model.MatchMethod(name, s.old.Signature) {
+			fitting = append(fitting, c.findings[i].Name)
 		}
 	}
 	all, fitting = slices.Compact(all), slices.Compact(fitting)
 	switch {
 	case len(fitting) == 1:
-		return found, nil
+		return fitting[0], nil
 	case len(fitting) > 1:
-		return found, &model.InputError{Cause: "--accept " + name + " fits several findings", Remedy: "Name each: " + strings.Join(fitting, ", ") + "."}
+		return "", &model.InputError{Cause: "--accept " + name + " fits several findings", Remedy: "Name each: " + strings.Join(fitting, ", ") + "."}
 	}
 	remedy := "There are no findings. Use --update to record other changes."
 	if len(all) > 0 {
 		remedy = suggest.Question(name, all) + "There are findings for " + strings.Join(all, ", ") + "."
 	}
-	return found, &model.InputError{Cause: "there is no finding for " + name + " to accept", Remedy: remedy}
+	return "", &model.InputError{Cause: "there is no finding for " + name + " to accept", Remedy: remedy}
 }

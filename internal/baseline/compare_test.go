@@ -90,6 +90,7 @@ func TestCompare(t *testing.T) {
 		"renamed guard":           {bids, sources{"bid: insert bids item=i user=u shop=s", bids[1], bids[2]}, nil},
 		"renamed writer":          {notes, sources{"put: write notes.body owner=owner id=id", notes[1]}, nil},
 		"renamed key on a tie":    {notes, sources{"set: write notes.body id=n owner=who"}, nil},
+		"renamed writer on a tie": {notes, sources{"put: write notes.body id=id owner=owner"}, nil},
 		"swapped parameter names": {notes, sources{"set: write notes.body id=owner owner=id"}, nil},
 		"a guard is dropped":      {bids, bids[:2], nil},
 		"global improves":         {notes.with("all: read notes.body"), notes, nil},
@@ -182,5 +183,31 @@ func TestEntriesFollowNamesAndSignatures(t *testing.T) {
 		if got := findings(app.lock(t), plan); got != nil {
 			t.Errorf("%v: %v", change, got)
 		}
+	}
+}
+
+func TestARenamedClassKeepsItsEntries(t *testing.T) {
+	app := sources{"Old.count: write counters.n", "Old.list: read other"}
+	for _, c := range []struct {
+		after sources
+		want  []string
+	}{
+		{sources{"New.count: write counters.n", "New.list: read other"}, nil},
+		{sources{"New.count: write totals.n", app[1]}, []string{"new-global New.count New.count.java:2"}},
+		{sources{"New.sum: write totals.n"}, []string{"new-global New.sum New.sum.java:2"}},
+	} {
+		lock := app.lock(t)
+		if diff := cmp.Diff(c.want, findings(lock, c.after.plan(t, lock, 4))); diff != "" {
+			t.Errorf("%q: %s", c.after, diff)
+		}
+	}
+}
+
+func TestEveryMisplacedTableIsNamed(t *testing.T) {
+	app := sources{"set: write a.v id=id; write b.v id=id"}
+	lock := app.lock(t)
+	found, _ := lock.Compare(app.with("all: read a.v; read b.v").plan(t, lock, 4))
+	if last := found[len(found)-1]; len(last.Related) != 1 || !strings.Contains(last.Related[0].Message, "all also misses b.v") {
+		t.Errorf("got %v", last)
 	}
 }

@@ -25,12 +25,21 @@ func (c class) MarshalText() ([]byte, error) { return []byte(optimizer.Class(c).
 
 // Encode returns the content of the lock file.
 func (l *Lock) Encode() ([]byte, error) {
+	type rows struct {
+		Name      string      `yaml:"name"`
+		Placement []placement `yaml:"placement"`
+	}
+	var leftBehind []rows
+	for _, e := range l.leftBehind {
+		leftBehind = append(leftBehind, rows{e.Name, e.Placement})
+	}
 	text, err := report.EncodeYAML(struct {
 		Version      int      `yaml:"version"`
 		Transactions []*entry `yaml:"transactions"`
+		LeftBehind   []rows   `yaml:"left_behind,omitempty"`
 		// Servers is last, so that a file which was cut off between two entries is seen to be.
 		Servers int `yaml:"servers"`
-	}{version, slices.SortedFunc(slices.Values(l.entries), compareEntries), l.servers})
+	}{version, slices.SortedFunc(slices.Values(l.entries), compareEntries), leftBehind, l.servers})
 	return append([]byte(header), text...), err
 }
 
@@ -63,6 +72,7 @@ func Read(path string) (*Lock, error) {
 	root.Fields(
 		yamlfile.Required("version", func(yamlfile.Value) {}),
 		yamlfile.Required("transactions", l.readEntries),
+		yamlfile.Optional("left_behind", l.readLeftBehind),
 		yamlfile.Required("servers", func(v yamlfile.Value) { l.servers, l.serversAt = v.Int(1), v.Position() }),
 	)
 	if err := file.Err(); err != nil {
@@ -83,6 +93,23 @@ func (l *Lock) readEntries(list yamlfile.Value) {
 	}
 }
 
+func (l *Lock) readLeftBehind(list yamlfile.Value) {
+	for _, item := range list.List() {
+		e := &entry{}
+		item.Fields(
+			yamlfile.Required("name", func(v yamlfile.Value) { e.Name = v.Text() }),
+			yamlfile.Required("placement", e.readPlacements),
+		)
+		l.leftBehind = append(l.leftBehind, e)
+	}
+}
+
+func (e *entry) readPlacements(list yamlfile.Value) {
+	for _, item := range list.List() {
+		e.Placement = append(e.Placement, readPlacement(item))
+	}
+}
+
 func readEntry(item yamlfile.Value) *entry {
 	e := &entry{}
 	item.Fields(
@@ -92,11 +119,7 @@ func readEntry(item yamlfile.Value) *entry {
 		yamlfile.Optional("key", func(v yamlfile.Value) { e.Key = v.Text() }),
 		yamlfile.Optional("routing", func(v yamlfile.Value) { e.Routing = readRouting(v) }),
 		yamlfile.Optional("guard", func(v yamlfile.Value) { e.Guard = v.Texts() }),
-		yamlfile.Optional("placement", func(v yamlfile.Value) {
-			for _, p := range v.List() {
-				e.Placement = append(e.Placement, readPlacement(p))
-			}
-		}),
+		yamlfile.Optional("placement", e.readPlacements),
 	)
 	guarded := optimizer.Class(e.Class) == optimizer.LocalGlobal
 	switch {

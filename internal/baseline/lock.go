@@ -20,6 +20,9 @@ const FileName = "elia.lock.yaml"
 type Lock struct {
 	servers int
 	entries []*entry
+	// leftBehind holds rows that are still on one server, though no entry places them any more.
+	// Each has only the name of its former writer and a placement.
+	leftBehind []*entry
 	// serversAt is where the file gives the number of servers.
 	serversAt model.Position
 }

@@ -1,6 +1,7 @@
 package baseline
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -9,15 +10,29 @@ import (
 )
 
 // match pairs transactions with their entries. A name changes when a namesake appears, and a
-// signature when a parameter does, so each is tried in turn on those that are still alone.
+// signature when a parameter does, so each is tried in turn on those that are still alone. Last, a
+// class that is gone hands its entries to the same methods of a class that is new.
 func (l *Lock) match(transactions []*model.Transaction) map[*model.Transaction]*entry {
 	matched := map[*model.Transaction]*entry{}
 	taken := map[*entry]bool{}
+	before, after := map[string]bool{}, map[string]bool{}
+	for _, e := range l.entries {
+		before[classOf(e.Signature)] = true
+	}
+	for _, t := range transactions {
+		after[classOf(t.Signature)] = true
+	}
 	for _, identity := range []func(name, signature string) string{
 		func(name, signature string) string { return name + " " + signature },
 		func(_, signature string) string { return signature },
 		func(name, _ string) string { return name },
 		func(_, signature string) string { method, _, _ := strings.Cut(signature, "("); return method },
+		func(_, signature string) string {
+			if class := classOf(signature); !before[class] || !after[class] {
+				return cmp.Or(strings.TrimPrefix(signature, class), signature)
+			}
+			return signature
+		},
 	} {
 		entries := map[string][]*entry{}
 		for _, e := range l.entries {
@@ -40,11 +55,24 @@ func (l *Lock) match(transactions []*model.Transaction) map[*model.Transaction]*
 	return matched
 }
 
+// classOf returns the qualified class of a signature. For a file that stands as a transaction, it
+// returns the whole path.
+func classOf(signature string) string {
+	method, _, isMethod := strings.Cut(signature, "(")
+	if !isMethod {
+		return signature
+	}
+	return method[:max(strings.LastIndexByte(method, '.'), 0)]
+}
+
 // Choices returns the lock's keys and guards as inputs of the transactions, for the search to
 // prefer on a tie.
 func (l *Lock) Choices(transactions []*model.Transaction) map[*model.Transaction]optimizer.Choice {
 	choices := map[*model.Transaction]optimizer.Choice{}
-	for t, e := range l.match(transactions) {
+	matched := l.match(transactions)
+	gone := slices.Clone(l.entries)
+	for t, e := range matched {
+		gone = slices.DeleteFunc(gone, func(other *entry) bool { return other == e })
 		choice := optimizer.Choice{Key: e.key(t)}
 		if choice.Key == nil && e.Key != "" {
 			continue
@@ -55,6 +83,18 @@ func (l *Lock) Choices(transactions []*model.Transaction) map[*model.Transaction
 			}
 		}
 		choices[t] = choice
+	}
+	// A renamed method has no entry, but should go on placing its rows as before.
+	for _, t := range transactions {
+		if matched[t] != nil {
+			continue
+		}
+		for _, e := range gone {
+			if key := e.key(t); key != nil && e.placedBy(t, *key) {
+				choices[t] = optimizer.Choice{Key: key}
+				break
+			}
+		}
 	}
 	return choices
 }

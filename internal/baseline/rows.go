@@ -82,6 +82,7 @@ func (e *entry) unsettled(old placement, v *optimizer.Verdict) placement {
 // misplaced reports rows that an entry's transaction left on one server, if the new plan looks for
 // them on another. The verdict is nil if the transaction is gone.
 func (c *comparison) misplaced(e *entry, v *optimizer.Verdict) {
+	first := len(c.findings)
 	for _, old := range e.Placement {
 		if old = e.unsettled(old, v); len(old.Columns) == 0 {
 			continue
@@ -101,6 +102,13 @@ func (c *comparison) misplaced(e *entry, v *optimizer.Verdict) {
 		if len(old.By) > 0 {
 			where = "on the server of their " + strings.Join(old.columnsBy(), " + ")
 		}
+		if len(c.findings) > first { // accepting the finding accepts these too, so they must be named
+			c.findings[first].Related = append(c.findings[first].Related, report.Related{
+				Position: cause.access.Position,
+				Message:  fmt.Sprintf("%s also misses %s, left only %s", cause.Transaction.Name, report.Subject(old.Table, column), where),
+			})
+			continue
+		}
 		runs := report.Server(cause.Key)
 		if was := c.matched[cause.Transaction]; was != nil && cause.Key != nil && was.Key == cause.Key.Name && was.Routing != cause.Key.Routing {
 			runs += fmt.Sprintf(", routed as %s instead of %s", cause.Key.Routing, was.Routing)
@@ -111,6 +119,5 @@ func (c *comparison) misplaced(e *entry, v *optimizer.Verdict) {
 				name, report.Subject(old.Table, column), where, cause.Transaction.Name, runs),
 		}
 		c.add(c.blameMover(f, e), e, v)
-		return
 	}
 }

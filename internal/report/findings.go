@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 
 	"elia/analyzer/model"
@@ -40,6 +41,8 @@ type Check struct {
 	Changes []string
 	// Written tells whether this run wrote the baseline.
 	Written bool
+	// Refused tells whether --strict fails the run, whatever the findings are.
+	Refused bool
 }
 
 // Text prints the outcome for a terminal of the given width.
@@ -51,6 +54,12 @@ func (c Check) Text(columns int) []byte {
 			p.paragraph("  ", "      ", fmt.Sprintf("%s: %s", r.Position, r.Message))
 		}
 		p.line("  To accept it: " + oneLine(f.acceptFlag()) + "\n")
+	}
+	// A typo can make a writer global. Then the finding is the symptom, and this is the cause.
+	for _, d := range c.diagnostics() {
+		if d.Code.NotAnalysed() && slices.ContainsFunc(c.Findings, func(f Finding) bool { return f.Position == d.Position }) {
+			p.paragraph("Not analysed: ", "    ", fmt.Sprintf("%s: %s [%s]", d.Position, d.Message, d.Code))
+		}
 	}
 	for _, f := range c.Accepted {
 		p.paragraph("Accepted: ", "    ", fmt.Sprintf("%s [%s]", f.Message, f.Rule))
@@ -118,7 +127,7 @@ func (c Check) JSON() ([]byte, error) {
 		return finding{f.Rule, f.Name, note{place(f.Position), f.Message}, related}
 	}
 	return encodeJSON(checkDocument{
-		Version: formatVersion, Passed: len(c.Findings) == 0, GlobalShare: c.Plan.GlobalShare,
+		Version: formatVersion, Passed: len(c.Findings) == 0 && !c.Refused, GlobalShare: c.Plan.GlobalShare,
 		Findings: each(c.Findings, convert), Accepted: each(c.Accepted, convert),
 		Changes: append([]string{}, c.Changes...), Diagnostics: each(c.diagnostics(), newDiagnostic),
 	})

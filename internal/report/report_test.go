@@ -112,3 +112,15 @@ func TestGitHubEscapes(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestCheckShowsTheDiagnosticBehindAFinding(t *testing.T) {
+	at := model.Position{File: "A.java", Line: 3}
+	check := Check{Analysis: analyze(t, tx("a", "read t")), Findings: []Finding{{Position: at}}}
+	check.Application.Diagnostics = []model.Diagnostic{
+		{Code: model.UnknownColumn, Position: at, Message: "a typo"},
+		{Code: model.UnknownColumn, Position: model.Position{File: "B.java", Line: 3}, Message: "unrelated"},
+	}
+	if text := string(check.Text(100)); !strings.Contains(text, "Not analysed: A.java:3: a typo") || strings.Contains(text, "unrelated") {
+		t.Error(text)
+	}
+}
