@@ -1,0 +1,146 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"elia/runtime"
+)
+
+// SQLite has no step for generated ids, but an AUTOINCREMENT table takes the one after its entry
+// in sqlite_sequence. So before each statement we move that entry up to just below the next id of
+// this server. The id is then SQLite's own, and LastInsertId, RETURNING and triggers all see it.
+// A second id in the same statement would be one higher, and a trigger refuses it.
+
+func withIDs(tables map[string]*table) (result []*table) {
+	for _, t := range inOrder(tables) {
+		if t.id != "" {
+			result = append(result, t)
+		}
+	}
+	return result
+}
+
+// idAlignment returns the statements that run before each of an operation's.
+func idAlignment(tables map[string]*table, setup runtime.Setup) []string {
+	statements := []string{"DELETE FROM temp.elia_generating"}
+	for _, t := range withIDs(tables) {
+		// An UPDATE of the key can leave the highest id above the entry.
+		top := fmt.Sprintf("max(seq, (SELECT coalesce(max(%s), 0) FROM main.%s))", identifier(t.id), identifier(t.name))
+		aligned := fmt.Sprintf("%[1]s + (%[2]d - %[1]s %% %[3]d) %% %[3]d", top, int(setup.Server)+setup.Servers-1, setup.Servers)
+		statements = append(statements, fmt.Sprintf(
+			"UPDATE main.sqlite_sequence SET seq = %[1]s WHERE name = %[2]s AND seq <> %[1]s", aligned, literal(t.name)))
+	}
+	return statements
+}
+
+func (c *conn) alignIDs(ctx context.Context) error {
+	ctx = context.WithoutCancel(ctx) // saves the driver a goroutine for each statement
+	for _, statement := range c.align {
+		if _, err := statement.(driver.StmtExecContext).ExecContext(ctx, nil); err != nil {
+			return fmt.Errorf("sqlite: choose the next ids: %w", err)
+		}
+	}
+	return nil
+}
+
+// idTriggers returns the script that makes a statement fail if it generates another server's id.
+// A BEFORE trigger sees the id -1 where SQLite is yet to generate one.
+func idTriggers(tables map[string]*table, setup runtime.Setup) string {
+	var script strings.Builder
+	script.WriteString("CREATE TEMP TABLE elia_generating (name TEXT);")
+	for i, t := range withIDs(tables) {
+		message := "a statement can generate only one id for table " + t.name +
+			", or the ids would route to other servers: insert its rows one by one"
+		fmt.Fprintf(&script, `
+			CREATE TEMP TRIGGER elia_generate_%[1]d BEFORE INSERT ON main.%[2]s WHEN NEW.%[3]s = -1
+			BEGIN INSERT INTO elia_generating VALUES (%[4]s); END;
+			CREATE TEMP TRIGGER elia_generated_%[1]d AFTER INSERT ON main.%[2]s
+			WHEN NEW.%[3]s > 0 AND NEW.%[3]s %% %[5]d <> %[6]d AND %[4]s IN elia_generating
+			BEGIN SELECT RAISE(ABORT, %[7]s); END;`,
+			i, identifier(t.name), identifier(t.id), literal(t.name), setup.Servers, setup.Server, literal(message))
+	}
+	return script.String()
+}
+
+// addSequences gives each table that generates ids AUTOINCREMENT, and an entry in sqlite_sequence.
+// AUTOINCREMENT also keeps the id of a deleted row from coming back, which the plan relies on.
+func addSequences(ctx context.Context, tx *sql.Tx, tables map[string]*table) error {
+	// Only the first AUTOINCREMENT table creates sqlite_sequence.
+	const create = "CREATE TABLE elia_sequence (id INTEGER PRIMARY KEY AUTOINCREMENT); DROP TABLE elia_sequence"
+	if _, err := tx.ExecContext(ctx, create); err != nil {
+		return err
+	}
+	for _, t := range withIDs(tables) {
+		if err := addSequence(ctx, tx, t.name); err != nil {
+			return fmt.Errorf("add AUTOINCREMENT to table %s: %w", t.name, err)
+		}
+	}
+	return nil
+}
+
+// addSequence follows SQLite's procedure for changes that leave the stored rows as they are. The
+// DDL in addSequences has raised the schema's version, so other connections reload it.
+func addSequence(ctx context.Context, tx *sql.Tx, name string) error {
+	const row = " WHERE type = 'table' AND name = ?"
+	var definition string
+	if err := tx.QueryRowContext(ctx, "SELECT sql FROM sqlite_schema"+row, name).Scan(&definition); err != nil {
+		return err
+	}
+	if changed := withAutoincrement(definition); changed != definition {
+		_, err := tx.ExecContext(ctx, "PRAGMA writable_schema = ON; UPDATE sqlite_schema SET sql = ?"+row, changed, name)
+		_, reset := tx.ExecContext(ctx, "PRAGMA writable_schema = RESET")
+		if err := errors.Join(err, reset); err != nil {
+			return err
+		}
+	}
+	// This parses the schema again, and so fails before a bad edit can commit.
+	_, err := tx.ExecContext(ctx,
+		"INSERT INTO sqlite_sequence SELECT ?1, 0 WHERE ?1 NOT IN (SELECT name FROM sqlite_sequence)", name)
+	return err
+}
+
+// token matches a comment, a quoted name or string, a word, or any other character.
+var token = regexp.MustCompile(`(?s)--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|` + "`[^`]*`" + `|\[[^\]]*\]|[\w$[:^ascii:]]+|\S`)
+
+// withAutoincrement adds the keyword to the primary key of a CREATE TABLE statement, in either form:
+//
+//	PRIMARY KEY [ASC] [ON CONFLICT policy] AUTOINCREMENT
+//	PRIMARY KEY (column AUTOINCREMENT)
+func withAutoincrement(definition string) string {
+	var words []string
+	var starts []int
+	for _, span := range token.FindAllStringIndex(definition, -1) {
+		word := strings.ToUpper(definition[span[0]:span[1]])
+		if word == "AUTOINCREMENT" {
+			return definition
+		}
+		if !strings.HasPrefix(word, "--") && !strings.HasPrefix(word, "/*") {
+			words, starts = append(words, word), append(starts, span[0])
+		}
+	}
+	// SQLite has parsed the statement, so it has these words, and a parenthesis after them.
+	at := 0
+	for words[at] != "PRIMARY" {
+		at++
+	}
+	at += 2
+	if words[at] == "(" {
+		for depth := 1; depth > 0; {
+			at++
+			depth += map[string]int{"(": 1, ")": -1}[words[at]]
+		}
+	}
+	if words[at] == "ASC" {
+		at++
+	}
+	if words[at] == "ON" {
+		at += 3
+	}
+	return definition[:starts[at]] + " AUTOINCREMENT " + definition[starts[at]:]
+}
