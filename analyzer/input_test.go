@@ -113,6 +113,13 @@ class Find extends org.example.Procedure {
 	}
 }
 
+func TestAWrapperThatMatchesNothingIsReported(t *testing.T) {
+	got := analyze(t, analyzer.Options{Dir: unpack(t, app(byID)+schemaFile), Wrappers: []model.Wrapper{{Call: "Db.run", SQL: new(0)}}})
+	if len(got.Diagnostics) != 1 || got.Diagnostics[0].Code != model.UnusedWrapper {
+		t.Error(got.Diagnostics)
+	}
+}
+
 func TestFoldersThatAreLeftOut(t *testing.T) {
 	class := func(path, pkg string) string {
 		return strings.Replace(strings.Replace(app(byID), "src/App.java --\n", path+" --\npackage "+pkg+";\n", 1), "class App", "class In"+pkg, 1)

@@ -25,6 +25,7 @@ const (
 	PastedValue    Code = "pasted-value"
 	UncalledHelper Code = "uncalled-helper"
 	NotAnEntry     Code = "not-an-entry"
+	UnusedWrapper  Code = "unused-wrapper"
 	SchemaChange   Code = "schema-change"
 	GuessedCharset Code = "guessed-encoding"
 	SearchStopped  Code = "search-stopped"

@@ -156,6 +156,13 @@ func TestBadInputStopsEveryVerbAndChangesNoFile(t *testing.T) {
 	}
 }
 
+func TestAMisnamedConfigIsNotIgnored(t *testing.T) {
+	s := modelSession(t)
+	s.write("app/elia.yml", "servers: 2")
+	s.run("analyze app", exitUnusable, "Rename it to elia.yaml")
+	s.run("analyze app --config app/elia.yml", exitDone, "2 servers")
+}
+
 func TestStrict(t *testing.T) {
 	s := modelSession(t, model.Diagnostic{Code: model.PastedValue})
 	s.run("analyze app --strict", exitDone)

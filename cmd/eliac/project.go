@@ -37,7 +37,9 @@ func (f *projectFlags) open(dir string, createsBaseline bool) (*project, error) 
 		return nil, notAFolder(dir, err)
 	}
 	settings, err := config.Read(cmp.Or(f.config, filepath.Join(dir, config.FileName)), dir)
-	switch {
+	switch misnamed := filepath.Join(dir, "elia.yml"); {
+	case errors.Is(err, fs.ErrNotExist) && f.config == "" && exists(misnamed):
+		return nil, inputError(misnamed, "a config under this name would be ignored", "Rename it to "+config.FileName+", or name it with --config.")
 	case errors.Is(err, fs.ErrNotExist) && f.config == "":
 		settings = &config.Config{}
 	case errors.Is(err, fs.ErrNotExist):

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"elia/analyzer/model"
 	"elia/optimizer"
@@ -126,7 +127,11 @@ func (e Explainer) wordings(v *optimizer.Verdict, c optimizer.Conflict) []string
 		how = " by another key"
 	}
 	meets := who + " " + verb + " " + what
-	return []string{meets + how, meets, passive + who, "others meet its writes"}
+	method := who
+	if c.Other != v.Transaction {
+		method = c.Other.Method[strings.IndexByte(c.Other.Method, '.')+1:]
+	}
+	return []string{meets + how, meets, method + " " + verb + " " + what, passive + who, passive + method, "others use " + c.Write.Table}
 }
 
 // Subject names a column, or the rows of a table if it is their existence that matters.

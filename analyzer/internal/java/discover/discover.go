@@ -245,6 +245,7 @@ func (f *finder) collect() {
 		}
 	}
 	f.warnOfNonEntries()
+	f.warnOfUnusedWrappers()
 }
 
 func (f *finder) skip(m *program.Method, reason string) {
