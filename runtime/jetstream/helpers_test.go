@@ -1,12 +1,15 @@
 package jetstream
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/nats-io/nats-server/v2/server"
 
 	"elia/runtime"
 )
@@ -138,4 +141,22 @@ func (tail tail) wantMismatch(t *testing.T, text string) {
 		t.Fatalf("got %d %q, error %v; want a mismatch", got.number, got.entry, err)
 	}
 	wantError(t, err, text)
+}
+
+// startExternal runs a server with options that Serve does not offer.
+func startExternal(t *testing.T, options *server.Options) *server.Server {
+	t.Helper()
+	options.Host, options.Port, options.NoSigs = "127.0.0.1", cmp.Or(options.Port, server.RANDOM_PORT), true
+	options.StoreDir = cmp.Or(options.StoreDir, t.TempDir())
+	s, err := server.NewServer(options)
+	must(t, err)
+	s.Start()
+	t.Cleanup(func() {
+		s.Shutdown()
+		s.WaitForShutdown()
+	})
+	if !s.ReadyForConnections(testTimeout) {
+		t.Fatal("the server did not start")
+	}
+	return s
 }

@@ -63,6 +63,9 @@ func (l *Log) open(ctx context.Context, label string) (js.Stream, error) {
 			handle, err = l.api.CreateStream(attempt, config)
 		}
 		done()
+		if errors.Is(err, nats.ErrNoResponders) && l.conn.IsConnected() && l.conn.ConnectedClusterName() == "" {
+			return nil, js.ErrJetStreamNotEnabled
+		}
 		if err == nil || !l.passing(err) {
 			return handle, err
 		}
@@ -79,8 +82,7 @@ const noPeers js.ErrorCode = 10005
 func (l *Log) passing(err error) bool {
 	var refusal *js.APIError
 	if !errors.As(err, &refusal) {
-		withoutJetStream := errors.Is(err, nats.ErrNoResponders) && l.conn.IsConnected() && l.conn.ConnectedClusterName() == ""
-		return !l.conn.IsClosed() && !withoutJetStream
+		return !l.conn.IsClosed()
 	}
 	return refusal.Code == http.StatusServiceUnavailable ||
 		slices.Contains([]js.ErrorCode{js.JSErrCodeStreamNameInUse, js.JSErrCodeStreamNotFound, noPeers}, refusal.ErrorCode)
