@@ -13,6 +13,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -30,6 +31,11 @@ type Server struct {
 	DB *sql.DB
 	// DSN opens further pools with the "mysql" driver.
 	DSN string
+
+	socket, log string
+	command     []string
+	databases   atomic.Int64
+	kill        func() error // returns once the process has exited
 }
 
 // Start starts a server and stops it when the test ends. The options are added
@@ -56,22 +62,53 @@ func Start(tb testing.TB, options ...string) *Server {
 		tb.Fatalf("mariadb-install-db: %v\n%s", err, out)
 	}
 
-	socket, log := filepath.Join(dir, "socket"), filepath.Join(dir, "log")
-	private := []string{"--skip-networking", "--socket=" + socket}
-	exited := launch(tb, exec.Command(daemon, slices.Concat(common, private, options)...), log)
-	if err := createDatabase(dsn(socket, ""), exited); err != nil {
-		out, _ := os.ReadFile(log) // the test fails either way
-		tb.Fatalf("mariadbd did not start: %v\n%s", err, out)
-	}
+	server := &Server{socket: filepath.Join(dir, "socket"), log: filepath.Join(dir, "log")}
+	private := []string{"--skip-networking", "--socket=" + server.socket}
+	server.command = slices.Concat([]string{daemon}, common, private, options)
+	tb.Cleanup(func() { server.stop(tb) })
+	server.launch(tb)
+	server.DB, server.DSN = server.create(tb, database)
+	return server
+}
 
-	server := &Server{DSN: dsn(socket, database)}
-	db, err := sql.Open("mysql", server.DSN)
+// Crash kills the server with SIGKILL, and starts it again on the same data and socket.
+func (s *Server) Crash(tb testing.TB) {
+	tb.Helper()
+	s.stop(tb)
+	s.launch(tb)
+}
+
+// NewDatabase creates a further empty database, and returns its pool and DSN. It is dropped when the test ends.
+func (s *Server) NewDatabase(tb testing.TB) (*sql.DB, string) {
+	tb.Helper()
+	name := fmt.Sprint("test_", s.databases.Add(1))
+	tb.Cleanup(func() {
+		if _, err := s.DB.Exec("DROP DATABASE IF EXISTS " + name); err != nil {
+			tb.Error(err)
+		}
+	})
+	return s.create(tb, name)
+}
+
+func (s *Server) create(tb testing.TB, name string) (*sql.DB, string) {
+	tb.Helper()
+	root := s.open(tb, "")
+	defer func() { _ = root.Close() }()
+	if _, err := root.Exec("CREATE DATABASE " + name + " CHARACTER SET utf8mb4"); err != nil {
+		tb.Fatal(err)
+	}
+	db := s.open(tb, name)
+	tb.Cleanup(func() { _ = db.Close() })
+	return db, dsn(s.socket, name)
+}
+
+func (s *Server) open(tb testing.TB, name string) *sql.DB {
+	tb.Helper()
+	db, err := sql.Open("mysql", dsn(s.socket, name))
 	if err != nil {
 		tb.Fatal(err)
 	}
-	tb.Cleanup(func() { _ = db.Close() })
-	server.DB = db
-	return server
+	return db
 }
 
 // daemonFolder holds mariadbd on Debian, where it is not on an ordinary user's PATH.
@@ -106,14 +143,15 @@ func tempDir(tb testing.TB) string {
 	return dir
 }
 
-// launch starts the process and returns a channel that closes when it exits.
-func launch(tb testing.TB, cmd *exec.Cmd, log string) <-chan struct{} {
+// launch starts the process and waits until it answers.
+func (s *Server) launch(tb testing.TB) {
 	tb.Helper()
-	file, err := os.Create(log)
+	file, err := os.Create(s.log)
 	if err != nil {
 		tb.Fatal(err)
 	}
 	defer func() { _ = file.Close() }() // the child writes to its own copy
+	cmd := exec.Command(s.command[0], s.command[1:]...)
 	cmd.Stdout, cmd.Stderr = file, file
 	dieWithParent(cmd)
 	if err := cmd.Start(); err != nil {
@@ -124,25 +162,34 @@ func launch(tb testing.TB, cmd *exec.Cmd, log string) <-chan struct{} {
 		_ = cmd.Wait() // the log says more than the status
 		close(exited)
 	}()
-	tb.Cleanup(func() {
-		// The data is thrown away, so a clean shutdown would only take longer.
+	s.kill = func() error {
 		if err := cmd.Process.Kill(); err != nil && !errors.Is(err, os.ErrProcessDone) {
-			tb.Errorf("stop mariadbd: %v", err)
-			return
+			return err
 		}
 		<-exited
-	})
-	return exited
+		return nil
+	}
+
+	db := s.open(tb, "")
+	defer func() { _ = db.Close() }()
+	if err := await(db, exited); err != nil {
+		out, _ := os.ReadFile(s.log) // the test fails either way
+		tb.Fatalf("mariadbd did not start: %v\n%s", err, out)
+	}
 }
 
-// createDatabase waits until the server answers, then creates the database.
-func createDatabase(dsn string, exited <-chan struct{}) error {
-	db, err := sql.Open("mysql", dsn)
-	if err != nil {
-		return err
+// stop kills the process. A clean shutdown would only take longer.
+func (s *Server) stop(tb testing.TB) {
+	tb.Helper()
+	if s.kill == nil {
+		return
 	}
-	defer func() { _ = db.Close() }()
+	if err := s.kill(); err != nil {
+		tb.Errorf("stop mariadbd: %v", err)
+	}
+}
 
+func await(db *sql.DB, exited <-chan struct{}) error {
 	deadline := time.After(startTimeout)
 	for err := db.Ping(); err != nil; err = db.Ping() {
 		select {
@@ -153,8 +200,7 @@ func createDatabase(dsn string, exited <-chan struct{}) error {
 		case <-time.After(20 * time.Millisecond):
 		}
 	}
-	_, err = db.Exec("CREATE DATABASE " + database + " CHARACTER SET utf8mb4")
-	return err
+	return nil
 }
 
 func dsn(socket, name string) string {
