@@ -1,0 +1,46 @@
+package mariadb
+
+import (
+	"context"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// needed are the privileges on the whole database. Without the last three, the server would hide
+// events, routines and views from the checks.
+var needed = []string{"SELECT", "INSERT", "UPDATE", "DELETE", "CREATE", "TRIGGER", "EVENT", "EXECUTE", "SHOW VIEW"}
+
+var grantPattern = regexp.MustCompile("^GRANT ([A-Z_, ]+) ON (\\*|`(?:[^`]|``)+`)\\.\\* TO ")
+
+// privileges reads SHOW GRANTS, which unlike information_schema covers the active roles.
+func (r *refusals) privileges(ctx context.Context, db admin, s *schema) error {
+	grants, err := fetch(ctx, db, "SHOW GRANTS")
+	if err != nil {
+		return err
+	}
+	var held []string
+	for _, row := range grants {
+		grant := grantPattern.FindStringSubmatch(row[0])
+		if grant == nil {
+			continue
+		}
+		covers := grant[2] == "*"
+		if !covers { // the name in a grant is a pattern
+			row := db.QueryRowContext(ctx, "SELECT CAST(? AS BINARY) LIKE ?", s.name, firstToken(grant[2]).text)
+			if err := row.Scan(&covers); err != nil {
+				return err
+			}
+		}
+		if covers {
+			held = append(held, strings.Split(grant[1], ", ")...)
+		}
+	}
+	missing := slices.DeleteFunc(slices.Clone(needed), func(privilege string) bool {
+		return slices.Contains(held, privilege) || slices.Contains(held, "ALL PRIVILEGES")
+	})
+	if len(missing) > 0 {
+		r.add("the account lacks privileges; GRANT %s ON %s.* to it", strings.Join(missing, ", "), quote(s.name))
+	}
+	return nil
+}

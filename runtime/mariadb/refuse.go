@@ -1,0 +1,184 @@
+package mariadb
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// refusals lists what stands in the way of shipping, each with its remedy.
+type refusals []string
+
+func (r *refusals) add(format string, args ...any) { *r = append(*r, fmt.Sprintf(format, args...)) }
+
+// inspect reads the schema, and fails with all that is wrong with it, the server or the account.
+func (db admin) inspect(ctx context.Context) (*schema, error) {
+	s, err := readSchema(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	var r refusals
+	for _, check := range []func(context.Context, admin, *schema) error{r.settings, r.privileges, r.triggers, r.viewsAndEvents} {
+		if err := check(ctx, db, s); err != nil {
+			return nil, err
+		}
+	}
+	sound := len(r)
+	for _, t := range s.tables {
+		r.table(t)
+		if !db.mariaDB {
+			r.checks(t)
+		}
+	}
+	for _, key := range s.foreignKeys {
+		r.foreignKey(key)
+	}
+	if len(r) == sound { // cascades can be followed only through tables and keys that are in order
+		for _, t := range s.tables {
+			if _, err := t.captureTriggers(); err != nil {
+				r.add("table %s: %v", t.name, err)
+			}
+		}
+	}
+	if r != nil {
+		return nil, errors.New("cannot ship its changes:\n  " + strings.Join(r, "\n  "))
+	}
+	return s, nil
+}
+
+func (r *refusals) settings(ctx context.Context, db admin, _ *schema) error {
+	rows, err := fetch(ctx, db, `SHOW GLOBAL VARIABLES
+		WHERE variable_name IN ('innodb_flush_log_at_trx_commit', 'log_bin', 'sync_binlog', 'wsrep_on')`)
+	if err != nil {
+		return err
+	}
+	value := map[string]string{}
+	for _, row := range rows {
+		value[row[0]] = row[1]
+	}
+	if !strings.Contains(db.applicationMode, "STRICT_") {
+		r.add("sql_mode is not strict, so a stored key may differ from the one that was routed; add STRICT_TRANS_TABLES")
+	}
+	if flush := value["innodb_flush_log_at_trx_commit"]; flush != "1" {
+		r.add("innodb_flush_log_at_trx_commit is %s, so a crash may undo a commit; set it to 1", flush)
+	}
+	if value["log_bin"] == "ON" && value["sync_binlog"] != "1" {
+		r.add("sync_binlog is %s, so a crash may undo a commit; set it to 1, or turn the binary log off", value["sync_binlog"])
+	}
+	if value["wsrep_on"] == "ON" {
+		r.add("wsrep_on is set, and Galera neither keeps locks across servers nor leaves ids alone; use a server of its own")
+	}
+	return nil
+}
+
+func (r *refusals) table(t *table) {
+	switch {
+	case t.kind == "SEQUENCE":
+		r.add("sequence %s would give the same numbers on every server; use AUTO_INCREMENT", t.name)
+		return
+	case t.kind == "SYSTEM VERSIONED":
+		r.add("table %s keeps a history that cannot be shipped; ALTER TABLE %s DROP SYSTEM VERSIONING", t.name, quote(t.name))
+	case strings.Contains(t.definition, "\n  PERIOD FOR "):
+		r.add("table %s has a period, whose rows split in ways that triggers misreport; drop the period", t.name)
+	}
+	if t.engine != "InnoDB" {
+		r.add("table %s uses %s, which lacks transactions or row locks; ALTER TABLE %s ENGINE = InnoDB", t.name, t.engine, quote(t.name))
+	}
+	if t.key == nil {
+		r.add("table %s has no primary key, nor a unique key on NOT NULL columns that are not generated; add one, "+
+			"such as id BIGINT AUTO_INCREMENT PRIMARY KEY INVISIBLE", t.name)
+	}
+	for _, c := range t.columns {
+		if c.form == unknownForm {
+			r.add("column %s.%s has the unknown type %s; give it another", t.name, c.name, c.dataType)
+		}
+		for _, g := range t.generated {
+			if c.form == timestampForm && g.stored && mentions(g.expression, c.name) {
+				r.add("column %s.%s is computed from a TIMESTAMP in the writer's time zone; make it VIRTUAL", t.name, g.name)
+			}
+		}
+	}
+}
+
+// checks is for MySQL, which cannot switch CHECK constraints off.
+func (r *refusals) checks(t *table) {
+	for line := range strings.Lines(t.definition) {
+		name, condition, isCheck := strings.Cut(line, "` CHECK (")
+		name, isConstraint := strings.CutPrefix(name, "  CONSTRAINT `")
+		if !isCheck || !isConstraint || strings.Contains(condition, "NOT ENFORCED") {
+			continue
+		}
+		named := slices.DeleteFunc(slices.Concat(t.columns, t.generated), func(c *column) bool { return !mentions(condition, c.name) })
+		if len(named) > 1 || len(named) == 1 && named[0].expression != "" {
+			r.add("constraint %s of %s could reject a shipped column because another is stale; make it NOT ENFORCED", name, t.name)
+		}
+	}
+}
+
+func (r *refusals) foreignKey(key *foreignKey) {
+	switch {
+	case !key.local:
+		r.add("foreign key %s leads from %s to %s, in another database; drop it, or move the table",
+			key.name, key.childName, key.parentName)
+	case key.child == nil || !acts(key.onDelete) && !acts(key.onUpdate):
+	case key.parent == nil:
+		r.add("foreign key %s cascades from %s, which is missing or never shipped; drop it", key.name, key.parentName)
+	default:
+		for i, c := range key.columns {
+			if to := key.referenced[i]; !joinable(c) || !joinable(to) || key.onUpdate == "CASCADE" && c.dataType != to.dataType {
+				r.add("foreign key %s of %s cascades through a TIMESTAMP, ENUM, SET, generated or ON UPDATE column, "+
+					"or between two types; make it RESTRICT", key.name, key.child.name)
+				return
+			}
+		}
+	}
+}
+
+// joinable tells whether a BEFORE trigger sees and compares a column as a cascade does.
+func joinable(c *column) bool {
+	return c != nil && c.expression == "" && !c.onUpdate && !slices.Contains([]string{"timestamp", "enum", "set"}, c.dataType)
+}
+
+func (r *refusals) triggers(ctx context.Context, db admin, s *schema) error {
+	triggers, err := db.readTriggers(ctx)
+	if err != nil {
+		return err
+	}
+	var collation string
+	if err := db.QueryRowContext(ctx, "SELECT @@collation_database").Scan(&collation); err != nil {
+		return err
+	}
+	for _, t := range triggers {
+		if t.ours() {
+			continue
+		}
+		if why := s.reach(t.body, s.leavesDatabase); why != "" {
+			r.add("trigger %s %s, so its changes cannot be followed; keep it to this database and to readable routines", t.name, why)
+		}
+		if t.original() == t.body && t.databaseCollation != collation && mentions(t.body, "DECLARE") {
+			r.add("trigger %s was made when the database's collation was %s, which rewriting it would lose; create it again",
+				t.name, t.databaseCollation)
+		}
+	}
+	return nil
+}
+
+func (r *refusals) viewsAndEvents(ctx context.Context, db admin, s *schema) error {
+	views, err := fetch(ctx, db, `SELECT table_name, view_definition FROM information_schema.views
+		WHERE table_schema = DATABASE() AND is_updatable = 'YES'`)
+	if err != nil {
+		return err
+	}
+	for _, view := range views {
+		if why := s.leavesDatabase(view[1]); why != "" {
+			r.add("view %s %s, and changes through it would not be shipped; give it ALGORITHM = TEMPTABLE", view[0], why)
+		}
+	}
+	events, err := fetch(ctx, db, "SELECT event_name FROM information_schema.events WHERE event_schema = DATABASE() AND status = 'ENABLED'")
+	for _, event := range events {
+		r.add("event %s would change rows outside any operation; disable it, and run its work as an operation", event[0])
+	}
+	return err
+}

@@ -1,0 +1,196 @@
+package mariadb
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// schema is a database as Prepare found it.
+type schema struct {
+	name           string
+	tables         []*table
+	byName         map[string]*table
+	views          map[string]bool
+	foreignKeys    []*foreignKey
+	routines       map[string][]string // bodies by lower-case name; "" is one that we may not read
+	otherDatabases map[string]bool     // in lower case
+}
+
+type table struct {
+	name, kind, engine string
+	definition         string    // what SHOW CREATE TABLE says
+	columns            []*column // those that are shipped
+	generated          []*column
+	indexes            []*index
+	key                *index        // what identifies a row
+	children           []*foreignKey // those that refer to this table
+}
+
+type index struct {
+	name       string
+	columns    []*column // nil for an expression
+	unique     bool
+	searchable bool
+}
+
+// foreignKey has a nil parent or child if that is not a shipped table.
+type foreignKey struct {
+	name                  string
+	childName, parentName string // with their databases
+	local                 bool   // both are in this database
+	child, parent         *table
+	columns, referenced   []*column
+	onDelete, onUpdate    string
+}
+
+func isOurs(name string) bool { return strings.HasPrefix(name, "elia_") }
+
+// column returns nil if the table has none of that name.
+func (t *table) column(name string) *column {
+	for _, columns := range [][]*column{t.columns, t.generated} {
+		if i := slices.IndexFunc(columns, func(c *column) bool { return c.name == name }); i >= 0 {
+			return columns[i]
+		}
+	}
+	return nil
+}
+
+// columnInAnyCase is for a foreign key, which keeps the spelling of its definition.
+func (t *table) columnInAnyCase(name string) *column {
+	for _, c := range slices.Concat(t.columns, t.generated) {
+		if strings.EqualFold(c.name, name) {
+			return c
+		}
+	}
+	return nil
+}
+
+// readSchema joins in Go, since information_schema compares names without regard to case.
+func readSchema(ctx context.Context, db querier) (*schema, error) {
+	s := &schema{
+		byName: map[string]*table{}, views: map[string]bool{},
+		routines: map[string][]string{}, otherDatabases: map[string]bool{},
+	}
+	for _, part := range []struct {
+		query string
+		add   func(row []string)
+	}{
+		{`SELECT DATABASE()`, func(row []string) { s.name = row[0] }},
+		{`SHOW DATABASES`, s.addDatabase},
+		{`SELECT table_name, table_type, engine FROM information_schema.tables
+			WHERE table_schema = DATABASE() AND table_type <> 'TEMPORARY' ORDER BY table_name`, s.addTable},
+		{`SELECT table_name, column_name, data_type, column_type, character_set_name, collation_name,
+				is_nullable, extra, generation_expression
+			FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`, s.addColumn},
+		{`SELECT table_name, index_name, column_name, non_unique, index_type FROM information_schema.statistics
+			WHERE table_schema = DATABASE() ORDER BY index_name <> 'PRIMARY', index_name, seq_in_index`, s.addIndexColumn},
+		{`SELECT constraint_name, constraint_schema, table_name, unique_constraint_schema, referenced_table_name,
+				delete_rule, update_rule FROM information_schema.referential_constraints
+			WHERE DATABASE() IN (constraint_schema, unique_constraint_schema) ORDER BY 2, 3, 1`, s.addForeignKey},
+		{`SELECT constraint_name, table_name, column_name, referenced_column_name FROM information_schema.key_column_usage
+			WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL ORDER BY ordinal_position`, s.addForeignKeyColumn},
+		{`SELECT routine_name, routine_definition FROM information_schema.routines
+			WHERE routine_schema = DATABASE()`, s.addRoutine},
+	} {
+		rows, err := fetch(ctx, db, part.query)
+		if err != nil {
+			return nil, fmt.Errorf("read the schema: %w", err)
+		}
+		for _, row := range rows {
+			part.add(row)
+		}
+	}
+	for _, t := range s.tables {
+		if i := slices.IndexFunc(t.indexes, (*index).identifies); i >= 0 {
+			t.key = t.indexes[i]
+		}
+		var err error
+		if t.definition, err = readDefinition(ctx, db, t.name); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (i *index) identifies() bool {
+	return i.unique && i.searchable &&
+		!slices.ContainsFunc(i.columns, func(c *column) bool { return c == nil || c.nullable || c.expression != "" })
+}
+
+func (s *schema) addDatabase(row []string) {
+	name := strings.ToLower(row[0])
+	if row[0] != s.name && name != "information_schema" && name != "performance_schema" {
+		s.otherDatabases[name] = true
+	}
+}
+
+func (s *schema) addTable(row []string) {
+	if t := (&table{name: row[0], kind: row[1], engine: row[2]}); t.kind == "VIEW" {
+		s.views[t.name] = true
+	} else if !isOurs(t.name) {
+		s.tables, s.byName[t.name] = append(s.tables, t), t
+	}
+}
+
+func (s *schema) addColumn(row []string) {
+	t, extra := s.byName[row[0]], strings.ToLower(row[7])
+	if t == nil {
+		return
+	}
+	c := &column{
+		name: row[1], dataType: row[2], form: formOf(row[2], row[3]), charset: row[4], collation: row[5],
+		nullable: row[6] == "YES", onUpdate: strings.Contains(extra, "on update"),
+		expression: row[8], stored: strings.Contains(extra, "stored"),
+	}
+	if c.expression != "" {
+		t.generated = append(t.generated, c)
+	} else {
+		t.columns = append(t.columns, c)
+	}
+}
+
+func (s *schema) addIndexColumn(row []string) {
+	t := s.byName[row[0]]
+	if t == nil {
+		return
+	}
+	at := slices.IndexFunc(t.indexes, func(i *index) bool { return i.name == row[1] })
+	if at < 0 {
+		at = len(t.indexes)
+		t.indexes = append(t.indexes, &index{name: row[1], unique: row[3] == "0", searchable: row[4] == "BTREE"})
+	}
+	t.indexes[at].columns = append(t.indexes[at].columns, t.column(row[2]))
+}
+
+func (s *schema) addForeignKey(row []string) {
+	if row[1] != s.name && row[3] != s.name {
+		return
+	}
+	key := &foreignKey{
+		name: row[0], childName: row[1] + "." + row[2], parentName: row[3] + "." + row[4],
+		local: row[1] == row[3], onDelete: row[5], onUpdate: row[6],
+	}
+	if key.local {
+		key.child, key.parent = s.byName[row[2]], s.byName[row[4]]
+	}
+	if key.child != nil && key.parent != nil {
+		key.parent.children = append(key.parent.children, key)
+	}
+	s.foreignKeys = append(s.foreignKeys, key)
+}
+
+func (s *schema) addForeignKeyColumn(row []string) {
+	for _, key := range s.foreignKeys {
+		if key.name == row[0] && key.child != nil && key.parent != nil && key.child.name == row[1] {
+			key.columns = append(key.columns, key.child.columnInAnyCase(row[2]))
+			key.referenced = append(key.referenced, key.parent.columnInAnyCase(row[3]))
+		}
+	}
+}
+
+func (s *schema) addRoutine(row []string) {
+	name := strings.ToLower(row[0])
+	s.routines[name] = append(s.routines[name], row[1])
+}

@@ -1,0 +1,179 @@
+package mariadb
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/go-sql-driver/mysql"
+
+	"elia/runtime"
+	"elia/runtime/internal/txguard"
+)
+
+const (
+	replayConnections = 4
+
+	// A replica takes every value that the origin could hold, and alters none.
+	laxReplayMode = "NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES"
+	replayMode    = laxReplayMode + ",STRICT_ALL_TABLES"
+
+	// Only MariaDB runs what is in /*M! */. A CHECK would judge a shipped column by stale ones.
+	replaySession = "SET @elia_replay = 1, foreign_key_checks = 0, time_zone = '+00:00', sql_mode = '" +
+		replayMode + "' /*M! , check_constraint_checks = 0 */"
+
+	// Names, and the text of triggers, are UTF-8 whatever the DSN chooses for the application.
+	unicodeSession = "SET NAMES utf8mb4"
+
+	// A default limit would silently cut short the list of changes, or of tables.
+	allRows = "sql_select_limit = 18446744073709551615"
+)
+
+// pools has a pool for each mode. Their sessions are set up on connecting, so that a transaction
+// costs no further round trip, and no mode can take all connections from another.
+type pools [runtime.Replay + 1]*sql.DB
+
+func openPools(config *mysql.Config, setup runtime.Setup, connections int) (pools, error) {
+	offset := int(setup.Server)
+	if offset == 0 {
+		offset = setup.Servers
+	}
+	common := []string{
+		"SET SESSION TRANSACTION ISOLATION LEVEL SERIALIZABLE",
+		fmt.Sprintf("SET auto_increment_increment = %d, auto_increment_offset = %d, autocommit = 1, "+
+			"completion_type = NO_CHAIN, unique_checks = 1, sql_auto_is_null = 0, "+allRows, setup.Servers, offset),
+	}
+	var p pools
+	for mode := range p {
+		config, session, limit := config.Clone(), common, connections
+		if runtime.Mode(mode) == runtime.Replay {
+			session, limit = append([]string{unicodeSession, replaySession}, common...), replayConnections
+			// With the server's own limit, the driver sends large values in pieces.
+			config.InterpolateParams, config.MaxAllowedPacket = false, 0
+		}
+		db, err := openPool(config, session...)
+		if err != nil {
+			return p, errors.Join(err, p.close())
+		}
+		db.SetMaxOpenConns(limit)
+		db.SetMaxIdleConns(limit)
+		p[mode] = db
+	}
+	return p, nil
+}
+
+func (p pools) close() (err error) {
+	for _, db := range p {
+		if db != nil {
+			err = errors.Join(err, db.Close())
+		}
+	}
+	return err
+}
+
+func openPool(config *mysql.Config, session ...string) (*sql.DB, error) {
+	inner, err := mysql.NewConnector(config)
+	if err != nil {
+		return nil, err
+	}
+	return sql.OpenDB(connector{txguard.Connector(inner), session}), nil
+}
+
+// connector runs statements on each new connection, after those of the DSN.
+type connector struct {
+	driver.Connector
+	session []string
+}
+
+func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
+	conn, err := c.Connector.Connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, statement := range c.session {
+		if _, err := conn.(driver.ExecerContext).ExecContext(ctx, statement, nil); err != nil {
+			return nil, errors.Join(err, conn.Close())
+		}
+	}
+	return conn, nil
+}
+
+// admin is the connection on which the database is inspected and triggers are installed.
+type admin struct {
+	*sql.Conn
+	applicationMode string // the sql_mode that operations run under
+	mariaDB         bool
+}
+
+// adminSession is also the one under which our triggers run. They must not fail on a zero date.
+const adminSession = unicodeSession + ", sql_mode = 'NO_ENGINE_SUBSTITUTION', default_storage_engine = InnoDB, " +
+	"autocommit = 1, " + allRows
+
+func withAdmin(ctx context.Context, config *mysql.Config, work func(admin) error) error {
+	pool, err := openPool(config)
+	if err != nil {
+		return err
+	}
+	defer pool.Close()
+	var db admin
+	if db.Conn, err = pool.Conn(ctx); err != nil {
+		return err
+	}
+	defer db.Close()
+	var version string
+	if err := db.QueryRowContext(ctx, "SELECT @@sql_mode, @@version").Scan(&db.applicationMode, &version); err != nil {
+		return err
+	}
+	db.mariaDB = strings.Contains(version, "MariaDB")
+	if err := db.run(ctx, adminSession); err != nil {
+		return err
+	}
+	return work(db)
+}
+
+func (db admin) run(ctx context.Context, statements ...string) error {
+	for _, statement := range statements {
+		if _, err := db.ExecContext(ctx, statement); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type querier interface {
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+}
+
+// fetch returns a whole result as strings, with "" for NULL.
+func fetch(ctx context.Context, db querier, query string, args ...any) ([][]string, error) {
+	rows, err := db.QueryContext(txguard.Own(ctx), query, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	columns, err := rows.Columns()
+	if err != nil {
+		return nil, err
+	}
+	cells, targets := make([]sql.RawBytes, len(columns)), make([]any, len(columns))
+	for i := range cells {
+		targets[i] = &cells[i]
+	}
+	var result [][]string
+	for rows.Next() {
+		if err := rows.Scan(targets...); err != nil {
+			return nil, err
+		}
+		row := make([]string, len(cells))
+		for i, cell := range cells {
+			row[i] = string(cell)
+		}
+		result = append(result, row)
+	}
+	return result, rows.Err()
+}
+
+func quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }

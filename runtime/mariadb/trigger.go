@@ -1,0 +1,178 @@
+package mariadb
+
+import (
+	"context"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// The server cannot switch triggers off, so the body of each of the application's is put between these.
+const (
+	wrapStart = "BEGIN IF @elia_replay IS NULL THEN\n"
+	wrapEnd   = "\n; END IF; END"
+)
+
+// A spare is an idle copy of a trigger, whose body starts with this and the trigger's name in hexadecimal.
+const (
+	spareName  = "elia_spare"
+	spareStart = "BEGIN IF FALSE AND X'"
+	spareThen  = "' THEN\n"
+)
+
+type trigger struct {
+	name, table   string
+	timing, event string
+	body          string // in the character set of the client that made it
+	// The rest is known only of a trigger that was read.
+	definer, mode      string
+	charset, collation string
+	databaseCollation  string
+}
+
+// readTriggers returns the triggers on all tables but ours, in the order in which they fire.
+func (db admin) readTriggers(ctx context.Context) ([]trigger, error) {
+	rows, err := fetch(ctx, db, `SELECT trigger_name, event_object_table, action_timing, event_manipulation, definer
+		FROM information_schema.triggers WHERE event_object_schema = DATABASE() ORDER BY action_order`)
+	if err != nil {
+		return nil, err
+	}
+	// The body in information_schema has lost its escapes, and any conversion may lose bytes.
+	if err := db.run(ctx, "SET character_set_results = binary"); err != nil {
+		return nil, err
+	}
+	var triggers []trigger
+	for _, row := range rows {
+		t := trigger{name: row[0], table: row[1], timing: row[2], event: row[3], definer: row[4]}
+		if isOurs(t.table) {
+			continue
+		}
+		shown, err := fetch(ctx, db, "SHOW CREATE TRIGGER "+quote(t.name))
+		if err != nil {
+			return nil, fmt.Errorf("read trigger %s: %w", t.name, err)
+		}
+		t.mode, t.charset, t.collation, t.databaseCollation = shown[0][1], shown[0][3], shown[0][4], shown[0][5]
+		if t.body = bodyOf(shown[0][2]); t.body == "" {
+			return nil, fmt.Errorf("cannot find the body of trigger %s", t.name)
+		}
+		triggers = append(triggers, t)
+	}
+	return triggers, db.run(ctx, adminSession)
+}
+
+func bodyOf(definition string) string {
+	all := slices.Collect(tokens(definition))
+	for i := 1; i+1 < len(all); i++ {
+		if all[i-1].is("EACH") && all[i].is("ROW") {
+			if all[i+1].is("FOLLOWS", "PRECEDES") && i+2 < len(all) {
+				i += 2
+			}
+			return strings.Trim(definition[all[i].end:], " \t\r\n;")
+		}
+	}
+	return ""
+}
+
+// ours tells whether the store made the trigger. The application may have used the prefix too.
+func (t trigger) ours() bool {
+	return isOurs(t.name) && (strings.HasPrefix(t.body, captureStart) || strings.HasPrefix(t.body, spareStart))
+}
+
+// original returns the body as the application wrote it.
+func (t trigger) original() string {
+	if rest, wrapped := strings.CutPrefix(t.body, wrapStart); wrapped && strings.HasSuffix(rest, wrapEnd) {
+		return strings.TrimSuffix(rest, wrapEnd)
+	}
+	return t.body
+}
+
+// peers returns those of the triggers that fire on the same occasion as t.
+func (t trigger) peers(all []trigger) []trigger {
+	return slices.DeleteFunc(slices.Clone(all), func(other trigger) bool {
+		return other.table != t.table || other.timing != t.timing || other.event != t.event
+	})
+}
+
+// header is a CREATE TRIGGER statement from its definer to its body.
+func (t trigger) header(order string) string {
+	definer := ""
+	if at := strings.LastIndex(t.definer, "@"); at >= 0 {
+		// A role has no host.
+		definer = "DEFINER = " + strings.TrimSuffix(quote(t.definer[:at])+"@"+quote(t.definer[at+1:]), "@``")
+	} else if t.definer != "" {
+		definer = "DEFINER = " + quote(t.definer)
+	}
+	return fmt.Sprintf("%s TRIGGER %s %s %s ON %s FOR EACH ROW %s ", definer, quote(t.name), t.timing, t.event, quote(t.table), order)
+}
+
+// recreate makes a trigger that was read, under the settings that it was first made with.
+func (db admin) recreate(ctx context.Context, verb string, t trigger, order string) error {
+	header, err := fetch(ctx, db, fmt.Sprintf("SELECT CAST(CONVERT(_utf8mb4 X'%x' USING %s) AS BINARY)", t.header(order), t.charset))
+	if err != nil {
+		return err
+	}
+	err = db.run(ctx,
+		fmt.Sprintf("SET sql_mode = '%s', character_set_client = %s, collation_connection = %s", t.mode, t.charset, t.collation),
+		verb+" "+header[0][0]+t.body)
+	return errors.Join(err, db.run(ctx, adminSession))
+}
+
+// rewrite gives a trigger another body, and keeps its place among all triggers.
+func (db admin) rewrite(ctx context.Context, t trigger, body string, all []trigger) error {
+	if body == t.body {
+		return nil
+	}
+	t.body = body
+	var err error
+	if db.mariaDB {
+		peers, order := t.peers(all), ""
+		if i := slices.IndexFunc(peers, func(peer trigger) bool { return peer.name == t.name }); i+1 < len(peers) {
+			order = "PRECEDES " + quote(peers[i+1].name)
+		}
+		err = db.recreate(ctx, "CREATE OR REPLACE", t, order)
+	} else if err = db.makeSpare(ctx, t); err == nil {
+		if err = db.dropTrigger(ctx, t.name); err == nil {
+			err = db.restoreSpare(ctx)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("rewrite trigger %s, defined by %s: %w", t.name, t.definer, err)
+	}
+	return nil
+}
+
+// makeSpare is for MySQL, which cannot replace a trigger in one step. The spare survives a crash,
+// and proves that we may make the trigger before we drop it.
+func (db admin) makeSpare(ctx context.Context, t trigger) error {
+	spare := t
+	spare.name, spare.body = spareName, spareStart+hex.EncodeToString([]byte(t.name))+spareThen+t.body+wrapEnd
+	return db.recreate(ctx, "CREATE", spare, "FOLLOWS "+quote(t.name))
+}
+
+// restoreSpare drops the spare, if there is one, after making its trigger if that is missing.
+func (db admin) restoreSpare(ctx context.Context) error {
+	all, err := db.readTriggers(ctx)
+	at := slices.IndexFunc(all, func(t trigger) bool { return t.name == spareName && t.ours() })
+	if err != nil || at < 0 {
+		return err
+	}
+	t := all[at]
+	digits, body, _ := strings.Cut(strings.TrimPrefix(t.body, spareStart), spareThen)
+	name, err := hex.DecodeString(digits)
+	if err != nil {
+		return err
+	}
+	t.name, t.body = string(name), strings.TrimSuffix(body, wrapEnd)
+	if !slices.ContainsFunc(all, func(other trigger) bool { return other.name == t.name }) {
+		if err := db.recreate(ctx, "CREATE", t, "PRECEDES "+spareName); err != nil {
+			return err
+		}
+	}
+	return db.dropTrigger(ctx, spareName)
+}
+
+func (db admin) dropTrigger(ctx context.Context, name string) error {
+	return db.run(ctx, "DROP TRIGGER "+quote(name))
+}

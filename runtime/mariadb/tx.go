@@ -1,0 +1,122 @@
+package mariadb
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/go-sql-driver/mysql"
+
+	"elia/runtime"
+	"elia/runtime/internal/txguard"
+)
+
+// Numbers of the server's errors.
+const (
+	errRecordChanged   = 1020
+	errDuplicateKey    = 1022
+	errDuplicateEntry  = 1062
+	errDuplicateUnique = 1169
+	errLockWaitTimeout = 1205
+	errDeadlock        = 1213
+	errNoDefault       = 1364
+	errWrongValue      = 1366
+	errDuplicateNamed  = 1586
+	errSignal          = 1644
+	errLockNoWait      = 3572 // MySQL
+	errCheckViolated   = 3819 // MySQL
+)
+
+type tx struct {
+	*txguard.Tx
+	*prepared
+	mode    runtime.Mode
+	begun   context.Context // for Commit, which is given none
+	capture uint64          // what a Capture transaction's notes are filed under
+}
+
+// Begin implements [runtime.Store].
+func (s *Store) Begin(ctx context.Context, mode runtime.Mode) (runtime.Tx, error) {
+	p := s.serving.Load()
+	if p == nil {
+		return nil, errNotServing
+	}
+	if mode > runtime.Replay {
+		return nil, fmt.Errorf("mariadb: unknown mode %d", mode)
+	}
+	t := &tx{prepared: p, mode: mode, begun: ctx}
+	hooks := txguard.Hooks{Before: t.vet, Ends: ends}
+	var err error
+	if t.Tx, err = txguard.Begin(ctx, p.pools[mode], &sql.TxOptions{ReadOnly: mode == runtime.ReadOnly}, hooks); err != nil {
+		return nil, err
+	}
+	if mode == runtime.Capture {
+		if err := t.startNotes(ctx, s.captures.Add(1)); err != nil {
+			t.Rollback()
+			return nil, err
+		}
+	}
+	return t, nil
+}
+
+func (t *tx) Commit() error {
+	if t.mode == runtime.Capture {
+		if err := t.doom(t.dropNotes(t.begun)); err != nil {
+			t.Rollback()
+			return t.Err()
+		}
+	}
+	return t.Tx.Commit()
+}
+
+func (t *tx) vet(_ context.Context, _ driver.Conn, query string) error {
+	return t.schema.vet(query, t.mode == runtime.Capture)
+}
+
+func (t *tx) exec(ctx context.Context, statement string, args ...any) error {
+	_, err := t.SQL().ExecContext(txguard.Own(ctx), statement, args...)
+	return err
+}
+
+// doom keeps a transaction from committing if err is not nil.
+func (t *tx) doom(err error) error {
+	if err != nil {
+		t.Fail(err)
+	}
+	return err
+}
+
+// Classify implements [runtime.Store].
+func (*Store) Classify(err error) runtime.Failure { return classify(err) }
+
+func classify(err error) runtime.Failure {
+	if failure, ok := errors.AsType[*mysql.MySQLError](err); ok {
+		switch failure.Number {
+		case errDeadlock, errLockWaitTimeout, errLockNoWait, errRecordChanged:
+			return runtime.Conflict
+		case errDuplicateEntry, errDuplicateKey, errDuplicateUnique, errDuplicateNamed:
+			return runtime.DuplicateKey
+		}
+	}
+	return runtime.OtherFailure
+}
+
+// statementStates are the classes of SQLSTATE that blame the statement or its data.
+var statementStates = []string{"01", "02", "21", "22", "23", "25", "42", "44", "45"}
+
+// ends takes every error for the end of the transaction, unless it is known to undo one statement
+// only. So does a lock wait timeout, but only running the operation again can give it that lock.
+func ends(_ driver.Conn, err error) bool {
+	failure, ok := errors.AsType[*mysql.MySQLError](err)
+	if !ok || classify(err) == runtime.Conflict {
+		return true
+	}
+	switch failure.Number {
+	case errNoDefault, errWrongValue, errSignal, errCheckViolated:
+		return false
+	}
+	return !slices.Contains(statementStates, string(failure.SQLState[:2]))
+}
