@@ -2,6 +2,7 @@
 package proxy
 
 import (
+	"bytes"
 	"net"
 	"sync"
 	"testing"
@@ -32,6 +33,9 @@ type Proxy struct {
 	changed sync.Cond
 	state   State
 	conns   map[net.Conn]bool
+	// cue is what DeafAfter still waits for, and speaker the client that has begun it.
+	cue     []string
+	speaker net.Conn
 }
 
 // Start relays from a free port to the address until the test ends.
@@ -74,6 +78,23 @@ func (p *Proxy) Set(state State) int {
 	return connected
 }
 
+// DeafAfter makes the proxy Deaf once one client has sent the words in order, and before the
+// server can answer the last. It misses a word that is split between two reads.
+func (p *Proxy) DeafAfter(words ...string) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.cue, p.speaker = words, nil
+}
+
+// overhear needs the lock.
+func (p *Proxy) overhear(client net.Conn, sent []byte) {
+	if len(p.cue) > 0 && (p.speaker == nil || p.speaker == client) && bytes.Contains(sent, []byte(p.cue[0])) {
+		if p.cue, p.speaker = p.cue[1:], client; len(p.cue) == 0 {
+			p.state = Deaf
+		}
+	}
+}
+
 func (p *Proxy) relay(client net.Conn) {
 	defer client.Close()
 	server, err := net.Dial(p.network, p.address)
@@ -105,6 +126,9 @@ func (p *Proxy) copy(to, from net.Conn, replies bool) {
 		var n int
 		n, err = from.Read(buffer)
 		p.mu.Lock()
+		if !replies {
+			p.overhear(from, buffer[:n])
+		}
 		for p.state == Silent || p.state == Deaf && replies {
 			p.changed.Wait()
 		}
