@@ -95,4 +95,4 @@ transactions:
   - name: Orders.getLastOrder
     signature: bookstore.Orders.getLastOrder(long)
     class: local
-servers: 4
+servers: 3

@@ -1,4 +1,4 @@
-servers: 4
+servers: 3
 schema: [db/schema.sql]
 
 # Runs of each transaction in 10,000 interactions of TPC-W's shopping mix:
