@@ -134,3 +134,14 @@ func TestFailedReplayKeepsTriggersAndRows(t *testing.T) {
 	expect(t, store.DB().QueryRow(allIDs), "1")
 	expect(t, store.DB().QueryRow("SELECT name FROM sqlite_schema WHERE type = 'trigger'"), "r")
 }
+
+func TestReplayKeepsTheOrderOfTriggers(t *testing.T) {
+	schema := simple + "CREATE TABLE log (id INTEGER PRIMARY KEY, fired); INSERT INTO log VALUES (1, '');"
+	for _, name := range []string{"b", "c", "a"} {
+		schema += "CREATE TRIGGER " + name + " AFTER INSERT ON t BEGIN UPDATE log SET fired = fired || '" + name + "'; END;"
+	}
+	one, other := prepared(t, schema), prepared(t, schema)
+	ship(t, one, other, "INSERT INTO t VALUES (1, 1)")
+	ship(t, other, one, "INSERT INTO t VALUES (2, 2)")
+	expect(t, one.DB().QueryRow("SELECT fired FROM log"), "acbacb")
+}

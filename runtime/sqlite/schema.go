@@ -125,7 +125,7 @@ func (t *table) readColumns(ctx context.Context, tx *sql.Tx) error {
 func isReal(declared string) bool {
 	has := func(part string) bool { return strings.Contains(strings.ToUpper(declared), part) }
 	return !slices.ContainsFunc([]string{"INT", "CHAR", "CLOB", "TEXT", "BLOB"}, has) &&
-		slices.ContainsFunc([]string{"REAL", "FLOA", "DOUB"}, has)
+		slices.ContainsFunc([]string{"REAL", "FLOA", "DOUB"}, has) //nolint:misspell // as SQLite has it
 }
 
 func (t *table) refusal() error {

@@ -183,3 +183,23 @@ func TestCaptureSurvivesAnInterrupt(t *testing.T) {
 	ship(t, origin, replica, "INSERT INTO t (n) VALUES (0)")
 	expect(t, replica.DB().QueryRow(allIDs), "1")
 }
+
+func TestALockedFileIsAConflict(t *testing.T) {
+	store := prepared(t, simple)
+	begin(t, store, runtime.ReadWrite)
+	_, err := store.DB().Exec("PRAGMA busy_timeout = 0; DELETE FROM t")
+	if store.Classify(err) != runtime.Conflict {
+		t.Errorf("%v is no conflict", err)
+	}
+}
+
+func TestOrdinarySQLIsAuthorized(t *testing.T) {
+	tx := begin(t, prepared(t, simple), runtime.Capture)
+	must(t, exec(tx, "PRAGMA defer_foreign_keys = ON; INSERT INTO t SELECT value, key FROM json_each('[5, 6]')"))
+	expect(t, tx.SQL().QueryRow("SELECT last_insert_rowid()"), "6")
+	result, err := tx.SQL().Exec("UPDATE t SET n = n + 2")
+	must(t, err)
+	if affected, err := result.RowsAffected(); affected != 2 {
+		t.Errorf("%d rows were affected, error %v", affected, err)
+	}
+}

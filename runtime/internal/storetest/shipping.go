@@ -50,7 +50,7 @@ func onlyLastingChangesShip(s *suite) {
 	replica.expect(allSimple, "1 1; 2 2; 6 6")
 }
 
-// family has cascades of two levels, and a trigger whose effect doubles if it fires again.
+// family has cascades of two levels, and a trigger that counts its firings.
 var family = []string{
 	"CREATE TABLE parent (id INT PRIMARY KEY, u INT UNIQUE, n INT)",
 	`CREATE TABLE child (id INT PRIMARY KEY, parent INT, n INT,
@@ -66,13 +66,14 @@ var familyTables = []string{"parent", "child", "toy", "tally"}
 
 func cascadesAndTriggersRunOnce(s *suite) {
 	origin, replica := s.pair(family...)
+	replica.write("INSERT INTO tally VALUES (2, 0)") // no shipped value will hide a firing here
 	replica.apply(origin.capture(
 		"INSERT INTO parent VALUES (1, 1, 0), (2, 2, 0), (3, 3, 0)",
 		"INSERT INTO child VALUES (1, 1, 0), (2, 2, 0), (3, 3, 0)",
 		"INSERT INTO toy VALUES (1, 1, 1), (1, 2, 2), (1, 3, 3)",
 		"!INSERT INTO child VALUES (4, 4, 0)",
 	))
-	replica.expect("SELECT n FROM tally", "3")
+	replica.expect("SELECT * FROM tally", "1 3; 2 0")
 
 	// The replica's triggers still work, and its own child outlives a parent that is deleted elsewhere.
 	replica.write("INSERT INTO child VALUES (9, 1, 0)")
@@ -84,7 +85,7 @@ func cascadesAndTriggersRunOnce(s *suite) {
 	replica.expect("SELECT id FROM parent", "7; 8")
 	replica.expect("SELECT id, parent FROM child", "2 7; 9 1")
 	replica.expect("SELECT part, child FROM toy", "1 NULL; 2 2; 3 NULL")
-	replica.expect("SELECT n FROM tally", "4")
+	replica.expect("SELECT * FROM tally", "1 4; 2 1")
 }
 
 func staleReplicas(s *suite) {
