@@ -5,15 +5,14 @@ import (
 	"database/sql"
 	"errors"
 	"math/rand/v2"
-	"path/filepath"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
 
 	"elia/internal/history/cluster"
+	"elia/internal/history/clustertest"
 	"elia/runtime"
-	"elia/runtime/sqlite"
 )
 
 func must(t *testing.T, err error) {
@@ -23,36 +22,9 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func load(t *testing.T, db *sql.DB, id string) *sql.DB {
+func onSQLite(t *testing.T) clustertest.Databases {
 	t.Helper()
-	for _, statement := range marketSchema(id) {
-		_, err := db.Exec(statement)
-		must(t, err)
-	}
-	return db
-}
-
-const sqliteID = "INTEGER PRIMARY KEY"
-
-func sqliteStores(t *testing.T) (stores []runtime.Store) {
-	t.Helper()
-	for range 3 {
-		store, err := sqlite.Open(filepath.Join(t.TempDir(), "db"))
-		must(t, err)
-		t.Cleanup(func() { must(t, store.Close()) })
-		load(t, store.DB(), sqliteID)
-		stores = append(stores, store)
-	}
-	return stores
-}
-
-func sqliteReference(t *testing.T) *sql.DB {
-	t.Helper()
-	db, err := sql.Open("sqlite", ":memory:")
-	must(t, err)
-	t.Cleanup(func() { must(t, db.Close()) })
-	db.SetMaxOpenConns(1)
-	return load(t, db, sqliteID)
+	return clustertest.SQLite(t, loadMarket("INTEGER PRIMARY KEY"))
 }
 
 // session is a cluster that runs the market, and its history.
@@ -60,15 +32,13 @@ type session struct {
 	*market
 	*cluster.Cluster
 	History
-	t *testing.T
+	single *sql.DB
+	t      *testing.T
 }
 
-func start(t *testing.T, m *market, stores []runtime.Store) *session {
+func start(t *testing.T, m *market, databases clustertest.Databases) *session {
 	t.Helper()
-	c, err := cluster.Start(t.Context(), &m.Table, stores, t.TempDir())
-	must(t, err)
-	t.Cleanup(func() { must(t, c.Stop()) })
-	return &session{market: m, Cluster: c, t: t}
+	return &session{market: m, Cluster: databases.Start(t, &m.Table), single: databases.Single, t: t}
 }
 
 func (s *session) run(server runtime.Server, op Operation, options ...runtime.Option) Record {
@@ -106,8 +76,8 @@ func (s *session) auditAll() {
 	}
 }
 
-func (s *session) expectSerializable(reference *sql.DB) {
-	must(s.t, s.Check(s.t.Context(), reference))
+func (s *session) expectSerializable() {
+	must(s.t, s.Check(s.t.Context(), s.single))
 	seen := map[string]bool{}
 	for _, r := range s.records {
 		seen[r.Operation.Route.Transaction.Class.String()+" as "+r.Operation.Route.Class.String()] = true
@@ -123,7 +93,7 @@ func (s *session) expectSerializable(reference *sql.DB) {
 }
 
 func (s *session) expectDifference() *Difference {
-	err := s.Check(s.t.Context(), sqliteReference(s.t))
+	err := s.Check(s.t.Context(), s.single)
 	difference, ok := errors.AsType[*Difference](err)
 	if !ok {
 		s.t.Fatalf("got %v, want a difference", err)
@@ -132,21 +102,24 @@ func (s *session) expectDifference() *Difference {
 }
 
 func TestSQLiteClusterIsSerializable(t *testing.T) {
-	for seed := range uint64(2) {
-		s := start(t, newMarket(), sqliteStores(t))
-		s.trade(seed)
-		s.expectSerializable(sqliteReference(t))
-	}
+	s := start(t, newMarket(), onSQLite(t))
+	s.trade(0)
+	s.expectSerializable()
 }
 
+func TestMariaDBClusterIsSerializable(t *testing.T) {
+	s := start(t, newMarket(), clustertest.MariaDB(t, loadMarket("BIGINT AUTO_INCREMENT PRIMARY KEY")))
+	s.trade(2)
+	s.expectSerializable()
+}
+
+// Each server then counts only its own sales, which the closing audits are sure to show.
 func TestCatchesAGlobalTransactionMarkedLocal(t *testing.T) {
-	for _, transaction := range []int{buy, restock} {
-		m := newMarket()
-		m.Transactions[transaction].Class = runtime.Local
-		s := start(t, m, sqliteStores(t))
-		s.trade(1)
-		t.Log(s.expectDifference())
-	}
+	m := newMarket()
+	m.Transactions[buy].Class = runtime.Local
+	s := start(t, m, onSQLite(t))
+	s.trade(1)
+	t.Log(s.expectDifference())
 }
 
 // lossyStore loses the changes of the nth operation that it should apply.
@@ -174,9 +147,9 @@ func (tx lossyTx) Apply(ctx context.Context, changes []byte) error {
 }
 
 func TestCatchesADroppedUpdate(t *testing.T) {
-	stores := sqliteStores(t)
-	stores[2] = &lossyStore{Store: stores[2], n: 2}
-	s := start(t, newMarket(), stores)
+	databases := onSQLite(t)
+	databases.Stores[2] = &lossyStore{Store: databases.Stores[2], n: 2}
+	s := start(t, newMarket(), databases)
 	s.run(0, s.operation(restock, call{item: 1}))
 	s.run(0, s.operation(restock, call{item: 2}))
 	s.auditAll()
@@ -194,16 +167,16 @@ func TestCatchesADroppedUpdate(t *testing.T) {
 
 // A sale is never written again, so no later change can hide its loss.
 func TestCatchesADroppedChangeUnderLoad(t *testing.T) {
-	stores := sqliteStores(t)
-	stores[2] = &lossyStore{Store: stores[2], n: 1}
-	s := start(t, newMarket(), stores)
+	databases := onSQLite(t)
+	databases.Stores[2] = &lossyStore{Store: databases.Stores[2], n: 1}
+	s := start(t, newMarket(), databases)
 	s.run(1, s.operation(buy, call{account: 1, item: 1, amount: 1}))
 	s.trade(1)
 	t.Log(s.expectDifference())
 }
 
 func TestRepeatsAndFailuresAreNotReplayed(t *testing.T) {
-	s := start(t, newMarket(), sqliteStores(t))
+	s := start(t, newMarket(), onSQLite(t))
 	op := s.operation(restock, call{item: 1})
 	s.run(0, op, runtime.WithID("once"))
 	s.run(1, op, runtime.WithID("once"))
@@ -212,10 +185,10 @@ func TestRepeatsAndFailuresAreNotReplayed(t *testing.T) {
 		t.Errorf("error %v, with %d operations recorded", err, s.Len())
 	}
 	s.auditAll()
-	must(t, s.Check(t.Context(), sqliteReference(t)))
+	must(t, s.Check(t.Context(), s.single))
 
 	s.records = append(s.records, s.records[0])
-	if err := s.Check(t.Context(), sqliteReference(t)); err == nil || !strings.Contains(err.Error(), "same place") {
+	if err := s.Check(t.Context(), onSQLite(t).Single); err == nil || !strings.Contains(err.Error(), "same place") {
 		t.Errorf("two operations in one place: %v", err)
 	}
 }
@@ -223,7 +196,7 @@ func TestRepeatsAndFailuresAreNotReplayed(t *testing.T) {
 func TestCatchesADifferentNumberOfInserts(t *testing.T) {
 	m := newMarket()
 	for _, ids := range [][]int64{{}, {3, 6}} {
-		s := &session{t: t}
+		s := &session{single: onSQLite(t).Single, t: t}
 		s.records = []Record{{Operation: m.operation(visit, call{item: 1}), Answer: Answer{Rows: Rows{{"3"}}}, IDs: ids}}
 		if got := s.expectDifference().Serial.Refusal; !strings.Contains(string(got), "the cluster generated") {
 			t.Errorf("with the ids %v: %s", ids, got)

@@ -1,24 +1,31 @@
 package history
 
 import (
+	"database/sql"
 	"fmt"
 	"math/rand/v2"
 	"strings"
 
+	"elia/internal/history/clustertest"
 	"elia/runtime"
 )
 
 // The market is a small application with transactions of all four classes.
 
-func marketSchema(id string) []string {
-	return strings.Split(strings.ReplaceAll(`
+// loadMarket takes the type of a generated key.
+func loadMarket(id string) clustertest.Load {
+	script := strings.ReplaceAll(`
 		CREATE TABLE account (id $id, balance INT NOT NULL);
 		CREATE TABLE gift (id $id, recipient BIGINT NOT NULL, amount INT NOT NULL);
 		CREATE TABLE item (id INT PRIMARY KEY, price INT NOT NULL, stock INT NOT NULL);
 		CREATE TABLE sale (id $id, item INT NOT NULL);
 		CREATE TABLE visit (id $id, item INT NOT NULL);
 		INSERT INTO account VALUES (1, 20), (2, 20), (3, 20), (4, 20), (5, 20), (6, 20);
-		INSERT INTO item VALUES (1, 3, 2), (2, 5, 2), (3, 8, 2)`, "$id", id), ";")
+		INSERT INTO item VALUES (1, 3, 2), (2, 5, 2), (3, 8, 2)`, "$id", id)
+	return func(db *sql.DB) error {
+		_, err := db.Exec(script)
+		return err
+	}
 }
 
 const (
