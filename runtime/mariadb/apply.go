@@ -16,6 +16,8 @@ const (
 	// which costs a round trip but does not double their size.
 	batchBytes = 64 << 10
 	batchRows  = 200
+	// minPacket is the least max_allowed_packet under which every such statement fits.
+	minPacket = 1 << 20
 )
 
 // Apply dooms the transaction if it fails, since a part of the changes may have been made.
@@ -44,8 +46,10 @@ func (t *tx) apply(ctx context.Context, encoded []byte) error {
 			err = errors.New("this server has no such table")
 		case changes[0].Op == rowchange.Update:
 			err = t.update(ctx, table, changes[0])
+		case changes[0].Op == rowchange.Delete:
+			done, err = t.remove(ctx, table, alike(changes))
 		default:
-			done, err = t.batch(ctx, table, changes)
+			done, err = t.insert(ctx, table, alike(changes))
 		}
 		if err != nil {
 			return fmt.Errorf("table %s: %w", changes[0].Table, err)
@@ -55,32 +59,39 @@ func (t *tx) apply(ctx context.Context, encoded []byte) error {
 	return nil
 }
 
-// batch makes the first change, an insert or a delete, with those like it that follow, and counts them.
-func (t *tx) batch(ctx context.Context, table *table, changes []rowchange.Change) (int, error) {
-	s, op := statement{table: table}, changes[0].Op
-	var rows []string
-	for _, change := range changes {
-		if change.Op != op || change.Table != table.name || len(rows) == batchRows || s.size > batchBytes {
-			break
-		}
-		if op == rowchange.Insert {
-			rows = append(rows, "("+strings.Join(s.values(table.columns, change.Set), ", ")+")")
-		} else {
-			rows = append(rows, s.match(change.Key))
-		}
+// alike returns the first change with those that follow it and may share its statement.
+func alike(changes []rowchange.Change) []rowchange.Change {
+	first, n := changes[0], 1
+	for n < min(len(changes), batchRows) && changes[n].Op == first.Op && changes[n].Table == first.Table {
+		n++
 	}
-	name := quote(table.name)
-	if op == rowchange.Delete {
-		return len(rows), t.run(ctx, &s, fmt.Sprintf("DELETE %s FROM %[1]s FORCE INDEX (%s) WHERE %s",
-			name, quote(table.key.name), strings.Join(rows, " OR ")))
+	return changes[:n]
+}
+
+// remove deletes the first row, or more, and counts them. For several keys the optimizer may scan
+// the table, and so wait for unrelated local operations; only a full batch is worth that.
+func (t *tx) remove(ctx context.Context, table *table, changes []rowchange.Change) (int, error) {
+	if len(changes) < batchRows {
+		changes = changes[:1]
 	}
+	s := statement{table: table}
+	keys := s.rows(changes, func(change rowchange.Change) string { return s.match(change.Key) })
+	return len(keys), t.run(ctx, &s, "DELETE FROM "+quote(table.name)+" WHERE "+strings.Join(keys, " OR "))
+}
+
+// insert inserts the first row, or more, and counts them.
+func (t *tx) insert(ctx context.Context, table *table, changes []rowchange.Change) (int, error) {
+	s := statement{table: table}
+	rows := s.rows(changes, func(change rowchange.Change) string {
+		return "(" + strings.Join(s.values(table.columns, change.Set), ", ") + ")"
+	})
 	columns := make([]string, len(table.columns))
 	for i, c := range table.columns {
 		columns[i] = quote(c.name)
 	}
 	// REPLACE removes each row that holds one of the new row's unique values.
 	return len(rows), t.run(ctx, &s, fmt.Sprintf("REPLACE INTO %s (%s) VALUES %s",
-		name, strings.Join(columns, ", "), strings.Join(rows, ", ")))
+		quote(table.name), strings.Join(columns, ", "), strings.Join(rows, ", ")))
 }
 
 func (t *tx) update(ctx context.Context, table *table, change rowchange.Change) error {
@@ -125,15 +136,11 @@ func (t *tx) displace(ctx context.Context, table *table, change rowchange.Change
 	for _, field := range change.Set {
 		row[slices.Index(table.columns, table.column(field.Column))] = field
 	}
-	for _, step := range []rowchange.Change{
-		{Op: rowchange.Delete, Table: table.name, Key: change.Key},
-		{Op: rowchange.Insert, Table: table.name, Set: row},
-	} {
-		if _, err := t.batch(ctx, table, []rowchange.Change{step}); err != nil {
-			return err
-		}
+	if _, err := t.remove(ctx, table, []rowchange.Change{change}); err != nil {
+		return err
 	}
-	return nil
+	_, err = t.insert(ctx, table, []rowchange.Change{{Set: row}})
+	return err
 }
 
 func (t *tx) run(ctx context.Context, s *statement, text string) error {
@@ -158,6 +165,16 @@ type statement struct {
 	err   error
 }
 
+// rows spells as many of the changes as fit.
+func (s *statement) rows(changes []rowchange.Change, spell func(rowchange.Change) string) []string {
+	var rows []string
+	for len(rows) < len(changes) && s.size <= batchBytes {
+		row := spell(changes[len(rows)])
+		rows, s.size = append(rows, row), s.size+len(row) // counts values twice, but also the names between them
+	}
+	return rows
+}
+
 func (s *statement) value(c *column, value rowchange.Value) string {
 	s.lax = s.lax || c.dataType == "enum" && value == rowchange.Uint(0)
 	text, err := c.literal(value, s.binary)
@@ -173,7 +190,7 @@ func (s *statement) binary(value []byte) string {
 		return fmt.Sprintf("X'%x'", value)
 	}
 	s.args, s.size = append(s.args, value), s.size+len(value)
-	return "CAST(? AS BINARY)"
+	return "CONVERT(? USING binary)" // around a CAST, MariaDB would still check the bytes as UTF-8
 }
 
 // values spells fields, which must be exactly those of the columns.

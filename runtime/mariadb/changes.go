@@ -19,10 +19,13 @@ func (t *tx) startNotes(ctx context.Context, number uint64) error {
 		"VALUES ((@elia_capture := %d) - 1, 0, 0, X''), (%[1]d + 1, 0, 0, X'')", t.capture))
 }
 
-// dropNotes runs before the commit, so no note is ever committed.
+// dropNotes runs before the commit, so no note is ever committed. It finds each row by equality:
+// given OR, the optimizer scans a small table in spite of the hint, and waits for others' notes.
 func (t *tx) dropNotes(ctx context.Context) error {
-	return t.exec(ctx, fmt.Sprintf("DELETE elia_changes FROM elia_changes FORCE INDEX (PRIMARY) "+
-		"WHERE capture = %d OR capture IN (%d, %d) AND position = 0", t.capture, t.capture-1, t.capture+1))
+	return t.exec(ctx, fmt.Sprintf(`DELETE low, high, note FROM elia_changes low STRAIGHT_JOIN elia_changes high
+		LEFT JOIN elia_changes note FORCE INDEX (PRIMARY) ON note.capture = %d
+		WHERE low.capture = %d AND low.position = 0 AND high.capture = %d AND high.position = 0`,
+		t.capture, t.capture-1, t.capture+1))
 }
 
 // Changes returns each change in its order, not their net effect: the origin has shown that this

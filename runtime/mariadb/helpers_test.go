@@ -91,11 +91,16 @@ func (d *database) begin(mode runtime.Mode, statements ...string) runtime.Tx {
 // ship commits statements as a global operation, and applies its changes to the replica.
 func (d *database) ship(replica *database, statements ...string) {
 	d.t.Helper()
-	tx := d.begin(runtime.Capture, statements...)
+	replica.receive(d.begin(runtime.Capture, statements...))
+}
+
+// receive commits another server's Capture transaction, and applies its changes.
+func (d *database) receive(tx runtime.Tx) {
+	d.t.Helper()
 	changes, err := tx.Changes(d.t.Context())
 	must(d.t, err)
 	must(d.t, tx.Commit())
-	tx = replica.begin(runtime.Replay)
+	tx = d.begin(runtime.Replay)
 	must(d.t, tx.Apply(d.t.Context(), changes))
 	must(d.t, tx.Commit())
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -50,7 +51,7 @@ func (db admin) inspect(ctx context.Context) (*schema, error) {
 
 func (r *refusals) settings(ctx context.Context, db admin, _ *schema) error {
 	rows, err := fetch(ctx, db, `SHOW GLOBAL VARIABLES
-		WHERE variable_name IN ('innodb_flush_log_at_trx_commit', 'log_bin', 'sync_binlog', 'wsrep_on')`)
+		WHERE variable_name IN ('innodb_flush_log_at_trx_commit', 'log_bin', 'max_allowed_packet', 'sync_binlog', 'wsrep_on')`)
 	if err != nil {
 		return err
 	}
@@ -66,6 +67,9 @@ func (r *refusals) settings(ctx context.Context, db admin, _ *schema) error {
 	}
 	if value["log_bin"] == "ON" && value["sync_binlog"] != "1" {
 		r.add("sync_binlog is %s, so a crash may undo a commit; set it to 1, or turn the binary log off", value["sync_binlog"])
+	}
+	if size, err := strconv.Atoi(value["max_allowed_packet"]); err != nil || size < minPacket {
+		r.add("max_allowed_packet is %s, too small for a batch of changes; set it to 1M or more", value["max_allowed_packet"])
 	}
 	if value["wsrep_on"] == "ON" {
 		r.add("wsrep_on is set, and Galera neither keeps locks across servers nor leaves ids alone; use a server of its own")

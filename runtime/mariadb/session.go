@@ -56,7 +56,8 @@ func openPools(config *mysql.Config, setup runtime.Setup, connections int) (pool
 		}
 		db, err := openPool(config, session...)
 		if err != nil {
-			return p, errors.Join(err, p.close())
+			p.close()
+			return p, err
 		}
 		db.SetMaxOpenConns(limit)
 		db.SetMaxIdleConns(limit)
@@ -65,13 +66,12 @@ func openPools(config *mysql.Config, setup runtime.Setup, connections int) (pool
 	return p, nil
 }
 
-func (p pools) close() (err error) {
+func (p pools) close() {
 	for _, db := range p {
 		if db != nil {
-			err = errors.Join(err, db.Close())
+			_ = db.Close() // it fails if the server has closed a connection first
 		}
 	}
-	return err
 }
 
 func openPool(config *mysql.Config, session ...string) (*sql.DB, error) {

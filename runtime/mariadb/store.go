@@ -98,9 +98,11 @@ func (s *Store) Prepare(ctx context.Context, setup runtime.Setup) error {
 			return err
 		}
 		if next.watch, err = newWatch(ctx, next.pools[runtime.Capture], schema); err != nil {
-			return errors.Join(err, next.pools.close())
+			next.pools.close()
+			return err
 		}
-		return s.serve(next)
+		s.serve(next)
+		return nil
 	})
 }
 
@@ -108,7 +110,8 @@ func (s *Store) Prepare(ctx context.Context, setup runtime.Setup) error {
 // application's triggers. The tables of [runtime.Setup] stay. No node may be using the database.
 func (s *Store) Uninstall(ctx context.Context) error {
 	return s.administer(ctx, func(db admin) error {
-		return errors.Join(s.serve(nil), db.uninstall(ctx))
+		s.serve(nil)
+		return db.uninstall(ctx)
 	})
 }
 
@@ -117,14 +120,14 @@ func (s *Store) Close() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.closed = true
-	return s.serve(nil)
+	s.serve(nil)
+	return nil
 }
 
-func (s *Store) serve(next *prepared) error {
+func (s *Store) serve(next *prepared) {
 	if last := s.serving.Swap(next); last != nil {
-		return last.pools.close()
+		last.pools.close()
 	}
-	return nil
 }
 
 // administer runs work on a connection of its own, whose session it may change.

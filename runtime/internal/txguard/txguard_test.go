@@ -97,7 +97,7 @@ func TestNothingRunsAfterTheEnd(t *testing.T) {
 		"later row": func(tx *sql.Tx) error {
 			rows, err := tx.Query(overflow)
 			if err != nil {
-				return nil //nolint:nilerr // fails the test: the error must come from Next
+				return errors.New("the error came before Next")
 			}
 			defer rows.Close()
 			for rows.Next() {
