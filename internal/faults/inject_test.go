@@ -1,7 +1,9 @@
 package faults
 
 import (
+	"bytes"
 	"errors"
+	"net"
 	"time"
 
 	"elia/internal/faults/proxy"
@@ -150,7 +152,15 @@ func crashHolder(ballast int) injector {
 // killUnconfirmed kills a database that has committed a global operation, before its node hears so.
 func (r *run) killUnconfirmed(victim int) func() {
 	link, op := r.sites[victim].databaseLink, r.load.probe(victim, 0)
-	link.DeafAfter(op.id(), "COMMIT")
+	var poster net.Conn // the connection whose transaction has put the operation in the outbox
+	link.DeafAfter(func(client net.Conn, sent []byte) bool {
+		if bytes.Contains(sent, []byte(op.id())) {
+			poster = client
+		} else if client == poster && bytes.Contains(sent, []byte("ROLLBACK")) {
+			poster = nil // after a deadlock it runs again, perhaps on another
+		}
+		return client == poster && bytes.HasSuffix(sent, []byte("COMMIT"))
+	})
 	r.see(request{Operation: op}, nil)
 	r.await("the operation has committed", func() error { return unless(r.lines(victim, op) == 1, "it has not") })
 	restart := r.killDatabase(victim)

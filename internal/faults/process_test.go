@@ -74,7 +74,8 @@ func startChild(t *testing.T, name, output string, r role) *child {
 	c := &child{t: t, name: name, role: r, output: output}
 	c.start()
 	t.Cleanup(func() {
-		if c.kill(); t.Failed() {
+		suspect := r.Node != nil || c.dead() && !c.doomed
+		if c.kill(); t.Failed() && suspect {
 			t.Logf("the last words of %s:\n%s", name, c.lastLines(15))
 		}
 	})

@@ -2,7 +2,6 @@
 package proxy
 
 import (
-	"bytes"
 	"net"
 	"sync"
 	"testing"
@@ -33,9 +32,7 @@ type Proxy struct {
 	changed sync.Cond
 	state   State
 	conns   map[net.Conn]bool
-	// cue is what DeafAfter still waits for, and speaker the client that has begun it.
-	cue     []string
-	speaker net.Conn
+	cue     func(client net.Conn, sent []byte) bool
 }
 
 // Start relays from a free port to the address until the test ends.
@@ -78,21 +75,12 @@ func (p *Proxy) Set(state State) int {
 	return connected
 }
 
-// DeafAfter makes the proxy Deaf once one client has sent the words in order, and before the
-// server can answer the last. It misses a word that is split between two reads.
-func (p *Proxy) DeafAfter(words ...string) {
+// DeafAfter shows cue what the clients send, one piece at a time. When that returns true, the
+// proxy goes Deaf before the server can answer the piece.
+func (p *Proxy) DeafAfter(cue func(client net.Conn, sent []byte) bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.cue, p.speaker = words, nil
-}
-
-// overhear needs the lock.
-func (p *Proxy) overhear(client net.Conn, sent []byte) {
-	if len(p.cue) > 0 && (p.speaker == nil || p.speaker == client) && bytes.Contains(sent, []byte(p.cue[0])) {
-		if p.cue, p.speaker = p.cue[1:], client; len(p.cue) == 0 {
-			p.state = Deaf
-		}
-	}
+	p.cue = cue
 }
 
 func (p *Proxy) relay(client net.Conn) {
@@ -126,8 +114,8 @@ func (p *Proxy) copy(to, from net.Conn, replies bool) {
 		var n int
 		n, err = from.Read(buffer)
 		p.mu.Lock()
-		if !replies {
-			p.overhear(from, buffer[:n])
+		if !replies && p.cue != nil && p.cue(from, buffer[:n]) {
+			p.state, p.cue = Deaf, nil
 		}
 		for p.state == Silent || p.state == Deaf && replies {
 			p.changed.Wait()
