@@ -208,8 +208,11 @@ func (s *statement) values(columns []*column, fields []rowchange.Field) []string
 
 func (s *statement) match(key []rowchange.Field) string {
 	terms := s.values(s.table.key.columns, key)
-	for i := range terms {
-		terms[i] = quote(key[i].Column) + " = " + terms[i]
+	for i, value := range terms {
+		if value == negativeZero && s.table.key.columns[i].dataType == "float" {
+			value = "0"
+		}
+		terms[i] = quote(key[i].Column) + " = " + value
 	}
 	return strings.Join(terms, " AND ")
 }

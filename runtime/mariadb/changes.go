@@ -14,7 +14,7 @@ import (
 // startNotes switches the triggers on. It puts a fence row on either side of the transaction's
 // notes: reading them locks the gaps around them, and those must not be where others write theirs.
 func (t *tx) startNotes(ctx context.Context, number uint64) error {
-	t.capture = 3*number + 1
+	t.capture, t.named = 3*number+1, map[*table]bool{}
 	return t.exec(ctx, fmt.Sprintf("INSERT INTO elia_changes (capture, position, kind, table_name) "+
 		"VALUES ((@elia_capture := %d) - 1, 0, 0, X''), (%[1]d + 1, 0, 0, X'')", t.capture))
 }
@@ -51,7 +51,7 @@ func (t *tx) readNotes(ctx context.Context) ([]rowchange.Change, error) {
 	for _, note := range notes {
 		written[note[1]] = true
 	}
-	if err := t.watch.check(ctx, t.SQL(), written); err != nil {
+	if err := t.watch.check(ctx, t.SQL(), written, t.named); err != nil {
 		return nil, err
 	}
 

@@ -2,6 +2,7 @@ package mariadb
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -74,8 +75,8 @@ func (c *column) bytes(row string) string {
 	switch c.form {
 	case unsignedForm:
 		value = "CAST(" + value + " AS UNSIGNED)"
-	case floatForm:
-		value += " * 1e0" // a FLOAT would print only six digits
+	case floatForm: // a FLOAT would print only six digits, and a negative zero no sign
+		value = fmt.Sprintf("CONCAT(IF(ATAN2(%s, -1) < 0, '-', ''), ABS(%[1]s * 1e0))", value)
 	case timestampForm: // the local time is ambiguous when clocks go back
 		value = fmt.Sprintf("IF(%s <=> NULL, NULL, IFNULL(UNIX_TIMESTAMP(%[1]s), 0))", value)
 	}
@@ -107,6 +108,9 @@ func (c *column) value(raw string) (rowchange.Value, error) {
 	return rowchange.Bytes([]byte(raw)), nil
 }
 
+// negativeZero underflows when it is stored in a FLOAT. MariaDB would drop the sign of -0 itself.
+const negativeZero = "-1e-60"
+
 // literal returns SQL for a value of the column in a Replay session. Binary spells a byte string.
 func (c *column) literal(value rowchange.Value, binary func([]byte) string) (string, error) {
 	switch v := value.Any().(type) {
@@ -117,6 +121,9 @@ func (c *column) literal(value rowchange.Value, binary func([]byte) string) (str
 			return fmt.Sprint(v), nil
 		}
 	case float64:
+		if c.dataType == "float" && v == 0 && math.Signbit(v) {
+			return negativeZero, nil
+		}
 		if c.form == floatForm {
 			return strconv.FormatFloat(v, 'e', -1, 64), nil
 		}

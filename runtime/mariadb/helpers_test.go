@@ -128,7 +128,10 @@ func (d *database) expect(query, want string) {
 // expectCopy compares the stored bytes of a table, which no session's settings affect.
 func (d *database) expectCopy(origin *database, table string) {
 	d.t.Helper()
-	checksum := func(of *database) string { return strings.Fields(of.rows("CHECKSUM TABLE " + table + " EXTENDED"))[1] }
+	checksum := func(of *database) (sum uint64) {
+		must(d.t, of.root.QueryRow("CHECKSUM TABLE "+table+" EXTENDED").Scan(new(string), &sum))
+		return sum
+	}
 	if checksum(d) != checksum(origin) {
 		d.t.Errorf("%s differs:\n got %.2000q\nwant %.2000q", table, d.rows("SELECT * FROM "+table), origin.rows("SELECT * FROM "+table))
 	}

@@ -15,7 +15,8 @@ func TestPrepareNamesEveryOffender(t *testing.T) {
 	far := other.config.DBName + ".far"
 	offenders := [][2]string{
 		{"CREATE TABLE plain (id INT PRIMARY KEY) ENGINE = MyISAM", "table plain uses MyISAM"},
-		{"CREATE TABLE heap (id INT UNIQUE)", "table heap has no primary key"},
+		{"CREATE TABLE heap (id INT UNIQUE)", "table heap has no primary or unique key"},
+		{"CREATE TABLE flags (s SET('a') PRIMARY KEY)", "table flags has no primary or unique key"},
 		{"CREATE TABLE history (id INT PRIMARY KEY) WITH SYSTEM VERSIONING", "table history keeps a history"},
 		{"CREATE TABLE lease (id INT PRIMARY KEY, a DATE, b DATE, PERIOD FOR p (a, b))", "table lease has a period"},
 		{"CREATE SEQUENCE numbers", "sequence numbers"},
@@ -90,7 +91,7 @@ func TestSchemaChangesAreErrorsUntilPrepared(t *testing.T) {
 	}{
 		{"table u", "INSERT INTO u VALUES (1)", []string{"CREATE TABLE u (id INT PRIMARY KEY)"}, true},
 		{"table t", "UPDATE t SET more = 1", []string{"ALTER TABLE t ADD more INT"}, true},
-		{"trigger elia_", "INSERT INTO t VALUES (1, 1)", []string{"DROP TABLE t", twoRows[0]}, false},
+		{"table t", "INSERT INTO t VALUES (1, 1)", []string{"DROP TABLE t", twoRows[0]}, true},
 		{"trigger late", "UPDATE t SET n = 1", []string{"CREATE TRIGGER late BEFORE UPDATE ON t FOR EACH ROW SET NEW.n = NEW.n + 1"}, false},
 	} {
 		origin, replica := start(t, twoRows...), start(t, twoRows...)
@@ -137,6 +138,11 @@ func TestApplicationTriggersKeepTheirMeaning(t *testing.T) {
 	replica := start(t, quirkyTriggers...)
 	d.ship(replica, "INSERT INTO t VALUES (1, '')")
 	replica.expect("SELECT s FROM t", quirkyText)
+
+	// A later trigger is the only one to be rewritten, and must still come first.
+	d.admin("CREATE TRIGGER late BEFORE INSERT ON t FOR EACH ROW PRECEDES `each row` SET NEW.s = 'overwritten'")
+	d.prepare().admin("INSERT INTO t VALUES (2, '')", "DROP TRIGGER late")
+	d.expect("SELECT DISTINCT s FROM t", quirkyText)
 
 	must(t, d.Uninstall(t.Context()))
 	d.expect(bodies, before)

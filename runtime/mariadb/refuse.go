@@ -91,7 +91,7 @@ func (r *refusals) table(t *table) {
 		r.add("table %s uses %s, which lacks transactions or row locks; ALTER TABLE %s ENGINE = InnoDB", t.name, t.engine, quote(t.name))
 	}
 	if t.key == nil {
-		r.add("table %s has no primary key, nor a unique key on NOT NULL columns that are not generated; add one, "+
+		r.add("table %s has no primary or unique key whose columns are NOT NULL, and neither generated nor a SET; add one, "+
 			"such as id BIGINT AUTO_INCREMENT PRIMARY KEY INVISIBLE", t.name)
 	}
 	for _, c := range t.columns {

@@ -114,9 +114,11 @@ func readSchema(ctx context.Context, db querier) (*schema, error) {
 	return s, nil
 }
 
+// identifies excludes a SET, which the server does not compare exactly with its number.
 func (i *index) identifies() bool {
-	return i.unique && i.searchable &&
-		!slices.ContainsFunc(i.columns, func(c *column) bool { return c == nil || c.nullable || c.expression != "" })
+	return i.unique && i.searchable && !slices.ContainsFunc(i.columns, func(c *column) bool {
+		return c == nil || c.nullable || c.expression != "" || c.dataType == "set"
+	})
 }
 
 func (s *schema) addDatabase(row []string) {

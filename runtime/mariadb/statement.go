@@ -17,10 +17,7 @@ func (s *schema) vet(query string, capturing bool) error {
 }
 
 func (s *schema) vetStatement(query string, capturing bool) error {
-	var verb token
-	for verb = range tokens(query) {
-		break
-	}
+	verb := verbOf(query)
 	if strings.Contains(query, "@") {
 		for before, t := range pairs(query) {
 			if before.is("@") && isOurs(strings.ToLower(t.text)) {
@@ -31,7 +28,7 @@ func (s *schema) vetStatement(query string, capturing bool) error {
 	switch {
 	case verb.is("SELECT", "(", "VALUES", "TABLE", "DO"):
 		return s.vetEffects(query, capturing, false)
-	case verb.is("INSERT", "UPDATE", "DELETE", "REPLACE", "WITH"):
+	case writes(verb):
 		return s.vetEffects(query, capturing, true)
 	case verb.is("SAVEPOINT", "RELEASE", "SHOW", "EXPLAIN", "DESCRIBE", "DESC"):
 		return nil
@@ -51,13 +48,22 @@ func (s *schema) vetStatement(query string, capturing bool) error {
 	return errors.New("only queries, row changes, savepoints and calls are sure to stay within the transaction")
 }
 
+func verbOf(query string) token {
+	for first := range tokens(query) {
+		return first
+	}
+	return token{}
+}
+
+func writes(verb token) bool { return verb.is("INSERT", "UPDATE", "DELETE", "REPLACE", "WITH") }
+
 // vetEffects refuses what may write to another database, where no trigger of ours would see it.
-func (s *schema) vetEffects(query string, capturing, writes bool) error {
+func (s *schema) vetEffects(query string, capturing, writing bool) error {
 	if !capturing {
 		return nil
 	}
 	why := s.reachRoutines(query, s.leavesDatabase, map[string]bool{})
-	if why == "" && writes {
+	if why == "" && writing {
 		why = s.leavesDatabase(query)
 	}
 	if why != "" {

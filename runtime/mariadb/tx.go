@@ -36,6 +36,7 @@ type tx struct {
 	mode    runtime.Mode
 	begun   context.Context // for Commit, which is given none
 	capture uint64          // what a Capture transaction's notes are filed under
+	named   map[*table]bool // the tables that a Capture transaction's writes have named
 }
 
 // Begin implements [runtime.Store].
@@ -73,7 +74,15 @@ func (t *tx) Commit() error {
 }
 
 func (t *tx) vet(_ context.Context, _ driver.Conn, query string) error {
-	return t.schema.vet(query, t.mode == runtime.Capture)
+	capturing := t.mode == runtime.Capture
+	if capturing && writes(verbOf(query)) {
+		for word := range tokens(query) {
+			if table := t.schema.byName[word.text]; table != nil && word.isName() {
+				t.named[table] = true
+			}
+		}
+	}
+	return t.schema.vet(query, capturing)
 }
 
 func (t *tx) exec(ctx context.Context, statement string, args ...any) error {

@@ -40,9 +40,9 @@ func changed(what string) error {
 	return fmt.Errorf("%s has changed since the node started; make the change on every server and restart the nodes", what)
 }
 
-// check fails if there is a new table, or one that the transaction has written was altered.
+// check fails if there is a new table, or one that the transaction has written was altered or replaced.
 // The transaction's metadata locks keep the answer true for those until it ends.
-func (w *watch) check(ctx context.Context, db querier, written map[string]bool) error {
+func (w *watch) check(ctx context.Context, db querier, written map[string]bool, named map[*table]bool) error {
 	tables, err := fetch(ctx, db, "SHOW TABLES")
 	if err != nil {
 		return err
@@ -61,6 +61,20 @@ func (w *watch) check(ctx context.Context, db querier, written map[string]bool) 
 			return changed("table " + name)
 		}
 	}
+	for t := range named {
+		if written[t.name] {
+			continue
+		}
+		// No row has changed, or else the table was made anew, without triggers.
+		triggers, err := fetch(ctx, db, `SELECT trigger_name FROM information_schema.triggers
+			WHERE event_object_schema = DATABASE() AND event_object_table = ?`, t.name)
+		if err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(triggers, func(row []string) bool { return isOurs(row[0]) }) {
+			return changed("table " + t.name)
+		}
+	}
 	return w.checkNowAndThen(ctx, db)
 }
 
@@ -75,7 +89,7 @@ func readDefinition(ctx context.Context, db querier, table string) (string, erro
 	return counter.ReplaceAllString(rows[0][1], ""), nil
 }
 
-// checkNowAndThen fails if triggers or foreign keys have come or gone, as when a table is made anew.
+// checkNowAndThen fails if triggers or foreign keys have come or gone.
 func (w *watch) checkNowAndThen(ctx context.Context, db querier) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
