@@ -3,16 +3,24 @@ VERSION       ?= $(shell git describe --tags --always --dirty 2>/dev/null || ech
 GOLANGCI_LINT ?= golangci-lint
 RELEASE        = elia-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
-.PHONY: build demo test lint check install dist clean
+.PHONY: build demo test faults lint check install dist clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/eliac ./cmd/eliac
 
 demo: build
 	bin/eliac analyze testdata/bookstore --strict
+	bin/eliac generate testdata/bookstore -o internal/bookstore/router
+	go run ./cmd/eliademo
 
 test:
 	go test ./...
+	@PATH="$$PATH:/usr/sbin" command -v mariadbd >/dev/null || echo 'MariaDB is not installed, so the tests that need it were skipped.'
+
+# faults simulates the protocol at length, and then kills real processes under load.
+faults:
+	go test ./runtime/internal/belt -count=1 -v -run 'Schedules|EveryStep' -schedules 50000
+	go test ./internal/faults -count=1 -v -timeout 15m -faults
 
 lint:
 	go build ./...
@@ -24,13 +32,13 @@ check: build
 	bin/eliac check testdata/bookstore --strict
 	bin/eliac check testdata/auction --strict
 
-# lay-out puts the compiler under $(1), beside the module that generated routers import.
+# lay-out puts the compiler under $(1), beside the runtime's source, which users' programs import.
 define lay-out
 	mkdir -p '$(1)/bin' '$(1)/share/elia'
 	go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o '$(1)/bin/eliac' ./cmd/eliac
 	rm -rf '$(1)/share/elia/runtime'
 	find runtime -type f ! -name '*_test.go' ! -path '*/testdata/*' | tar -cf - -T - | tar -xf - -C '$(1)/share/elia'
-	grep -E '^(module|go) ' go.mod > '$(1)/share/elia/go.mod'
+	cp go.mod go.sum '$(1)/share/elia'
 endef
 
 install:

@@ -22,6 +22,7 @@ const (
 	restockTx
 	readTx
 	bidTx
+	auditTx
 )
 
 func testPlan() *runtime.Table {
@@ -30,6 +31,7 @@ func testPlan() *runtime.Table {
 		noteTx:    {Name: "note", Class: runtime.Local, Key: id},
 		restockTx: {Name: "restock", Class: runtime.Global},
 		readTx:    {Name: "read", Class: runtime.Local, ReadOnly: true},
+		auditTx:   {Name: "audit", Class: runtime.Global, ReadOnly: true},
 		bidTx:     {Name: "bid", Class: runtime.LocalGlobal, Key: id, Guard: []runtime.Input{{Name: "user"}}},
 	}}
 }
@@ -166,6 +168,7 @@ func (s *server) crash(node *runtime.Node) {
 	ended, cancel := context.WithCancel(context.Background())
 	cancel()
 	_ = node.Stop(ended) // it reports that it could not leave
+	<-node.Done()
 	s.mute.Store(false)
 }
 

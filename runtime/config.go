@@ -23,8 +23,8 @@ type Config struct {
 	MaxParallel int
 	// GlobalTimeout is how long one of them may run, since it keeps every other server from the token. The default is 30 s.
 	GlobalTimeout time.Duration
-	// Patience is how long the node waits before it sends an entry again or skips a silent server. It
-	// should be above two round trips to the log. The default is 1 s.
+	// Patience is how long the node waits before it sends an entry again or skips a silent server, and how
+	// long a turn goes on starting operations. It should be above two round trips to the log. The default is 1 s.
 	Patience time.Duration
 	// RememberIDs is how long a retry with the same id is recognised. The default is 24 h.
 	RememberIDs time.Duration

@@ -26,7 +26,11 @@ func (n *Node) step(event func(*belt.Machine)) {
 func (n *Node) perform(action belt.Action) {
 	switch a := action.(type) {
 	case belt.Append:
-		n.spawn(func() { n.note("append to the log", n.config.Log.Append(n.life, a.Entry)) })
+		n.spawn(func() {
+			if n.note("append to the log", n.config.Log.Append(n.life, a.Entry)) && a.Last {
+				n.step((*belt.Machine).Departed)
+			}
+		})
 	case belt.Apply:
 		n.spawn(func() { n.apply(a) })
 	case belt.Run:
@@ -122,7 +126,11 @@ func (n *Node) deliver(ctx context.Context, number uint64, entry []byte) (err er
 
 func (n *Node) apply(a belt.Apply) {
 	last := a.Turns[len(a.Turns)-1].Number
+	var before Order
+	n.step(func(*belt.Machine) { before = n.clock })
+	undo := func(*belt.Machine) { n.clock.turn, n.clock.step = before.turn, before.step }
 	err := n.journal.write(n.life, Replay, func(tx Tx) error {
+		n.step(undo) // of an attempt whose commit failed
 		applied, err := n.journal.applied(n.life, tx)
 		// An earlier attempt may have committed unconfirmed.
 		if err != nil || applied >= last {
@@ -146,13 +154,18 @@ func (n *Node) apply(a belt.Apply) {
 		n.halt(err)
 	}
 	if !n.note("apply the belt's changes", err) {
-		n.step((*belt.Machine).ApplyFailed)
+		n.step(func(m *belt.Machine) {
+			undo(m)
+			n.applyErr = err
+			m.ApplyFailed()
+		})
 		return
 	}
 	n.step(func(m *belt.Machine) {
 		for _, t := range a.Turns {
 			delete(n.ran, t.Number)
 		}
+		n.applyErr = nil
 		n.pass(last)
 		n.reach(Position(last))
 		m.Applied()
@@ -161,7 +174,7 @@ func (n *Node) apply(a belt.Apply) {
 
 // pass moves the clock to the end of a turn. It needs the lock.
 func (n *Node) pass(turn uint64) {
-	if turn >= n.clock.turn {
+	if n.seen = max(n.seen, Position(turn)); turn >= n.clock.turn {
 		n.clock.turn, n.clock.step = turn, wholeTurn
 	}
 }
@@ -204,10 +217,9 @@ func (n *Node) checkOwn(tx Tx, turn uint64, published int) error {
 	return err
 }
 
-// tidy discards what every server has applied, and ids that are too old to be retried.
-func (n *Node) tidy() {
+// trim discards what every server has applied.
+func (n *Node) trim() {
 	var trimmed belt.Mark
-	var forgotten time.Time
 	for pause(n.life, n.config.Patience) {
 		n.mu.Lock()
 		floor := n.floor
@@ -215,8 +227,13 @@ func (n *Node) tidy() {
 		if floor != trimmed && n.note("trim the log and the outbox", errors.Join(n.config.Log.Trim(n.life, floor.Entry), n.journal.trim(n.life, floor.Turn))) {
 			trimmed = floor
 		}
-		if keep := n.config.RememberIDs; time.Since(forgotten) > keep/10 && n.note("forget old ids", n.journal.forget(n.life, time.Now().Add(-keep))) {
-			forgotten = time.Now()
-		}
+	}
+}
+
+// forget discards the ids that are too old to be retried.
+func (n *Node) forget() {
+	keep := n.config.RememberIDs
+	for pause(n.life, max(min(keep/10, time.Minute), n.config.Patience)) {
+		n.note("forget old ids", n.journal.forget(n.life, time.Now().Add(-keep)))
 	}
 }

@@ -29,8 +29,8 @@ const (
 	maxAttempts = 30
 	// pieceSize keeps a row of the outbox far below any server's packet limit.
 	pieceSize = 512 << 10
-	// forgetBatch keeps short the time for which old ids are locked.
-	forgetBatch = 200
+	// tidyBatch keeps short the transactions that delete old turns and ids.
+	tidyBatch = 200
 )
 
 // retryConflicts runs a transaction again after a deadlock, at growing and random intervals.
@@ -130,11 +130,24 @@ func (j *journal) outbox(ctx context.Context, tx Tx, turn uint64) ([]record, err
 	return records, nil
 }
 
+// trim deletes the outbox up to a turn, a few turns at a time.
 func (j *journal) trim(ctx context.Context, through uint64) error {
-	return j.write(ctx, Replay, func(tx Tx) error {
-		_, err := tx.SQL().ExecContext(ctx, "DELETE FROM elia_outbox WHERE turn <= ?", through)
-		return err
-	})
+	for more := true; more; {
+		err := j.write(ctx, Replay, func(tx Tx) error {
+			var first uint64
+			err := tx.SQL().QueryRowContext(ctx, "SELECT turn FROM elia_outbox WHERE turn <= ? ORDER BY turn LIMIT 1", through).Scan(&first)
+			if more = err == nil; more {
+				_, err = tx.SQL().ExecContext(ctx, "DELETE FROM elia_outbox WHERE turn <= ?", min(first+tidyBatch, through))
+			} else if errors.Is(err, sql.ErrNoRows) {
+				return nil
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // remember stores an operation's id, if it has one, and reports whether it was there already.
@@ -150,23 +163,44 @@ func (j *journal) remember(ctx context.Context, tx Tx, id string) (repeated bool
 	return false, err
 }
 
-// forget deletes the ids from before a time, oldest first.
+// forget deletes the ids from before a time. It deletes by key, since InnoDB locks the gaps of any
+// range that it scans, and new ids fall into those.
 func (j *journal) forget(ctx context.Context, before time.Time) error {
-	for limit := int64(0); limit < before.UnixMilli(); {
-		err := j.write(ctx, Replay, func(tx Tx) error {
-			err := tx.SQL().QueryRowContext(ctx, "SELECT committed FROM elia_operations WHERE committed < ? ORDER BY committed LIMIT 1 OFFSET ?",
-				before.UnixMilli(), forgetBatch).Scan(&limit)
-			if errors.Is(err, sql.ErrNoRows) {
-				limit, err = before.UnixMilli(), nil
-			}
-			if err == nil {
-				_, err = tx.SQL().ExecContext(ctx, "DELETE FROM elia_operations WHERE committed <= ?", limit)
-			}
+	for {
+		var ids [][]byte
+		err := j.write(ctx, ReadOnly, func(tx Tx) (err error) {
+			ids, err = oldIDs(ctx, tx, before)
 			return err
+		})
+		if err != nil || len(ids) == 0 {
+			return err
+		}
+		err = j.write(ctx, Replay, func(tx Tx) error {
+			for _, id := range ids {
+				if _, err := tx.SQL().ExecContext(ctx, "DELETE FROM elia_operations WHERE id = ?", id); err != nil {
+					return err
+				}
+			}
+			return nil
 		})
 		if err != nil {
 			return err
 		}
 	}
-	return nil
+}
+
+func oldIDs(ctx context.Context, tx Tx, before time.Time) (ids [][]byte, err error) {
+	rows, err := tx.SQL().QueryContext(ctx, "SELECT id FROM elia_operations WHERE committed < ? ORDER BY committed LIMIT ?", before.UnixMilli(), tidyBatch)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		var id []byte
+		if err := rows.Scan(&id); err != nil {
+			return nil, err
+		}
+		ids = append(ids, id)
+	}
+	return ids, rows.Err()
 }

@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -34,8 +35,10 @@ type Node struct {
 	ran map[uint64]bool
 	// clock is the place of the next operation in the serial order.
 	clock Order
-	// reached is the latest position that an operation here is sure to see.
-	reached Position
+	// An operation here is sure to see position reached, and may see position seen.
+	reached, seen Position
+	// applyErr is why the latest turns could not be applied.
+	applyErr error
 	// progress is closed and replaced whenever turns have been applied or one begins.
 	progress chan struct{}
 	floor    belt.Mark
@@ -75,26 +78,29 @@ func start(ctx context.Context, config Config) (*Node, error) {
 	}
 	n.machine, err = belt.New(belt.Config{
 		Server: int(config.Server), Servers: config.Table.Servers, Identity: stored.identity,
-		Checkpoint: stored.checkpoint, PartSize: partSize, Patience: patienceTicks,
+		Checkpoint: stored.checkpoint, Latest: stored.visible, PartSize: partSize, Patience: patienceTicks,
 	})
 	if err != nil {
 		return nil, err
 	}
-	n.clock, n.reached = Order{turn: stored.visible, step: wholeTurn, server: config.Server}, Position(stored.visible)
+	n.clock = Order{turn: stored.visible, step: wholeTurn, server: config.Server}
+	n.reached, n.seen = Position(stored.visible), Position(stored.visible)
 	n.life, n.end = context.WithCancelCause(context.WithoutCancel(ctx))
 	n.background.Go(n.read)
 	n.background.Go(n.tick)
-	n.background.Go(n.tidy)
+	n.background.Go(n.trim)
+	n.background.Go(n.forget)
 	go n.wind()
 	n.step(func(*belt.Machine) {})
 	select {
 	case <-n.joined:
 		return n, nil
 	case <-ctx.Done():
-		n.end(fmt.Errorf("it has not caught up with the log: %w", context.Cause(ctx)))
+		n.step(func(*belt.Machine) {
+			n.end(fmt.Errorf("it has not reached the end of the log: %w", errors.Join(context.Cause(ctx), n.applyErr)))
+		})
 	case <-n.done:
 	}
-	<-n.done
 	return nil, context.Cause(n.life)
 }
 
@@ -108,7 +114,7 @@ func (n *Node) wind() {
 }
 
 // Stop refuses new and queued operations, lets running ones finish, and hands the token on. If ctx
-// ends first, the node stops as if it had crashed, which loses nothing but may leave it with the token.
+// ends first, Stop returns and the node ends as if it had crashed. That loses nothing, but may leave it with the token.
 func (n *Node) Stop(ctx context.Context) error {
 	n.step(func(m *belt.Machine) {
 		n.stopping = true
@@ -125,11 +131,7 @@ func (n *Node) Stop(ctx context.Context) error {
 		case <-finished:
 		case <-ctx.Done():
 			n.end(fmt.Errorf("the node did not leave the belt in time, and global operations may wait for its restart: %w", context.Cause(ctx)))
-			<-n.done
-			if err := n.Err(); err != nil {
-				return err
-			}
-			return fmt.Errorf("operations were still running: %w", context.Cause(ctx))
+			return cmp.Or(n.Err(), fmt.Errorf("the node has left the belt, but its database is still busy: %w", context.Cause(ctx)))
 		}
 	}
 	return n.Err()

@@ -155,6 +155,39 @@ func TestAnOperationThatHangsOrPanicsGivesUpTheToken(t *testing.T) {
 	c.expect(c.restock(1).Position, stock, 2, 2, 2)
 }
 
+func TestASlowTurnLetsTheOthersIn(t *testing.T) {
+	c := newCluster(t, func(config *runtime.Config) { config.MaxParallel = 1 })
+	release := c.hold(1)
+	var slow []<-chan error
+	for range 20 {
+		slow = append(slow, c.background(c.ctx, 0, func(ctx context.Context, tx *sql.Tx) error {
+			time.Sleep(60 * time.Millisecond)
+			return increment(ctx, tx)
+		}))
+	}
+	time.Sleep(100 * time.Millisecond)
+	c.wantError(release(), nil)
+	var seen int
+	c.wantError(<-c.background(c.ctx, 2, func(ctx context.Context, tx *sql.Tx) error { return tx.QueryRowContext(ctx, stock).Scan(&seen) }), nil)
+	if seen > 15 {
+		t.Errorf("server 2 waited for %d operations", seen)
+	}
+	for _, result := range slow {
+		c.wantError(<-result, nil)
+	}
+	c.expect(c.servers[0].Position(), stock, 21, 21, 21)
+}
+
+func TestAGlobalReaderSeesEveryAcknowledgedWrite(t *testing.T) {
+	c := newCluster(t)
+	c.restock(0)
+	var seen int
+	must(c.servers[1].Run(c.ctx, c.plan.Route(auditTx), func(ctx context.Context, tx *sql.Tx) error { return tx.QueryRowContext(ctx, stock).Scan(&seen) }))
+	if seen != 1 {
+		t.Errorf("it saw %d", seen)
+	}
+}
+
 func TestStopHandsTheTokenOn(t *testing.T) {
 	c := newCluster(t)
 	release := c.hold(0)

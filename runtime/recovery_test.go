@@ -52,7 +52,6 @@ func TestAServerWithoutItsDatabaseHoldsNobodyUp(t *testing.T) {
 	c := newCluster(t)
 	c.servers[1].down.Store(true)
 	c.wantError(<-c.background(c.ctx, 1, increment), errInjected)
-	// This is more turns than it keeps in memory.
 	for range 70 {
 		c.restock(0)
 	}

@@ -21,7 +21,8 @@ type Reply struct {
 }
 
 // Order is an operation's place in the serial order that the cluster's replies are consistent with.
-// Orders are comparable among operations of nodes that have not restarted or lost their database since.
+// Orders are comparable among operations of nodes that have not restarted since, and whose databases
+// have not failed a commit.
 type Order struct {
 	// The operation came after step global operations of this turn.
 	turn, step uint64

@@ -108,6 +108,9 @@ func (op *operation) attempt(ctx context.Context, commit func(context.Context, T
 		op.reply = n.stamp()
 		return err
 	}
+	if n.Err() != nil {
+		return n.stopped()
+	}
 	return commit(ctx, tx)
 }
 
@@ -134,5 +137,5 @@ func (n *Node) stamp() Reply {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.clock.ticket++
-	return Reply{Position: Position(n.clock.turn), Order: n.clock}
+	return Reply{Position: n.seen, Order: n.clock}
 }

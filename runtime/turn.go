@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"elia/runtime/internal/belt"
 )
@@ -12,6 +13,7 @@ import (
 // turn is this server's holding of the token. The node's lock guards it.
 type turn struct {
 	number uint64
+	began  time.Time
 	// waiting is what is left of the snapshot of the queue.
 	waiting []*waiter
 	running int
@@ -88,18 +90,19 @@ func (n *Node) runInTurn(ctx context.Context, op *operation, w *waiter) (doubtfu
 }
 
 func (n *Node) commitGlobal(ctx context.Context, op *operation, w *waiter, tx Tx) (err error) {
+	if op.mode == ReadOnly {
+		return op.commitLocal(ctx, tx)
+	}
 	r := &record{id: op.id}
-	if op.mode == Capture {
-		if r.changes, err = tx.Changes(ctx); err != nil {
-			return err
-		}
+	if r.changes, err = tx.Changes(ctx); err != nil {
+		return err
 	}
 	// The transaction holds all its locks, so steps are in an order in which the database could have run them one by one.
 	n.mu.Lock()
 	if !w.released {
 		w.turn.steps++
 		r.step, w.committing = w.turn.steps, r
-		n.clock.turn, n.clock.step = w.turn.number, r.step
+		n.clock.turn, n.clock.step, n.seen = w.turn.number, r.step, Position(w.turn.number)
 	}
 	n.mu.Unlock()
 	if r.step == 0 {
@@ -169,7 +172,7 @@ func (n *Node) refuseWaiting() {
 
 // beginTurn takes a snapshot of the queue, so that the turn ends however many operations arrive. It needs the lock.
 func (n *Node) beginTurn(number uint64) {
-	n.turn = &turn{number: number, waiting: n.queue, published: make(chan struct{})}
+	n.turn = &turn{number: number, began: time.Now(), waiting: n.queue, published: make(chan struct{})}
 	n.queue, n.ran[number] = nil, true
 	n.machine.SetQueued(false)
 	// Whoever has this position got it here, from an operation that saw only what has committed.
@@ -179,6 +182,11 @@ func (n *Node) beginTurn(number uint64) {
 
 // continueTurn calls the next operations, or ends the turn. It needs the lock.
 func (n *Node) continueTurn(t *turn) {
+	// A slow turn leaves the rest of its snapshot to the next, so that the other servers get theirs.
+	if len(t.waiting) > 0 && time.Since(t.began) > n.config.Patience {
+		n.queue, t.waiting = slices.Concat(t.waiting, n.queue), nil
+		n.machine.SetQueued(true)
+	}
 	for ; len(t.waiting) > 0 && t.running < n.config.MaxParallel; t.waiting = t.waiting[1:] {
 		t.running++
 		t.waiting[0].turn = t

@@ -4,8 +4,11 @@ package belt
 type Action interface{ action() }
 
 type (
-	// Append asks for one attempt to append an entry.
-	Append struct{ Entry []byte }
+	// Append asks for one attempt to append an entry. If Last is set and it succeeds, call Departed.
+	Append struct {
+		Entry []byte
+		Last  bool
+	}
 	// Apply asks to apply turns in one transaction, with the checkpoint from which a restart goes on.
 	// The changes of the server's own turns are in its database already.
 	Apply struct {

@@ -49,7 +49,8 @@ type entry struct {
 	server  int
 	life    uint64
 	applied Mark
-	// turn is the number of a part's turn, and otherwise that of the last turn that the sender saw end.
+	// turn is the number of a part's turn. In a hello it is the latest turn of which the database holds
+	// anything, and otherwise the last that the sender saw end.
 	turn uint64
 	// target is the server to skip.
 	target int

@@ -1,7 +1,6 @@
 package belt
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 )
@@ -12,6 +11,8 @@ type Config struct {
 	Identity        Identity
 	// Checkpoint is that of the last Apply that committed, or empty.
 	Checkpoint []byte
+	// Latest is the latest turn of which the database holds anything: an applied one, or one of its own.
+	Latest uint64
 	// PartSize is the most bytes of a turn that go in one entry.
 	PartSize int
 	// Patience is the number of ticks after which an entry is sent again, a silent server is skipped,
@@ -19,8 +20,13 @@ type Config struct {
 	Patience int
 }
 
-// maxBacklog is the number of unapplied turns at which the machine wants no more entries.
-const maxBacklog = 64
+const (
+	// With this many unapplied turns or bytes, the machine wants no more entries.
+	maxBacklog      = 1024
+	maxBacklogBytes = 64 << 20
+	// maxSlowness bounds, in units of Patience, what the machine learns to expect of an Apply.
+	maxSlowness = 15
+)
 
 // Machine is one server's part in the protocol.
 type Machine struct {
@@ -32,14 +38,15 @@ type Machine struct {
 	joined, stopping, ended bool
 	queued                  bool
 
-	// restored and applied are what the database held at the start, and holds now.
-	restored, applied Mark
+	applied Mark
 	// backlog lists the turns that have ended and are not applied. An Apply is under way for the first applying of them.
-	backlog  []endedTurn
-	applying int
+	backlog                []endedTurn
+	applying, backlogBytes int
 	// failing is set from a failed Apply to the next that succeeds. applyAt is when the last one began or failed.
 	failing bool
 	applyAt int
+	// applyTook is how long the last one that succeeded took.
+	applyTook int
 
 	holding *holding
 	sent    intent
@@ -61,8 +68,7 @@ func New(config Config) (*Machine, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the stored place in the log is unusable: %w", err)
 	}
-	m := &Machine{Config: config, token: t, restored: t.Mark, applied: t.Mark}
-	m.checkIdentity()
+	m := &Machine{Config: config, token: t, applied: t.Mark}
 	m.advance()
 	return m, nil
 }
@@ -78,7 +84,9 @@ func (m *Machine) Actions() []Action {
 func (m *Machine) Next() uint64 { return m.token.Entry + 1 }
 
 // Full reports whether the caller should deliver no more until an Apply succeeds.
-func (m *Machine) Full() bool { return len(m.backlog) >= maxBacklog }
+func (m *Machine) Full() bool {
+	return len(m.backlog) >= maxBacklog || m.backlogBytes >= maxBacklogBytes
+}
 
 // Deliver hands over an entry of the log. Any but the next is ignored.
 func (m *Machine) Deliver(number uint64, data []byte) {
@@ -90,18 +98,21 @@ func (m *Machine) Deliver(number uint64, data []byte) {
 		m.halt(fmt.Errorf("entry %d of the log is unusable: %w", number, err))
 		return
 	}
+	if e.kind == hello && e.server == m.Server && !m.joined && (Identity{e.database, e.life, e.nonce}) == m.Identity {
+		if err := m.token.members[m.Server].refusal(e); err != nil {
+			m.halt(err)
+		}
+	}
 	offer := m.offer()
 	if turn, ok := m.token.read(e); ok {
 		m.backlog = append(m.backlog, endedTurn{turn, m.token.Mark, m.token.checkpoint()})
+		m.backlogBytes += len(turn.Changes)
 		if m.holding != nil && m.holding.turn == turn.Number {
 			m.endHolding(turn)
 		}
 	}
 	if m.offer() != offer {
 		m.offerAt = m.now
-	}
-	if e.server == m.Server && e.life < m.Identity.Life && e.applied.Turn > m.restored.Turn && e.kind != hello {
-		m.halt(fmt.Errorf("the server once applied turn %d, and its database is at turn %d: it has lost data", e.applied.Turn, m.restored.Turn))
 	}
 	m.checkIdentity()
 	m.advance()
@@ -117,20 +128,22 @@ func (m *Machine) offer() intent {
 
 func (m *Machine) checkIdentity() {
 	switch known := m.token.members[m.Server]; {
-	case known.Identity == m.Identity:
-		if !m.joined {
-			m.joined = true
-			m.emit(Joined{})
+	case known.Identity != m.Identity:
+		if m.joined {
+			m.halt(errReplaced)
 		}
-		if known.left {
-			m.emit(Left{})
-			m.ended = true
-		}
-	case known.Database != 0 && known.Database != m.Identity.Database:
-		m.halt(errors.New("another database has joined the log under this server's number"))
-	case known.Life >= m.Identity.Life:
-		m.halt(errors.New("another process has started as this server, or its database is an old copy"))
+	case known.left:
+		m.Departed()
+	case !m.joined:
+		m.joined = true
+		m.emit(Joined{})
 	}
+}
+
+// Departed reports that the Last entry is in the log. A server that is far behind need not read up to it.
+func (m *Machine) Departed() {
+	m.emit(Left{})
+	m.ended = true
 }
 
 // SetQueued reports whether operations are waiting for the token.
@@ -157,7 +170,10 @@ func (m *Machine) Stop() {
 
 // Applied reports that the last Apply committed.
 func (m *Machine) Applied() {
-	m.applied = m.backlog[m.applying-1].mark
+	m.applied, m.applyTook = m.backlog[m.applying-1].mark, min(m.now-m.applyAt, maxSlowness*m.Patience)
+	for _, turn := range m.backlog[:m.applying] {
+		m.backlogBytes -= len(turn.Changes)
+	}
 	m.backlog, m.applying, m.failing = slices.Delete(m.backlog, 0, m.applying), 0, false
 	m.advance()
 }
@@ -198,7 +214,10 @@ func (m *Machine) advance() {
 func (m *Machine) send(e entry) {
 	e.server, e.life, e.applied = m.Server, m.Identity.Life, m.applied
 	e.database, e.nonce = m.Identity.Database, m.Identity.Nonce
-	m.emit(Append{e.encode()})
+	if e.kind == hello {
+		e.turn = max(m.Latest, m.applied.Turn)
+	}
+	m.emit(Append{e.encode(), e.kind == leave})
 }
 
 func (m *Machine) apply() {
@@ -213,10 +232,11 @@ func (m *Machine) apply() {
 	m.emit(Apply{turns, m.backlog[m.applying-1].checkpoint})
 }
 
-// fit reports whether the server could use the token without keeping others waiting.
+// fit reports whether the server can use the token. A slow one may keep the others waiting while it
+// catches up, or it would starve, but not one whose database has stopped answering.
 func (m *Machine) fit() bool {
-	stalled := m.applying > 0 && m.now-m.applyAt >= m.Patience
-	return m.queued && !m.stopping && !m.failing && !stalled && len(m.backlog) <= maxLag
+	stalled := m.applying > 0 && m.now-m.applyAt >= m.Patience+2*m.applyTook
+	return m.queued && !m.stopping && !m.failing && !stalled && !m.Full()
 }
 
 // intent is an entry that the server wants in the log. turn is set where a new turn makes it a new wish.

@@ -3,6 +3,7 @@ package belt
 import (
 	"encoding/hex"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -55,13 +56,74 @@ func TestADeadServerIsSkippedUnlessItHasTheToken(t *testing.T) {
 	}
 }
 
+// TestABusyServerStarvesNobody lets server 0 run turn after turn while server 1 is slow.
+func TestABusyServerStarvesNobody(t *testing.T) {
+	for name, slow := range map[string]struct{ appends, applies int }{"far from the log": {30, 1}, "slow to apply": {1, 30}, "slower than patience": {1, 600}} {
+		w := cluster(t)
+		busy, other := w.servers[0], w.servers[1]
+		w.ask(0)
+		var delayed [][]byte
+		for round := 1; round < 6000 && !slices.Contains(w.history, "wanted"); round++ {
+			if round == 100 {
+				other.process.queue = []string{"wanted"}
+				other.process.SetQueued(true)
+			}
+			if len(busy.process.queue) == 0 {
+				w.submit(busy)
+			}
+			w.each(func(s *server) {
+				for w.deliver(s, false) {
+					continue
+				}
+				if len(s.process.chores) > 0 && (s != other || round%slow.applies == 0) {
+					w.work(s, false)
+				}
+				if round%100 == 0 {
+					s.process.Tick()
+				}
+			})
+			for _, data := range w.inFlight {
+				if e, _ := decodeEntry(data, 3); e.server == other.number {
+					delayed = append(delayed, data)
+				} else {
+					w.log = append(w.log, data)
+				}
+			}
+			if w.inFlight = nil; round%slow.appends == 0 {
+				w.log, delayed = append(w.log, delayed...), nil
+			}
+		}
+		if !slices.Contains(w.history, "wanted") || w.failure != nil {
+			t.Errorf("%s: no turn among %d, %v", name, len(w.history), w.failure)
+		}
+	}
+}
+
+func TestARefusedCopyLeavesTheServerRunning(t *testing.T) {
+	w := cluster(t)
+	w.ask(1)
+	w.calm(1)
+	old := &server{number: 1, database: database{identity: w.servers[1].identity}}
+	w.start(old)
+	w.land(false)
+	for w.deliver(old, false) {
+		w.collect(old)
+	}
+	refusal := w.failure
+	w.failure = nil
+	w.ask(1)
+	if w.calm(1); refusal == nil || w.failure != nil || len(w.answered) != 2 {
+		t.Errorf("the copy got %v, and the server %v after answering %v", refusal, w.failure, w.answered)
+	}
+}
+
 func TestHalts(t *testing.T) {
 	for want, spoil := range map[string]func(*world, *server){
-		"another database": func(_ *world, s *server) { s.database = database{identity: Identity{Database: 99}} },
-		"an old copy":      func(_ *world, s *server) { s.identity.Life-- },
-		"has lost data":    func(_ *world, s *server) { s.checkpoint, s.applied, s.operations = nil, 0, nil },
-		"has format 2":     func(w *world, _ *server) { w.log = append(w.log, []byte{2}) },
-		"is damaged":       func(w *world, _ *server) { w.log = append(w.log, []byte{format, byte(request), 7}) },
+		"another database":         func(_ *world, s *server) { s.database = database{identity: Identity{Database: 99}} },
+		"another process":          func(_ *world, s *server) { s.identity.Life-- },
+		"an old copy, or has lost": func(_ *world, s *server) { s.checkpoint, s.applied, s.operations = nil, 0, nil },
+		"has format 2":             func(w *world, _ *server) { w.log = append(w.log, []byte{2}) },
+		"is damaged":               func(w *world, _ *server) { w.log = append(w.log, []byte{format, byte(request), 7}) },
 	} {
 		w := cluster(t)
 		w.ask(0)
@@ -96,7 +158,7 @@ func TestFormat(t *testing.T) {
 		}
 		state.read(decoded)
 	}
-	const want = "01010600" + "00000000000000" + "0302ac0201010401"
+	const want = "01010600" + "0000000000000000" + "0302ac020101040101"
 	restored, err := restore(state.checkpoint(), 2)
 	if got := hex.EncodeToString(restored.checkpoint()); got != want || err != nil {
 		t.Errorf("the checkpoint is %s, %v", got, err)

@@ -2,6 +2,8 @@ package belt
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
 	"slices"
 
 	"elia/runtime/internal/wire"
@@ -9,8 +11,8 @@ import (
 
 const nobody = -1
 
-// maxLag is how many turns a server may be behind and still ask for the token. One that is further
-// behind would make all others wait while it catches up.
+// maxLag is how many turns a request may have missed and still take the token. An older one only joins the
+// line, since its sender may be far behind in the log and would not know that all wait for it.
 const maxLag = 8
 
 // token is what the log says up to some entry. It is the same on every server.
@@ -30,8 +32,8 @@ type member struct {
 	Identity
 	left    bool
 	applied Mark
-	// lastTurn is the latest that it held.
-	lastTurn uint64
+	// lastTurn is the latest that it held, and lastShipped the latest of those that had changes.
+	lastTurn, lastShipped uint64
 }
 
 // Turn is the outcome of one holding of the token.
@@ -45,7 +47,7 @@ type Turn struct {
 func (t *token) read(e entry) (Turn, bool) {
 	t.Entry++
 	m := &t.members[e.server]
-	if e.kind == hello && e.life > m.Life && (m.Database == 0 || m.Database == e.database) {
+	if e.kind == hello && m.refusal(e) == nil {
 		m.Identity, m.left = Identity{e.database, e.life, e.nonce}, false
 		t.dismiss(e.server)
 	}
@@ -60,8 +62,8 @@ func (t *token) read(e entry) (Turn, bool) {
 	m.report(e.applied)
 	switch e.kind {
 	case request:
-		if e.turn >= m.lastTurn && e.turn+maxLag >= t.Turn {
-			t.request(e.server, e.life)
+		if e.turn >= m.lastTurn {
+			t.request(e)
 		}
 	case skip:
 		if e.turn == t.Turn && t.offeredTo(e.target) {
@@ -84,13 +86,30 @@ func (m *member) report(applied Mark) {
 	}
 }
 
-func (t *token) request(server int, life uint64) {
+// refusal says why a hello does not start a new life. A refused one leaves the running life alone.
+func (m *member) refusal(e entry) error {
 	switch {
-	case t.holder == nobody && len(t.line) == 0, t.offeredTo(server):
-		t.holder, t.holderLife = server, life
-		t.dismiss(server)
-	case t.holder != server && !t.inLine(server):
-		t.line = append(t.line, server)
+	case m.Database != 0 && m.Database != e.database:
+		return errors.New("another database has joined the log under this server's number")
+	case e.applied.Turn < m.applied.Turn || e.turn < m.lastShipped:
+		return fmt.Errorf("the server has been at turn %d, and this database is at turn %d: it is an old copy, or has lost data",
+			max(m.applied.Turn, m.lastShipped), e.applied.Turn)
+	case e.life <= m.Life:
+		return errReplaced
+	}
+	return nil
+}
+
+var errReplaced = errors.New("another process has started as this server, or its database is an old copy")
+
+func (t *token) request(e entry) {
+	free := t.offeredTo(e.server) || t.holder == nobody && len(t.line) == 0
+	switch {
+	case free && e.turn+maxLag >= t.Turn:
+		t.holder, t.holderLife = e.server, e.life
+		t.dismiss(e.server)
+	case t.holder != e.server && !t.inLine(e.server):
+		t.line = append(t.line, e.server)
 	}
 }
 
@@ -125,7 +144,10 @@ func (t *token) collect(e entry) (Turn, bool) {
 func (t *token) endTurn(changes []byte) Turn {
 	t.Turn++
 	turn := Turn{t.Turn, t.holder, changes}
-	t.members[t.holder].lastTurn = t.Turn
+	m := &t.members[t.holder]
+	if m.lastTurn = t.Turn; len(changes) > 0 {
+		m.lastShipped = t.Turn
+	}
 	t.holder, t.holderLife, t.parts = nobody, 0, nil
 	return turn
 }
@@ -152,7 +174,7 @@ func (t *token) checkpoint() []byte {
 		if m.left {
 			left = 1
 		}
-		b = wire.Append(b, m.Database, m.Life, m.Nonce, left, m.applied.Turn, m.applied.Entry, m.lastTurn)
+		b = wire.Append(b, m.Database, m.Life, m.Nonce, left, m.applied.Turn, m.applied.Entry, m.lastTurn, m.lastShipped)
 	}
 	return b
 }
@@ -172,7 +194,7 @@ func restore(checkpoint []byte, servers int) (token, error) {
 		t.line = append(t.line, r.Below(servers))
 	}
 	for i := range t.members {
-		t.members[i] = member{Identity{r.Number(), r.Number(), r.Number()}, r.Below(2) == 1, Mark{r.Number(), r.Number()}, r.Number()}
+		t.members[i] = member{Identity{r.Number(), r.Number(), r.Number()}, r.Below(2) == 1, Mark{r.Number(), r.Number()}, r.Number(), r.Number()}
 	}
 	return t, r.Close()
 }

@@ -2,6 +2,7 @@ package belt
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -87,7 +88,8 @@ func (w *world) chance(percent int) bool { return w.random.IntN(100) < percent }
 
 func (w *world) start(s *server) {
 	s.identity.Life, s.identity.Nonce = s.identity.Life+1, w.random.Uint64()
-	m, err := New(Config{s.number, len(w.servers), s.identity, s.checkpoint, 2 + w.random.IntN(20), patience})
+	latest := slices.Max(append(slices.Collect(maps.Keys(s.outbox)), s.applied))
+	m, err := New(Config{s.number, len(w.servers), s.identity, s.checkpoint, latest, 2 + w.random.IntN(20), patience})
 	if err != nil {
 		w.fail("server %d cannot start: %w", s.number, err)
 		return
@@ -106,10 +108,17 @@ func (w *world) crash(s *server) {
 // collect takes a machine's actions. Those that take time become chores.
 func (w *world) collect(s *server) {
 	p := s.process
+	if p == nil {
+		return
+	}
 	for _, action := range p.Actions() {
 		switch a := action.(type) {
 		case Append:
-			w.inFlight = append(w.inFlight, a.Entry)
+			if w.inFlight = append(w.inFlight, a.Entry); a.Last && w.chance(50) {
+				w.log = append(w.log, a.Entry)
+				p.Departed()
+				defer w.collect(s)
+			}
 		case Run:
 			p.turn, p.batch, p.queue, p.committed = a.Turn, p.queue, nil, nil
 			p.chores = append(p.chores, a)
