@@ -70,6 +70,7 @@ func TestBlockedReaderHoldsLittleAndMissesNothing(t *testing.T) {
 	if err := log.conn.LastError(); !errors.Is(err, nats.ErrSlowConsumer) {
 		t.Errorf("the reader has dropped none of 12 MiB: last error %v", err)
 	}
+	fill(t, log, last+1, last+1) // small enough to be kept, beyond the gap
 	tail.want(t, 2, 2)
 	for number := uint64(3); number <= last; number++ {
 		got, err := tail.next()
@@ -77,6 +78,7 @@ func TestBlockedReaderHoldsLittleAndMissesNothing(t *testing.T) {
 			t.Fatalf("got entry %d of %d bytes, error %v; want entry %d", got.number, len(got.entry), err, number)
 		}
 	}
+	tail.want(t, last+1, last+1)
 }
 
 func TestEmptyEntryIsAnEntry(t *testing.T) {
