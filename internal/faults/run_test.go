@@ -90,6 +90,8 @@ func (r *run) suffer(f *fault, victim int) outage {
 	heal()
 	r.awaitService(victim)
 	o.end, o.recovery = time.Now(), time.Since(healing)
+	// The next fault must not strike an operation that counts towards this one.
+	r.await("the outage's last operations end", r.load.progress(1, func(c *client) bool { return !c.global }))
 	return o
 }
 
