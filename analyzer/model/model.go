@@ -15,7 +15,11 @@ type Application struct {
 	Transactions []*Transaction
 	Skipped      []Skipped
 	Diagnostics  []Diagnostic
+	Coverage     Coverage
 }
+
+// Coverage counts the calls that send SQL in some transaction, and those whose statements are all known.
+type Coverage struct{ Sites, Resolved int }
 
 // Position is a place in a file. Line is 0 when the whole file is meant.
 type Position struct {

@@ -14,6 +14,34 @@ type Execution struct {
 	// Obstacle is set if the statement goes through something that the analysis does not model.
 	Obstacle Obstacle
 	Position model.Position
+	// Site is the call that sends the statement. Position is where its text is.
+	Site model.Position
+	// Cursor is what the code changes through the result, if that is updatable.
+	Cursor Cursor
+	// Row is set, and Text is only the table's name, if a library builds an INSERT from the table's columns.
+	Row *Row
+}
+
+// Cursor describes the changes that are made through the result of a query.
+type Cursor struct {
+	Updates, Inserts, Deletes bool
+	// Columns are those that are given new values. If AnyColumn is set, they are not all known.
+	Columns   []string
+	AnyColumn bool
+}
+
+// Row is a row to insert, whose values are matched to columns by name, without regard to case or underscores.
+type Row struct {
+	// Only lists the columns to insert. If it is empty, all are but those in Generated.
+	Only, Generated []string
+	// A column that no property names gets an unknown value.
+	Properties []Property
+}
+
+// Property is a named value.
+type Property struct {
+	Name   string
+	Values []Value
 }
 
 // Obstacle is the reason why an execution is not understood.
