@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/magiconair/properties"
-
 	"elia/analyzer/model"
 	"elia/internal/textfile"
 )
@@ -30,16 +28,14 @@ func (f *filter) load(path string, decoder textfile.Decoder) error {
 		return unreadable(path, err, "Give --filter a properties file with a value for each @name@ token.")
 	}
 	text, _ := decoder.Decode(data)
-	loader := properties.Loader{Encoding: properties.UTF8, DisableExpansion: true}
-	// Java accepts a continuation at the end of the file, and the library only before a line.
-	p, err := loader.LoadBytes([]byte(text + "\n\n"))
+	entries, err := parseProperties(text)
 	if err != nil {
 		return &model.InputError{Position: model.Position{File: path}, Cause: err.Error(), Remedy: "Write each entry as name=value."}
 	}
 	if f.values == nil {
 		f.values = map[string]string{}
 	}
-	for name, value := range p.Map() {
+	for name, value := range entries {
 		// Line numbers must survive the replacement.
 		f.values[name] = strings.NewReplacer("\n", " ", "\r", " ").Replace(value)
 	}

@@ -23,6 +23,7 @@ const (
 	XML
 	// OtherLanguage is source code in another language of the JVM.
 	OtherLanguage
+	propertiesFile
 )
 
 // Size limits, far above anything written by hand or dumped for its schema.

@@ -32,6 +32,8 @@ func kindOf(name string) Kind {
 		return XML
 	case ".kt", ".groovy", ".scala":
 		return OtherLanguage
+	case ".properties":
+		return propertiesFile
 	}
 	return 0
 }

@@ -1,0 +1,184 @@
+package mybatis
+
+import "slices"
+
+// span is the words from one place up to another.
+type span struct{ from, to int }
+
+var (
+	// clauseEnds are the words that may follow a whole condition or SET list.
+	clauseEnds = []string{edgeWord, ")", ";", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "UNION", "FOR", "LOCK", "JOIN", "INNER", "CROSS"}
+	// clauseWords are those that no single condition or value has outside parentheses.
+	clauseWords = slices.Concat(clauseEnds, []string{"SELECT", "FROM", "ON", "SET", "UPDATE", "VALUES", "INTO", "EXCEPT", "INTERSECT", "WINDOW", "RETURNING"})
+)
+
+// merge rewrites a text that has all its optional parts so that it also covers each text that lacks
+// some. It changes pieces and no words. It returns the parts for which it knows no sound way.
+func merge(w words) (unmergeable []*part) {
+	var parts []*part
+	spans := map[*part]span{}
+	for i := range w.len() {
+		for _, p := range w.token(i).within {
+			s, seen := spans[p]
+			if !seen {
+				parts, s.from = append(parts, p), i
+			}
+			spans[p] = span{s.from, i + 1}
+		}
+	}
+	if parts == nil {
+		return nil
+	}
+	inserted := mergeInsert(w)
+	// Inner parts come first, so that the parentheses of outer ones go around theirs.
+	for _, p := range slices.Backward(parts) {
+		s := spans[p]
+		within := func(list span) bool { return list.from <= s.from && s.to <= list.to }
+		if !slices.ContainsFunc(inserted, within) && !mergeConjunct(w, s) && !mergeAssignments(w, s) {
+			unmergeable = append(unmergeable, p)
+		}
+	}
+	return unmergeable
+}
+
+// clause returns the word that starts the clause of a place, or "(" if the place is in parentheses within it.
+func (w words) clause(place int) string {
+	for i, depth := place-1, 0; i >= 0; i-- {
+		switch {
+		case w.is(i, ")"):
+			depth++
+		case w.is(i, "("):
+			if depth--; depth < 0 {
+				return "("
+			}
+		case depth == 0 && w.is(i, clauseWords...) && (!w.is(i, "VALUES") || !w.is(i-1, "=")):
+			return w.at(i)
+		}
+	}
+	return edgeWord
+}
+
+// inner returns a span without the joint at its ends, if the joint or a clause's edge is on both its sides.
+func (w words) inner(s span, joint string, starts, ends []string) (span, bool) {
+	if w.is(s.from, joint) {
+		s.from++
+	}
+	if w.is(s.to-1, joint) {
+		s.to--
+	}
+	return s, s.from < s.to && (w.is(s.from-1, joint) || w.is(s.from-1, starts...)) && (w.is(s.to, joint) || w.is(s.to, ends...))
+}
+
+func (w words) wrap(s span, before []Piece, after string) {
+	first, last := w.token(s.from), w.token(s.to-1)
+	first.pieces = slices.Concat(before, first.pieces)
+	last.pieces = slices.Concat(last.pieces, []Piece{{Text: after}})
+}
+
+// mergeConjunct turns AND c into AND (c OR TRUE), which reads the columns of c and picks no rows by it.
+// It leaves parentheses alone, since under NOT a weaker condition picks fewer rows.
+func mergeConjunct(w words, s span) bool {
+	starts := []string{"WHERE", "HAVING", "ON"}
+	s, ok := w.inner(s, "AND", starts, append([]string{"OR", "LEFT", "RIGHT"}, clauseEnds...))
+	if !ok || !slices.Contains(starts, w.clause(s.from)) || w.is(s.from-3, "BETWEEN") {
+		return false
+	}
+	outer, balanced := w.outer(s.from, s.to)
+	if !balanced || slices.ContainsFunc(outer, func(i int) bool {
+		return w.is(i, clauseWords...) || w.is(i, "OR", "XOR", "||", ",") || w.is(i, pastedWord) && !w.is(i-1, "=", "<", ">", "LIKE")
+	}) {
+		return false
+	}
+	w.wrap(s, []Piece{{Text: "("}}, " OR TRUE)")
+	return true
+}
+
+// items splits a span at its commas. It returns nil unless each item could be a value or an assignment.
+func (w words) items(s span) []span {
+	outer, balanced := w.outer(s.from, s.to)
+	var items []span
+	for _, i := range outer {
+		if w.is(i, clauseWords...) && !w.is(i, "VALUES") || w.is(i, pastedWord) {
+			return nil
+		} else if w.is(i, ",") {
+			items, s.from = append(items, span{s.from, i}), i+1
+		}
+	}
+	if items = append(items, s); !balanced || slices.ContainsFunc(items, func(s span) bool { return s.from >= s.to }) {
+		return nil
+	}
+	return items
+}
+
+// blur makes a value unknown, and keeps what it reads.
+func (w words) blur(s span) {
+	if s.to == s.from+1 && w.is(s.from, valueWord, "DEFAULT") {
+		w.token(s.from).pieces = []Piece{{Kind: UnknownValue}}
+	} else {
+		w.wrap(s, []Piece{{Text: "COALESCE("}, {Kind: UnknownValue}, {Text: ", "}}, ")")
+	}
+}
+
+// mergeAssignments keeps optional SET items. Their values are unknown, because a column may keep its old one.
+func mergeAssignments(w words, s span) bool {
+	starts := []string{"SET", "UPDATE"}
+	s, ok := w.inner(s, ",", starts, clauseEnds)
+	if !ok || !slices.Contains(starts, w.clause(s.from)) {
+		return false
+	}
+	items := w.items(s)
+	if items == nil || slices.ContainsFunc(items, func(item span) bool { return item.to < item.from+3 || !w.is(item.from+1, "=") }) {
+		return false
+	}
+	for _, item := range items {
+		w.blur(span{item.from + 2, item.to})
+	}
+	return true
+}
+
+// mergeInsert keeps the optional columns of a one-row insert with unknown values, which cover the
+// defaults. It returns the lists of columns and of values if each column comes and goes with its value.
+func mergeInsert(w words) []span {
+	var lists []span
+	for i := 0; i < w.len() && len(lists) < 2; i++ {
+		if w.is(i, "(") {
+			end := i + 1
+			for depth := 1; end < w.len(); end++ {
+				if w.is(end, "(") {
+					depth++
+				} else if w.is(end, ")") {
+					if depth--; depth == 0 {
+						break
+					}
+				}
+			}
+			lists, i = append(lists, span{i + 1, end}), end
+		}
+	}
+	if !w.is(0, "INSERT", "REPLACE") || len(lists) < 2 || !w.is(lists[0].to+1, "VALUES", "VALUE") ||
+		lists[1].from != lists[0].to+3 || w.is(lists[1].to+1, ",") {
+		return nil
+	}
+	columns, values := w.items(lists[0]), w.items(lists[1])
+	if columns == nil || len(columns) != len(values) {
+		return nil
+	}
+	same := func(a, b *part) bool { return a.test == b.test && slices.Equal(a.tests, b.tests) }
+	for n, column := range columns {
+		guards := w.token(values[n].from).within
+		if column.to != column.from+1 || !slices.EqualFunc(w.token(column.from).within, guards, same) {
+			return nil
+		}
+		for i := values[n].from; i < values[n].to; i++ {
+			if !slices.Equal(w.token(i).within, guards) {
+				return nil
+			}
+		}
+	}
+	for _, v := range values {
+		if len(w.token(v.from).within) > 0 {
+			w.blur(v)
+		}
+	}
+	return lists
+}
