@@ -25,6 +25,9 @@ type unit struct {
 
 // Analyze returns the transactions under a folder. Unusable input gives a *model.InputError.
 func Analyze(o Options) (*model.Application, error) {
+	if o.Progress == nil {
+		o.Progress = func(string, int, int) {}
+	}
 	tree, err := source.Open(o.Dir, o.Exclude, o.Filters, o.Encoding)
 	if err != nil {
 		return nil, err
@@ -44,11 +47,13 @@ func Analyze(o Options) (*model.Application, error) {
 	if err != nil {
 		return nil, err
 	}
+	o.Progress("parsing Java", 0, len(java))
 	p := program.Build(java, dbapi.ResultType)
 	rest.addUnparsed(p)
 	rest.markFields(p)
 	found, err := discover.Find(discover.Input{
-		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Namespaces: rest.namespaces, Outside: rest.words, Pages: rest.pages,
+		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Resources: rest.Resources, Outside: rest.words, Pages: rest.pages,
+		Progress: func(done int) { o.Progress("following methods", done, 0) },
 	})
 	if err != nil {
 		return nil, err
@@ -69,15 +74,38 @@ func Analyze(o Options) (*model.Application, error) {
 	}
 	sets := make([]*rwset.Set, len(units))
 	for i, u := range units {
+		o.Progress("resolving SQL", i, len(units))
 		sets[i] = rwset.Collect(db, u.executions)
 		app.Diagnostics = append(app.Diagnostics, sets[i].Diagnostics...)
 	}
 	for i, final := range rwset.Finish(sets) {
 		app.Transactions = append(app.Transactions, units[i].finish(final))
 	}
+	app.Coverage = coverage(units, app.Diagnostics)
 	name(app.Transactions)
 	order(app)
 	return app, nil
+}
+
+// coverage counts the places where transactions have SQL, and those of which every statement is known.
+func coverage(units []unit, diagnostics []model.Diagnostic) model.Coverage {
+	unresolved := map[model.Position]bool{}
+	for _, d := range diagnostics {
+		unresolved[d.Position] = unresolved[d.Position] || d.Code.NotAnalysed()
+	}
+	var c model.Coverage
+	seen := map[model.Position]bool{}
+	for _, u := range units {
+		for _, e := range u.executions {
+			if !seen[e.Position] {
+				seen[e.Position] = true
+				if c.Sites++; !unresolved[e.Position] {
+					c.Resolved++
+				}
+			}
+		}
+	}
+	return c
 }
 
 func nothingFound(dir, cause, remedy string, skipped []model.Skipped) error {

@@ -143,7 +143,6 @@ func TestHugeInputEnds(t *testing.T) {
 		return byID + b.String()
 	}
 	for name, c := range map[string]struct{ expression, want string }{
-		"optional clauses": {optional(40), "App.f: *"},
 		"long chain":       {byID + strings.Repeat(` + " "`, 2000), "App.f: a[id = x]"},
 		"deep SQL":         {`"SELECT ` + strings.Repeat("(", 9000) + `1` + strings.Repeat(")", 9000) + `"`, "App.f: *"},
 		"long decimal":     {`"SELECT 1.` + strings.Repeat("1", 200) + `"`, "App.f: *"},
@@ -151,6 +150,12 @@ func TestHugeInputEnds(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			expect(t, analyzer.Options{Dir: unpack(t, app(c.expression)+schemaFile)}, c.want)
 		})
+	}
+	got := analyze(t, analyzer.Options{Dir: unpack(t, app(optional(40))+schemaFile)})
+	for _, read := range got.Transactions[0].Reads {
+		if !strings.HasPrefix(read.Condition.String(), "id = x") || got.Coverage != (model.Coverage{Sites: 1, Resolved: 1}) {
+			t.Fatalf("with 40 optional clauses: %s, coverage %v", read.Condition, got.Coverage)
+		}
 	}
 	deep := strings.Repeat("(", 20000) + byID + strings.Repeat(")", 20000)
 	expect(t, analyzer.Options{Dir: unpack(t, app(deep)+schemaFile)}, "App.f: *", "src/App.java: *")

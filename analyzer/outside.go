@@ -1,11 +1,14 @@
 package analyzer
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 
 	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/flow"
 	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/mybatis"
 	"elia/analyzer/internal/source"
 	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
@@ -19,9 +22,9 @@ type outside struct {
 	// words holds the names of the methods that such code seems to call.
 	words map[string]bool
 	// fields holds the names of the fields that it seems to assign.
-	fields     map[string]bool
-	namespaces []string
-	pages      bool
+	fields map[string]bool
+	flow.Resources
+	pages bool
 }
 
 var (
@@ -33,30 +36,24 @@ var (
 	taglib    = regexp.MustCompile(`<(\w+:)(?:query|update|transaction)\b`)
 	jdbcCall  = regexp.MustCompile(`\b(?:prepareStatement|prepareCall|createStatement|setAutoCommit|commit|execute(?:Query|Update|Batch|LargeUpdate))\s*\(|` +
 		`(?i:"\s*(?:select\s[^"]*\bfrom|insert\s+into|update\s+\S+\s+set|delete\s+from)\b)|\b(?:JdbcTemplate|EntityManager|QueryRunner|SqlSession)\b`)
-	namespace = regexp.MustCompile(`<mapper\s[^>]*namespace\s*=\s*["']([\w.$]+)["']`)
 )
 
 func readOutside(tree *source.Tree) (*outside, error) {
-	o := &outside{words: map[string]bool{}, fields: map[string]bool{}}
-	for _, kind := range []source.Kind{source.JSP, source.XML, source.OtherLanguage} {
-		files, err := tree.Files(kind)
-		if err != nil {
-			return nil, err
-		}
-		for _, file := range files {
-			switch kind {
-			case source.JSP:
-				o.page(file)
-			case source.XML:
-				if match := namespace.FindStringSubmatch(file.Text); match != nil {
-					o.namespaces = append(o.namespaces, strings.ReplaceAll(match[1], "$", "."))
-				}
-			default:
-				o.mention(file.Text)
-				if at := jdbcCall.FindStringIndex(file.Text); at != nil {
-					o.add(file.Path, lineOf(file.Text, at[0]), model.UnsupportedAPI, "SQL in other languages than Java is not analysed")
-				}
-			}
+	pages, pagesErr := tree.Files(source.JSP)
+	xml, xmlErr := tree.Files(source.XML)
+	foreign, foreignErr := tree.Files(source.OtherLanguage)
+	properties, err := tree.Properties()
+	if err := cmp.Or(pagesErr, xmlErr, foreignErr, err); err != nil {
+		return nil, err
+	}
+	o := &outside{words: map[string]bool{}, fields: map[string]bool{}, Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties}}
+	for _, file := range pages {
+		o.page(file)
+	}
+	for _, file := range foreign {
+		o.mention(file.Text)
+		if at := jdbcCall.FindStringIndex(file.Text); at != nil {
+			o.add(file.Path, lineOf(file.Text, at[0]), model.UnsupportedAPI, "SQL in other languages than Java is not analysed")
 		}
 	}
 	return o, nil

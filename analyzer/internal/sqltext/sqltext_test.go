@@ -20,11 +20,11 @@ func TestSplit(t *testing.T) {
 	}
 }
 
-// holes reads # as a number, $ as data, * as a list and ! as lost text.
+// holes reads # as a number, $ as data, ~ as a shift, * as a list and ! as lost text.
 func holes(text string) Template {
 	var t Template
 	for _, c := range text {
-		if kind := strings.IndexRune("#$*!", c); kind >= 0 {
+		if kind := strings.IndexRune("#$~*!", c); kind >= 0 {
 			t.Text, t.Holes = t.Text+Gap, append(t.Holes, Hole{Kind: HoleKind(kind)})
 		} else {
 			t.Text += string(c)

@@ -14,6 +14,8 @@ const (
 	NumberHole HoleKind = iota
 	// DataHole is a string that the application did not write itself.
 	DataHole
+	// ShiftHole is no text. It marks where placeholders may be missing, so that the later ones have unknown numbers.
+	ShiftHole
 	// ListHole is any run of literals, placeholders and commas.
 	ListHole
 	// CodeHole is text that the analysis lost track of. It may be SQL.
@@ -129,6 +131,8 @@ func (f *filler) token() {
 		} else {
 			f.placeholder(t, Slot{Index: f.bound})
 		}
+	case t.Text == Gap && holes[0].Kind == ShiftHole:
+		f.shifted = true
 	case len(holes) == 0:
 		f.track(t)
 		f.Tokens = append(f.Tokens, t)

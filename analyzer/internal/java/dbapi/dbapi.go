@@ -36,6 +36,19 @@ const (
 	Execute
 	// Run prepares the text in argument Text, binds the arguments from Values on, and executes.
 	Run
+	// Send has a library run a statement, as Request describes.
+	Send
+	// Mapped runs the statements of a MyBatis mapper's method, or those that argument Text names.
+	Mapped
+	// Supply gives the receiving statement values: a name or number and a value, or only values.
+	Supply
+	// NewInsert, Shape and Insert make, configure and run an INSERT that a library builds.
+	NewInsert
+	Shape
+	Insert
+	// Amend gives a column of a result a new value, and Change updates, inserts or deletes its row.
+	Amend
+	Change
 	// GeneratedKeys returns the ids that the receiving statement made.
 	GeneratedKeys
 	// CurrentResult leads from a statement to its result, and Producer back.
@@ -71,6 +84,8 @@ type Effect struct {
 	Converts bool
 	// Null is set for a Bind of NULL, and NotNull for one that cannot send it.
 	Null, NotNull bool
+	// Request belongs to Send.
+	Request Request
 	// Obstacle says why a call is Unsupported.
 	Obstacle sqltext.Obstacle
 }
@@ -78,23 +93,21 @@ type Effect struct {
 func plain(op Op) Effect { return Effect{Op: op, Text: NoArgument, Values: NoArgument} }
 
 // RunsSQL reports whether the call sends a statement to the database.
-func (e Effect) RunsSQL() bool { return e.Op == Execute || e.Op == Run || e.Op == Unsupported }
+func (e Effect) RunsSQL() bool {
+	return slices.Contains([]Op{Execute, Run, Send, Mapped, Insert, Change, Unsupported}, e.Op)
+}
 
 // API classifies the calls of one program.
 type API struct {
 	wrappers []model.Wrapper
-	// mapped holds the qualified names of the interfaces that XML files implement.
-	mapped map[string]bool
+	// mapped reports whether an XML file implements the interface with that qualified name.
+	mapped func(string) bool
 	cache  map[*program.Call]Effect
 }
 
 // New returns the API for a program with the given wrappers and MyBatis namespaces.
-func New(wrappers []model.Wrapper, namespaces []string) *API {
-	a := &API{wrappers: wrappers, mapped: map[string]bool{}, cache: map[*program.Call]Effect{}}
-	for _, name := range namespaces {
-		a.mapped[name] = true
-	}
-	return a
+func New(wrappers []model.Wrapper, mapped func(namespace string) bool) *API {
+	return &API{wrappers: wrappers, mapped: mapped, cache: map[*program.Call]Effect{}}
 }
 
 // Effect classifies a call by what the sources alone show.
@@ -126,7 +139,7 @@ func (a *API) classify(call *program.Call) Effect {
 		role = guessRole(call)
 	}
 	// A class of the application may implement JDBC and add methods of its own.
-	if e := role.effect(call); e.Op != None && (e.Op != Ignore || len(call.Declared) == 0) {
+	if e := role.effect(call); e.Op != None && (e.Op != Ignore && role < Template || len(call.Declared) == 0) {
 		return e
 	}
 	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
@@ -193,6 +206,9 @@ func Delegates(m *program.Method) bool {
 	args := make([]program.Expr, len(m.Params))
 	for i, v := range m.Params {
 		args[i] = &program.Local{Var: v}
+	}
+	if RoleOf(t) >= Template {
+		return false
 	}
 	op := RoleOf(t).effect(&program.Call{Owner: t, Name: m.Name, Args: args}).Op
 	return m.Kind == program.Ordinary && op != None && op != Ignore

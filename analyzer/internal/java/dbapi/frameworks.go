@@ -38,7 +38,7 @@ var frameworks = []framework{
 }
 
 // settings configure a framework's object or end its use.
-var settings = []string{"set", "with", "using", "close", "getDataSource", "getMapper", "afterPropertiesSet", "toString", "hashCode", "equals", "getClass"}
+var settings = []string{"set", "with", "using", "close", "getDataSource", "getJdbc", "getMapper", "afterPropertiesSet", "toString", "hashCode", "equals", "getClass"}
 
 func frameworkOf(t program.Type) string {
 	for _, a := range t.Lineage() {
@@ -61,8 +61,14 @@ func library(call *program.Call) Effect {
 	name, manages := frameworkOf(call.Owner), is(call.Owner, transactionManagers...)
 	configures := hasPrefix(call.Name, settings...) && !hasPrefix(call.Name, "withHandle", "withExtension") || call.Name == program.ConstructorName
 	switch {
+	case name == "MyBatis" && len(call.Args) > 0 && call.Args[0].Type().Named("String") && hasPrefix(call.Name, "select", "insert", "update", "delete"):
+		return Effect{Op: Mapped, Text: 0, Values: NoArgument}
+	case name == "MyBatis" && call.Name == "commit":
+		return plain(Commit)
+	case name == "MyBatis" && call.Name == "rollback":
+		return plain(Rollback)
 	case name != "" && !configures:
-		return unsupported(name+" is not analysed", text)
+		return unsupported(describe(call)+" of "+name+" is not analysed", text)
 	case is(call.Owner, "ThreadLocal", "InheritableThreadLocal") && call.Name == "get" && RoleOf(call.Type()) == Connection,
 		call.Owner.Named("DataSourceUtils") && strings.HasSuffix(call.Name, "etConnection"):
 		return plain(Borrow)
@@ -109,6 +115,16 @@ var (
 	mapperName = regexp.MustCompile(`(Mapper|Dao|DAO|Repository|Repo)$`)
 )
 
+// StatementAnnotation returns the name of the MyBatis annotation that holds a method's SQL, or "".
+func StatementAnnotation(m *program.Method) string {
+	for _, name := range []string{"Select", "Insert", "Update", "Delete"} {
+		if len(m.Given[name]) > 0 && m.Class.File.Imports("org.apache.ibatis") {
+			return name
+		}
+	}
+	return ""
+}
+
 // generated classifies a call of the application's own method, whose body a framework may supply.
 func (a *API) generated(call *program.Call) Effect {
 	for _, m := range call.Declared {
@@ -126,7 +142,10 @@ func (a *API) generated(call *program.Call) Effect {
 		// A mapper of rows to objects takes a result, and a mapper of statements does not.
 		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == Result })
 		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows
-		if a.mapped[c.Qualified] || implied && len(call.Targets) == 0 {
+		if len(call.Declared) == 1 && (a.mapped(c.Qualified) || call.Owner.Class != nil && a.mapped(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
+			return plain(Mapped)
+		}
+		if a.mapped(c.Qualified) || implied && len(call.Targets) == 0 {
 			return unsupported("no source implements "+m.String()+", and what a framework generates is not analysed", NoArgument)
 		}
 	}

@@ -18,8 +18,15 @@ const (
 	Connection
 	Statement
 	Result
-	Request
+	WebRequest
 	Session
+	// Template, NamedTemplate, Client, Spec and Inserter are Spring's, and Runner is that of DbUtils.
+	Template
+	NamedTemplate
+	Client
+	Spec
+	Inserter
+	Runner
 )
 
 var drivers = []string{"java.sql", "javax.sql", "com.mysql", "org.mariadb", "org.gjt.mm.mysql"}
@@ -38,9 +45,11 @@ func RoleOf(t program.Type) Role {
 		case strings.HasSuffix(a.Name, "DataSource"), a.Named("DriverManager", "PooledConnection", "XAConnection"):
 			return DataSource
 		case a.Named("HttpServletRequest", "ServletRequest"):
-			return Request
+			return WebRequest
 		case a.Named("HttpSession"):
 			return Session
+		case libraryRoles[a.Name] != Other:
+			return libraryRoles[a.Name]
 		}
 	}
 	return Other
@@ -73,14 +82,20 @@ func ResultType(receiver program.Type, method string) program.Type {
 		return sqlType("ResultSet")
 	case role == Result && method == "getStatement":
 		return sqlType("Statement")
-	case role == Request && method == "getSession":
+	case role == WebRequest && method == "getSession":
 		return program.Type{Name: "HttpSession"}
-	case role == Request && method == "getParameter", role == Result && method == "getString":
+	case role == WebRequest && method == "getParameter", role == Result && method == "getString":
 		return program.StringType
 	case role == Result && slices.Contains([]string{"getInt", "getLong", "getShort", "getByte", "getDouble", "getFloat", "getBoolean"}, method):
 		return program.Type{Name: strings.ToLower(method[len("get"):])}
 	case role == Result && method == "getBigDecimal":
 		return program.Type{Name: "BigDecimal"}
+	case role == Client && method == "sql", role == Spec && strings.HasPrefix(method, "param"):
+		return program.Type{Name: "StatementSpec"}
+	case role == Inserter && hasPrefix(method, "with", "using"):
+		return receiver
+	case method == "addValue" && receiver.Named("MapSqlParameterSource"):
+		return receiver
 	case method == "getJdbcTemplate", method == "getNamedParameterJdbcTemplate", method == "getHibernateTemplate", method == "getSqlSession":
 		return program.Type{Name: method[len("get"):]}
 	}
@@ -90,9 +105,11 @@ func ResultType(receiver program.Type, method string) program.Type {
 func (r Role) effect(call *program.Call) Effect {
 	name := call.Name
 	switch {
+	case r >= Template:
+		return r.libraryEffect(call)
 	case r == Other || call.Kind == program.New || name == program.ConstructorName:
 		return plain(None)
-	case r == Request || r == Session:
+	case r == WebRequest || r == Session:
 		return servlet(r, call)
 	case r == DataSource:
 		if name == "getConnection" {
@@ -173,7 +190,9 @@ var cursorGetters = []string{"getRow", "getType", "getFetchSize", "getFetchDirec
 func result(call *program.Call) Effect {
 	switch name := call.Name; {
 	case name == "updateRow" || name == "insertRow" || name == "deleteRow":
-		return unsupported("updatable result sets are not analysed", NoArgument)
+		return plain(Change)
+	case strings.HasPrefix(name, "update") && len(call.Args) > 0:
+		return plain(Amend)
 	case slices.Contains(cursorGetters, name):
 	case name == "getStatement":
 		return plain(Producer)
@@ -187,9 +206,9 @@ func result(call *program.Call) Effect {
 
 func servlet(r Role, call *program.Call) Effect {
 	switch name, arity := call.Name, len(call.Args); {
-	case r == Request && name == "getParameter" && arity == 1:
+	case r == WebRequest && name == "getParameter" && arity == 1:
 		return plain(Parameter)
-	case r == Request && name == "getSession":
+	case r == WebRequest && name == "getSession":
 		return plain(OwnSession)
 	case r == Session && (name == "getAttribute" || name == "getValue") && arity == 1:
 		return plain(Attribute)

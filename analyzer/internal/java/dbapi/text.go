@@ -15,6 +15,9 @@ func MayHoldSQL(text string) bool { return sqlWords.MatchString(text) }
 
 var sqlStart = regexp.MustCompile(`(?is)^[\s(]*(?:select\s.*\bfrom\b|SELECT\s+\*|(?:insert|replace)\s+(?:ignore\s+)?into\b|update\s+\S+\s+(?:\w+\s+)?set\b|delete\s+from\b|\{\s*call\s)`)
 
+// IsStatement reports whether text reads as the start of a statement.
+func IsStatement(text string) bool { return sqlStart.MatchString(text) }
+
 // looksLikeSQL reports whether the constant parts of an expression read as the start of a statement.
 func looksLikeSQL(e program.Expr) bool {
 	if t := e.Type(); t.Known() && !t.Named("String", "StringBuilder", "StringBuffer") {

@@ -14,12 +14,14 @@ import (
 
 // Input is what discovery works on.
 type Input struct {
-	Program    *program.Program
-	Wrappers   []model.Wrapper
-	Namespaces []string
-	Entries    []string
+	Program  *program.Program
+	Wrappers []model.Wrapper
+	flow.Resources
+	Entries []string
 	// Outside holds the words of pages and other code that is not analysed, which may name methods.
 	Outside map[string]bool
+	// Progress is told how many methods have been analysed.
+	Progress func(done int)
 	// Pages is set if the application has JSP pages.
 	Pages bool
 }
@@ -53,9 +55,9 @@ type finder struct {
 
 // Find returns the transactions of a program.
 func Find(in Input) (Result, error) {
-	api := dbapi.New(in.Wrappers, in.Namespaces)
+	api := dbapi.New(in.Wrappers, in.Mappers.Has)
 	f := finder{Input: in, sites: api.Survey(in.Program), traces: map[*program.Method]*flow.Trace{}, chosen: map[*program.Method]bool{}}
-	f.engine = flow.New(in.Program, api, f.sites)
+	f.engine = flow.New(in.Program, api, f.sites, in.Resources)
 	f.idle = f.idleMethods()
 	if len(in.Entries) > 0 {
 		if err := f.chooseEntries(); err != nil {
@@ -72,6 +74,7 @@ func Find(in Input) (Result, error) {
 func (f *finder) trace(m *program.Method) *flow.Trace {
 	if f.traces[m] == nil {
 		f.traces[m] = f.engine.Trace(m)
+		f.Progress(len(f.traces))
 	}
 	return f.traces[m]
 }

@@ -181,7 +181,7 @@ func (r *run) bodies(call *program.Call, receiver alt) (bodies []*program.Method
 		if bodies = r.engine.program.Applicable(o.class, call); len(bodies) > 0 || len(call.Declared) == 0 {
 			return bodies, true
 		}
-	case receiver.kind == text, receiver.kind == integer, receiver.is(builder), receiver.is(array), receiver.is(list):
+	case receiver.kind == text, receiver.kind == integer, receiver.is(builder), receiver.is(array), receiver.is(list), receiver.is(dictionary):
 		return nil, true
 	}
 	return call.Targets, false
@@ -276,11 +276,15 @@ func (r *run) pack(call *program.Call, m *program.Method, args []value) []value 
 	if !spreads {
 		return args
 	}
-	// The array needs a place of its own, since a constructor's call is already that of its object.
-	if r.engine.varargs[call] == nil {
-		r.engine.varargs[call] = &program.Array{}
+	return append(slices.Clip(args[:fixed]), r.sequence(r.engine.sidePlace(call), array, args[fixed:]))
+}
+
+// sidePlace stands for the second object that a call creates, since the call itself is the place of the first.
+func (e *Engine) sidePlace(call *program.Call) program.Expr {
+	if e.sidePlaces[call] == nil {
+		e.sidePlaces[call] = &program.Array{}
 	}
-	return append(slices.Clip(args[:fixed]), r.arrayOf(r.engine.varargs[call], args[fixed:]))
+	return e.sidePlaces[call]
 }
 
 // enter runs a body. A call that always throws goes on as if it had returned, since all paths count.

@@ -29,6 +29,17 @@ func (r *run) database(call *program.Call, effect dbapi.Effect, receiver value, 
 		return r.execute(call, effect, receiver, args)
 	case dbapi.Run:
 		return r.runWrapped(call, effect, args)
+	case dbapi.Send:
+		r.send(call, effect, receiver, args)
+	case dbapi.Mapped:
+		r.mapped(call, effect, operands(call, args))
+	case dbapi.Supply:
+		r.supply(call, receiver, operands(call, args))
+		return receiver
+	case dbapi.NewInsert, dbapi.Shape, dbapi.Insert:
+		return r.inserter(call, effect, receiver, operands(call, args))
+	case dbapi.Amend, dbapi.Change:
+		r.change(call, effect, receiver, args)
 	case dbapi.GeneratedKeys:
 		return r.generatedKeys(call, receiver)
 	case dbapi.Take, dbapi.TakeAll:
@@ -121,6 +132,9 @@ func (r *run) prepare(call *program.Call, effect dbapi.Effect, from value, value
 	o := r.allocate(call, origin{kind: statement, at: r.textPosition(call, effect, values)})
 	r.store(o, slot{kind: textSlot}, text, true)
 	r.store(o, slot{kind: connectionSlot}, from, true)
+	if dbapi.RoleOf(call.Owner) == dbapi.Client {
+		r.store(o, slot{kind: lengthSlot}, intValue(0), true)
+	}
 	if effect.Values != dbapi.NoArgument && effect.Values < len(args) {
 		r.bindAll(refValue(o), args[effect.Values:])
 	}
@@ -175,13 +189,20 @@ func (r *run) bind(to, index, v value) {
 // bindAll binds variable arguments, which may come as one array.
 func (r *run) bindAll(to value, args []operand) {
 	exact := dbapi.Effect{Exact: true}
-	if last := args[0]; len(args) == 1 && (last.t.Dims > 0 && formOf(last.t) != sqltext.BytesForm || !last.t.Known() && !last.has(integer)) {
-		n, ok := r.length(last.value).only(integer)
-		if !ok || n.n > maxUnrolled {
+	scalar := func(a alt) bool {
+		return a.kind == integer || a.kind == text || a.kind == input && a.form != sqltext.AnyForm
+	}
+	if last := args[0]; len(args) == 1 && slices.ContainsFunc(last.value, func(a alt) bool { return !scalar(a) }) && (last.t.Dims > 0 || !last.t.Known() || last.has(ref)) {
+		// Arrays of several lengths still agree on what each place may hold.
+		n, known := int64(0), !last.any(func(a alt) bool { return !a.is(array) })
+		for _, length := range r.length(last.value) {
+			n, known = max(n, length.n), known && length.kind == integer && length.n <= maxUnrolled
+		}
+		if !known {
 			r.bind(to, unknown(program.IntType), unknown(program.Type{}))
 			return
 		}
-		for i := range n.n {
+		for i := range n {
 			r.bind(to, intValue(i+1), r.bound(exact, r.readElement(last.value, intValue(i), program.Type{})))
 		}
 		return

@@ -51,7 +51,14 @@ var conversion = regexp.MustCompile(`%(?:(\d+)\$)?([-#+ 0,(<]*\d*(?:\.\d+)?)([tT
 // format models String.format for a pattern that is known.
 func (r *run) format(pattern operand, args []operand) value {
 	if len(args) == 1 && (args[0].t.Dims > 0 || args[0].any(func(a alt) bool { return a.is(array) })) {
-		return nil
+		elements, ok := r.elements(args[0].value)
+		if !ok {
+			return nil
+		}
+		args = nil
+		for _, element := range elements {
+			args = append(args, operand{value: element})
+		}
 	}
 	return r.spell(pattern).each(func(a alt) value {
 		result, from, next := textValue(""), 0, 0

@@ -21,16 +21,14 @@ type execution struct {
 type columns struct {
 	names []string
 	all   bool
+	// cursor is what it changes through them.
+	cursor sqltext.Cursor
 }
 
 func (r *run) execute(call *program.Call, effect dbapi.Effect, receiver value, args []value) value {
 	// Only the result of a query is followed.
 	followed := call.Name == "executeQuery" && effect.Op == dbapi.Execute
-	taken := r.frame.results[call]
-	if taken == nil {
-		taken = &columns{all: !followed}
-		r.frame.results[call] = taken
-	}
+	taken := r.taken(call, followed)
 	var given value
 	if effect.Text != dbapi.NoArgument {
 		given = r.sqlText(operands(call, args)[effect.Text])
@@ -65,6 +63,38 @@ func (r *run) execute(call *program.Call, effect dbapi.Effect, receiver value, a
 		return unknown(call.Type())
 	}
 	return refValue(r.allocate(call, origin{kind: result, columns: taken}))
+}
+
+func (r *run) taken(call *program.Call, followed bool) *columns {
+	if r.frame.results[call] == nil {
+		r.frame.results[call] = &columns{all: !followed}
+	}
+	return r.frame.results[call]
+}
+
+// change notes a write through an updatable result.
+func (r *run) change(call *program.Call, effect dbapi.Effect, receiver value, args []value) {
+	for _, a := range receiver {
+		if !a.is(result) || a.object.columns == nil {
+			if r.trace.Lent = r.trace.Lent || one(a).decidedByCaller(); effect.Op == dbapi.Change {
+				r.obstruct(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the query of this updatable result is not known"}, nil)
+			}
+			continue
+		}
+		cursor := &a.object.columns.cursor
+		if effect.Op == dbapi.Change {
+			cursor.Updates, cursor.Inserts = cursor.Updates || call.Name == "updateRow", cursor.Inserts || call.Name == "insertRow"
+			cursor.Deletes = cursor.Deletes || call.Name == "deleteRow"
+			continue
+		}
+		for _, name := range args[0] {
+			if column := strings.ToLower(name.text); name.kind != text || hasHoles(name.text) {
+				cursor.AnyColumn = true
+			} else if !slices.Contains(cursor.Columns, column) {
+				cursor.Columns = append(cursor.Columns, column)
+			}
+		}
+	}
 }
 
 // link ties a statement to the results of one call.
@@ -106,13 +136,13 @@ func (r *run) record(x sqltext.Execution, taken *columns) {
 	if r.stored != nil {
 		return
 	}
-	key := fmt.Sprintf("%p %v %q %v %v %v", taken, x.Position, x.Text.Text, x.Text.Holes, x.Bound, x.Obstacle)
+	key := fmt.Sprintf("%p %v %q %v %v %v %v", taken, x.Position, x.Text.Text, x.Text.Holes, x.Bound, x.Obstacle, x.Row)
 	if r.recorded[key] {
 		return
 	}
 	r.recorded[key] = true
 	r.executions = append(r.executions, execution{x, taken})
-	if x.Obstacle.Code == "" && slices.ContainsFunc(x.Text.Fill().Unclear, func(h sqltext.Hole) bool { return h.FromCaller }) {
+	if x.Obstacle.Code == "" && x.Row == nil && slices.ContainsFunc(x.Text.Fill().Unclear, func(h sqltext.Hole) bool { return h.FromCaller }) {
 		r.trace.TextFromCaller = true
 	}
 }

@@ -123,7 +123,7 @@ func (r *run) array(e *program.Array) value {
 		for i, element := range e.Elements {
 			elements[i] = r.eval(element)
 		}
-		return r.arrayOf(e, elements)
+		return r.sequence(e, array, elements)
 	}
 	size := r.eval(e.Size)
 	o := r.allocate(e, origin{kind: array})
@@ -138,8 +138,8 @@ func (r *run) array(e *program.Array) value {
 	return refValue(o)
 }
 
-func (r *run) arrayOf(place program.Expr, elements []value) value {
-	o := r.allocate(place, origin{kind: array})
+func (r *run) sequence(place program.Expr, kind objectKind, elements []value) value {
+	o := r.allocate(place, origin{kind: kind})
 	r.store(o, slot{kind: lengthSlot}, intValue(int64(len(elements))), true)
 	for i, v := range elements {
 		if s := (slot{kind: elementSlot, index: int64(i)}); i < maxUnrolled {

@@ -35,7 +35,7 @@ func (r *run) priorValue(o *object, s slot) value {
 		return r.priorChild(o, program.Type{})
 	case connectionSlot:
 		return refValue(r.borrowed)
-	case fromSlot:
+	case fromSlot, nameSlot, beanSlot:
 		return value{}
 	case elementSlot:
 		return unknown(program.Type{})

@@ -25,6 +25,12 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 	if v := r.listMethod(call, receiver, args); v != nil {
 		return v
 	}
+	if v := r.dictionaryMethod(call, receiver, args); v != nil {
+		return v
+	}
+	if v := r.configured(call, args); v != nil {
+		return v
+	}
 	if dbapi.Releases(call) {
 		return unknown(call.Type())
 	}
@@ -48,6 +54,29 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 		r.release(receiver, keeps)
 	}
 	return r.libraryResult(call, receiver, args)
+}
+
+// configured looks SQL up in the application's properties files. Other settings may differ where it is deployed.
+func (r *run) configured(call *program.Call, args []value) value {
+	looksUp := call.Name == "getProperty" && !call.Owner.Named("System") || call.Name == "getString" && strings.HasSuffix(call.Owner.Name, "ResourceBundle") ||
+		call.Name == "get" && call.Owner.Named("Properties")
+	if !looksUp || len(args) == 0 {
+		return nil
+	}
+	var v value
+	for _, key := range args[0] {
+		texts := r.engine.Properties[key.text]
+		if key.kind != text || len(texts) == 0 || slices.ContainsFunc(texts, func(s string) bool { return !dbapi.IsStatement(s) }) {
+			return nil
+		}
+		for _, s := range texts {
+			v = join(v, textValue(s))
+		}
+	}
+	for _, fallback := range args[1:] {
+		v = join(v, fallback)
+	}
+	return v
 }
 
 // inspect hands a value to code that only reads it, which for a result set means any column.

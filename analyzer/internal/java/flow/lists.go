@@ -14,6 +14,12 @@ func (r *run) listMethod(call *program.Call, receiver value, args []value) value
 		r.store(o, slot{kind: lengthSlot}, intValue(0), true)
 		return refValue(o)
 	}
+	if (call.Owner.Named("List") && call.Name == "of" || call.Owner.Named("Arrays") && call.Name == "asList") && call.Receiver == nil &&
+		!slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
+			return arg.Type().Dims > 0 || !arg.Type().Known() || arg.Type().Named("Object")
+		}) {
+		return r.sequence(call, list, args)
+	}
 	a, ok := receiver.only(ref)
 	if !ok || !a.is(list) || r.fates[a.object.origin].exposed {
 		return nil
@@ -26,10 +32,35 @@ func (r *run) listMethod(call *program.Call, receiver value, args []value) value
 		return unknown(program.BooleanType)
 	case name == "get" && len(args) == 1:
 		return r.loadElement(a.object, args[0])
+	case name == "toArray":
+		return r.copyOf(call, a.object)
 	case name == "size":
 		return size
 	case slices.Contains([]string{"isEmpty", "contains"}, name):
 		return unknown(program.BooleanType)
 	}
 	return nil
+}
+
+// copyOf returns an array with what a list holds.
+func (r *run) copyOf(place program.Expr, from *object) value {
+	o := r.allocate(place, origin{kind: array})
+	for _, s := range r.slotsOf(from) {
+		r.store(o, s, r.load(from, s), true)
+	}
+	return refValue(o)
+}
+
+// elements returns those of an array or list whose length is known.
+func (r *run) elements(of value) ([]value, bool) {
+	a, ok := of.only(ref)
+	n, known := r.length(of).only(integer)
+	if !ok || !known || n.n > maxUnrolled {
+		return nil, false
+	}
+	values := make([]value, n.n)
+	for i := range values {
+		values[i] = r.loadElement(a.object, intValue(int64(i)))
+	}
+	return values, true
 }

@@ -15,6 +15,8 @@ const (
 	instance objectKind = iota
 	array
 	list
+	// dictionary is a map with constant keys, or a source of named values.
+	dictionary
 	builder
 	closure
 	connection
@@ -70,6 +72,9 @@ const (
 	lengthSlot
 	textSlot
 	connectionSlot
+	// nameSlot is a named value, and beanSlot the object whose properties supply any other name.
+	nameSlot
+	beanSlot
 )
 
 type slot struct {
@@ -77,6 +82,9 @@ type slot struct {
 	field    *program.Field
 	variable *program.Var
 	index    int64
+	name     string
+	// class is the static type of a bean.
+	class *program.Class
 }
 
 // slots are the cells of one object, in the order of their first use.

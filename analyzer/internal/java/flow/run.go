@@ -11,12 +11,14 @@ import (
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/mybatis"
 	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
 )
 
 // Engine analyses the methods of one program.
 type Engine struct {
+	Resources
 	program *program.Program
 	api     *dbapi.API
 	sites   *dbapi.Sites
@@ -28,16 +30,24 @@ type Engine struct {
 	fragments   map[string]bool
 	collectors  map[*program.Field]bool
 	sprawling   map[*program.Method]bool
-	varargs     map[*program.Call]*program.Array
+	sidePlaces  map[*program.Call]*program.Array
 	// changers and users are the methods that lead to a change or a use of each field.
 	changers, users map[*program.Field]map[*program.Method]bool
 }
 
+// Resources is the SQL that an application keeps outside its Java.
+type Resources struct {
+	Mappers *mybatis.Mappers
+	// Properties has every value that a properties file gives each key.
+	Properties map[string][]string
+}
+
 // New returns an engine.
-func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites) *Engine {
+func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites, resources Resources) *Engine {
 	return &Engine{
-		program: p, api: api, sites: sites,
-		summaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, varargs: map[*program.Call]*program.Array{},
+		Resources: resources,
+		program:   p, api: api, sites: sites,
+		summaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, sidePlaces: map[*program.Call]*program.Array{},
 		generalRuns: map[*program.Method]*run{}, sprawling: map[*program.Method]bool{}, fragments: map[string]bool{}, collectors: map[*program.Field]bool{},
 		changers: map[*program.Field]map[*program.Method]bool{}, users: map[*program.Field]map[*program.Method]bool{},
 	}
@@ -104,7 +114,8 @@ func (e *Engine) Trace(m *program.Method) *Trace {
 
 func (r *run) finish() {
 	for _, x := range r.executions {
-		x.Taken, x.Narrow = x.columns.names, !x.columns.all
+		x.Taken, x.Narrow, x.Cursor = x.columns.names, !x.columns.all, x.columns.cursor
+		x.Cursor.AnyColumn = x.Cursor.AnyColumn || x.columns.all
 		r.trace.Executions = append(r.trace.Executions, x.Execution)
 	}
 	for o := range r.begun {

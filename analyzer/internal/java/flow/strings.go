@@ -83,6 +83,9 @@ func (r *run) stringMethod(call *program.Call, receiver value, values []value) v
 	if n := droppedAtEnd(call); n > 0 {
 		return dropLast(r.spell(operand{receiver, program.StringType}), n)
 	}
+	if name == "length" && call.Owner.Named("String") {
+		return one(alt{kind: atLeast})
+	}
 	return r.instanceString(name, operand{receiver, program.StringType}, args)
 }
 
@@ -127,14 +130,51 @@ func (r *run) staticString(call *program.Call, args []operand) value {
 		return r.spell(args[0])
 	case isString && name == "format" && len(args) > 0 && (args[0].t.Named("String") || args[0].has(text)):
 		return r.format(args[0], args[1:])
-	case isString && name == "join" && len(args) > 2:
-		joined := r.spell(args[1])
-		for _, part := range args[2:] {
-			joined = concat(concat(joined, r.spell(args[0])), r.spell(part))
-		}
-		return joined
+	case isString && name == "join" && len(args) > 1:
+		return r.joined(call, r.spell(args[0]), args[1:])
 	}
 	return nil
+}
+
+// joined models String.join of known strings, and of any number of placeholders.
+func (r *run) joined(call *program.Call, separator value, parts []operand) value {
+	if copies, ok := call.Args[1].(*program.Call); ok && copies.Name == "nCopies" && len(copies.Args) == 2 {
+		item, _ := copies.Args[1].(*program.Text)
+		if sep, ok := separator.only(text); ok && item != nil && isList(item.Value+sep.text) {
+			return textValue(listHole)
+		}
+	}
+	if len(parts) == 1 {
+		elements, ok := r.elements(parts[0].value)
+		if !ok {
+			return r.joinedList(separator, parts[0].value)
+		}
+		parts = nil
+		for _, element := range elements {
+			parts = append(parts, operand{element, program.StringType})
+		}
+	}
+	result := textValue("")
+	for i, part := range parts {
+		if i > 0 {
+			result = concat(result, separator)
+		}
+		result = concat(result, r.spell(part))
+	}
+	return result
+}
+
+// joinedList joins a list of unknown length that holds only literals and placeholders.
+func (r *run) joinedList(separator, from value) value {
+	a, ok := from.only(ref)
+	if !ok || !a.is(list) && !a.is(array) {
+		return nil
+	}
+	items := concat(r.spell(operand{r.loadElement(a.object, unknown(program.IntType)).without(null), program.StringType}), separator)
+	if items.any(func(a alt) bool { return !isList(a.text) }) {
+		return nil
+	}
+	return textValue(listHole)
 }
 
 func (r *run) instanceString(name string, receiver operand, args []operand) value {
@@ -143,6 +183,10 @@ func (r *run) instanceString(name string, receiver operand, args []operand) valu
 		return concat(r.spell(receiver), r.spell(args[0]))
 	case name == "formatted":
 		return r.format(receiver, args)
+	case name == "repeat":
+		if item, ok := receiver.only(text); ok && isList(item.text) {
+			return textValue(listHole)
+		}
 	case name == "intern":
 		return receiver.value
 	case name == "trim" || name == "strip":

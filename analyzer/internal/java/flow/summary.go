@@ -72,7 +72,7 @@ func (e *Engine) collectsSQL(f *program.Field) bool {
 func (e *Engine) worthKnowing(f *program.Field) bool {
 	constant := f.Initial != nil && len(f.Mutators) == 0 && !f.Injected
 	switch role := dbapi.RoleOf(f.Type); {
-	case role == dbapi.Statement, f.Type.Named("String"):
+	case role == dbapi.Statement, role == dbapi.Inserter, f.Type.Named("String"):
 		return true
 	case role != dbapi.Other || f.Type.Dims > 0:
 		return false

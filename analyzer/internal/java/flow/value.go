@@ -39,6 +39,8 @@ type alt struct {
 	form   sqltext.Form
 	// trimmed marks an input without its outer spaces, which is that input again once parsed as a number.
 	trimmed bool
+	// composite marks an input that is no single value, such as a list.
+	composite bool
 	// number marks data that prints as a number.
 	number bool
 	// unquotes marks lost text that may close a string literal.
@@ -53,7 +55,9 @@ type value []alt
 
 // Past these sizes a value is generalised.
 const (
-	maxTexts    = 256
+	maxTexts = 256
+	// maxExact is how many texts are kept apart before optional clauses are merged.
+	maxExact    = 16
 	maxPages    = 4
 	maxIntegers = 16
 	maxObjects  = 24
@@ -156,6 +160,9 @@ func (v value) bounded() value {
 	if v.count(integer) > maxIntegers {
 		v = v.widenIntegers()
 	}
+	if v.count(text) > maxExact {
+		v = v.mergeOptional()
+	}
 	if n := v.count(text); n > maxTexts || n > maxPages && v.any(isMarkup) {
 		v = v.commonText()
 	}
@@ -253,7 +260,7 @@ func (a alt) sql() sqltext.Value {
 	case generatedKey:
 		return sqltext.Value{Kind: sqltext.GeneratedKey, Text: a.text}
 	case input:
-		if !a.trimmed {
+		if !a.trimmed && !a.composite {
 			return sqltext.Value{Kind: sqltext.Input, Text: a.text, Source: a.source, Form: a.form}
 		}
 	case text:
@@ -285,5 +292,6 @@ func inputValue(name string, source model.Source, t program.Type) value {
 	if a.form == sqltext.AnyForm && (t.Numeric() && !t.Named("BigDecimal", "BigInteger", "Number") || t.Named("char", "Character")) {
 		return unknown(t)
 	}
+	a.composite = a.form == sqltext.AnyForm && t.Known() && !t.Named("Object", "Serializable", "Comparable", "Number", "BigDecimal", "BigInteger")
 	return one(a)
 }

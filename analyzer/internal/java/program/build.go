@@ -11,7 +11,7 @@ import (
 
 // Build parses and lowers the files.
 func Build(sources []source.File, library Library) *Program {
-	p := &Program{library: library, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}}
+	p := &Program{library: library, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{}}
 	p.Files = parseAll(sources)
 	for _, f := range p.Files {
 		f.readHeader()

@@ -92,6 +92,29 @@ func annotations(n *syntax.Node) []string {
 	return names
 }
 
+// annotationValues returns the value element of each annotation, with an array spread out.
+func annotationValues(n *syntax.Node) map[string][]*syntax.Node {
+	var values map[string][]*syntax.Node
+	for _, modifier := range n.First("modifiers").List() {
+		for _, value := range modifier.Get("arguments").List() {
+			if value.Is("element_value_pair") {
+				if value.Get("key").String() != "value" {
+					continue
+				}
+				value = value.Get("value")
+			}
+			if values == nil {
+				values = map[string][]*syntax.Node{}
+			}
+			_, name := splitName(dotted(modifier.Get("name")))
+			if values[name] = []*syntax.Node{value}; value.Is("element_value_array_initializer") {
+				values[name] = value.List()
+			}
+		}
+	}
+	return values
+}
+
 func hasModifier(n *syntax.Node, word string) bool {
 	return slices.ContainsFunc(n.First("modifiers").List(), func(m *syntax.Node) bool { return m.Text == word })
 }
@@ -209,7 +232,10 @@ func (s *scope) parameters(m *Method, list *syntax.Node) {
 		case "identifier":
 			m.param(n.Text, Type{})
 		case "formal_parameter":
-			m.param(n.Get("name").String(), withDims(s.typeOf(n.Get("type")), n.Get("dimensions")))
+			v := m.param(n.Get("name").String(), withDims(s.typeOf(n.Get("type")), n.Get("dimensions")))
+			if alias := annotationValues(n)["Param"]; len(alias) == 1 {
+				v.Alias = syntax.StringValue(alias[0].Text)
+			}
 		case "spread_parameter":
 			t := s.typeOf(n.At(-2))
 			t.Dims++

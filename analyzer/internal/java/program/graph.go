@@ -95,19 +95,15 @@ func (k linker) targets(call *Call) []*Method {
 	return distinct(targets)
 }
 
-var callbackNames = []string{"run", "call", "accept", "apply", "get", "test", "compute", "invoke", "iterator", "hasNext", "next"}
+var callbackNames = []string{"run", "call", "accept", "apply", "get", "test", "compute", "invoke", "iterator", "hasNext", "next",
+	"createPreparedStatement", "setValues", "mapRow", "extractData", "processRow", "doInConnection"}
 
-// Callbacks returns the methods through which the JDK runs an instance as a task, a function or a sequence.
+// Callbacks returns the methods through which a library runs an instance as a task, a function or a sequence.
 func (c *Class) Callbacks() []*Method {
-	var found []*Method
-	if c.Type().HasLibraryAncestor() {
-		for _, name := range callbackNames {
-			found = append(found, slices.DeleteFunc(c.Type().methods(name), func(m *Method) bool {
-				return m.Body == nil || m.Static || m.Private || name == "get" && len(m.Params) > 0
-			})...)
-		}
+	if !c.Type().HasLibraryAncestor() {
+		return nil
 	}
-	return found
+	return slices.DeleteFunc(c.Callable(callbackNames...), func(m *Method) bool { return m.Name == "get" && len(m.Params) > 0 })
 }
 
 // Functional reports whether the call would run the body of a lambda, if its receiver is one.

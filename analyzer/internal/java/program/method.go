@@ -35,6 +35,18 @@ func (p *Program) lowerClass(c *Class) {
 		if m.Body == nil && (m.Kind != Ordinary || m.node.Get("body") != nil) {
 			l := newLowerer(s, m)
 			m.Body, m.Broken = &Labeled{l.exit, l.body(m)}, m.node.Broken
+		} else if m.Body == nil {
+			newLowerer(s, m).annotations(m)
+		}
+	}
+}
+
+func (l *lowerer) annotations(m *Method) {
+	m.Given = map[string][]Expr{}
+	values := annotationValues(m.node)
+	for _, name := range m.Annotations {
+		for _, n := range values[name] {
+			m.Given[name] = append(m.Given[name], l.expr(n))
 		}
 	}
 }

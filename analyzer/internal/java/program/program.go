@@ -17,9 +17,10 @@ type Program struct {
 	// Methods includes constructors, initialisers and lambdas, in the order of the sources.
 	Methods []*Method
 
-	library  Library
-	byName   map[string][]*Class
-	dispatch map[dispatchKey]*Method
+	library    Library
+	byName     map[string][]*Class
+	dispatch   map[dispatchKey]*Method
+	properties map[*Class][]Property
 }
 
 // Library gives the result type of a library's method, or the zero Type.
@@ -143,6 +144,8 @@ type Method struct {
 	Captures []*Var
 	// Strings are the outermost string literals and concatenations of the body.
 	Strings []Located
+	// Given holds, for each annotation of a method without a body, the strings that are its value.
+	Given map[string][]Expr
 	// Broken is set if the body has a syntax error.
 	Broken bool
 
@@ -193,6 +196,8 @@ func (m *Method) Annotated(name string) bool {
 type Var struct {
 	Name string
 	Type Type
+	// Alias is the name that a @Param annotation gives it.
+	Alias string
 	// Assigned lists the expressions that are assigned or appended to it anywhere.
 	Assigned []Expr
 

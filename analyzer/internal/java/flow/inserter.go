@@ -1,0 +1,86 @@
+package flow
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// inserter models SimpleJdbcInsert. The text of its object has a line for each setting, such as "Table owners".
+func (r *run) inserter(call *program.Call, effect dbapi.Effect, receiver value, args []operand) value {
+	settings := slot{kind: textSlot}
+	switch effect.Op {
+	case dbapi.NewInsert:
+		o := r.allocate(call, origin{kind: statement})
+		r.store(o, settings, textValue(""), true)
+		return refValue(o)
+	case dbapi.Shape:
+		i := slices.IndexFunc(insertSettings, func(s string) bool { return strings.Contains(call.Name, s) })
+		for _, a := range receiver {
+			// One that is in a field already has been summarised without this setting.
+			if !a.is(statement) || a.object.prior || slices.ContainsFunc(r.published, func(p publication) bool { return p.value.covers(a) }) {
+				if i >= 0 {
+					r.spoilInserters()
+					r.obstruct(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: "an insert is configured after it was stored"}, nil)
+				}
+				continue
+			}
+			for _, arg := range args {
+				if i >= 0 {
+					line := concat(textValue("\n"+insertSettings[i]+" "), r.spell(arg))
+					r.store(a.object, settings, concat(r.load(a.object, settings), line), len(receiver) == 1)
+				}
+			}
+		}
+		return receiver
+	}
+	r.trace.Shared = true
+	for _, a := range receiver {
+		texts := textValue(codeHole)
+		if a.is(statement) {
+			texts = r.load(a.object, settings)
+		}
+		for _, t := range texts {
+			r.insertRow(call, t.text, args[0])
+		}
+	}
+	return unknown(call.Type())
+}
+
+// spoilInserters takes back what the run has stored of any inserter.
+func (r *run) spoilInserters() {
+	for f, v := range r.stored {
+		if dbapi.RoleOf(f.Type) == dbapi.Inserter {
+			r.stored[f] = join(v, untraced(f.Type, false))
+		}
+	}
+}
+
+var insertSettings = []string{"Table", "GeneratedKey", "Column"}
+
+func (r *run) insertRow(call *program.Call, settings string, source operand) {
+	x := sqltext.Execution{Position: call.Position, Row: &sqltext.Row{}}
+	for line := range strings.Lines(settings) {
+		switch setting, name, _ := strings.Cut(strings.TrimSpace(line), " "); setting {
+		case insertSettings[0]:
+			x.Text.Text = name
+		case insertSettings[1]:
+			x.Row.Generated = append(x.Row.Generated, name)
+		case insertSettings[2]:
+			x.Row.Only = append(x.Row.Only, name)
+		}
+	}
+	if x.Text.Text == "" || hasHoles(settings) {
+		r.obstruct(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the table or the columns of this insert are not known"}, nil)
+		return
+	}
+	for _, name := range r.names(source, 0) {
+		// A name that the map lacks on some path inserts NULL, which no reader finds by equality.
+		x.Row.Properties = append(x.Row.Properties, sqltext.Property{Name: name, Values: r.scalarValues(r.property(call, source, name, 0))})
+	}
+	r.record(x, everything)
+}

@@ -1,0 +1,154 @@
+package flow
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/mybatis"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// arguments are those of a mapped statement. params is nil if it is called by its id.
+type arguments struct {
+	call   *program.Call
+	params []*program.Var
+	values []operand
+}
+
+// mapped runs the statements that MyBatis has for a call.
+func (r *run) mapped(call *program.Call, effect dbapi.Effect, values []operand) {
+	r.trace.Shared = true
+	args := arguments{call: call, values: values}
+	var statements []mybatis.Statement
+	if effect.Text == dbapi.NoArgument {
+		args.params, statements = call.Declared[0].Params, r.engine.statementsOf(call)
+	} else if id, ok := values[0].only(text); ok {
+		dot := strings.LastIndexByte(id.text, '.')
+		args.values, statements = values[1:min(2, len(values))], r.engine.Mappers.Statements(id.text[:max(dot, 0)], id.text[dot+1:])
+	}
+	if len(statements) == 0 {
+		r.trace.TextFromCaller = r.trace.TextFromCaller || effect.Text != dbapi.NoArgument && values[0].decidedByCaller()
+		statements = []mybatis.Statement{{Obstacle: "no mapper file or annotation that is analysed has the statement of " + call.Name, Position: call.Position}}
+	}
+	for _, s := range statements {
+		if s.Obstacle != "" {
+			r.record(sqltext.Execution{Text: template(codeHole), Obstacle: sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: s.Obstacle}, Position: s.Position}, everything)
+		}
+		// A key may be assigned before the statement as well as by it.
+		for _, property := range s.KeyProperties {
+			r.assignKey(args, property)
+		}
+		for _, pieces := range s.Variants {
+			r.runVariant(args, pieces, s.Position)
+		}
+	}
+	for _, v := range values {
+		if len(args.params) > 0 && slices.Contains(call.Declared[0].Annotations, "Options") || v.any(func(a alt) bool { return a.is(closure) }) {
+			r.release(v.value, rewrites)
+		}
+	}
+}
+
+// plainAnnotations leave a mapper method's statement as its text has it.
+var plainAnnotations = []string{"Select", "Insert", "Update", "Delete", "Options", "MapKey", "ResultType", "Override", "Deprecated", "Transactional", "SuppressWarnings"}
+
+func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
+	m := call.Declared[0]
+	annotation := dbapi.StatementAnnotation(m)
+	if annotation == "" {
+		if call.Owner.Class != nil {
+			if found := e.Mappers.Statements(call.Owner.Class.Qualified, m.Name); found != nil {
+				return found
+			}
+		}
+		return e.Mappers.Statements(m.Class.Qualified, m.Name)
+	}
+	// Result maps are harmless unless they run further queries.
+	nests := strings.Contains(m.Class.File.Text, "@One") || strings.Contains(m.Class.File.Text, "@Many")
+	if slices.ContainsFunc(m.Annotations, func(name string) bool {
+		return !slices.Contains(plainAnnotations, name) && (name != "Results" || nests)
+	}) {
+		return nil
+	}
+	var parts []string
+	for _, expr := range m.Given[annotation] {
+		part, ok := e.Constant(m, expr)
+		if !ok {
+			return nil
+		}
+		parts = append(parts, part)
+	}
+	return []mybatis.Statement{e.Mappers.Annotation(m.Class.Qualified, strings.Join(parts, " "), m.Position)}
+}
+
+func (r *run) runVariant(args arguments, pieces []mybatis.Piece, at model.Position) {
+	texts := textValue("")
+	var bound [][]sqltext.Value
+	for _, piece := range pieces {
+		next := textValue("?")
+		switch piece.Kind {
+		case mybatis.Literal:
+			next = textValue(piece.Text)
+		case mybatis.Pasted:
+			next = r.spell(r.argument(args, piece.Property))
+		case mybatis.Bound:
+			bound = append(bound, r.scalarValues(r.argument(args, piece.Property).value))
+		default:
+			bound = append(bound, nil)
+		}
+		texts = concat(texts, next)
+	}
+	for _, t := range texts {
+		x := sqltext.Execution{Text: template(t.text), Position: at}
+		if x.Text.Placeholders() == len(bound) {
+			x.Bound = bound
+		}
+		r.record(x, everything)
+	}
+}
+
+// find returns the argument that a path starts from, and the rest of the path.
+func (a arguments) find(path string) (operand, string, bool) {
+	if len(a.values) == 1 && (a.params == nil || a.params[0].Alias == "") {
+		if only := a.values[0]; formOf(only.t) != sqltext.AnyForm || only.t.Numeric() {
+			return only, "", true // a lone scalar answers to any name
+		}
+		return a.values[0], path, true
+	}
+	name, rest, _ := strings.Cut(path, ".")
+	for i, p := range a.params {
+		if i < len(a.values) && (name == p.Alias || name == "param"+strconv.Itoa(i+1) || p.Alias == "" && name == p.Name) {
+			return a.values[i], rest, true
+		}
+	}
+	return operand{}, "", false
+}
+
+func (r *run) argument(args arguments, path string) operand {
+	from, rest, ok := args.find(path)
+	switch {
+	case !ok || strings.ContainsAny(path, "[( "):
+		return operand{value: untraced(program.Type{}, false)}
+	case rest == "":
+		return from
+	}
+	return operand{value: r.property(args.call, from, rest, 0)}
+}
+
+// assignKey forgets the property that receives a generated key.
+func (r *run) assignKey(args arguments, path string) {
+	from, rest, _ := args.find(path)
+	for _, p := range r.engine.program.Properties(from.t) {
+		if p.Name == rest && p.Field != nil {
+			r.writeField(from.value, p.Field, unknown(p.Type))
+			return
+		}
+	}
+	for _, v := range args.values {
+		r.release(v.value, rewrites)
+	}
+}

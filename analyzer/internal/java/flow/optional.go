@@ -1,0 +1,60 @@
+package flow
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/sqltext"
+)
+
+// shiftHole prints as nothing. It says that the numbers of the placeholders after it are not known.
+var shiftHole = hole(sqltext.Hole{Kind: sqltext.ShiftHole})
+
+// mergeOptional replaces each text and its extension by "AND c" with one that ends in "AND (c OR TRUE)".
+// That mentions the columns of c and narrows nothing, so n optional clauses make one text and not 2^n.
+func (v value) mergeOptional() value {
+	texts := slices.DeleteFunc(slices.Clone(v), func(a alt) bool { return a.kind != text })
+	slices.SortStableFunc(texts, func(a, b alt) int { return len(a.text) - len(b.text) })
+	merged := slices.Clip(v.without(text))
+	for ; len(texts) > 0; texts = texts[1:] {
+		short := texts[0]
+		base := short.text
+		rest := slices.DeleteFunc(texts[1:], func(long alt) bool {
+			clause, ok := strings.CutPrefix(long.text, base)
+			if ok = ok && base == outsideQuotes(base) && isConjunct(clause); ok && !strings.Contains(short.text[len(base):], optional(clause)) {
+				short.text += optional(clause)
+			}
+			return ok
+		})
+		texts, merged = texts[:1+len(rest)], append(merged, short)
+	}
+	return merged
+}
+
+func optional(clause string) string {
+	condition := strings.TrimSpace(clause)[len("AND"):]
+	return " AND (" + shiftHole + " " + condition + " OR TRUE) "
+}
+
+// isConjunct reports whether a text is AND and a condition, and nothing that ends the clause.
+func isConjunct(clause string) bool {
+	if trimmed := strings.TrimSpace(clause); len(trimmed) < len("AND x") || !strings.EqualFold(trimmed[:len("AND")], "AND") || strings.ContainsAny(clause, "#;") ||
+		strings.Contains(clause, "--") || clause != outsideQuotes(clause) {
+		return false
+	}
+	tokens := sqltext.Lex(template(clause).Text)
+	if !tokens[0].Is("AND") || tokens.At(len(tokens)-1).Is("=", "<", ">", "AND", "LIKE", "IN", "(", ",") {
+		return false
+	}
+	for i := 1; i < len(tokens); i++ {
+		switch t := tokens[i]; {
+		case t.Is("("):
+			if i = tokens.Closing(i); i == len(tokens) {
+				return false
+			}
+		case t.Is(")", ",", "OR", "XOR", "|", "ORDER", "GROUP", "HAVING", "LIMIT", "UNION", "FOR", "JOIN", "WHERE", "THEN"):
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,165 @@
+package flow
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+// send applies a call that has a library prepare, bind and run a statement and read its result.
+func (r *run) send(call *program.Call, effect dbapi.Effect, receiver value, values []value) {
+	q, args := effect.Request, operands(call, values)
+	var from value
+	switch {
+	case q.Connection != dbapi.NoArgument:
+		from = values[q.Connection]
+	case !q.Own:
+		from = refValue(r.borrowed)
+	}
+	s := receiver
+	switch {
+	case q.Creator != dbapi.NoArgument:
+		if s = r.apply(call, values[q.Creator], from, "createPreparedStatement"); len(s.without(null)) == 0 {
+			s = untraced(program.Type{}, false)
+		}
+		r.trace.Lent = r.trace.Lent || values[q.Creator].decidedByCaller()
+	case effect.Text != dbapi.NoArgument:
+		s = r.prepare(call, dbapi.Effect{Text: effect.Text, Values: dbapi.NoArgument}, nil, values)
+		r.store(s[0].object, slot{kind: connectionSlot}, from, true)
+		if effect.Values != dbapi.NoArgument {
+			r.bindAll(s, args[effect.Values:q.ValuesEnd])
+		}
+		if q.Named != dbapi.NoArgument {
+			r.addSource(s[0].object, args[q.Named])
+		}
+	}
+	taken := r.taken(call, true)
+	// A batch binds and runs many times.
+	r.repeat(func() {
+		if q.Binder != dbapi.NoArgument {
+			r.apply(call, values[q.Binder], s, "setValues")
+		}
+		if q.HasNames {
+			r.executeNamed(call, s, taken)
+		} else {
+			r.execute(call, dbapi.Effect{Text: dbapi.NoArgument}, s.without(null), nil)
+		}
+	})
+	r.read(call, q, values, taken)
+}
+
+// read hands the result to the caller's reader. A library's own takes any column.
+func (r *run) read(call *program.Call, q dbapi.Request, values []value, taken *columns) {
+	if q.Reader == dbapi.NoArgument {
+		taken.all = true
+		return
+	}
+	rows := refValue(r.allocate(r.engine.sidePlace(call), origin{kind: result, columns: taken}))
+	r.repeat(func() {
+		r.release(r.apply(call, values[q.Reader], rows, "mapRow", "extractData", "processRow", "handle"), keeps)
+	})
+}
+
+// apply calls a callback with a first argument. If its body is not known, the argument is released.
+func (r *run) apply(call *program.Call, callback, first value, methods ...string) (result value) {
+	entry := r.state
+	var exit *state
+	for _, a := range callback.without(null) {
+		var bodies []*program.Method
+		if a.is(closure) {
+			bodies = a.object.variants
+		} else if a.is(instance) && a.object.class != nil {
+			bodies = a.object.class.Callable(methods...)
+		}
+		bodies = slices.DeleteFunc(slices.Clone(bodies), func(m *program.Method) bool { return len(m.Params) == 0 || m.Varargs })
+		if len(bodies) == 0 {
+			r.state = entry
+			r.release(first, keeps)
+			r.release(one(a), keeps)
+			result, exit = join(result, untraced(program.Type{}, false)), r.join(exit, r.state)
+		}
+		for _, m := range bodies {
+			args := []value{first}
+			for _, p := range m.Params[1:] {
+				args = append(args, unknown(p.Type))
+			}
+			r.state = entry
+			result, exit = join(result, r.invoke(call, m, one(a), args)), r.join(exit, r.state)
+		}
+	}
+	if r.state = exit; exit == nil {
+		r.state = entry
+	}
+	return result
+}
+
+// executeNamed runs a statement whose placeholders may have names.
+func (r *run) executeNamed(call *program.Call, statements value, taken *columns) {
+	r.trace.Shared = true
+	for _, a := range statements {
+		if !a.is(statement) {
+			r.trace.Lent = r.trace.Lent || one(a).decidedByCaller()
+			r.obstruct(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the text of this statement is not known"}, nil)
+			continue
+		}
+		for _, t := range r.spell(operand{value: r.load(a.object, slot{kind: textSlot})}) {
+			numbered, names := numberNames(t.text)
+			x := sqltext.Execution{Text: template(numbered), Position: a.object.at}
+			if len(names) == 0 {
+				for i := range int64(x.Text.Placeholders()) {
+					x.Bound = append(x.Bound, sqlValues(r.loadElement(a.object, intValue(i+1))))
+				}
+			} else if len(names) == x.Text.Placeholders() {
+				for _, name := range names {
+					x.Bound = append(x.Bound, r.scalarValues(r.named(call, a.object, name, 0)))
+				}
+			}
+			r.record(x, taken)
+		}
+	}
+}
+
+// supply models JdbcClient's param, params and paramSource.
+func (r *run) supply(call *program.Call, to value, args []operand) {
+	for _, a := range to {
+		if !a.is(statement) || len(args) == 0 {
+			continue
+		}
+		o, first := a.object, args[0]
+		switch {
+		case call.Name == "param" && len(args) > 1:
+			v := r.bound(dbapi.Effect{Exact: true, Converts: len(args) > 2}, args[1].value)
+			if first.t.Numeric() {
+				r.storeElement(o, first.value, v, len(to) == 1)
+			} else {
+				r.put(o, first.value, v, len(to) == 1)
+			}
+		case call.Name == "paramSource", first.t.Named("Map", "HashMap"), first.any(func(a alt) bool { return a.is(dictionary) }):
+			r.addSource(o, first)
+		default:
+			r.supplyInOrder(o, call.Name == "params", args, len(to) == 1)
+		}
+	}
+}
+
+func (r *run) supplyInOrder(o *object, several bool, args []operand, certain bool) {
+	values := make([]value, len(args))
+	for i, arg := range args {
+		values[i] = arg.value
+	}
+	if first := args[0]; several && len(args) == 1 && !first.t.Numeric() && !first.t.Named("String") {
+		var known bool
+		if values, known = r.elements(first.value); !known {
+			r.releaseObject(o, keeps)
+		}
+	}
+	for _, v := range values {
+		count := slot{kind: lengthSlot}
+		next := r.binary("+", operand{r.load(o, count), program.IntType}, operand{intValue(1), program.IntType}, program.IntType)
+		r.storeElement(o, next, r.bound(dbapi.Effect{Exact: true}, v), certain)
+		r.store(o, count, next, certain)
+	}
+}

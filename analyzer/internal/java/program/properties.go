@@ -1,0 +1,84 @@
+package program
+
+import (
+	"slices"
+	"strings"
+)
+
+// Property is how a library reads a property of a bean: by any of Getters, or else from Field.
+type Property struct {
+	Name    string
+	Type    Type
+	Getters []*Method
+	Field   *Field
+}
+
+// Properties lists those of a type of the application. Getters includes the subclasses' overrides.
+func (p *Program) Properties(t Type) []Property {
+	if t.Class == nil || t.Dims > 0 {
+		return nil
+	}
+	if known, ok := p.properties[t.Class]; ok {
+		return known
+	}
+	var list []Property
+	add := func(property Property) {
+		if !slices.ContainsFunc(list, func(other Property) bool { return strings.EqualFold(other.Name, property.Name) }) {
+			list = append(list, property)
+		}
+	}
+	lineage := slices.DeleteFunc(slices.Clone(t.Lineage()), func(a Type) bool { return a.Class == nil })
+	for _, ancestor := range lineage {
+		for _, m := range ancestor.Class.Methods {
+			if name := propertyName(m); name != "" {
+				add(Property{name, t.memberType(m.Class, m.Result.Type), p.overriders(t.Class, m), t.field(name)})
+			}
+		}
+	}
+	for _, ancestor := range lineage {
+		for _, f := range ancestor.Class.Fields {
+			if !f.Static {
+				add(Property{Name: f.Name, Type: t.memberType(f.Class, f.Type), Field: f})
+			}
+		}
+	}
+	p.properties[t.Class] = list
+	return list
+}
+
+func propertyName(m *Method) string {
+	if m.Kind != Ordinary || m.Static || len(m.Params) > 0 {
+		return ""
+	}
+	for _, prefix := range []string{"get", "is"} {
+		if rest, ok := strings.CutPrefix(m.Name, prefix); ok && capitalised(rest) {
+			return strings.ToLower(rest[:1]) + rest[1:]
+		}
+	}
+	if m.Class.node.Is("record_declaration") && m.Class.Type().field(m.Name) != nil {
+		return m.Name
+	}
+	return ""
+}
+
+func (p *Program) overriders(c *Class, m *Method) []*Method {
+	var bodies []*Method
+	for _, sub := range p.Classes {
+		if !sub.Extends(c) {
+			continue
+		}
+		if body := p.Dispatch(sub, m); body != nil && !slices.Contains(bodies, body) {
+			bodies = append(bodies, body)
+		}
+	}
+	return bodies
+}
+
+// Callable returns the bodies of the class's methods with one of the names.
+func (c *Class) Callable(names ...string) []*Method {
+	var found []*Method
+	for _, name := range names {
+		found = append(found, slices.DeleteFunc(c.Type().methods(name), func(m *Method) bool { return m.Body == nil || m.Static || m.Private })...)
+	}
+	return found
+}
