@@ -55,7 +55,8 @@ func (set *Set) finish(identifies func(column) bool) Sets {
 				return t, own && identifies(column{final.Table, t.Name})
 			})
 		}
-		if final.Condition.IsFalse() {
+		// A write of no rows stays: the database refuses even that in a read-only transaction.
+		if final.Condition.IsFalse() && !a.write {
 			continue
 		}
 		list := &result.Reads
