@@ -22,6 +22,8 @@ import (
 // Set holds the accesses of one transaction between the two passes.
 type Set struct {
 	Diagnostics []model.Diagnostic
+	// Unresolved lists, once each, the sites of the executions that were not analysed.
+	Unresolved []model.Position
 
 	schema   *schema.Schema
 	accesses []access
@@ -46,9 +48,18 @@ type access struct {
 
 // Collect analyses the statements of one transaction.
 func Collect(s *schema.Schema, executions []sqltext.Execution) *Set {
+	executions = slices.Clone(executions)
+	for i, e := range executions {
+		executions[i] = spellRow(s, e)
+	}
 	set := &Set{schema: s, shared: sharedNames(executions)}
 	for _, e := range executions {
+		before := len(set.Diagnostics)
 		set.add(e)
+		cautious := slices.ContainsFunc(set.Diagnostics[before:], func(d model.Diagnostic) bool { return d.Code.NotAnalysed() })
+		if cautious && !slices.Contains(set.Unresolved, e.Site) {
+			set.Unresolved = append(set.Unresolved, e.Site)
+		}
 	}
 	return set
 }
@@ -75,33 +86,29 @@ func (set *Set) add(e sqltext.Execution) {
 		set.warn(e.Position, model.PastedValue,
 			"a string is pasted into the statement and taken as a literal, which assumes that nobody injects SQL; bind it to a placeholder")
 	}
-	set.read(e, filled, sqltext.QuotedStrings)
-	// Under ANSI_QUOTES "price" is a column, so that reading counts too.
-	if slices.ContainsFunc(filled.Tokens, func(t sqltext.Token) bool { return t.Text[0] == '"' && set.schema.HasColumn(t.Name()) }) {
-		set.read(e, filled, sqltext.QuotedNames)
-	}
-}
-
-func (set *Set) read(e sqltext.Execution, filled sqltext.Filled, quoting sqltext.Quoting) {
-	if filled.Tokens.At(0).Is("{", "CALL") {
-		set.unknown(e, sqltext.Obstacle{Code: model.Routine, Cause: "stored routines are not analysed"}, false)
-		return
-	}
-	parsed, err := sqltext.Parse(filled.Tokens, quoting)
+	readings, err := set.readings(filled.Tokens)
 	if err != nil {
 		cause := fmt.Sprintf("%v in %s", err, excerpt(e.Text.String()))
 		set.unknown(e, sqltext.Obstacle{Code: model.UnparsedSQL, Cause: cause}, true)
 		return
 	}
+	for _, parsed := range readings {
+		set.read(e, filled, parsed)
+	}
+}
+
+func (set *Set) read(e sqltext.Execution, filled sqltext.Filled, parsed sqltext.Parsed) {
 	for _, node := range parsed.Statements {
-		st := statement{set: set, execution: e, slots: filled.Slots, placeholders: parsed.Placeholders}
+		st := statement{set: set, execution: e, slots: filled.Slots, placeholders: parsed.Placeholders, clauses: parsed.Clauses[node]}
 		st.analyse(node)
+		if st.missing != "" {
+			st.coarsen()
+		}
 		switch {
 		case st.obstacle.Code != "":
-			set.unknown(e, st.obstacle, st.obstacle.Code != model.Routine && len(parsed.Statements) == 1)
+			set.unknown(e, st.obstacle, st.obstacle.Code != model.Routine && !st.ranRoutine && len(parsed.Statements) == 1)
 		case st.missing != "":
 			set.warn(e.Position, model.UnknownColumn, st.missing+", so the statement counts as touching all of its tables")
-			st.coarsen()
 			fallthrough
 		default:
 			set.accesses = append(set.accesses, st.accesses...)
@@ -114,7 +121,7 @@ func (set *Set) unknown(e sqltext.Execution, obstacle sqltext.Obstacle, trustVer
 	all := access{columns: []string{model.Everything}, at: e.Position}
 	set.accesses = append(set.accesses, all)
 	effect := "reading everything"
-	if !trustVerb || !isQuery(e.Text) {
+	if !trustVerb || !isQuery(e.Text) || changesRows(e.Cursor) {
 		all.write = true
 		set.accesses = append(set.accesses, all)
 		effect = "reading and writing everything"
@@ -156,6 +163,12 @@ type statement struct {
 	execution    sqltext.Execution
 	slots        []sqltext.Slot
 	placeholders map[int]int
+	clauses      sqltext.Clauses
+	// frame and variables are set inside a stored program. steps counts the statements that such programs have run.
+	frame      *frame
+	variables  sqltext.Variables
+	steps      int
+	ranRoutine bool
 
 	accesses []access
 	// rows are the table references of the text, and targets the tables that it writes.
@@ -173,9 +186,15 @@ type statement struct {
 func (st *statement) analyse(node ast.StmtNode) {
 	switch n := node.(type) {
 	case *ast.SelectStmt, *ast.SetOprStmt:
-		st.query(n, nil, st.execution.Narrow).push(sat.True())
+		if changesRows(st.execution.Cursor) {
+			st.cursor(n)
+			break
+		}
+		st.query(n, nil, st.execution.Narrow && !st.clauses.Into).push(sat.True())
 	case *ast.InsertStmt:
-		st.insert(n)
+		st.insert(st.throughView(n))
+	case *ast.CallStmt:
+		st.call(n.Procedure)
 	case *ast.UpdateStmt:
 		st.update(n)
 	case *ast.DeleteStmt:

@@ -18,7 +18,12 @@ type operand struct {
 	row    *row
 	column *schema.Column
 	values []sqltext.Value
+	// only is set if the operand was converted to a type. Against a column of another, nothing is known of it.
+	only sat.Domain
 }
+
+// plain forgets which column an operand is.
+func (o operand) plain() operand { return operand{values: o.values, only: o.only} }
 
 func (o operand) term() sat.Term {
 	return sat.Term{Kind: sat.Column, Domain: o.column.Type.Domain(), Name: o.row.prefix + o.column.Name}
@@ -131,7 +136,7 @@ func (st *statement) compare(a operand, op sat.Op, b operand) sat.Cond {
 	}
 	tp := column.column.Type
 	switch {
-	case tp.Kind == schema.Opaque, op >= sat.OpLess && !tp.Ordered():
+	case tp.Kind == schema.Opaque, op >= sat.OpLess && !tp.Ordered(), other.only != "" && other.only != tp.Domain():
 		return sat.True()
 	case other.column != nil:
 		return sat.Compare(a.term(), op, b.term())

@@ -131,7 +131,7 @@ func (st *statement) named(name *ast.TableName, alias string, outer *scope) (sou
 			st.fail(code, "the definition of view "+name.Name.O+" was not understood")
 			return nothing{}, nil
 		}
-		return derived(st.query(view.Query, nil, false), alias, view.Columns)
+		return st.view(view, alias)
 	}
 	t := st.table(name)
 	if t == nil {
@@ -181,7 +181,7 @@ func (st *statement) join(n *ast.Join, outer *scope) (source, []*relation) {
 		}
 	}
 	for _, name := range using {
-		j.on = sat.And(j.on, st.compare(st.resolve(name, one), sat.OpEqual, st.resolve(name, other)))
+		j.on = sat.And(j.on, st.compare(st.column(name, one), sat.OpEqual, st.column(name, other)))
 	}
 	return j, both.relations
 }

@@ -21,10 +21,12 @@ func (st *statement) insert(n *ast.InsertStmt) {
 		return
 	}
 	st.inserted = t
-	st.fires(t, schema.OnInsert)
 	columns := st.insertedColumns(n, t)
 	fresh, existing := st.newRow(t), st.newRow(t)
 	visible := &scope{relations: []*relation{tableRelation(t.Name, existing)}}
+	if st.clauses.Alias != "" {
+		visible.relations = append(visible.relations, st.aliased(t))
+	}
 	var inserted, clashes []sat.Cond
 	var clashing []schema.Key
 	for _, tuple := range st.tuples(n, fresh, visible) {
@@ -41,6 +43,14 @@ func (st *statement) insert(n *ast.InsertStmt) {
 		}
 	}
 	st.record(access{row: fresh, columns: []string{model.Existence}, cond: sat.Or(inserted...), write: true, insert: true})
+	st.fires(schema.OnInsert, change{row: fresh, cond: sat.Or(inserted...)}, nil)
+	// Only an upsert returns a row that was there before.
+	if returned := existing; st.clauses.Returning != nil {
+		if n.OnDuplicate == nil {
+			returned = st.newRow(t)
+		}
+		st.returning(&scope{relations: []*relation{tableRelation(t.Name, returned)}})
+	}
 	if n.IsReplace {
 		st.replace(existing, sat.Or(clashes...), sat.Or(inserted...), fresh, clashing)
 	}
@@ -59,7 +69,7 @@ func (st *statement) insertedTable(n *ast.InsertStmt) *schema.Table {
 			}
 		}
 	}
-	st.fail(model.UnknownSQL, "writes through a view are not analysed")
+	st.fail(model.UnknownSQL, complexView)
 	return nil
 }
 
@@ -99,6 +109,12 @@ func (st *statement) tuples(n *ast.InsertStmt, fresh *row, visible *scope) []tup
 			}
 			selected.operands = append(selected.operands, &o.operand)
 		}
+		if fields := literalRow(n.Select); fields != nil {
+			selected.operands, selected.opaque = nil, false
+			for _, field := range fields {
+				selected.operands = append(selected.operands, new(st.operand(field.Expr, &scope{}).plain()))
+			}
+		}
 		return []tuple{selected}
 	}
 	// A value may name an earlier column of the new row.
@@ -109,12 +125,22 @@ func (st *statement) tuples(n *ast.InsertStmt, fresh *row, visible *scope) []tup
 			var o *operand
 			if d, ok := e.(*ast.DefaultExpr); !ok || d.Name != nil {
 				pushAll(st.mention(e, own), sat.True())
-				o = &operand{values: st.operand(e, own).values}
+				o = new(st.value(e, own))
 			}
 			tuples[i].operands = append(tuples[i].operands, o)
 		}
 	}
 	return tuples
+}
+
+// value is an operand that is the same for all the rows of a statement, as a variable is and a column is not.
+func (st *statement) value(e ast.ExprNode, s *scope) operand {
+	if name, ok := e.(*ast.ColumnNameExpr); ok {
+		if o, ok := st.variable(name.Name); ok {
+			return o
+		}
+	}
+	return st.operand(e, s).plain()
 }
 
 // assign gives every column of the new row its operand.
@@ -140,6 +166,9 @@ func (st *statement) assign(t *schema.Table, columns []*schema.Column, tuple tup
 	for _, c := range t.Columns {
 		values[c] = storedAs(c, values[c])
 	}
+	for _, name := range setByTriggers(t, schema.OnInsert) {
+		values[t.Column(name)] = operand{}
+	}
 	return values
 }
 
@@ -163,6 +192,7 @@ func explicit(o operand) (given operand, generates, gives bool) {
 	if len(o.values) == 0 {
 		return o, true, true
 	}
+	given.only = o.only
 	for _, v := range o.values {
 		asks := v.Kind == sqltext.Null || v.Text == "0" && v.Kind != sqltext.Input
 		generates = generates || asks || v.Kind != sqltext.Number && v.Kind != sqltext.GeneratedKey

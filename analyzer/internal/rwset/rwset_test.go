@@ -16,8 +16,15 @@ import (
 
 // TestSets reads testdata/sets.txtar. A case is a paragraph of statements, each run by a transaction
 // of its own, and then the sets of the first, indented. :name is an integer input and $name a string.
-func TestSets(t *testing.T) {
-	archive, err := txtar.ParseFile("testdata/sets.txtar")
+func TestSets(t *testing.T) { checkSets(t, "testdata/sets.txtar") }
+
+func TestRoutines(t *testing.T) { checkSets(t, "testdata/routines.txtar") }
+
+func TestDialect(t *testing.T) { checkSets(t, "testdata/dialect.txtar") }
+
+func checkSets(t *testing.T, path string) {
+	t.Helper()
+	archive, err := txtar.ParseFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}

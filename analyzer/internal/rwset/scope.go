@@ -56,6 +56,8 @@ type relation struct {
 	outputs []output
 	// row is nil unless the relation is a base table.
 	row *row
+	// base is the row behind a view that can be written through.
+	base *row
 }
 
 func tableRelation(alias string, r *row) *relation {
@@ -100,8 +102,23 @@ type namedQuery struct {
 	columns []string
 }
 
-// resolve finds a column and records that the statement reads it.
+// resolve finds what a name in an expression stands for. A variable hides a column.
 func (st *statement) resolve(name *ast.ColumnName, from *scope) operand {
+	o, ok := st.variable(name)
+	if !ok {
+		return st.column(name, from)
+	}
+	// In a few places, such as HAVING and MATCH, the server may still prefer the column.
+	for s := from; s != nil; s = s.parent {
+		for _, rel := range s.lookup(name) {
+			rel.use(name.Name.L)
+		}
+	}
+	return o
+}
+
+// column finds a column and records that the statement reads it.
+func (st *statement) column(name *ast.ColumnName, from *scope) operand {
 	for s := from; s != nil; s = s.parent {
 		found := s.lookup(name)
 		for _, rel := range found {
@@ -174,8 +191,8 @@ func (st *statement) mention(clause ast.Node, s *scope) []source {
 		case *ast.ValuesExpr, *ast.DefaultExpr:
 			return false // they name a column without reading it
 		case *ast.FuncCallExpr:
-			if !builtins[n.FnName.L] || n.Schema.L != "" {
-				st.fail(model.Routine, n.FnName.O+"() is no function that the analysis knows, and may be a stored routine")
+			if (!builtins[n.FnName.L] || n.Schema.L != "") && !st.invoke(schema.Function, n, s) {
+				st.fail(model.Routine, n.FnName.O+"() is neither a known built-in function nor in the schema")
 			}
 		}
 		return true

@@ -15,6 +15,7 @@ func (st *statement) update(n *ast.UpdateStmt) {
 	if n.Order != nil {
 		b.filters = append(b.filters, st.mention(n.Order, b.scope)...)
 	}
+	st.returning(b.scope)
 	st.assignments(n.List, b)
 }
 
@@ -23,7 +24,7 @@ func (st *statement) assignments(list []*ast.Assignment, b *block) {
 	var changes []*change
 	for _, a := range list {
 		b.filters = append(b.filters, st.mention(a.Expr, b.scope)...)
-		r := st.assigned(a.Column, b.scope)
+		r, column := st.assigned(a.Column, b.scope)
 		if r == nil {
 			continue
 		}
@@ -31,7 +32,7 @@ func (st *statement) assignments(list []*ast.Assignment, b *block) {
 		if i < 0 {
 			i, changes = len(changes), append(changes, &change{row: r, values: assignment{}})
 		}
-		c, column := changes[i], r.table.Column(a.Column.Name.L)
+		c := changes[i]
 		o := st.operand(a.Expr, b.scope)
 		if o.column == column && o.row == r && !slices.Contains(c.columns, column.Name) {
 			c.kept = append(c.kept, column.Name)
@@ -39,7 +40,7 @@ func (st *statement) assignments(list []*ast.Assignment, b *block) {
 			c.kept = slices.DeleteFunc(c.kept, func(name string) bool { return name == column.Name })
 		}
 		// A column on the right may already hold its new value, so only plain values are kept.
-		c.columns, c.values[column] = append(c.columns, column.Name), storedAs(column, operand{values: o.values})
+		c.columns, c.values[column] = append(c.columns, column.Name), storedAs(column, st.value(a.Expr, b.scope))
 	}
 	b.push(sat.True())
 	for _, c := range changes {
@@ -49,7 +50,7 @@ func (st *statement) assignments(list []*ast.Assignment, b *block) {
 }
 
 // assigned finds the row whose column a SET list names. That alone does not read the column.
-func (st *statement) assigned(name *ast.ColumnName, s *scope) *row {
+func (st *statement) assigned(name *ast.ColumnName, s *scope) (*row, *schema.Column) {
 	found := s.lookup(name)
 	if len(found) == 0 {
 		st.doubt("the schema has no column %s here", spell(name))
@@ -58,16 +59,21 @@ func (st *statement) assigned(name *ast.ColumnName, s *scope) *row {
 				st.targets = append(st.targets, r.table)
 			}
 		}
-		return nil
+		return nil, nil
 	}
-	return st.writable(found[0])
+	o, _ := found[0].find(name.Name.L)
+	if o.column == nil || o.row != st.writable(found[0]) {
+		st.fail(model.UnknownSQL, complexView)
+		return nil, nil
+	}
+	return o.row, o.column
 }
 
 func (st *statement) writable(rel *relation) *row {
-	if rel.row == nil {
-		st.fail(model.UnknownSQL, "writes through a view are not analysed")
+	if rel.written() == nil {
+		st.fail(model.UnknownSQL, complexView)
 	}
-	return rel.row
+	return rel.written()
 }
 
 func (st *statement) delete(n *ast.DeleteStmt) {
@@ -75,6 +81,7 @@ func (st *statement) delete(n *ast.DeleteStmt) {
 	if n.Order != nil {
 		b.filters = append(b.filters, st.mention(n.Order, b.scope)...)
 	}
+	st.returning(b.scope)
 	b.push(sat.True())
 	targets := b.scope.relations
 	if n.Tables != nil {
@@ -98,14 +105,5 @@ func (st *statement) empty(name *ast.TableName) {
 		r := st.newRow(t)
 		st.rows = append(st.rows, r)
 		st.remove(change{row: r})
-	}
-}
-
-// fires gives up on a statement that sets off a trigger.
-func (st *statement) fires(t *schema.Table, event schema.Event) {
-	for _, trigger := range t.Triggers {
-		if trigger.Event == event {
-			st.fail(model.Routine, "it fires the trigger "+trigger.Name+" ("+trigger.Position.String()+"), and triggers are not analysed")
-		}
 	}
 }

@@ -48,7 +48,7 @@ func Build(scripts []Script, collation string) (*Schema, []model.Diagnostic, err
 	b := builder{
 		Schema: Schema{
 			tables: map[string]*Table{}, views: map[string]*View{},
-			children: map[string][]*ForeignKey{}, columns: map[string]bool{},
+			children: map[string][]*ForeignKey{}, columns: map[string]bool{}, routines: map[routineName]*Routine{},
 		},
 		server: collation, databases: map[string]string{}, hiddenChildren: map[string]model.Position{},
 	}
@@ -133,7 +133,13 @@ func (b *builder) disagreement() error {
 
 // link resolves the foreign keys once all tables are known.
 func (b *builder) link() {
+	for _, r := range b.routines {
+		b.linkCalls(r)
+	}
 	for _, t := range b.sorted() {
+		for _, trigger := range t.Triggers {
+			b.linkCalls(trigger.Routine)
+		}
 		if at, ok := b.hiddenChildren[t.Name]; ok {
 			t.UnparsedChild = &at
 		}

@@ -27,7 +27,7 @@ func repairCreate(name string, tokens sqltext.Tokens, open int) string {
 	if end == len(tokens) || tokens[end:].Find("SELECT", "VERSIONING") >= 0 {
 		return tokens.String()
 	}
-	return "CREATE TABLE " + quote(name) + " (" + repairItems(tokens[open+1:end]) + ") " + encodingOptions(tokens[end+1:])
+	return "CREATE TABLE " + sqltext.Quote(name) + " (" + repairItems(tokens[open+1:end]) + ") " + encodingOptions(tokens[end+1:])
 }
 
 func repairItems(list sqltext.Tokens) string {
@@ -56,7 +56,7 @@ func repairAlter(name string, changes sqltext.Tokens) string {
 			items = append(items, text)
 		}
 	}
-	return "ALTER TABLE " + quote(name) + " " + strings.Join(items, ", ")
+	return "ALTER TABLE " + sqltext.Quote(name) + " " + strings.Join(items, ", ")
 }
 
 func repairChange(item sqltext.Tokens) string {
@@ -103,7 +103,7 @@ func repairItem(item sqltext.Tokens) string {
 	case first.Kind == sqltext.Word && constraintWords[first.Name()]:
 		return quoteNames(unconditional(item)).String()
 	}
-	parts, marks := []string{quote(first.Name())}, ""
+	parts, marks := []string{sqltext.Quote(first.Name())}, ""
 	if item.At(1).Is("NATIONAL", "NCHAR", "NVARCHAR") {
 		marks = " " + comment(charsetMark+"utf8mb3")
 	}
@@ -158,7 +158,7 @@ func backticks(item sqltext.Tokens) sqltext.Tokens {
 	item = slices.Clone(item)
 	for i, t := range item {
 		if t.Text[0] == '"' {
-			item[i].Text = quote(t.Name())
+			item[i].Text = sqltext.Quote(t.Name())
 		}
 	}
 	return item
@@ -206,5 +206,3 @@ func (e *encoding) note(comment string) {
 func comment(text string) string {
 	return "COMMENT '" + strings.NewReplacer("'", "", `\`, "").Replace(text) + "'"
 }
-
-func quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }

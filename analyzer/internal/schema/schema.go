@@ -19,6 +19,7 @@ type Schema struct {
 	// children lists the foreign keys that point at each table.
 	children map[string][]*ForeignKey
 	columns  map[string]bool
+	routines map[routineName]*Routine
 }
 
 // Table returns the named table, or nil.
@@ -65,9 +66,10 @@ const (
 
 // Trigger is code that the database runs on an event.
 type Trigger struct {
-	Name     string
-	Event    Event
-	Position model.Position
+	*Routine
+	Event Event
+	// Before is set if it runs before the change, and so can alter the new row.
+	Before bool
 }
 
 // Table is a base table.

@@ -54,6 +54,9 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 		b.database = tokens.At(1).Name()
 	}
 	if !ok || h.object == "procedure" || h.object == "function" {
+		if ok {
+			b.routine(h, tokens[h.rest:], at)
+		}
 		b.indirect(tokens, at)
 		return
 	}
@@ -72,9 +75,9 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 		table, next := qualifiedName(tokens, tokens.Find("ON")+1)
 		change := ""
 		if tokens.Find("UNIQUE") >= 0 {
-			change = " ADD UNIQUE " + quote(h.name) + " " + quoteNames(tokens[next:min(tokens.Closing(next)+1, len(tokens))]).String()
+			change = " ADD UNIQUE " + sqltext.Quote(h.name) + " " + quoteNames(tokens[next:min(tokens.Closing(next)+1, len(tokens))]).String()
 		}
-		b.change(table, tokens, at, "ALTER TABLE "+quote(table)+change)
+		b.change(table, tokens, at, "ALTER TABLE "+sqltext.Quote(table)+change)
 	case "drop index":
 		if table, _ := qualifiedName(rest, 1); b.tables[table] != nil && b.mayUndo(b.tables[table].Position) {
 			b.tables[table].dropKey(h.name)
@@ -229,15 +232,15 @@ func (b *builder) view(name string, rest sqltext.Tokens, at model.Position) {
 
 func (b *builder) trigger(name string, rest sqltext.Tokens, at model.Position) {
 	on := rest.Find("ON")
-	table, _ := qualifiedName(rest, on+1)
+	table, next := qualifiedName(rest, on+1)
 	t := b.tables[table]
 	if t == nil {
-		b.early = append(b.early, pending{table, slices.Concat(sqltext.Lex("CREATE TRIGGER "+quote(name)), rest), at})
+		b.early = append(b.early, pending{table, slices.Concat(sqltext.Lex("CREATE TRIGGER "+sqltext.Quote(name)), rest), at})
 		return
 	}
 	for _, event := range []Event{OnInsert, OnUpdate, OnDelete} {
 		if on < 0 || rest[:on].Find(string(event)) >= 0 {
-			t.Triggers = append(t.Triggers, Trigger{name, event, at})
+			t.Triggers = append(t.Triggers, Trigger{triggerBody(name, rest[next:], at), event, !rest.At(0).Is("AFTER")})
 		}
 	}
 }

@@ -41,6 +41,9 @@ func (t Token) Is(words ...string) bool {
 // Name returns the token as an identifier: in lower case and without quotes.
 func (t Token) Name() string { return strings.ToLower(t.unquoted()) }
 
+// Quote spells a name in backticks.
+func Quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
+
 func (t Token) unquoted() string {
 	if t.Kind != Quoted && t.Kind != QuotedName {
 		return t.Text

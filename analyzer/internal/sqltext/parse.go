@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -30,12 +31,77 @@ type Parsed struct {
 	Statements []ast.StmtNode
 	// Placeholders numbers each ? from 0, by the offset that its node carries.
 	Placeholders map[int]int
+	// Clauses has what the trees have no place for.
+	Clauses map[ast.StmtNode]Clauses
+}
+
+// Clauses are the parts of a statement that the TiDB grammar lacks.
+type Clauses struct {
+	Returning *ast.FieldList
+	// Alias and AliasColumns name the new row of an upsert.
+	Alias        string
+	AliasColumns []string
+	// Into is set if a query stores its result in variables.
+	Into bool
 }
 
 var parsers = sync.Pool{New: func() any { return parser.New() }}
 
 // Parse parses statements as MySQL and MariaDB would.
 func Parse(tokens Tokens, quoting Quoting) (Parsed, error) {
+	// Respelling may drop a placeholder, so they are numbered first.
+	numbers := map[int]int{}
+	for _, t := range tokens {
+		if t.Text == "?" {
+			numbers[t.Offset] = len(numbers)
+		}
+	}
+	tokens = unescape(tokens)
+	parsed, err := parseTokens(tokens, quoting, numbers)
+	if err != nil {
+		if second, ok := parseReduced(tokens, quoting, numbers); ok {
+			return second, nil
+		}
+	}
+	return parsed, err
+}
+
+// parseReduced parses statements without the clauses that the grammar lacks, and each RETURNING as a SELECT of its own.
+func parseReduced(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, bool) {
+	var parts []reduced
+	var all Tokens
+	count := 0
+	for start, end := 0, 0; start < len(tokens); start = end + 1 {
+		if end = tokens.outside(start, ";"); end == start {
+			continue
+		}
+		r := reduce(tokens[start:end])
+		parts, all, count = append(parts, r), append(append(all, r.tokens...), spelled(";")...), count+1
+		if r.returning != nil {
+			all, count = append(all, slices.Concat(spelled("SELECT"), r.returning, spelled(";"))...), count+1
+		}
+	}
+	parsed, err := parseTokens(all, quoting, numbers)
+	if err != nil || len(parsed.Statements) != count {
+		return Parsed{}, false
+	}
+	nodes := parsed.Statements
+	parsed.Statements, parsed.Clauses = nil, map[ast.StmtNode]Clauses{}
+	for _, r := range parts {
+		node := nodes[0]
+		if nodes = nodes[1:]; r.returning != nil {
+			list, ok := nodes[0].(*ast.SelectStmt)
+			if !ok || list.From != nil || list.Where != nil || list.OrderBy != nil || list.GroupBy != nil || list.Having != nil {
+				return Parsed{}, false
+			}
+			r.Returning, nodes = list.Fields, nodes[1:]
+		}
+		parsed.Statements, parsed.Clauses[node] = append(parsed.Statements, node), r.Clauses
+	}
+	return parsed, true
+}
+
+func parseTokens(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, error) {
 	var text strings.Builder
 	parsed := Parsed{Placeholders: map[int]int{}}
 	depth := 0
@@ -46,7 +112,7 @@ func Parse(tokens Tokens, quoting Quoting) (Parsed, error) {
 		}
 		switch t.Text {
 		case "?":
-			parsed.Placeholders[text.Len()] = len(parsed.Placeholders)
+			parsed.Placeholders[text.Len()] = numbers[t.Offset]
 		case "(":
 			if depth++; depth > maxNesting {
 				return Parsed{}, fmt.Errorf("parentheses nest more than %d deep", maxNesting)

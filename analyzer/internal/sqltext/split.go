@@ -2,6 +2,7 @@ package sqltext
 
 import (
 	"iter"
+	"slices"
 	"strings"
 )
 
@@ -13,7 +14,7 @@ func Split(script string) iter.Seq2[Tokens, int] {
 		s := splitter{scanner: scanner{text: script}, delimiter: ";"}
 		line, counted := 1, 0
 		for s.at < len(script) {
-			tokens := s.statement()
+			tokens := s.wholeRoutine(s.statement())
 			if len(tokens) == 0 {
 				continue
 			}
@@ -31,6 +32,8 @@ const keptOfData = 8
 type splitter struct {
 	scanner
 	delimiter string
+	// keepRows is set inside a routine, where an INSERT is code.
+	keepRows bool
 }
 
 func (s *splitter) statement() Tokens {
@@ -49,13 +52,47 @@ func (s *splitter) statement() Tokens {
 			return tokens
 		}
 		t, last := s.cut(t)
-		if t.Text != "" && (len(tokens) < keptOfData || !tokens[0].Is("INSERT", "REPLACE")) {
+		if t.Text != "" && (s.keepRows || len(tokens) < keptOfData || !tokens[0].Is("INSERT", "REPLACE")) {
 			tokens = append(tokens, t)
 		}
 		if last {
 			return tokens
 		}
 	}
+}
+
+// maxBody bounds the statements that wholeRoutine looks ahead.
+const maxBody = 1000
+
+// wholeRoutine extends a routine that a semicolon cut short. Migration tools and JDBC need no DELIMITER.
+func (s *splitter) wholeRoutine(tokens Tokens) Tokens {
+	begin := tokens.Find("BEGIN")
+	if s.delimiter != ";" || begin < 0 || !createsRoutine(tokens[:begin]) {
+		return tokens
+	}
+	if tokens.At(begin - 1).Is(":") {
+		begin -= 2
+	}
+	ahead, whole := *s, slices.Clip(tokens)
+	ahead.keepRows = true
+	for range maxBody {
+		if whole.At(len(whole)-1).Is("END") || whole.At(len(whole)-2).Is("END") {
+			if _, err := ParseBody(whole[begin:], nil); err == nil {
+				s.scanner = ahead.scanner
+				return whole
+			}
+		}
+		next := ahead.statement()
+		if len(next) == 0 || createsRoutine(next) || ahead.delimiter != ";" {
+			break
+		}
+		whole = append(append(whole, spelled(";")...), next...)
+	}
+	return tokens
+}
+
+func createsRoutine(tokens Tokens) bool {
+	return tokens.At(0).Is("CREATE") && tokens.Find("TRIGGER", "PROCEDURE", "FUNCTION") >= 0
 }
 
 // directive consumes a line that is meant for the client. Between statements the client takes
