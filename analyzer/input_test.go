@@ -54,8 +54,8 @@ func TestUnusableInput(t *testing.T) {
 		"rival schemas":   {archive: good + "-- z.sql --\n\nCREATE TABLE a (id TEXT);", want: "z.sql:2: table a is defined differently at schema.sql:1"},
 		"two databases":   {archive: app(byID) + "-- all.sql --\nCREATE TABLE x.a (id INT);\nCREATE TABLE y.a (k INT);", want: "database alone"},
 		"two dialects": {
-			archive: app(byID) + "-- mysql/V1.sql --\nCREATE TABLE a (id INT);\n-- sqlite/V1.sql --\nCREATE TABLE a (k INT);",
-			want:    "Candidates: mysql/V1.sql, sqlite/V1.sql",
+			archive: app(byID) + "-- oracle/V1.sql --\nCREATE TABLE a (id INT);\n-- sqlite/V1.sql --\nCREATE TABLE a (k INT);",
+			want:    "Candidates: oracle/V1.sql, sqlite/V1.sql",
 		},
 		"missing token": {
 			archive: app("@sql.get@") + schemaFile + "-- sql.properties --\nsql.get=1\n",
@@ -143,9 +143,9 @@ func TestHugeInputEnds(t *testing.T) {
 		return byID + b.String()
 	}
 	for name, c := range map[string]struct{ expression, want string }{
-		"long chain":       {byID + strings.Repeat(` + " "`, 2000), "App.f: a[id = x]"},
-		"deep SQL":         {`"SELECT ` + strings.Repeat("(", 9000) + `1` + strings.Repeat(")", 9000) + `"`, "App.f: *"},
-		"long decimal":     {`"SELECT 1.` + strings.Repeat("1", 200) + `"`, "App.f: *"},
+		"long chain":   {byID + strings.Repeat(` + " "`, 2000), "App.f: a[id = x]"},
+		"deep SQL":     {`"SELECT ` + strings.Repeat("(", 9000) + `1` + strings.Repeat(")", 9000) + `"`, "App.f: *"},
+		"long decimal": {`"SELECT 1.` + strings.Repeat("1", 200) + `"`, "App.f: *"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			expect(t, analyzer.Options{Dir: unpack(t, app(c.expression)+schemaFile)}, c.want)

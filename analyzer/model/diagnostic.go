@@ -27,6 +27,7 @@ const (
 	NotAnEntry     Code = "not-an-entry"
 	UnusedWrapper  Code = "unused-wrapper"
 	SchemaChange   Code = "schema-change"
+	ChosenSchema   Code = "chosen-schema"
 	GuessedCharset Code = "guessed-encoding"
 	SearchStopped  Code = "search-stopped"
 )
