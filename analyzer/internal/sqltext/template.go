@@ -67,18 +67,26 @@ func (t Template) Placeholders() int {
 	return n
 }
 
-// Unbalanced reports whether the parentheses cannot match, whatever fills the holes.
-func (t Template) Unbalanced() bool {
-	depth := 0
-	for token := range scan(t.Text) {
-		switch token.Text {
-		case "(":
+// Malformed reports whether no server takes the statement, whatever fills the holes. Such variants
+// come from branches that the application never combines.
+func (t Template) Malformed() bool {
+	if slices.ContainsFunc(t.Holes, func(h Hole) bool { return h.Kind != NumberHole }) {
+		return false
+	}
+	tokens, depth := Lex(t.Text), 0
+	for i, token := range tokens {
+		switch next := tokens.At(i + 1); {
+		case token.Is("("):
 			depth++
-		case ")":
+		case token.Is(")"):
 			depth--
+		case token.Is("WHERE", "AND", "OR") && (next.Text == "" || next.Is("WHERE", "AND", "OR", "ORDER", "GROUP", "LIMIT", ")")),
+			token.Is("WHERE") && tokens[:i].Find("WHERE") >= 0 && tokens[1:i].Find("SELECT", ";", "(") < 0,
+			token.Is("AND") && tokens[0].Is("SELECT", "DELETE") && tokens[:i].Find("FROM") >= 0 && tokens[:i].Find("WHERE", "ON", "HAVING", "BY", "(", "UNION", "FOR") < 0:
+			return true
 		}
 	}
-	return depth != 0 && !slices.ContainsFunc(t.Holes, func(h Hole) bool { return h.Kind != NumberHole })
+	return depth != 0
 }
 
 // Slot is what one placeholder of a filled template stands for.

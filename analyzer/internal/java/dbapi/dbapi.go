@@ -102,7 +102,9 @@ type API struct {
 	wrappers []model.Wrapper
 	// mapped reports whether an XML file implements the interface with that qualified name.
 	mapped func(string) bool
-	cache  map[*program.Call]Effect
+	// generates is set if the program uses a framework that could implement a mapper.
+	generates bool
+	cache     map[*program.Call]Effect
 }
 
 // New returns the API for a program with the given wrappers and MyBatis namespaces.

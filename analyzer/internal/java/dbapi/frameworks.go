@@ -141,7 +141,7 @@ func (a *API) generated(call *program.Call) Effect {
 		}
 		// A mapper of rows to objects takes a result, and a mapper of statements does not.
 		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == Result })
-		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows
+		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows && (a.generates || !strings.HasSuffix(call.Owner.Name, "Mapper"))
 		if len(call.Declared) == 1 && (a.mapped(c.Qualified) || call.Owner.Class != nil && a.mapped(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
 			return plain(Mapped)
 		}

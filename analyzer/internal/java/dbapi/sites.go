@@ -24,6 +24,9 @@ type Sites struct {
 // Survey classifies every call of the program.
 func (a *API) Survey(p *program.Program) *Sites {
 	s := &Sites{direct: map[Op][]*program.Method{}, hidden: map[*program.Method]bool{}, holdsSQL: map[*program.Class]bool{}}
+	a.generates = slices.ContainsFunc(p.Files, func(f *program.File) bool {
+		return f.Imports("org.apache.ibatis", "org.mybatis", "com.baomidou", "tk.mybatis", "org.springframework", "javax.inject", "jakarta.inject")
+	})
 	for _, m := range p.Methods {
 		s.hidden[m] = s.hidden[m] || Delegates(m)
 		for _, call := range m.Calls {

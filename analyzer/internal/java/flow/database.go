@@ -141,12 +141,12 @@ func (r *run) prepare(call *program.Call, effect dbapi.Effect, from value, value
 	return refValue(o)
 }
 
-// sqlText spells a statement. A variant that is still null or empty, or whose parentheses do not
-// match, makes the driver fail and is no statement.
+// sqlText spells a statement. A variant that is still null or empty, or malformed,
+// makes the driver fail and is no statement.
 func (r *run) sqlText(o operand) value {
 	texts := r.spell(o)
 	possible := slices.DeleteFunc(slices.Clone(texts), func(a alt) bool {
-		return a.text == "" || strings.HasPrefix(a.text, "null") || len(texts) > 1 && template(a.text).Unbalanced()
+		return a.text == "" || strings.HasPrefix(a.text, "null") || len(texts) > 1 && template(a.text).Malformed()
 	})
 	if len(possible) == 0 {
 		return texts

@@ -167,24 +167,29 @@ func (r *run) textPosition(call *program.Call, effect dbapi.Effect, args []value
 	if effect.Text == dbapi.NoArgument {
 		return at
 	}
-	for f := r.frame; f.call != nil && f.wasGiven(args[effect.Text]); f = f.parent {
-		at = f.call.Position
+	for f, expr := r.frame, call.Args[effect.Text]; f.call != nil; f = f.parent {
+		i := f.givenAs(expr, args[effect.Text])
+		if i < 0 || i >= len(f.call.Args) {
+			break
+		}
+		at, expr = f.call.Position, f.call.Args[i]
 	}
 	return at
 }
 
-// wasGiven reports whether a string argument of the frame is the statement or a large part of it.
-func (f *frame) wasGiven(statement value) bool {
+// givenAs returns the parameter of the frame that holds the statement or most of it, or -1.
+func (f *frame) givenAs(expr program.Expr, statement value) int {
 	for i, arg := range f.args {
-		if f.method.Params[i].Type.Named("String") && arg.any(func(a alt) bool {
-			return statement.any(func(b alt) bool {
-				return a == b || a.kind == text && b.kind == text && 2*len(a.text) > len(b.text) && strings.Contains(b.text, a.text)
+		p := f.method.Params[i]
+		if local, ok := expr.(*program.Local); ok && local.Var == p || p.Type.Named("String") && arg.any(func(a alt) bool {
+			return a.kind == text && statement.any(func(b alt) bool {
+				return b.kind == text && 2*len(a.text) > len(b.text) && strings.Contains(b.text, a.text)
 			})
 		}) {
-			return true
+			return i
 		}
 	}
-	return false
+	return -1
 }
 
 func (r *run) generatedKeys(call *program.Call, receiver value) value {

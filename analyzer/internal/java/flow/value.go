@@ -57,7 +57,7 @@ type value []alt
 const (
 	maxTexts = 256
 	// maxExact is how many texts are kept apart before optional clauses are merged.
-	maxExact    = 16
+	maxExact    = 64
 	maxPages    = 4
 	maxIntegers = 16
 	maxObjects  = 24

@@ -15,7 +15,7 @@ func (l *lowerer) arguments(list *syntax.Node, holder Type, choose func([]Expr) 
 	nodes := list.List()
 	args := make([]Expr, len(nodes))
 	for i, n := range nodes {
-		if args[i] = unknown(Type{}); !isClosure(n) {
+		if args[i] = (&Closure{}); !isClosure(n) {
 			args[i] = l.expr(n)
 		}
 	}

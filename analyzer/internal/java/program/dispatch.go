@@ -67,11 +67,14 @@ func (m *Method) accepts(args []Expr, spread bool) verdict {
 	}
 	result := yes
 	for i, arg := range args {
+		param := m.Params[min(i, len(m.Params)-1)].Type
 		if spread {
-			result = min(result, fits(arg.Type(), m.parameterType(i)))
-		} else {
-			result = min(result, fits(arg.Type(), m.Params[i].Type))
+			param = m.parameterType(i)
 		}
+		if _, lambda := arg.(*Closure); lambda && (param.closed() || param.Class != nil && !param.Class.Interface) {
+			return no
+		}
+		result = min(result, fits(arg.Type(), param))
 	}
 	return result
 }
