@@ -50,7 +50,7 @@ func overlap(a, b []string) bool {
 // change records an update with all that the database does and checks on its account.
 func (st *statement) change(c change) {
 	t := c.row.table
-	st.fires(t, schema.OnUpdate)
+	c = c.withTriggers()
 	written := slices.Clone(c.columns)
 	for _, column := range t.Columns {
 		if column.OnUpdate {
@@ -72,6 +72,7 @@ func (st *statement) change(c change) {
 		written = append(written, model.Existence)
 	}
 	st.record(access{row: c.row, columns: written, cond: c.cond, write: true, moved: moved, via: c.via()})
+	st.fires(schema.OnUpdate, c, moved)
 	for _, columns := range t.Checks {
 		if overlap(columns, written) {
 			needed = append(needed, columns...)
@@ -119,7 +120,7 @@ func (st *statement) recheck(c change, moved []string) (needed []string) {
 
 // remove records a deletion and what follows from it.
 func (st *statement) remove(c change) {
-	st.fires(c.row.table, schema.OnDelete)
+	st.fires(schema.OnDelete, c, nil)
 	st.record(access{row: c.row, columns: []string{model.Existence}, cond: c.cond, write: true, via: c.via()})
 	for _, fk := range st.children(c.row.table) {
 		st.followChildren(c, fk, fk.OnDelete, true)
