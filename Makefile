@@ -20,6 +20,7 @@ test:
 # faults simulates the protocol at length, and then kills real processes under load.
 faults:
 	go test ./runtime/internal/belt -count=1 -v -run 'Schedules|EveryStep' -schedules 50000
+	go test ./internal/soundness -count=1 -v -mutants -applications 600
 	go test ./internal/faults -count=1 -v -timeout 15m -faults
 
 lint:
