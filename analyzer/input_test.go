@@ -54,7 +54,7 @@ func TestUnusableInput(t *testing.T) {
 		"rival schemas":   {archive: good + "-- z.sql --\n\nCREATE TABLE a (id TEXT);", want: "z.sql:2: table a is defined differently at schema.sql:1"},
 		"two databases":   {archive: app(byID) + "-- all.sql --\nCREATE TABLE x.a (id INT);\nCREATE TABLE y.a (k INT);", want: "database alone"},
 		"two dialects": {
-			archive: app(byID) + "-- oracle/V1.sql --\nCREATE TABLE a (id INT);\n-- old/V1.sql --\nCREATE TABLE a (k INT);",
+			archive: app(byID) + "-- oracle/V1.sql --\nCREATE TABLE a (id INT);\n-- sqlite/V1.sql --\nCREATE TABLE a (k INT);",
 			want:    "Candidates: oracle/V1.sql, sqlite/V1.sql",
 		},
 		"missing token": {

@@ -62,10 +62,7 @@ func (r Role) libraryEffect(call *program.Call) Effect {
 
 // isCallback reports whether an argument is code, or a class, that a library is handed.
 func isCallback(arg program.Expr) bool {
-	if sequence, ok := arg.(*program.Sequence); ok {
-		arg = sequence.Result
-	}
-	if _, ok := arg.(*program.Closure); ok {
+	if program.IsClosure(arg) {
 		return true
 	}
 	named := func(name string) bool {

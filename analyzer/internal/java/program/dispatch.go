@@ -71,7 +71,7 @@ func (m *Method) accepts(args []Expr, spread bool) verdict {
 		if spread {
 			param = m.parameterType(i)
 		}
-		if _, lambda := arg.(*Closure); lambda && (param.closed() || param.Class != nil && !param.Class.Interface) {
+		if IsClosure(arg) && (param.closed() || param.Class != nil && !param.Class.Interface) {
 			return no
 		}
 		result = min(result, fits(arg.Type(), param))

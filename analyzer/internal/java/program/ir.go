@@ -112,6 +112,15 @@ func (e *Assign) Type() Type { return e.Target.Type() }
 // Type returns that of the result.
 func (e *Sequence) Type() Type { return e.Result.Type() }
 
+// IsClosure reports whether the expression is a lambda or a method reference.
+func IsClosure(e Expr) bool {
+	if bound, ok := e.(*Sequence); ok {
+		e = bound.Result
+	}
+	_, ok := e.(*Closure)
+	return ok
+}
+
 // CallKind tells how a call finds its target.
 type CallKind uint8
 
