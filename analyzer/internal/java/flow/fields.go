@@ -63,6 +63,15 @@ func (r *run) priorValue(o *object, s slot) value {
 // ownCopy gives a holder its own object for each statement in a field's summary, which covers all holders.
 func (r *run) ownCopy(known value, many bool) value {
 	return known.each(func(a alt) value {
+		if a.is(array) {
+			// A read at an unknown index goes through the slots that are in use.
+			for i := range int64(len(a.object.fixed)) {
+				if s := (slot{kind: elementSlot, index: i}); a.object.fixed[s] != nil {
+					r.slotCell(a.object, s)
+				}
+			}
+			r.slotCell(a.object, slot{kind: fromSlot, index: maxUnrolled})
+		}
 		if a.is(statement) {
 			i := slices.IndexFunc(r.copies[a.object.origin], func(o *object) bool { return many && o.many })
 			if i < 0 {

@@ -75,7 +75,7 @@ func (e *Engine) worthKnowing(f *program.Field) bool {
 	case role == dbapi.Statement, role == dbapi.Inserter, f.Type.Named("String"):
 		return true
 	case role != dbapi.Other || f.Type.Dims > 0:
-		return false
+		return f.ConstantArray()
 	}
 	if call, ok := f.Initial.(*program.Call); ok && e.api.Effect(call).Op == dbapi.Quote {
 		return true
@@ -120,7 +120,7 @@ func (r *run) freeze(v value, depth int) value {
 			return one(a)
 		}
 		o := a.object
-		if depth >= maxPath || o.prior && o.fixed == nil || !slices.Contains([]objectKind{instance, statement, closure}, o.kind) {
+		if depth >= maxPath || o.prior && o.fixed == nil || !slices.Contains([]objectKind{instance, statement, closure}, o.kind) && (o.kind != array || depth > 0) {
 			return untraced(program.Type{}, false)
 		}
 		if o.prior {
@@ -130,7 +130,7 @@ func (r *run) freeze(v value, depth int) value {
 		for _, s := range r.slotsOf(o) {
 			constant := s.kind == fieldSlot && len(s.field.Mutators) == 0 && !s.field.Injected && r.fates[o.origin] == fate{} &&
 				dbapi.RoleOf(s.field.Type) == dbapi.Other && !r.frame.constructs(o)
-			if constant || s.kind == textSlot {
+			if constant || s.kind == textSlot || o.kind == array {
 				frozen.fixed[s] = r.freeze(r.load(o, s), depth+1)
 			}
 		}

@@ -93,7 +93,9 @@ func (l *lowerer) invoke(at *syntax.Node, receiver Expr, name string, args []Exp
 	call := &Call{Receiver: receiver, Owner: receiver.Type(), Name: name, Args: args}
 	switch receiver := receiver.(type) {
 	case *typeName:
-		call.Kind, call.Receiver = Direct, nil
+		if call.Kind, call.Receiver = Direct, nil; name == "join" && call.Owner.Named("String") && len(args) == 2 {
+			lookUp(args[1], 1)
+		}
 	case *packageName:
 		call.Receiver = unknown(Type{}) // a field that a library declares
 	case *Local:

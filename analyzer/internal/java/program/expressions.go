@@ -44,7 +44,7 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 	case "field_access":
 		return l.fieldAccess(n)
 	case "array_access":
-		array := l.expr(n.Get("array"))
+		array := lookUp(l.expr(n.Get("array")), 1)
 		return &Index{typed{array.Type().Element()}, array, l.expr(n.Get("index"))}
 	case "method_invocation":
 		return l.invocation(n, want)
@@ -154,7 +154,7 @@ func (l *lowerer) name(name string) Expr {
 }
 
 func (l *lowerer) selectField(object Expr, f *Field) Expr {
-	f.Users = appendOnce(f.Users, l.method)
+	f.Users, f.mentions = appendOnce(f.Users, l.method), f.mentions+1
 	if f.Static || object == nil {
 		selected := &Select{typed{f.Type}, nil, f}
 		if _, called := object.(*Call); called {
@@ -201,7 +201,7 @@ func (l *lowerer) fieldAccess(n *syntax.Node) Expr {
 		return l.selectField(object, f)
 	}
 	if name == "length" {
-		return &Length{typed{IntType}, object}
+		return &Length{typed{IntType}, lookUp(object, 1)}
 	}
 	if fields := l.program.fieldsNamed(name); !t.Known() && len(fields) == 1 {
 		return l.selectField(object, fields[0])
@@ -225,6 +225,8 @@ func (l *lowerer) assign(target Expr, op string, value Expr) *Assign {
 	switch target := target.(type) {
 	case *Local:
 		target.Var.Assigned = append(target.Var.Assigned, value)
+	case *Index:
+		lookUp(target.Array, -1)
 	case *Select:
 		f, m := target.Field, l.method
 		f.Writers = appendOnce(f.Writers, m)

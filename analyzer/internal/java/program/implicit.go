@@ -73,7 +73,7 @@ func (s *scope) accessor(f *Field, name string, arity int) *Method {
 		}
 	}
 	m := s.program.newMethod(s.class, name, Ordinary, &syntax.Node{Line: s.class.node.Line})
-	m.Public, f.Users = true, append(f.Users, m)
+	m.Public, f.Users, f.mentions = true, append(f.Users, m), f.mentions+1
 	return m
 }
 

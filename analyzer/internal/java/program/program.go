@@ -105,6 +105,23 @@ type Field struct {
 	Mutators []*Method
 	// Initial is the expression in its declaration, or nil.
 	Initial Expr
+
+	// mentions counts its uses, and lookups those that only read the elements of its array.
+	mentions, lookups int
+}
+
+// ConstantArray reports whether the field has an array literal whose elements nothing can replace.
+func (f *Field) ConstantArray() bool {
+	literal, ok := f.Initial.(*Array)
+	return ok && literal.Size == nil && f.Type.Dims == 1 && !f.Injected && f.mentions == f.lookups+1
+}
+
+// lookUp notes a use that only reads the elements of an array.
+func lookUp(array Expr, change int) Expr {
+	if selected, ok := array.(*Select); ok {
+		selected.Field.lookups += change
+	}
+	return array
 }
 
 // MethodKind tells how a method came to be.

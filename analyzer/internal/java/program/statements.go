@@ -140,7 +140,7 @@ func (l *lowerer) loop(n *syntax.Node, name string) Stmt {
 
 // forEach counts through the elements, so that a loop over a known array can be unrolled like any other.
 func (l *lowerer) forEach(n *syntax.Node, body func() Stmt) Stmt {
-	value := l.expr(n.Get("value"))
+	value := lookUp(l.expr(n.Get("value")), 1)
 	all, i := l.temporary(value.Type()), l.temporary(IntType)
 	element := l.declareVar(n.Get("name").String(), withDims(l.typeOf(n.Get("type")), n.Get("dimensions")))
 	if !element.Type.Known() {
