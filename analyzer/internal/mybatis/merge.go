@@ -62,11 +62,10 @@ func (w words) clause(place int) string {
 func (w words) inner(s span, joint string, starts, ends []string) (span, bool) {
 	if w.is(s.from, joint) {
 		s.from++
-	}
-	if w.is(s.to-1, joint) {
+	} else if w.is(s.to-1, joint) {
 		s.to--
 	}
-	return s, s.from < s.to && (w.is(s.from-1, joint) || w.is(s.from-1, starts...)) && (w.is(s.to, joint) || w.is(s.to, ends...))
+	return s, s.from < s.to && !w.is(s.to-1, joint) && (w.is(s.from-1, joint) || w.is(s.from-1, starts...)) && (w.is(s.to, joint) || w.is(s.to, ends...))
 }
 
 func (w words) wrap(s span, before []Piece, after string) {

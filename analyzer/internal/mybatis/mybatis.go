@@ -20,7 +20,7 @@ const (
 	Literal PieceKind = iota
 	// Bound is #{Property}.
 	Bound
-	// Pasted is ${Property}. Property is empty if the text is not a property of the parameter.
+	// Pasted is ${Property}. Property is "(computed)" if the text is not a property of the parameter.
 	Pasted
 	// UnknownValue is one bound value that is not a property of the parameter.
 	UnknownValue

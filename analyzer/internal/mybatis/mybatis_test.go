@@ -57,7 +57,7 @@ var scripts = map[string]struct {
 	body string
 	want []string
 }{
-	"placeholders": {`A #{ a.b ,jdbcType=INT} #{c:INT} #{d,typeHandler=H} '%${e}%' ${f + 1} #{g[${i}]} ?`, []string{"A #a.b #c ? '%${e}%' ${} ? ?"}},
+	"placeholders": {`A #{ a.b ,jdbcType=INT} #{c:INT} #{d,typeHandler=H} '%${e}%' ${f + 1} #{g[${i}]} ?`, []string{"A #a.b #c ? '%${e}%' ${(computed)} ? ?"}},
 	"comments":     {"A <!-- x --> b <![CDATA[<]]>= 'x  -- y' -- it's #{c}\n /* ' */ d # e", []string{"A b <= 'x  -- y' d"}},
 	"open comment": {`A -- <if test="a">b</if>`, []string{"!"}},
 	"open quote":   {`A '<if test="a">b</if>'`, []string{"!"}},
@@ -134,7 +134,7 @@ func TestNestedSelects(t *testing.T) {
 	m := read(mapper("a", `<select id="s" resultMap="r">S #{id}</select><resultMap id="r" extends="b.r"/>`),
 		mapper("b", `<resultMap id="r"><collection select="n"/><association select="a.s"/><association select="gone"/></resultMap>
 			<select id="n" databaseId="x">X #{id}</select><select id="n" databaseId="y" resultMap="r">Y ${id}</select>`))
-	if diff := cmp.Diff([]string{"S #id", "X ?", "Y ${}", "S ?", "!"}, show(m.Statements("a", "s")...)); diff != "" {
+	if diff := cmp.Diff([]string{"S #id", "X ?", "Y ${(computed)}", "S ?", "!"}, show(m.Statements("a", "s")...)); diff != "" {
 		t.Error(diff)
 	}
 }

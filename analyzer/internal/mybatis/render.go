@@ -160,17 +160,20 @@ func (r *renderer) before() (second, last string) {
 // render writes a few rounds that stand for any number. Their values are unknown, so one round in
 // each position is enough: in a AND x OR x OR x AND b, the middle one is bound by neither a nor b.
 func (l loop) render(r *renderer) {
-	if _, last := r.before(); last != "IN" && last != "VALUES" && !r.holds(l.entered) {
+	separator := wordsOf(l.separator).String()
+	second, last := r.before()
+	// In these places an empty loop leaves a syntax error.
+	needed := last == "IN" || last == "VALUES" || second == "IN" && last == "(" && separator == ","
+	if !needed && !r.holds(l.entered) {
 		return // not even open and close are written
 	}
 	r.write(l.open...)
 	defer r.write(l.close...)
-	second, last := r.before()
+	second, last = r.before()
 	body := r.capture(l.body)
 	if body.len() == 0 {
 		return
 	}
-	separator := wordsOf(l.separator).String()
 	if separator == "," && second == "IN" && last == "(" && body.String() == valueWord &&
 		body.token(0).pieces[0].Kind == UnknownValue && r.optionalParts(body) == nil {
 		r.write(value(List))

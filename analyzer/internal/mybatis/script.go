@@ -248,9 +248,9 @@ func (c *compiler) lex(sql string, s scope) []token {
 
 func (c *compiler) resolve(placeholder string, s scope) Piece {
 	property, options := placeholder[2:len(placeholder)-1], ""
-	known, unknown := Pasted, Pasted
+	known, unknown := Pasted, Piece{Kind: Pasted, Property: "(computed)"}
 	if placeholder[0] == '#' {
-		known, unknown = Bound, UnknownValue
+		known, unknown = Bound, Piece{Kind: UnknownValue}
 		if at := strings.IndexAny(property, ",:"); at >= 0 {
 			property, options = property[:at], property[at:]
 		}
@@ -258,14 +258,14 @@ func (c *compiler) resolve(placeholder string, s scope) Piece {
 	property = strings.TrimSpace(property)
 	if outMode.MatchString(options) {
 		c.outputs = append(c.outputs, property)
-		return Piece{Kind: unknown}
+		return unknown
 	}
 	names := identifier.FindAllString(property, -1)
 	// A key property may be written with or without the name of its parameter.
 	assigned := func(key string) bool { return slices.Contains(names, key[strings.LastIndex(key, ".")+1:]) }
 	if s.foreign || !path.MatchString(property) || strings.Contains(options, "typeHandler") || names[0] == "_databaseId" ||
 		slices.Contains(c.variables, names[0]) || slices.ContainsFunc(s.assigned, assigned) {
-		return Piece{Kind: unknown}
+		return unknown
 	}
 	return Piece{Kind: known, Property: property}
 }

@@ -52,7 +52,7 @@ func enumerate(script []node, exact func(string) bool) (all [][]Piece, unmergeab
 			return nil, nil, r.err
 		} else if at := slices.IndexFunc(r.out, func(t token) bool { return t.openComment }); at >= 0 && wordsOf(r.out[at:]).len() > 0 {
 			return nil, nil, errors.New("a line comment runs into the next element")
-		} else if unmergeable = append(r.unmergeable, merge(w)...); unmergeable != nil {
+		} else if unmergeable = slices.Concat(r.unmergeable, merge(w)); len(unmergeable) > 0 {
 			return nil, unmergeable, nil
 		}
 		pieces := join(r.out)
