@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -50,6 +51,8 @@ func (d Decoder) Decode(data []byte) (text, doubtful string) {
 		chosen = encoding.Nop
 	case bytes.HasPrefix(data, []byte("\uFEFF")):
 		chosen = unicode.UTF8
+	case declared(data) != nil:
+		chosen = declared(data)
 	case d.legacy != nil:
 		chosen = d.legacy
 	case mostlyUTF8(data):
@@ -84,6 +87,25 @@ func wide(data []byte) encoding.Encoding {
 	return nil
 }
 
+var xmlDeclaration = regexp.MustCompile(`^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.-]+)["']`)
+
+// declared returns the legacy encoding that an XML declaration names. One of Unicode is wrong here:
+// an editor saved the file otherwise and left the declaration as it was.
+func declared(data []byte) encoding.Encoding {
+	match := xmlDeclaration.FindSubmatch(data[:min(len(data), 256)])
+	if match == nil {
+		return nil
+	}
+	named, err := htmlindex.Get(string(match[1]))
+	if err != nil || named == encoding.Replacement {
+		return nil
+	}
+	if name, _ := htmlindex.Name(named); strings.HasPrefix(name, "utf-") {
+		return nil
+	}
+	return named
+}
+
 // mostlyUTF8 recognises a UTF-8 file with a few stray bytes. In a legacy encoding few sequences are valid by chance.
 func mostlyUTF8(data []byte) bool {
 	var valid, invalid int
@@ -100,21 +122,24 @@ func mostlyUTF8(data []byte) bool {
 // guess tells GBK from Windows-1252. Most Chinese characters are two high bytes, while an accented
 // Latin letter usually stands between ASCII ones.
 func guess(data []byte) (chosen encoding.Encoding, doubtful string) {
-	var high, mixed int
+	var high, mixed, lone int
 	backslash := false
 	for i := 0; i < len(data); i++ {
 		if data[i] < utf8.RuneSelf {
 			continue
 		}
 		if i++; i == len(data) || data[i] < 0x40 || data[i] == 0x7F {
-			return charmap.Windows1252, ""
-		}
-		if data[i] >= utf8.RuneSelf {
+			lone++
+		} else if data[i] >= utf8.RuneSelf {
 			high++
 		} else {
 			mixed++
 			backslash = backslash || data[i] == '\\' || data[i] == '`'
 		}
+	}
+	// GBK has no lone high bytes, but a few are left where an editor cut a character in two.
+	if lone > 0 && high < 4*lone {
+		return charmap.Windows1252, ""
 	}
 	chosen, doubtful = charmap.Windows1252, "windows-1252"
 	if high >= mixed {

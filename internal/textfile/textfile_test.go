@@ -1,6 +1,10 @@
 package textfile
 
-import "testing"
+import (
+	"strings"
+	"testing"
+	"unicode/utf8"
+)
 
 func TestDecode(t *testing.T) {
 	for _, c := range []struct{ name, encoding, data, want, doubtful string }{
@@ -11,6 +15,9 @@ func TestDecode(t *testing.T) {
 		{name: "Latin-1", data: "caf\xe9 M\xfcller", want: "café Müller"},
 		{name: "GBK", data: "\xd0\xc2\xbe\xc9", want: "新旧"},
 		{name: "GBK that ends in a backslash", data: "\xd0\xc2\xd5\x5c\"", want: "新誠\"", doubtful: "GBK"},
+		{name: "GBK with half a character", data: "\xd0\xc2\xbe\xc9\xd0\xc2\xbe\xc9\xd5\x5c\" \xd0'", want: "新旧新旧誠\" \uFFFD'", doubtful: "GBK"},
+		{name: "declared", encoding: "GBK", data: "<?xml encoding='Shift_JIS'?>\x95\x5c", want: "<?xml encoding='Shift_JIS'?>表"},
+		{name: "wrongly declared", data: "<?xml encoding='UTF-16'?>\xe9 ", want: "<?xml encoding='UTF-16'?>é "},
 		{name: "named", encoding: "latin-1", data: "\xd0\xc2\\", want: "ÐÂ\\"},
 	} {
 		decoder, err := NewDecoder(c.encoding)
@@ -18,4 +25,20 @@ func TestDecode(t *testing.T) {
 			t.Errorf("%s: got %q, %q, %v", c.name, text, doubtful, err)
 		}
 	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, seed := range []string{"\uFEFFé\r\n", "\xff\xfea\x00\x00\xd8", "\xd0\xc2\xd5\x5c\"", "caf\xe9", "<?xml encoding='Big5'?>\xb3\x5c"} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		text, _ := Decoder{}.Decode(data)
+		if !utf8.ValidString(text) || strings.Contains(text, "\r") || strings.HasPrefix(text, "\uFEFF") {
+			t.Errorf("%q is not clean", text)
+		}
+		// No guess may swallow a quote.
+		if wide(data) == nil && declared(data) == nil && strings.Count(text, "'") != strings.Count(string(data), "'") {
+			t.Errorf("%q has other quotes", text)
+		}
+	})
 }

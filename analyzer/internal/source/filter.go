@@ -22,15 +22,16 @@ const tokenPattern = `@([A-Za-z_][\w.-]*)@`
 
 var token = regexp.MustCompile(tokenPattern)
 
-func (f *filter) load(path string, decoder textfile.Decoder) error {
+// load adds the entries of a file. It returns the encoding if that was a doubtful guess.
+func (f *filter) load(path string, decoder textfile.Decoder) (guessed string, err error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return unreadable(path, err, "Give --filter a properties file with a value for each @name@ token.")
+		return "", unreadable(path, err, "Give --filter a properties file with a value for each @name@ token.")
 	}
-	text, _ := decoder.Decode(data)
+	text, guessed := decoder.Decode(data)
 	entries, err := parseProperties(text)
 	if err != nil {
-		return &model.InputError{Position: model.Position{File: path}, Cause: err.Error(), Remedy: "Write each entry as name=value."}
+		return "", &model.InputError{Position: model.Position{File: path}, Cause: err.Error(), Remedy: "Write each entry as name=value."}
 	}
 	if f.values == nil {
 		f.values = map[string]string{}
@@ -39,7 +40,7 @@ func (f *filter) load(path string, decoder textfile.Decoder) error {
 		// Line numbers must survive the replacement.
 		f.values[name] = strings.NewReplacer("\n", " ", "\r", " ").Replace(value)
 	}
-	return nil
+	return guessed, nil
 }
 
 func (f *filter) apply(text string) string {
@@ -58,9 +59,10 @@ func (f *filter) once(text string) string {
 		return text
 	}
 	var b strings.Builder
-	for {
+	// Values that hold tokens multiply the text. Past the limit the tokens stay as they are.
+	for limit := len(text) + maxCodeSize; ; {
 		at := token.FindStringSubmatchIndex(text)
-		if at == nil {
+		if at == nil || b.Len() > limit {
 			return b.String() + text
 		}
 		if value, ok := f.values[text[at[2]:at[3]]]; ok {
@@ -137,7 +139,7 @@ func (t *Tree) suppliers(name string) []string {
 			paths, _ := filepath.Glob(filepath.Join(escapeGlob(t.dir), near, "*.properties"))
 			for _, path := range paths {
 				var f filter
-				if f.load(path, t.decoder) != nil {
+				if _, err := f.load(path, t.decoder); err != nil {
 					continue
 				}
 				for defined := range f.values {

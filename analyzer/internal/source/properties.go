@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"unicode/utf16"
 
 	"github.com/magiconair/properties"
@@ -31,9 +32,9 @@ func (t *Tree) Properties() (map[string][]string, error) {
 var escape = regexp.MustCompile(`(?s)\\u([dD][89abAB][[:xdigit:]]{2})\\u([dD][c-fC-F][[:xdigit:]]{2})|\\.`)
 
 // parseProperties reads entries as java.util.Properties does.
-func parseProperties(text string) (entries map[string]string, err error) {
+func parseProperties(text string) (map[string]string, error) {
 	// The library would decode each half of a surrogate pair by itself.
-	text = escape.ReplaceAllStringFunc(text, func(match string) string {
+	text = escape.ReplaceAllStringFunc(logicalLines(text), func(match string) string {
 		if len(match) < len(`\ud800\udc00`) {
 			return match
 		}
@@ -42,10 +43,33 @@ func parseProperties(text string) (entries map[string]string, err error) {
 		return string(utf16.DecodeRune(rune(high), rune(low)))
 	})
 	loader := properties.Loader{Encoding: properties.UTF8, DisableExpansion: true}
-	// Java accepts a continuation at the end of the file, and the library only before a line.
-	p, err := loader.LoadBytes([]byte(text + "\n\n"))
+	p, err := loader.LoadBytes([]byte(text))
 	if err != nil {
 		return nil, err
 	}
 	return p.Map(), nil
+}
+
+// logicalLines joins continued lines and drops entries with no key, such as a rule of "=" signs.
+// Java accepts those, and continuations within a key or at the end, where the library does not.
+func logicalLines(text string) string {
+	var out, entry strings.Builder
+	held := 0
+	for line := range strings.SplitSeq(text+"\n", "\n") {
+		line, held = strings.TrimLeft(line, " \t\f"), held+1
+		if entry.Len() == 0 && strings.IndexAny(line, "#!") == 0 {
+			line = ""
+		}
+		if backslashes := len(line) - len(strings.TrimRight(line, `\`)); backslashes%2 == 1 {
+			entry.WriteString(line[:len(line)-1])
+			continue
+		}
+		if entry.WriteString(line); strings.IndexAny(entry.String(), "=:") != 0 {
+			out.WriteString(entry.String())
+		}
+		out.WriteString(strings.Repeat("\n", held)) // errors keep their line numbers
+		entry.Reset()
+		held = 0
+	}
+	return out.String()
 }

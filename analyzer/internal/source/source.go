@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"elia/analyzer/model"
 	"elia/internal/textfile"
@@ -66,9 +67,11 @@ func Open(dir string, exclude, filters []string, encoding string) (*Tree, error)
 	}
 	t := &Tree{dir: dir, decoder: decoder, paths: map[Kind][]string{}}
 	for _, path := range filters {
-		if err := t.filter.load(path, decoder); err != nil {
+		guessed, err := t.filter.load(path, decoder)
+		if err != nil {
 			return nil, err
 		}
+		t.doubt(t.relative(path), guessed)
 	}
 	return t, t.walk(exclude)
 }
@@ -137,17 +140,25 @@ func (t *Tree) read(path string, kind Kind) (File, error) {
 		return file, unreadable(file.Path, err, "Make it readable, or leave it out with --exclude.")
 	}
 	text, guessed := t.decoder.Decode(data)
-	if guessed != "" && kind == Java {
-		t.Diagnostics = append(t.Diagnostics, model.Diagnostic{
-			Severity: model.Warning, Code: model.GuessedCharset, Position: model.Position{File: file.Path},
-			Message: "the file was read as " + guessed + ", and another encoding would end its strings elsewhere; name it with --encoding",
-		})
+	// Of the other files only words are read.
+	if kind == Java || kind == SQL || kind == propertiesFile || kind == XML && strings.Contains(text, "<mapper") {
+		t.doubt(file.Path, guessed)
 	}
 	file.Text = t.filter.apply(text)
 	if kind == Java {
 		err = t.checkTokens(file)
 	}
 	return file, err
+}
+
+// doubt reports a guessed encoding, if there is one.
+func (t *Tree) doubt(path, guessed string) {
+	if guessed != "" {
+		t.Diagnostics = append(t.Diagnostics, model.Diagnostic{
+			Severity: model.Warning, Code: model.GuessedCharset, Position: model.Position{File: path},
+			Message: "the file was read as " + guessed + ", and another encoding would end its strings elsewhere; name it with --encoding",
+		})
+	}
 }
 
 func (t *Tree) relative(path string) string {
