@@ -119,7 +119,11 @@ func TestFlagsWinOverTheConfig(t *testing.T) {
 	s := modelSession(t)
 	var got analyzer.Options
 	analyze := s.analyze
-	s.analyze = func(options analyzer.Options) (*model.Application, error) { got = options; return analyze(options) }
+	s.analyze = func(options analyzer.Options) (*model.Application, error) {
+		got = options
+		got.Progress = nil
+		return analyze(options)
+	}
 	for _, path := range []string{"app/db/a.sql", "app/in-dir.sql", "app/both.sql", "both.sql"} {
 		s.write(path, "")
 	}

@@ -125,7 +125,11 @@ func exists(path string) bool {
 }
 
 func (p program) plan(project *project) (report.Analysis, error) {
-	application, err := p.analyze(project.sources)
+	sources := project.sources
+	meter := p.startMeter()
+	defer meter.stop()
+	sources.Progress = meter.set
+	application, err := p.analyze(sources)
 	if err != nil {
 		return report.Analysis{}, err
 	}
@@ -136,6 +140,7 @@ func (p program) plan(project *project) (report.Analysis, error) {
 	if project.lock != nil {
 		options.Baseline = project.lock.Choices(application.Transactions)
 	}
+	meter.set("choosing keys", 0, 0)
 	plan, err := optimizer.Optimize(application.Transactions, options)
 	return report.Analysis{Application: application, Plan: plan}, err
 }

@@ -21,9 +21,15 @@ type document struct {
 	Optimal      bool          `json:"optimal" yaml:"optimal"`
 	Cost         float64       `json:"cost" yaml:"cost"`
 	Bound        float64       `json:"bound" yaml:"bound"`
+	Coverage     coverage      `json:"coverage" yaml:"coverage"`
 	Transactions []transaction `json:"transactions" yaml:"transactions"`
 	Skipped      []skipped     `json:"skipped" yaml:"skipped"`
 	Diagnostics  []diagnostic  `json:"diagnostics" yaml:"diagnostics"`
+}
+
+type coverage struct {
+	Sites    int `json:"sites" yaml:"sites"`
+	Resolved int `json:"resolved" yaml:"resolved"`
 }
 
 type place struct {
@@ -80,7 +86,7 @@ func (a Analysis) document() document {
 	explainer := NewExplainer(a.Plan)
 	return document{
 		Version: formatVersion, Servers: a.Plan.Servers, GlobalShare: a.Plan.GlobalShare,
-		Optimal: a.Plan.Optimal, Cost: a.Plan.Cost, Bound: a.Plan.Bound,
+		Optimal: a.Plan.Optimal, Cost: a.Plan.Cost, Bound: a.Plan.Bound, Coverage: coverage(a.Application.Coverage),
 		Transactions: each(a.Plan.Transactions, func(v *optimizer.Verdict) transaction { return newTransaction(v, explainer.reason(v)) }),
 		Skipped: each(a.Application.Skipped, func(s model.Skipped) skipped {
 			return skipped{s.Name, place(s.Position), s.Reason}

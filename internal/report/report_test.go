@@ -34,6 +34,7 @@ func TestText(t *testing.T) {
 	a.Application.Diagnostics = []model.Diagnostic{
 		{Severity: model.Warning, Code: model.UnknownSQL, Position: model.Position{File: "A.java", Line: 7}, Message: "\x1b[2Jtwo\nlines\u202e"},
 	}
+	a.Application.Coverage = model.Coverage{Sites: 58, Resolved: 57}
 	const want = `TRANSACTION  CLASS         KEY          REASON
 bid          local/global  user + item  byItem reads bids rows by another key (byItem.java:2)
 byItem       local         item         reads bids where bid wrote
@@ -49,6 +50,7 @@ log          commutative   -            nothing reads what it writes
 list         commutative   -            nothing writes what it reads
 
 Expected global share: 31.2% on 4 servers (2 commutative, 6 local, 1 local/global, 3 global).
+SQL call sites resolved: 57 of 58 (98.3%).
 
 Skipped:
   Tool.java:3: Tool.main: offline tool
@@ -79,7 +81,7 @@ func TestTextFitsWithoutCuttingNames(t *testing.T) {
 
 func TestJSONAndYAMLHoldTheSameFields(t *testing.T) {
 	a := analyze(t, tx("log", "insert audit user=user"))
-	const want = `{"version": 1, "servers": 4, "global_share": 0, "optimal": true, "cost": 0, "bound": 0,
+	const want = `{"version": 1, "servers": 4, "global_share": 0, "optimal": true, "cost": 0, "bound": 0, "coverage": {"sites": 0, "resolved": 0},
 		"transactions": [{"name": "log", "method": "log", "signature": "app.log()", "file": "log.java", "line": 1,
 			"class": "commutative", "key": null, "routing": null, "guard": [], "read_only": false, "weight": 1,
 			"reason": "nothing reads what it writes", "cause": null, "reads": [],

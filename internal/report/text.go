@@ -24,6 +24,9 @@ func (a Analysis) Text(columns int) []byte {
 	p.table(a.Plan)
 	p.line("")
 	p.paragraph("", "  ", Summary(a.Plan))
+	if c := a.Application.Coverage; c.Sites > 0 {
+		p.paragraph("", "  ", fmt.Sprintf("SQL call sites resolved: %d of %d (%s).", c.Resolved, c.Sites, percent(float64(c.Resolved)/float64(c.Sites))))
+	}
 	if len(a.Application.Skipped) > 0 {
 		p.line("\nSkipped:")
 		for _, s := range a.Application.Skipped {
