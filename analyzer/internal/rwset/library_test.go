@@ -11,7 +11,7 @@ import (
 )
 
 func TestStatementsOfLibraries(t *testing.T) {
-	const ddl = "CREATE TABLE a (id INT AUTO_INCREMENT PRIMARY KEY, user_id INT, v INT); CREATE TABLE b (id INT)"
+	const ddl = "CREATE TABLE a (id INT AUTO_INCREMENT PRIMARY KEY, user_id INT, v INT); CREATE TABLE b (id INT); CREATE PROCEDURE p() SELECT id FROM b"
 	db, _, err := schema.Build([]schema.Script{{Text: ddl}}, schema.DefaultCollation)
 	if err != nil {
 		t.Fatal(err)
@@ -32,6 +32,7 @@ func TestStatementsOfLibraries(t *testing.T) {
 		{text: "SELECT id FROM b WHERE id = :x", cursor: sqltext.Cursor{Updates: true, AnyColumn: true}, want: "read b ∃,id; write b id"},
 		{text: "SELECT id FROM b WHERE id = :x", cursor: sqltext.Cursor{Deletes: true}, want: "read b ∃,id where id = x; write b ∃ where id = x"},
 		{text: "SELECT id FROM b WHERE id = :x", cursor: sqltext.Cursor{Inserts: true}, want: "read b ∃,id; write b ∃"},
+		{text: "CALL p()", cursor: sqltext.Cursor{Deletes: true}, want: "read * *; routine; write * *"},
 		{text: "SELECT v FROM a, b", cursor: sqltext.Cursor{Deletes: true}, want: unknown},
 		{text: "SELECT id FROM a UNION SELECT id FROM b", cursor: sqltext.Cursor{Deletes: true}, want: unknown},
 	} {
@@ -41,7 +42,7 @@ func TestStatementsOfLibraries(t *testing.T) {
 		if got := strings.Join(spell(rwset.Finish([]*rwset.Set{set})[0], set.Diagnostics), "; "); got != c.want {
 			t.Errorf("%s\n got %s\nwant %s", c.text, got, c.want)
 		}
-		if cautious := strings.Contains(c.want, "unknown"); cautious != (len(set.Unresolved) == 1 && set.Unresolved[0] == e.Site) {
+		if cautious := strings.Contains(c.want, "*"); cautious != (len(set.Unresolved) == 1 && set.Unresolved[0] == e.Site) {
 			t.Errorf("%s: unresolved sites %v", c.text, set.Unresolved)
 		}
 	}

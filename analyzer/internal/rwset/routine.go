@@ -47,6 +47,9 @@ func (st *statement) variable(name *ast.ColumnName) (operand, bool) {
 
 // call analyses CALL.
 func (st *statement) call(n *ast.FuncCallExpr) {
+	if changesRows(st.execution.Cursor) {
+		st.fail(model.Routine, "rows are changed through the result of a procedure")
+	}
 	s := &scope{}
 	for _, argument := range n.Args {
 		pushAll(st.mention(argument, s), sat.True())

@@ -191,7 +191,8 @@ func (st *statement) mention(clause ast.Node, s *scope) []source {
 		case *ast.ValuesExpr, *ast.DefaultExpr:
 			return false // they name a column without reading it
 		case *ast.FuncCallExpr:
-			if (!builtins[n.FnName.L] || n.Schema.L != "") && !st.invoke(schema.Function, n, s) {
+			// What one server has built in, such as nvl, another's schema may define.
+			if !st.invoke(schema.Function, n, s) && (!builtins[n.FnName.L] || n.Schema.L != "") {
 				st.fail(model.Routine, n.FnName.O+"() is neither a known built-in function nor in the schema")
 			}
 		}

@@ -8,6 +8,7 @@ import (
 
 // seed adds texts, and each of them cut short and with a token missing.
 func seed(f *testing.F, texts ...string) {
+	f.Helper()
 	for _, text := range texts {
 		f.Add(text)
 		for _, t := range Lex(text) {
@@ -26,7 +27,9 @@ func FuzzLex(f *testing.F) {
 				t.Fatalf("%+v is no next piece of the text", token)
 			}
 			end = token.end()
-			token.Name()
+			if name := token.Name(); token.Kind == Word && name == "" {
+				t.Fatalf("%+v has no name", token)
+			}
 		}
 	})
 }

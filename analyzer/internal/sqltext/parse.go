@@ -71,11 +71,12 @@ func parseReduced(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, 
 	var parts []reduced
 	var all Tokens
 	count := 0
-	for start, end := 0, 0; start < len(tokens); start = end + 1 {
-		if end = tokens.outside(start, ";"); end == start {
+	for len(tokens) > 0 {
+		end := tokens.outside(0, ";")
+		r := reduce(tokens[:end])
+		if tokens = tokens[min(end+1, len(tokens)):]; end == 0 {
 			continue
 		}
-		r := reduce(tokens[start:end])
 		parts, all, count = append(parts, r), append(append(all, r.tokens...), spelled(";")...), count+1
 		if r.returning != nil {
 			all, count = append(all, slices.Concat(spelled("SELECT"), r.returning, spelled(";"))...), count+1
