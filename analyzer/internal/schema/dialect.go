@@ -64,14 +64,13 @@ func look(script Script) survey {
 			}
 		}
 	}
-	// The path outranks a hint, since H2 also has AUTO_INCREMENT. The name outranks the folder.
+	// The path outranks a hint, since H2 also has AUTO_INCREMENT. One that names MySQL anywhere is
+	// ours, or mysql/V2__sync_from_oracle.sql would be lost.
 	s.dialect = hinted
-	for part := range strings.SplitSeq(strings.ToLower(script.Position.File), "/") {
-		named := ""
-		for _, word := range pathWord.FindAllString(part, -1) {
-			if dialectNames[word] != "" && named != mysqlDialect {
-				named, s.dialect = dialectNames[word], dialectNames[word]
-			}
+	for _, word := range pathWord.FindAllString(strings.ToLower(script.Position.File), -1) {
+		s.dialect = cmp.Or(dialectNames[word], s.dialect)
+		if dialectNames[word] == mysqlDialect {
+			break
 		}
 	}
 	// Of the others only H2 accepts an ENGINE.

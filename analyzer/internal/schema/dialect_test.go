@@ -16,7 +16,8 @@ func TestChoose(t *testing.T) {
 		want  string
 	}{
 		{"by folder", []string{"h2/a.sql", plain, "h2/data.sql", "", "mysql/a.sql", plain, "more.sql", other}, "mysql/a.sql more.sql"},
-		{"by name over folder", []string{"mysql/app_db2.sql", plain, "oracle/app_mariadb.sql", plain}, "oracle/app_mariadb.sql"},
+		{"by name", []string{"app_db2.sql", plain, "app_mariadb.sql", plain}, "app_mariadb.sql"},
+		{"a path with both", []string{"mysql/1.sql", plain, "mysql/2_oracle.sql", other, "oracle/1.sql", plain}, "mysql/1.sql mysql/2_oracle.sql"},
 		{"by content", []string{"a.sql", "CREATE TABLE t (a BIGSERIAL)", "b.sql", plain + " ENGINE=InnoDB"}, "b.sql"},
 		{"a word that names no dialect", []string{"V1.sql", plain + " ENGINE=InnoDB", "V2__oracle.sql", other}, "V1.sql V2__oracle.sql"},
 		{"none is MySQL", []string{"h2.sql", plain, "oracle.sql", plain}, "h2.sql oracle.sql"},
