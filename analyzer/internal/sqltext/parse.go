@@ -72,7 +72,7 @@ func parseReduced(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, 
 	var all Tokens
 	count := 0
 	for len(tokens) > 0 {
-		end := tokens.outside(0, ";")
+		end := tokens.outside(";")
 		r := reduce(tokens[:end])
 		if tokens = tokens[min(end+1, len(tokens)):]; end == 0 {
 			continue

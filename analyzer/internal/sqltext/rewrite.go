@@ -17,10 +17,10 @@ func spelled(text string) Tokens {
 	return tokens
 }
 
-// outside returns the index of the first token from start on that is outside parentheses and is one
+// outside returns the index of the first token that is outside parentheses and is one
 // of the words, or len(ts).
-func (ts Tokens) outside(start int, words ...string) int {
-	for i := start; i < len(ts); i++ {
+func (ts Tokens) outside(words ...string) int {
+	for i := 0; i < len(ts); i++ {
 		switch {
 		case ts[i].Is(words...) && !ts.At(i-1).Is(".", "@"):
 			return i
@@ -69,7 +69,7 @@ func reduce(tokens Tokens) reduced {
 	var r reduced
 	switch first := tokens.At(0); {
 	case first.Is("INSERT", "REPLACE", "DELETE", "UPDATE"):
-		if at := tokens.outside(0, "RETURNING"); at+1 < len(tokens) {
+		if at := tokens.outside("RETURNING"); at+1 < len(tokens) {
 			tokens, r.returning = tokens[:at], tokens[at+1:]
 		}
 		if first.Is("INSERT") {
@@ -94,8 +94,8 @@ func reduce(tokens Tokens) reduced {
 
 // cutAlias takes the name of the new row out of INSERT … VALUES (…) AS name (columns).
 func (r *reduced) cutAlias(tokens Tokens) Tokens {
-	at := tokens.outside(0, "AS")
-	if at+1 >= len(tokens) || tokens.outside(0, "SELECT", "WITH") < at || tokens.outside(0, "VALUES", "VALUE", "SET") > at {
+	at := tokens.outside("AS")
+	if at+1 >= len(tokens) || tokens.outside("SELECT", "WITH") < at || tokens.outside("VALUES", "VALUE", "SET") > at {
 		return tokens
 	}
 	end := at + 2
