@@ -52,7 +52,7 @@ func Analyze(o Options) (*model.Application, error) {
 	rest.addUnparsed(p)
 	rest.markFields(p)
 	found, err := discover.Find(discover.Input{
-		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Resources: rest.Resources, Outside: rest.words, Pages: rest.pages,
+		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Resources: rest.Resources, Outside: rest.words, Pages: rest.pages, Advised: rest.advised,
 		Progress: func(done int) { o.Progress("following methods", done, 0) },
 	})
 	if err != nil {

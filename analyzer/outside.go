@@ -3,6 +3,7 @@ package analyzer
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 
 	"elia/analyzer/internal/java/dbapi"
@@ -24,17 +25,21 @@ type outside struct {
 	// fields holds the names of the fields that it seems to assign.
 	fields map[string]bool
 	flow.Resources
-	pages bool
+	// advised is set if XML declares transactions.
+	advised bool
+	pages   bool
 }
 
 var (
-	called    = regexp.MustCompile(`(\w+)\s*\(`)
-	assigned  = regexp.MustCompile(`\.\s*(\w+)\s*(?:[-+*/|&]?=[^=]|\+\+|--)`)
-	property  = regexp.MustCompile(`[$#]\{[^}]*\}|\bproperty\s*=\s*"[^"]*"`)
-	word      = regexp.MustCompile(`[A-Za-z]\w*`)
-	scriptlet = regexp.MustCompile(`(?s)<%--.*?--%>|<%.*?%>|<jsp:(?:scriptlet|expression|declaration)>.*?</jsp:|\$\{.*?\}`)
-	taglib    = regexp.MustCompile(`<(\w+:)(?:query|update|transaction)\b`)
-	jdbcCall  = regexp.MustCompile(`\b(?:prepareStatement|prepareCall|createStatement|setAutoCommit|commit|execute(?:Query|Update|Batch|LargeUpdate))\s*\(|` +
+	called     = regexp.MustCompile(`(\w+)\s*\(`)
+	assigned   = regexp.MustCompile(`\.\s*(\w+)\s*(?:[-+*/|&]?=[^=]|\+\+|--)`)
+	property   = regexp.MustCompile(`[$#]\{[^}]*\}|\bproperty\s*=\s*"[^"]*"`)
+	word       = regexp.MustCompile(`[A-Za-z]\w*`)
+	scriptlet  = regexp.MustCompile(`(?s)<%--.*?--%>|<%.*?%>|<jsp:(?:scriptlet|expression|declaration)>.*?</jsp:|\$\{.*?\}`)
+	xmlComment = regexp.MustCompile(`(?s)<!--.*?-->`)
+	advice     = regexp.MustCompile(`<\w+:advice\b|TransactionProxyFactoryBean|TransactionInterceptor|<container-transaction`)
+	taglib     = regexp.MustCompile(`<(\w+:)(?:query|update|transaction)\b`)
+	jdbcCall   = regexp.MustCompile(`\b(?:prepareStatement|prepareCall|createStatement|setAutoCommit|commit|execute(?:Query|Update|Batch|LargeUpdate))\s*\(|` +
 		`(?i:"\s*(?:select\s[^"]*\bfrom|insert\s+into|update\s+\S+\s+set|delete\s+from)\b)|\b(?:JdbcTemplate|EntityManager|QueryRunner|SqlSession)\b`)
 )
 
@@ -47,6 +52,7 @@ func readOutside(tree *source.Tree) (*outside, error) {
 		return nil, err
 	}
 	o := &outside{words: map[string]bool{}, fields: map[string]bool{}, Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties}}
+	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
 	for _, file := range pages {
 		o.page(file)
 	}

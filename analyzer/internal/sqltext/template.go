@@ -82,7 +82,8 @@ func (t Template) Malformed() bool {
 			depth--
 		case token.Is("WHERE", "AND", "OR") && (next.Text == "" || next.Is("WHERE", "AND", "OR", "ORDER", "GROUP", "LIMIT", ")")),
 			token.Is("WHERE") && tokens[:i].Find("WHERE") >= 0 && tokens[1:i].Find("SELECT", ";", "(") < 0,
-			token.Is("AND") && tokens[0].Is("SELECT", "DELETE") && tokens[:i].Find("FROM") >= 0 && tokens[:i].Find("WHERE", "ON", "HAVING", "BY", "(", "UNION", "FOR") < 0:
+			token.Is("AND") && tokens[0].Is("SELECT", "DELETE") && tokens[:i].Find("FROM") >= 0 && tokens[1:i].Find("WHERE", "ON", "HAVING", "BY", "(", "SELECT", "FOR", ":") < 0 &&
+				!tokens.At(tokens.Find("FROM")-1).Is("."):
 			return true
 		}
 	}

@@ -17,19 +17,22 @@ type Sites struct {
 	// hidden methods are stood for by the calls that name them: wrappers and implementations of JDBC.
 	hidden           map[*program.Method]bool
 	runsSQL, matters map[*program.Method]bool
-	takers           map[*program.Method]bool
-	holdsSQL         map[*program.Class]bool
+	// overridden holds the keys that code gives Properties objects, and "" if it gives any.
+	overridden map[string]bool
+	takers     map[*program.Method]bool
+	holdsSQL   map[*program.Class]bool
 }
 
 // Survey classifies every call of the program.
 func (a *API) Survey(p *program.Program) *Sites {
-	s := &Sites{direct: map[Op][]*program.Method{}, hidden: map[*program.Method]bool{}, holdsSQL: map[*program.Class]bool{}}
+	s := &Sites{direct: map[Op][]*program.Method{}, hidden: map[*program.Method]bool{}, holdsSQL: map[*program.Class]bool{}, overridden: map[string]bool{}}
 	a.generates = slices.ContainsFunc(p.Files, func(f *program.File) bool {
 		return f.Imports("org.apache.ibatis", "org.mybatis", "com.baomidou", "tk.mybatis", "org.springframework", "javax.inject", "jakarta.inject")
 	})
 	for _, m := range p.Methods {
 		s.hidden[m] = s.hidden[m] || Delegates(m)
 		for _, call := range m.Calls {
+			s.noteProperty(call)
 			if op := a.Effect(call).Op; op == Run || op == Prepare || op == Quote {
 				for _, wrapped := range call.Targets {
 					s.hidden[wrapped] = true
@@ -58,6 +61,20 @@ func (a *API) Survey(p *program.Program) *Sites {
 	}
 	return s
 }
+
+func (s *Sites) noteProperty(call *program.Call) {
+	if !is(call.Owner, "Properties") || !hasPrefix(call.Name, "set", "put", "loadFromXML", "replace", "merge", "compute") || len(call.Args) == 0 {
+		return
+	}
+	key := ""
+	if literal, ok := call.Args[0].(*program.Text); ok {
+		key = literal.Value
+	}
+	s.overridden[key] = true
+}
+
+// SetsProperty reports whether code may give a property another value than its file does.
+func (s *Sites) SetsProperty(key string) bool { return s.overridden[key] || s.overridden[""] }
 
 // Callers returns the methods that call one, but for those that only implement a database API.
 func (s *Sites) Callers(m *program.Method) []*program.Method {

@@ -112,7 +112,7 @@ func template(call *program.Call) Effect {
 	case last == 0:
 		return e
 	case call.Name == "batchUpdate":
-		if args[1].Type().Named("String") {
+		if t := args[1].Type(); !isCallback(args[last]) && (!t.Known() || t.Named("String")) {
 			return plain(None)
 		}
 		if isCallback(args[last]) {

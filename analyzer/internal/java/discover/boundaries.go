@@ -2,6 +2,7 @@ package discover
 
 import (
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
@@ -21,7 +22,7 @@ type style struct {
 var dispatchers = []string{"doFilter", "invoke", "invokeSuper", "proceed", "service"}
 
 func (f *finder) findStyle(demarcators []*program.Method) style {
-	s := style{opens: f.sites.Reaching(dbapi.Open), commits: f.sites.Reaching(dbapi.Commit), closes: f.sites.Reaching(dbapi.Close)}
+	s := style{ambient: f.Advised || f.interceptsInJava(), opens: f.sites.Reaching(dbapi.Open), commits: f.sites.Reaching(dbapi.Commit), closes: f.sites.Reaching(dbapi.Close)}
 	delimiters := f.sites.Doing(dbapi.AutoCommit, dbapi.Commit, dbapi.Rollback)
 	for _, m := range f.Program.Methods {
 		if f.sites.RunsSQL(m) && slices.ContainsFunc(m.Strings, func(s program.Located) bool {
@@ -48,6 +49,12 @@ func (f *finder) findStyle(demarcators []*program.Method) style {
 	return s
 }
 
+func (f *finder) interceptsInJava() bool {
+	return slices.ContainsFunc(f.Program.Files, func(file *program.File) bool {
+		return file.Imports("org.springframework.transaction.interceptor") && strings.Contains(file.Text, "TransactionInterceptor")
+	})
+}
+
 // demarcators lists the methods that run SQL and open, begin or end a transaction themselves or through SQL-free callees.
 func (f *finder) demarcators() []*program.Method {
 	delimiting := program.Reach(f.sites.Doing(dbapi.Open, dbapi.AutoCommit, dbapi.Commit, dbapi.Rollback), func(m *program.Method) []*program.Method {
@@ -57,12 +64,12 @@ func (f *finder) demarcators() []*program.Method {
 		return f.sites.Callers(m)
 	})
 	return slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool {
-		return m.Body == nil || !f.sites.RunsSQL(m) || !delimiting[m] && !transactional(m)
+		return m.Body == nil || !f.sites.RunsSQL(m) || !delimiting[m] && !f.transactional(m)
 	})
 }
 
-func transactional(m *program.Method) bool {
-	return m.Annotated("Transactional") || m.Annotated("TransactionAttribute") || m.Annotated("Stateless") || m.Annotated("Stateful")
+func (f *finder) transactional(m *program.Method) bool {
+	return slices.ContainsFunc(f.marks, m.Annotated)
 }
 
 // onlyDelimits reports whether all the SQL of a method is BEGIN, COMMIT and the like.
@@ -76,7 +83,7 @@ func (f *finder) isHelper(m *program.Method) bool {
 	switch {
 	case t.Lent || t.TextFromCaller || f.onlyDelimits(m) || t.Shared && s.ambient:
 		return true
-	case transactional(m) || s.commits[m]:
+	case f.transactional(m) || s.commits[m]:
 		return false
 	case t.LeavesOpen && !s.closes[m]:
 		return true

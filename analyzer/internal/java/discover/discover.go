@@ -22,6 +22,8 @@ type Input struct {
 	Outside map[string]bool
 	// Progress is told how many methods have been analysed.
 	Progress func(done int)
+	// Advised is set if configuration puts transactions around methods that the sources do not mark.
+	Advised bool
 	// Pages is set if the application has JSP pages.
 	Pages bool
 }
@@ -51,6 +53,8 @@ type finder struct {
 	idle   map[*program.Method]string
 	chosen map[*program.Method]bool
 	style  style
+	// marks are the annotations that make a container run a method in a transaction.
+	marks []string
 }
 
 // Find returns the transactions of a program.
@@ -59,6 +63,7 @@ func Find(in Input) (Result, error) {
 	f := finder{Input: in, sites: api.Survey(in.Program), traces: map[*program.Method]*flow.Trace{}, chosen: map[*program.Method]bool{}}
 	f.engine = flow.New(in.Program, api, f.sites, in.Resources)
 	f.idle = f.idleMethods()
+	f.marks = append(in.Program.Implying("Transactional"), "TransactionAttribute", "Stateless", "Stateful")
 	if len(in.Entries) > 0 {
 		if err := f.chooseEntries(); err != nil {
 			return Result{}, err
@@ -181,7 +186,7 @@ func (f *finder) dropEnclosed() {
 		return m.Callees
 	})
 	maps.DeleteFunc(f.chosen, func(m *program.Method, chosen bool) bool {
-		return !chosen || !outermost[m] && f.trace(m).Shared && !transactional(m)
+		return !chosen || !outermost[m] && f.trace(m).Shared && !f.transactional(m)
 	})
 }
 

@@ -196,12 +196,15 @@ func (r *run) bindAll(to value, args []operand) {
 		// Arrays of several lengths still agree on what each place may hold.
 		n, known := int64(0), !last.any(func(a alt) bool { return !a.is(array) })
 		for _, length := range r.length(last.value) {
-			n, known = max(n, length.n), known && length.kind == integer && length.n <= maxUnrolled
+			if n = min(max(n, length.n), maxUnrolled); length.kind != integer {
+				n = maxUnrolled
+			}
 		}
 		if !known {
 			r.bind(to, unknown(program.IntType), unknown(program.Type{}))
 			return
 		}
+		r.bind(to, one(alt{kind: atLeast, n: maxUnrolled + 1}), unknown(program.Type{}))
 		for i := range n {
 			r.bind(to, intValue(i+1), r.bound(exact, r.readElement(last.value, intValue(i), program.Type{})))
 		}

@@ -29,6 +29,10 @@ func (r *run) inserter(call *program.Call, effect dbapi.Effect, receiver value, 
 				}
 				continue
 			}
+			// A setting that is given again replaces the first.
+			if i >= 0 && r.load(a.object, settings).any(func(t alt) bool { return strings.Contains(t.text, "\n"+insertSettings[i]) }) {
+				r.store(a.object, settings, textValue(codeHole), true)
+			}
 			for _, arg := range args {
 				if i >= 0 {
 					line := concat(textValue("\n"+insertSettings[i]+" "), r.spell(arg))
@@ -45,7 +49,9 @@ func (r *run) inserter(call *program.Call, effect dbapi.Effect, receiver value, 
 			texts = r.load(a.object, settings)
 		}
 		for _, t := range texts {
-			r.insertRow(call, t.text, args[0])
+			for _, row := range args {
+				r.insertRow(call, t.text, row)
+			}
 		}
 	}
 	return unknown(call.Type())

@@ -66,7 +66,8 @@ func (r *run) configured(call *program.Call, args []value) value {
 	var v value
 	for _, key := range args[0] {
 		texts := r.engine.Properties[key.text]
-		if key.kind != text || len(texts) == 0 || slices.ContainsFunc(texts, func(s string) bool { return !dbapi.IsStatement(s) }) {
+		if key.kind != text || len(texts) == 0 || r.sites.SetsProperty(key.text) ||
+			slices.ContainsFunc(texts, func(s string) bool { return !dbapi.IsStatement(s) || strings.Contains(s, "${") }) {
 			return nil
 		}
 		for _, s := range texts {

@@ -9,7 +9,7 @@ import (
 // listMethod models a list that is only appended to and read, as one that gathers a statement's
 // values is. It returns nil for any other call, which releases the list.
 func (r *run) listMethod(call *program.Call, receiver value, args []value) value {
-	if call.Kind == program.New && call.Owner.Named("ArrayList", "LinkedList") && len(args) == 0 {
+	if call.Kind == program.New && call.Owner.Named("ArrayList", "LinkedList") && (len(args) == 0 || call.Args[0].Type().Numeric()) {
 		o := r.allocate(call, origin{kind: list})
 		r.store(o, slot{kind: lengthSlot}, intValue(0), true)
 		return refValue(o)
@@ -33,6 +33,7 @@ func (r *run) listMethod(call *program.Call, receiver value, args []value) value
 	case name == "get" && len(args) == 1:
 		return r.loadElement(a.object, args[0])
 	case name == "toArray":
+		r.releaseAll(args) // it may fill the array that it is given
 		return r.copyOf(call, a.object)
 	case name == "size":
 		return size

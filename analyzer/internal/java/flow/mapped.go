@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -47,11 +49,16 @@ func (r *run) mapped(call *program.Call, effect dbapi.Effect, values []operand) 
 		}
 	}
 	for _, v := range values {
-		if len(args.params) > 0 && slices.Contains(call.Declared[0].Annotations, "Options") || v.any(func(a alt) bool { return a.is(closure) }) {
+		if r.releaseCallbacks(v.value); len(args.params) > 0 && slices.Contains(call.Declared[0].Annotations, "Options") && assignsKeys.MatchString(call.Declared[0].Class.File.Text) {
 			r.release(v.value, rewrites)
 		}
 	}
 }
+
+var (
+	assignsKeys  = regexp.MustCompile(`keyProperty|useGeneratedKeys`)
+	nestedSelect = regexp.MustCompile(`@[\w.]*\b(?:One|Many)\b`)
+)
 
 // plainAnnotations leave a mapper method's statement as its text has it.
 var plainAnnotations = []string{"Select", "Insert", "Update", "Delete", "Options", "MapKey", "ResultType", "Override", "Deprecated", "Transactional", "SuppressWarnings"}
@@ -60,16 +67,23 @@ func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
 	m := call.Declared[0]
 	annotation := dbapi.StatementAnnotation(m)
 	if annotation == "" {
-		if call.Owner.Class != nil {
-			if found := e.Mappers.Statements(call.Owner.Class.Qualified, m.Name); found != nil {
-				return found
+		// The object may be a mapper of any interface that inherits the method.
+		var found []mybatis.Statement
+		for _, c := range e.program.Classes {
+			if c.Interface && call.Owner.Class != nil && c.Extends(call.Owner.Class) {
+				own := e.Mappers.Statements(c.Qualified, m.Name)
+				if own == nil && c == call.Owner.Class {
+					own = e.Mappers.Statements(m.Class.Qualified, m.Name)
+				}
+				found = append(found, own...)
 			}
 		}
-		return e.Mappers.Statements(m.Class.Qualified, m.Name)
+		return found
 	}
 	// Result maps are harmless unless they run further queries.
-	nests := strings.Contains(m.Class.File.Text, "@One") || strings.Contains(m.Class.File.Text, "@Many")
-	if slices.ContainsFunc(m.Annotations, func(name string) bool {
+	nests := nestedSelect.MatchString(m.Class.File.Text)
+	verbs := slices.DeleteFunc(slices.Clone(m.Annotations), func(name string) bool { return !slices.Contains(plainAnnotations[:4], name) })
+	if len(verbs) > 1 || slices.ContainsFunc(m.Annotations, func(name string) bool {
 		return !slices.Contains(plainAnnotations, name) && (name != "Results" || nests)
 	}) {
 		return nil
@@ -120,12 +134,16 @@ func (a arguments) find(path string) (operand, string, bool) {
 		return a.values[0], path, true
 	}
 	name, rest, _ := strings.Cut(path, ".")
-	for i, p := range a.params {
-		if i < len(a.values) && (name == p.Alias || name == "param"+strconv.Itoa(i+1) || p.Alias == "" && name == p.Name) {
-			return a.values[i], rest, true
-		}
+	i := slices.IndexFunc(a.params, func(p *program.Var) bool { return name == cmp.Or(p.Alias, p.Name) })
+	// These two do not count among the numbered parameters.
+	special := slices.ContainsFunc(a.params, func(p *program.Var) bool { return p.Type.Name == "RowBounds" || p.Type.Name == "ResultHandler" })
+	if n, err := strconv.Atoi(strings.TrimPrefix(name, "param")); i < 0 && err == nil && !special && strings.HasPrefix(name, "param") {
+		i = n - 1
 	}
-	return operand{}, "", false
+	if i < 0 || i >= len(a.values) {
+		return operand{}, "", false
+	}
+	return a.values[i], rest, true
 }
 
 func (r *run) argument(args arguments, path string) operand {
@@ -144,6 +162,13 @@ func (r *run) assignKey(args arguments, path string) {
 	from, rest, _ := args.find(path)
 	for _, p := range r.engine.program.Properties(from.t) {
 		if p.Name == rest && p.Field != nil {
+			for _, setter := range from.t.Class.Callable("set" + strings.ToUpper(rest[:1]) + rest[1:]) {
+				if len(setter.Params) == 1 && !setter.Varargs {
+					before := r.state
+					r.invoke(args.call, setter, from.value, []value{unknown(p.Type)})
+					r.state = r.join(before, r.state)
+				}
+			}
 			r.writeField(from.value, p.Field, unknown(p.Type))
 			return
 		}

@@ -17,9 +17,13 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 	switch {
 	case creates && owner.Named("BeanPropertySqlParameterSource", "SimplePropertySqlParameterSource", "MapSqlParameterSource") && len(args) == 1:
 		o := r.allocate(call, origin{kind: dictionary})
-		r.addSource(o, args[0])
+		if owner.Named("MapSqlParameterSource") {
+			r.copySource(o, args[0])
+		} else {
+			r.addSource(o, args[0])
+		}
 		return refValue(o)
-	case creates && owner.Named("HashMap", "LinkedHashMap", "TreeMap") && len(args) == 0, creates && owner.Named("MapSqlParameterSource"),
+	case creates && owner.Named("HashMap", "LinkedHashMap", "TreeMap") && (len(args) == 0 || len(args) == 1 && args[0].t.Numeric()), creates && owner.Named("MapSqlParameterSource"),
 		call.Receiver == nil && (owner.Named("Map", "ImmutableMap") && call.Name == "of" || owner.Named("Collections") && call.Name == "singletonMap"):
 		o := r.allocate(call, origin{kind: dictionary})
 		for i := 0; i+1 < len(args); i += 2 {
@@ -64,6 +68,18 @@ func (r *run) put(o *object, names, v value, certain bool) {
 // addSource lets a bean or a map supply the names that an object lacks.
 func (r *run) addSource(o *object, source operand) {
 	r.store(o, slot{kind: beanSlot, class: source.t.Class}, source.value, false)
+}
+
+// copySource copies what a map holds now.
+func (r *run) copySource(o *object, source operand) {
+	a, ok := source.only(ref)
+	if !ok || !a.is(dictionary) || r.fates[a.object.origin].exposed {
+		r.addSource(o, operand{value: unknown(program.Type{})})
+		return
+	}
+	for _, s := range r.slotsOf(a.object) {
+		r.store(o, s, r.load(a.object, s), false)
+	}
 }
 
 // property returns what a library finds under a path such as "order.id" in a bean or a map.

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
@@ -41,6 +42,11 @@ func (r *run) send(call *program.Call, effect dbapi.Effect, receiver value, valu
 	r.repeat(func() {
 		if q.Binder != dbapi.NoArgument {
 			r.apply(call, values[q.Binder], s, "setValues")
+			for _, a := range values[q.Binder] {
+				if a.is(instance) && a.object.class != nil {
+					r.callBack(a.object, a.object.class.Callable("getBatchSize", "isBatchExhausted"))
+				}
+			}
 		}
 		if q.HasNames {
 			r.executeNamed(call, s, taken)
@@ -49,6 +55,28 @@ func (r *run) send(call *program.Call, effect dbapi.Effect, receiver value, valu
 		}
 	})
 	r.read(call, q, values, taken)
+	for i, v := range values {
+		if i != q.Reader && i != q.Creator && i != q.Binder {
+			r.releaseCallbacks(v)
+		}
+	}
+	for _, a := range s {
+		if a.is(statement) && effect.Text == dbapi.NoArgument {
+			r.store(a.object, sentBy, intValue(1), true)
+		}
+	}
+}
+
+// sentBy is set on a JdbcClient's statement once it has a query, which runs only when its rows are asked for.
+var sentBy = slot{kind: lengthSlot, index: 1}
+
+// releaseCallbacks lets a library run whatever code is among the alternatives.
+func (r *run) releaseCallbacks(v value) {
+	for _, a := range v {
+		if a.is(closure) || a.is(instance) && len(r.callbacks(a.object, keeps)) > 0 {
+			r.releaseObject(a.object, keeps)
+		}
+	}
 }
 
 // read hands the result to the caller's reader. A library's own takes any column.
@@ -58,6 +86,16 @@ func (r *run) read(call *program.Call, q dbapi.Request, values []value, taken *c
 		return
 	}
 	rows := refValue(r.allocate(r.engine.sidePlace(call), origin{kind: result, columns: taken}))
+	// These hand rows to the reader only when the caller asks for them.
+	if call.Name == "queryForStream" || dbapi.RoleOf(call.Owner) == dbapi.Spec {
+		r.deferred++
+		defer func() { r.deferred-- }()
+		for _, a := range values[q.Reader] {
+			if a.kind == ref && !a.object.prior {
+				r.releaseSlots(a.object, keeps)
+			}
+		}
+	}
 	r.repeat(func() {
 		r.release(r.apply(call, values[q.Reader], rows, "mapRow", "extractData", "processRow", "handle"), keeps)
 	})
@@ -107,6 +145,9 @@ func (r *run) executeNamed(call *program.Call, statements value, taken *columns)
 		}
 		for _, t := range r.spell(operand{value: r.load(a.object, slot{kind: textSlot})}) {
 			numbered, names := numberNames(t.text)
+			if len(names) > 0 {
+				numbered = strings.ReplaceAll(numbered, shiftHole, "") // names do not shift
+			}
 			x := sqltext.Execution{Text: template(numbered), Position: a.object.at}
 			if len(names) == 0 {
 				for i := range int64(x.Text.Placeholders()) {
@@ -134,13 +175,19 @@ func (r *run) supply(call *program.Call, to value, args []operand) {
 			v := r.bound(dbapi.Effect{Exact: true, Converts: len(args) > 2}, args[1].value)
 			if first.t.Numeric() {
 				r.storeElement(o, first.value, v, len(to) == 1)
+				r.store(o, slot{kind: lengthSlot}, first.value, false)
 			} else {
 				r.put(o, first.value, v, len(to) == 1)
 			}
-		case call.Name == "paramSource", first.t.Named("Map", "HashMap"), first.any(func(a alt) bool { return a.is(dictionary) }):
+		case call.Name == "paramSource":
 			r.addSource(o, first)
+		case first.t.Named("Map", "HashMap"), first.any(func(a alt) bool { return a.is(dictionary) }):
+			r.copySource(o, first)
 		default:
 			r.supplyInOrder(o, call.Name == "params", args, len(to) == 1)
+		}
+		if len(r.load(o, sentBy)) > 0 {
+			r.executeNamed(call, one(a), everything)
 		}
 	}
 }

@@ -1,7 +1,9 @@
 package program
 
 import (
+	"maps"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 
@@ -11,7 +13,10 @@ import (
 
 // Build parses and lowers the files.
 func Build(sources []source.File, library Library) *Program {
-	p := &Program{library: library, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{}}
+	p := &Program{
+		library: library, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{},
+		composed: map[string][]string{},
+	}
 	p.Files = parseAll(sources)
 	for _, f := range p.Files {
 		f.readHeader()
@@ -19,6 +24,7 @@ func Build(sources []source.File, library Library) *Program {
 			if isClass(n) {
 				p.declare(n, f, nil, nil)
 			}
+			p.noteAnnotations(n)
 		}
 	}
 	// Local and anonymous classes join the list while bodies are lowered, and are completed there.
@@ -34,6 +40,32 @@ func Build(sources []source.File, library Library) *Program {
 	}
 	p.link()
 	return p
+}
+
+// noteAnnotations records what the application's own annotations are annotated with.
+func (p *Program) noteAnnotations(n *syntax.Node) {
+	if n.Is("annotation_type_declaration") {
+		name := n.Get("name").String()
+		p.composed[name] = append(p.composed[name], annotations(n)...)
+	}
+	for _, member := range n.Get("body").List() {
+		if isClass(member) || member.Is("annotation_type_declaration") {
+			p.noteAnnotations(member)
+		}
+	}
+}
+
+// Implying returns an annotation's name, and those of the application's annotations that carry it.
+func (p *Program) Implying(annotation string) []string {
+	names := []string{annotation}
+	for i := 0; i < len(names); i++ {
+		for _, own := range slices.Sorted(maps.Keys(p.composed)) {
+			if slices.Contains(p.composed[own], names[i]) && !slices.Contains(names, own) {
+				names = append(names, own)
+			}
+		}
+	}
+	return names
 }
 
 func parseAll(sources []source.File) []*File {

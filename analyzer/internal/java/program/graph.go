@@ -96,7 +96,8 @@ func (k linker) targets(call *Call) []*Method {
 }
 
 var callbackNames = []string{"run", "call", "accept", "apply", "get", "test", "compute", "invoke", "iterator", "hasNext", "next",
-	"createPreparedStatement", "setValues", "mapRow", "extractData", "processRow", "doInConnection"}
+	"createPreparedStatement", "setValues", "mapRow", "extractData", "processRow", "doInConnection",
+	"getBatchSize", "handle", "handleResult"}
 
 // Callbacks returns the methods through which a library runs an instance as a task, a function or a sequence.
 func (c *Class) Callbacks() []*Method {

@@ -20,6 +20,7 @@ type Program struct {
 	library    Library
 	byName     map[string][]*Class
 	dispatch   map[dispatchKey]*Method
+	composed   map[string][]string
 	properties map[*Class][]Property
 }
 

@@ -37,13 +37,20 @@ func (p *Program) Properties(t Type) []Property {
 	}
 	for _, ancestor := range lineage {
 		for _, f := range ancestor.Class.Fields {
-			if !f.Static {
+			// A library prefers a getter, which the object's own class may have.
+			if !f.Static && !p.subclassHasGetter(t.Class, f.Name) {
 				add(Property{Name: f.Name, Type: t.memberType(f.Class, f.Type), Field: f})
 			}
 		}
 	}
 	p.properties[t.Class] = list
 	return list
+}
+
+func (p *Program) subclassHasGetter(c *Class, name string) bool {
+	return slices.ContainsFunc(p.Classes, func(sub *Class) bool {
+		return sub.Extends(c) && slices.ContainsFunc(sub.Methods, func(m *Method) bool { return strings.EqualFold(propertyName(m), name) })
+	})
 }
 
 func propertyName(m *Method) string {
