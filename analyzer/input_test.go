@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -131,6 +132,23 @@ func TestFoldersThatAreLeftOut(t *testing.T) {
 	got := expect(t, analyzer.Options{Dir: dir}, "Inbuild.f: a[id = x]")
 	if skipped := fmt.Sprint(got.Skipped); skipped != "[{src/test src/test tests} {target target build output}]" {
 		t.Error(skipped)
+	}
+}
+
+func TestRandomStringsDoNotMultiply(t *testing.T) {
+	var letters []string
+	for c := 'A'; c <= 'z'; c++ {
+		letters = append(letters, strconv.Quote(string(c)))
+	}
+	archive := strings.Replace(app(`"SELECT id FROM b WHERE name = '"`+strings.Repeat(" + word(x)", 200)+` + "'"`), "class App {", `class App {
+  static String word(int n) {
+    String[] letters = {`+strings.Join(letters, ", ")+`};
+    String s = "";
+    for (int i = 0; i < n; i++) s = s.concat(letters[(int) (Math.random() * n)]);
+    return s;
+  }`, 1)
+	if got := analyze(t, analyzer.Options{Dir: unpack(t, archive+schemaFile)}); len(got.Transactions[0].Writes) > 0 {
+		t.Error(summary(got))
 	}
 }
 

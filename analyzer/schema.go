@@ -2,19 +2,13 @@ package analyzer
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
-	"strings"
-	"unicode/utf8"
 
 	"elia/analyzer/internal/java/discover"
 	"elia/analyzer/internal/schema"
 	"elia/analyzer/internal/source"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
-	"elia/internal/textfile"
 )
 
 var collationName = regexp.MustCompile(`^[a-z0-9]+_\w+$`)
@@ -33,26 +27,10 @@ func readScripts(o Options, tree *source.Tree) ([]schema.Script, error) {
 	for _, files := range groups {
 		slices.SortFunc(files, func(a, b source.File) int { return schema.CompareNames(a.Path, b.Path) })
 		for _, file := range files {
-			scripts = append(scripts, schema.Script{Position: model.Position{File: file.Path}, Text: scriptText(o, file), Named: len(o.Schema) > 0 && len(files) == 1})
+			scripts = append(scripts, schema.Script{Position: model.Position{File: file.Path}, Text: file.Text, Named: len(o.Schema) > 0 && len(files) == 1})
 		}
 	}
 	return scripts, err
-}
-
-// scriptText decodes a dump again without its binary rows, which may have garbled the rest.
-func scriptText(o Options, file source.File) string {
-	// A file that needs filters is no dump, and ASCII cannot be garbled.
-	if len(o.Filters) > 0 || !strings.ContainsFunc(file.Text, func(r rune) bool { return r >= utf8.RuneSelf }) {
-		return file.Text
-	}
-	data, readErr := os.ReadFile(filepath.Join(o.Dir, file.Path))
-	decoder, err := textfile.NewDecoder(o.Encoding)
-	data, changed := sqltext.WithoutBinaryRows(data)
-	if readErr != nil || err != nil || !changed {
-		return file.Text
-	}
-	text, _ := decoder.Decode(data)
-	return text
 }
 
 // buildSchema applies the scripts and, unless the user named them, the DDL in Java strings.

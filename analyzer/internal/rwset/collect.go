@@ -22,8 +22,6 @@ import (
 // Set holds the accesses of one transaction between the two passes.
 type Set struct {
 	Diagnostics []model.Diagnostic
-	// Unresolved lists, once each, the sites of the executions that were not analysed.
-	Unresolved []model.Position
 
 	schema   *schema.Schema
 	accesses []access
@@ -54,12 +52,7 @@ func Collect(s *schema.Schema, executions []sqltext.Execution) *Set {
 	}
 	set := &Set{schema: s, shared: sharedNames(executions)}
 	for _, e := range executions {
-		before := len(set.Diagnostics)
 		set.add(e)
-		cautious := slices.ContainsFunc(set.Diagnostics[before:], func(d model.Diagnostic) bool { return d.Code.NotAnalysed() })
-		if cautious && !slices.Contains(set.Unresolved, e.Site) {
-			set.Unresolved = append(set.Unresolved, e.Site)
-		}
 	}
 	return set
 }

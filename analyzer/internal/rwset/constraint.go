@@ -67,10 +67,6 @@ func (st *statement) change(c change) {
 		}
 	}
 	moved := slices.DeleteFunc(slices.Clone(written), func(name string) bool { return slices.Contains(c.kept, name) })
-	// A replica finds and evicts rows by their keys, so it loses a row whose key it holds stale.
-	if slices.ContainsFunc(t.Unique, func(key schema.Key) bool { return overlap(key.Columns, moved) }) {
-		written = append(written, model.Existence)
-	}
 	st.record(access{row: c.row, columns: written, cond: c.cond, write: true, moved: moved, via: c.via()})
 	st.fires(schema.OnUpdate, c, moved)
 	for _, columns := range t.Checks {
@@ -99,13 +95,20 @@ func (st *statement) recheck(c change, moved []string) (needed []string) {
 	}
 	for _, key := range t.Unique {
 		if overlap(key.Columns, moved) {
-			other, match := st.newRow(t), c.cond
+			other, match, kin := st.newRow(t), c.cond, c.cond
 			for _, name := range key.Columns {
-				if !slices.Contains(key.Partial, name) {
-					match = sat.And(match, st.compare(other.column(name), sat.OpEqual, after[t.Column(name)]))
+				if slices.Contains(key.Partial, name) {
+					continue
+				}
+				equal := st.compare(other.column(name), sat.OpEqual, after[t.Column(name)])
+				if match = sat.And(match, equal); !slices.Contains(moved, name) {
+					kin = sat.And(kin, equal)
 				}
 			}
 			st.lookUp(other, key.Columns, match, keyName(key))
+			// A replica finds and evicts rows by their keys. While it holds this key stale, it may miss
+			// a change to the row, or lose any row that the key could clash with.
+			st.record(access{row: other, columns: []string{model.Existence}, cond: kin, write: true, via: keyName(key)})
 			needed = append(needed, key.Columns...)
 		}
 	}

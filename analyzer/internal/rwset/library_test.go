@@ -7,7 +7,6 @@ import (
 	"elia/analyzer/internal/rwset"
 	"elia/analyzer/internal/schema"
 	"elia/analyzer/internal/sqltext"
-	"elia/analyzer/model"
 )
 
 func TestStatementsOfLibraries(t *testing.T) {
@@ -37,13 +36,10 @@ func TestStatementsOfLibraries(t *testing.T) {
 		{text: "SELECT id FROM a UNION SELECT id FROM b", cursor: sqltext.Cursor{Deletes: true}, want: unknown},
 	} {
 		e := execution(c.text)
-		e.Row, e.Cursor, e.Site = c.row, c.cursor, model.Position{File: "App.java", Line: 7}
+		e.Row, e.Cursor = c.row, c.cursor
 		set := rwset.Collect(db, []sqltext.Execution{e, e})
 		if got := strings.Join(spell(rwset.Finish([]*rwset.Set{set})[0], set.Diagnostics), "; "); got != c.want {
 			t.Errorf("%s\n got %s\nwant %s", c.text, got, c.want)
-		}
-		if cautious := strings.Contains(c.want, "*"); cautious != (len(set.Unresolved) == 1 && set.Unresolved[0] == e.Site) {
-			t.Errorf("%s: unresolved sites %v", c.text, set.Unresolved)
 		}
 	}
 }

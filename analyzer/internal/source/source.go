@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
 	"elia/internal/textfile"
 )
@@ -138,6 +139,9 @@ func (t *Tree) read(path string, kind Kind) (File, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return file, unreadable(file.Path, err, "Make it readable, or leave it out with --exclude.")
+	}
+	if kind == SQL {
+		data, _ = sqltext.WithoutBinaryRows(data)
 	}
 	text, guessed := t.decoder.Decode(data)
 	// Of the other files only words are read.

@@ -14,8 +14,6 @@ type Execution struct {
 	// Obstacle is set if the statement goes through something that the analysis does not model.
 	Obstacle Obstacle
 	Position model.Position
-	// Site is the call that sends the statement. Position is where its text is.
-	Site model.Position
 	// Cursor is what the code changes through the result, if that is updatable.
 	Cursor Cursor
 	// Row is set, and Text is only the table's name, if a library builds an INSERT from the table's columns.

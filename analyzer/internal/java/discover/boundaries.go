@@ -36,7 +36,7 @@ func (f *finder) findStyle(demarcators []*program.Method) style {
 		s.manual = s.manual || f.idle[m] == "" && f.trace(m).Demarcates
 	}
 	delimiting := program.Reach(delimiters, func(m *program.Method) []*program.Method {
-		if f.sites.RunsSQL(m) && !f.onlyDelimits(m) {
+		if f.idle[m] != "" || f.sites.RunsSQL(m) && !f.onlyDelimits(m) {
 			return nil // it delimits a transaction of its own
 		}
 		return f.sites.Callers(m)

@@ -6,6 +6,9 @@ import "elia/analyzer/internal/java/program"
 func (r *run) eval(e program.Expr) value {
 	r.steps++
 	if v := r.evaluate(e); len(v) > 0 {
+		if r.frame.plain > 0 {
+			r.steps += len(v) / maxPages // large values are costly to join
+		}
 		return r.fewObjects(v)
 	}
 	return untraced(e.Type(), false)

@@ -236,8 +236,15 @@ func (r *run) storeElement(o *object, at, v value, certain bool) {
 	}
 }
 
+// maxAnyElement is the size of the largest array whose elements are listed when the index is not known.
+const maxAnyElement = 32
+
 func (r *run) loadElement(o *object, at value) value {
 	exact, _ := indexes(at)
+	if exact == nil && len(r.slotsOf(o)) > maxAnyElement && o.kind == array {
+		r.releaseSlots(o, keeps)
+		return untraced(program.Type{}, false)
+	}
 	v := value{}
 	for _, i := range exact {
 		v = join(v, r.load(o, slot{kind: elementSlot, index: i}))

@@ -1,6 +1,7 @@
 package flow
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -29,6 +30,13 @@ func (v value) mergeOptional() value {
 		texts, merged = texts[:1+len(rest)], append(merged, short)
 	}
 	return merged
+}
+
+var clauseWord = regexp.MustCompile(`(?i)\b(?:and|where|from|set)\b`)
+
+// hasClause reports whether a text may be SQL, and so is worth keeping in many variants.
+func hasClause(a alt) bool {
+	return a.kind == text && len(a.text) > len("AND x=?") && clauseWord.MatchString(a.text)
 }
 
 func optional(clause string) string {

@@ -160,10 +160,10 @@ func (v value) bounded() value {
 	if v.count(integer) > maxIntegers {
 		v = v.widenIntegers()
 	}
-	if v.count(text) > maxExact {
+	if v.count(text) > maxExact && v.any(hasClause) {
 		v = v.mergeOptional()
 	}
-	if n := v.count(text); n > maxTexts || n > maxPages && v.any(isMarkup) {
+	if n := v.count(text); n > maxTexts || n > maxExact && !v.any(hasClause) || n > maxPages && v.any(isMarkup) {
 		v = v.commonText()
 	}
 	return v
