@@ -152,6 +152,11 @@ func TestRandomStringsDoNotMultiply(t *testing.T) {
 	}
 }
 
+func TestManyOptionalAssignmentsStayKnown(t *testing.T) {
+	text := `"UPDATE a SET k = 1"` + strings.Repeat(` + (x > 0 ? ", v = ?" : "") + (x > 1 ? ",k=?" : "")`, 15) + ` + " WHERE id = " + x`
+	expect(t, analyzer.Options{Dir: unpack(t, app(text)+schemaFile)}, "App.f: a[id = x]")
+}
+
 func TestHugeInputEnds(t *testing.T) {
 	optional := func(n int) string {
 		var b strings.Builder

@@ -13,6 +13,7 @@ var shiftHole = hole(sqltext.Hole{Kind: sqltext.ShiftHole})
 
 // mergeOptional replaces each text and its extension by "AND c" with one that ends in "AND (c OR TRUE)".
 // That mentions the columns of c and narrows nothing, so n optional clauses make one text and not 2^n.
+// An optional item of a SET list is always there.
 func (v value) mergeOptional() value {
 	texts := slices.DeleteFunc(slices.Clone(v), func(a alt) bool { return a.kind != text })
 	slices.SortStableFunc(texts, func(a, b alt) int { return len(a.text) - len(b.text) })
@@ -22,10 +23,14 @@ func (v value) mergeOptional() value {
 		base := short.text
 		rest := slices.DeleteFunc(texts[1:], func(long alt) bool {
 			clause, ok := strings.CutPrefix(long.text, base)
-			if ok = ok && base == outsideQuotes(base) && isConjunct(clause); ok && !strings.Contains(short.text[len(base):], optional(clause)) {
-				short.text += optional(clause)
+			if !ok || base != outsideQuotes(base) {
+				return false
 			}
-			return ok
+			general := optional(base, clause)
+			if !strings.Contains(short.text[len(base):], general) {
+				short.text += general
+			}
+			return general != ""
 		})
 		texts, merged = texts[:1+len(rest)], append(merged, short)
 	}
@@ -39,9 +44,23 @@ func hasClause(a alt) bool {
 	return a.kind == text && len(a.text) > len("AND x=?") && clauseWord.MatchString(a.text)
 }
 
-func optional(clause string) string {
-	condition := strings.TrimSpace(clause)[len("AND"):]
-	return " AND (" + shiftHole + " " + condition + " OR TRUE) "
+var (
+	inSetList = regexp.MustCompile(`(?is)^\s*update\s+\w+\s+set\s`)
+	// A SET item has its comma before or after it, as the text so far demands.
+	leadingItem  = regexp.MustCompile(`^\s*,\s*\w+\s*=\s*\?\s*$`)
+	trailingItem = regexp.MustCompile(`^\s*\w+\s*=\s*\?\s*,\s*$`)
+)
+
+// optional returns a text that stands for a clause and for its absence, or "" if there is none.
+func optional(base, clause string) string {
+	if isConjunct(clause) {
+		return " AND (" + shiftHole + " " + strings.TrimSpace(clause)[len("AND"):] + " OR TRUE) "
+	}
+	// To write a column that a statement may leave alone is only cautious.
+	if (leadingItem.MatchString(clause) || trailingItem.MatchString(clause)) && inSetList.MatchString(base) && sqltext.Lex(base).Find("WHERE", "(") < 0 {
+		return " " + shiftHole + " " + clause
+	}
+	return ""
 }
 
 // isConjunct reports whether a text is AND and a condition, and nothing that ends the clause.
