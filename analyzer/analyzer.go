@@ -43,7 +43,7 @@ func Analyze(o Options) (*model.Application, error) {
 	if err != nil {
 		return nil, err
 	}
-	rest, err := readOutside(tree)
+	rest, err := readOutside(tree, len(o.Schema) > 0)
 	if err != nil {
 		return nil, err
 	}

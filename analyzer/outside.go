@@ -38,12 +38,13 @@ var (
 	scriptlet  = regexp.MustCompile(`(?s)<%--.*?--%>|<%.*?%>|<jsp:(?:scriptlet|expression|declaration)>.*?</jsp:|\$\{.*?\}`)
 	xmlComment = regexp.MustCompile(`(?s)<!--.*?-->`)
 	advice     = regexp.MustCompile(`<\w+:advice\b|TransactionProxyFactoryBean|TransactionInterceptor|<container-transaction`)
+	xmlChange  = regexp.MustCompile(`<(?:sql[\s>]|create[A-Z]|add[A-Z]|rename[A-Z]|modifyDataType|customChange)`)
 	taglib     = regexp.MustCompile(`<(\w+:)(?:query|update|transaction)\b`)
 	jdbcCall   = regexp.MustCompile(`\b(?:prepareStatement|prepareCall|createStatement|setAutoCommit|commit|execute(?:Query|Update|Batch|LargeUpdate))\s*\(|` +
 		`(?i:"\s*(?:select\s[^"]*\bfrom|insert\s+into|update\s+\S+\s+set|delete\s+from)\b)|\b(?:JdbcTemplate|EntityManager|QueryRunner|SqlSession)\b`)
 )
 
-func readOutside(tree *source.Tree) (*outside, error) {
+func readOutside(tree *source.Tree, schemaNamed bool) (*outside, error) {
 	pages, pagesErr := tree.Files(source.JSP)
 	xml, xmlErr := tree.Files(source.XML)
 	foreign, foreignErr := tree.Files(source.OtherLanguage)
@@ -53,6 +54,11 @@ func readOutside(tree *source.Tree) (*outside, error) {
 	}
 	o := &outside{words: map[string]bool{}, fields: map[string]bool{}, Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties}}
 	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
+	for _, file := range xml {
+		if at := xmlChange.FindStringIndex(file.Text); at != nil && !schemaNamed && strings.Contains(file.Text, "<databaseChangeLog") {
+			o.add(file.Path, lineOf(file.Text, at[0]), model.UnparsedSchema, "a Liquibase change in XML is not read, so name a dump of the schema with --schema")
+		}
+	}
 	for _, file := range pages {
 		o.page(file)
 	}

@@ -103,8 +103,14 @@ func (c *compiler) children(parent *element, s scope) []node {
 	return nodes
 }
 
+// mutation finds an OGNL assignment, or a call that changes its receiver.
+var mutation = regexp.MustCompile(`\b(?:set[A-Z]\w*|set|put\w*|add|addAll|remove\w*|clear)\s*\(|^[^'"]*[\w\]]\s*=[^=]`)
+
 func (c *compiler) element(e *element, s scope) node {
 	attr := func(name string) string { return s.substitute(e.attrs[name]) }
+	if mutation.MatchString(attr("test") + " " + attr("value") + " " + attr("collection")) {
+		c.fail(errors.New("an expression may change the statement's parameters"))
+	}
 	switch e.name {
 	case "":
 		return text(c.lex(s.substitute(e.text), s))

@@ -114,7 +114,7 @@ func (set *Set) unknown(e sqltext.Execution, obstacle sqltext.Obstacle, trustVer
 	all := access{columns: []string{model.Everything}, at: e.Position}
 	set.accesses = append(set.accesses, all)
 	effect := "reading everything"
-	if !trustVerb || !isQuery(e.Text) || changesRows(e.Cursor) {
+	if !trustVerb || !set.isQuery(e.Text, 0) || changesRows(e.Cursor) {
 		all.write = true
 		set.accesses = append(set.accesses, all)
 		effect = "reading and writing everything"
@@ -122,8 +122,10 @@ func (set *Set) unknown(e sqltext.Execution, obstacle sqltext.Obstacle, trustVer
 	set.warn(e.Position, obstacle.Code, obstacle.Cause+"; it counts as "+effect)
 }
 
-// isQuery reports whether all that is known of a text belongs to one SELECT without routines.
-func isQuery(text sqltext.Template) bool {
+// isQuery reports whether all that is known of a text belongs to one SELECT without routines,
+// also in the views that it names.
+func (set *Set) isQuery(text sqltext.Template, depth int) bool {
+	const maxViews = 6
 	tokens := sqltext.Lex(text.Text)
 	if end := tokens.Find(";"); end >= 0 && end < len(tokens)-1 {
 		return false
@@ -131,6 +133,9 @@ func isQuery(text sqltext.Template) bool {
 	for i, t := range tokens {
 		call := t.Kind <= sqltext.QuotedName && tokens.At(i+1).Text == "(" && !strings.Contains(t.Text, sqltext.Gap)
 		if call && !builtins[t.Name()] && !keywords[t.Name()] || t.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
+			return false
+		}
+		if view := set.schema.View(t.Name()); view != nil && view.Text != text.Text && (depth == maxViews || !set.isQuery(sqltext.Template{Text: view.Text}, depth+1)) {
 			return false
 		}
 	}

@@ -125,7 +125,7 @@ func (st *statement) named(name *ast.TableName, alias string, outer *scope) (sou
 	if view := st.set.schema.View(name.Name.L); view != nil {
 		if view.Query == nil {
 			code := model.UnknownTable
-			if !isQuery(sqltext.Template{Text: view.Text}) {
+			if !st.set.isQuery(sqltext.Template{Text: view.Text}, 0) {
 				code = model.Routine
 			}
 			st.fail(code, "the definition of view "+name.Name.O+" was not understood")

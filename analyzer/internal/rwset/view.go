@@ -2,6 +2,7 @@ package rwset
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/pingcap/tidb/pkg/parser/ast"
 
@@ -57,7 +58,8 @@ func (st *statement) throughView(n *ast.InsertStmt) *ast.InsertStmt {
 			outputs[i].operand, _ = rel.find(column.Name.L)
 		}
 	}
-	if slices.ContainsFunc(outputs, func(o output) bool { return o.column == nil }) {
+	// A view's * keeps the order that the columns had when it was created.
+	if n.Columns == nil && strings.Contains(st.set.schema.View(name.Name.L).Text, "*") || slices.ContainsFunc(outputs, func(o output) bool { return o.column == nil }) {
 		st.fail(model.UnknownSQL, complexView)
 		return n
 	}

@@ -3,6 +3,7 @@ package schema
 import (
 	"cmp"
 	"maps"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -39,6 +40,10 @@ type survey struct {
 	tables  []string
 	// upgrade is set if its folder holds the way up from older versions.
 	upgrade bool
+	// programs is set if it creates a trigger, a routine or a view.
+	programs bool
+	// named is set if the file's own name tells its dialect.
+	named bool
 }
 
 func look(script Script) survey {
@@ -47,6 +52,7 @@ func look(script Script) survey {
 	engine := false
 	for tokens := range sqltext.Split(script.Text) {
 		h, ok := readHeader(tokens)
+		s.programs = s.programs || h.verb == "create" && slices.Contains([]string{"trigger", "procedure", "function", "view"}, h.object)
 		if !ok || h.verb != "create" || h.object != "table" {
 			continue
 		}
@@ -73,6 +79,7 @@ func look(script Script) survey {
 			break
 		}
 	}
+	s.named = slices.ContainsFunc(pathWord.FindAllString(strings.ToLower(path.Base(script.Position.File)), -1), func(word string) bool { return dialectNames[word] != "" })
 	// Of the others only H2 accepts an ENGINE.
 	if engine && s.dialect != "H2" {
 		s.dialect = mysqlDialect
@@ -111,9 +118,19 @@ func Choose(scripts []Script) ([]Script, []model.Diagnostic) {
 			}
 		}
 	}
+	// A migration is ours if the others in its folder are, whatever its name says.
+	migrations := map[string]bool{}
+	for i, script := range scripts {
+		if folder, name := path.Split(script.Position.File); all[i].dialect == mysqlDialect && versioned.MatchString(name) && !all[i].named {
+			migrations[folder] = true
+		}
+	}
 	var kept []Script
 	for i, script := range scripts {
-		if !rivals[all[i].dialect] && (!upgraded || !all[i].upgrade) {
+		folder, name := path.Split(script.Position.File)
+		rival := rivals[all[i].dialect] && (!migrations[folder] || !versioned.MatchString(name))
+		// Nothing shows that the installation has an upgrade's trigger.
+		if !rival && (!upgraded || !all[i].upgrade || all[i].programs) {
 			kept = append(kept, script)
 		}
 	}

@@ -94,7 +94,9 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 			b.renameTable(from, to)
 		}
 	case "create view", "alter view":
-		b.view(h.name, rest, at)
+		if old := b.views[h.name]; old == nil || !h.conditional || !b.mayUndo(old.at) {
+			b.view(h.name, rest, at)
+		}
 	case "create trigger":
 		b.trigger(h.name, rest, at)
 	case "drop trigger":
@@ -119,7 +121,9 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 func (b *builder) create(h header, tokens sqltext.Tokens, at model.Position) {
 	t := &Table{Name: h.name, Position: at, database: h.database, indexed: hasPlainIndex(tokens)}
 	old := b.tables[h.name]
-	switch {
+	switch view := b.views[h.name]; {
+	case view != nil && (h.conditional || !b.mayUndo(view.at)):
+		return // a dump's stand-in for the view
 	case old == nil:
 	case strings.HasSuffix(at.File, ".java") && !strings.HasSuffix(old.Position.File, ".java"):
 		return // a script outranks a string

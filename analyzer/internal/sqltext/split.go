@@ -1,6 +1,7 @@
 package sqltext
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 	"strings"
@@ -51,6 +52,10 @@ func (s *splitter) statement() Tokens {
 			s.at = t.Offset
 			return tokens
 		}
+		if len(tokens) > 0 && s.definitionAfter(tokens, t) {
+			s.at = t.Offset
+			return withoutSeparator(tokens)
+		}
 		t, last := s.cut(t)
 		if t.Text != "" && (s.keepRows || len(tokens) < keptOfData || !tokens[0].Is("INSERT", "REPLACE")) {
 			tokens = append(tokens, t)
@@ -59,6 +64,30 @@ func (s *splitter) statement() Tokens {
 			return tokens
 		}
 	}
+}
+
+// definitionAfter reports whether t starts a definition that cannot be part of the statement so
+// far. Migration tools each have their own way to name a delimiter, and none may hide a trigger.
+func (s *splitter) definitionAfter(tokens Tokens, t Token) bool {
+	if !t.Is("CREATE", "ALTER") || tokens[0].Is("GRANT", "REVOKE", "SHOW") {
+		return false
+	}
+	head, ahead := Tokens{t}, s.scanner
+	for next, ok := ahead.next(); ok && len(head) < 16 && !next.Is(";"); next, ok = ahead.next() {
+		head = append(head, next)
+	}
+	object := head.At(head.Find("TRIGGER", "PROCEDURE", "FUNCTION", "TABLE", "VIEW", "INDEX"))
+	if t.Is("CREATE") && object.Is("TRIGGER", "PROCEDURE", "FUNCTION") {
+		return true // no stored program may create one
+	}
+	return object.Text != "" && !s.keepRows && !createsRoutine(tokens) && tokens.Find("EVENT", "BEGIN", "THEN") < 0
+}
+
+func withoutSeparator(tokens Tokens) Tokens {
+	for len(tokens) > 1 && strings.Trim(tokens[len(tokens)-1].Text, ";/$|^") == "" {
+		tokens = tokens[:len(tokens)-1]
+	}
+	return tokens
 }
 
 // maxBody bounds the statements that wholeRoutine looks ahead.
@@ -104,7 +133,7 @@ func (s *splitter) directive(t Token, first bool) bool {
 	}
 	line, _, _ := strings.Cut(rest, "\n")
 	if fields := strings.Fields(line); t.Is("DELIMITER") && len(fields) > 1 {
-		s.delimiter = fields[1]
+		s.delimiter = cmp.Or(strings.Trim(fields[1], "'\"`"), fields[1])
 	}
 	s.at = t.Offset + len(line)
 	return true

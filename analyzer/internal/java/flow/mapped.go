@@ -71,11 +71,15 @@ func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
 		var found []mybatis.Statement
 		for _, c := range e.program.Classes {
 			if c.Interface && call.Owner.Class != nil && c.Extends(call.Owner.Class) {
-				own := e.Mappers.Statements(c.Qualified, m.Name)
-				if own == nil && c == call.Owner.Class {
-					own = e.Mappers.Statements(m.Class.Qualified, m.Name)
+				found = append(found, e.Mappers.Statements(c.Qualified, m.Name)...)
+			}
+		}
+		// One with no statement of its own takes that of an interface on the way to the declaring one.
+		if owner := call.Owner.Class; owner != nil && e.Mappers.Statements(owner.Qualified, m.Name) == nil {
+			for _, c := range e.program.Classes {
+				if c != owner && owner.Extends(c) && c.Extends(m.Class) {
+					found = append(found, e.Mappers.Statements(c.Qualified, m.Name)...)
 				}
-				found = append(found, own...)
 			}
 		}
 		return found
