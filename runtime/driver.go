@@ -21,6 +21,9 @@ func (n *Node) step(event func(*belt.Machine)) {
 			n.perform(action)
 		}
 	}
+	if n.behind.IsZero() && n.machine.Backlog() > 0 {
+		n.behind = time.Now()
+	}
 }
 
 func (n *Node) perform(action belt.Action) {
@@ -165,7 +168,7 @@ func (n *Node) apply(a belt.Apply) {
 		for _, t := range a.Turns {
 			delete(n.ran, t.Number)
 		}
-		n.applyErr = nil
+		n.applyErr, n.behind = nil, time.Time{}
 		n.pass(last)
 		n.reach(Position(last))
 		m.Applied()

@@ -75,16 +75,16 @@ func (j *journal) advance(ctx context.Context, tx Tx, turn uint64, checkpoint []
 }
 
 // post puts a record in the outbox. Reading the seal locks it until the transaction ends.
-func (j *journal) post(ctx context.Context, tx Tx, turn uint64, r record) error {
+func (j *journal) post(ctx context.Context, tx Outgoing, turn uint64, r record) error {
 	for i, piece := range slices.Collect(slices.Chunk(encodeRecords([]record{r}), pieceSize)) {
-		result, err := tx.SQL().ExecContext(ctx,
+		n, err := tx.Exec(ctx,
 			"INSERT INTO elia_outbox (turn, step, piece, record) SELECT ?, ?, ?, ? FROM elia_server WHERE id = 1 AND sealed < ?",
 			turn, r.step, i, piece, turn)
 		if err != nil {
 			return err
 		}
-		if n, err := result.RowsAffected(); err != nil || n != 1 {
-			return errors.Join(err, fmt.Errorf("turn %d ended before the operation could commit", turn))
+		if n != 1 {
+			return fmt.Errorf("turn %d ended before the operation could commit", turn)
 		}
 	}
 	return nil

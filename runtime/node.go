@@ -3,6 +3,7 @@ package runtime
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"sync"
@@ -17,6 +18,8 @@ type Node struct {
 	config  Config
 	journal *journal
 	planned map[*Transaction]bool
+	// cluster is a digest of the log's label.
+	cluster string
 
 	// life ends the background work. Its cause says why.
 	life       context.Context
@@ -42,6 +45,8 @@ type Node struct {
 	// progress is closed and replaced whenever turns have been applied or one begins.
 	progress chan struct{}
 	floor    belt.Mark
+	// behind is when the oldest turn that is not applied was first seen to wait.
+	behind time.Time
 }
 
 // Start prepares the database, joins the belt, and returns a node that is ready for operations. It
@@ -72,6 +77,7 @@ func start(ctx context.Context, config Config) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
+	n.cluster = fmt.Sprintf("%.8x", sha256.Sum256([]byte(stored.log)))
 	partSize := config.Log.MaxEntry() - belt.MaxOverhead
 	if partSize < 1 {
 		return nil, fmt.Errorf("the log takes entries of only %d bytes", config.Log.MaxEntry())
@@ -163,8 +169,8 @@ func (n *Node) Position() Position {
 	return n.reached
 }
 
-// await waits until the node has reached a position.
-func (n *Node) await(ctx context.Context, p Position) error {
+// Await waits until the node has reached a position.
+func (n *Node) Await(ctx context.Context, p Position) error {
 	for {
 		n.mu.Lock()
 		reached, progress := n.reached, n.progress

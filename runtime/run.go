@@ -18,11 +18,8 @@ type Operation func(ctx context.Context, tx *sql.Tx) error
 //
 // If do returns an error, Run returns that same error. See [ErrUnconfirmed] and the errors beside it for the others.
 func (n *Node) Run(ctx context.Context, route Route, do Operation, opts ...Option) (Reply, error) {
-	var o options
-	for _, option := range opts {
-		option(&o)
-	}
-	if err := n.check(route, o); err != nil {
+	o, err := n.check(route, opts)
+	if err != nil {
 		return Reply{}, err
 	}
 	if !n.admit() {
@@ -40,27 +37,30 @@ func (n *Node) Run(ctx context.Context, route Route, do Operation, opts ...Optio
 		return n.runGlobal(ctx, op)
 	}
 	if o.after > 0 {
-		if err := n.await(ctx, o.after); err != nil {
+		if err := n.Await(ctx, o.after); err != nil {
 			return Reply{}, err
 		}
 	}
-	err := retryConflicts(ctx, n.config.Store, func() error { return op.attempt(ctx, op.commitLocal) })
+	err = retryConflicts(ctx, n.config.Store, func() error { return op.attempt(ctx, op.commitLocal) })
 	return op.reply, err
 }
 
-func (n *Node) check(route Route, o options) error {
+func (n *Node) check(route Route, opts []Option) (o options, err error) {
+	for _, option := range opts {
+		option(&o)
+	}
 	t := route.Transaction
 	switch {
 	case !n.planned[t]:
-		return errors.New("the route does not come from the node's table")
+		err = errors.New("the route does not come from the node's table")
 	case route.Class == LocalGlobal || route.Class != t.Class && t.Class != LocalGlobal || t.Key != nil && route.Server == AnyServer:
-		return fmt.Errorf("the route is not one that the table gives for %s", t.Name)
+		err = fmt.Errorf("the route is not one that the table gives for %s", t.Name)
 	case route.Server != AnyServer && route.Server != n.config.Server:
-		return &WrongServerError{t.Name, route.Server}
+		err = &WrongServerError{t.Name, route.Server}
 	case len(o.id) > maxID:
-		return fmt.Errorf("the operation's id has %d bytes, and the limit is %d", len(o.id), maxID)
+		err = fmt.Errorf("the operation's id has %d bytes, and the limit is %d", len(o.id), maxID)
 	}
-	return nil
+	return o, err
 }
 
 func (n *Node) admit() bool {

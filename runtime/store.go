@@ -62,6 +62,25 @@ type Tx interface {
 	Rollback()
 }
 
+// Outgoing is a transaction that has recorded its changes, as much of it as a node needs to ship them.
+type Outgoing interface {
+	// Changes and Commit are those of [Tx].
+	Changes(ctx context.Context) ([]byte, error)
+	Commit() error
+	// Exec runs a statement of the node's, whose arguments are integers and bytes, and counts the rows that it changed.
+	Exec(ctx context.Context, statement string, args ...any) (int64, error)
+}
+
+type storeTx struct{ Tx }
+
+func (tx storeTx) Exec(ctx context.Context, statement string, args ...any) (int64, error) {
+	result, err := tx.SQL().ExecContext(ctx, statement, args...)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
+}
+
 // Failure is a kind of error of a database.
 type Failure uint8
 

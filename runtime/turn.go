@@ -36,17 +36,9 @@ type waiter struct {
 }
 
 func (n *Node) runGlobal(ctx context.Context, op *operation) (Reply, error) {
-	w, err := n.enqueue()
+	w, err := n.awaitTurn(ctx)
 	if err != nil {
 		return Reply{}, err
-	}
-	select {
-	case <-w.called:
-	case <-ctx.Done():
-	case <-n.life.Done():
-	}
-	if !n.leaveQueue(w) {
-		return Reply{}, cmp.Or(context.Cause(ctx), n.stopped())
 	}
 	if op.mode == ReadWrite {
 		op.mode = Capture
@@ -55,23 +47,47 @@ func (n *Node) runGlobal(ctx context.Context, op *operation) (Reply, error) {
 	if err != nil && shipped == nil {
 		return op.reply, err
 	}
-	select {
-	case <-w.turn.published:
-	case <-ctx.Done():
-		return op.reply, unconfirmed(context.Cause(ctx))
-	case <-n.life.Done():
-		// A clean stop ends the node's life just after it has published.
-		select {
-		case <-w.turn.published:
-		default:
-			return op.reply, unconfirmed(n.stopped())
-		}
+	if err := n.awaitPublished(ctx, w.turn); err != nil {
+		return op.reply, err
 	}
 	if err != nil && !slices.ContainsFunc(w.turn.records, func(r record) bool { return r.step == shipped.step }) {
 		return Reply{}, err
 	}
 	op.reply.Position = Position(w.turn.number)
 	return op.reply, nil
+}
+
+// awaitTurn returns once a turn waits for the caller, who must release it.
+func (n *Node) awaitTurn(ctx context.Context) (*waiter, error) {
+	w, err := n.enqueue()
+	if err != nil {
+		return nil, err
+	}
+	select {
+	case <-w.called:
+	case <-ctx.Done():
+	case <-n.life.Done():
+	}
+	if !n.leaveQueue(w) {
+		return nil, cmp.Or(context.Cause(ctx), n.stopped())
+	}
+	return w, nil
+}
+
+func (n *Node) awaitPublished(ctx context.Context, t *turn) error {
+	select {
+	case <-t.published:
+	case <-ctx.Done():
+		return unconfirmed(context.Cause(ctx))
+	case <-n.life.Done():
+		// A clean stop ends the node's life just after it has published.
+		select {
+		case <-t.published:
+		default:
+			return unconfirmed(n.stopped())
+		}
+	}
+	return nil
 }
 
 // runInTurn runs a global operation. With an error it returns the record that may have committed all the same.
@@ -81,7 +97,12 @@ func (n *Node) runInTurn(ctx context.Context, op *operation, w *waiter) (doubtfu
 	// The turn goes on without an operation that is cancelled or panics, even if its function hangs.
 	context.AfterFunc(ctx, func() { n.release(w) })
 	err = retryConflicts(ctx, n.config.Store, func() error {
-		return op.attempt(ctx, func(ctx context.Context, tx Tx) error { return n.commitGlobal(ctx, op, w, tx) })
+		return op.attempt(ctx, func(ctx context.Context, tx Tx) error {
+			if op.mode == ReadOnly {
+				return op.commitLocal(ctx, tx)
+			}
+			return n.commitGlobal(ctx, op, w, storeTx{tx})
+		})
 	})
 	if cause := context.Cause(ctx); err != nil && cause != nil && !errors.Is(err, cause) {
 		err = errors.Join(cause, err)
@@ -89,10 +110,7 @@ func (n *Node) runInTurn(ctx context.Context, op *operation, w *waiter) (doubtfu
 	return n.release(w), err
 }
 
-func (n *Node) commitGlobal(ctx context.Context, op *operation, w *waiter, tx Tx) (err error) {
-	if op.mode == ReadOnly {
-		return op.commitLocal(ctx, tx)
-	}
+func (n *Node) commitGlobal(ctx context.Context, op *operation, w *waiter, tx Outgoing) (err error) {
 	r := &record{id: op.id}
 	if r.changes, err = tx.Changes(ctx); err != nil {
 		return err

@@ -153,7 +153,7 @@ func (s *Server) launch(tb testing.TB) {
 	defer func() { _ = file.Close() }() // the child writes to its own copy
 	cmd := exec.Command(s.command[0], s.command[1:]...)
 	cmd.Stdout, cmd.Stderr = file, file
-	dieWithParent(cmd)
+	DieWithParent(cmd)
 	if err := cmd.Start(); err != nil {
 		tb.Fatal(err)
 	}

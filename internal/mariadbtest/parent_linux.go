@@ -5,7 +5,7 @@ import (
 	"syscall"
 )
 
-// dieWithParent covers a test binary that times out, which runs no cleanup.
-func dieWithParent(cmd *exec.Cmd) {
+// DieWithParent covers a test binary that times out, which runs no cleanup.
+func DieWithParent(cmd *exec.Cmd) {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 }

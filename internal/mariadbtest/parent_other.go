@@ -4,5 +4,5 @@ package mariadbtest
 
 import "os/exec"
 
-// dieWithParent needs a parent-death signal, which this system lacks.
-func dieWithParent(*exec.Cmd) {}
+// DieWithParent needs a parent-death signal, which this system lacks.
+func DieWithParent(*exec.Cmd) {}

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
 	"net/url"
 	"regexp"
 	"slices"
@@ -73,6 +74,9 @@ type Log struct {
 
 var _ runtime.Log = (*Log)(nil)
 
+// ErrUnreachable is what [Dial] wraps if no server answers, so that trying again may help.
+var ErrUnreachable = errors.New("out of reach")
+
 // Dial connects to one of the servers, and fails if none lets it in. From then on it reconnects
 // by itself until [Log.Close].
 func Dial(config Config) (*Log, error) {
@@ -80,6 +84,9 @@ func Dial(config Config) (*Log, error) {
 		return nil, fmt.Errorf("jetstream: %w", err)
 	}
 	conn, err := nats.Connect(config.URL, config.options()...)
+	if _, network := errors.AsType[*net.OpError](err); network || errors.Is(err, nats.ErrNoServers) {
+		err = fmt.Errorf("%w: %w", ErrUnreachable, err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("jetstream: connect to %s: %w", config.URL, err)
 	}

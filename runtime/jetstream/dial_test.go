@@ -1,11 +1,8 @@
 package jetstream
 
 import (
-	"crypto/ed25519"
-	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
-	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -17,6 +14,8 @@ import (
 	"github.com/nats-io/nkeys"
 
 	"elia/internal/faults/proxy"
+
+	"elia/internal/certtest"
 )
 
 const secret = "s3cret"
@@ -143,17 +142,13 @@ func TestCredentialsFile(t *testing.T) {
 // selfSigned returns a config that shows one certificate, and trusts only that.
 func selfSigned(t *testing.T) *tls.Config {
 	t.Helper()
-	public, private, err := ed25519.GenerateKey(nil)
-	must(t, err)
-	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
-	der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
-	must(t, err)
-	certificate, err := x509.ParseCertificate(der)
+	cert, key := certtest.Loopback(t)
+	pair, err := tls.X509KeyPair(cert, key)
 	must(t, err)
 	pool := x509.NewCertPool()
-	pool.AddCert(certificate)
+	pool.AppendCertsFromPEM(cert)
 	return &tls.Config{
-		Certificates: []tls.Certificate{{Certificate: [][]byte{der}, PrivateKey: private}},
+		Certificates: []tls.Certificate{pair},
 		RootCAs:      pool, ClientCAs: pool, ClientAuth: tls.RequireAndVerifyClientCert,
 	}
 }

@@ -18,7 +18,8 @@ const (
 		PRIMARY KEY (capture, position)
 	) ENGINE = InnoDB`
 
-	captureStart = "IF @elia_capture IS NOT NULL THEN\n"
+	// guardStart begins each of our triggers. It looks for the table in the write set of a [Guest].
+	guardStart = "IF LOCATE(X'"
 
 	nullMark      = "-"
 	unchangedMark = "="
@@ -78,7 +79,8 @@ func (t *table) captureTriggers() ([]trigger, error) {
 
 // captureTrigger names a trigger after its content, so that a name tells whether it is up to date.
 func captureTrigger(t *table, timing, event, statements string) trigger {
-	body := captureStart + statements + "END IF"
+	body := fmt.Sprintf("%s%x', @elia_writes) = 0 THEN\nSIGNAL SQLSTATE '42000' SET MYSQL_ERRNO = %d, MESSAGE_TEXT = _utf8mb4 X'%x';\n"+
+		"ELSEIF @elia_capture IS NOT NULL THEN\n%sEND IF", guardStart, tableList(t.name), ErrorNotPermitted, t.name, statements)
 	name := fmt.Sprintf("elia_%s_%s_%.8x", timing, event, sha256.Sum256([]byte(t.name+"\x00"+body)))
 	return trigger{name: strings.ToLower(name), table: t.name, timing: timing, event: event, body: body}
 }

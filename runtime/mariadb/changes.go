@@ -11,47 +11,54 @@ import (
 	"elia/runtime/internal/rowchange"
 )
 
-// startNotes switches the triggers on. It puts a fence row on either side of the transaction's
+// notes names the notes of one transaction, and spells the statements that manage them.
+type notes uint64
+
+func (s *Store) newNotes() notes { return notes(3*s.captures.Add(1) + 1) }
+
+// start switches the triggers on. It puts a fence row on either side of the transaction's
 // notes: reading them locks the gaps around them, and those must not be where others write theirs.
-func (t *tx) startNotes(ctx context.Context, number uint64) error {
-	t.capture, t.named = 3*number+1, map[*table]bool{}
-	return t.exec(ctx, fmt.Sprintf("INSERT INTO elia_changes (capture, position, kind, table_name) "+
-		"VALUES ((@elia_capture := %d) - 1, 0, 0, X''), (%[1]d + 1, 0, 0, X'')", t.capture))
+func (n notes) start() string {
+	return fmt.Sprintf("INSERT INTO elia_changes (capture, position, kind, table_name) "+
+		"VALUES ((@elia_capture := %d) - 1, 0, 0, X''), (%[1]d + 1, 0, 0, X'')", n)
 }
 
-// dropNotes runs before the commit, so no note is ever committed. It finds each row by equality:
+// read has a LIMIT, since a guest's session may have a default one.
+func (n notes) read() string {
+	return fmt.Sprintf("SELECT kind, table_name, cells FROM elia_changes "+
+		"FORCE INDEX (PRIMARY) WHERE capture = %d ORDER BY position LIMIT 18446744073709551615 FOR UPDATE", n)
+}
+
+// drop runs before the commit, so no note is ever committed. It finds each row by equality:
 // given OR, the optimizer scans a small table in spite of the hint, and waits for others' notes.
-func (t *tx) dropNotes(ctx context.Context) error {
-	return t.exec(ctx, fmt.Sprintf(`DELETE low, high, note FROM elia_changes low STRAIGHT_JOIN elia_changes high
+func (n notes) drop() string {
+	return fmt.Sprintf(`DELETE low, high, note FROM elia_changes low STRAIGHT_JOIN elia_changes high
 		LEFT JOIN elia_changes note FORCE INDEX (PRIMARY) ON note.capture = %d
-		WHERE low.capture = %d AND low.position = 0 AND high.capture = %d AND high.position = 0`,
-		t.capture, t.capture-1, t.capture+1))
+		WHERE low.capture = %d AND low.position = 0 AND high.capture = %d AND high.position = 0`, n, n-1, n+1)
 }
 
-// Changes returns each change in its order, not their net effect: the origin has shown that this
-// order breaks no unique key, so a row that is in the way on a replica is a stale one.
-func (t *tx) Changes(ctx context.Context) ([]byte, error) {
+func (t *tx) Changes(ctx context.Context) (changes []byte, err error) {
 	if t.mode != runtime.Capture {
 		return nil, errors.New("mariadb: only a Capture transaction has changes")
 	}
-	changes, err := t.readNotes(ctx)
+	rows, err := fetch(ctx, t.SQL(), t.notes.read())
+	if err == nil {
+		changes, err = t.changes(ctx, t.SQL(), rows, t.named)
+	}
 	if err != nil {
 		return nil, t.doom(fmt.Errorf("mariadb: capture changes: %w", err))
 	}
-	return rowchange.Encode(changes), nil
+	return changes, nil
 }
 
-func (t *tx) readNotes(ctx context.Context) ([]rowchange.Change, error) {
-	notes, err := fetch(ctx, t.SQL(), fmt.Sprintf("SELECT kind, table_name, cells FROM elia_changes "+
-		"FORCE INDEX (PRIMARY) WHERE capture = %d ORDER BY position FOR UPDATE", t.capture))
-	if err != nil {
-		return nil, err
-	}
+// changes returns each change in its order, not their net effect: the origin has shown that this
+// order breaks no unique key, so a row that is in the way on a replica is a stale one.
+func (p *prepared) changes(ctx context.Context, db querier, notes [][]string, named map[*table]bool) ([]byte, error) {
 	written := map[string]bool{}
 	for _, note := range notes {
 		written[note[1]] = true
 	}
-	if err := t.watch.check(ctx, t.SQL(), written, t.named); err != nil {
+	if err := p.watch.check(ctx, db, written, named); err != nil {
 		return nil, err
 	}
 
@@ -63,7 +70,7 @@ func (t *tx) readNotes(ctx context.Context) ([]rowchange.Change, error) {
 		if err != nil {
 			return nil, err
 		}
-		kind, table := noteKind(number), t.schema.byName[note[1]]
+		kind, table := noteKind(number), p.schema.byName[note[1]]
 		change, err := table.change(kind, note[2])
 		if err != nil {
 			return nil, fmt.Errorf("table %s: %w", table.name, err)
@@ -77,7 +84,7 @@ func (t *tx) readNotes(ctx context.Context) ([]rowchange.Change, error) {
 		}
 		changes, pending, awaited, cause = append(changes, change...), nil, confirmation[kind], table
 	}
-	return changes, nil
+	return rowchange.Encode(changes), nil
 }
 
 // change returns the one change that a note describes, or none.

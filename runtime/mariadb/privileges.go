@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"elia/runtime/internal/sqllex"
 )
 
 // needed are the privileges on the whole database. Without the last three, the server would hide
@@ -27,7 +29,7 @@ func (r *refusals) privileges(ctx context.Context, db admin, s *schema) error {
 		}
 		covers := grant[2] == "*"
 		if !covers { // the name in a grant is a pattern
-			row := db.QueryRowContext(ctx, "SELECT CAST(? AS BINARY) LIKE ?", s.name, firstToken(grant[2]).text)
+			row := db.QueryRowContext(ctx, "SELECT CAST(? AS BINARY) LIKE ?", s.name, sqllex.First(grant[2]).Text)
 			if err := row.Scan(&covers); err != nil {
 				return err
 			}

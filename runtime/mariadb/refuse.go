@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"elia/runtime/internal/sqllex"
 )
 
 // refusals lists what stands in the way of shipping, each with its remedy.
@@ -99,7 +101,7 @@ func (r *refusals) table(t *table) {
 			r.add("column %s.%s has the unknown type %s; give it another", t.name, c.name, c.dataType)
 		}
 		for _, g := range t.generated {
-			if c.form == timestampForm && g.stored && mentions(g.expression, c.name) {
+			if c.form == timestampForm && g.stored && sqllex.Mentions(g.expression, c.name) {
 				r.add("column %s.%s is computed from a TIMESTAMP in the writer's time zone; make it VIRTUAL", t.name, g.name)
 			}
 		}
@@ -114,7 +116,7 @@ func (r *refusals) checks(t *table) {
 		if !isCheck || !isConstraint || strings.Contains(condition, "NOT ENFORCED") {
 			continue
 		}
-		named := slices.DeleteFunc(slices.Concat(t.columns, t.generated), func(c *column) bool { return !mentions(condition, c.name) })
+		named := slices.DeleteFunc(slices.Concat(t.columns, t.generated), func(c *column) bool { return !sqllex.Mentions(condition, c.name) })
 		if len(named) > 1 || len(named) == 1 && named[0].expression != "" {
 			r.add("constraint %s of %s could reject a shipped column because another is stale; make it NOT ENFORCED", name, t.name)
 		}
@@ -161,7 +163,7 @@ func (r *refusals) triggers(ctx context.Context, db admin, s *schema) error {
 		if why := s.reach(t.body, s.leavesDatabase); why != "" {
 			r.add("trigger %s %s, so its changes cannot be followed; keep it to this database and to readable routines", t.name, why)
 		}
-		if t.original() == t.body && t.databaseCollation != collation && mentions(t.body, "DECLARE") {
+		if t.original() == t.body && t.databaseCollation != collation && sqllex.Mentions(t.body, "DECLARE") {
 			r.add("trigger %s was made when the database's collation was %s, which rewriting it would lose; create it again",
 				t.name, t.databaseCollation)
 		}

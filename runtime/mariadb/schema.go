@@ -12,7 +12,7 @@ type schema struct {
 	name           string
 	tables         []*table
 	byName         map[string]*table
-	views          map[string]bool
+	views          map[string]string // definitions by name
 	foreignKeys    []*foreignKey
 	routines       map[string][]string // bodies by lower-case name; "" is one that we may not read
 	otherDatabases map[string]bool     // in lower case
@@ -70,7 +70,7 @@ func (t *table) columnInAnyCase(name string) *column {
 // readSchema joins in Go, since information_schema compares names without regard to case.
 func readSchema(ctx context.Context, db querier) (*schema, error) {
 	s := &schema{
-		byName: map[string]*table{}, views: map[string]bool{},
+		byName: map[string]*table{}, views: map[string]string{},
 		routines: map[string][]string{}, otherDatabases: map[string]bool{},
 	}
 	for _, part := range []struct {
@@ -81,6 +81,8 @@ func readSchema(ctx context.Context, db querier) (*schema, error) {
 		{`SHOW DATABASES`, s.addDatabase},
 		{`SELECT table_name, table_type, engine FROM information_schema.tables
 			WHERE table_schema = DATABASE() AND table_type <> 'TEMPORARY' ORDER BY table_name`, s.addTable},
+		{`SELECT table_name, view_definition FROM information_schema.views WHERE table_schema = DATABASE()`,
+			func(row []string) { s.views[row[0]] = row[1] }},
 		{`SELECT table_name, column_name, data_type, column_type, character_set_name, collation_name,
 				is_nullable, extra, generation_expression
 			FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`, s.addColumn},
@@ -129,9 +131,7 @@ func (s *schema) addDatabase(row []string) {
 }
 
 func (s *schema) addTable(row []string) {
-	if t := (&table{name: row[0], kind: row[1], engine: row[2]}); t.kind == "VIEW" {
-		s.views[t.name] = true
-	} else if !isOurs(t.name) {
+	if t := (&table{name: row[0], kind: row[1], engine: row[2]}); t.kind != "VIEW" && !isOurs(t.name) {
 		s.tables, s.byName[t.name] = append(s.tables, t), t
 	}
 }

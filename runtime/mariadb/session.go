@@ -1,6 +1,7 @@
 package mariadb
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
@@ -36,16 +37,17 @@ const (
 // costs no further round trip, and no mode can take all connections from another.
 type pools [runtime.Replay + 1]*sql.DB
 
-func openPools(config *mysql.Config, setup runtime.Setup, connections int) (pools, error) {
-	offset := int(setup.Server)
-	if offset == 0 {
-		offset = setup.Servers
-	}
-	common := []string{
+// operationSession returns the settings of every connection that runs operations.
+func operationSession(setup runtime.Setup) []string {
+	return []string{
 		"SET SESSION TRANSACTION ISOLATION LEVEL SERIALIZABLE",
 		fmt.Sprintf("SET auto_increment_increment = %d, auto_increment_offset = %d, autocommit = 1, "+
-			"completion_type = NO_CHAIN, unique_checks = 1, sql_auto_is_null = 0, "+allRows, setup.Servers, offset),
+			"completion_type = NO_CHAIN, unique_checks = 1, sql_auto_is_null = 0, "+allRows, setup.Servers, cmp.Or(int(setup.Server), setup.Servers)),
 	}
+}
+
+func openPools(config *mysql.Config, setup runtime.Setup, connections int) (pools, error) {
+	common := operationSession(setup)
 	var p pools
 	for mode := range p {
 		config, session, limit := config.Clone(), common, connections

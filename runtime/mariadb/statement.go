@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"elia/runtime/internal/sqllex"
 )
 
 // vet refuses a statement of an operation that could end its transaction, outlast it in the
@@ -17,29 +19,29 @@ func (s *schema) vet(query string, capturing bool) error {
 }
 
 func (s *schema) vetStatement(query string, capturing bool) error {
-	verb := verbOf(query)
+	verb := sqllex.First(query)
 	if strings.Contains(query, "@") {
-		for before, t := range pairs(query) {
-			if before.is("@") && isOurs(strings.ToLower(t.text)) {
+		for before, t := range sqllex.Pairs(query) {
+			if before.Is("@") && isOurs(strings.ToLower(t.Text)) {
 				return errors.New("variables named @elia_… are the store's")
 			}
 		}
 	}
 	switch {
-	case verb.is("SELECT", "(", "VALUES", "TABLE", "DO"):
+	case verb.Is("SELECT", "(", "VALUES", "TABLE", "DO"):
 		return s.vetEffects(query, capturing, false)
 	case writes(verb):
 		return s.vetEffects(query, capturing, true)
-	case verb.is("SAVEPOINT", "RELEASE", "SHOW", "EXPLAIN", "DESCRIBE", "DESC"):
+	case verb.Is("SAVEPOINT", "RELEASE", "SHOW", "EXPLAIN", "DESCRIBE", "DESC"):
 		return nil
-	case verb.is("ROLLBACK") && rollsBackToSavepoint(query):
+	case verb.Is("ROLLBACK") && rollsBackToSavepoint(query):
 		return nil
-	case verb.is("SET"):
+	case verb.Is("SET"):
 		if !setsUserVariables(query) {
 			return errors.New("the setting would outlast the operation; put it in the DSN")
 		}
 		return s.vetEffects(query, capturing, false)
-	case verb.is("CALL"):
+	case verb.Is("CALL"):
 		if why := s.reach(query, s.endsTransaction); why != "" {
 			return errors.New("it " + why)
 		}
@@ -48,14 +50,7 @@ func (s *schema) vetStatement(query string, capturing bool) error {
 	return errors.New("only queries, row changes, savepoints and calls are sure to stay within the transaction")
 }
 
-func verbOf(query string) token {
-	for first := range tokens(query) {
-		return first
-	}
-	return token{}
-}
-
-func writes(verb token) bool { return verb.is("INSERT", "UPDATE", "DELETE", "REPLACE", "WITH") }
+func writes(verb sqllex.Token) bool { return verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE", "WITH") }
 
 // vetEffects refuses what may write to another database, where no trigger of ours would see it.
 func (s *schema) vetEffects(query string, capturing, writing bool) error {
@@ -73,24 +68,24 @@ func (s *schema) vetEffects(query string, capturing, writing bool) error {
 }
 
 func rollsBackToSavepoint(query string) bool {
-	rest := slices.Collect(tokens(query))[1:]
-	if len(rest) > 0 && rest[0].is("WORK") {
+	rest := slices.Collect(sqllex.Tokens(query))[1:]
+	if len(rest) > 0 && rest[0].Is("WORK") {
 		rest = rest[1:]
 	}
-	return len(rest) > 0 && rest[0].is("TO")
+	return len(rest) > 0 && rest[0].Is("TO")
 }
 
 // setsUserVariables tells whether each target of a SET statement is a @variable.
 func setsUserVariables(query string) bool {
-	all, depth := slices.Collect(tokens(query)), 0
+	all, depth := slices.Collect(sqllex.Tokens(query)), 0
 	for i, t := range all {
 		switch {
-		case t.is("("):
+		case t.Is("("):
 			depth++
-		case t.is(")"):
+		case t.Is(")"):
 			depth--
-		case i == 0, depth == 0 && t.is(","):
-			if i+2 >= len(all) || !all[i+1].is("@") || all[i+2].is("@") {
+		case i == 0, depth == 0 && t.Is(","):
+			if i+2 >= len(all) || !all[i+1].Is("@") || all[i+2].Is("@") {
 				return false
 			}
 		}
@@ -113,15 +108,15 @@ func (s *schema) reachRoutines(text string, find finding, seen map[string]bool) 
 	if len(s.routines) == 0 {
 		return ""
 	}
-	for before, t := range pairs(text) {
-		if !before.is("CALL") && !before.is(".") && !t.is("(") {
+	for before, t := range sqllex.Pairs(text) {
+		if !before.Is("CALL") && !before.Is(".") && !t.Is("(") {
 			continue
 		}
-		if t.is("(") {
+		if t.Is("(") {
 			t = before
 		}
-		name := strings.ToLower(t.text)
-		if !t.isName() || seen[name] {
+		name := strings.ToLower(t.Text)
+		if !t.IsName() || seen[name] {
 			continue
 		}
 		seen[name] = true
@@ -133,7 +128,7 @@ func (s *schema) reachRoutines(text string, find finding, seen map[string]bool) 
 				}
 			}
 			if why != "" {
-				return fmt.Sprintf("runs %s, which %s", t.text, why)
+				return fmt.Sprintf("runs %s, which %s", t.Text, why)
 			}
 		}
 	}
@@ -141,9 +136,9 @@ func (s *schema) reachRoutines(text string, find finding, seen map[string]bool) 
 }
 
 func (s *schema) leavesDatabase(text string) string {
-	for before, t := range pairs(text) {
-		if t.is(".") && before.isName() && s.otherDatabases[strings.ToLower(before.text)] {
-			return "names the database " + before.text
+	for before, t := range sqllex.Pairs(text) {
+		if t.Is(".") && before.IsName() && s.otherDatabases[strings.ToLower(before.Text)] {
+			return "names the database " + before.Text
 		}
 	}
 	return ""
@@ -151,24 +146,24 @@ func (s *schema) leavesDatabase(text string) string {
 
 // endsTransaction looks for what commits or rolls back in a procedure, or hides a deadlock.
 func (s *schema) endsTransaction(text string) string {
-	all := slices.Collect(tokens(text))
-	all = append(all, token{}, token{}, token{})
+	all := slices.Collect(sqllex.Tokens(text))
+	all = append(all, sqllex.Token{}, sqllex.Token{}, sqllex.Token{})
 	for i, t := range all[:len(all)-3] {
 		next := all[i+1]
 		switch {
-		case t.is("CALL"):
-			if all[i+2].is(".") && next.text == s.name {
+		case t.Is("CALL"):
+			if all[i+2].Is(".") && next.Text == s.name {
 				next = all[i+3]
 			}
-			if s.routines[strings.ToLower(next.text)] == nil {
-				return "calls " + next.text + ", which was no procedure of this database at the start"
+			if s.routines[strings.ToLower(next.Text)] == nil {
+				return "calls " + next.Text + ", which was no procedure of this database at the start"
 			}
-		case t.is("ROLLBACK") && !next.is("TO"), t.is("TRUNCATE") && !next.is("("), t.is("START") && next.is("TRANSACTION"),
-			t.is("LOCK", "UNLOCK", "ANALYZE", "CHECK", "OPTIMIZE", "REPAIR") && next.is("TABLE", "TABLES"),
-			t.is("COMMIT", "CREATE", "ALTER", "DROP", "RENAME", "GRANT", "REVOKE", "FLUSH", "EXECUTE", "XA", "AUTOCOMMIT"):
-			return "may end the transaction with " + strings.ToUpper(t.text)
-		case t.is("SQLEXCEPTION", "1205", "1213"), t.kind == stringLiteral && (t.text == "40001" || t.text == "HY000"):
-			return "may hide a deadlock in a handler for " + t.text
+		case t.Is("ROLLBACK") && !next.Is("TO"), t.Is("TRUNCATE") && !next.Is("("), t.Is("START") && next.Is("TRANSACTION"),
+			t.Is("LOCK", "UNLOCK", "ANALYZE", "CHECK", "OPTIMIZE", "REPAIR") && next.Is("TABLE", "TABLES"),
+			t.Is("COMMIT", "CREATE", "ALTER", "DROP", "RENAME", "GRANT", "REVOKE", "FLUSH", "EXECUTE", "XA", "AUTOCOMMIT"):
+			return "may end the transaction with " + strings.ToUpper(t.Text)
+		case t.Is("SQLEXCEPTION", "1205", "1213"), t.Kind == sqllex.String && (t.Text == "40001" || t.Text == "HY000"):
+			return "may hide a deadlock in a handler for " + t.Text
 		}
 	}
 	return ""

@@ -40,6 +40,7 @@ var _ runtime.Store = (*Store)(nil)
 
 // prepared is what one call of Prepare has set up.
 type prepared struct {
+	setup  runtime.Setup
 	schema *schema
 	pools  pools
 	watch  *watch
@@ -93,7 +94,7 @@ func (s *Store) Prepare(ctx context.Context, setup runtime.Setup) error {
 		if err := db.install(ctx, schema, setup.Tables); err != nil {
 			return err
 		}
-		next := &prepared{schema: schema}
+		next := &prepared{setup: setup, schema: schema}
 		if next.pools, err = openPools(s.config, setup, s.connections); err != nil {
 			return err
 		}

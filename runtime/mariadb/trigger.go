@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"elia/runtime/internal/sqllex"
 )
 
 // The server cannot switch triggers off, so the body of each of the application's is put between these.
@@ -63,13 +65,13 @@ func (db admin) readTriggers(ctx context.Context) ([]trigger, error) {
 }
 
 func bodyOf(definition string) string {
-	all := slices.Collect(tokens(definition))
+	all := slices.Collect(sqllex.Tokens(definition))
 	for i := 1; i+1 < len(all); i++ {
-		if all[i-1].is("EACH") && all[i].is("ROW") {
-			if all[i+1].is("FOLLOWS", "PRECEDES") && i+2 < len(all) {
+		if all[i-1].Is("EACH") && all[i].Is("ROW") {
+			if all[i+1].Is("FOLLOWS", "PRECEDES") && i+2 < len(all) {
 				i += 2
 			}
-			return strings.Trim(definition[all[i].end:], " \t\r\n;")
+			return strings.Trim(definition[all[i].End:], " \t\r\n;")
 		}
 	}
 	return ""
@@ -77,7 +79,7 @@ func bodyOf(definition string) string {
 
 // ours tells whether the store made the trigger. The application may have used the prefix too.
 func (t trigger) ours() bool {
-	return isOurs(t.name) && (strings.HasPrefix(t.body, captureStart) || strings.HasPrefix(t.body, spareStart))
+	return isOurs(t.name) && (strings.HasPrefix(t.body, guardStart) || strings.HasPrefix(t.body, spareStart))
 }
 
 // original returns the body as the application wrote it.

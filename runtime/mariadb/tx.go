@@ -11,6 +11,7 @@ import (
 	"github.com/go-sql-driver/mysql"
 
 	"elia/runtime"
+	"elia/runtime/internal/sqllex"
 	"elia/runtime/internal/txguard"
 )
 
@@ -33,10 +34,10 @@ const (
 type tx struct {
 	*txguard.Tx
 	*prepared
-	mode    runtime.Mode
-	begun   context.Context // for Commit, which is given none
-	capture uint64          // what a Capture transaction's notes are filed under
-	named   map[*table]bool // the tables that a Capture transaction's writes have named
+	mode  runtime.Mode
+	begun context.Context // for Commit, which is given none
+	notes notes           // those of a Capture transaction
+	named map[*table]bool // the tables that a Capture transaction's writes have named
 }
 
 // Begin implements [runtime.Store].
@@ -55,7 +56,8 @@ func (s *Store) Begin(ctx context.Context, mode runtime.Mode) (runtime.Tx, error
 		return nil, err
 	}
 	if mode == runtime.Capture {
-		if err := t.startNotes(ctx, s.captures.Add(1)); err != nil {
+		t.notes, t.named = s.newNotes(), map[*table]bool{}
+		if err := t.exec(ctx, t.notes.start()); err != nil {
 			t.Rollback()
 			return nil, err
 		}
@@ -65,7 +67,7 @@ func (s *Store) Begin(ctx context.Context, mode runtime.Mode) (runtime.Tx, error
 
 func (t *tx) Commit() error {
 	if t.mode == runtime.Capture {
-		if err := t.doom(t.dropNotes(t.begun)); err != nil {
+		if err := t.doom(t.exec(t.begun, t.notes.drop())); err != nil {
 			t.Rollback()
 			return t.Err()
 		}
@@ -75,14 +77,21 @@ func (t *tx) Commit() error {
 
 func (t *tx) vet(_ context.Context, _ driver.Conn, query string) error {
 	capturing := t.mode == runtime.Capture
-	if capturing && writes(verbOf(query)) {
-		for word := range tokens(query) {
-			if table := t.schema.byName[word.text]; table != nil && word.isName() {
-				t.named[table] = true
+	if capturing {
+		t.schema.noteNamed(query, t.named)
+	}
+	return t.schema.vet(query, capturing)
+}
+
+// noteNamed adds the tables that a statement names, if it writes.
+func (s *schema) noteNamed(query string, named map[*table]bool) {
+	if writes(sqllex.First(query)) {
+		for word := range sqllex.Tokens(query) {
+			if table := s.byName[word.Text]; table != nil && word.IsName() {
+				named[table] = true
 			}
 		}
 	}
-	return t.schema.vet(query, capturing)
 }
 
 func (t *tx) exec(ctx context.Context, statement string, args ...any) error {

@@ -48,8 +48,8 @@ func (w *watch) check(ctx context.Context, db querier, written map[string]bool, 
 		return err
 	}
 	for _, row := range tables {
-		if name := row[0]; w.schema.byName[name] == nil && !w.schema.views[name] && !isOurs(name) {
-			return changed("table " + name)
+		if _, view := w.schema.views[row[0]]; w.schema.byName[row[0]] == nil && !view && !isOurs(row[0]) {
+			return changed("table " + row[0])
 		}
 	}
 	for name := range written {

@@ -83,6 +83,9 @@ func (m *Machine) Actions() []Action {
 // Next is the number of the entry that the machine needs next.
 func (m *Machine) Next() uint64 { return m.token.Entry + 1 }
 
+// Backlog counts the turns that have ended and are not applied.
+func (m *Machine) Backlog() int { return len(m.backlog) }
+
 // Full reports whether the caller should deliver no more until an Apply succeeds.
 func (m *Machine) Full() bool {
 	return len(m.backlog) >= maxBacklog || m.backlogBytes >= maxBacklogBytes

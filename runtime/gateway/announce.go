@@ -1,0 +1,176 @@
+package gateway
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"elia/runtime"
+)
+
+// callColumns returns the columns of one of the gateway's own functions, or nil for any other name.
+func callColumns(name string) []string {
+	if len(name) < len("elia_end") || name[4] != '_' {
+		return nil
+	}
+	switch strings.ToLower(name) {
+	case "elia_plan":
+		return []string{"cluster", "server"}
+	case "elia_begin", "elia_join":
+		return []string{"ticket", "class", "server"}
+	case "elia_end":
+		return []string{"position", "discarded"}
+	case "elia_after":
+		return []string{"position"}
+	case "elia_status":
+		return statusColumns
+	}
+	return nil
+}
+
+// announcement asks for an operation to begin, or to be joined if it has a ticket.
+type announcement struct {
+	// transaction is the place in the plan, and route has a server.
+	transaction int
+	route       runtime.Route
+	keys        [][]byte
+	ticket      string
+}
+
+// announce runs one of the gateway's own functions.
+func (s *session) announce(c command) error {
+	name := strings.ToLower(c.words[1].Text)
+	args, err := callArguments(c)
+	var row []string
+	switch {
+	case err != nil:
+		return badAnnouncement.errorf("%s: %v", name, err)
+	case name == "elia_begin" && len(args) >= 1:
+		row, err = s.beginOperation("", string(args[0]), args[1:])
+	case name == "elia_join" && len(args) >= 2 && len(args[0]) > 0:
+		row, err = s.beginOperation(string(args[0]), string(args[1]), args[2:])
+	case name == "elia_end" && len(args) == 0:
+		var o outcome
+		o, err = s.endOperation()
+		row = []string{fmt.Sprint(s.position), flag(o.discarded)}
+	case name == "elia_after" && len(args) == 1:
+		position, bad := strconv.ParseUint(string(args[0]), 10, 64)
+		if bad != nil {
+			return badAnnouncement.errorf("elia_after takes a position that elia_end gave")
+		}
+		s.position = max(s.position, runtime.Position(position))
+		row = []string{fmt.Sprint(s.position)}
+	case name == "elia_plan" && len(args) == 1:
+		if digest := s.config.Plan.Digest; string(args[0]) != digest {
+			return otherPlan.errorf("the cluster runs plan %s, and this build was made for another, %.64q; instrument the sources that its lock file comes from", digest, args[0])
+		}
+		row = []string{s.cluster, fmt.Sprint(int(s.config.Server))}
+	case name == "elia_status" && len(args) == 0:
+		row = s.statusRow()
+	default:
+		return badAnnouncement.errorf("%s does not take these %d arguments", name, len(args))
+	}
+	if err == nil {
+		s.client.WriteRow(callColumns(name), row, c.prepared != nil, s.status())
+	}
+	return err
+}
+
+func (s *session) beginOperation(ticket, name string, keys [][]byte) ([]string, error) {
+	if s.site != nil {
+		return nil, badAnnouncement.errorf("the connection is in an operation already; call elia_end first")
+	}
+	a, err := s.route(ticket, name, keys)
+	if err != nil {
+		return nil, err
+	}
+	var site site = s.here
+	if server := a.route.Server; server != s.config.Server {
+		if s.isPeer() {
+			return nil, badAnnouncement.errorf("the operation belongs to server %d, and a peer's is never sent on", server)
+		}
+		if s.there[server] == nil {
+			s.there[server] = &there{session: s, server: server}
+		}
+		site = s.there[server]
+	}
+	if !s.enter(ticket != "") {
+		return nil, unavailable.errorf("server %d is stopping", s.config.Server)
+	}
+	if ticket, err = site.begin(a); err != nil {
+		s.leave()
+		return nil, err
+	}
+	s.site, s.discarded = site, false
+	return []string{ticket, a.route.Class.String(), fmt.Sprint(int(a.route.Server))}, nil
+}
+
+func (s *session) endOperation() (outcome, error) {
+	if s.site == nil {
+		return outcome{}, nil
+	}
+	defer s.leave()
+	o, err := s.site.end()
+	s.position = max(s.position, o.position)
+	s.site, s.open, s.explicit, s.discarded = nil, false, s.explicit && !s.open, o.discarded
+	return o, err
+}
+
+func (s *session) route(ticket, name string, values [][]byte) (announcement, error) {
+	table := s.config.Plan.Table
+	i, known := s.byName[name]
+	if !known {
+		return announcement{}, unknownOperation.errorf("the plan has no transaction named %.200q", name)
+	}
+	var inputs []runtime.Input
+	if t := &table.Transactions[i]; t.Key != nil {
+		inputs = append(append(inputs, *t.Key), t.Guard...)
+	}
+	if len(values) != len(inputs) {
+		names := []string{"its name"}
+		for _, input := range inputs {
+			names = append(names, input.Name)
+		}
+		return announcement{}, badAnnouncement.errorf("%s is announced with %s, but %d values follow the name", name, strings.Join(names, ", "), len(values))
+	}
+	keys := make([]runtime.Key, len(values))
+	for k, value := range values {
+		var err error
+		if keys[k], err = keyOf(value, inputs[k].Routing); err != nil {
+			return announcement{}, badAnnouncement.errorf("%s of %s %v", inputs[k].Name, name, err)
+		}
+	}
+	a := announcement{i, table.Route(i, keys...), values, ticket}
+	switch digits, _, _ := strings.Cut(ticket, "/"); {
+	case ticket != "":
+		server, err := strconv.Atoi(digits)
+		if err != nil || server < 0 || server >= table.Servers || a.route.Server != runtime.AnyServer && int(a.route.Server) != server {
+			return a, badAnnouncement.errorf("the ticket is not that of this operation")
+		}
+		a.route.Server = runtime.Server(server)
+	case a.route.Server != runtime.AnyServer:
+	case s.config.Spread && !s.isPeer():
+		a.route.Server = runtime.Server(s.spread.Add(1) % uint32(table.Servers))
+	default:
+		a.route.Server = s.config.Server
+	}
+	return a, nil
+}
+
+func keyOf(value []byte, routing runtime.Routing) (runtime.Key, error) {
+	switch {
+	case value == nil:
+		return runtime.Null(), nil
+	case routing == runtime.ByInteger:
+		return runtime.Decimal(string(value)), nil
+	case routing == runtime.ByBytes:
+		return runtime.Bytes(value), nil
+	case !utf8.Valid(value):
+		return runtime.Key{}, errors.New("is not UTF-8")
+	case routing == runtime.ByText:
+		return runtime.Text(string(value)), nil
+	}
+	return runtime.UnicodeText(string(value)), nil
+}

@@ -1,0 +1,78 @@
+// Package gateway serves a node over the MySQL protocol, so that an application in any language can
+// run its operations on the cluster. docs/gateway.md describes what clients see.
+package gateway
+
+import (
+	"cmp"
+	"crypto/tls"
+	"log/slog"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"elia/runtime"
+	"elia/runtime/internal/protocol"
+	"elia/runtime/mariadb"
+)
+
+// PeerUser is the name under which gateways log in to each other.
+const PeerUser = "elia_peer"
+
+// Endpoint is a database or a gateway, with the way to log in to it.
+type Endpoint = protocol.Endpoint
+
+// Plan is a routing table with what a gateway needs to guard it.
+type Plan struct {
+	Table *runtime.Table
+	// Digest tells this plan from any other.
+	Digest string
+	// Writes has, for each transaction of the table, the tables that it may change. "*" is any.
+	Writes [][]string
+	// Partitioned lists the data that only one server has.
+	Partitioned []Partitioned
+}
+
+// Partitioned is a table of which servers hold different rows, or different values in some columns.
+// Names are in lower case.
+type Partitioned struct {
+	Table   string
+	Rows    bool
+	Columns []string
+}
+
+// Config describes one server's gateway.
+type Config struct {
+	Plan   *Plan
+	Server runtime.Server
+	// Node runs on Store, and Database is the same database. The caller stops them after the gateway.
+	Node     *runtime.Node
+	Store    *mariadb.Store
+	Database Endpoint
+	// Peers has the gateway of each server. All use PeerUser and one password.
+	Peers []Endpoint
+	// Passwords has that of each client.
+	Passwords map[string]string
+	// TLS, if set, is required of clients and peers.
+	TLS *tls.Config
+	// Spread sends operations without a key to each server in turn. Otherwise they run here.
+	Spread  bool
+	Limits  Limits
+	Logger  *slog.Logger
+	Metrics prometheus.Registerer
+}
+
+// Limits bound what clients may take. Zero means the default.
+type Limits struct {
+	// Connections is the number of clients. Each other gateway may bring as many. The default is 100.
+	Connections int
+	// Packet is the size in bytes of a statement with its values. The default is 16 MiB.
+	Packet int
+	// Stall is how long a client may be silent while it holds a turn or has a transaction open. The default is 10 s.
+	Stall time.Duration
+	// Wait is how long an operation waits for the token, or for its server to catch up. The default is 30 s.
+	Wait time.Duration
+}
+
+func (l Limits) withDefaults() Limits {
+	return Limits{cmp.Or(l.Connections, 100), cmp.Or(l.Packet, 16<<20), cmp.Or(l.Stall, 10*time.Second), cmp.Or(l.Wait, 30*time.Second)}
+}

@@ -1,0 +1,88 @@
+package gateway
+
+import (
+	"slices"
+	"strings"
+
+	"elia/runtime/internal/protocol"
+	"elia/runtime/internal/sqllex"
+	"elia/runtime/mariadb"
+)
+
+func (g *Gateway) inspect(c command) (mariadb.Effects, *protocol.Error) {
+	effects, err := g.config.Store.Inspect(c.body)
+	if err != nil {
+		return effects, unsupported.errorf("%v; the gateway will not run %.60q", err, strings.TrimSpace(c.text))
+	}
+	return effects, nil
+}
+
+// checkWrite refuses what the text shows to be outside the write set. Triggers refuse the rest, row by row.
+func (op *operation) checkWrite(effects mariadb.Effects) *protocol.Error {
+	switch target := strings.ToLower(effects.Target); {
+	case !effects.Writes, slices.Contains(op.writes, "*"), slices.Contains(op.writes, target):
+		return nil
+	case target != "":
+		return op.refuseWrite(effects.Target)
+	case len(op.writes) == 0:
+		return op.refuseWrite("any table")
+	}
+	return nil
+}
+
+func (op *operation) refuseWrite(table string) *protocol.Error {
+	set := "is read-only"
+	if len(op.writes) > 0 {
+		set = "writes only " + strings.Join(op.writes, ", ")
+	}
+	return outsideWriteSet.errorf("by the plan, %s %s, so it may not change %s", op.route.Transaction.Name, set, table)
+}
+
+func refuseUnannouncedWrite() *protocol.Error {
+	return unannounced.errorf("a write must be part of an operation; announce one with elia_begin, or run the instrumented build")
+}
+
+// checkUnannounced refuses a statement whose answer could depend on the server that runs it.
+func (p *Plan) checkUnannounced(c command, effects mariadb.Effects) *protocol.Error {
+	if effects.Writes {
+		return refuseUnannouncedWrite()
+	}
+	if c.verb.Is("SHOW", "EXPLAIN", "DESCRIBE", "DESC") && effects.Pure && !sqllex.Mentions(c.body, "ANALYZE") &&
+		(!c.verb.Is("SHOW") || !sqllex.Mentions(c.body, "SELECT")) {
+		return nil
+	}
+	names, everyColumn := map[string]bool{}, false
+	for _, text := range append(effects.Behind, c.body) {
+		for before, t := range sqllex.Pairs(text) {
+			if t.IsName() {
+				names[strings.ToLower(t.Text)] = true
+			}
+			everyColumn = everyColumn || t.Is("*") && !before.Is("(") || t.Is("NATURAL", "TABLE")
+		}
+	}
+	for _, part := range p.Partitioned {
+		column := slices.IndexFunc(part.Columns, func(name string) bool { return everyColumn || names[name] })
+		what := part.Table
+		switch {
+		case !names[part.Table] && (part.Table != "*" || !names["from"]), !part.Rows && column < 0:
+			continue
+		case !part.Rows:
+			what += "." + part.Columns[column]
+		}
+		return unannounced.errorf("%s is partitioned, so only an operation may read it; announce one with elia_begin, or run the instrumented build", what)
+	}
+	return nil
+}
+
+func mentionsFrom(c command) bool { return sqllex.Mentions(c.body, "FROM") }
+
+func usesVariables(text string) bool {
+	if strings.Contains(text, "@") {
+		for t := range sqllex.Tokens(text) {
+			if t.Is("@") {
+				return true
+			}
+		}
+	}
+	return false
+}

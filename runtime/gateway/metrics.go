@@ -1,0 +1,48 @@
+package gateway
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"elia/runtime"
+)
+
+type metrics struct {
+	operations         [runtime.Global + 1]prometheus.Counter
+	forwarded, retried prometheus.Counter
+	errors             *prometheus.CounterVec
+	tokenWait          prometheus.Histogram
+}
+
+func newMetrics(g *Gateway) metrics {
+	factory := promauto.With(g.config.Metrics)
+	counter := func(name, help string) prometheus.CounterOpts { return prometheus.CounterOpts{Name: name, Help: help} }
+	m := metrics{
+		forwarded: factory.NewCounter(counter("elia_forwarded_total", "Announcements that were sent on to another server.")),
+		retried:   factory.NewCounter(counter("elia_deadlock_retries_total", "Transactions that were run again after a deadlock, unseen by the client.")),
+		errors:    factory.NewCounterVec(counter("elia_errors_total", "Errors of the gateway's own that clients got."), []string{"kind"}),
+		tokenWait: factory.NewHistogram(prometheus.HistogramOpts{
+			Name: "elia_token_wait_seconds", Help: "How long global operations waited for their turn.", Buckets: prometheus.ExponentialBuckets(0.001, 2, 16),
+		}),
+	}
+	operations := factory.NewCounterVec(counter("elia_operations_total", "Operations that began on this server."), []string{"class"})
+	for _, class := range []runtime.Class{runtime.Commutative, runtime.Local, runtime.Global} {
+		m.operations[class] = operations.WithLabelValues(class.String())
+	}
+	for _, f := range faults {
+		m.errors.WithLabelValues(f.name)
+	}
+	for _, gauge := range []struct {
+		name, help string
+		value      func(runtime.Status) float64
+	}{
+		{"elia_apply_lag_seconds", "How long the oldest turn that is not applied has waited.", func(s runtime.Status) float64 { return s.Lag.Seconds() }},
+		{"elia_apply_lag_turns", "Turns that are read from the log and not applied.", func(s runtime.Status) float64 { return float64(s.Unapplied) }},
+		{"elia_position", "The latest turn that this server has reached.", func(s runtime.Status) float64 { return float64(s.Position) }},
+		{"elia_queued_operations", "Global operations that wait for the token.", func(s runtime.Status) float64 { return float64(s.Queued) }},
+		{"elia_connections", "Connections of clients and peers.", func(runtime.Status) float64 { return float64(g.connections()) }},
+	} {
+		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: gauge.name, Help: gauge.help}, func() float64 { return gauge.value(g.config.Node.Status()) })
+	}
+	return m
+}

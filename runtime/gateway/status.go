@@ -1,0 +1,103 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"elia/runtime"
+	"elia/runtime/internal/protocol"
+)
+
+// Ready returns why the gateway should get no new clients, or nil. The log plays no part, since local operations do without it.
+func (g *Gateway) Ready(ctx context.Context) error {
+	g.mu.Lock()
+	stopping := g.stopping
+	g.mu.Unlock()
+	if stopping {
+		return errors.New("it is stopping")
+	}
+	if err := g.config.Node.Err(); err != nil {
+		return err
+	}
+	if err := g.config.Node.Status().ApplyErr; err != nil {
+		return errors.New("it cannot apply other servers' changes; see its log")
+	}
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
+	tx, err := g.config.Store.Begin(ctx, runtime.ReadOnly)
+	if err != nil {
+		return fmt.Errorf("its database does not answer: %w", err)
+	}
+	tx.Rollback()
+	return nil
+}
+
+// Status is a gateway's account of itself.
+type Status struct {
+	Server int `json:"server"`
+	// State is "ready", or says why not.
+	State       string  `json:"state"`
+	Plan        string  `json:"plan"`
+	Position    uint64  `json:"position"`
+	Holding     bool    `json:"holding"`
+	Queued      int     `json:"queued"`
+	Unapplied   int     `json:"unapplied"`
+	LagSeconds  float64 `json:"lag_seconds"`
+	Connections int     `json:"connections"`
+}
+
+// StateReady is the state of a gateway that serves.
+const StateReady = "ready"
+
+var statusColumns = []string{"server", "state", "plan", "position", "holding", "queued", "unapplied", "lag_seconds", "connections"}
+
+func (g *Gateway) statusRow() []string {
+	node, state := g.config.Node.Status(), StateReady
+	if err := g.Ready(g.life); err != nil {
+		state = err.Error()
+	}
+	return []string{
+		strconv.Itoa(int(g.config.Server)), state, g.config.Plan.Digest, fmt.Sprint(node.Position), flag(node.Holding),
+		strconv.Itoa(node.Queued), strconv.Itoa(node.Unapplied), fmt.Sprintf("%.3f", node.Lag.Seconds()), strconv.Itoa(g.connections()),
+	}
+}
+
+func flag(set bool) string {
+	if set {
+		return "1"
+	}
+	return "0"
+}
+
+// Ask returns the status of a gateway.
+func Ask(ctx context.Context, gateway Endpoint) (s Status, err error) {
+	conn, _, err := protocol.Dial(ctx, gateway, protocol.Login{Collation: protocol.DefaultCollation})
+	if err != nil {
+		return s, err
+	}
+	defer hangUp(conn)
+	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+	row, err := oneRow(conn, "SELECT elia_status()", len(statusColumns))
+	if err != nil {
+		return s, err
+	}
+	s.State, s.Plan = row[1], row[2]
+	_, err = fmt.Sscan(fmt.Sprintln(row[0], row[3], row[4], row[5], row[6], row[7], row[8]),
+		&s.Server, &s.Position, &s.Holding, &s.Queued, &s.Unapplied, &s.LagSeconds, &s.Connections)
+	return s, err
+}
+
+// oneRow allows for more columns, which a later release may add.
+func oneRow(conn *protocol.Conn, query string, columns int) ([]string, error) {
+	rows, _, err := conn.Query(query)
+	if err != nil {
+		return nil, err
+	}
+	if len(rows) != 1 || len(rows[0]) < columns {
+		return nil, protocol.ErrMalformed
+	}
+	return rows[0], nil
+}

@@ -1,0 +1,151 @@
+package protocol
+
+import (
+	"encoding/binary"
+	"errors"
+	"slices"
+	"strconv"
+
+	"github.com/go-mysql-org/go-mysql/mysql"
+)
+
+// Prepare prepares a statement, and returns its id here and its number of parameters. The reply
+// goes on to another connection, unless that is nil, under the id that is used there.
+func (c *Conn) Prepare(query string, to *Conn, as uint32, status uint16) (id uint32, parameters int, err error) {
+	c.WriteCommand(append([]byte{mysql.COM_STMT_PREPARE}, query...))
+	if err := c.Flush(); err != nil {
+		return 0, 0, err
+	}
+	for n, remaining := 0, 1; n < remaining; n++ {
+		packet, err := c.ReadPacket()
+		switch {
+		case err != nil:
+			return 0, 0, err
+		case len(packet) > 0 && packet[0] == errorHeader:
+			return 0, 0, parseError(packet)
+		case n == 0:
+			f := fields{rest: packet}
+			f.take(1)
+			id = uint32(f.fixed(4))
+			columns := int(f.uint16())
+			if parameters = int(f.uint16()); f.failed {
+				return 0, 0, ErrMalformed
+			}
+			remaining += columns + min(columns, 1) + parameters + min(parameters, 1)
+			binary.LittleEndian.PutUint32(packet[1:], as)
+		case isEOF(packet):
+			setStatus(packet, status)
+		}
+		if to != nil {
+			to.WritePacket(packet)
+		}
+	}
+	return id, parameters, nil
+}
+
+// WritePrepared queues the reply to preparing a statement that no database sees.
+func (c *Conn) WritePrepared(id uint32, parameters int, columns []string, status uint16) {
+	packet := binary.LittleEndian.AppendUint32([]byte{okHeader}, id)
+	packet = binary.LittleEndian.AppendUint16(packet, uint16(len(columns)))
+	c.WritePacket(append(binary.LittleEndian.AppendUint16(packet, uint16(parameters)), 0, 0, 0))
+	c.writeColumns(slices.Repeat([]string{"?"}, parameters), status)
+	c.writeColumns(columns, status)
+}
+
+// WriteClose queues the closing of a prepared statement, which has no reply.
+func (c *Conn) WriteClose(id uint32) {
+	c.WriteCommand(binary.LittleEndian.AppendUint32([]byte{mysql.COM_STMT_CLOSE}, id))
+}
+
+// Binding gathers what a client sends for the executions of one prepared statement.
+type Binding struct {
+	Parameters int
+	// types are sent once, and every server that gets to run the statement needs them.
+	types []byte
+	long  [][]byte
+}
+
+// AddLongData keeps a piece of a parameter, given the packet after its statement's id.
+func (b *Binding) AddLongData(body []byte) { b.long = append(b.long, slices.Clone(body)) }
+
+// Reset forgets the pieces.
+func (b *Binding) Reset() { b.long = nil }
+
+// Arguments are the values of one execution, complete in themselves.
+type Arguments struct {
+	nulls, types, values []byte
+	long                 [][]byte
+}
+
+// Bind reads an execution, given the packet after its statement's id.
+func (b *Binding) Bind(body []byte) (*Arguments, error) {
+	defer b.Reset()
+	f, a := fields{rest: slices.Clone(body)}, &Arguments{long: b.long}
+	f.take(5) // a cursor is not opened, which a server may always choose
+	if b.Parameters > 0 {
+		if a.nulls = f.take(uint64(b.Parameters+7) / 8); f.fixed(1) == 1 {
+			b.types = slices.Clone(f.take(2 * uint64(b.Parameters)))
+		}
+		a.types, a.values = b.types, f.rest
+	}
+	if f.failed || len(a.types) != 2*b.Parameters {
+		return nil, ErrMalformed
+	}
+	return a, nil
+}
+
+// Size is about the number of bytes that the arguments hold.
+func (a *Arguments) Size() int {
+	size := len(a.values)
+	for _, piece := range a.long {
+		size += len(piece)
+	}
+	return size
+}
+
+// WriteExecute queues an execution.
+func (c *Conn) WriteExecute(id uint32, a *Arguments) {
+	for _, piece := range a.long {
+		c.WriteCommand(append(binary.LittleEndian.AppendUint32([]byte{mysql.COM_STMT_SEND_LONG_DATA}, id), piece...))
+	}
+	packet := append(binary.LittleEndian.AppendUint32([]byte{mysql.COM_STMT_EXECUTE}, id), 0, 1, 0, 0, 0)
+	if len(a.types) > 0 {
+		packet = slices.Concat(packet, a.nulls, []byte{1}, a.types, a.values)
+	}
+	c.WriteCommand(packet)
+}
+
+// Values returns the arguments as text, with nil for NULL. It takes only integers and strings.
+func (a *Arguments) Values() ([][]byte, error) {
+	f, values := fields{rest: a.values}, make([][]byte, len(a.types)/2)
+	for i := range values {
+		if a.nulls[i/8]&(1<<(i%8)) != 0 {
+			continue
+		}
+		var size uint64
+		switch kind := a.types[2*i]; {
+		case kind == mysql.MYSQL_TYPE_TINY:
+			size = 1
+		case kind == mysql.MYSQL_TYPE_SHORT:
+			size = 2
+		case kind == mysql.MYSQL_TYPE_LONG:
+			size = 4
+		case kind == mysql.MYSQL_TYPE_LONGLONG:
+			size = 8
+		case a.long == nil && (kind == mysql.MYSQL_TYPE_VARCHAR || kind >= mysql.MYSQL_TYPE_NEWDECIMAL):
+			values[i] = append([]byte{}, f.bytes()...)
+			continue
+		default:
+			return nil, errors.New("argument " + strconv.Itoa(i+1) + " is neither an integer nor a string")
+		}
+		if n, unused := f.fixed(size), 64-8*size; a.types[2*i+1]&mysql.PARAM_UNSIGNED != 0 {
+			values[i] = strconv.AppendUint(nil, n, 10)
+		} else {
+			values[i] = strconv.AppendInt(nil, int64(n<<unused)>>unused, 10)
+		}
+	}
+	if f.failed {
+		return nil, ErrMalformed
+	}
+	return values, nil
+}

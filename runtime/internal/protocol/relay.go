@@ -1,0 +1,171 @@
+package protocol
+
+import (
+	"encoding/binary"
+	"hash/maphash"
+
+	"github.com/go-mysql-org/go-mysql/mysql"
+)
+
+// Ending is the last packet of a reply. It is valid until the next call of Relay.
+type Ending struct {
+	// Err is set if the statement failed.
+	Err *Error
+	// Digest is the same for two replies of this process that have the same rows and counts.
+	Digest uint64
+	packet []byte
+}
+
+var seed = maphash.MakeSeed()
+
+// Relay copies a reply, with the given status, to another connection or to nil. It leaves the last
+// packet to the caller, who may yet have to commit. An error means that c is out of step.
+func (c *Conn) Relay(to *Conn, status uint16) (Ending, error) {
+	var digest uint64
+	ending, err := c.walk(func(p part, packet []byte) error {
+		if p == row || p == last && packet[0] == okHeader {
+			digest = digest*31 + maphash.Bytes(seed, withoutStatus(p, packet))
+		}
+		if p == last || to == nil {
+			return nil
+		}
+		if p == boundary {
+			setStatus(packet, status&^MoreResults)
+		}
+		to.WritePacket(packet)
+		return to.err
+	}, &digest)
+	// The caller's commit reads more packets before it sends this one.
+	c.ending = append(c.ending[:0], ending.packet...)
+	ending.packet = c.ending
+	return ending, err
+}
+
+// WriteEnding queues the last packet of a relayed reply.
+func (c *Conn) WriteEnding(e Ending, status uint16) {
+	if e.Err != nil {
+		c.WriteError(e.Err)
+		return
+	}
+	setStatus(e.packet, status)
+	c.WritePacket(e.packet)
+}
+
+// part is the role of a packet in a reply.
+type part uint8
+
+const (
+	metadata part = iota
+	row
+	// boundary is an OK or EOF packet that more follows.
+	boundary
+	last
+)
+
+func (c *Conn) walk(visit func(part, []byte) error, digest *uint64) (Ending, error) {
+	if err := c.Flush(); err != nil {
+		return Ending{}, err
+	}
+	const start, columns, rows = 0, 1, 2
+	for state := start; ; {
+		packet, err := c.ReadPacket()
+		if err != nil {
+			return Ending{}, err
+		}
+		p := metadata
+		switch {
+		case len(packet) == 0:
+			return Ending{}, ErrMalformed
+		case packet[0] == errorHeader:
+			return Ending{Err: parseError(packet), Digest: *digest + maphash.Bytes(seed, packet)}, nil
+		case state == start && packet[0] != okHeader:
+			state = columns
+		case state == columns && isEOF(packet):
+			p, state = boundary, rows
+		case state == start, state == rows && isEOF(packet):
+			at := statusAt(packet)
+			if at+2 > len(packet) {
+				return Ending{}, ErrMalformed
+			}
+			if p, state = boundary, start; binary.LittleEndian.Uint16(packet[at:])&MoreResults == 0 {
+				p = last
+			}
+		case state == rows:
+			p = row
+		}
+		if err := visit(p, packet); err != nil {
+			return Ending{}, err
+		}
+		if p == last {
+			return Ending{Digest: *digest, packet: packet}, nil
+		}
+	}
+}
+
+func isEOF(packet []byte) bool { return len(packet) == 5 && packet[0] == eofHeader }
+
+// statusAt returns where an OK or EOF packet has its status.
+func statusAt(packet []byte) int {
+	if packet[0] == eofHeader {
+		return 3
+	}
+	f := fields{rest: packet[1:]}
+	f.length()
+	f.length()
+	return len(packet) - len(f.rest)
+}
+
+func withoutStatus(p part, packet []byte) []byte {
+	if p == last {
+		return packet[:statusAt(packet)]
+	}
+	return packet
+}
+
+func setStatus(packet []byte, status uint16) {
+	const replaced = InTransaction | Autocommit | mysql.SERVER_STATUS_IN_TRANS_READONLY
+	at := packet[statusAt(packet):]
+	binary.LittleEndian.PutUint16(at, binary.LittleEndian.Uint16(at)&^replaced|status)
+}
+
+// WriteQuery queues a statement.
+func (c *Conn) WriteQuery(statement string) {
+	c.WriteCommand(append(append(make([]byte, 0, 1+len(statement)), mysql.COM_QUERY), statement...))
+}
+
+// Query runs a statement and returns its rows, with "" for NULL, and how many it changed. Any error
+// but an *[Error] means that the connection is out of step.
+func (c *Conn) Query(statement string) (rows [][]string, affected int64, err error) {
+	c.WriteQuery(statement)
+	ending, err := c.walk(func(p part, packet []byte) error {
+		f := fields{rest: packet}
+		if p == row {
+			var cells []string
+			for len(f.rest) > 0 {
+				cells = append(cells, string(f.bytes()))
+			}
+			rows = append(rows, cells)
+		} else if p == last && f.fixed(1) == okHeader {
+			affected = int64(f.length())
+		}
+		if f.failed {
+			return ErrMalformed
+		}
+		return nil
+	}, new(uint64))
+	if ending.Err != nil {
+		return nil, 0, ending.Err
+	}
+	return rows, affected, err
+}
+
+// InTransaction asks whether the server has a transaction open, which an error packet does not tell.
+func (c *Conn) InTransaction() (bool, error) {
+	c.WriteCommand([]byte{mysql.COM_PING})
+	open := false
+	_, err := c.walk(func(_ part, packet []byte) error {
+		open = packet[0] == okHeader && binary.LittleEndian.Uint16(packet[statusAt(packet):])&InTransaction != 0
+		return nil
+	}, new(uint64))
+	return open, err
+}

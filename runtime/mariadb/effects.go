@@ -1,0 +1,92 @@
+package mariadb
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"elia/runtime/internal/sqllex"
+)
+
+// Effects is what the text of a statement shows of its work.
+type Effects struct {
+	// Pure is set for a query that runs no stored routine, and so changes nothing.
+	Pure bool
+	// Writes is set for INSERT, UPDATE, DELETE and REPLACE. Target is their table, if they plainly have just one.
+	Writes bool
+	Target string
+	// Behind has the definitions of the views and routines that the statement may use.
+	Behind []string
+}
+
+var ownTables = []string{"elia_server", "elia_outbox", "elia_operations", "elia_changes"}
+
+// Inspect fails if an operation may not run the statement.
+func (s *Store) Inspect(query string) (Effects, error) {
+	p := s.serving.Load()
+	if p == nil {
+		return Effects{}, errNotServing
+	}
+	if err := p.schema.vetStatement(query, true); err != nil {
+		return Effects{}, err
+	}
+	var e Effects
+	verb, calls := sqllex.First(query), false
+	seen := map[string]bool{}
+	for texts := []string{query}; len(texts) > 0; texts = texts[1:] {
+		for before, t := range sqllex.Pairs(texts[0]) {
+			if !t.IsName() {
+				continue
+			}
+			if slices.ContainsFunc(ownTables, func(name string) bool { return strings.EqualFold(name, t.Text) }) {
+				return e, errors.New("the table " + t.Text + " is the runtime's")
+			}
+			// MySQL lets WITH lead a write.
+			e.Writes = e.Writes || verb.Is("WITH") && before.Is(")") && t.Is("UPDATE", "DELETE")
+			if len(p.schema.routines)+len(p.schema.views) == 0 || seen[t.Text] {
+				continue
+			}
+			seen[t.Text] = true
+			found := p.schema.routines[strings.ToLower(t.Text)]
+			if calls = calls || len(found) > 0; slices.Contains(found, "") {
+				return e, errors.New("it may run " + t.Text + ", which has a body that this account may not read")
+			}
+			if view, ok := p.schema.views[t.Text]; ok {
+				found = append(slices.Clip(found), view)
+			}
+			texts, e.Behind = append(texts, found...), append(e.Behind, found...)
+		}
+	}
+	if verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE") {
+		e.Writes, e.Target = true, p.schema.target(query)
+	}
+	e.Pure = !calls && !e.Writes && verb.Is("SELECT", "WITH", "(", "VALUES", "TABLE", "SHOW", "EXPLAIN", "DESCRIBE", "DESC")
+	return e, nil
+}
+
+// target returns the table of a write, or "" if it writes through a view or may have several.
+func (s *schema) target(query string) string {
+	var head []sqllex.Token
+	for t := range sqllex.Tokens(query) {
+		if len(head) == 1 && t.Is("LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED", "QUICK", "IGNORE", "INTO") {
+			continue
+		}
+		if head = append(head, t); len(head) == 4 {
+			break
+		}
+	}
+	head = append(head, make([]sqllex.Token, 3)...)
+	name, next := head[1], head[2]
+	switch {
+	case head[0].Is("DELETE"):
+		if name, next = head[2], head[3]; !head[1].Is("FROM") || next.Text != "" && !next.Is("WHERE", "ORDER", "LIMIT", ";") {
+			return ""
+		}
+	case head[0].Is("UPDATE") && !next.Is("SET"), next.Is("."):
+		return ""
+	}
+	if _, view := s.views[name.Text]; view || !name.IsName() {
+		return ""
+	}
+	return name.Text
+}

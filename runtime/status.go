@@ -1,0 +1,32 @@
+package runtime
+
+import "time"
+
+// Status is what an operator wants to know of a node.
+type Status struct {
+	// Cluster is the same on all servers that share a log. Positions mean nothing in another cluster.
+	Cluster  string
+	Position Position
+	// Holding is set during this server's turn, and Queued counts the global operations that wait for one.
+	Holding bool
+	Queued  int
+	// Unapplied counts the turns that the node has read and not yet applied, and Lag is how long the first has waited.
+	Unapplied int
+	Lag       time.Duration
+	// ApplyErr is why they cannot be applied, if that is so.
+	ApplyErr error
+}
+
+// Status returns the node's present state.
+func (n *Node) Status() Status {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	s := Status{Cluster: n.cluster, Position: n.reached, Queued: len(n.queue), Unapplied: n.machine.Backlog(), ApplyErr: n.applyErr}
+	if s.Holding = n.turn != nil; s.Holding {
+		s.Queued += len(n.turn.waiting)
+	}
+	if s.Unapplied > 0 {
+		s.Lag = time.Since(n.behind)
+	}
+	return s
+}
