@@ -21,6 +21,8 @@ type unit struct {
 	// parameters are the names of its parameters in order.
 	parameters []string
 	executions []sqltext.Execution
+	// method is nil for code that is not analysed.
+	method *discover.Transaction
 }
 
 // Analyze returns the transactions under a folder. Unusable input gives a *model.InputError.
@@ -83,6 +85,9 @@ func Analyze(o Options) (*model.Application, error) {
 	}
 	app.Coverage = coverage(units, app.Diagnostics)
 	name(app.Transactions)
+	if o.Bodies {
+		addBodies(app, p, units)
+	}
 	order(app)
 	return app, nil
 }
@@ -123,7 +128,7 @@ func methodUnits(found []discover.Transaction) []unit {
 	for i, t := range found {
 		units[i] = unit{
 			Transaction: model.Transaction{Method: t.Method.String(), Signature: t.Method.Signature(), Position: t.Method.Position},
-			executions:  t.Executions,
+			executions:  t.Executions, method: &found[i],
 		}
 		for _, p := range t.Method.Params {
 			units[i].parameters = append(units[i].parameters, p.Name)

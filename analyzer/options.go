@@ -19,6 +19,8 @@ type Options struct {
 	Encoding string
 	// Collation is that of text columns for which the schema names none.
 	Collation string
+	// Bodies asks for what it takes to instrument the sources.
+	Bodies bool
 	// Progress, if set, is told of each stage as it advances. total is 0 if it is not known.
 	Progress func(stage string, done, total int)
 }

@@ -16,6 +16,8 @@ type Application struct {
 	Skipped      []Skipped
 	Diagnostics  []Diagnostic
 	Coverage     Coverage
+	// Connects has each DriverManager on which getConnection is called, if the analysis was asked for bodies.
+	Connects []Anchor
 }
 
 // Coverage counts the calls that send SQL in some transaction, and those whose statements are all known.
@@ -53,6 +55,8 @@ type Transaction struct {
 	Inputs []Input
 	Reads  []Access
 	Writes []Access
+	// Body is nil unless the analysis was asked for it.
+	Body *Body
 }
 
 // ReadOnly reports whether the transaction writes nothing.

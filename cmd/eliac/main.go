@@ -85,13 +85,13 @@ not analyse; 2 wrong usage or unusable input.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("name a command: analyze, generate or check")
+			return errors.New("name a command: analyze, generate, check or instrument")
 		},
 	}
 	root.SetOut(p.stdout)
 	root.SetErr(p.stderr)
 	root.SetVersionTemplate("eliac {{.Version}}\n")
-	root.AddCommand(p.analyzeCommand(), p.generateCommand(), p.checkCommand())
+	root.AddCommand(p.analyzeCommand(), p.generateCommand(), p.checkCommand(), p.instrumentCommand())
 	return root
 }
 

@@ -97,6 +97,9 @@ func TestUsage(t *testing.T) {
 		"analyze app -o app":             "app: cannot be written: is a directory",
 		"check app":                      "Create it with eliac check --update",
 		"check app --update --accept x":  "give either --update",
+		"instrument app":                 "instrument needs -o",
+		"instrument app -o app/out":      "may not lie inside each other",
+		"instrument app -o .":            "may not lie inside each other",
 		"generate app":                   "generate needs -o",
 		"generate app -o app/README":     "app/README: cannot make this folder",
 		"generate app -o x --package go": `"go" is not a Go package name`,
@@ -189,7 +192,7 @@ func TestAnotherNumberOfServersNeedsAccepting(t *testing.T) {
 	s := modelSession(t)
 	s.run("check app --baseline lock.yaml --update", exitDone, "Wrote lock.yaml")
 	const check = "check app --baseline lock.yaml --servers 8"
-	s.run(check+" --format github", exitFound, "::error file=lock.yaml,line=13,title=eliac servers-changed::")
+	s.run(check+" --format github", exitFound, "::error file=lock.yaml,line=14,title=eliac servers-changed::")
 	s.run("generate app -o router --baseline lock.yaml --servers 8", exitDone, "warning: this router has 1 regression")
 	s.run(check+" --accept server", exitUnusable, "Did you mean servers?")
 	s.run(check+" --accept servers", exitDone, "Accepted: the number of servers changed from 4 to 8")

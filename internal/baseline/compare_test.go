@@ -159,7 +159,7 @@ func TestAcceptTakesOnlyWhatIsNamed(t *testing.T) {
 		name string
 		left []string
 	}{
-		{"set", []string{"servers-changed servers elia.lock.yaml:18", "new-global count count.java:2"}},
+		{"set", []string{"servers-changed servers elia.lock.yaml:20", "new-global count count.java:2"}},
 		{"servers", []string{"new-global count count.java:2"}},
 		{"app.count", nil},
 	} {

@@ -119,13 +119,19 @@ func readEntry(item yamlfile.Value) *entry {
 		yamlfile.Optional("key", func(v yamlfile.Value) { e.Key = v.Text() }),
 		yamlfile.Optional("routing", func(v yamlfile.Value) { e.Routing = readRouting(v) }),
 		yamlfile.Optional("guard", func(v yamlfile.Value) { e.Guard = v.Texts() }),
+		yamlfile.Optional("guard_routing", func(v yamlfile.Value) {
+			for _, routing := range v.List() {
+				e.GuardRouting = append(e.GuardRouting, readRouting(routing))
+			}
+		}),
+		yamlfile.Optional("writes", func(v yamlfile.Value) { e.Writes = new(append([]string{}, v.Texts()...)) }),
 		yamlfile.Optional("placement", e.readPlacements),
 	)
 	guarded := optimizer.Class(e.Class) == optimizer.LocalGlobal
 	switch {
 	case (e.Key == "") != (e.Routing == ""):
 		item.Fail(e.Name+" has only one of key and routing", restore)
-	case guarded != (len(e.Guard) > 0) || guarded && e.Key == "":
+	case guarded != (len(e.Guard) > 0) || guarded && e.Key == "" || e.GuardRouting != nil && len(e.GuardRouting) != len(e.Guard):
 		item.Fail("the key and guard of "+e.Name+" do not fit its class", restore)
 	}
 	return e

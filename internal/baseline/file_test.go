@@ -14,11 +14,13 @@ transactions:
     class: local
     key: owner
     routing: integer
+    writes: []
   - name: set
     signature: app.set()
     class: local
     key: owner
     routing: integer
+    writes: [notes]
     placement:
       - table: notes
         columns: [body]
@@ -29,6 +31,38 @@ servers: 4
 func TestFormat(t *testing.T) {
 	if diff := cmp.Diff(notesLock, encode(t, notes.lock(t))); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestLockWithoutWriteSets(t *testing.T) {
+	old := strings.NewReplacer("    writes: []\n", "", "    writes: [notes]\n", "").Replace(notesLock)
+	lock, err := read(t, old)
+	if err != nil || encode(t, lock) != old {
+		t.Fatalf("it does not open whole: %v", err)
+	}
+	if _, err := lock.Deployment(); err == nil || !strings.Contains(err.Error(), "--update") {
+		t.Errorf("a gateway could not guard this plan, but got %v", err)
+	}
+}
+
+func TestDigestFollowsWhatABuildReliesOn(t *testing.T) {
+	digests := map[string]string{}
+	for _, change := range [][2]string{
+		{"", ""}, {"servers: 4", "servers: 5"}, {"class: local", "class: global"}, {"key: owner", "key: id"},
+		{"routing: integer", "routing: text"}, {"[notes]", "[notes, log]"}, {"name: get", "name: fetch"},
+	} {
+		lock, err := read(t, strings.Replace(notesLock, change[0], change[1], 1))
+		if err != nil {
+			t.Fatal(err)
+		}
+		d, err := lock.Deployment()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if other, seen := digests[d.Digest]; seen {
+			t.Errorf("%q and %q have one digest", other, change[1])
+		}
+		digests[d.Digest] = change[1]
 	}
 }
 
@@ -49,17 +83,17 @@ func TestEveryTruncationIsNoticed(t *testing.T) {
 
 func TestDamage(t *testing.T) {
 	for _, c := range [][3]string{
-		{"  - name: set", "<<<<<<< HEAD\n  - name: set", ":9: damaged lock file: unresolved merge conflict"},
+		{"  - name: set", "<<<<<<< HEAD\n  - name: set", ":10: damaged lock file: unresolved merge conflict"},
 		{"class: local", "class: locall", `:6: damaged lock file: unknown class "locall"`},
 		{"class: local", "class: local/global", ":4: damaged lock file: the key and guard of get do not fit"},
 		{"key: owner", "kee: owner", `:7: damaged lock file: unknown key "kee"`},
 		{"    routing: integer\n", "", ":4: damaged lock file: get has only one of key and routing"},
-		{"{owner: integer}", "{owner: float}", `:17: damaged lock file: unknown owner "float"`},
-		{"[body]", "[]", ":15: damaged lock file: a placement has no columns"},
+		{"{owner: integer}", "{owner: float}", `:19: damaged lock file: unknown owner "float"`},
+		{"[body]", "[]", ":17: damaged lock file: a placement has no columns"},
 		{"class: local", "class: local: x", ":6: damaged lock file: not valid YAML"},
-		{"set\n    signature: app.set", "get\n    signature: app.get", ":9: damaged lock file: get was already given on line 4"},
+		{"set\n    signature: app.set", "get\n    signature: app.get", ":10: damaged lock file: get was already given on line 4"},
 		{"version: 1", "future: yes\nversion: 2", ":3: the lock file has version 2"},
-		{"servers: 4", "servers: 0", ":18: damaged lock file: servers must be a whole number, 1 or more"},
+		{"servers: 4", "servers: 0", ":20: damaged lock file: servers must be a whole number, 1 or more"},
 	} {
 		if _, err := read(t, strings.Replace(notesLock, c[0], c[1], 1)); err == nil || !strings.HasPrefix(err.Error(), FileName+c[2]) {
 			t.Errorf("with %q: got %v, want %s", c[1], err, c[2])

@@ -34,7 +34,11 @@ type entry struct {
 	Key       string        `yaml:"key,omitempty"`
 	Routing   model.Routing `yaml:"routing,omitempty"`
 	Guard     []string      `yaml:"guard,omitempty,flow"`
-	Placement []placement   `yaml:"placement,omitempty"`
+	// GuardRouting has that of each guard input, unless all have the key's.
+	GuardRouting []model.Routing `yaml:"guard_routing,omitempty,flow"`
+	// Writes lists the tables that it may change. It is nil in a file that does not say.
+	Writes    *[]string   `yaml:"writes,omitempty,flow"`
+	Placement []placement `yaml:"placement,omitempty"`
 }
 
 // placement says where a transaction leaves values that no other server has.
@@ -93,7 +97,17 @@ func newChoice(v *optimizer.Verdict) *entry {
 
 func newEntry(v *optimizer.Verdict, all uses) *entry {
 	e := newChoice(v)
-	e.Placement = placements(v)
+	if slices.ContainsFunc(v.Guard, func(in model.Input) bool { return in.Routing != e.Routing }) {
+		for _, in := range v.Guard {
+			e.GuardRouting = append(e.GuardRouting, in.Routing)
+		}
+	}
+	tables := []string{}
+	for _, write := range v.Transaction.Writes {
+		tables = append(tables, write.Table)
+	}
+	slices.Sort(tables)
+	e.Writes, e.Placement = new(slices.Compact(tables)), placements(v)
 	for i := range e.Placement {
 		p := &e.Placement[i]
 		for _, u := range all.missing(*p) {

@@ -44,22 +44,7 @@ func Read(path string) (string, error) {
 // Decode returns the text with no byte-order mark and with LF line ends. If it had to guess an
 // encoding, and another guess would move a quote or an escape, it also returns the one it chose.
 func (d Decoder) Decode(data []byte) (text, doubtful string) {
-	chosen := wide(data)
-	switch {
-	case chosen != nil:
-	case utf8.Valid(data):
-		chosen = encoding.Nop
-	case bytes.HasPrefix(data, []byte("\uFEFF")):
-		chosen = unicode.UTF8
-	case declared(data) != nil:
-		chosen = declared(data)
-	case d.legacy != nil:
-		chosen = d.legacy
-	case mostlyUTF8(data):
-		chosen = unicode.UTF8
-	default:
-		chosen, doubtful = guess(data)
-	}
+	chosen, doubtful := d.choose(data)
 	decoded, err := chosen.NewDecoder().Bytes(data)
 	if err != nil {
 		decoded = bytes.ToValidUTF8(data, []byte("\uFFFD"))
@@ -70,6 +55,24 @@ func (d Decoder) Decode(data []byte) (text, doubtful string) {
 		text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	}
 	return text, doubtful
+}
+
+func (d Decoder) choose(data []byte) (chosen encoding.Encoding, doubtful string) {
+	switch {
+	case wide(data) != nil:
+		return wide(data), ""
+	case utf8.Valid(data):
+		return encoding.Nop, ""
+	case bytes.HasPrefix(data, []byte("\uFEFF")):
+		return unicode.UTF8, ""
+	case declared(data) != nil:
+		return declared(data), ""
+	case d.legacy != nil:
+		return d.legacy, ""
+	case mostlyUTF8(data):
+		return unicode.UTF8, ""
+	}
+	return guess(data)
 }
 
 // wide recognises UTF-16 by its mark, or by the zero bytes of its first two characters.

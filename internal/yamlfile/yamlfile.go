@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"gopkg.in/yaml.v3"
 
@@ -113,6 +114,9 @@ func (v Value) Fail(cause, remedy string) { v.file.fail(v.node.Line, cause, reme
 // IsNull reports whether the value was left empty.
 func (v Value) IsNull() bool { return v.node.ShortTag() == "!!null" }
 
+// IsMapping reports whether the value has keys.
+func (v Value) IsMapping() bool { return v.node.Kind == yaml.MappingNode }
+
 func (v Value) mustBe(what, example string) {
 	found := strconv.Quote(v.node.Value)
 	switch {
@@ -160,6 +164,15 @@ func (v Value) Amount() float64 {
 		v.mustBe("a number from 0 to 1e100", "12 or 0.5")
 	}
 	return n
+}
+
+// Duration returns a length of time that is more than nothing.
+func (v Value) Duration() time.Duration {
+	d, err := time.ParseDuration(v.node.Value)
+	if err != nil || d <= 0 {
+		v.mustBe("a length of time", "10s or 500ms")
+	}
+	return d
 }
 
 // List returns the items of a list.

@@ -7,6 +7,7 @@ transactions:
     key: itemId
     routing: integer
     guard: [toUserId]
+    writes: [comments]
     placement:
       - table: comments
         columns: [(existence)]
@@ -16,33 +17,41 @@ transactions:
     class: local
     key: itemId
     routing: integer
+    writes: []
   - name: Comments.getUserComments
     signature: auction.Comments.getUserComments(long)
     class: local
     key: userId
     routing: integer
+    writes: []
   - name: Directory.getCategories
     signature: auction.Directory.getCategories()
     class: commutative
+    writes: []
   - name: Directory.getCategory
     signature: auction.Directory.getCategory(long)
     class: commutative
+    writes: []
   - name: Directory.getRegion
     signature: auction.Directory.getRegion(long)
     class: commutative
+    writes: []
   - name: Directory.getRegions
     signature: auction.Directory.getRegions()
     class: commutative
+    writes: []
   - name: Items.closeAuction
     signature: auction.Items.closeAuction(long, long)
     class: global
     key: itemId
     routing: integer
+    writes: [items, old_items]
   - name: Items.describe
     signature: auction.Items.describe(long, long, String)
     class: local
     key: itemId
     routing: integer
+    writes: [items]
     placement:
       - table: items
         columns: [description]
@@ -52,17 +61,20 @@ transactions:
     class: global
     key: itemId
     routing: integer
+    writes: [items]
   - name: Items.getItem
     signature: auction.Items.getItem(long)
     class: local
     key: itemId
     routing: integer
+    writes: []
   - name: Items.sell
     signature: auction.Items.sell(long, long, Offer)
     class: local/global
     key: sellerId
     routing: integer
     guard: [categoryId]
+    writes: [items]
     placement:
       - table: items
         columns: [(existence)]
@@ -72,22 +84,26 @@ transactions:
     class: local
     key: sellerId
     routing: integer
+    writes: []
   - name: Listings.searchByCategory
     signature: auction.Listings.searchByCategory(long, int)
     class: local
     key: categoryId
     routing: integer
+    writes: []
   - name: Listings.searchByRegion
     signature: auction.Listings.searchByRegion(long, long, int)
     class: local
     key: categoryId
     routing: integer
+    writes: []
   - name: Trades.bid
     signature: auction.Trades.bid(long, long, BigDecimal)
     class: local/global
     key: itemId
     routing: integer
     guard: [userId]
+    writes: [bids, items]
     placement:
       - table: bids
         columns: [(existence)]
@@ -101,6 +117,7 @@ transactions:
     key: itemId
     routing: integer
     guard: [userId]
+    writes: [buy_now, items]
     placement:
       - table: buy_now
         columns: [(existence)]
@@ -113,24 +130,29 @@ transactions:
     class: local
     key: itemId
     routing: integer
+    writes: []
   - name: Trades.getPurchases
     signature: auction.Trades.getPurchases(long)
     class: local
     key: userId
     routing: integer
+    writes: []
   - name: Trades.getUserBids
     signature: auction.Trades.getUserBids(long)
     class: local
     key: userId
     routing: integer
+    writes: []
   - name: Trades.getWins
     signature: auction.Trades.getWins(long)
     class: local
+    writes: []
   - name: Users.changeEmail
     signature: auction.Users.changeEmail(long, String)
     class: local
     key: userId
     routing: integer
+    writes: [users]
     placement:
       - table: users
         columns: [email]
@@ -138,17 +160,21 @@ transactions:
   - name: Users.findCredentials
     signature: auction.Users.findCredentials(String)
     class: local
+    writes: []
   - name: Users.getEmail
     signature: auction.Users.getEmail(long)
     class: local
     key: userId
     routing: integer
+    writes: []
   - name: Users.getUser
     signature: auction.Users.getUser(long)
     class: local
     key: userId
     routing: integer
+    writes: []
   - name: Users.register
     signature: auction.Users.register(String, String, String, long)
     class: global
+    writes: [users]
 servers: 4

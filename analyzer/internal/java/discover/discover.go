@@ -32,6 +32,8 @@ type Input struct {
 type Transaction struct {
 	Method     *program.Method
 	Executions []sqltext.Execution
+	// Managed is set if a container or a caller commits after the method has returned.
+	Managed bool
 }
 
 // Result is what was found. Its lists follow the order of the sources.
@@ -242,7 +244,7 @@ func (f *finder) collect() {
 		switch {
 		case f.chosen[m]:
 			if executions := f.withoutSetUp(m); len(executions) > 0 {
-				f.Transactions = append(f.Transactions, Transaction{m, executions})
+				f.Transactions = append(f.Transactions, Transaction{m, executions, f.transactional(m) || f.trace(m).Lent || f.trace(m).Shared && f.style.ambient})
 			}
 		case f.idle[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
 			f.skip(m, f.idle[m])

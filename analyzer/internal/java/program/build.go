@@ -77,6 +77,7 @@ func parseAll(sources []source.File) []*File {
 			for i := range next {
 				f := &File{Path: sources[i].Path, Text: sources[i].Text, imports: map[string]string{}}
 				f.root, f.ErrorLine = syntax.Parse(f.Text)
+				f.Connects = connects(f.root)
 				files[i] = f
 			}
 		})

@@ -134,7 +134,7 @@ func (p *Program) resolveSupers(c *Class) {
 }
 
 func (p *Program) newMethod(c *Class, name string, kind MethodKind, n *syntax.Node) *Method {
-	m := &Method{Class: c, Name: name, Kind: kind, node: n, Position: model.Position{File: c.File.Path, Line: n.Line}}
+	m := &Method{Class: c, Name: name, Kind: kind, node: n, Position: model.Position{File: c.File.Path, Line: n.Line}, Braces: bracesOf(n)}
 	m.Result = &Var{owner: m}
 	p.Methods = append(p.Methods, m)
 	switch kind {

@@ -34,6 +34,9 @@ type File struct {
 	// ErrorLine is that of the first syntax error, or 0.
 	ErrorLine int
 
+	// Connects has the offset of each DriverManager on which getConnection is called.
+	Connects []int
+
 	root *syntax.Node
 	// imports maps a simple name to its qualifier. statics lists imports of members.
 	imports   map[string]string
@@ -166,6 +169,9 @@ type Method struct {
 	Given map[string][]Expr
 	// Broken is set if the body has a syntax error.
 	Broken bool
+
+	// Braces is zero unless the body has them.
+	Braces Braces
 
 	node       *syntax.Node
 	typeParams []*syntax.Node

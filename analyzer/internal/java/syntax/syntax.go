@@ -20,9 +20,11 @@ const MaxDepth = 5000
 type Node struct {
 	Kind string
 	// Field is the name under which the parent holds the node, if any.
-	Field    string
-	Text     string
-	Line     int
+	Field string
+	Text  string
+	Line  int
+	// Offset is where Text starts in the text that [Unescape] gives.
+	Offset   int
 	Children []*Node
 	// Broken is set if there is a syntax error in the node.
 	Broken bool
@@ -91,7 +93,7 @@ func (n *Node) String() string {
 
 // Parse returns the tree of a file, and the line of its first syntax error or 0.
 func Parse(text string) (root *Node, errorLine int) {
-	text = translateEscapes(text)
+	text = Unescape(text)
 	parser := sitter.NewParser()
 	defer parser.Close()
 	parser.SetLanguage(java.GetLanguage())
@@ -132,7 +134,7 @@ var kinds = func() []string {
 func (c *copier) node(from *sitter.Node, depth int) *Node {
 	start := int(from.StartByte())
 	c.line, c.offset = c.line+strings.Count(c.text[c.offset:start], "\n"), start
-	n := &Node{Field: c.cursor.CurrentFieldName(), Text: c.text[start:from.EndByte()], Line: c.line}
+	n := &Node{Field: c.cursor.CurrentFieldName(), Text: c.text[start:from.EndByte()], Line: c.line, Offset: start}
 	if symbol := int(from.Symbol()); symbol < len(kinds) {
 		n.Kind = kinds[symbol]
 	}
@@ -159,8 +161,8 @@ func keepsWords(kind string) bool {
 
 var escapes = regexp.MustCompile(`\\\\|(?:\\u+[0-9a-fA-F]{4})+`)
 
-// translateEscapes replaces \uXXXX, which Java does before it reads anything else.
-func translateEscapes(text string) string {
+// Unescape replaces \uXXXX, which Java does before it reads anything else.
+func Unescape(text string) string {
 	if !strings.Contains(text, `\u`) {
 		return text
 	}

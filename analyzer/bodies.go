@@ -1,0 +1,132 @@
+package analyzer
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/java/syntax"
+	"elia/analyzer/model"
+)
+
+// bodyShapers decide how a request's body is read, and fail or mislead once a parameter has been asked for.
+var bodyShapers = []string{"setCharacterEncoding", "getInputStream", "getReader", "parseRequest"}
+
+// addBodies needs the application's transactions in the order of the units.
+func addBodies(app *model.Application, p *program.Program, units []unit) {
+	texts := anchors{}
+	names := map[*program.Method]string{}
+	for i, u := range units {
+		if u.method != nil {
+			names[u.method.Method] = app.Transactions[i].Name
+		}
+	}
+	for i, u := range units {
+		body := &model.Body{}
+		app.Transactions[i].Body = body
+		switch {
+		case u.method == nil:
+			body.Obstacle = "it is not Java that the analysis could read; move its SQL to a Java method"
+		case u.method.Method.Braces == program.Braces{}:
+			body.Obstacle = "it has no body in braces; give it one, or move its SQL to a method"
+		default:
+			*body = texts.body(u.method.Method, names)
+			body.Managed = u.method.Managed
+		}
+	}
+	for _, file := range p.Files {
+		for _, offset := range file.Connects {
+			text := "DriverManager"
+			if !strings.HasPrefix(texts.of(file)[offset:], text) {
+				text = "java.sql." + text
+			}
+			app.Connects = append(app.Connects, texts.at(file, offset, len(text)))
+		}
+	}
+}
+
+// anchors caches the text that each file's offsets refer to.
+type anchors map[*program.File]string
+
+func (a anchors) of(file *program.File) string {
+	if a[file] == "" {
+		a[file] = syntax.Unescape(file.Text)
+	}
+	return a[file]
+}
+
+func (a anchors) at(file *program.File, offset, size int) model.Anchor {
+	text := a.of(file)
+	after, _, _ := strings.Cut(text[offset+size:], "\n")
+	return model.Anchor{
+		Position: model.Position{File: file.Path, Line: lineOf(text, offset)}, Package: file.Package, Lines: lineOf(text, len(text)),
+		Before: text[strings.LastIndexByte(text[:offset], '\n')+1 : offset], Text: text[offset : offset+size], After: after,
+	}
+}
+
+func (a anchors) body(m *program.Method, names map[*program.Method]string) model.Body {
+	file := m.Class.File
+	body := model.Body{
+		FrameName: m.Name, Open: a.at(file, m.Braces.Open, 1), Close: a.at(file, m.Braces.Close, 1),
+		Request: holder(m, dbapi.WebRequest), Session: holder(m, dbapi.Session),
+	}
+	if m.Braces.Synchronized > 0 {
+		if body.Monitor, body.Synchronized = "this", a.at(file, m.Braces.Synchronized, len("synchronized")); m.Static {
+			body.Monitor = m.Class.Name + ".class"
+		}
+	}
+	shapes := func(call *program.Call) bool { return slices.Contains(bodyShapers, call.Name) }
+	body.ShapesRequest = slices.ContainsFunc(m.Calls, shapes)
+	for callee := range program.Reach(m.Callees, program.Callees) {
+		if name, ok := names[callee]; ok {
+			body.Includes = append(body.Includes, name)
+		}
+		body.ShapesRequest = body.ShapesRequest || slices.ContainsFunc(callee.Calls, shapes)
+	}
+	slices.Sort(body.Includes)
+	return body
+}
+
+// holder returns the way to the nearest object of a role, if there is just one.
+func holder(m *program.Method, role dbapi.Role) []string {
+	type candidate struct {
+		path []string
+		kind program.Type
+	}
+	var level []candidate
+	for _, p := range m.Params {
+		level = append(level, candidate{[]string{p.Name}, p.Type})
+	}
+	// A servlet's own fields are shared by all requests.
+	if own := m.Class.Type(); !m.Static && m.Kind == program.Ordinary &&
+		!slices.ContainsFunc(own.Lineage(), func(t program.Type) bool { return t.Named("HttpServlet", "GenericServlet") }) {
+		level = append(level, candidate{[]string{"this"}, own})
+	}
+	for range 3 {
+		var found [][]string
+		var next []candidate
+		for _, c := range level {
+			if dbapi.RoleOf(c.kind) == role {
+				found = append(found, c.path)
+			}
+			for _, t := range c.kind.Lineage() {
+				if t.Class == nil || c.kind.Dims > 0 {
+					continue
+				}
+				for _, f := range t.Class.Fields {
+					if !f.Static {
+						next = append(next, candidate{append(slices.Clip(c.path), f.Name), f.Type})
+					}
+				}
+			}
+		}
+		if len(found) == 1 {
+			return found[0]
+		} else if len(found) > 1 {
+			return nil
+		}
+		level = next
+	}
+	return nil
+}

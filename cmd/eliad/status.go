@@ -1,0 +1,99 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"sync"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"elia/internal/clusterfile"
+	"elia/internal/report"
+	"elia/runtime/gateway"
+)
+
+type serverStatus struct {
+	Address string `json:"address"`
+	gateway.Status
+}
+
+func statusCommand() *cobra.Command {
+	command := &cobra.Command{Use: "status CLUSTER_FILE", Short: "Ask every server how it is, and exit 1 unless all are ready", Args: oneClusterFile}
+	format := command.Flags().String("format", "text", "text or json")
+	command.RunE = func(_ *cobra.Command, args []string) error {
+		if *format != "text" && *format != "json" {
+			return errors.New("--format is text or json")
+		}
+		cluster, err := clusterfile.Read(args[0])
+		if err != nil {
+			return err
+		}
+		peers, err := cluster.Peers()
+		if err != nil {
+			return err
+		}
+		all := askAll(command.Context(), peers)
+		if *format == "json" {
+			err = json.NewEncoder(command.OutOrStdout()).Encode(struct {
+				Servers []serverStatus `json:"servers"`
+			}{all})
+		} else {
+			err = printStatus(command.OutOrStdout(), all)
+		}
+		if err != nil || slices.ContainsFunc(all, func(s serverStatus) bool { return s.State != gateway.StateReady }) {
+			return errFailed
+		}
+		return nil
+	}
+	return command
+}
+
+func askAll(ctx context.Context, peers []gateway.Endpoint) []serverStatus {
+	ctx, cancel := context.WithTimeoutCause(ctx, 5*time.Second, errors.New("5 s have passed"))
+	defer cancel()
+	all := make([]serverStatus, len(peers))
+	var asking sync.WaitGroup
+	for i, peer := range peers {
+		asking.Go(func() {
+			status, err := gateway.Ask(ctx, peer)
+			if err != nil {
+				status = gateway.Status{State: "no answer: " + err.Error()}
+			} else if status.Server != i {
+				status.State = fmt.Sprint("it runs as server ", status.Server)
+			}
+			status.Server = i
+			all[i] = serverStatus{peer.Address, status}
+		})
+	}
+	asking.Wait()
+	if first := slices.IndexFunc(all, func(s serverStatus) bool { return s.Plan != "" }); first >= 0 {
+		for i, s := range all {
+			if s.Plan != "" && s.Plan != all[first].Plan {
+				all[i].State = fmt.Sprint("it has another plan than server ", first)
+			}
+		}
+	}
+	return all
+}
+
+func printStatus(out io.Writer, all []serverStatus) error {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "SERVER\tADDRESS\tPOSITION\tLAG\tQUEUED\tCONNECTIONS\tSTATE")
+	for _, s := range all {
+		figures, state := "-\t-\t-\t-", report.Printable(s.State)
+		if s.Plan != "" {
+			figures = fmt.Sprintf("%d\t%.3fs\t%d\t%d", s.Position, s.LagSeconds, s.Queued, s.Connections)
+		}
+		if s.Holding {
+			state += ", has the token"
+		}
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\n", s.Server, s.Address, figures, state)
+	}
+	return table.Flush()
+}

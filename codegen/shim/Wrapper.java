@@ -1,0 +1,80 @@
+// Written by eliac instrument. Do not edit.
+package elia.shim;
+
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+
+/** Stands before a connection or a statement of the real driver. A proxy fits every version of JDBC. */
+final class Wrapper implements InvocationHandler {
+    private final Link link;
+    private final Object target;
+    /** The wrapped connection, or null if this is it. */
+    private final Object parent;
+
+    private Wrapper(Link link, Object target, Object parent) {
+        this.link = link;
+        this.target = target;
+        this.parent = parent;
+    }
+
+    static Connection wrap(Link link) {
+        return (Connection) new Wrapper(link, link.connection, null).as(Connection.class);
+    }
+
+    private Object as(Class<?> type) {
+        return Proxy.newProxyInstance(Wrapper.class.getClassLoader(), new Class<?>[] {type}, this);
+    }
+
+    @Override
+    public Object invoke(Object proxy, Method method, Object[] args) throws SQLException {
+        Link.Call call = () -> pass(method, args);
+        String name = method.getName();
+        switch (name) {
+            case "equals":
+                return proxy == args[0];
+            case "hashCode":
+                return System.identityHashCode(proxy);
+            case "unwrap":
+                return ((Class<?>) args[0]).isInstance(proxy) ? proxy : call.run();
+            case "getConnection":
+                return parent;
+            case "setSavepoint":
+                return link.execute(call);
+            case "commit":
+            case "rollback":
+                return link.finish(call, args == null);
+            case "setAutoCommit":
+                return link.finish(call, (Boolean) args[0]);
+            case "close":
+                return parent == null ? link.close() : call.run();
+            default:
+                if (name.startsWith("execute")) {
+                    return link.execute(call);
+                }
+                Object result = call.run();
+                return result instanceof Statement ? new Wrapper(link, result, proxy).as(method.getReturnType()) : result;
+        }
+    }
+
+    private Object pass(Method method, Object[] args) throws SQLException {
+        try {
+            return method.invoke(target, args);
+        } catch (InvocationTargetException e) {
+            if (e.getCause() instanceof SQLException) {
+                throw (SQLException) e.getCause();
+            } else if (e.getCause() instanceof RuntimeException) {
+                throw (RuntimeException) e.getCause();
+            } else if (e.getCause() instanceof Error) {
+                throw (Error) e.getCause();
+            }
+            throw new SQLException(e.getCause());
+        } catch (IllegalAccessException e) {
+            throw new SQLException(e);
+        }
+    }
+}
