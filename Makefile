@@ -3,19 +3,25 @@ VERSION       ?= $(shell git describe --tags --always --dirty 2>/dev/null || ech
 GOLANGCI_LINT ?= golangci-lint
 RELEASE        = elia-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
-.PHONY: build demo test faults lint check install dist clean
+.PHONY: build demo demo-java test faults lint check install dist clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/eliac ./cmd/eliac
+	CGO_ENABLED=0 go build -ldflags '-X main.version=$(VERSION)' -o bin/eliad ./cmd/eliad
 
 demo: build
 	bin/eliac analyze testdata/bookstore --strict
 	bin/eliac generate testdata/bookstore -o internal/bookstore/router
 	go run ./cmd/eliademo
 
+# demo-java serves the bookstore from Tomcat over three eliad, and kills one. With CI set, a missing package is an error.
+demo-java:
+	CI=true go test ./internal/endtoend -count=1 -v -run '^TestBookstore$$' -load 4s
+
 test:
 	go test ./...
 	@PATH="$$PATH:/usr/sbin" command -v mariadbd >/dev/null || echo 'MariaDB is not installed, so the tests that need it were skipped.'
+	@test -e /usr/share/java/tomcat9-catalina.jar || echo 'Tomcat is not installed, so the tests that need it were skipped.'
 
 # faults simulates the protocol at length, and then kills real processes under load.
 faults:
@@ -33,10 +39,11 @@ check: build
 	bin/eliac check testdata/bookstore --strict
 	bin/eliac check testdata/auction --strict
 
-# lay-out puts the compiler under $(1), beside the runtime's source, which users' programs import.
+# lay-out puts the programs under $(1), beside the runtime's source, which users' programs import.
 define lay-out
 	mkdir -p '$(1)/bin' '$(1)/share/elia'
 	go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o '$(1)/bin/eliac' ./cmd/eliac
+	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o '$(1)/bin/eliad' ./cmd/eliad
 	rm -rf '$(1)/share/elia/runtime'
 	find runtime -type f ! -name '*_test.go' ! -path '*/testdata/*' | tar -cf - -T - | tar -xf - -C '$(1)/share/elia'
 	cp go.mod go.sum '$(1)/share/elia'

@@ -1,0 +1,5 @@
+package habits;
+
+/** Marks a method whose caller commits, as a container's proxy would. */
+@interface Transactional {
+}
