@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -14,7 +15,7 @@ import (
 
 // The tests of package fold reason from weights. These ask real columns what they find equal.
 func TestValuesThatMariaDBFindsEqualRouteAlike(t *testing.T) {
-	db := mariadbtest.Start(t).DB
+	db := mariadbtest.Start(t, "--skip-log-bin").DB
 	t.Run("text", func(t *testing.T) { testCollations(t, db) })
 	t.Run("bytes", func(t *testing.T) { testBytes(t, db) })
 	t.Run("decimal", func(t *testing.T) { testDecimal(t, db) })
@@ -36,17 +37,19 @@ func testCollations(t *testing.T, db *sql.DB) {
 	constructors := map[string]func(string) runtime.Key{"text": runtime.Text, "unicode-text": runtime.UnicodeText}
 	for line := range strings.Lines(string(list)) {
 		collation, routing, _ := strings.Cut(strings.TrimSpace(line), " ")
-		if strings.Contains(collation, "_0900_") {
-			continue // MySQL's own
+		onlyMySQL := strings.Contains(collation, "_0900_")
+		onlyMariaDB := strings.Contains(collation, "nopad") || strings.Contains(collation, "_uca1400_")
+		if mariadbtest.Either(onlyMySQL, onlyMariaDB) {
+			continue
 		}
 		t.Run(collation, func(t *testing.T) {
-			exec(t, db, "CREATE OR REPLACE TABLE stored (id INT, k VARCHAR(40) COLLATE "+collation+", KEY (k)) ENGINE=MyISAM")
-			exec(t, db, "INSERT IGNORE INTO stored SELECT id, text FROM given")
+			create(t, db, "kept", "(id INT, k VARCHAR(40) COLLATE "+collation+", KEY (k)) ENGINE=MyISAM")
+			exec(t, db, "INSERT IGNORE INTO kept SELECT id, text FROM given")
 			// Strict mode would have refused what the character set cannot hold.
-			exec(t, db, "DELETE FROM stored WHERE INSTR(BINARY k, '?')")
+			exec(t, db, "DELETE FROM kept WHERE INSTR(BINARY k, '?')")
 			equal := pairs(t, db, `
 				SELECT x.text, y.text
-				FROM (SELECT a.id, MIN(b.id) AS first FROM stored a JOIN stored b ON a.k = b.k GROUP BY a.id) equal
+				FROM (SELECT a.id, MIN(b.id) AS first FROM kept a JOIN kept b ON a.k = b.k GROUP BY a.id) equal
 				JOIN given x ON x.id = equal.id JOIN given y ON y.id = equal.first`)
 			routeAlike(t, equal, constructors[routing], constructors[routing])
 		})
@@ -56,9 +59,9 @@ func testCollations(t *testing.T, db *sql.DB) {
 func testBytes(t *testing.T, db *sql.DB) {
 	t.Helper()
 	load(t, db, concatenations(3, "a", "A", " ", "\x00"))
-	exec(t, db, "CREATE OR REPLACE TABLE stored (k BINARY(4)) SELECT text, text AS k FROM given")
+	create(t, db, "kept", "(k BINARY(4)) SELECT text, text AS k FROM given")
 	key := func(s string) runtime.Key { return runtime.Bytes([]byte(s)) }
-	routeAlike(t, pairs(t, db, "SELECT text, k FROM stored"), key, key)
+	routeAlike(t, pairs(t, db, "SELECT text, k FROM kept"), key, key)
 }
 
 func testDecimal(t *testing.T, db *sql.DB) {
@@ -69,23 +72,28 @@ func testDecimal(t *testing.T, db *sql.DB) {
 		"\t5", "\n5", "\v5", "\f5", "\r5", "\u00A05", "５", "5\x00", "1E1", "4.5", "-4.5", "4.4999999999999999999999",
 		"9007199254740993", "9007199254740993.0", "9007199254740993x", "9223372036854775807", "-9223372036854775808",
 		"9223372036854775808", "18446744073709551614", "18446744073709551615", "1.8446744073709551614e19")
+	// These are no numbers, and MySQL makes other values of them than MariaDB, which Decimal follows.
+	disputed := []string{"5e 5", ".5e-", "-.5.", "-.5e", "-.5-"}
+	if mariadbtest.MySQL() {
+		texts = slices.DeleteFunc(texts, func(text string) bool { return slices.Contains(disputed, text) })
+		t.Run("malformed", func(t *testing.T) { t.Skipf("MySQL does not read %q as they route; see docs/mariadb.md", disputed) })
+	}
 	load(t, db, texts)
 	for _, column := range []string{"INT", "BIGINT", "BIGINT UNSIGNED"} {
-		exec(t, db, "CREATE OR REPLACE TABLE stored (k "+column+", UNIQUE (k)) ENGINE=MyISAM")
-		// RETURNING gives no row for a string that strict mode refuses.
+		create(t, db, "kept", "(k "+column+", id INT, UNIQUE (k)) ENGINE=MyISAM")
 		var stored [][2]string
-		for _, text := range texts {
-			var k string
-			if db.QueryRow("REPLACE INTO stored VALUES (?) RETURNING k", text).Scan(&k) == nil {
-				stored = append(stored, [2]string{text, k})
+		for i, text := range texts {
+			// Strict mode refuses some of the strings.
+			if _, err := db.Exec("REPLACE INTO kept VALUES (?, ?)", text, i); err == nil {
+				stored = append(stored, pairs(t, db, "SELECT ?, k FROM kept WHERE id = ?", text, i)...)
 			}
 		}
 		t.Run("store in "+column, func(t *testing.T) { routeAlike(t, stored, runtime.Decimal, integer) })
 
-		exec(t, db, "INSERT IGNORE INTO stored VALUES (9007199254740992), (9223372036854775806)")
+		exec(t, db, "INSERT IGNORE INTO kept (k) VALUES (9007199254740992), (9223372036854775806)")
 		var found [][2]string
 		for _, text := range texts {
-			found = append(found, pairs(t, db, "SELECT ?, k FROM stored WHERE k = ?", text, text)...)
+			found = append(found, pairs(t, db, "SELECT ?, k FROM kept WHERE k = ?", text, text)...)
 		}
 		t.Run("look up in "+column, func(t *testing.T) { routeAlike(t, found, runtime.Decimal, integer) })
 	}
@@ -136,8 +144,14 @@ func load(t *testing.T, db *sql.DB, texts []string) {
 	for id, text := range texts {
 		rows = append(rows, fmt.Sprintf("(%d, x'%x')", id, text))
 	}
-	exec(t, db, "CREATE OR REPLACE TABLE given (id INT PRIMARY KEY, text VARCHAR(200)) ENGINE=MyISAM")
+	create(t, db, "given", "(id INT PRIMARY KEY, text VARCHAR(200)) ENGINE=MyISAM")
 	exec(t, db, "INSERT INTO given VALUES "+strings.Join(rows, ","))
+}
+
+func create(t *testing.T, db *sql.DB, table, definition string) {
+	t.Helper()
+	exec(t, db, "DROP TABLE IF EXISTS "+table)
+	exec(t, db, "CREATE TABLE "+table+" "+definition)
 }
 
 func exec(t *testing.T, db *sql.DB, statement string) {

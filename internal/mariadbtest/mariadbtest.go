@@ -2,7 +2,8 @@
 //
 // The server reads no option file, keeps its data in a temporary folder and
 // listens on a Unix socket only, so tests can run side by side and beside an
-// installed service.
+// installed service. If the environment variable ELIA_TEST_MYSQLD names a
+// mysqld, MySQL runs in its place.
 package mariadbtest
 
 import (
@@ -21,11 +22,12 @@ import (
 )
 
 const (
-	database     = "test"
-	startTimeout = time.Minute
+	database      = "test"
+	startTimeout  = time.Minute
+	mysqlVariable = "ELIA_TEST_MYSQLD"
 )
 
-// Server is a running mariadbd with one empty database.
+// Server is a running server with one empty database.
 type Server struct {
 	// DB is a pool of root connections to that database. It closes with the test.
 	DB *sql.DB
@@ -45,30 +47,58 @@ type Server struct {
 // environment it fails instead, because nobody would notice the skip.
 func Start(tb testing.TB, options ...string) *Server {
 	tb.Helper()
-	daemon, installer := program(tb, "mariadbd"), program(tb, "mariadb-install-db")
+	install := installMariaDB
+	if MySQL() {
+		install = installMySQL
+	}
 	dir := tempDir(tb)
-
 	common := []string{
 		"--no-defaults",
 		"--datadir=" + filepath.Join(dir, "data"),
 		"--tmpdir=" + dir, // a starting server deletes the temporary tables that it finds there
-		"--innodb-log-file-size=8M",
 	}
 	if os.Geteuid() == 0 {
 		common = append(common, "--user=root")
 	}
-	install := slices.Concat(common, []string{"--auth-root-authentication-method=normal", "--skip-test-db"})
-	if out, err := exec.Command(installer, install...).CombinedOutput(); err != nil {
-		tb.Fatalf("mariadb-install-db: %v\n%s", err, out)
-	}
 
 	server := &Server{socket: filepath.Join(dir, "socket"), log: filepath.Join(dir, "log")}
 	private := []string{"--skip-networking", "--socket=" + server.socket}
-	server.command = slices.Concat([]string{daemon}, common, private, options)
+	server.command = slices.Concat(install(tb, common), private, options)
 	tb.Cleanup(func() { server.stop(tb) })
 	server.launch(tb)
 	server.DB, server.DSN = server.create(tb, database)
 	return server
+}
+
+// MySQL reports whether [Start] runs MySQL in place of MariaDB.
+func MySQL() bool { return os.Getenv(mysqlVariable) != "" }
+
+// installMariaDB fills the data folder, and returns the command that serves it.
+func installMariaDB(tb testing.TB, common []string) []string {
+	tb.Helper()
+	daemon, installer := program(tb, "mariadbd"), program(tb, "mariadb-install-db")
+	common = append(common, "--innodb-log-file-size=8M")
+	run(tb, installer, slices.Concat(common, []string{"--auth-root-authentication-method=normal", "--skip-test-db"}))
+	return slices.Concat([]string{daemon}, common)
+}
+
+// installMySQL does the same for MySQL. Its binary log stays on, as it is by default.
+func installMySQL(tb testing.TB, common []string) []string {
+	tb.Helper()
+	daemon := os.Getenv(mysqlVariable)
+	// Some builds have another default character set than Oracle's.
+	common = append(common, "--innodb-redo-log-capacity=32M", "--character-set-server=utf8mb4", "--collation-server=utf8mb4_0900_ai_ci")
+	run(tb, daemon, slices.Concat(common, []string{"--initialize-insecure"}))
+	return slices.Concat([]string{daemon}, common, []string{
+		"--loose-mysqlx=OFF", "--log-bin-trust-function-creators", "--loose-innodb-native-foreign-keys=ON",
+	})
+}
+
+func run(tb testing.TB, name string, arguments []string) {
+	tb.Helper()
+	if out, err := exec.Command(name, arguments...).CombinedOutput(); err != nil {
+		tb.Fatalf("%s: %v\n%s", name, err, out)
+	}
 }
 
 // Crash kills the server with SIGKILL, and starts it again on the same data and socket.
@@ -174,7 +204,7 @@ func (s *Server) launch(tb testing.TB) {
 	defer func() { _ = db.Close() }()
 	if err := await(db, exited); err != nil {
 		out, _ := os.ReadFile(s.log) // the test fails either way
-		tb.Fatalf("mariadbd did not start: %v\n%s", err, out)
+		tb.Fatalf("the server did not start: %v\n%s", err, out)
 	}
 }
 
@@ -185,7 +215,7 @@ func (s *Server) stop(tb testing.TB) {
 		return
 	}
 	if err := s.kill(); err != nil {
-		tb.Errorf("stop mariadbd: %v", err)
+		tb.Errorf("stop the server: %v", err)
 	}
 }
 

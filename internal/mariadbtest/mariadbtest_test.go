@@ -6,13 +6,14 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"testing"
 )
 
 func TestServerLivesAsLongAsTheTest(t *testing.T) {
-	program(t, "mariadbd")
+	needServer(t)
 	var dsn, datadir string
 	t.Run("running", func(t *testing.T) {
 		server := Start(t, "--auto-increment-increment=3")
@@ -42,14 +43,15 @@ func TestServerLivesAsLongAsTheTest(t *testing.T) {
 }
 
 func TestFailedStartShowsTheLog(t *testing.T) {
-	program(t, "mariadbd")
+	needServer(t)
 	got := outcome(t, "--no-such-option")
-	if !strings.HasPrefix(got, "fail: mariadbd did not start") || !strings.Contains(got, "no-such-option") {
+	if !strings.HasPrefix(got, "fail: the server did not start") || !strings.Contains(got, "no-such-option") {
 		t.Errorf("got %q, want a failure that names the option", got)
 	}
 }
 
 func TestMissingServerSkipsExceptInCI(t *testing.T) {
+	t.Setenv(mysqlVariable, "")
 	t.Setenv("PATH", t.TempDir())
 	defer func(folder string) { daemonFolder = folder }(daemonFolder)
 	daemonFolder = t.TempDir()
@@ -62,6 +64,20 @@ func TestMissingServerSkipsExceptInCI(t *testing.T) {
 		if got := outcome(t); got != want {
 			t.Errorf("CI=%s: got %q, want %q", ci, got, want)
 		}
+	}
+}
+
+func TestMissingMySQLFails(t *testing.T) {
+	t.Setenv(mysqlVariable, filepath.Join(t.TempDir(), "mysqld"))
+	if got := outcome(t); !strings.HasPrefix(got, "fail: ") || !strings.Contains(got, "mysqld") {
+		t.Errorf("got %q, want a failure that names the program", got)
+	}
+}
+
+func needServer(t *testing.T) {
+	t.Helper()
+	if !MySQL() {
+		program(t, "mariadbd")
 	}
 }
 

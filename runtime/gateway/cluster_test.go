@@ -38,6 +38,8 @@ const (
 	digest   = "0123456789abcdef"
 )
 
+var isolation = mariadbtest.Either("@@tx_isolation", "@@transaction_isolation")
+
 var schema = []string{
 	"CREATE TABLE cart (id BIGINT AUTO_INCREMENT PRIMARY KEY, note LONGBLOB)",
 	"CREATE TABLE item (id INT PRIMARY KEY, stock INT NOT NULL, seen INT)",

@@ -85,7 +85,7 @@ func TestStatementsThatWouldEscape(t *testing.T) {
 			cl.fails(query, 9005, "")
 		}
 		cl.fails("SELECT 1; DELETE FROM item", 1064, "")
-		cl.want("SELECT @@sql_mode LIKE '%STRICT_TRANS%', @@character_set_client, @@tx_isolation", "1,utf8mb4,SERIALIZABLE")
+		cl.want("SELECT @@sql_mode LIKE '%STRICT_TRANS%', @@character_set_client, "+isolation, "1,utf8mb4,SERIALIZABLE")
 		cl.do("SELECT elia_end()")
 		c.stored(unchanged, "200,0", "200,0", "200,0")
 		if log := c.log.String(); strings.Contains(log, "TRUNCATE") || !strings.Contains(log, "kind=unsupported") {

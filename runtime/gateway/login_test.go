@@ -3,6 +3,7 @@ package gateway_test
 import (
 	"crypto/tls"
 	"crypto/x509"
+	"fmt"
 	"io"
 	"net"
 	"strings"
@@ -64,4 +65,17 @@ func TestTLS(t *testing.T) {
 	holder.do("SELECT elia_end()")
 	must(0, <-waiting)(t)
 	cl.want("SELECT REPEAT('x', 200000)", strings.Repeat("x", 200000))
+}
+
+// MySQL's default plugin wants the password itself the first time, and only a proof from then on.
+func TestDatabaseAccountWithAPassword(t *testing.T) {
+	c := startCluster(t, func(config *gateway.Config, _ *runtime.Config) {
+		name := config.Database.Database
+		for _, statement := range []string{"CREATE USER %s@localhost IDENTIFIED BY 'a secret of over twenty bytes'", "GRANT ALL ON %s.* TO %[1]s@localhost"} {
+			must(shared.Server(t).DB.ExecContext(t.Context(), fmt.Sprintf(statement, name)))(t)
+		}
+		config.Database.User, config.Database.Password = name, "a secret of over twenty bytes"
+	})
+	c.connect(0).do("SELECT elia_begin('buy', 1)", "UPDATE item SET stock = 1", "SELECT elia_end()")
+	c.stored("SELECT SUM(stock) FROM item", "2", "2", "2")
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"testing"
 
+	"elia/internal/mariadbtest"
 	"elia/runtime"
 	"elia/runtime/gateway"
 )
@@ -17,7 +18,7 @@ func TestSettingsFollowTheSession(t *testing.T) {
 		"SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED", "SET character_set_results = NULL, sql_select_limit = 1")
 	for id := range 3 {
 		cl.do(fmt.Sprintf("SELECT elia_begin('buy', %d)", id))
-		cl.want(`SELECT @@collation_connection, @@time_zone, @@character_set_results IS NULL, @@tx_isolation, "id" FROM item`, "latin1_bin,+05:30,1,SERIALIZABLE,1")
+		cl.want(`SELECT @@collation_connection, @@time_zone, @@character_set_results IS NULL, `+isolation+`, "id" FROM item`, "latin1_bin,+05:30,1,SERIALIZABLE,1")
 		// None of that may cut short or bend what is shipped.
 		cl.do("UPDATE item SET stock = stock + 1", "SELECT elia_end()")
 	}
@@ -123,7 +124,7 @@ func TestDeadlocksAreHiddenIfTheRepliesHold(t *testing.T) {
 			cl.do("SELECT elia_begin('look', 1)", "BEGIN", stock)
 			// It is the heavier of the two, so the database spares it.
 			other := must(c.servers[1].db.BeginTx(t.Context(), nil))(t)
-			must(other.ExecContext(t.Context(), "INSERT INTO cart (id) SELECT seq FROM seq_1_to_50"))(t)
+			must(other.ExecContext(t.Context(), "INSERT INTO cart (id) SELECT seq FROM "+mariadbtest.Sequence(1, 50)))(t)
 			must(other.ExecContext(t.Context(), "UPDATE item SET stock = 2 WHERE id = 2"))(t)
 			const second = "SELECT stock FROM item WHERE id = 2"
 			result := make(chan error, 1)
