@@ -158,11 +158,12 @@ var errOtherColumns = errors.New("its columns or its key differ from the other s
 
 // statement gathers the values of one statement, in the order of its text.
 type statement struct {
-	table *table
-	args  []any
-	size  int
-	lax   bool // it holds the value that IGNORE stores for an invalid ENUM, which strict mode refuses
-	err   error
+	table    *table
+	args     []any
+	size     int
+	repaired int  // the part of size that went to [repairs]
+	lax      bool // it holds the value that IGNORE stores for an invalid ENUM, which strict mode refuses
+	err      error
 }
 
 // rows spells as many of the changes as fit.
@@ -178,6 +179,12 @@ func (s *statement) rows(changes []rowchange.Change, spell func(rowchange.Change
 func (s *statement) value(c *column, value rowchange.Value) string {
 	s.lax = s.lax || c.dataType == "enum" && value == rowchange.Uint(0)
 	text, err := c.literal(value, s.binary)
+	if document, ok := value.Any().([]byte); ok && c.form == jsonForm {
+		var arguments string
+		if arguments, err = repairs(document, maxRepairs-s.repaired); arguments != "" {
+			text, s.repaired = "JSON_REPLACE("+text+arguments+")", s.repaired+len(arguments)
+		}
+	}
 	if s.err == nil {
 		s.err = err
 	}

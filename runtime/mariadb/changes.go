@@ -113,7 +113,10 @@ type cells struct {
 	err  error
 }
 
-var errDamagedCells = errors.New("the triggers are not those that were installed; restart the node")
+var (
+	errDamagedCells = errors.New("the triggers are not those that were installed; restart the node")
+	errOversized    = errors.New("a row is larger than max_allowed_packet; raise that on every server")
+)
 
 func (in *cells) fields(columns []*column) []rowchange.Field {
 	var fields []rowchange.Field
@@ -122,7 +125,7 @@ func (in *cells) fields(columns []*column) []rowchange.Field {
 		case in.err != nil:
 			return nil
 		case in.rest == "":
-			in.err = errors.New("a row is larger than max_allowed_packet; raise that on every server")
+			in.err = errOversized
 		case in.rest[:1] == unchangedMark:
 			in.rest = in.rest[1:]
 		case in.rest[:1] == nullMark:

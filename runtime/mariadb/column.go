@@ -68,6 +68,9 @@ type column struct {
 // in returns the column in a row: OLD, NEW or an alias.
 func (c *column) in(row string) string { return row + "." + quote(c.name) }
 
+// oversizedMark starts no JSON document.
+const oversizedMark = "!"
+
 // bytes returns SQL for the column's value in a row as a binary string, which is equal only for
 // the same bits and does not depend on the session.
 func (c *column) bytes(row string) string {
@@ -76,9 +79,12 @@ func (c *column) bytes(row string) string {
 	case unsignedForm:
 		value = "CAST(" + value + " AS UNSIGNED)"
 	case floatForm: // a FLOAT would print only six digits, and a negative zero no sign
-		value = fmt.Sprintf("CONCAT(IF(ATAN2(%s, -1) < 0, '-', ''), ABS(%[1]s * 1e0))", value)
+		// MySQL drops the last digit of a long double, except in JSON. MariaDB skips these comments.
+		value = fmt.Sprintf("CONCAT(IF(ATAN2(%s, -1) < 0, '-', ''), /*!80000 CAST( */ ABS(%[1]s * 1e0) /*!80000 AS JSON) */)", value)
 	case timestampForm: // the local time is ambiguous when clocks go back
 		value = fmt.Sprintf("IF(%s <=> NULL, NULL, IFNULL(UNIX_TIMESTAMP(%[1]s), 0))", value)
+	case jsonForm: // a text over max_allowed_packet converts to nothing; with the row's name, two such differ
+		value = fmt.Sprintf("IF(%s IS NULL, NULL, IF(LENGTH(CONVERT(%[1]s USING binary)) > 0, CONVERT(%[1]s USING binary), '%s%s'))", value, oversizedMark, row)
 	}
 	return "CONVERT(" + value + " USING binary)"
 }
@@ -104,6 +110,10 @@ func (c *column) value(raw string) (rowchange.Value, error) {
 		return rowchange.Text(strings.TrimSuffix(time.Unix(seconds, 0).UTC().Format(time.DateTime)+"."+fraction, ".")), err
 	case decimalForm, printedForm:
 		return rowchange.Text(raw), nil
+	case jsonForm:
+		if strings.HasPrefix(raw, oversizedMark) {
+			return rowchange.Value{}, errOversized
+		}
 	}
 	return rowchange.Bytes([]byte(raw)), nil
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"elia/internal/mariadbtest"
 	"elia/runtime"
 )
 
@@ -17,9 +18,6 @@ func TestPrepareNamesEveryOffender(t *testing.T) {
 		{"CREATE TABLE plain (id INT PRIMARY KEY) ENGINE = MyISAM", "table plain uses MyISAM"},
 		{"CREATE TABLE heap (id INT UNIQUE)", "table heap has no primary or unique key"},
 		{"CREATE TABLE flags (s SET('a') PRIMARY KEY)", "table flags has no primary or unique key"},
-		{"CREATE TABLE history (id INT PRIMARY KEY) WITH SYSTEM VERSIONING", "table history keeps a history"},
-		{"CREATE TABLE lease (id INT PRIMARY KEY, a DATE, b DATE, PERIOD FOR p (a, b))", "table lease has a period"},
-		{"CREATE SEQUENCE numbers", "sequence numbers"},
 		{"CREATE TABLE near (id INT PRIMARY KEY, CONSTRAINT away FOREIGN KEY (id) REFERENCES " + far + " (id))", "foreign key away"},
 		{"CREATE PROCEDURE clears() DELETE FROM " + far, ""},
 		{"CREATE TRIGGER strays AFTER INSERT ON near FOR EACH ROW CALL clears()", "trigger strays runs clears, which names the database"},
@@ -32,8 +30,17 @@ func TestPrepareNamesEveryOffender(t *testing.T) {
 		{"SET GLOBAL innodb_flush_log_at_trx_commit = 2", "innodb_flush_log_at_trx_commit is 2"},
 		{"SET GLOBAL max_allowed_packet = 65536", "max_allowed_packet is 65536"},
 	}
+	offenders = append(offenders, mariadbtest.Either([][2]string{
+		{"CREATE TABLE history (id INT PRIMARY KEY) WITH SYSTEM VERSIONING", "table history keeps a history"},
+		{"CREATE TABLE lease (id INT PRIMARY KEY, a DATE, b DATE, PERIOD FOR p (a, b))", "table lease has a period"},
+		{"CREATE SEQUENCE numbers", "sequence numbers"},
+	}, [][2]string{
+		{"CREATE TABLE span (a INT PRIMARY KEY, b INT, CONSTRAINT ordered CHECK (a < b))", "constraint ordered of span"},
+		{"CREATE TABLE ticks (`é``` INT PRIMARY KEY)", "the name é` in table ticks"},
+		{"SET GLOBAL sync_binlog = 0", "sync_binlog is 0"},
+	})...)
 	d := create(t, "?sql_mode=''")
-	defer d.admin("SET GLOBAL innodb_flush_log_at_trx_commit = 1, GLOBAL max_allowed_packet = DEFAULT")
+	defer d.admin("SET GLOBAL innodb_flush_log_at_trx_commit = 1, GLOBAL max_allowed_packet = DEFAULT, GLOBAL sync_binlog = DEFAULT")
 	want := []string{"sql_mode is not strict"}
 	for _, offender := range offenders {
 		d.admin(offender[0])
@@ -47,17 +54,20 @@ func TestPrepareNamesEveryOffender(t *testing.T) {
 
 func TestPrepareRefusesCascadesThatItCannotForesee(t *testing.T) {
 	d := create(t, "",
-		`CREATE TABLE person (id INT PRIMARY KEY, mother INT REFERENCES person (id) ON DELETE CASCADE,
-			father INT REFERENCES person (id) ON DELETE CASCADE)`,
+		`CREATE TABLE person (id INT PRIMARY KEY, mother INT, father INT,
+			FOREIGN KEY (mother) REFERENCES person (id) ON DELETE CASCADE, FOREIGN KEY (father) REFERENCES person (id) ON DELETE CASCADE)`,
 		"CREATE TABLE a (id INT PRIMARY KEY)",
-		`CREATE TABLE pair (x INT REFERENCES a (id) ON UPDATE CASCADE, y INT REFERENCES a (id) ON UPDATE CASCADE, PRIMARY KEY (x, y))`)
+		`CREATE TABLE pair (x INT, y INT, PRIMARY KEY (x, y),
+			FOREIGN KEY (x) REFERENCES a (id) ON UPDATE CASCADE, FOREIGN KEY (y) REFERENCES a (id) ON UPDATE CASCADE)`)
 	expectError(t, d.Prepare(t.Context(), setup), "table person: its cascades take more", "table a: its cascades reach pair through both")
 }
 
 func TestChecksThatMySQLCannotSwitchOff(t *testing.T) {
-	d := start(t, "CREATE TABLE t (a INT PRIMARY KEY, b INT, CONSTRAINT one CHECK (b > 0 AND b <> 'a'), CONSTRAINT two CHECK (a < b))")
+	d := create(t, "", "CREATE TABLE t (a INT PRIMARY KEY, b INT, CONSTRAINT one CHECK (b > 0 AND b <> 'a'), CONSTRAINT two CHECK (a < b))")
 	var r refusals
-	r.checks(d.serving.Load().schema.byName["t"])
+	s, err := readSchema(t.Context(), d.root)
+	must(t, err)
+	r.checks(s.byName["t"])
 	if len(r) != 1 || !strings.HasPrefix(r[0], "constraint two of t") {
 		t.Errorf("got %q", r)
 	}
@@ -66,7 +76,8 @@ func TestChecksThatMySQLCannotSwitchOff(t *testing.T) {
 func TestDocumentedPrivilegesSuffice(t *testing.T) {
 	d := create(t, "", twoRows...)
 	name := d.config.DBName
-	d.admin("CREATE USER app@localhost", "CREATE ROLE worker", "GRANT worker TO app@localhost", "SET DEFAULT ROLE worker FOR app@localhost",
+	d.admin("CREATE USER app@localhost", "CREATE ROLE worker", "GRANT worker TO app@localhost",
+		"SET DEFAULT ROLE worker "+mariadbtest.Either("FOR", "TO")+" app@localhost",
 		"GRANT SELECT, INSERT, UPDATE, DELETE, CREATE ON "+name+".* TO app@localhost", "GRANT EVENT ON `test_`.* TO worker")
 	defer d.admin("DROP USER app@localhost", "DROP ROLE worker")
 	d.Store = open(t, strings.Replace(d.dsn, "root@", "app@", 1))
@@ -76,10 +87,14 @@ func TestDocumentedPrivilegesSuffice(t *testing.T) {
 	d.prepare().ship(d, "UPDATE t SET n = 1")
 
 	d.admin("CREATE TRIGGER roots BEFORE INSERT ON t FOR EACH ROW SET NEW.n = 5")
-	expectError(t, d.Prepare(t.Context(), setup), "trigger roots", "SET USER")
+	expectError(t, d.Prepare(t.Context(), setup), "trigger roots", mariadbtest.Either("SET USER", "SET_"))
 	d.admin("INSERT INTO t VALUES (9, 0)")
 	d.expect("SELECT n FROM t WHERE id = 9", "5")
-	d.admin("GRANT SET USER ON *.* TO app@localhost")
+	definer := mariadbtest.Either("SET USER", "SET_ANY_DEFINER, SYSTEM_USER")
+	if strings.HasPrefix(d.rows("SELECT @@version"), "8.0.") {
+		definer = "SET_USER_ID, SYSTEM_USER"
+	}
+	d.admin("GRANT " + definer + " ON *.* TO app@localhost")
 	d.prepare()
 }
 
@@ -113,12 +128,13 @@ func TestSchemaChangesAreErrorsUntilPrepared(t *testing.T) {
 // quirkyTriggers each add to a text, in a way that depends on how the trigger was made.
 var quirkyTriggers = []string{
 	"CREATE TABLE t (id INT PRIMARY KEY, s TEXT)",
-	"/*!50003 CREATE*/ /*!50017 DEFINER=`mariadb.sys`@localhost*/ /*!50003 TRIGGER idle AFTER DELETE ON t FOR EACH ROW DO 0 */",
+	"/*!50003 CREATE*/ /*!50017 DEFINER=`" + mariadbtest.Either("mariadb.sys", "mysql.sys") + "`@localhost*/ /*!50003 TRIGGER idle AFTER DELETE ON t FOR EACH ROW DO 0 */",
 	`CREATE TRIGGER elia_third BEFORE INSERT ON t FOR EACH ROW SET NEW.s = CONCAT(NEW.s, 'it''s\\') -- comment`,
 	"SET NAMES latin1, sql_mode = 'ANSI'",
 	"CREATE TRIGGER \"caf\xe9\" BEFORE INSERT ON t FOR EACH ROW PRECEDES elia_third x: BEGIN SET NEW.\"s\" = NEW.s || '\xe9'; LEAVE x; END x;",
-	"SET NAMES utf8mb4, sql_mode = 'ORACLE'",
-	"CREATE TRIGGER `each row` BEFORE INSERT ON t FOR EACH ROW PRECEDES café DECLARE v TEXT := '😀'; BEGIN :NEW.s := v; END",
+	"SET NAMES utf8mb4, sql_mode = " + mariadbtest.Either("'ORACLE'", "'NO_BACKSLASH_ESCAPES'"),
+	"CREATE TRIGGER `each row` BEFORE INSERT ON t FOR EACH ROW PRECEDES café " + mariadbtest.Either(
+		"DECLARE v TEXT := '😀'; BEGIN :NEW.s := v; END", `SET NEW.s = LEFT('😀\', 1)`),
 	"SET sql_mode = DEFAULT",
 }
 
@@ -149,7 +165,7 @@ func TestApplicationTriggersKeepTheirMeaning(t *testing.T) {
 	d.expect("SHOW TABLES", "t")
 }
 
-// MySQL's way of rewriting a trigger is run on MariaDB, and cut short after each step.
+// MySQL's way of rewriting a trigger is run on either server, and cut short after each step.
 func TestRewritingInStepsSurvivesACrash(t *testing.T) {
 	for steps := range 3 {
 		d, ctx := create(t, "", quirkyTriggers...), t.Context()
@@ -182,4 +198,27 @@ func TestOpenRefuses(t *testing.T) {
 		_, err := Open(dsn)
 		expectError(t, err, want)
 	}
+}
+
+func TestPartialRevokesCount(t *testing.T) {
+	if !mariadbtest.MySQL() {
+		t.Skip("only MySQL revokes a global privilege for one database")
+	}
+	d := create(t, "", twoRows...)
+	d.admin("SET GLOBAL partial_revokes = ON", "CREATE USER most@localhost", "GRANT ALL ON *.* TO most@localhost",
+		"REVOKE EVENT ON "+d.config.DBName+".* FROM most@localhost", "REVOKE TRIGGER ON test.* FROM most@localhost")
+	defer d.admin("DROP USER most@localhost", "SET GLOBAL partial_revokes = OFF")
+	d.Store = open(t, strings.Replace(d.dsn, "root@", "most@", 1))
+	expectError(t, d.Prepare(t.Context(), setup), "GRANT EVENT ON")
+}
+
+func TestCascadesOutsideInnoDBAreRefused(t *testing.T) {
+	if create(t, "").rows("SHOW VARIABLES LIKE 'innodb_native_foreign_keys'") == "" {
+		t.Skip("only MySQL 9.6 and later run cascades outside InnoDB")
+	}
+	server := mariadbtest.Start(t, "--innodb-native-foreign-keys=OFF")
+	d := &database{Store: open(t, server.DSN), t: t, root: server.DB}
+	d.admin("CREATE TABLE a (id INT PRIMARY KEY)", "CREATE TABLE b (id INT PRIMARY KEY, FOREIGN KEY (id) REFERENCES a (id))")
+	d.prepare().admin("CREATE TABLE c (id INT PRIMARY KEY, FOREIGN KEY (id) REFERENCES a (id) ON DELETE CASCADE)")
+	expectError(t, d.Prepare(t.Context(), setup), "innodb_native_foreign_keys is OFF")
 }

@@ -13,7 +13,7 @@ import (
 // events, routines and views from the checks.
 var needed = []string{"SELECT", "INSERT", "UPDATE", "DELETE", "CREATE", "TRIGGER", "EVENT", "EXECUTE", "SHOW VIEW"}
 
-var grantPattern = regexp.MustCompile("^GRANT ([A-Z_, ]+) ON (\\*|`(?:[^`]|``)+`)\\.\\* TO ")
+var grantPattern = regexp.MustCompile("^(GRANT|REVOKE) ([A-Z_, ]+) ON (\\*|`(?:[^`]|``)+`)\\.\\* (?:TO|FROM) ")
 
 // privileges reads SHOW GRANTS, which unlike information_schema covers the active roles.
 func (r *refusals) privileges(ctx context.Context, db admin, s *schema) error {
@@ -21,25 +21,26 @@ func (r *refusals) privileges(ctx context.Context, db admin, s *schema) error {
 	if err != nil {
 		return err
 	}
-	var held []string
+	listed := map[string][]string{} // by verb: MySQL can revoke a global privilege for one database
 	for _, row := range grants {
 		grant := grantPattern.FindStringSubmatch(row[0])
 		if grant == nil {
 			continue
 		}
-		covers := grant[2] == "*"
+		covers := grant[3] == "*"
 		if !covers { // the name in a grant is a pattern
-			row := db.QueryRowContext(ctx, "SELECT CAST(? AS BINARY) LIKE ?", s.name, sqllex.First(grant[2]).Text)
+			row := db.QueryRowContext(ctx, "SELECT CAST(? AS BINARY) LIKE ?", s.name, sqllex.First(grant[3]).Text)
 			if err := row.Scan(&covers); err != nil {
 				return err
 			}
 		}
 		if covers {
-			held = append(held, strings.Split(grant[1], ", ")...)
+			listed[grant[1]] = append(listed[grant[1]], strings.Split(grant[2], ", ")...)
 		}
 	}
 	missing := slices.DeleteFunc(slices.Clone(needed), func(privilege string) bool {
-		return slices.Contains(held, privilege) || slices.Contains(held, "ALL PRIVILEGES")
+		held := slices.Contains(listed["GRANT"], privilege) || slices.Contains(listed["GRANT"], "ALL PRIVILEGES")
+		return held && !slices.Contains(listed["REVOKE"], privilege)
 	})
 	if len(missing) > 0 {
 		r.add("the account lacks privileges; GRANT %s ON %s.* to it", strings.Join(missing, ", "), quote(s.name))

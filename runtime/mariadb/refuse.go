@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"elia/runtime/internal/sqllex"
 )
@@ -33,6 +34,7 @@ func (db admin) inspect(ctx context.Context) (*schema, error) {
 		r.table(t)
 		if !db.mariaDB {
 			r.checks(t)
+			r.names(t)
 		}
 	}
 	for _, key := range s.foreignKeys {
@@ -51,9 +53,10 @@ func (db admin) inspect(ctx context.Context) (*schema, error) {
 	return s, nil
 }
 
-func (r *refusals) settings(ctx context.Context, db admin, _ *schema) error {
+func (r *refusals) settings(ctx context.Context, db admin, s *schema) error {
 	rows, err := fetch(ctx, db, `SHOW GLOBAL VARIABLES
-		WHERE variable_name IN ('innodb_flush_log_at_trx_commit', 'log_bin', 'max_allowed_packet', 'sync_binlog', 'wsrep_on')`)
+		WHERE variable_name IN ('innodb_flush_log_at_trx_commit', 'innodb_native_foreign_keys', 'log_bin',
+			'max_allowed_packet', 'sync_binlog', 'wsrep_on')`)
 	if err != nil {
 		return err
 	}
@@ -72,6 +75,10 @@ func (r *refusals) settings(ctx context.Context, db admin, _ *schema) error {
 	}
 	if size, err := strconv.Atoi(value["max_allowed_packet"]); err != nil || size < minPacket {
 		r.add("max_allowed_packet is %s, too small for a batch of changes; set it to 1M or more", value["max_allowed_packet"])
+	}
+	cascades := slices.ContainsFunc(s.foreignKeys, func(key *foreignKey) bool { return acts(key.onDelete) || acts(key.onUpdate) })
+	if cascades && value["innodb_native_foreign_keys"] == "OFF" {
+		r.add("innodb_native_foreign_keys is OFF, so cascades change other rows than the triggers foresee; start the server with it ON")
 	}
 	if value["wsrep_on"] == "ON" {
 		r.add("wsrep_on is set, and Galera neither keeps locks across servers nor leaves ids alone; use a server of its own")
@@ -123,6 +130,22 @@ func (r *refusals) checks(t *table) {
 	}
 }
 
+// names is for MySQL, which garbles a name with a backtick in a trigger, and fails if that splits a character.
+func (r *refusals) names(t *table) {
+	names := []string{t.name}
+	for _, c := range t.columns {
+		names = append(names, c.name)
+	}
+	for _, i := range t.indexes {
+		names = append(names, i.name)
+	}
+	for _, name := range names {
+		if strings.Contains(name, "`") && utf8.RuneCountInString(name) < len(name) {
+			r.add("the name %s in table %s has both a backtick and a character outside ASCII, which a trigger cannot spell; rename it", name, t.name)
+		}
+	}
+}
+
 func (r *refusals) foreignKey(key *foreignKey) {
 	switch {
 	case !key.local:
@@ -160,7 +183,7 @@ func (r *refusals) triggers(ctx context.Context, db admin, s *schema) error {
 		if t.ours() {
 			continue
 		}
-		if why := s.reach(t.body, s.leavesDatabase); why != "" {
+		if why := s.reach(withEscapes(t.body, t.mode), s.leavesDatabase); why != "" {
 			r.add("trigger %s %s, so its changes cannot be followed; keep it to this database and to readable routines", t.name, why)
 		}
 		if t.original() == t.body && t.databaseCollation != collation && sqllex.Mentions(t.body, "DECLARE") {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"elia/runtime/internal/sqllex"
 )
 
 // schema is a database as Prepare found it.
@@ -86,15 +88,15 @@ func readSchema(ctx context.Context, db querier) (*schema, error) {
 		{`SELECT table_name, column_name, data_type, column_type, character_set_name, collation_name,
 				is_nullable, extra, generation_expression
 			FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`, s.addColumn},
-		{`SELECT table_name, index_name, column_name, non_unique, index_type FROM information_schema.statistics
+		{`SELECT table_name, index_name, column_name, non_unique,
+				IF(/*!80000 is_visible = 'NO' OR */ /*M!100600 ignored = 'YES' OR */ FALSE, 'HIDDEN', index_type)
+			FROM information_schema.statistics
 			WHERE table_schema = DATABASE() ORDER BY index_name <> 'PRIMARY', index_name, seq_in_index`, s.addIndexColumn},
 		{`SELECT constraint_name, constraint_schema, table_name, unique_constraint_schema, referenced_table_name,
 				delete_rule, update_rule FROM information_schema.referential_constraints
 			WHERE DATABASE() IN (constraint_schema, unique_constraint_schema) ORDER BY 2, 3, 1`, s.addForeignKey},
 		{`SELECT constraint_name, table_name, column_name, referenced_column_name FROM information_schema.key_column_usage
 			WHERE table_schema = DATABASE() AND referenced_table_name IS NOT NULL ORDER BY ordinal_position`, s.addForeignKeyColumn},
-		{`SELECT routine_name, routine_definition FROM information_schema.routines
-			WHERE routine_schema = DATABASE()`, s.addRoutine},
 	} {
 		rows, err := fetch(ctx, db, part.query)
 		if err != nil {
@@ -113,7 +115,7 @@ func readSchema(ctx context.Context, db querier) (*schema, error) {
 			return nil, err
 		}
 	}
-	return s, nil
+	return s, s.readRoutines(ctx, db)
 }
 
 // identifies excludes a SET, which the server does not compare exactly with its number.
@@ -192,7 +194,42 @@ func (s *schema) addForeignKeyColumn(row []string) {
 	}
 }
 
-func (s *schema) addRoutine(row []string) {
-	name := strings.ToLower(row[0])
-	s.routines[name] = append(s.routines[name], row[1])
+// readRoutines asks for each by name. A body in information_schema has lost its escapes, so what
+// follows an escaped quote would pass for a string.
+func (s *schema) readRoutines(ctx context.Context, db querier) error {
+	rows, err := fetch(ctx, db, `SELECT routine_name, routine_type, routine_definition
+		FROM information_schema.routines WHERE routine_schema = DATABASE()`)
+	if err != nil {
+		return fmt.Errorf("read the routines: %w", err)
+	}
+	for _, row := range rows {
+		name, body := strings.ToLower(row[0]), ""
+		if row[2] != "" {
+			shown, err := fetch(ctx, db, "SHOW CREATE "+row[1]+" "+quote(row[0]))
+			if err != nil {
+				return fmt.Errorf("read routine %s: %w", row[0], err)
+			}
+			body = withEscapes(afterName(shown[0][2]), shown[0][1])
+		}
+		s.routines[name] = append(s.routines[name], body)
+	}
+	return nil
+}
+
+// afterName returns a routine's definition from its parameters on.
+func afterName(definition string) string {
+	for before, t := range sqllex.Pairs(definition) {
+		if before.Is("PROCEDURE", "FUNCTION", "PACKAGE") {
+			return definition[t.End:]
+		}
+	}
+	return ""
+}
+
+// withEscapes respells text that was written under a sql_mode, so that sqllex finds the ends of its strings.
+func withEscapes(text, mode string) string {
+	if strings.Contains(mode, "NO_BACKSLASH_ESCAPES") {
+		return strings.ReplaceAll(text, `\`, `\\`)
+	}
+	return text
 }

@@ -112,7 +112,7 @@ type admin struct {
 
 // adminSession is also the one under which our triggers run. They must not fail on a zero date.
 const adminSession = unicodeSession + ", sql_mode = 'NO_ENGINE_SUBSTITUTION', default_storage_engine = InnoDB, " +
-	"autocommit = 1, " + allRows
+	"autocommit = 1, sql_quote_show_create = 1, " + allRows
 
 func withAdmin(ctx context.Context, config *mysql.Config, work func(admin) error) error {
 	pool, err := openPool(config)

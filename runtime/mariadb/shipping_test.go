@@ -1,10 +1,13 @@
 package mariadb
 
 import (
+	"context"
 	"database/sql"
 	"fmt"
+	"strings"
 	"testing"
 
+	"elia/internal/mariadbtest"
 	"elia/runtime"
 	"elia/runtime/internal/storetest"
 )
@@ -12,7 +15,26 @@ import (
 func openEmpty(t *testing.T) (runtime.Store, *sql.DB) {
 	t.Helper()
 	d := create(t, "")
+	if mariadbtest.MySQL() {
+		return remedied{d}, d.root
+	}
 	return d.Store, d.root
+}
+
+// remedied moves a CHECK that MySQL cannot switch off into a trigger, as the manual advises.
+type remedied struct{ *database }
+
+func (d remedied) Prepare(ctx context.Context, setup runtime.Setup) error {
+	err := d.Store.Prepare(ctx, setup)
+	if err == nil || !strings.Contains(err.Error(), "constraint t_chk_1 of t") {
+		return err
+	}
+	d.admin("ALTER TABLE t ALTER CHECK t_chk_1 NOT ENFORCED")
+	for _, event := range []string{"INSERT", "UPDATE"} {
+		d.admin(fmt.Sprintf("CREATE TRIGGER check_%s BEFORE %[1]s ON t FOR EACH ROW "+
+			"IF NEW.low > NEW.high THEN SIGNAL SQLSTATE '45000'; END IF", event))
+	}
+	return d.Store.Prepare(ctx, setup)
 }
 
 func TestConformance(t *testing.T) { storetest.Run(t, storetest.MariaDB, openEmpty) }
@@ -68,7 +90,7 @@ func TestRandomWorkloads(t *testing.T) {
 func TestDeepestCascade(t *testing.T) {
 	schema := []string{
 		"CREATE TABLE t (id INT PRIMARY KEY, up INT, FOREIGN KEY (up) REFERENCES t (id) ON DELETE CASCADE)",
-		"INSERT INTO t SELECT seq, NULLIF(seq - 1, 0) FROM seq_1_to_20",
+		"INSERT INTO t SELECT seq, NULLIF(seq - 1, 0) FROM " + mariadbtest.Sequence(1, 20),
 	}
 	origin, replica := start(t, schema...), start(t, schema...)
 	for id := 1; ; id++ {
@@ -78,7 +100,7 @@ func TestDeepestCascade(t *testing.T) {
 			origin.ship(replica, statement)
 			break
 		}
-		expectError(t, err, "t_ibfk_1")
+		expectError(t, err, mariadbtest.Either("t_ibfk_1", "exceeds max depth"))
 	}
 	replica.expect("SELECT COUNT(*) FROM t", "5")
 }
@@ -86,8 +108,8 @@ func TestDeepestCascade(t *testing.T) {
 func TestCascadeSeesRowsNewerThanItsTransaction(t *testing.T) {
 	schema := []string{
 		"CREATE TABLE a (id INT PRIMARY KEY)", "INSERT INTO a VALUES (1), (2)",
-		"CREATE TABLE b (id INT PRIMARY KEY REFERENCES a (id) ON DELETE CASCADE)",
-		"CREATE TABLE c (id INT PRIMARY KEY REFERENCES b (id) ON DELETE CASCADE)",
+		"CREATE TABLE b (id INT PRIMARY KEY, FOREIGN KEY (id) REFERENCES a (id) ON DELETE CASCADE)",
+		"CREATE TABLE c (id INT PRIMARY KEY, FOREIGN KEY (id) REFERENCES b (id) ON DELETE CASCADE)",
 	}
 	origin, replica := start(t, schema...), start(t, schema...)
 	tx := origin.begin(runtime.Capture, "SELECT * FROM a WHERE id = 2")
@@ -99,7 +121,7 @@ func TestCascadeSeesRowsNewerThanItsTransaction(t *testing.T) {
 }
 
 func TestLongUniqueValuesGiveWay(t *testing.T) {
-	const schema = "CREATE TABLE t (id INT PRIMARY KEY, u TEXT UNIQUE)"
+	schema := "CREATE TABLE t (id INT PRIMARY KEY, u TEXT" + mariadbtest.Either(" UNIQUE)", ", UNIQUE ((SHA2(u, 256))))")
 	origin, replica := start(t, schema), start(t, schema)
 	replica.admin("INSERT INTO t VALUES (7, 'a'), (8, 'b'), (9, 'c')")
 	origin.ship(replica, "INSERT INTO t VALUES (1, 'a'), (2, 'x')", "UPDATE t SET u = 'b' WHERE id = 2")
@@ -124,14 +146,15 @@ func TestReplicaKeepsItsOwnColumns(t *testing.T) {
 }
 
 func TestManyAndLargeRows(t *testing.T) {
-	const schema = "CREATE TABLE `é ``t` (id INT PRIMARY KEY, `b?` LONGBLOB, s LONGTEXT CHARACTER SET latin1)"
-	const table, limit = "`é ``t`", 1 << 20
+	const limit = 1 << 20
+	table := mariadbtest.Either("`é ``t`", "`e ``t`")
+	schema := "CREATE TABLE " + table + " (id INT PRIMARY KEY, `b?` LONGBLOB, s LONGTEXT CHARACTER SET latin1)"
 	root := create(t, "")
 	root.admin(fmt.Sprint("SET GLOBAL max_allowed_packet = ", limit))
 	defer root.admin("SET GLOBAL max_allowed_packet = DEFAULT")
 	origin, replica := start(t, schema), create(t, "?interpolateParams=true", schema).prepare()
 	origin.ship(replica,
-		"INSERT INTO "+table+" SELECT seq, REPEAT(X'ff00', seq), '' FROM seq_1_to_1500",
+		"INSERT INTO "+table+" SELECT seq, REPEAT(X'ff00', seq), '' FROM "+mariadbtest.Sequence(1, 1500),
 		fmt.Sprintf("INSERT INTO %s VALUES (0, REPEAT(X'ff', %d), REPEAT(_latin1 X'e9', %[2]d))", table, limit/2-20),
 		"DELETE FROM "+table+" WHERE id % 5 = 1")
 	replica.expectCopy(origin, table)
@@ -159,5 +182,35 @@ func TestApplyIsStrict(t *testing.T) {
 		expectError(t, tx.Apply(t.Context(), changes), "table t", want)
 		expectError(t, tx.Commit(), want)
 		replica.expect("SELECT * FROM t", "")
+	}
+}
+
+func TestIndexesThatTheOptimizerMayNotUse(t *testing.T) {
+	hidden := mariadbtest.Either("IGNORED", "INVISIBLE")
+	schema := []string{
+		"CREATE TABLE a (id INT PRIMARY KEY)", "INSERT INTO a VALUES (1)",
+		"CREATE TABLE b (id INT PRIMARY KEY, a INT, KEY (a) " + hidden + ", FOREIGN KEY (a) REFERENCES a (id) ON DELETE CASCADE)",
+	}
+	origin, replica := start(t, schema...), start(t, schema...)
+	origin.ship(replica, "INSERT INTO b VALUES (1, 1), (2, NULL)", "DELETE FROM a")
+	replica.expect("SELECT id FROM b", "2")
+}
+
+// A value that outgrows the packet limit on its way into a note must not pass for NULL, or for unchanged.
+func TestValuesOverThePacketLimitAreErrors(t *testing.T) {
+	d := create(t, "", "CREATE TABLE t (id INT PRIMARY KEY, b LONGBLOB, s LONGTEXT, j JSON)",
+		"CREATE TABLE big AS SELECT 1 AS id, REPEAT('x', 2000000) AS a, REPEAT('y', 2000000) AS b, JSON_ARRAY(REPEAT(CHAR(1 USING utf8mb4), 300000)) AS j",
+		"ALTER TABLE big ADD PRIMARY KEY (id)", "INSERT INTO t SELECT 1, a, a, NULL FROM big", "SET GLOBAL max_allowed_packet = 1048576")
+	defer d.admin("SET GLOBAL max_allowed_packet = DEFAULT")
+	d.prepare()
+	for _, statement := range []string{
+		"INSERT INTO t (id, b) SELECT 2, b FROM big", "INSERT INTO t (id, s) SELECT 2, b FROM big", "INSERT INTO t (id, j) SELECT 2, j FROM big",
+		"UPDATE t SET b = (SELECT b FROM big)", "UPDATE t SET s = (SELECT b FROM big)", "UPDATE t SET j = (SELECT j FROM big)",
+	} {
+		tx := d.begin(runtime.Capture, statement)
+		if changes, err := tx.Changes(t.Context()); err == nil || !strings.Contains(err.Error(), "max_allowed_packet") {
+			t.Errorf("%s: error %v, and %d bytes of changes: %.60q", statement, err, len(changes), changes)
+		}
+		tx.Rollback()
 	}
 }

@@ -27,12 +27,15 @@ func (s *schema) vetStatement(query string, capturing bool) error {
 			}
 		}
 	}
+	if name := overridden(query); name != "" {
+		return errors.New("a hint may not set " + name)
+	}
 	switch {
-	case verb.Is("SELECT", "(", "VALUES", "TABLE", "DO"):
+	case verb.Is("SELECT", "(", "VALUES", "TABLE", "DO", "SHOW", "EXPLAIN", "DESCRIBE", "DESC"): // MySQL's EXPLAIN ANALYZE runs the query
 		return s.vetEffects(query, capturing, false)
 	case writes(verb):
 		return s.vetEffects(query, capturing, true)
-	case verb.Is("SAVEPOINT", "RELEASE", "SHOW", "EXPLAIN", "DESCRIBE", "DESC"):
+	case verb.Is("SAVEPOINT", "RELEASE"):
 		return nil
 	case verb.Is("ROLLBACK") && rollsBackToSavepoint(query):
 		return nil
@@ -48,6 +51,30 @@ func (s *schema) vetStatement(query string, capturing bool) error {
 		return s.vetEffects(query, capturing, true)
 	}
 	return errors.New("only queries, row changes, savepoints and calls are sure to stay within the transaction")
+}
+
+// relied are the settings that ids, keys and constraints depend on, and that MySQL lets a hint change.
+var relied = []string{
+	"auto_increment_increment", "auto_increment_offset", "foreign_key_checks", "unique_checks", "sql_mode", "sql_auto_is_null",
+}
+
+// overridden returns one of those that a /*+ SET_VAR(…) */ hint names, or "".
+func overridden(query string) string {
+	if !strings.Contains(query, "/*+") {
+		return ""
+	}
+	end := 0
+	for t := range sqllex.Tokens(query + "\n;") {
+		_, hints, _ := strings.Cut(query[end:min(t.Start, len(query))], "/*+")
+		hints = strings.ToLower(hints)
+		for _, name := range relied {
+			if strings.Contains(hints, "set_var") && strings.Contains(hints, name) {
+				return name
+			}
+		}
+		end = min(t.End, len(query))
+	}
+	return ""
 }
 
 func writes(verb sqllex.Token) bool { return verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE", "WITH") }

@@ -23,12 +23,20 @@ const (
 	errDuplicateUnique = 1169
 	errLockWaitTimeout = 1205
 	errDeadlock        = 1213
+	errCollationMix    = 1267
 	errNoDefault       = 1364
 	errWrongValue      = 1366
+	errViewCheck       = 1369
+	errWrongArgument   = 1411
+	errNoDefaultInView = 1423
+	errWrongLiteral    = 1525
 	errDuplicateNamed  = 1586
 	errSignal          = 1644
 	errLockNoWait      = 3572 // MySQL
+	errWrongSRID       = 3643 // MySQL
 	errCheckViolated   = 3819 // MySQL
+	errCannotConvert   = 3854 // MySQL
+	errCannotCollate   = 3988 // MySQL
 )
 
 type tx struct {
@@ -133,7 +141,8 @@ func ends(_ driver.Conn, err error) bool {
 		return true
 	}
 	switch failure.Number {
-	case errNoDefault, errWrongValue, errSignal, errCheckViolated:
+	case errNoDefault, errWrongValue, errSignal, errCheckViolated, errCollationMix, errViewCheck, errWrongArgument,
+		errNoDefaultInView, errWrongLiteral, errWrongSRID, errCannotConvert, errCannotCollate:
 		return false
 	}
 	return !slices.Contains(statementStates, string(failure.SQLState[:2]))

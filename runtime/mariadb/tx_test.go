@@ -2,11 +2,11 @@ package mariadb
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 	"sync"
 	"testing"
 
+	"elia/internal/mariadbtest"
 	"elia/runtime"
 )
 
@@ -80,14 +80,14 @@ func TestCapturesDoNotWaitForEachOther(t *testing.T) {
 func TestShippingLocksOnlyItsOwnRows(t *testing.T) {
 	schema := []string{
 		"CREATE TABLE a (id INT PRIMARY KEY)", "INSERT INTO a VALUES (1), (2), (3)",
-		"CREATE TABLE b (id INT PRIMARY KEY, a INT REFERENCES a (id) ON DELETE CASCADE)", "INSERT INTO b VALUES (-2, 2), (-3, 3)",
+		"CREATE TABLE b (id INT PRIMARY KEY, a INT, FOREIGN KEY (a) REFERENCES a (id) ON DELETE CASCADE)", "INSERT INTO b VALUES (-2, 2), (-3, 3)",
 	}
 	const impatient, other = "?innodb_lock_wait_timeout=0", "UPDATE b SET a = NULL WHERE id = -3"
 	origin, replica := create(t, impatient, schema...).prepare(), create(t, impatient, schema...).prepare()
 	origin.begin(runtime.Capture, other)
 	replica.begin(runtime.ReadWrite, other)
 	for _, n := range []int{0, 1, 3, 20, 150} {
-		origin.ship(replica, fmt.Sprint("INSERT INTO b SELECT seq, 1 FROM seq_0_to_", n))
+		origin.ship(replica, "INSERT INTO b SELECT seq, 1 FROM "+mariadbtest.Sequence(0, n))
 		origin.ship(replica, "DELETE FROM a WHERE id = 1", "INSERT INTO a VALUES (1)")
 	}
 	replica.expect("SELECT id FROM b", "-2; -3")
@@ -135,17 +135,23 @@ func TestOperationsStayInTheirTransaction(t *testing.T) {
 	d := start(t, append([]string{
 		"CREATE PROCEDURE adds() UPDATE t SET n = TRUNCATE(n + 1, 0)",
 		"CREATE PROCEDURE commits() COMMIT",
+		"CREATE PROCEDURE quotes() BEGIN DO 'it''s'; COMMIT; END",
+		`CREATE FUNCTION escapes() RETURNS INT BEGIN DO 'it\'s'; DELETE FROM test.t; RETURN 0; END`,
+		"SET sql_mode = 'NO_BACKSLASH_ESCAPES'", `CREATE PROCEDURE slants() BEGIN DO '\'; COMMIT; END`, "SET sql_mode = DEFAULT",
 		"CREATE PROCEDURE nests() CALL commits",
 		"CREATE PROCEDURE hides() BEGIN DECLARE CONTINUE HANDLER FOR SQLEXCEPTION DO 0; CALL adds(); END",
 		"CREATE FUNCTION leaves() RETURNS INT BEGIN DELETE FROM test.t; RETURN 0; END",
 	}, twoRows...)...)
 	d.begin(runtime.Capture, "/* COMMIT */ select 'test.t'", "-- x\n#y\n(SELECT 1)", "SET @a = IF(1, 2, 3), @b = ', c'",
-		"SAVEPOINT a", "ROLLBACK WORK TO a", "CALL adds", "SELECT 1 FROM mysql.db").Rollback()
+		"SAVEPOINT a", "ROLLBACK WORK TO a", "CALL adds",
+		"SELECT /*+ SET_VAR(sort_buffer_size = 1000000) */ '/*+ SET_VAR(sql_mode = 0) */'", "SELECT 1 FROM mysql.db").Rollback()
 	for _, statement := range []string{
 		"COMMIT", " rollback work", "BEGIN", "START TRANSACTION", "/*! COMMIT */", "/*M!999999 SELECT */ COMMIT", "TRUNCATE t",
 		"CREATE TABLE u (n INT)", "LOCK TABLES t WRITE", "SET autocommit = 0", "SET @@autocommit = 0", "SET @a = 1, foreign_key_checks = 0",
 		"SET STATEMENT max_statement_time = 1 FOR COMMIT", "EXECUTE IMMEDIATE 'COMMIT'", "USE test", "DO @`Elia_capture` := NULL", "",
 		"CALL nests()", "CALL hides()", "CALL unknown()", "DELETE FROM `test` . t", "SELECT leaves()",
+		"EXPLAIN ANALYZE SELECT leaves()", "CALL quotes()", "CALL slants()", "SELECT escapes()", "DELETE /*+ SET_VAR(foreign_key_checks = 0) */ FROM t",
+		"INSERT /*+ BKA(t) set_var ( `Auto_increment_offset`=2) */ INTO t (n) VALUES (1)",
 	} {
 		tx := d.begin(runtime.Capture, "UPDATE t SET n = 1")
 		_, err := tx.SQL().Exec(statement)
@@ -155,4 +161,22 @@ func TestOperationsStayInTheirTransaction(t *testing.T) {
 		d.expectEnded(tx, err, runtime.OtherFailure)
 	}
 	d.expect("SELECT SUM(n) FROM t", "0")
+}
+
+func TestErrorsInTheDataUndoOneStatement(t *testing.T) {
+	d := start(t, "CREATE TABLE t (id INT PRIMARY KEY, n INT NOT NULL CHECK (n >= 0), j JSON, day DATE, s CHAR(1) CHARSET latin1, e ENUM('a'))",
+		"CREATE VIEW small AS SELECT id, n FROM t WHERE n < 9 WITH CHECK OPTION", "CREATE VIEW ids AS SELECT id FROM t",
+		"CREATE TABLE place (id INT PRIMARY KEY, p POINT"+mariadbtest.Either("", " SRID 4326")+")")
+	for _, statement := range append([]string{
+		"INSERT INTO t (id) VALUES (2)", "INSERT INTO ids VALUES (2)", "UPDATE t SET n = NULL", "UPDATE t SET n = -1", "UPDATE t SET n = 'x'",
+		"UPDATE t SET n = 1 / 0", "UPDATE t SET n = 1e20", "UPDATE t SET j = '{'", "UPDATE t SET day = 'x'", "UPDATE t SET s = 'ab'",
+		"UPDATE t SET s = '😀'", "UPDATE t SET e = 'b'", "UPDATE small SET n = 9", "INSERT INTO place VALUES (1, 'x')",
+		"UPDATE t SET day = STR_TO_DATE('x', '%Y')", "SELECT 1 FROM t WHERE s = '😀'",
+	}, mariadbtest.Either(nil, []string{"SELECT 1 FROM t WHERE day = 'x'", "INSERT INTO place VALUES (1, POINT(1, 1))"})...) {
+		tx := d.begin(runtime.Capture, "INSERT INTO t (id, n) VALUES (1, 1)")
+		if _, err := tx.SQL().Exec(statement); err == nil || tx.Err() != nil {
+			t.Errorf("%s: error %v, and the transaction has %v", statement, err, tx.Err())
+		}
+		tx.Rollback()
+	}
 }
