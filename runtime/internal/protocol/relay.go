@@ -67,6 +67,7 @@ func (c *Conn) walk(visit func(part, []byte) error, digest *uint64) (Ending, err
 		return Ending{}, err
 	}
 	const start, columns, rows = 0, 1, 2
+	outParameters := false
 	for state := start; ; {
 		packet, err := c.ReadPacket()
 		if err != nil {
@@ -82,6 +83,11 @@ func (c *Conn) walk(visit func(part, []byte) error, digest *uint64) (Ending, err
 			state = columns
 		case state == columns && isEOF(packet):
 			p, state = boundary, rows
+			outParameters = binary.LittleEndian.Uint16(packet[statusAt(packet):])&mysql.SERVER_PS_OUT_PARAMS != 0
+		case state == rows && isEOF(packet) && outParameters:
+			// The OK of the call always follows, though MySQL does not say so.
+			p, state = boundary, start
+			setStatus(packet, binary.LittleEndian.Uint16(packet[statusAt(packet):])|MoreResults)
 		case state == start, state == rows && isEOF(packet):
 			at := statusAt(packet)
 			if at+2 > len(packet) {
