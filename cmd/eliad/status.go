@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -38,7 +39,12 @@ func statusCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		all := askAll(command.Context(), peers)
+		// An operator may have the cluster file without the plan.
+		var plan string
+		if deployment, err := cluster.Deployment(); err == nil {
+			plan = deployment.Digest
+		}
+		all := askAll(command.Context(), peers, plan)
 		if *format == "json" {
 			err = json.NewEncoder(command.OutOrStdout()).Encode(struct {
 				Servers []serverStatus `json:"servers"`
@@ -54,7 +60,7 @@ func statusCommand() *cobra.Command {
 	return command
 }
 
-func askAll(ctx context.Context, peers []gateway.Endpoint) []serverStatus {
+func askAll(ctx context.Context, peers []gateway.Endpoint, plan string) []serverStatus {
 	ctx, cancel := context.WithTimeoutCause(ctx, 5*time.Second, errors.New("5 s have passed"))
 	defer cancel()
 	all := make([]serverStatus, len(peers))
@@ -72,11 +78,9 @@ func askAll(ctx context.Context, peers []gateway.Endpoint) []serverStatus {
 		})
 	}
 	asking.Wait()
-	if first := slices.IndexFunc(all, func(s serverStatus) bool { return s.Plan != "" }); first >= 0 {
-		for i, s := range all {
-			if s.Plan != "" && s.Plan != all[first].Plan {
-				all[i].State = fmt.Sprint("it has another plan than server ", first)
-			}
+	for i, s := range all {
+		if plan = cmp.Or(plan, s.Plan); s.Plan != "" && s.Plan != plan {
+			all[i].State = fmt.Sprintf("it runs plan %s, not %s", s.Plan, plan)
 		}
 	}
 	return all

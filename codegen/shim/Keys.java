@@ -61,8 +61,9 @@ final class Keys {
                 throw new SQLException("elia: cannot read the operation's key: " + e, "42000", 9006, e);
             }
         }
-        if (value == null) {
-            return null;
+        // NULL picks no row, so any server will do, but a null that is pasted into SQL picks the row "null".
+        if (value == null || value instanceof Boolean) {
+            value = value == null ? "null" : (Boolean) value ? "1" : "0";
         }
         byte[] bytes = value instanceof byte[] ? (byte[]) value
                 : (value instanceof BigDecimal ? ((BigDecimal) value).toPlainString() : value.toString()).getBytes(StandardCharsets.UTF_8);

@@ -6,17 +6,20 @@ import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
+import java.sql.DatabaseMetaData;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 
-/** Stands before a connection or a statement of the real driver. A proxy fits every version of JDBC. */
+/** Stands before a connection of the real driver, or anything that leads back to it. A proxy fits every version of JDBC. */
 final class Wrapper implements InvocationHandler {
     private final Link link;
     private final Object target;
-    /** The wrapped connection, or null if this is it. */
-    private final Object parent;
+    /** The wrapper that made this one, or null for the connection's. */
+    private final Wrapper parent;
+    private Object self;
 
-    private Wrapper(Link link, Object target, Object parent) {
+    private Wrapper(Link link, Object target, Wrapper parent) {
         this.link = link;
         this.target = target;
         this.parent = parent;
@@ -27,7 +30,20 @@ final class Wrapper implements InvocationHandler {
     }
 
     private Object as(Class<?> type) {
-        return Proxy.newProxyInstance(Wrapper.class.getClassLoader(), new Class<?>[] {type}, this);
+        self = Proxy.newProxyInstance(Wrapper.class.getClassLoader(), new Class<?>[] {type}, this);
+        return self;
+    }
+
+    private Object connection() {
+        return parent == null ? self : parent.connection();
+    }
+
+    private Object wrapResult(Object result, Class<?> type) {
+        boolean leadsBack = type == ResultSet.class || type == DatabaseMetaData.class || Statement.class.isAssignableFrom(type);
+        if (result == null || !leadsBack) {
+            return result;
+        }
+        return parent != null && result == parent.target ? parent.self : new Wrapper(link, result, this).as(type);
     }
 
     @Override
@@ -42,8 +58,12 @@ final class Wrapper implements InvocationHandler {
             case "unwrap":
                 return ((Class<?>) args[0]).isInstance(proxy) ? proxy : call.run();
             case "getConnection":
-                return parent;
+                return connection();
             case "setSavepoint":
+            case "insertRow":
+            case "updateRow":
+            case "deleteRow":
+            case "refreshRow":
                 return link.execute(call);
             case "commit":
             case "rollback":
@@ -53,11 +73,7 @@ final class Wrapper implements InvocationHandler {
             case "close":
                 return parent == null ? link.close() : call.run();
             default:
-                if (name.startsWith("execute")) {
-                    return link.execute(call);
-                }
-                Object result = call.run();
-                return result instanceof Statement ? new Wrapper(link, result, proxy).as(method.getReturnType()) : result;
+                return wrapResult(name.startsWith("execute") ? link.execute(call) : call.run(), method.getReturnType());
         }
     }
 

@@ -31,7 +31,7 @@ func TestJDBCBehavesAsItDoesDirectly(t *testing.T) {
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Errorf("with options %q (-direct +gateway):\n%s", options, diff)
 		}
-		for _, line := range []string{"generated keys: 5 true", "large value: true", "cancelled: 1317", "out parameter: 42"} {
+		for _, line := range []string{"generated keys: 5 true", "large value: true", "cancelled: 1317", "out parameter: 42", "ways back: true true"} {
 			if strings.Count(got, line) != 3 {
 				t.Errorf("with options %q, not every run printed %q:\n%s", options, line, got)
 			}

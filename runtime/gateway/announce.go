@@ -103,7 +103,7 @@ func (s *session) beginOperation(ticket, name string, keys [][]byte) ([]string, 
 		s.leave()
 		return nil, err
 	}
-	s.site, s.discarded = site, false
+	s.site = site
 	return []string{ticket, a.route.Class.String(), fmt.Sprint(int(a.route.Server))}, nil
 }
 
@@ -114,7 +114,7 @@ func (s *session) endOperation() (outcome, error) {
 	defer s.leave()
 	o, err := s.site.end()
 	s.position = max(s.position, o.position)
-	s.site, s.open, s.explicit, s.discarded = nil, false, s.explicit && !s.open, o.discarded
+	s.site, s.open, s.explicit, s.discarded = nil, false, s.explicit && !s.open, s.discarded || o.discarded
 	return o, err
 }
 

@@ -34,6 +34,10 @@ func TestEndWithoutCommit(t *testing.T) {
 		cl.do("SELECT elia_begin('look', 1)", stock)
 		cl.want("SELECT elia_end()", "0,0")
 		cl.do("COMMIT")
+		for _, commit := range []string{"COMMIT", "SET autocommit = 1"} {
+			cl.do("SELECT elia_begin('buy', 1)", "UPDATE item SET stock = 0", "SELECT elia_end()", "SELECT elia_begin('look', 1)", stock, "SELECT elia_end()")
+			cl.fails(commit, 9007, "rolled back")
+		}
 		c.beltMoves("99")
 	}, patient)
 }

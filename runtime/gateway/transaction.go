@@ -17,7 +17,7 @@ type transaction struct {
 	open bool
 	// readOnly holds for the session, and readOnlyOnce for the present or next transaction.
 	readOnly, readOnlyOnce bool
-	// discarded is set if the last operation ended with writes that the client may still think it can commit.
+	// discarded is set if an operation ended with writes that the client may still think it can commit.
 	discarded bool
 }
 
@@ -28,7 +28,7 @@ func (s *session) status() (status uint16) {
 		status |= protocol.Autocommit
 	}
 	// A driver that sees no transaction skips its commit, and would never learn of the loss.
-	if s.open || s.explicit || s.discarded {
+	if s.open || s.explicit || s.discarded && s.site == nil {
 		status |= protocol.InTransaction
 	}
 	if s.more {
@@ -40,7 +40,8 @@ func (s *session) status() (status uint16) {
 // finish ends the client's transaction.
 func (s *session) finish(commit bool) (err error) {
 	switch {
-	case s.discarded && commit:
+	// Inside a later operation, a commit is that one's own.
+	case s.discarded && commit && s.site == nil:
 		err = rolledBack.errorf("the operation ended before this commit, so its writes were rolled back")
 	case s.open && commit:
 		err = s.site.commit()
@@ -72,7 +73,6 @@ func (s *session) control(words []sqllex.Token) error {
 
 func (s *session) setAutocommit(on bool) (err error) {
 	if on && s.manual {
-		s.discarded = false // a pool does this to a connection that it takes back
 		err = s.finish(true)
 	}
 	s.manual = !on

@@ -48,7 +48,8 @@ func (r *run) priorValue(o *object, s slot) value {
 		if known.has(lost) && r.engine.collectsSQL(f) {
 			return untraced(f.Type, o.name.source == model.FromParameter)
 		}
-		if strings.Count(o.name.text, ".") < maxPath {
+		// An input is known by its name alone, to the router and the shim too.
+		if strings.Count(o.name.text, ".") < maxPath && !f.Namesake {
 			return inputValue(o.name.text+"."+f.Name, o.name.source, f.Type)
 		}
 		return untraced(f.Type, o.name.source == model.FromParameter)

@@ -38,8 +38,27 @@ func Build(sources []source.File, library Library) *Program {
 	for _, c := range classes {
 		p.lowerClass(c)
 	}
+	for _, c := range p.Classes {
+		markNamesakes(c)
+	}
 	p.link()
 	return p
+}
+
+func markNamesakes(c *Class) {
+	if len(c.supers) == 0 || len(c.Fields) == 0 {
+		return
+	}
+	for _, super := range c.Type().Lineage() {
+		if super.Class == nil || super.Class == c {
+			continue
+		}
+		for _, inherited := range super.Class.Fields {
+			if i := slices.IndexFunc(c.Fields, func(f *Field) bool { return f.Name == inherited.Name }); i >= 0 {
+				c.Fields[i].Namesake, inherited.Namesake = true, true
+			}
+		}
+	}
 }
 
 // noteAnnotations records what the application's own annotations are annotated with.

@@ -103,6 +103,8 @@ type Field struct {
 	Static, Final bool
 	// Injected is set if a framework or a page may assign the field.
 	Injected bool
+	// Namesake is set if a superclass or subclass declares a field of the same name.
+	Namesake bool
 	// Writers are the methods that assign the field, and Users those that mention it.
 	Writers, Users []*Method
 	// Mutators are the writers that do not just initialise their own object.

@@ -79,6 +79,9 @@ public final class Jdbc {
         ResultSet keys = c.getMetaData().getPrimaryKeys(c.getCatalog(), null, "note");
         say("metadata", keys.next() ? keys.getString("COLUMN_NAME") : null);
         say("valid", c.isValid(5));
+        try (Statement s = c.createStatement()) {
+            say("ways back", (s.executeQuery("SELECT 1").getStatement() == s) + " " + (s.getConnection() == c.getMetaData().getConnection()));
+        }
     }
 
     static void insert(Connection c, String table, int k, int n) throws SQLException {
