@@ -27,6 +27,15 @@ type unit struct {
 
 // Analyze returns the transactions under a folder. Unusable input gives a *model.InputError.
 func Analyze(o Options) (*model.Application, error) {
+	draft, err := Open(o)
+	if err != nil {
+		return nil, err
+	}
+	return draft.Application, nil
+}
+
+// Open is Analyze, and keeps what it takes to try edits.
+func Open(o Options) (*Draft, error) {
 	if o.Progress == nil {
 		o.Progress = func(string, int, int) {}
 	}
@@ -88,8 +97,10 @@ func Analyze(o Options) (*model.Application, error) {
 	if o.Bodies {
 		addBodies(app, p, units)
 	}
-	order(app)
-	return app, nil
+	for _, t := range db.Tables() {
+		app.Tables = append(app.Tables, model.Table{Name: t.Name, Columns: t.Names(), Position: t.Position})
+	}
+	return newDraft(app, db, units, sets), nil
 }
 
 // coverage counts the places where transactions have SQL, and those of which every statement is known.

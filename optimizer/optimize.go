@@ -47,7 +47,7 @@ func Optimize(transactions []*model.Transaction, options Options) (*Plan, error)
 	return optimize(transactions, options, defaultLimits)
 }
 
-func optimize(transactions []*model.Transaction, options Options, limits wcsp.Limits) (*Plan, error) {
+func newSearch(transactions []*model.Transaction, options Options) (*search, error) {
 	if options.Servers < 1 {
 		return nil, &model.InputError{Cause: fmt.Sprintf("cannot plan for %d servers", options.Servers), Remedy: "Give at least 1."}
 	}
@@ -59,17 +59,28 @@ func optimize(transactions []*model.Transaction, options Options, limits wcsp.Li
 	for _, t := range transactions {
 		s.baseline = append(s.baseline, newPrecedent(t, options.Baseline))
 	}
-	share := newShareObjective(s)
-	var goal objective = share
-	if options.Objective == Conflicts {
-		goal = conflictObjective{s}
+	return s, nil
+}
+
+func (s *search) goal(o Objective) objective {
+	if o == Conflicts {
+		return conflictObjective{s}
 	}
+	return newShareObjective(s)
+}
+
+func optimize(transactions []*model.Transaction, options Options, limits wcsp.Limits) (*Plan, error) {
+	s, err := newSearch(transactions, options)
+	if err != nil {
+		return nil, err
+	}
+	share, goal := s.goal(Share), s.goal(options.Objective)
 	keys, bound, stopped := s.run(goal, limits)
 
 	plan := &Plan{Servers: options.Servers}
 	for t := range transactions {
 		v := s.verdict(t, keys, s.baseline[t].guard)
-		v.Weight, _ = weights[t].Float64()
+		v.Weight, _ = s.weights[t].Float64()
 		plan.Transactions = append(plan.Transactions, v)
 	}
 	plan.GlobalShare, _ = share.cost(plan, keys).Float64()

@@ -14,6 +14,8 @@ type search struct {
 	servers  int
 	weights  []*big.Rat
 	baseline []precedent
+	// forced has the transactions whose key is not up to the search.
+	forced map[int]int
 }
 
 // option is one value of a transaction's variable.
@@ -94,6 +96,9 @@ func (s *search) candidates(goal objective) [][]int {
 	candidates := make([][]int, len(useful))
 	for t := range candidates {
 		candidates[t] = append([]int{noKey}, useful[t]...)
+		if key, ok := s.forced[t]; ok {
+			candidates[t] = []int{key}
+		}
 	}
 	return candidates
 }
@@ -105,6 +110,9 @@ func (s *search) start(options [][]option) []int {
 	for t := range keys {
 		if keys[t] = noKey; s.conflicts[t] {
 			keys[t] = s.baseline[t].key
+		}
+		if key, ok := s.forced[t]; ok {
+			keys[t] = key
 		}
 	}
 	values := make([]int, len(options))

@@ -16,6 +16,7 @@ type Application struct {
 	Skipped      []Skipped
 	Diagnostics  []Diagnostic
 	Coverage     Coverage
+	Tables       []Table
 	// Connects has each DriverManager on which getConnection is called, if the analysis was asked for bodies.
 	Connects []Anchor
 }
@@ -123,6 +124,8 @@ type Access struct {
 	// Via names the constraint that makes the access, if the statement does not itself.
 	Via      string
 	Position Position
+	// Statement is the SQL, or one of its variants, with … for what is not known.
+	Statement string
 }
 
 // SharedColumn returns a column that both accesses touch, if there is one.

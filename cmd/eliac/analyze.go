@@ -14,9 +14,10 @@ func (p program) analyzeCommand() *cobra.Command {
 		Short:      "Print each transaction's class and key, and the expected global share",
 		Example: `  eliac analyze shop
   eliac analyze shop --servers 8 --format json -o plan.json
+  eliac analyze shop --format html -o plan.html
   eliac analyze servlets --schema db/schema.sql --strict`,
 	}
-	format := addChoice(command, "format", "the form of the result", "text", "json", "yaml")
+	format := addChoice(command, "format", "the form of the result", "text", "json", "yaml", "html")
 	output := command.Flags().StringP("output", "o", "", "write the result to `FILE`, not to stdout")
 	flags := addProjectFlags(command)
 
@@ -29,7 +30,7 @@ func (p program) analyzeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := p.deliver(analysis, format.String(), *output); err != nil {
+		if err := p.deliver(project, analysis, format.String(), *output); err != nil {
 			return err
 		}
 		return p.audit(analysis, flags.strict, true)
@@ -37,7 +38,7 @@ func (p program) analyzeCommand() *cobra.Command {
 	return command
 }
 
-func (p program) deliver(analysis report.Analysis, format, output string) (err error) {
+func (p program) deliver(project *project, analysis report.Analysis, format, output string) (err error) {
 	toStdout := output == "" || output == "-"
 	var result []byte
 	switch {
@@ -45,10 +46,12 @@ func (p program) deliver(analysis report.Analysis, format, output string) (err e
 		result, err = analysis.JSON()
 	case format == "yaml":
 		result, err = analysis.YAML()
+	case format == "html":
+		result, err = p.page(project, analysis)
 	case toStdout:
-		result = analysis.Text(p.columns())
+		result = analysis.Text(p.terminal())
 	default:
-		result = analysis.Text(plainColumns)
+		result = analysis.Text(plain)
 	}
 	switch {
 	case err != nil:

@@ -38,7 +38,7 @@ func TestCases(t *testing.T) {
 			t.Fatal(err)
 		}
 		t.Run(strings.TrimSuffix(filepath.Base(path), ".txtar"), func(t *testing.T) {
-			s := newSession(t, analyzer.Analyze)
+			s := newSession(t, analyzer.Open)
 			for _, file := range archive.Files {
 				s.write(filepath.Join("app", file.Name), string(file.Data))
 			}
@@ -96,7 +96,7 @@ func TestSamples(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir := filepath.Join("../../testdata", name)
-			s := &session{T: t, analyze: analyzer.Analyze}
+			s := &session{T: t, analyze: analyzer.Open}
 			s.run("analyze --strict "+dir, exitDone, summary)
 			s.run("check "+dir, exitDone)
 

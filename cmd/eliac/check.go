@@ -22,7 +22,7 @@ server, and it names the statement that caused this. Improvements and moved line
   eliac check shop --format github
   eliac check shop --accept Shop.order`,
 	}
-	format := addChoice(command, "format", "the form of the result", "text", "json", "github")
+	format := addChoice(command, "format", "the form of the result", "text", "json", "github", "sarif", "markdown")
 	update := command.Flags().Bool("update", false, "write the whole plan to the lock file")
 	accept := command.Flags().StringArray("accept", nil, "write only the findings for `NAME` to the lock file; repeats")
 	flags := addProjectFlags(command)
@@ -88,22 +88,29 @@ func (p program) printCheck(project *project, check report.Check, format string)
 	// Every position in a result is relative to the analysed folder, the lock file's too.
 	for _, findings := range [][]report.Finding{check.Findings, check.Accepted} {
 		for i, f := range findings {
-			if f.Rule == baseline.ServersChanged {
+			if f.Rule == report.ServersChanged {
 				findings[i].Position.File = relative(project.sources.Dir, f.Position.File)
 			}
 		}
 	}
-	switch format {
+	var result []byte
+	var err error
+	switch dir := relative(".", project.sources.Dir); format {
 	case "json":
-		result, err := check.JSON()
-		if err != nil {
-			return err
-		}
-		return p.print(result)
+		result, err = check.JSON()
+	case "sarif":
+		result, err = check.SARIF(dir, buildVersion())
 	case "github":
-		return p.print(check.GitHub(relative(".", project.sources.Dir)))
+		result = check.GitHub(dir)
+	case "markdown":
+		result = check.Markdown(dir)
+	default:
+		result = check.Text(p.terminal())
 	}
-	return p.print(check.Text(p.columns()))
+	if err != nil {
+		return err
+	}
+	return p.print(result)
 }
 
 // relative returns the way from base to path, with forward slashes.

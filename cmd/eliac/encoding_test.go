@@ -46,7 +46,7 @@ func (s *session) writeWord(path, word string) {
 
 func wordSession(t *testing.T, word string) *session {
 	t.Helper()
-	s := newSession(t, analyzer.Analyze)
+	s := newSession(t, analyzer.Open)
 	for path := range wordFiles {
 		s.writeWord(path, word)
 	}

@@ -44,7 +44,7 @@ func addChoice(command *cobra.Command, name, usage string, words ...string) *cho
 // projectFlags are the flags of every verb: they say what to analyse and what to plan for.
 type projectFlags struct {
 	command                           *cobra.Command
-	config, baseline                  string
+	config, baseline, weights         string
 	servers                           int
 	objective                         *choice
 	schema, filters, exclude, entries []string
@@ -71,6 +71,7 @@ func addProjectFlags(command *cobra.Command) *projectFlags {
 	flags.StringVar(&f.config, "config", "", "read settings from this `FILE` (default DIR/"+config.FileName+")")
 	flags.StringVar(&f.baseline, "baseline", "", "the lock `FILE` (default DIR/"+baseline.FileName+")")
 	flags.IntVar(&f.servers, "servers", defaultServers, "plan for `N` servers")
+	flags.StringVar(&f.weights, "weights", "", "take the weights from this CSV `FILE` of transactions and counts")
 	// Not StringSlice: patterns and signatures hold commas.
 	flags.StringArrayVar(&f.schema, "schema", nil, "take the schema from this `PATH`, not the DDL under DIR; repeats")
 	flags.StringArrayVar(&f.filters, "filter", nil, "replace Ant's @name@ tokens from this `FILE`; repeats")

@@ -85,7 +85,7 @@ public class Shapes extends HttpServlet {
 `
 
 func TestInstrumentShapesOfMethods(t *testing.T) {
-	s := newSession(t, analyzer.Analyze)
+	s := newSession(t, analyzer.Open)
 	s.write("app/schema.sql", "CREATE TABLE notes (id INT PRIMARY KEY, stars INT);\n")
 	s.write("app/src/shop/Shapes.java", shapes)
 	s.write("app/context.xml", `<Resource driverClassName="com.mysql.jdbc.Driver"/>`)

@@ -32,7 +32,7 @@ public class %s {
 // notesSession has a locked application in which either owner or id could place a note.
 func notesSession(t *testing.T) *session {
 	t.Helper()
-	s := newSession(t, analyzer.Analyze)
+	s := newSession(t, analyzer.Open)
 	s.write("app/schema.sql", "CREATE TABLE notes (id INT PRIMARY KEY, owner INT, stars INT);\n")
 	s.class("Rate", "UPDATE notes SET stars = ? WHERE id = ? AND owner = ?", "stars", "id", "owner")
 	s.class("Mine", "SELECT stars FROM notes WHERE owner = ?", "user")

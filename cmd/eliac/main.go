@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -38,11 +39,11 @@ var errFound = errors.New("found something")
 // program is all that a run takes from outside, other than files.
 type program struct {
 	stdout, stderr io.Writer
-	analyze        func(analyzer.Options) (*model.Application, error)
+	analyze        func(analyzer.Options) (*analyzer.Draft, error)
 }
 
 func main() {
-	os.Exit(program{os.Stdout, os.Stderr, analyzer.Analyze}.run(os.Args[1:]))
+	os.Exit(program{os.Stdout, os.Stderr, analyzer.Open}.run(os.Args[1:]))
 }
 
 func (p program) run(args []string) (status int) {
@@ -85,13 +86,13 @@ not analyse; 2 wrong usage or unusable input.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		RunE: func(*cobra.Command, []string) error {
-			return errors.New("name a command: analyze, generate, check or instrument")
+			return errors.New("name a command: analyze, generate, check, explain, advise or instrument")
 		},
 	}
 	root.SetOut(p.stdout)
 	root.SetErr(p.stderr)
 	root.SetVersionTemplate("eliac {{.Version}}\n")
-	root.AddCommand(p.analyzeCommand(), p.generateCommand(), p.checkCommand(), p.instrumentCommand())
+	root.AddCommand(p.analyzeCommand(), p.generateCommand(), p.checkCommand(), p.explainCommand(), p.adviseCommand(), p.instrumentCommand())
 	return root
 }
 
@@ -113,14 +114,14 @@ func (p program) print(result []byte) error {
 	return nil
 }
 
-// plainColumns is the width of text that does not go to a terminal.
-const plainColumns = 100
+// plain is for text that does not go to a terminal.
+var plain = report.Terminal{Columns: 100}
 
-func (p program) columns() int {
+func (p program) terminal() report.Terminal {
 	if file, ok := p.stdout.(*os.File); ok {
-		if columns, _, err := term.GetSize(int(file.Fd())); err == nil && columns > 0 {
-			return columns
+		if columns, _, err := term.GetSize(int(file.Fd())); err == nil {
+			return report.Terminal{Columns: cmp.Or(columns, plain.Columns), Color: os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"}
 		}
 	}
-	return plainColumns
+	return plain
 }

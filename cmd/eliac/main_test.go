@@ -17,11 +17,11 @@ import (
 // session runs commands in an empty working directory that has the folder "app".
 type session struct {
 	*testing.T
-	analyze        func(analyzer.Options) (*model.Application, error)
+	analyze        func(analyzer.Options) (*analyzer.Draft, error)
 	stdout, stderr string
 }
 
-func newSession(t *testing.T, analyze func(analyzer.Options) (*model.Application, error)) *session {
+func newSession(t *testing.T, analyze func(analyzer.Options) (*analyzer.Draft, error)) *session {
 	t.Helper()
 	t.Chdir(t.TempDir())
 	s := &session{T: t, analyze: analyze}
@@ -32,9 +32,9 @@ func newSession(t *testing.T, analyze func(analyzer.Options) (*model.Application
 // modelSession stands in for the analyzer, which it expects to find one writer and the diagnostics.
 func modelSession(t *testing.T, diagnostics ...model.Diagnostic) *session {
 	t.Helper()
-	return newSession(t, func(analyzer.Options) (*model.Application, error) {
+	return newSession(t, func(analyzer.Options) (*analyzer.Draft, error) {
 		set := modeltest.Transaction("Notes.set", "write notes.body id=id")
-		return &model.Application{Transactions: []*model.Transaction{set}, Diagnostics: diagnostics}, nil
+		return &analyzer.Draft{Application: &model.Application{Transactions: []*model.Transaction{set}, Diagnostics: diagnostics}}, nil
 	})
 }
 
@@ -86,7 +86,7 @@ func TestUsage(t *testing.T) {
 		"analyse app":                    "Did you mean this? analyze",
 		"analyze":                        "Run 'eliac analyze --help'",
 		"analyze app app":                "takes one argument",
-		"analyze app --format html":      "use one of text, json, yaml",
+		"analyze app --format pdf":       "use one of text, json, yaml",
 		"analyze app --servers 0":        "--servers must be 1 or more",
 		"analyze nowhere":                "nowhere: no such folder",
 		"analyze app/README":             "app/README: not a folder",
@@ -112,7 +112,7 @@ func TestUsage(t *testing.T) {
 }
 
 func TestAPanicIsAShortMessage(t *testing.T) {
-	s := newSession(t, func(analyzer.Options) (*model.Application, error) { panic("oops") })
+	s := newSession(t, func(analyzer.Options) (*analyzer.Draft, error) { panic("oops") })
 	if s.run("analyze app", exitUnusable, "internal error: oops"); strings.Contains(s.stderr, "goroutine") {
 		t.Error(s.stderr)
 	}
@@ -122,7 +122,7 @@ func TestFlagsWinOverTheConfig(t *testing.T) {
 	s := modelSession(t)
 	var got analyzer.Options
 	analyze := s.analyze
-	s.analyze = func(options analyzer.Options) (*model.Application, error) {
+	s.analyze = func(options analyzer.Options) (*analyzer.Draft, error) {
 		got = options
 		got.Progress = nil
 		return analyze(options)

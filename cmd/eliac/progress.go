@@ -33,7 +33,7 @@ func (p program) startMeter() *meter {
 	if file, ok := p.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		columns, _, err := term.GetSize(int(file.Fd()))
 		if err != nil || columns <= 0 {
-			columns = plainColumns
+			columns = plain.Columns
 		}
 		m.show(file, columns)
 	}

@@ -35,11 +35,11 @@ func TestCoverageIsPrintedAndProgressIsNotPiped(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		s := modelSession(t)
 		quick := s.analyze
-		s.analyze = func(o analyzer.Options) (*model.Application, error) {
+		s.analyze = func(o analyzer.Options) (*analyzer.Draft, error) {
 			o.Progress("parsing", 1, 2)
 			time.Sleep(time.Minute)
 			app, err := quick(o)
-			app.Coverage = model.Coverage{Sites: 4, Resolved: 3}
+			app.Application.Coverage = model.Coverage{Sites: 4, Resolved: 3}
 			return app, err
 		}
 		s.run("analyze app", exitDone, "SQL call sites resolved: 3 of 4 (75.0%).")

@@ -25,6 +25,8 @@ type project struct {
 	// lock is nil if there is no file at lockPath.
 	lock     *baseline.Lock
 	lockPath string
+	// draft is set by planning, which also completes search.
+	draft *analyzer.Draft
 }
 
 // open reads all that is quick to read, so that a typo is reported before a long analysis. Only
@@ -69,6 +71,9 @@ func (f *projectFlags) open(dir string, createsBaseline bool) (*project, error) 
 	if p.sources.Filters, err = paths(dir, f.filters, settings.Filters); err != nil {
 		return nil, err
 	}
+	if err := f.readTraffic(dir, settings); err != nil {
+		return nil, err
+	}
 	p.lock, err = baseline.Read(p.lockPath)
 	switch {
 	case !errors.Is(err, fs.ErrNotExist):
@@ -77,6 +82,18 @@ func (f *projectFlags) open(dir string, createsBaseline bool) (*project, error) 
 		return nil, p.noBaseline()
 	}
 	return p, nil
+}
+
+func (f *projectFlags) readTraffic(dir string, settings *config.Config) error {
+	var given []string
+	if f.weights != "" {
+		given = []string{f.weights}
+	}
+	files, err := paths(dir, given, settings.Traffic)
+	if err != nil || len(files) == 0 {
+		return err
+	}
+	return settings.ReadTraffic(files[0])
 }
 
 func inputError(path, cause, remedy string) error {
@@ -129,11 +146,12 @@ func (p program) plan(project *project) (report.Analysis, error) {
 	meter := p.startMeter()
 	defer meter.stop()
 	sources.Progress = meter.set
-	application, err := p.analyze(sources)
+	draft, err := p.analyze(sources)
 	if err != nil {
 		return report.Analysis{}, err
 	}
-	options := project.search
+	project.draft = draft
+	application, options := draft.Application, &project.search
 	if options.Weights, err = project.config.Weights(application.Transactions); err != nil {
 		return report.Analysis{}, err
 	}
@@ -141,7 +159,7 @@ func (p program) plan(project *project) (report.Analysis, error) {
 		options.Baseline = project.lock.Choices(application.Transactions)
 	}
 	meter.set("choosing keys", 0, 0)
-	plan, err := optimizer.Optimize(application.Transactions, options)
+	plan, err := optimizer.Optimize(application.Transactions, *options)
 	return report.Analysis{Application: application, Plan: plan}, err
 }
 

@@ -11,16 +11,6 @@ import (
 	"elia/optimizer"
 )
 
-// The rules. docs/cli.md explains each.
-const (
-	NewGlobal      report.Rule = "new-global"
-	NewLocalGlobal report.Rule = "new-local-global"
-	ClassWorsened  report.Rule = "class-worsened"
-	GuardChanged   report.Rule = "guard-changed"
-	ServersChanged report.Rule = "servers-changed"
-	RowsMisplaced  report.Rule = "rows-misplaced"
-)
-
 // serversName stands for the number of servers where a transaction's name is expected.
 const serversName = "servers"
 
@@ -55,7 +45,7 @@ func (l *Lock) compare(plan *optimizer.Plan) *comparison {
 	c := &comparison{plan: plan, uses: newUses(plan), matched: l.match(transactions), explainer: report.NewExplainer(plan)}
 	if plan.Servers != l.servers {
 		c.add(report.Finding{
-			Rule: ServersChanged, Name: serversName, Position: l.serversAt,
+			Rule: report.ServersChanged, Name: serversName, Position: l.serversAt,
 			Message: fmt.Sprintf("the number of servers changed from %d to %d, so keys route elsewhere and stored rows would sit on the wrong server",
 				l.servers, plan.Servers),
 		}, nil, nil)
@@ -77,6 +67,9 @@ func (l *Lock) compare(plan *optimizer.Plan) *comparison {
 }
 
 func (c *comparison) add(f report.Finding, e *entry, v *optimizer.Verdict) {
+	if v != nil {
+		f.Subject = v.Transaction.Position
+	}
 	c.findings, c.subjects = append(c.findings, f), append(c.subjects, subject{e, v})
 }
 
@@ -117,13 +110,13 @@ func (c *comparison) class(e *entry, v *optimizer.Verdict) {
 	f := report.Finding{Name: v.Transaction.Name}
 	switch {
 	case e == nil && v.Class == optimizer.Global:
-		f.Rule = NewGlobal
+		f.Rule = report.NewGlobal
 	case e == nil:
-		f.Rule = NewLocalGlobal
+		f.Rule = report.NewLocalGlobal
 	case v.Class > optimizer.Class(e.Class):
-		f.Rule = ClassWorsened
+		f.Rule = report.ClassWorsened
 	case v.Class == optimizer.LocalGlobal && optimizer.Class(e.Class) == v.Class && e.guardChanged(v):
-		f.Rule = GuardChanged
+		f.Rule = report.GuardChanged
 	default:
 		return
 	}

@@ -114,7 +114,7 @@ func (c *comparison) misplaced(e *entry, v *optimizer.Verdict) {
 			runs += fmt.Sprintf(", routed as %s instead of %s", cause.Key.Routing, was.Routing)
 		}
 		f := report.Finding{
-			Rule: RowsMisplaced, Name: name, Position: cause.access.Position,
+			Rule: report.RowsMisplaced, Name: name, Position: cause.access.Position,
 			Message: fmt.Sprintf("stored rows would sit on the wrong server: %s left %s only %s, but %s now looks for them on %s; move or copy the rows first",
 				name, report.Subject(old.Table, column), where, cause.Transaction.Name, runs),
 		}

@@ -28,7 +28,9 @@ type Config struct {
 	Wrappers  []model.Wrapper
 	Encoding  string
 	Collation string
-	weights   []weight
+	// Traffic has the CSV file that stands for the weights, if there is one. See ReadTraffic.
+	Traffic []Path
+	weights []weight
 }
 
 // Path is a path that can be opened from the working directory, and the place that gave it.
@@ -52,7 +54,7 @@ func Read(path, dir string) (*Config, error) {
 			yamlfile.Optional("filters", func(v yamlfile.Value) { c.Filters = paths(v, base) }),
 			yamlfile.Optional("exclude", func(v yamlfile.Value) { c.Exclude = rebase(v.Texts(), base, dir) }),
 			yamlfile.Optional("entries", func(v yamlfile.Value) { c.Entries = v.Texts() }),
-			yamlfile.Optional("weights", c.readWeights),
+			yamlfile.Optional("weights", func(v yamlfile.Value) { c.readWeights(v, base) }),
 			yamlfile.Optional("wrappers", c.readWrappers),
 			yamlfile.Optional("objective", func(v yamlfile.Value) { c.Objective = optimizer.Objective(v.OneOf(Objectives...)) }),
 			yamlfile.Optional("encoding", func(v yamlfile.Value) { c.Encoding = v.Text() }),
@@ -68,13 +70,17 @@ func Read(path, dir string) (*Config, error) {
 func paths(list yamlfile.Value, base string) []Path {
 	var all []Path
 	for _, item := range list.List() {
-		path := filepath.FromSlash(item.Text())
-		if !filepath.IsAbs(path) {
-			path = filepath.Join(base, path)
-		}
-		all = append(all, Path{path, item.Position()})
+		all = append(all, pathOf(item, base))
 	}
 	return all
+}
+
+func pathOf(v yamlfile.Value, base string) Path {
+	path := filepath.FromSlash(v.Text())
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(base, path)
+	}
+	return Path{path, v.Position()}
 }
 
 // rebase turns patterns that are relative to base into patterns under dir. One that would lie

@@ -16,7 +16,11 @@ type weight struct {
 	position model.Position
 }
 
-func (c *Config) readWeights(mapping yamlfile.Value) {
+func (c *Config) readWeights(mapping yamlfile.Value, base string) {
+	if mapping.IsText() {
+		c.Traffic = []Path{pathOf(mapping, base)}
+		return
+	}
 	mapping.Each(func(key, value yamlfile.Value) {
 		c.weights = append(c.weights, weight{key.Text(), value.Amount(), key.Position()})
 	})

@@ -77,7 +77,7 @@ type diagnostic struct {
 }
 
 // JSON prints the plan with the read and write sets.
-func (a Analysis) JSON() ([]byte, error) { return encodeJSON(a.document()) }
+func (a Analysis) JSON() ([]byte, error) { return EncodeJSON(a.document()) }
 
 // YAML prints the same fields as JSON.
 func (a Analysis) YAML() ([]byte, error) { return EncodeYAML(a.document()) }
@@ -91,7 +91,7 @@ func (a Analysis) document() document {
 		Skipped: each(a.Application.Skipped, func(s model.Skipped) skipped {
 			return skipped{s.Name, place(s.Position), s.Reason}
 		}),
-		Diagnostics: each(a.diagnostics(), newDiagnostic),
+		Diagnostics: each(a.Diagnostics(), newDiagnostic),
 	}
 }
 
@@ -130,7 +130,8 @@ func each[From, To any](list []From, convert func(From) To) []To {
 	return converted
 }
 
-func encodeJSON[T any](value T) ([]byte, error) {
+// EncodeJSON prints a value as all of eliac's JSON is printed.
+func EncodeJSON[T any](value T) ([]byte, error) {
 	var out bytes.Buffer
 	encoder := json.NewEncoder(&out)
 	encoder.SetEscapeHTML(false) // conditions are full of < and >

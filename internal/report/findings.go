@@ -10,10 +10,7 @@ import (
 	"elia/analyzer/model"
 )
 
-// Rule is the stable identifier of a kind of finding.
-type Rule string
-
-// Finding is one way in which a plan is worse than the baseline.
+// Finding is a remark on one place in the sources: a regression, a warning, or a step of some advice.
 type Finding struct {
 	Rule Rule
 	// Name is what --accept takes: a transaction's name, or "servers".
@@ -21,7 +18,9 @@ type Finding struct {
 	Message string
 	// Position is the statement that caused the finding.
 	Position model.Position
-	Related  []Related
+	// Subject is the transaction that a regression is about, if that still exists.
+	Subject model.Position
+	Related []Related
 }
 
 // Related is another place that bears on a finding.
@@ -46,30 +45,52 @@ type Check struct {
 }
 
 // Text prints the outcome for a terminal of the given width.
-func (c Check) Text(columns int) []byte {
-	p := &page{columns: columns}
+func (c Check) Text(t Terminal) []byte {
+	p := NewPage(t)
 	for _, f := range c.Findings {
-		p.paragraph("", "    ", fmt.Sprintf("%s: %s [%s]", f.Position, f.Message, f.Rule))
-		for _, r := range f.Related {
-			p.paragraph("  ", "      ", fmt.Sprintf("%s: %s", r.Position, r.Message))
-		}
-		p.line("  To accept it: " + oneLine(f.acceptFlag()) + "\n")
+		p.finding("", f)
+		p.Line("  To accept it: " + oneLine(f.acceptFlag()) + "\n")
 	}
 	// A typo can make a writer global. Then the finding is the symptom, and this is the cause.
-	for _, d := range c.diagnostics() {
+	for _, d := range c.Diagnostics() {
 		if d.Code.NotAnalysed() && slices.ContainsFunc(c.Findings, func(f Finding) bool { return f.Position == d.Position }) {
-			p.paragraph("Not analysed: ", "    ", fmt.Sprintf("%s: %s [%s]", d.Position, d.Message, d.Code))
+			p.Paragraph("Not analysed: ", "    ", fmt.Sprintf("%s: %s [%s]", d.Position, d.Message, d.Code))
 		}
 	}
 	for _, f := range c.Accepted {
-		p.paragraph("Accepted: ", "    ", fmt.Sprintf("%s [%s]", f.Message, f.Rule))
+		p.Paragraph("Accepted: ", "    ", fmt.Sprintf("%s [%s]", f.Message, f.Rule))
 	}
 	for _, change := range c.Changes {
-		p.paragraph("Changed: ", "    ", change)
+		p.Paragraph("Changed: ", "    ", change)
 	}
-	p.paragraph("", "  ", c.outcome())
-	p.paragraph("", "  ", Summary(c.Plan))
-	return []byte(p.String())
+	p.Paragraph("", "  ", c.outcome())
+	p.Paragraph("", "  ", Summary(c.Plan))
+	return p.Bytes()
+}
+
+func (p *Page) finding(indent string, f Finding) {
+	p.Paragraph(indent+p.Bold(f.Position.String()+":")+" ", indent+"    ", fmt.Sprintf("%s [%s]", f.Message, f.Rule))
+	for _, r := range f.Related {
+		p.Paragraph(indent+"  ", indent+"      ", fmt.Sprintf("%s: %s", r.Position, r.Message))
+	}
+}
+
+// warnings has the diagnostics that may have cost the plan something.
+func (c Check) warnings() (all []Finding) {
+	for _, d := range c.Diagnostics() {
+		if d.Code.NotAnalysed() || d.Code == model.SearchStopped {
+			all = append(all, Finding{Rule: Rule(d.Code), Name: d.Position.File + " " + d.Message, Message: d.Message, Position: d.Position})
+		}
+	}
+	return all
+}
+
+// under returns a position as the root of the repository sees it.
+func under(dir string, at model.Position) model.Position {
+	if !path.IsAbs(at.File) {
+		at.File = path.Join(dir, at.File)
+	}
+	return at
 }
 
 func (c Check) outcome() string {
@@ -120,16 +141,17 @@ type note struct {
 	Message string `json:"message"`
 }
 
+func newFinding(f Finding) finding {
+	related := each(f.Related, func(r Related) note { return note{place(r.Position), r.Message} })
+	return finding{f.Rule, f.Name, note{place(f.Position), f.Message}, related}
+}
+
 // JSON prints the outcome for a program.
 func (c Check) JSON() ([]byte, error) {
-	convert := func(f Finding) finding {
-		related := each(f.Related, func(r Related) note { return note{place(r.Position), r.Message} })
-		return finding{f.Rule, f.Name, note{place(f.Position), f.Message}, related}
-	}
-	return encodeJSON(checkDocument{
+	return EncodeJSON(checkDocument{
 		Version: formatVersion, Passed: len(c.Findings) == 0 && !c.Refused, GlobalShare: c.Plan.GlobalShare,
-		Findings: each(c.Findings, convert), Accepted: each(c.Accepted, convert),
-		Changes: append([]string{}, c.Changes...), Diagnostics: each(c.diagnostics(), newDiagnostic),
+		Findings: each(c.Findings, newFinding), Accepted: each(c.Accepted, newFinding),
+		Changes: append([]string{}, c.Changes...), Diagnostics: each(c.Diagnostics(), newDiagnostic),
 	})
 }
 
@@ -141,32 +163,24 @@ var (
 // GitHub prints workflow commands that annotate the sources. Dir is the analysed folder as the
 // root of the repository sees it, with forward slashes.
 func (c Check) GitHub(dir string) []byte {
-	var p page
-	locate := func(at model.Position) model.Position {
-		if !path.IsAbs(at.File) {
-			at.File = path.Join(dir, at.File)
-		}
-		return at
-	}
+	var p Page
 	annotate := func(level string, at model.Position, title, message string) {
-		properties := "file=" + escapeProperty.Replace(locate(at).File)
+		properties := "file=" + escapeProperty.Replace(under(dir, at).File)
 		if at.Line > 0 {
 			properties += fmt.Sprint(",line=", at.Line)
 		}
-		p.line(fmt.Sprintf("::%s %s,title=%s::%s", level, properties, escapeProperty.Replace(title), escapeData.Replace(Printable(message))))
+		p.Line(fmt.Sprintf("::%s %s,title=%s::%s", level, properties, escapeProperty.Replace(title), escapeData.Replace(Printable(message))))
 	}
 	for _, f := range c.Findings {
 		message := f.Message
 		for _, r := range f.Related {
-			message += fmt.Sprintf("\n%s: %s", locate(r.Position), r.Message)
+			message += fmt.Sprintf("\n%s: %s", under(dir, r.Position), r.Message)
 		}
 		annotate("error", f.Position, "eliac "+string(f.Rule), message+"\nTo accept it: "+f.acceptFlag())
 	}
-	for _, d := range c.diagnostics() {
-		if d.Code.NotAnalysed() || d.Code == model.SearchStopped {
-			annotate("warning", d.Position, "eliac "+string(d.Code), d.Message)
-		}
+	for _, f := range c.warnings() {
+		annotate("warning", f.Position, "eliac "+string(f.Rule), f.Message)
 	}
-	p.line(oneLine(c.outcome()))
-	return []byte(p.String())
+	p.Line(oneLine(c.outcome()))
+	return p.Bytes()
 }

@@ -60,6 +60,9 @@ func NewExplainer(plan *optimizer.Plan) Explainer {
 	return e
 }
 
+// Reason says in a few words why a transaction has its class.
+func (e Explainer) Reason(v *optimizer.Verdict) string { return e.reason(v).String() }
+
 func (e Explainer) reason(v *optimizer.Verdict) reason {
 	switch {
 	case len(v.Uncovered) > 0:
@@ -81,15 +84,19 @@ func (e Explainer) reason(v *optimizer.Verdict) reason {
 // Blame returns the side of an uncovered conflict that stands in the way: the write if no input
 // picks its rows, and otherwise the access.
 func Blame(c optimizer.Conflict) *model.Access {
-	for term := range c.Write.Condition.Terms() {
-		if term.Kind == sat.Input || term.Kind == sat.Generated {
-			return c.Access
-		}
-	}
-	if c.Access.Table == model.Everything && c.Write.Table != model.Everything {
+	if picked(c.Write) || c.Access.Table == model.Everything && c.Write.Table != model.Everything {
 		return c.Access
 	}
 	return c.Write
+}
+
+func picked(access *model.Access) bool {
+	for term := range access.Condition.Terms() {
+		if term.Kind == sat.Input || term.Kind == sat.Generated {
+			return true
+		}
+	}
+	return false
 }
 
 // Conflict says why the key of v leaves one of its conflicts uncovered.
@@ -115,7 +122,7 @@ func (e Explainer) wordings(v *optimizer.Verdict, c optimizer.Conflict) []string
 		return []string{"runs unknown SQL, which may write anything", "runs unknown SQL"}
 	case c.Access.Table == model.Everything:
 		return []string{c.Other.Name + " runs unknown SQL", "meets unknown SQL"}
-	case Blame(c) == c.Write:
+	case !picked(c.Write):
 		return []string{"writes " + what + " by no input", "writes " + what, "no input picks its rows"}
 	case c.Obstacle == optimizer.NoCommonInput:
 		how = " by no shared key"

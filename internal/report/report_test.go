@@ -58,7 +58,7 @@ Skipped:
 Diagnostics:
   A.java:7: warning: [2Jtwo lines [unknown-sql]
 `
-	if diff := cmp.Diff(want, string(a.Text(100))); diff != "" {
+	if diff := cmp.Diff(want, string(a.Text(Terminal{Columns: 100}))); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -67,7 +67,7 @@ func TestTextFitsWithoutCuttingNames(t *testing.T) {
 	long, key := "warehouse.Inventory.restockFromSupplier(int,String)", "request.customer.identifier"
 	a := analyze(t, tx(long, "write 库存.数量 id="+key), tx("库存查询", "read 库存.数量 id=id"), tx("b", "write t.v"))
 	for columns := len(long) + 6; columns < 160; columns++ {
-		text := string(a.Text(columns))
+		text := string(a.Text(Terminal{Columns: columns}))
 		if !strings.Contains(text, long) || !strings.Contains(text, key) {
 			t.Fatalf("a name is cut in\n%s", text)
 		}
@@ -122,7 +122,7 @@ func TestCheckShowsTheDiagnosticBehindAFinding(t *testing.T) {
 		{Code: model.UnknownColumn, Position: at, Message: "a typo"},
 		{Code: model.UnknownColumn, Position: model.Position{File: "B.java", Line: 3}, Message: "unrelated"},
 	}
-	if text := string(check.Text(100)); !strings.Contains(text, "Not analysed: A.java:3: a typo") || strings.Contains(text, "unrelated") {
+	if text := string(check.Text(Terminal{Columns: 100})); !strings.Contains(text, "Not analysed: A.java:3: a typo") || strings.Contains(text, "unrelated") {
 		t.Error(text)
 	}
 }

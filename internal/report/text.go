@@ -14,32 +14,33 @@ type Analysis struct {
 	Plan        *optimizer.Plan
 }
 
-func (a Analysis) diagnostics() []model.Diagnostic {
+// Diagnostics has those of the analysis and of the search.
+func (a Analysis) Diagnostics() []model.Diagnostic {
 	return append(append([]model.Diagnostic{}, a.Application.Diagnostics...), a.Plan.Diagnostics...)
 }
 
 // Text prints the plan for a terminal of the given width. Only a name that is wider overflows.
-func (a Analysis) Text(columns int) []byte {
-	p := &page{columns: columns}
+func (a Analysis) Text(t Terminal) []byte {
+	p := NewPage(t)
 	p.table(a.Plan)
-	p.line("")
-	p.paragraph("", "  ", Summary(a.Plan))
+	p.Line("")
+	p.Paragraph("", "  ", Summary(a.Plan))
 	if c := a.Application.Coverage; c.Sites > 0 {
-		p.paragraph("", "  ", fmt.Sprintf("SQL call sites resolved: %d of %d (%s).", c.Resolved, c.Sites, percent(float64(c.Resolved)/float64(c.Sites))))
+		p.Paragraph("", "  ", fmt.Sprintf("SQL call sites resolved: %d of %d (%s).", c.Resolved, c.Sites, Percent(float64(c.Resolved)/float64(c.Sites))))
 	}
 	if len(a.Application.Skipped) > 0 {
-		p.line("\nSkipped:")
+		p.Line("\nSkipped:")
 		for _, s := range a.Application.Skipped {
-			p.paragraph("  ", "      ", fmt.Sprintf("%s: %s: %s", s.Position, s.Name, s.Reason))
+			p.Paragraph("  ", "      ", fmt.Sprintf("%s: %s: %s", s.Position, s.Name, s.Reason))
 		}
 	}
-	if diagnostics := a.diagnostics(); len(diagnostics) > 0 {
-		p.line("\nDiagnostics:")
+	if diagnostics := a.Diagnostics(); len(diagnostics) > 0 {
+		p.Line("\nDiagnostics:")
 		for _, d := range diagnostics {
-			p.paragraph("  ", "      ", strings.TrimPrefix(fmt.Sprintf("%s: %s: %s [%s]", d.Position, d.Severity, d.Message, d.Code), ": "))
+			p.Paragraph("  ", "      ", strings.TrimPrefix(fmt.Sprintf("%s: %s: %s [%s]", d.Position, d.Severity, d.Message, d.Code), ": "))
 		}
 	}
-	return []byte(p.String())
+	return p.Bytes()
 }
 
 // Summary gives the expected global share, and the number of transactions in each class.
@@ -55,7 +56,7 @@ func Summary(plan *optimizer.Plan) string {
 		}
 	}
 	return fmt.Sprintf("Expected global share: %s on %s (%s).",
-		percent(plan.GlobalShare), Count(plan.Servers, "server"), strings.Join(classes, ", "))
+		Percent(plan.GlobalShare), Count(plan.Servers, "server"), strings.Join(classes, ", "))
 }
 
 type row struct {
@@ -69,11 +70,11 @@ const (
 	narrowestReason = 28
 )
 
-func (p *page) table(plan *optimizer.Plan) {
+func (p *Page) table(plan *optimizer.Plan) {
 	explainer := NewExplainer(plan)
 	rows := []row{{[3]string{"TRANSACTION", "CLASS", "KEY"}, say("REASON")}}
 	for _, v := range plan.Transactions {
-		rows = append(rows, row{[3]string{oneLine(v.Transaction.Name), v.Class.String(), oneLine(keys(v))}, explainer.reason(v)})
+		rows = append(rows, row{[3]string{oneLine(v.Transaction.Name), p.Class(v.Class.String()), oneLine(Keys(v))}, explainer.reason(v)})
 	}
 	widths := p.columnWidths(rows)
 	start := widths[0] + widths[1] + widths[2]
@@ -82,26 +83,26 @@ func (p *page) table(plan *optimizer.Plan) {
 		for i, cell := range r.cells {
 			// A cell that is too wide pushes the rest of its row to the next line.
 			if cells(line) > edge {
-				p.line(line)
+				p.Line(line)
 				line = ""
 			}
 			line, edge = pad(line, edge)+cell+strings.Repeat(" ", gutter), edge+widths[i]
 		}
-		if cells(line) > start || p.columns-start < narrowestReason {
-			p.line(line)
+		if cells(line) > start || p.Columns-start < narrowestReason {
+			p.Line(line)
 			line = ""
 		}
 		indent := start
-		if p.columns-start < narrowestReason {
+		if p.Columns-start < narrowestReason {
 			indent = 2 * gutter
 		}
-		p.line(pad(line, indent) + r.reason.fit(p.columns-indent))
+		p.Line(pad(line, indent) + r.reason.fit(p.Columns-indent))
 	}
 }
 
 // columnWidths fits every cell, unless a few long ones would leave the reasons of all rows no room.
-func (p *page) columnWidths(rows []row) (widths [3]int) {
-	limits := [3]int{p.columns * 2 / 5, p.columns, p.columns / 4}
+func (p *Page) columnWidths(rows []row) (widths [3]int) {
+	limits := [3]int{p.Columns * 2 / 5, p.Columns, p.Columns / 4}
 	for n, r := range rows {
 		for i, cell := range r.cells {
 			if n == 0 || cells(cell) <= limits[i] {
@@ -112,8 +113,8 @@ func (p *page) columnWidths(rows []row) (widths [3]int) {
 	return widths
 }
 
-// keys spells the key and the guard.
-func keys(v *optimizer.Verdict) string {
+// Keys spells the key and the guard.
+func Keys(v *optimizer.Verdict) string {
 	if v.Key == nil {
 		return "-"
 	}

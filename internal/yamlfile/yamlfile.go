@@ -114,6 +114,9 @@ func (v Value) Fail(cause, remedy string) { v.file.fail(v.node.Line, cause, reme
 // IsNull reports whether the value was left empty.
 func (v Value) IsNull() bool { return v.node.ShortTag() == "!!null" }
 
+// IsText reports whether the value is a string.
+func (v Value) IsText() bool { return v.node.ShortTag() == "!!str" }
+
 // IsMapping reports whether the value has keys.
 func (v Value) IsMapping() bool { return v.node.Kind == yaml.MappingNode }
 

@@ -28,6 +28,11 @@ type Set struct {
 	inputs   []input
 	// shared has the input names that come from more than one source.
 	shared map[string]bool
+
+	// edits are tried out, and generating has the tables whose ids they leave to the database.
+	edits      []model.Edit
+	generating []string
+	probing    bool
 }
 
 // access is a model.Access whose condition still mentions other rows.
@@ -42,19 +47,25 @@ type access struct {
 	moved []string
 	via   string
 	at    model.Position
+	text  string
 }
 
 // Collect analyses the statements of one transaction.
 func Collect(s *schema.Schema, executions []sqltext.Execution) *Set {
+	set := &Set{schema: s}
+	set.collect(executions)
+	return set
+}
+
+func (set *Set) collect(executions []sqltext.Execution) {
 	executions = slices.Clone(executions)
 	for i, e := range executions {
-		executions[i] = spellRow(s, e)
+		executions[i] = spellRow(set.schema, e)
 	}
-	set := &Set{schema: s, shared: sharedNames(executions)}
+	set.shared = sharedNames(executions)
 	for _, e := range executions {
 		set.add(e)
 	}
-	return set
 }
 
 var conditional = regexp.MustCompile(`/\*(?:M!|!\d)`)
@@ -98,6 +109,7 @@ func (set *Set) read(e sqltext.Execution, filled sqltext.Filled, parsed sqltext.
 			st.coarsen()
 		}
 		switch {
+		case st.emptied:
 		case st.obstacle.Code != "":
 			set.unknown(e, st.obstacle, st.obstacle.Code != model.Routine && !st.ranRoutine && len(parsed.Statements) == 1)
 		case st.missing != "":
@@ -111,7 +123,7 @@ func (set *Set) read(e sqltext.Execution, filled sqltext.Filled, parsed sqltext.
 
 // unknown records an access to everything. If trustVerb is set, a lone SELECT writes nothing.
 func (set *Set) unknown(e sqltext.Execution, obstacle sqltext.Obstacle, trustVerb bool) {
-	all := access{columns: []string{model.Everything}, at: e.Position}
+	all := access{columns: []string{model.Everything}, at: e.Position, text: e.Text.Text}
 	set.accesses = append(set.accesses, all)
 	effect := "reading everything"
 	if !trustVerb || !set.isQuery(e.Text, 0) || changesRows(e.Cursor) {
@@ -179,6 +191,8 @@ type statement struct {
 	// obstacle makes the statement unknown. missing only makes it coarse.
 	obstacle sqltext.Obstacle
 	missing  string
+	// emptied is set if edits have left an UPDATE nothing to set.
+	emptied bool
 }
 
 func (st *statement) analyse(node ast.StmtNode) {
@@ -223,12 +237,13 @@ func (st *statement) analyse(node ast.StmtNode) {
 		st.fail(model.UnknownSQL, "statements like "+excerpt(st.execution.Text.String())+" are not analysed")
 	}
 	for _, r := range st.rows {
+		r.repeated = r.mentions != nil && slices.ContainsFunc(st.rows, func(other *row) bool { return other != r && other.table == r.table })
 		st.record(access{row: r, columns: append([]string{model.Existence}, r.read...), cond: r.cond})
 	}
 }
 
 func (st *statement) record(a access) {
-	a.at = st.execution.Position
+	a.at, a.text = st.execution.Position, st.execution.Text.Text
 	st.accesses = append(st.accesses, a)
 }
 

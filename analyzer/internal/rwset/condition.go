@@ -43,9 +43,9 @@ func (st *statement) operand(e ast.ExprNode, s *scope) operand {
 		case !ok:
 			return operand{}
 		case st.slots[i].Index == 0:
-			return constant(st.slots[i].Value)
+			return st.pretend(constant(st.slots[i].Value), i)
 		case st.slots[i].Index <= len(st.execution.Bound):
-			return operand{values: st.execution.Bound[st.slots[i].Index-1]}
+			return st.pretend(operand{values: st.execution.Bound[st.slots[i].Index-1]}, i)
 		}
 	}
 	return constant(sqltext.Literal(e))

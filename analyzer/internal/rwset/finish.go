@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
 	"elia/sat"
 )
@@ -16,9 +17,9 @@ type Sets struct {
 
 type column struct{ table, name string }
 
-// Finish returns the sets of all the transactions of an application, in the same order.
-func Finish(sets []*Set) []Sets {
-	updated, anything := map[column]bool{}, false
+// updatedColumns also reports whether some statement may update anything.
+func updatedColumns(sets []*Set) (updated map[column]bool, anything bool) {
+	updated = map[column]bool{}
 	for _, set := range sets {
 		for _, a := range set.accesses {
 			anything = anything || a.write && a.row == nil
@@ -29,6 +30,12 @@ func Finish(sets []*Set) []Sets {
 			}
 		}
 	}
+	return updated, anything
+}
+
+// Finish returns the sets of all the transactions of an application, in the same order.
+func Finish(sets []*Set) []Sets {
+	updated, anything := updatedColumns(sets)
 	results := make([]Sets, len(sets))
 	for i, set := range sets {
 		results[i] = set.finish(func(c column) bool { return !anything && !updated[c] })
@@ -47,7 +54,7 @@ func (set *Set) finish(identifies func(column) bool) Sets {
 	var result Sets
 	place := map[identity]int{}
 	for _, a := range set.accesses {
-		final := model.Access{Table: model.Everything, Insert: a.insert, Via: a.via, Position: a.at}
+		final := model.Access{Table: model.Everything, Insert: a.insert, Via: a.via, Position: a.at, Statement: sqltext.Template{Text: a.text}.String()}
 		if a.row != nil {
 			final.Table = a.row.table.Name
 			final.Condition = sat.Project(a.cond, func(t sat.Term) (sat.Term, bool) {

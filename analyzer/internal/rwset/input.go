@@ -2,6 +2,7 @@ package rwset
 
 import (
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/schema"
 	"elia/analyzer/internal/sqltext"
@@ -22,7 +23,7 @@ func (set *Set) input(v sqltext.Value, tp schema.Type, op sat.Op) (sat.Term, boo
 	routing, ok := tp.Routing()
 	use := input{sat.Term{Kind: sat.Input, Domain: tp.Domain(), Name: set.name(v)}, v.Source, model.String, routing}
 	switch {
-	case !ok:
+	case !ok, set.probing && strings.HasPrefix(v.Text, computed):
 	case tp.Kind == schema.Integer && v.Form == sqltext.IntegerForm:
 		use.form = model.Integer
 	case tp.Kind == schema.Integer:

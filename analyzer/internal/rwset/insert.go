@@ -163,6 +163,7 @@ func (st *statement) assign(t *schema.Table, columns []*schema.Column, tuple tup
 			values[c] = *tuple.operands[i]
 		}
 	}
+	st.reviseRow(t, values)
 	for _, c := range t.Columns {
 		values[c] = storedAs(c, values[c])
 	}

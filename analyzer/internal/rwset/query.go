@@ -161,6 +161,7 @@ func (st *statement) search(tables *ast.TableRefsClause, where ast.ExprNode, out
 		b.filters = st.mention(where, b.scope)
 		b.where = st.condition(where, b.scope, true)
 	}
+	st.addKeys(b)
 	return b
 }
 
@@ -173,7 +174,9 @@ func (st *statement) selection(n *ast.SelectStmt, outer *scope, taken []string) 
 	b := st.search(n.From, n.Where, with(n.With, outer))
 	grouped := n.GroupBy != nil || n.Having != nil || has(n.Fields, isAggregate) || n.OrderBy != nil && has(n.OrderBy, isAggregate)
 	b.plain = !grouped && !n.Distinct && n.Limit == nil
+	before := st.mentionsSoFar(b)
 	subqueries := st.fields(n.Fields, b, taken)
+	st.noteSelection(n, b, before)
 
 	late := *b.scope
 	for _, field := range n.Fields.Fields {

@@ -20,11 +20,19 @@ type row struct {
 	prefix string
 	read   []string
 	cond   sat.Cond
+
+	// The rest is only kept while edits are tried. The maps count a column's uses, and those in the select list.
+	mentions, returned map[string]int
+	counted, repeated  bool
 }
 
 func (st *statement) newRow(t *schema.Table) *row {
 	st.numbers++
-	return &row{table: t, prefix: strconv.Itoa(st.numbers) + "."}
+	r := &row{table: t, prefix: strconv.Itoa(st.numbers) + "."}
+	if len(st.set.edits) > 0 || st.set.probing {
+		r.mentions, r.returned = map[string]int{}, map[string]int{}
+	}
+	return r
 }
 
 func (r *row) facts() sat.Cond       { return sat.True() }
@@ -78,6 +86,9 @@ func (rel *relation) find(name string) (operand, bool) {
 
 // use records that the statement reads a column. A derived table has recorded its own.
 func (rel *relation) use(name string) {
+	if rel.row != nil && rel.row.mentions != nil {
+		rel.row.mentions[name]++
+	}
 	if rel.row != nil && !slices.Contains(rel.row.read, name) {
 		rel.row.read = append(rel.row.read, name)
 	}

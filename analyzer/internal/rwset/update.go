@@ -16,7 +16,13 @@ func (st *statement) update(n *ast.UpdateStmt) {
 		b.filters = append(b.filters, st.mention(n.Order, b.scope)...)
 	}
 	st.returning(b.scope)
-	st.assignments(n.List, b)
+	list := slices.DeleteFunc(slices.Clone(n.List), func(a *ast.Assignment) bool {
+		return slices.ContainsFunc(b.scope.lookup(a.Column), func(rel *relation) bool {
+			return rel.row != nil && st.set.edit(model.Freeze, st.execution.Position, rel.row.table, a.Column.Name.L) != nil
+		})
+	})
+	st.emptied = st.emptied || len(list) < len(n.List) && len(list) == 0 && st.frame == nil
+	st.assignments(list, b)
 }
 
 // assignments finishes a block and applies a SET list to the rows that it finds.

@@ -136,7 +136,7 @@ func (b *builder) link() {
 	for _, r := range b.routines {
 		b.linkCalls(r)
 	}
-	for _, t := range b.sorted() {
+	for _, t := range b.Tables() {
 		for _, trigger := range t.Triggers {
 			b.linkCalls(trigger.Routine)
 		}

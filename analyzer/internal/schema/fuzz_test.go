@@ -30,7 +30,7 @@ func FuzzBuild(f *testing.F) {
 		if err != nil {
 			return
 		}
-		for _, table := range s.sorted() {
+		for _, table := range s.Tables() {
 			if table.Unparsed == nil && table.validate() != nil {
 				t.Errorf("table %s: %v", table.Name, table.validate())
 			}

@@ -37,7 +37,8 @@ func (s *Schema) Children(t *Table) []*ForeignKey { return s.children[t.Name] }
 // HasColumn reports whether any table has a column of that name.
 func (s *Schema) HasColumn(name string) bool { return s.columns[name] }
 
-func (s *Schema) sorted() []*Table {
+// Tables returns all tables, by name.
+func (s *Schema) Tables() []*Table {
 	var tables []*Table
 	for _, name := range slices.Sorted(maps.Keys(s.tables)) {
 		tables = append(tables, s.tables[name])

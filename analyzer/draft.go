@@ -1,0 +1,72 @@
+package analyzer
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/rwset"
+	"elia/analyzer/internal/schema"
+	"elia/analyzer/model"
+)
+
+// Draft is an application on which edits can be tried. It is not safe for concurrent use.
+type Draft struct {
+	Application *model.Application
+
+	schema *schema.Schema
+	// units and sets are in the order of the application's transactions.
+	units []unit
+	sets  []*rwset.Set
+}
+
+func newDraft(app *model.Application, db *schema.Schema, units []unit, sets []*rwset.Set) *Draft {
+	d, place := &Draft{Application: app, schema: db}, map[*model.Transaction]int{}
+	for i, t := range app.Transactions {
+		place[t] = i
+	}
+	order(app)
+	for _, t := range app.Transactions {
+		u := units[place[t]]
+		u.Transaction, u.method = *t, nil // so that the parsed program can be freed
+		d.units, d.sets = append(d.units, u), append(d.sets, sets[place[t]])
+	}
+	return d
+}
+
+// Revision is the application as some edits would leave it.
+type Revision struct {
+	// Transactions are in the order of the application's.
+	Transactions []*model.Transaction
+
+	draft   *Draft
+	edits   []model.Edit
+	sets    []*rwset.Set
+	leeways map[int]rwset.Leeways
+}
+
+// Revise analyses the SQL again, with the edits made.
+func (d *Draft) Revise(edits []model.Edit) *Revision {
+	r := &Revision{draft: d, edits: slices.Clone(edits), sets: slices.Clone(d.sets), leeways: map[int]rwset.Leeways{}}
+	for i, set := range d.sets {
+		if own := r.editsOf(i); slices.ContainsFunc(own, set.Feels) {
+			r.sets[i] = rwset.Revise(d.schema, d.units[i].executions, own)
+		}
+	}
+	for i, final := range rwset.Finish(r.sets) {
+		r.Transactions = append(r.Transactions, d.units[i].finish(final))
+	}
+	return r
+}
+
+func (r *Revision) editsOf(transaction int) []model.Edit {
+	return slices.DeleteFunc(slices.Clone(r.edits), func(e model.Edit) bool {
+		return (e.Kind == model.AddKey || e.Kind == model.Unselect) && e.Transaction != transaction
+	})
+}
+
+// Leeway tells what a further edit could do with an access of the transaction at that place.
+func (r *Revision) Leeway(transaction int, access *model.Access) model.Leeway {
+	if r.leeways[transaction] == nil {
+		r.leeways[transaction] = rwset.Probe(r.draft.schema, r.draft.units[transaction].executions, r.editsOf(transaction), r.sets)
+	}
+	return r.leeways[transaction].Of(access)
+}

@@ -1,0 +1,128 @@
+package rwset
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/schema"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+	"elia/sat"
+)
+
+// Revise is Collect, as if the edits had been made. No plan that is run comes from it.
+func Revise(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit) *Set {
+	return (&Set{schema: s, edits: edits}).revise(executions)
+}
+
+func (set *Set) revise(executions []sqltext.Execution) *Set {
+	for _, e := range set.edits {
+		if e.Kind == model.GenerateID {
+			id := set.schema.Table(e.Table).Column(e.Column)
+			defer func(was bool) { id.AutoIncrement = was }(id.AutoIncrement)
+			id.AutoIncrement = true
+		}
+	}
+	set.collect(executions)
+	// Only now is it known whether the transaction both counts and inserts.
+	for _, e := range set.edits {
+		if e.Kind == model.GenerateID && set.counts(e.Table) {
+			set.generating = append(set.generating, e.Table)
+		}
+	}
+	if len(set.generating) > 0 {
+		set.accesses = nil
+		set.collect(executions)
+	}
+	set.accesses = slices.DeleteFunc(set.accesses, set.editedOut)
+	for i, a := range set.accesses {
+		if a.row != nil && !a.write && a.via == "" {
+			set.accesses[i].columns = slices.DeleteFunc(slices.Clone(a.columns), func(name string) bool {
+				return set.edit(model.Unselect, a.at, a.row.table, name) != nil && a.row.onlyReturns(name)
+			})
+		}
+	}
+	return set
+}
+
+// Feels reports whether an edit could change the set.
+func (set *Set) Feels(e model.Edit) bool {
+	return slices.ContainsFunc(set.accesses, func(a access) bool {
+		return a.row == nil && a.at == e.Position || a.row != nil && a.row.table.Name == e.Table || a.via != "" && a.via == e.Via
+	})
+}
+
+// edit finds an edit of a column, or with "" of any. Freeze holds at every position.
+func (set *Set) edit(kind model.EditKind, at model.Position, t *schema.Table, column string) *model.Edit {
+	for i, e := range set.edits {
+		if e.Kind == kind && e.Table == t.Name && (column == "" || e.Column == column) && (e.Position == at || kind == model.Freeze) {
+			return &set.edits[i]
+		}
+	}
+	return nil
+}
+
+func (set *Set) editedOut(a access) bool {
+	if a.row != nil && a.row.counted && !a.write && slices.Contains(set.generating, a.row.table.Name) {
+		return true
+	}
+	return slices.ContainsFunc(set.edits, func(e model.Edit) bool {
+		return e.Kind == model.LeaveOut && a.row == nil && a.at == e.Position ||
+			e.Kind == model.DropConstraint && a.via == e.Via && (e.Table == "" || a.row.table.Name == e.Table)
+	})
+}
+
+// counts reports whether the transaction inserts into a table that it has counted.
+func (set *Set) counts(table string) bool {
+	has := func(test func(access) bool) bool {
+		return slices.ContainsFunc(set.accesses, func(a access) bool { return a.row != nil && a.row.table.Name == table && test(a) })
+	}
+	return has(func(a access) bool { return a.insert }) && has(func(a access) bool { return a.row.counted })
+}
+
+func inputFor(c *schema.Column, name string) operand {
+	form := sqltext.StringForm
+	switch c.Type.Kind {
+	case schema.Integer:
+		form = sqltext.IntegerForm
+	case schema.Bytes:
+		form = sqltext.BytesForm
+	}
+	return constant(sqltext.Value{Kind: sqltext.Input, Text: name, Form: form})
+}
+
+// addKeys narrows a WHERE as the edits say.
+func (st *statement) addKeys(b *block) {
+	for _, rel := range b.scope.relations {
+		if rel.row == nil {
+			continue
+		}
+		if e := st.set.edit(model.AddKey, st.execution.Position, rel.row.table, ""); e != nil {
+			column := rel.row.column(e.Column)
+			rel.use(e.Column)
+			b.where = sat.And(b.where, st.compare(column, sat.OpEqual, inputFor(column.column, e.Input)))
+		}
+	}
+}
+
+// reviseRow changes the values of an INSERT as the edits say.
+func (st *statement) reviseRow(t *schema.Table, values assignment) {
+	if e := st.set.edit(model.AddKey, st.execution.Position, t, ""); e != nil {
+		values[t.Column(e.Column)] = inputFor(t.Column(e.Column), e.Input)
+	}
+	if slices.Contains(st.set.generating, t.Name) {
+		values[counterOf(t)] = constant(sqltext.Value{Kind: sqltext.Null})
+	}
+}
+
+// counterOf returns a primary key that could be AUTO_INCREMENT, or nil.
+func counterOf(t *schema.Table) *schema.Column {
+	for _, key := range t.Unique {
+		if key.Name != "primary" || len(key.Columns) != 1 {
+			continue
+		}
+		if c := t.Column(key.Columns[0]); c != nil && c.Type.Kind == schema.Integer {
+			return c
+		}
+	}
+	return nil
+}

@@ -1,0 +1,50 @@
+package model
+
+// EditKind is a kind of small change to an application.
+type EditKind uint8
+
+// The kinds of edit, and the fields that each uses.
+const (
+	// AddKey ties Column of Table to Input, in the statement of Transaction at Position.
+	AddKey EditKind = iota
+	// Unselect takes Column of Table out of the select list of that statement.
+	Unselect
+	// GenerateID makes Table's key AUTO_INCREMENT, for the transactions that count its rows to find the next.
+	GenerateID
+	// DropConstraint removes the one that Table's accesses name as their Via.
+	DropConstraint
+	// Freeze takes Column of Table out of every SET list.
+	Freeze
+	// LeaveOut removes the statements at Position that were not understood.
+	LeaveOut
+)
+
+// Edit is a change that can be tried without touching the sources.
+type Edit struct {
+	Kind EditKind
+	// Transaction is a place in the application's list.
+	Transaction               int
+	Position                  Position
+	Table, Column, Input, Via string
+}
+
+// Leeway tells what an edit could do with one table of one statement.
+type Leeway struct {
+	// Returned has the columns that are only in the select list.
+	Returned []string
+	// Computed has the columns that it sets equal to a value which is no input, such as one that was looked up.
+	Computed []string
+	// Moving has the columns that it sets equal to an input, but that some transaction updates.
+	Moving []string
+	// Picks is set if any equality narrows its rows, and Repeated if it names the table twice.
+	Picks, Repeated bool
+	// Counter is the primary key, if the statement counts or takes a maximum to find its next value.
+	Counter string
+}
+
+// Table is a table of the schema.
+type Table struct {
+	Name     string
+	Columns  []string
+	Position Position
+}

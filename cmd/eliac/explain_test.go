@@ -1,0 +1,107 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"elia/analyzer"
+	"elia/internal/explain"
+	"elia/runtime"
+)
+
+func TestExplain(t *testing.T) {
+	s := notesSession(t)
+	s.run("explain app Rate.run", exitDone, "Rate.run is local (Rate.java:3)", "Writes Rate.java:5: notes (stars) where id = id AND owner = owner",
+		"With id, the global share would be 37.5% instead of 0.0%: Rate.run would need the token", "notes.stars, met only on its own server by Mine.run, Rate.run")
+	s.run("explain app Mine", exitDone, "Unshipped writes that it runs beside Mine.java:5: notes.stars, written by Rate.run")
+	s.class("Get", "SELECT stars FROM notes WHERE id = ?", "note")
+	s.run("explain app Rate.run", exitDone, "Get.run reads notes.stars by another key", "column: notes.stars",
+		"write: Rate.java:5: UPDATE notes SET stars = ?", "meets: Get.java:5: SELECT stars FROM notes WHERE id = ?", "meet at the notes row with id =")
+	s.run("explain app Rate.run --servers 1", exitDone)
+	s.run("explain app run", exitDone, "Get.run is local", "Mine.run is local")
+	s.run("explain app Rate.rum", exitUnusable, "no transaction is named Rate.rum Did you mean Rate.run?")
+	s.run("explain app", exitUnusable, "takes two arguments")
+}
+
+func TestExamplesReallyRouteApart(t *testing.T) {
+	auction, err := filepath.Abs("../../testdata/auction")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := newSession(t, analyzer.Open)
+	// The nearest values that differ, 100 and 104, share a server of four.
+	s.application(notes+"CREATE TABLE users (name VARCHAR(9) PRIMARY KEY, town VARCHAR(9), age INT);", map[string]method{
+		"Rate": {"UPDATE notes SET stars = 1 WHERE id = ? AND owner = ? AND id = 100 <id <owner"},
+		"Get":  {"SELECT stars FROM notes WHERE id = ? <id"}, "Mine": {"SELECT stars FROM notes WHERE owner = ? AND owner >= 104 <owner"},
+		"Age": {"UPDATE users SET age = 1 WHERE name = ? AND town = ? <name <town"},
+		"Who": {"SELECT age FROM users WHERE name = ? <name"}, "Town": {"SELECT age FROM users WHERE town = ? <town"},
+	})
+	for _, file := range []string{"app/Age.java", "app/Who.java", "app/Town.java"} {
+		s.write(file, strings.NewReplacer("int ", "String ", "setInt", "setString").Replace(s.read(file)))
+	}
+	for _, dir := range []string{"app", auction} {
+		for _, servers := range []int{2, 4, 7} {
+			flags := fmt.Sprint(" --format json --servers ", servers)
+			s.run("analyze "+dir+flags, exitDone)
+			plan, seen := decode[planDocument](s).Transactions, 0
+			s.run("explain "+dir+" *"+flags, exitDone)
+			for _, x := range decode[struct{ Transactions []explain.Explanation }](s).Transactions {
+				for _, c := range x.Uncovered {
+					if seen++; c.Example == nil || c.Example.Writer.Server == c.Example.Other.Server {
+						t.Fatalf("%s: %+v has the example %v", x.Name, c, c.Example)
+					}
+					for _, o := range []explain.Operation{c.Example.Writer, c.Example.Other} {
+						if got := serverOf(o, plan, servers); got != o.Server {
+							t.Errorf("%v really routes to %d of %d", o, got, servers)
+						}
+					}
+				}
+			}
+			if seen < 2 {
+				t.Errorf("%s has only %d examples", dir, seen)
+			}
+		}
+	}
+}
+
+func serverOf(o explain.Operation, plan []verdict, servers int) int {
+	key := plan[slices.IndexFunc(plan, func(v verdict) bool { return v.Name == o.Transaction })].Key
+	i := slices.IndexFunc(o.Inputs, func(v explain.Value) bool { return v.Name == key })
+	switch {
+	case key == "":
+		return o.Server
+	case i < 0:
+		return -1
+	case o.Inputs[i].Literal[0] == '\'':
+		return int(runtime.Text(strings.Trim(o.Inputs[i].Literal, "'")).Server(servers))
+	}
+	return int(runtime.Decimal(o.Inputs[i].Literal).Server(servers))
+}
+
+func TestColourAndControlCharacters(t *testing.T) {
+	s := notesSession(t)
+	s.class("Odd", "SELECT stars FROM notes WHERE 'ESC[31m\u202e' = ?", "x")
+	s.write("app/Odd.java", strings.Replace(s.read("app/Odd.java"), "ESC", `\033`, 1))
+	for _, line := range []string{"explain app Rate.run", "advise app", "analyze app"} {
+		if s.run(line, exitDone); strings.ContainsAny(s.stdout, "\x1b\u202e") {
+			t.Errorf("%s prints %q", line, s.stdout)
+		}
+	}
+	terminal, err := os.OpenFile("/dev/ptmx", os.O_RDWR, 0)
+	if err != nil {
+		t.Skip("there is no terminal to be had:", err)
+	}
+	defer terminal.Close()
+	t.Setenv("TERM", "xterm")
+	for noColor, want := range map[string]bool{"": true, "1": false} {
+		t.Setenv("NO_COLOR", noColor)
+		text := explain.Explanation{Name: "A\x1b[2J", Class: "global"}.Text(program{stdout: terminal}.terminal())
+		if strings.Contains(string(text), "\x1b[31mglobal\x1b[0m") != want || strings.Contains(string(text), "\x1b[2J") {
+			t.Errorf("with NO_COLOR=%s: %q", noColor, text)
+		}
+	}
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"elia/analyzer"
+)
+
+// browser is headless Chromium, showing the page of the session's application.
+type browser struct {
+	*session
+	ctx context.Context
+}
+
+func (s *session) openPage() browser {
+	s.Helper()
+	path, err := exec.LookPath("chromium")
+	if err != nil && os.Getenv("CI") != "true" {
+		s.Skip("chromium is missing")
+	}
+	s.run("analyze app --format html -o plan.html", exitDone)
+	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
+	ctx, stop := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(path), chromedp.WindowSize(1400, 900), chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))...)
+	ctx, closeTab := chromedp.NewContext(ctx)
+	s.Cleanup(func() { closeTab(); stop(); cancel() })
+	file, _ := filepath.Abs("plan.html")
+	b := browser{s, ctx}
+	b.do(chromedp.Navigate("file://" + file))
+	return b
+}
+
+func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
+	b.Helper()
+	if err := chromedp.Do(b.ctx, actions...); err != nil {
+		b.Fatal(err)
+	}
+}
+
+func (b browser) eval(expression string) string {
+	b.Helper()
+	text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+expression+")"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	return strings.Join(strings.Fields(text), " ")
+}
+
+func (b browser) want(expression string, phrases ...string) {
+	b.Helper()
+	got := b.eval(expression)
+	for _, phrase := range phrases {
+		if !strings.Contains("«"+got+"»", phrase) {
+			b.Errorf("%s is %q, which lacks %q", expression, got, phrase)
+		}
+	}
+}
+
+const (
+	panelText    = `document.querySelector("aside").innerText`
+	visibleNames = `[...document.querySelectorAll("#transactions tbody tr:not([hidden]) th")].map(c => c.innerText)`
+)
+
+func TestPage(t *testing.T) {
+	const hostile = `</script></template><img src=x onerror=alert(1)>`
+	s := newSession(t, analyzer.Open)
+	s.application(notes, map[string]method{
+		"Rate": {"UPDATE notes SET stars = 1 WHERE id = ? <id"}, "Get": {"SELECT stars FROM notes WHERE id = ? <id"},
+		"Tag": {"UPDATE notes SET tag = 1 WHERE id = ? <id"}, "Tags": {"SELECT tag, '" + hostile + "' FROM notes"},
+	})
+	s.write("app/elia.yaml", "weights: {Get.run: 10, Rate.run: 4, Tag.run: 5}")
+	b := s.openPage()
+	b.want(`document.querySelector(".headline").innerText`, "25.0% of operations")
+	b.want(`document.querySelector("#tables").innerText`, "owner immutable stars partitioned by id tag replicated")
+	b.want(`document.querySelector("#advice").innerText`, "Tags.run only returns notes.tag")
+
+	// From the top of the page to an edge's source and back, by keyboard alone.
+	b.do(chromedp.KeyEvent(strings.Repeat(kb.Tab, 5) + kb.ArrowDown))
+	b.want(`document.activeElement.getAttribute("aria-label")`, "Tag.run, global")
+	b.do(chromedp.KeyEvent(kb.Enter))
+	b.want(panelText, "Tag.run ■ global It waits for the token", "public void run(int id)")
+	b.do(chromedp.KeyEvent(kb.Tab + kb.Tab + kb.Enter))
+	b.want(panelText, "Tag.run meets Tags.run", "Not covered", "on server", "Tags.java:4", hostile)
+	b.want(`document.querySelectorAll("img").length + performance.getEntriesByType("resource").length`, "«0»")
+	b.do(chromedp.KeyEvent(kb.Escape))
+	b.want(`document.activeElement.getAttribute("aria-label")+`+panelText, "Tag.run, globalChoose a transaction")
+
+	b.eval(`document.querySelector('.edge.covered[data-ends="t1 t0"]').dispatchEvent(new MouseEvent("click", {bubbles: true, cancelable: true}))`)
+	b.want(panelText, "Covered: they meet only if id of Rate.run equals id of Get.run")
+
+	b.do(chromedp.Focus("thead th:nth-child(4) button"), chromedp.KeyEvent(kb.Enter+kb.Enter))
+	b.want(visibleNames, "«Get.run,Tag.run,Rate.run,Tags.run»")
+	b.do(chromedp.SendKeys("#filter", "tag"))
+	b.want(visibleNames, "«Tag.run,Tags.run»")
+	b.do(chromedp.KeyEvent(kb.Tab + "g"))
+	b.want(visibleNames, "«Tag.run»")
+
+	for scheme, paper := range map[string]string{"light": "rgb(255, 255, 255)", "dark": "rgb(17, 21, 26)"} {
+		media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}}
+		if _, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, media); err != nil {
+			t.Fatal(err)
+		}
+		b.want(`getComputedStyle(document.body).backgroundColor`, paper)
+	}
+}
+
+func TestPageOf200Transactions(t *testing.T) {
+	s, schema, methods := newSession(t, analyzer.Open), "", map[string]method{}
+	for i := range 100 {
+		schema += fmt.Sprintf("CREATE TABLE t%d (id INT PRIMARY KEY, v INT);\n", i)
+		methods[fmt.Sprint("AWriterWithANameThatIsFarTooLongToShow", i)] = method{fmt.Sprintf("UPDATE t%d SET v = 1 WHERE id = ? <id", i)}
+		methods[fmt.Sprint("Reader", i)] = method{fmt.Sprintf("SELECT v FROM t%d WHERE id = ? <a", i), fmt.Sprintf("SELECT v FROM t%d WHERE id = ? <b", (i+1)%100)}
+	}
+	s.application(schema, methods)
+	s.openPage().want(`(() => {
+		const frame = document.querySelector("svg").getBoundingClientRect();
+		const boxes = [...document.querySelectorAll(".node text:not(.mark)")].map(t => t.getBoundingClientRect());
+		const overlap = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+		const poor = boxes.filter(a => a.height < 12 || a.left < frame.left || a.right > frame.right || boxes.some(b => overlap(a, b)));
+		return boxes.length + " labels, " + poor.length + " poor";
+	})()`, "«300 labels, 0 poor»")
+}

@@ -1,0 +1,129 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"elia/optimizer"
+)
+
+// Counsel is the advice for one plan.
+type Counsel struct {
+	Plan *optimizer.Plan
+	// Advice has the largest saving first. Each stands alone, so savings do not add up.
+	Advice []Advice
+	// Stuck has the writers that no advice helps, and Untried counts those that the budget did not reach.
+	Stuck   []Finding
+	Untried int
+}
+
+// Advice is a change of a few places, and the plan that the application would then get.
+type Advice struct {
+	Steps []Finding
+	Plan  *optimizer.Plan
+	// AtMost is set if that plan takes unknown statements to be harmless.
+	AtMost bool
+}
+
+// Headline says what a piece of advice is worth.
+func (c Counsel) Headline(a Advice) string {
+	saves := "Saves "
+	if a.AtMost {
+		saves = "Saves at most "
+	}
+	points := strings.TrimSuffix(Percent(c.Plan.GlobalShare-a.Plan.GlobalShare), "%")
+	return fmt.Sprintf("%s%s points, to %s", saves, points, Percent(a.Plan.GlobalShare))
+}
+
+// Effects says which transactions would change their class or guard.
+func (c Counsel) Effects(a Advice) string {
+	var effects []string
+	for i, v := range a.Plan.Transactions {
+		if was := c.Plan.Transactions[i]; max(v.Class, was.Class) > optimizer.Local && (v.Class != was.Class || len(v.Guard) != len(was.Guard)) {
+			effects = append(effects, v.Transaction.Name+" becomes "+Verdict(v))
+		}
+	}
+	return List(effects)
+}
+
+// Verdict spells a class with its key and guard.
+func Verdict(v *optimizer.Verdict) string {
+	if v.Key == nil {
+		return v.Class.String()
+	}
+	return v.Class.String() + " on " + Keys(v)
+}
+
+// Closing is what there is to say after the advice.
+func (c Counsel) Closing() string {
+	switch {
+	case c.Untried > 0:
+		return "The search ran out of steps before the lightest " + Count(c.Untried, "writer") + "."
+	case len(c.Advice) > 1:
+		return "Each figure comes from planning again with that change alone."
+	case len(c.Advice)+len(c.Stuck) == 0:
+		return "No operation is global, so there is nothing to save."
+	}
+	return ""
+}
+
+// Text prints the advice.
+func (c Counsel) Text(t Terminal) []byte {
+	p := NewPage(t)
+	p.Paragraph("", "  ", Summary(c.Plan))
+	for i, a := range c.Advice {
+		p.Line("")
+		p.Paragraph(p.Bold(fmt.Sprintf("%d. %s:", i+1, c.Headline(a)))+" ", "   ", c.Effects(a)+".")
+		for _, f := range a.Steps {
+			p.finding("   ", f)
+		}
+	}
+	if len(c.Stuck) > 0 {
+		p.Line("\n" + p.Bold("No small change was found for these:"))
+	}
+	for _, f := range c.Stuck {
+		p.Paragraph("   ", "       ", f.Message+".")
+	}
+	if closing := c.Closing(); closing != "" {
+		p.Line("")
+		p.Paragraph("", "  ", closing)
+	}
+	return p.Bytes()
+}
+
+// JSON prints the advice for a program.
+func (c Counsel) JSON() ([]byte, error) {
+	type change struct {
+		Name  string   `json:"name"`
+		Class string   `json:"class"`
+		Key   *string  `json:"key"`
+		Guard []string `json:"guard"`
+	}
+	type advice struct {
+		Saving      float64   `json:"saving"`
+		GlobalShare float64   `json:"global_share"`
+		AtMost      bool      `json:"at_most"`
+		Steps       []finding `json:"steps"`
+		Changes     []change  `json:"changes"`
+	}
+	return EncodeJSON(struct {
+		Version     int       `json:"version"`
+		GlobalShare float64   `json:"global_share"`
+		Advice      []advice  `json:"advice"`
+		Stuck       []finding `json:"stuck"`
+		Untried     int       `json:"untried"`
+	}{formatVersion, c.Plan.GlobalShare, each(c.Advice, func(a Advice) advice {
+		out := advice{math.Round((c.Plan.GlobalShare-a.Plan.GlobalShare)*1e12) / 1e12, a.Plan.GlobalShare, a.AtMost, each(a.Steps, newFinding), []change{}}
+		for i, v := range a.Plan.Transactions {
+			if Verdict(v) == Verdict(c.Plan.Transactions[i]) {
+				continue
+			}
+			out.Changes = append(out.Changes, change{v.Transaction.Name, v.Class.String(), nil, Names(v.Guard)})
+			if v.Key != nil {
+				out.Changes[len(out.Changes)-1].Key = &v.Key.Name
+			}
+		}
+		return out
+	}), each(c.Stuck, newFinding), c.Untried})
+}
