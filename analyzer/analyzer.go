@@ -84,9 +84,10 @@ func Open(o Options) (*Draft, error) {
 		Diagnostics: slices.Concat(tree.Diagnostics, rest.diagnostics, found.Diagnostics, schemaDiagnostics),
 	}
 	sets := make([]*rwset.Set, len(units))
+	collector := rwset.NewCollector(db)
 	for i, u := range units {
 		o.Progress("resolving SQL", i, len(units))
-		sets[i] = rwset.Collect(db, u.executions)
+		sets[i] = collector.Collect(u.executions)
 		app.Diagnostics = append(app.Diagnostics, sets[i].Diagnostics...)
 	}
 	for i, final := range rwset.Finish(sets) {

@@ -46,9 +46,10 @@ type Revision struct {
 // Revise analyses the SQL again, with the edits made.
 func (d *Draft) Revise(edits []model.Edit) *Revision {
 	r := &Revision{draft: d, edits: slices.Clone(edits), sets: slices.Clone(d.sets), leeways: map[int]rwset.Leeways{}}
+	collector := rwset.NewCollector(d.schema, r.editsOf(everyone)...)
 	for i, set := range d.sets {
-		if own := r.editsOf(i); slices.ContainsFunc(own, set.Feels) {
-			r.sets[i] = rwset.Revise(d.schema, d.units[i].executions, own)
+		if own := r.editsOf(i); len(own) > 0 || slices.ContainsFunc(r.editsOf(everyone), set.Feels) {
+			r.sets[i] = collector.Collect(d.units[i].executions, own...)
 		}
 	}
 	for i, final := range rwset.Finish(r.sets) {
@@ -57,16 +58,22 @@ func (d *Draft) Revise(edits []model.Edit) *Revision {
 	return r
 }
 
+// everyone stands for the transaction of an edit that holds for all.
+const everyone = -1
+
 func (r *Revision) editsOf(transaction int) []model.Edit {
 	return slices.DeleteFunc(slices.Clone(r.edits), func(e model.Edit) bool {
-		return (e.Kind == model.AddKey || e.Kind == model.Unselect) && e.Transaction != transaction
+		if e.Kind != model.AddKey && e.Kind != model.Unselect {
+			return transaction != everyone
+		}
+		return e.Transaction != transaction
 	})
 }
 
 // Leeway tells what a further edit could do with an access of the transaction at that place.
 func (r *Revision) Leeway(transaction int, access *model.Access) model.Leeway {
 	if r.leeways[transaction] == nil {
-		r.leeways[transaction] = rwset.Probe(r.draft.schema, r.draft.units[transaction].executions, r.editsOf(transaction), r.sets)
+		r.leeways[transaction] = rwset.Probe(r.draft.schema, r.draft.units[transaction].executions, slices.Concat(r.editsOf(everyone), r.editsOf(transaction)), r.sets)
 	}
 	return r.leeways[transaction].Of(access)
 }

@@ -1,7 +1,6 @@
 package optimizer
 
 import (
-	"maps"
 	"slices"
 
 	"elia/analyzer/model"
@@ -73,48 +72,96 @@ func newGraph(transactions []*model.Transaction) *graph {
 	n := len(transactions)
 	g := &graph{transactions, make([][]*edge, n), make([]bool, n), make([]bool, n)}
 	solver := newOracle()
-	var all []*site
-	byTable := map[string][]*site{}
+	index := siteIndex{byTable: map[string][]siteGroup{}}
 	writes := make([][]*site, n)
 	for i, t := range transactions {
-		add := func(access *model.Access, write bool) *site {
-			s := &site{Access: access, transaction: i, writes: write}
-			s.shape, s.inputs = solver.shape(t, access)
-			all, byTable[s.Table] = append(all, s), append(byTable[s.Table], s)
-			return s
-		}
-		for j := range t.Reads {
-			add(&t.Reads[j], false)
-		}
-		for j := range t.Writes {
-			writes[i] = append(writes[i], add(&t.Writes[j], true))
+		sites := make([]site, 0, len(t.Reads)+len(t.Writes))
+		for kind, accesses := range [][]model.Access{t.Reads, t.Writes} {
+			for j := range accesses {
+				sites = append(sites, site{Access: &accesses[j], transaction: i, writes: kind == 1})
+				s := &sites[len(sites)-1]
+				s.shape, s.inputs = solver.shape(t, s.Access)
+				if index.add(s); s.writes {
+					writes[i] = append(writes[i], s)
+				}
+			}
 		}
 	}
-
+	found := make([]edgeDraft, n)
 	for writer := range transactions {
-		pairs, hopeless := map[int][]pair{}, make([]int, n)
+		// An unknown write settles every edge that it is part of, so it goes first.
+		slices.SortStableFunc(writes[writer], func(a, b *site) int { return one(b.Table == model.Everything) - one(a.Table == model.Everything) })
+		var others []int
+		settled := 0
 		for _, write := range writes[writer] {
-			near := all
-			if write.Table != model.Everything {
-				near = slices.Concat(byTable[write.Table], byTable[model.Everything])
-			}
-			for _, access := range near {
-				other := access.transaction
-				if hopeless[other] == maxHopeless {
-					continue
-				}
-				if p, ok := newPair(solver, write, access); ok {
-					if pairs[other] = append(pairs[other], p); p.hopeless() {
-						hopeless[other]++
+			for _, groups := range index.near(write.Table) {
+				for i := 0; i < len(groups) && settled < n; i++ {
+					d := &found[groups[i].transaction]
+					if had := len(d.pairs); d.hopeless < maxHopeless {
+						if d.add(solver, write, groups[i].sites); had == 0 && len(d.pairs) > 0 {
+							others = append(others, groups[i].transaction)
+						}
+						settled += one(d.hopeless >= maxHopeless)
 					}
 				}
 			}
 		}
-		for _, other := range slices.Sorted(maps.Keys(pairs)) {
-			g.connect(writer, other, pairs[other])
+		slices.Sort(others)
+		for _, other := range others {
+			g.connect(writer, other, found[other].pairs)
+			found[other] = edgeDraft{}
 		}
 	}
 	return g
+}
+
+// siteIndex groups sites by table and transaction, in the order of the transactions.
+type siteIndex struct {
+	all     []siteGroup
+	byTable map[string][]siteGroup
+}
+
+type siteGroup struct {
+	transaction int
+	sites       []*site
+}
+
+func (x *siteIndex) add(s *site) {
+	with := func(groups []siteGroup) []siteGroup {
+		if len(groups) == 0 || groups[len(groups)-1].transaction != s.transaction {
+			groups = append(groups, siteGroup{transaction: s.transaction})
+		}
+		last := &groups[len(groups)-1]
+		last.sites = append(last.sites, s)
+		return groups
+	}
+	x.all, x.byTable[s.Table] = with(x.all), with(x.byTable[s.Table])
+}
+
+func (x *siteIndex) near(table string) [2][]siteGroup {
+	if table == model.Everything {
+		return [2][]siteGroup{x.all}
+	}
+	return [2][]siteGroup{x.byTable[table], x.byTable[model.Everything]}
+}
+
+type edgeDraft struct {
+	pairs    []pair
+	hopeless int
+}
+
+func (d *edgeDraft) add(solver *oracle, write *site, accesses []*site) {
+	for i := 0; i < len(accesses) && d.hopeless < maxHopeless; i++ {
+		p, ok := newPair(solver, write, accesses[i])
+		if !ok {
+			continue
+		}
+		if d.pairs = append(d.pairs, p); p.hopeless() && write.Table == model.Everything {
+			d.hopeless = maxHopeless
+		} else if p.hopeless() {
+			d.hopeless++
+		}
+	}
 }
 
 func newPair(solver *oracle, write, access *site) (pair, bool) {

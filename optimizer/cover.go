@@ -98,6 +98,9 @@ func newOracle() *oracle {
 
 // shape returns the shape of an access, and the place in t.Inputs of each of the shape's inputs.
 func (o *oracle) shape(t *model.Transaction, access *model.Access) (*shape, []int) {
+	if known := o.shapes[""]; known != nil && access.Condition.IsTrue() {
+		return known, nil
+	}
 	mentioned := termsOf(access.Condition, sat.Input)
 	number := func(name string) string {
 		return strconv.Itoa(slices.IndexFunc(mentioned, func(m sat.Term) bool { return m.Name == name }))
@@ -122,6 +125,9 @@ func (o *oracle) shape(t *model.Transaction, access *model.Access) (*shape, []in
 		}
 	}
 	id := fmt.Sprint(s.condition.ID(), s.inputs)
+	if access.Condition.IsTrue() {
+		id = ""
+	}
 	if o.shapes[id] == nil {
 		o.shapes[id] = s
 	}

@@ -1,6 +1,6 @@
 // Package rwset turns SQL statements into read and write sets. docs/analysis.md has the rules.
 //
-// It works in two passes. Collect gives each table reference a condition over all the tables of its
+// It works in two passes. A Collector gives each table reference a condition over all the tables of its
 // statement. Finish, which knows every column that the application updates, projects that condition
 // onto the columns that identify a row.
 package rwset
@@ -25,7 +25,9 @@ type Set struct {
 
 	schema   *schema.Schema
 	accesses []access
-	inputs   []input
+	// parts are the shared statements, which have no inputs.
+	parts  []*Set
+	inputs []input
 	// shared has the input names that come from more than one source.
 	shared map[string]bool
 
@@ -48,13 +50,6 @@ type access struct {
 	via   string
 	at    model.Position
 	text  string
-}
-
-// Collect analyses the statements of one transaction.
-func Collect(s *schema.Schema, executions []sqltext.Execution) *Set {
-	set := &Set{schema: s}
-	set.collect(executions)
-	return set
 }
 
 func (set *Set) collect(executions []sqltext.Execution) {

@@ -20,8 +20,14 @@ type column struct{ table, name string }
 // updatedColumns also reports whether some statement may update anything.
 func updatedColumns(sets []*Set) (updated map[column]bool, anything bool) {
 	updated = map[column]bool{}
-	for _, set := range sets {
-		for _, a := range set.accesses {
+	seen := map[*Set]bool{}
+	for queue := slices.Clone(sets); len(queue) > 0; queue = queue[1:] {
+		for _, part := range queue[0].parts {
+			if !seen[part] {
+				seen[part], queue = true, append(queue, part)
+			}
+		}
+		for _, a := range queue[0].accesses {
 			anything = anything || a.write && a.row == nil
 			for _, name := range a.moved {
 				if !a.cond.IsFalse() {
@@ -36,11 +42,49 @@ func updatedColumns(sets []*Set) (updated map[column]bool, anything bool) {
 // Finish returns the sets of all the transactions of an application, in the same order.
 func Finish(sets []*Set) []Sets {
 	updated, anything := updatedColumns(sets)
+	f := finisher{func(c column) bool { return !anything && !updated[c] }, map[*Set]Sets{}}
 	results := make([]Sets, len(sets))
 	for i, set := range sets {
-		results[i] = set.finish(func(c column) bool { return !anything && !updated[c] })
+		results[i] = f.finish(set)
 	}
 	return results
+}
+
+type finisher struct {
+	identifies func(column) bool
+	parts      map[*Set]Sets
+}
+
+func (f finisher) finish(set *Set) Sets {
+	result := set.finish(f.identifies)
+	for _, part := range set.parts {
+		done, ok := f.parts[part]
+		if !ok {
+			done = part.finish(f.identifies)
+			f.parts[part] = done
+		}
+		result.Reads, result.Writes = append(result.Reads, done.Reads...), append(result.Writes, done.Writes...)
+	}
+	if len(set.parts) > 0 {
+		result.Reads, result.Writes = distinct(result.Reads), distinct(result.Writes)
+	}
+	return result
+}
+
+// distinct drops an access that repeats an earlier one.
+func distinct(accesses []model.Access) (kept []model.Access) {
+	at := make(map[model.Position][]int, len(accesses))
+	kept = accesses[:0]
+	for _, a := range accesses {
+		if !slices.ContainsFunc(at[a.Position], func(i int) bool {
+			b := &kept[i]
+			return a.Table == b.Table && a.Via == b.Via && a.Insert == b.Insert && slices.Equal(a.Columns, b.Columns) &&
+				(b.Condition.IsTrue() && a.Condition.IsTrue() || a.Condition.ID() == b.Condition.ID())
+		}) {
+			at[a.Position], kept = append(at[a.Position], len(kept)), append(kept, a)
+		}
+	}
+	return kept
 }
 
 // identity is what accesses must share to be listed as one.

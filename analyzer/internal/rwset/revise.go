@@ -9,12 +9,11 @@ import (
 	"elia/sat"
 )
 
-// Revise is Collect, as if the edits had been made. No plan that is run comes from it.
-func Revise(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit) *Set {
-	return (&Set{schema: s, edits: edits}).revise(executions)
-}
-
 func (set *Set) revise(executions []sqltext.Execution) *Set {
+	if len(set.edits) == 0 {
+		set.collect(executions)
+		return set
+	}
 	for _, e := range set.edits {
 		if e.Kind == model.GenerateID {
 			id := set.schema.Table(e.Table).Column(e.Column)
@@ -48,7 +47,7 @@ func (set *Set) revise(executions []sqltext.Execution) *Set {
 func (set *Set) Feels(e model.Edit) bool {
 	return slices.ContainsFunc(set.accesses, func(a access) bool {
 		return a.row == nil && a.at == e.Position || a.row != nil && a.row.table.Name == e.Table || a.via != "" && a.via == e.Via
-	})
+	}) || slices.ContainsFunc(set.parts, func(part *Set) bool { return part.Feels(e) })
 }
 
 // edit finds an edit of a column, or with "" of any. Freeze holds at every position.

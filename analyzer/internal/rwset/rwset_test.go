@@ -41,7 +41,7 @@ func checkSets(t *testing.T, path string) {
 					if expected, ok := strings.CutPrefix(line, "  "); ok {
 						want = append(want, expected)
 					} else if !strings.HasPrefix(line, "#") {
-						sets = append(sets, rwset.Collect(db, []sqltext.Execution{execution(line)}))
+						sets = append(sets, rwset.NewCollector(db).Collect([]sqltext.Execution{execution(line)}))
 					}
 				}
 				slices.Sort(want)

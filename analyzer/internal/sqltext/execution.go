@@ -1,6 +1,10 @@
 package sqltext
 
-import "elia/analyzer/model"
+import (
+	"slices"
+
+	"elia/analyzer/model"
+)
 
 // Execution is one way in which the application runs a statement. It is what the analysis of
 // Java hands to the analysis of SQL.
@@ -18,6 +22,14 @@ type Execution struct {
 	Cursor Cursor
 	// Row is set, and Text is only the table's name, if a library builds an INSERT from the table's columns.
 	Row *Row
+	// Common is above 0 for one that has no inputs, and that many transactions may share. Equal ones have one number.
+	Common int
+}
+
+// HasInputs reports whether a placeholder or a hole may hold an input.
+func (e Execution) HasInputs() bool {
+	return slices.ContainsFunc(slices.Concat(e.Bound...), func(v Value) bool { return v.Kind == Input }) ||
+		slices.ContainsFunc(e.Text.Holes, func(h Hole) bool { return h.Value.Kind == Input })
 }
 
 // Cursor describes the changes that are made through the result of a query.

@@ -33,7 +33,11 @@ var drivers = []string{"java.sql", "javax.sql", "com.mysql", "org.mariadb", "org
 
 // RoleOf returns the role of a static type.
 func RoleOf(t program.Type) Role {
-	for _, a := range t.Lineage() {
+	lineage := []program.Type{t}
+	if t.Class != nil {
+		lineage = t.Lineage() // which would allocate for any other
+	}
+	for _, a := range lineage {
 		switch {
 		case a.Class != nil || a.Dims > 0:
 		case a.Named("PreparedStatement", "CallableStatement"), strings.HasSuffix(a.Name, "Statement") && a.From(drivers...):

@@ -74,7 +74,9 @@ func IsFragment(text string) bool {
 }
 
 // LeavesLiteral reports whether text closes a string and goes on as SQL.
-func LeavesLiteral(text string) bool { return leaving.MatchString(text) }
+func LeavesLiteral(text string) bool {
+	return strings.ContainsAny(text, `'"`) && leaving.MatchString(text)
+}
 
 // PassesFragment reports whether an expression's literals include such SQL.
 func PassesFragment(e program.Expr) bool { return IsFragment(sketch(e, 0)) }

@@ -48,14 +48,16 @@ func (r *run) affords(m *program.Method, this value, args []value) bool {
 	if r.steps > maxSteps || r.frame.depth > maxCallDepth {
 		return false
 	}
-	if !r.engine.sprawls(m) || !r.general && r.frame.sprawl <= maxSprawl && r.steps < maxSteps/10 {
+	if !r.engine.sprawls(m) || !r.general && r.stored == nil && r.frame.sprawl <= maxSprawl && r.steps < maxSteps/10 {
 		return true
 	}
 	// Without its context, a helper's SQL would be unknown.
-	return r.frame.sprawl <= maxSprawl+maxHelpers && slices.ContainsFunc(append([]value{this}, args...), func(v value) bool {
-		return v.any(func(a alt) bool {
-			return a.is(statement) || a.is(closure) || a.is(builder) || a.kind == text && strings.Contains(a.text, " ")
-		})
+	return r.frame.sprawl <= maxSprawl+maxHelpers && (carriesSQL(this) || slices.ContainsFunc(args, carriesSQL))
+}
+
+func carriesSQL(v value) bool {
+	return v.any(func(a alt) bool {
+		return a.is(statement) || a.is(closure) || a.is(builder) || a.kind == text && strings.Contains(a.text, " ")
 	})
 }
 
@@ -67,30 +69,14 @@ func (e *Engine) sprawls(m *program.Method) bool {
 			if !e.sites.RunsSQL(m) || count > maxCompact {
 				return nil
 			}
-			count++
+			if count++; e.sprawling[m] || slices.ContainsFunc(m.Callees, func(callee *program.Method) bool { return e.sprawling[callee] }) {
+				count += maxCompact
+				return nil
+			}
 			return m.Callees
 		})
 		sprawls = count > maxCompact
 		e.sprawling[m] = sprawls
 	}
 	return sprawls
-}
-
-// include counts the SQL of a method, whatever it is called with.
-func (r *run) include(m *program.Method) {
-	if r.sites.RunsSQL(m) && !slices.Contains(r.included, m) {
-		r.included = append(r.included, m)
-	}
-}
-
-// generalRun analyses a method once for all contexts. It knows no inputs.
-func (e *Engine) generalRun(m *program.Method) *run {
-	if e.generalRuns[m] == nil {
-		r := e.newRun()
-		r.general = true
-		r.root(m)
-		r.finish()
-		e.generalRuns[m] = &run{trace: r.trace, included: r.included}
-	}
-	return e.generalRuns[m]
 }

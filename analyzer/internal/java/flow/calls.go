@@ -40,10 +40,7 @@ func (f *frame) child(call *program.Call, m *program.Method) *frame {
 		if f.children == nil {
 			f.children = map[callKey]*frame{}
 		}
-		f.children[key] = &frame{
-			method: m, parent: f, call: call, depth: f.depth + 1,
-			objects: map[program.Expr]*object{}, results: map[*program.Call]*columns{},
-		}
+		f.children[key] = &frame{method: m, parent: f, call: call, depth: f.depth + 1}
 	}
 	return f.children[key]
 }
@@ -141,23 +138,27 @@ func targetsOn(methods []*program.Method, this value) []target {
 // dispatch finds the bodies of a virtual call by what is known of each receiver.
 func (r *run) dispatch(call *program.Call, receiver value, args []value) value {
 	var targets []target
-	add := func(m *program.Method, this alt) {
-		i := slices.IndexFunc(targets, func(t target) bool { return t.method == m })
+	add := func(m *program.Method, this value) {
+		i := -1
+		if len(receiver) > 1 {
+			i = slices.IndexFunc(targets, func(t target) bool { return t.method == m })
+		}
 		if i < 0 {
 			i, targets = len(targets), append(targets, target{method: m})
 		}
-		targets[i].this = join(targets[i].this, one(this))
+		targets[i].this = join(targets[i].this, this)
 	}
-	for _, a := range receiver {
+	for i, a := range receiver {
+		this := receiver[i : i+1 : i+1]
 		bodies, exact := r.bodies(call, a)
-		if !exact && one(a).decidedByCaller() && slices.ContainsFunc(bodies, r.isCallback) {
+		if !exact && this.decidedByCaller() && slices.ContainsFunc(bodies, r.isCallback) {
 			r.trace.Lent = true
 		}
 		for _, m := range bodies {
-			add(m, a)
+			add(m, this)
 		}
 		if len(bodies) == 0 || !exact && len(call.Declared) == 0 {
-			add(nil, a)
+			add(nil, this)
 		}
 	}
 	return r.either(call, targets, args)

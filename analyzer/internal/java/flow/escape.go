@@ -90,14 +90,25 @@ func (r *run) callbacks(o *object, how reach) []*program.Method {
 	if o.class == nil {
 		return o.variants
 	}
-	bodies := o.class.Callbacks()
+	key := callbackKey{o.class, how}
+	bodies, known := r.engine.callbacks[key]
+	if known {
+		return bodies
+	}
+	bodies = o.class.Callbacks()
 	for _, m := range o.class.Methods {
 		offered := how == rewrites && o.class.Type().HasLibraryAncestor() && (m.Public && r.sites.RunsSQL(m) || slices.Contains(m.Annotations, "Override"))
 		if m.Kind == program.Ordinary && m.Body != nil && !m.Private && !m.Static && (o.class.Anonymous || offered) && !slices.Contains(bodies, m) {
-			bodies = append(bodies, m)
+			bodies = append(slices.Clip(bodies), m)
 		}
 	}
+	r.engine.callbacks[key] = bodies
 	return bodies
+}
+
+type callbackKey struct {
+	class *program.Class
+	how   reach
 }
 
 // callBack runs bodies on an object, any number of times.
@@ -130,7 +141,7 @@ func (r *run) skip(m *program.Method, this value, args []value) value {
 		byCaller = byCaller || v.decidedByCaller()
 	}
 	for _, p := range r.published {
-		if r.engine.mayUse(p.field)[m] {
+		if r.engine.mayUse(p.field).Has(m) {
 			r.release(p.value, keeps)
 		}
 	}
@@ -138,9 +149,9 @@ func (r *run) skip(m *program.Method, this value, args []value) value {
 }
 
 // skippedAny reports whether one of the methods was called and not followed.
-func (r *run) skippedAny(methods map[*program.Method]bool) bool {
+func (r *run) skippedAny(methods program.Ancestors) bool {
 	for m := range r.skipped {
-		if methods[m] {
+		if methods.Has(m) {
 			return true
 		}
 	}

@@ -67,6 +67,9 @@ func (r *run) execute(call *program.Call, effect dbapi.Effect, receiver value, a
 
 func (r *run) taken(call *program.Call, followed bool) *columns {
 	if r.frame.results[call] == nil {
+		if r.frame.results == nil {
+			r.frame.results = map[*program.Call]*columns{}
+		}
 		r.frame.results[call] = &columns{all: !followed}
 	}
 	return r.frame.results[call]

@@ -24,7 +24,11 @@ func (r *run) evaluate(e program.Expr) value {
 		return textValue(e.Value)
 	case *program.This:
 		return r.enclosing(e.Class)
-	case *program.Local, *program.Select, *program.Index:
+	case *program.Local:
+		return r.get(r.state, r.variable(e.Var))
+	case *program.Select:
+		return r.readField(r.holderOf(e), e.Field)
+	case *program.Index:
 		return r.place(e).read()
 	case *program.Length:
 		return r.length(r.eval(e.Array))
@@ -70,10 +74,7 @@ func (r *run) place(e program.Expr) place {
 		c := r.variable(e.Var)
 		return place{func() value { return r.get(r.state, c) }, func(v value) { r.setVariable(e.Var, v) }}
 	case *program.Select:
-		holder := refValue(r.statics)
-		if e.Object != nil {
-			holder = r.eval(e.Object)
-		}
+		holder := r.holderOf(e)
 		return place{func() value { return r.readField(holder, e.Field) }, func(v value) { r.writeField(holder, e.Field, v) }}
 	case *program.Index:
 		from, at := r.eval(e.Array).without(null), r.eval(e.At)
@@ -82,6 +83,13 @@ func (r *run) place(e program.Expr) place {
 	// A field that the sources do not declare, or whose owner is not known.
 	r.eval(e)
 	return place{func() value { return untraced(e.Type(), false) }, func(v value) { r.release(v, keeps) }}
+}
+
+func (r *run) holderOf(e *program.Select) value {
+	if e.Object == nil {
+		return refValue(r.statics)
+	}
+	return r.eval(e.Object)
 }
 
 func (r *run) readElement(from, at value, t program.Type) value {

@@ -141,6 +141,9 @@ func (r *run) allocate(place program.Expr, from origin) *object {
 	if o == nil {
 		o = &object{origin: &from}
 		o.twin = &object{origin: o.origin, twin: o, many: true}
+		if r.frame.objects == nil {
+			r.frame.objects = map[program.Expr]*object{}
+		}
 		r.frame.objects[place] = o
 	}
 	r.allocated = append(r.allocated, o)

@@ -6,7 +6,6 @@
 package flow
 
 import (
-	"maps"
 	"slices"
 
 	"elia/analyzer/internal/java/dbapi"
@@ -26,13 +25,17 @@ type Engine struct {
 	summaries   map[*program.Field]value
 	writerRuns  map[*program.Method]*run
 	depth       int
-	generalRuns map[*program.Method]*run
+	generalRuns map[*program.Method]*general
 	fragments   map[string]bool
 	collectors  map[*program.Field]bool
 	sprawling   map[*program.Method]bool
 	sidePlaces  map[*program.Call]*program.Array
 	// changers and users are the methods that lead to a change or a use of each field.
-	changers, users map[*program.Field]map[*program.Method]bool
+	changers, users map[*program.Field]program.Ancestors
+	ancestry        *program.Ancestry
+	callbacks       map[callbackKey][]*program.Method
+	// common numbers the distinct executions of general runs.
+	common map[string]int
 }
 
 // Resources is the SQL that an application keeps outside its Java.
@@ -48,21 +51,22 @@ func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites, resources Resou
 		Resources: resources,
 		program:   p, api: api, sites: sites,
 		summaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, sidePlaces: map[*program.Call]*program.Array{},
-		generalRuns: map[*program.Method]*run{}, sprawling: map[*program.Method]bool{}, fragments: map[string]bool{}, collectors: map[*program.Field]bool{},
-		changers: map[*program.Field]map[*program.Method]bool{}, users: map[*program.Field]map[*program.Method]bool{},
+		generalRuns: map[*program.Method]*general{}, sprawling: map[*program.Method]bool{}, fragments: map[string]bool{}, collectors: map[*program.Field]bool{},
+		changers: map[*program.Field]program.Ancestors{}, users: map[*program.Field]program.Ancestors{},
+		ancestry: program.NewAncestry(p.Methods), common: map[string]int{}, callbacks: map[callbackKey][]*program.Method{},
 	}
 }
 
-func (e *Engine) mayChange(f *program.Field) map[*program.Method]bool {
+func (e *Engine) mayChange(f *program.Field) program.Ancestors {
 	if e.changers[f] == nil {
-		e.changers[f] = program.Reach(f.Mutators, program.Callers)
+		e.changers[f] = e.ancestry.Of(f.Mutators)
 	}
 	return e.changers[f]
 }
 
-func (e *Engine) mayUse(f *program.Field) map[*program.Method]bool {
+func (e *Engine) mayUse(f *program.Field) program.Ancestors {
 	if e.users[f] == nil {
-		e.users[f] = program.Reach(f.Users, program.Callers)
+		e.users[f] = e.ancestry.Of(f.Users)
 	}
 	return e.users[f]
 }
@@ -98,17 +102,7 @@ func (e *Engine) Trace(m *program.Method) *Trace {
 	r := e.newRun()
 	r.root(m)
 	r.finish()
-	seen := map[*program.Method]bool{}
-	for queue := r.included; len(queue) > 0; queue = queue[1:] {
-		if m := queue[0]; !seen[m] {
-			seen[m] = true
-			general := e.generalRun(m)
-			queue = append(queue, general.included...)
-			r.trace.Executions = append(r.trace.Executions, general.trace.Executions...)
-			r.trace.Shared = r.trace.Shared || general.trace.Shared
-			maps.Copy(r.trace.Visited, general.trace.Visited)
-		}
-	}
+	e.addIncluded(&r.trace, r.included)
 	return &r.trace
 }
 

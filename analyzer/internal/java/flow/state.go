@@ -9,7 +9,7 @@ import (
 type cell int
 
 const (
-	chunkSize = 8
+	chunkSize = 4
 	pageSize  = 16
 )
 
@@ -94,6 +94,9 @@ func (d *draft) done() *state {
 }
 
 func (s *state) with(c cell, v value) *state {
+	if len(v) > 0 && same(s.stored(c), v) {
+		return s
+	}
 	d := draft{base: s}
 	d.set(c, v)
 	return d.next

@@ -24,6 +24,14 @@ func (e *Engine) summary(f *program.Field) value {
 		e.summaries[f] = nil
 		return nil
 	}
+	// A constant is not worth running its class's initialiser for.
+	if literal, ok := f.Initial.(*program.Text); ok && f.Final && !f.Injected {
+		e.summaries[f] = textValue(literal.Value)
+		return e.summaries[f]
+	} else if literal, ok := f.Initial.(*program.Int); ok && f.Final && !f.Injected && f.Type.Primitive() && f.Type.Bits() >= 32 {
+		e.summaries[f] = intValue(literal.Value)
+		return e.summaries[f]
+	}
 	if e.depth >= maxSummaryDepth {
 		return untraced(f.Type, false)
 	}
@@ -95,7 +103,7 @@ func (e *Engine) assigned(f *program.Field, m *program.Method, closed bool, dept
 		r.root(m)
 		e.writerRuns[m] = r.remains()
 	}
-	if r == nil || depth > 0 && r.skippedAny(program.Reach(f.Writers, program.Callers)) {
+	if r == nil || depth > 0 && r.skippedAny(e.ancestry.Of(f.Writers)) {
 		return untraced(f.Type, false)
 	}
 	v := r.stored[f]

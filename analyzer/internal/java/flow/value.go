@@ -31,10 +31,11 @@ const (
 
 // alt is one thing that an expression may evaluate to.
 type alt struct {
-	kind kind
-	n    int64
+	object *object
+	n      int64
 	// text is the string, or the name of the input.
 	text   string
+	kind   kind
 	source model.Source
 	form   sqltext.Form
 	// trimmed marks an input without its outer spaces, which is that input again once parsed as a number.
@@ -47,7 +48,6 @@ type alt struct {
 	unquotes bool
 	// fromCaller marks an unknown value that the callers of the analysed method may know.
 	fromCaller bool
-	object     *object
 }
 
 // value is the set of alternatives of an expression. Values are never changed in place.
@@ -63,13 +63,35 @@ const (
 	maxObjects  = 24
 )
 
-func one(a alt) value { return value{a} }
+// bare has the values that are made most often. Sharing them saves allocations, and lets joins see at once that nothing changed.
+var bare = func() (all [null + 1][4]value) {
+	for k := range all {
+		for i := range all[k] {
+			all[k][i] = value{{kind: kind(k), number: i&1 != 0, fromCaller: i&2 != 0}}
+		}
+	}
+	return all
+}()
+
+func one(a alt) value {
+	if a.kind > null || a != (alt{kind: a.kind, number: a.number, fromCaller: a.fromCaller}) {
+		return value{a}
+	}
+	i := 0
+	if a.number {
+		i = 1
+	}
+	if a.fromCaller {
+		i += 2
+	}
+	return bare[a.kind][i]
+}
 
 func intValue(n int64) value { return one(alt{kind: integer, n: n}) }
 
 func textValue(s string) value { return one(alt{kind: text, text: s}) }
 
-func refValue(o *object) value { return one(alt{kind: ref, object: o}) }
+func refValue(o *object) value { return value{{kind: ref, object: o}} }
 
 func unknown(t program.Type) value { return one(alt{kind: data, number: t.Numeric()}) }
 
@@ -108,9 +130,16 @@ func (v value) each(f func(alt) value) value {
 		}
 		return value{}
 	}
-	result := make(value, 0, len(v))
+	var result value
 	for _, a := range v {
-		result = result.add(f(a))
+		if part := f(a); len(result) == 0 {
+			result = slices.Clip(part)
+		} else if !same(result, part) {
+			result = result.add(part)
+		}
+	}
+	if result == nil {
+		return value{}
 	}
 	return result.bounded()
 }
@@ -122,6 +151,7 @@ func (v value) covers(a alt) bool {
 			if a.text == b.text || absorbs(b.text, a.text) {
 				return true
 			}
+		case a.object != b.object:
 		case a == *b, b.kind == atLeast && (a.kind == integer || a.kind == atLeast) && a.n >= b.n:
 			return true
 		}

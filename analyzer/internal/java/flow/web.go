@@ -27,7 +27,7 @@ func (r *run) web(call *program.Call, effect dbapi.Effect, receiver value, args 
 		case name.text == "" || r.general || foreign || r.deferred > 0 && effect.Op == dbapi.Attribute:
 		case effect.Op == dbapi.Parameter:
 			return inputValue(name.text, model.FromRequest, program.StringType)
-		case !r.skippedAny(r.sites.SetsAttributes):
+		case !r.skippedAny(program.Ancestors{r.sites.SetsAttributes}):
 			return join(inputValue(name.text, model.FromSession, program.Type{}), join(r.attributes[name.text], r.attributes[""]))
 		}
 		return unknown(call.Type())

@@ -2,6 +2,8 @@ package program
 
 import (
 	"slices"
+
+	"elia/analyzer/internal/java/syntax"
 )
 
 // linker finds the targets of calls by the class hierarchy.
@@ -48,10 +50,13 @@ func (p *Program) link() {
 		for _, callee := range m.Callees {
 			callee.Callers = append(callee.Callers, m)
 		}
-		m.node = nil
+		m.node, m.typeParams = nil, syntax.Detach(m.typeParams)
 	}
 	for _, f := range p.Files {
 		f.root = nil
+	}
+	for _, c := range p.Classes {
+		c.node, c.typeParams = &syntax.Node{Kind: c.node.Kind, Line: c.node.Line}, syntax.Detach(c.typeParams)
 	}
 }
 

@@ -3,14 +3,10 @@
 package syntax
 
 import (
-	"context"
 	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf16"
-
-	sitter "github.com/smacker/go-tree-sitter"
-	"github.com/smacker/go-tree-sitter/java"
 )
 
 // MaxDepth bounds the nesting of a tree. A long chain of + or else-if nests once for each link.
@@ -91,72 +87,14 @@ func (n *Node) String() string {
 	return n.Text
 }
 
-// Parse returns the tree of a file, and the line of its first syntax error or 0.
-func Parse(text string) (root *Node, errorLine int) {
-	text = Unescape(text)
-	parser := sitter.NewParser()
-	defer parser.Close()
-	parser.SetLanguage(java.GetLanguage())
-	tree, err := parser.ParseCtx(context.Background(), nil, []byte(text))
-	if err != nil || tree == nil {
-		return &Node{Broken: true}, 1
+// Detach copies nodes, so that keeping them does not keep their whole file's tree.
+func Detach(nodes []*Node) (copies []*Node) {
+	for _, n := range nodes {
+		c := *n
+		c.Children = Detach(n.Children)
+		copies = append(copies, &c)
 	}
-	defer tree.Close()
-	c := copier{text: text, cursor: sitter.NewTreeCursor(tree.RootNode()), line: 1, suspect: tree.RootNode().HasError()}
-	defer c.cursor.Close()
-	root = c.node(tree.RootNode(), 0)
-	if c.suspect && c.errorLine == 0 {
-		c.errorLine = 1
-	}
-	return root, c.errorLine
-}
-
-type copier struct {
-	text         string
-	cursor       *sitter.TreeCursor
-	line, offset int
-	suspect      bool
-	errorLine    int
-}
-
-var kinds = func() []string {
-	language := java.GetLanguage()
-	names := make([]string, language.SymbolCount())
-	for i := range names {
-		if language.SymbolType(sitter.Symbol(i)) == sitter.SymbolTypeRegular {
-			names[i] = language.SymbolName(sitter.Symbol(i))
-		}
-	}
-	return names
-}()
-
-// node copies the node under the cursor. It keeps named children, operators and modifiers.
-func (c *copier) node(from *sitter.Node, depth int) *Node {
-	start := int(from.StartByte())
-	c.line, c.offset = c.line+strings.Count(c.text[c.offset:start], "\n"), start
-	n := &Node{Field: c.cursor.CurrentFieldName(), Text: c.text[start:from.EndByte()], Line: c.line, Offset: start}
-	if symbol := int(from.Symbol()); symbol < len(kinds) {
-		n.Kind = kinds[symbol]
-	}
-	if n.Broken = depth > MaxDepth || c.suspect && (from.IsError() || from.IsMissing()); n.Broken && c.errorLine == 0 {
-		c.errorLine = n.Line
-	}
-	if depth > MaxDepth || n.Kind == "string_literal" && !c.suspect || !c.cursor.GoToFirstChild() {
-		return n
-	}
-	for more := true; more; more = c.cursor.GoToNextSibling() {
-		child := c.node(c.cursor.CurrentNode(), depth+1)
-		n.Broken = n.Broken || child.Broken
-		if !strings.HasSuffix(child.Kind, "_comment") && (child.Kind != "" || child.Field != "" || keepsWords(n.Kind)) {
-			n.Children = append(n.Children, child)
-		}
-	}
-	c.cursor.GoToParent()
-	return n
-}
-
-func keepsWords(kind string) bool {
-	return kind == "modifiers" || kind == "update_expression" || kind == "import_declaration"
+	return copies
 }
 
 var escapes = regexp.MustCompile(`\\\\|(?:\\u+[0-9a-fA-F]{4})+`)
