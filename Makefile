@@ -3,7 +3,7 @@ VERSION       ?= $(shell git describe --tags --always --dirty 2>/dev/null || ech
 GOLANGCI_LINT ?= golangci-lint
 RELEASE        = elia-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
-.PHONY: build demo demo-java test faults lint check install dist clean
+.PHONY: build demo demo-java test faults bench lint check install dist clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/eliac ./cmd/eliac
@@ -28,6 +28,11 @@ faults:
 	go test ./runtime/internal/belt -count=1 -v -run 'Schedules|EveryStep' -schedules 50000
 	go test ./internal/soundness -count=1 -v -mutants -applications 600
 	go test ./internal/faults -count=1 -v -timeout 15m -faults
+
+# bench takes about a quarter of an hour. BENCH has flags for it, and may end in a source folder to analyse.
+bench: build
+	go build -o bin/eliabench ./cmd/eliabench
+	bin/eliabench $(BENCH)
 
 lint:
 	go build ./...
@@ -59,4 +64,4 @@ dist:
 	tar -czf 'dist/$(RELEASE).tar.gz' -C dist '$(RELEASE)'
 
 clean:
-	rm -rf bin dist
+	rm -rf bin dist bench

@@ -20,6 +20,9 @@ type Shopper struct {
 	number  int
 	random  *rand.Rand
 
+	// Its customers have ids with the remainder home, of those of homes.
+	home, homes int64
+
 	position   runtime.Position
 	customer   int64
 	registered int
@@ -29,9 +32,19 @@ type Shopper struct {
 
 // NewShopper returns a shopper whose choices follow from its number, which must be its own.
 func NewShopper(number int, dialect Dialect, run Runner) *Shopper {
-	s := &Shopper{dialect: dialect, run: run, number: number, random: rand.New(rand.NewPCG(1, uint64(number)))}
-	s.customer = s.pick(customers)
+	s := &Shopper{dialect: dialect, run: run, number: number, homes: 1, random: rand.New(rand.NewPCG(1, uint64(number)))}
+	s.pickCustomer()
 	return s
+}
+
+// LiveNear makes the shopper sign in only as customers who registered at one server.
+func (s *Shopper) LiveNear(server, servers int) {
+	s.home, s.homes = int64(server), int64(servers)
+	s.pickCustomer()
+}
+
+func (s *Shopper) pickCustomer() {
+	s.customer = s.pick(customers/s.homes)*s.homes - (s.homes-s.home)%s.homes
 }
 
 // step is a shopper's way of using one transaction.
@@ -157,6 +170,6 @@ func (s *Shopper) register() history.Operation {
 }
 
 func (s *Shopper) signIn() history.Operation {
-	s.customer = s.pick(customers)
+	s.pickCustomer()
 	return findCredentials(userName(s.customer))
 }

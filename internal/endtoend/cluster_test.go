@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"elia/internal/childproc"
 	"elia/internal/mariadbtest"
 )
 
@@ -120,7 +121,7 @@ func (c *cluster) start(i int) {
 	defer log.Close()
 	s.process = exec.Command(program(c.t, "eliad"), "serve", c.file, "--server", fmt.Sprint(i))
 	s.process.Stderr = log
-	mariadbtest.DieWithParent(s.process)
+	childproc.DieWithParent(s.process)
 	check(c.t, s.process.Start())
 }
 

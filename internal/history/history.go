@@ -77,6 +77,16 @@ func Run(ctx context.Context, node *runtime.Node, op Operation, options ...runti
 	return record, nil
 }
 
+// RunDirectly runs an operation in the caller's transaction, which must be rolled back after a refusal.
+func RunDirectly(ctx context.Context, in Querier, op Operation) (Record, []Write, error) {
+	tx := &Tx{ctx: ctx, sql: in}
+	rows, err := op.Do(tx)
+	if refusal, ok := errors.AsType[Refusal](err); ok {
+		return Record{Operation: op, Answer: Answer{Refusal: refusal}}, nil, nil
+	}
+	return Record{Operation: op, Answer: Answer{Rows: rows}, IDs: tx.ids}, tx.writes, err
+}
+
 // History is the operations that a cluster has run. The zero value is empty, and its methods may be
 // called from several goroutines.
 type History struct {

@@ -13,10 +13,23 @@ type Rows [][]string
 // Null is how [Rows] spells NULL.
 const Null = "NULL"
 
+// Querier is a connection with a transaction open.
+type Querier interface {
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+	ExecContext(ctx context.Context, statement string, args ...any) (sql.Result, error)
+}
+
+// Write is a statement that changed rows, with any generated id spelt out.
+type Write struct {
+	Statement string
+	Args      []any
+}
+
 // Tx is the transaction of an operation, on a node or in a replay.
 type Tx struct {
-	ctx context.Context
-	sql *sql.Tx
+	ctx    context.Context
+	sql    Querier
+	writes []Write
 	// ids are those that have been generated, or in a replay those that are yet to be supplied.
 	ids    []int64
 	replay bool
@@ -65,6 +78,7 @@ func (tx *Tx) Find(ifNone Refusal, query string, args ...any) (Rows, error) {
 // Exec runs a statement.
 func (tx *Tx) Exec(statement string, args ...any) error {
 	_, err := tx.sql.ExecContext(tx.ctx, statement, args...)
+	tx.writes = append(tx.writes, Write{statement, args})
 	return err
 }
 
@@ -74,6 +88,7 @@ func (tx *Tx) Change(ifNone Refusal, statement string, args ...any) error {
 	if err != nil {
 		return err
 	}
+	tx.writes = append(tx.writes, Write{statement, args})
 	affected, err := result.RowsAffected()
 	if err == nil && affected == 0 {
 		return ifNone
@@ -89,10 +104,13 @@ func (tx *Tx) Insert(idColumn, statement string, args ...any) (int64, error) {
 	if !ok {
 		return 0, fmt.Errorf("cannot supply an id to %q", statement)
 	}
+	with := func(id int64) string {
+		return fmt.Sprintf("%s(%s, %sVALUES (%d, %s", table, idColumn, columns, id, values)
+	}
 	if len(tx.ids) > 0 && tx.replay {
 		id := tx.ids[0]
 		tx.ids = tx.ids[1:]
-		return id, tx.Exec(fmt.Sprintf("%s(%s, %sVALUES (%d, %s", table, idColumn, columns, id, values), args...)
+		return id, tx.Exec(with(id), args...)
 	}
 	// A replay gets here where the cluster's insert failed, as this one should.
 	result, err := tx.sql.ExecContext(tx.ctx, statement, args...)
@@ -103,6 +121,6 @@ func (tx *Tx) Insert(idColumn, statement string, args ...any) (int64, error) {
 		return 0, Refusal("it inserts a row for which the cluster generated no id")
 	}
 	id, err := result.LastInsertId()
-	tx.ids = append(tx.ids, id)
+	tx.ids, tx.writes = append(tx.ids, id), append(tx.writes, Write{with(id), args})
 	return id, err
 }

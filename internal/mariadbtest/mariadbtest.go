@@ -18,6 +18,8 @@ import (
 	"testing"
 	"time"
 
+	"elia/internal/childproc"
+
 	"github.com/go-sql-driver/mysql"
 )
 
@@ -183,7 +185,7 @@ func (s *Server) launch(tb testing.TB) {
 	defer func() { _ = file.Close() }() // the child writes to its own copy
 	cmd := exec.Command(s.command[0], s.command[1:]...)
 	cmd.Stdout, cmd.Stderr = file, file
-	DieWithParent(cmd)
+	childproc.DieWithParent(cmd)
 	if err := cmd.Start(); err != nil {
 		tb.Fatal(err)
 	}

@@ -1,6 +1,6 @@
 //go:build !linux
 
-package mariadbtest
+package childproc
 
 import "os/exec"
 

@@ -1,4 +1,4 @@
-package mariadbtest
+package childproc
 
 import (
 	"os/exec"

@@ -1,0 +1,2 @@
+// Package childproc keeps the servers that tests and benchmarks start from outliving them.
+package childproc
