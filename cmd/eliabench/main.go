@@ -82,7 +82,7 @@ func run(ctx context.Context, o options, stdout io.Writer) (err error) {
 	}
 	c := compiler.Bench{Report: r, Eliac: filepath.Join(o.programs, "eliac"), Sources: o.sources, Size: 1000, Repeats: 5}
 	b := &experiment.Bench{Report: r, Samples: o.samples, Programs: o.programs, Pace: 1}
-	servers, sites, shares := []int{1, 2, 4, 8}, []int{2, 3, 5}, []int{0, 30, 60, 90}
+	servers, sites, shares := []int{1, 2, 4, 8}, []int{2, 3, 5}, []int{0, 30, 60, 90, 100}
 	if o.quick {
 		c.Size, c.Repeats, b.Pace, servers, sites, shares = 20, 1, 0.1, []int{2}, []int{2}, []int{90}
 	}

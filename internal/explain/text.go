@@ -14,7 +14,7 @@ const NoExample = "none was found that routes apart on this number of servers"
 // Text prints an explanation.
 func (x Explanation) Text(t report.Terminal) []byte {
 	p := report.NewPage(t)
-	p.Paragraph(p.Bold(x.Name)+" is "+p.Class(x.Class)+" ", "  ", "("+x.Place.String()+")")
+	p.Paragraph(p.Bold(x.Name)+" is "+p.Class(x.Class)+" ", "  ", "("+x.String()+")")
 	p.Paragraph("", "", x.Verdict)
 	heading := func(text string, entries int) {
 		if entries > 0 {
@@ -24,7 +24,7 @@ func (x Explanation) Text(t report.Terminal) []byte {
 	for i, set := range [][]Access{x.Reads, x.Writes} {
 		heading([]string{"Reads", "Writes"}[i], len(set))
 		for _, a := range set {
-			p.Paragraph("  ", "      ", a.Place.String()+": "+a.What)
+			p.Paragraph("  ", "      ", a.String()+": "+a.What)
 		}
 	}
 	heading("Key", len(x.Key))
