@@ -25,46 +25,50 @@ type crowd struct {
 	made int
 }
 
-// peak adds clients level by level, and returns the operations a second of the best level within the bound.
-func (c *crowd) peak(ctx context.Context, levels []int, warmUp, window time.Duration) (best result.Sample, err error) {
+// peak returns the operations a second of so many clients, or of fewer if their mean latency is over the bound.
+func (c *crowd) peak(ctx context.Context, clients int, warmUp, window time.Duration) (result.Sample, error) {
+	for {
+		rates, err := c.run(ctx, clients, warmUp, window)
+		// By Little's law, the mean latency is the number of clients over the throughput.
+		allowed := rates.Spread().Median * latencyBound.Seconds()
+		if err != nil || float64(clients) <= allowed || clients == 1 {
+			return rates, err
+		}
+		clients = max(int(0.75*allowed), clients/4, 1)
+	}
+}
+
+func (c *crowd) run(ctx context.Context, clients int, warmUp, window time.Duration) (rates result.Sample, err error) {
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	var done atomic.Int64
 	var stop atomic.Bool
-	var clients sync.WaitGroup
-	running := 0
-	for _, level := range levels {
-		for ; running < level; running++ {
-			step := c.client(c.made, running%c.workload.Table.Servers)
-			c.made++
-			// Clients stop between operations: one that is cut short may or may not have committed.
-			clients.Go(func() {
-				for !stop.Load() && ctx.Err() == nil {
-					if err := step(ctx); err != nil {
-						fail(err)
-					}
-					done.Add(1)
+	var running sync.WaitGroup
+	for i := range clients {
+		step := c.client(c.made, i%c.workload.Table.Servers)
+		c.made++
+		// Clients stop between operations: one that is cut short may or may not have committed.
+		running.Go(func() {
+			for !stop.Load() && ctx.Err() == nil {
+				if err := step(ctx); err != nil {
+					fail(err)
 				}
-			})
-		}
-		pause(ctx, warmUp)
-		var rates result.Sample
-		for range repeats {
-			before, began := done.Load(), time.Now()
-			pause(ctx, window)
-			rates = append(rates, float64(done.Load()-before)/time.Since(began).Seconds())
-		}
-		// By Little's law, the mean latency is the number of clients over the throughput.
-		if rate := rates.Spread().Median; rate*latencyBound.Seconds() >= float64(level) && rate > best.Spread().Median {
-			best = rates
-		}
+				done.Add(1)
+			}
+		})
+	}
+	pause(ctx, warmUp)
+	for range repeats {
+		before, began := done.Load(), time.Now()
+		pause(ctx, window)
+		rates = append(rates, float64(done.Load()-before)/time.Since(began).Seconds())
 	}
 	stop.Store(true)
-	clients.Wait()
+	running.Wait()
 	if belt, ours := c.system.(*rig.Belt); ours && ctx.Err() == nil {
-		return best, belt.Settle(ctx)
+		return rates, belt.Settle(ctx)
 	}
-	return best, context.Cause(ctx)
+	return rates, context.Cause(ctx)
 }
 
 func (c *crowd) client(number, home int) func(context.Context) error {

@@ -29,7 +29,7 @@ func (b *Bench) LocalShare(ctx context.Context, percentages []int) error {
 		system.SetCapacity(rig.Capacity{Service: 5 * time.Millisecond})
 		c := crowd{system: system, workload: w, away: roundTrip(0, 0)}
 		// A turn's operations are answered together, so a window must span several rounds of the token.
-		rates, err := c.peak(ctx, []int{1500}, b.window(2*time.Second), b.window(3*time.Second))
+		rates, err := c.peak(ctx, 1500, b.window(2*time.Second), b.window(3*time.Second))
 		network.Paused.Store(true)
 		if err := b.finish(ctx, system, err); err != nil {
 			return err

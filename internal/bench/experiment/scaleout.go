@@ -89,15 +89,12 @@ func (b *Bench) scalings() ([]*scaling, error) {
 func (b *Bench) scale(ctx context.Context, s *scaling, name string, system rig.System, n int) error {
 	c := crowd{system: system, workload: s.workload}
 	system.SetCapacity(model)
-	capped, err := c.peak(ctx, []int{32 * n}, b.window(1500*time.Millisecond), b.window(1500*time.Millisecond))
-	if err == nil && capped == nil {
-		capped, err = c.peak(ctx, []int{4 * n}, b.window(time.Second), b.window(time.Second))
-	}
+	capped, err := c.peak(ctx, 32*n, b.window(1500*time.Millisecond), b.window(1500*time.Millisecond))
 	if err != nil {
 		return err
 	}
 	system.SetCapacity(rig.Capacity{})
-	uncapped, err := c.peak(ctx, []int{64}, b.window(400*time.Millisecond), b.window(400*time.Millisecond))
+	uncapped, err := c.peak(ctx, 64, b.window(400*time.Millisecond), b.window(400*time.Millisecond))
 	if capped.Spread().Median > s.peaks[name].Spread().Median {
 		s.peaks[name] = capped
 	}
