@@ -43,7 +43,7 @@ type program struct {
 }
 
 func main() {
-	// The analysis makes much short-lived garbage. Collecting less often saves a fifth of its time.
+	// The analysis makes much short-lived garbage. Collecting less often trades memory for time.
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(300)
 	}

@@ -117,6 +117,14 @@ func (b Bench) growth(ctx context.Context, smallDir, largeDir string) error {
 			return errors.Join(smallErr, err)
 		}
 	}
+	// Linux starts a child's peak memory at its parent's, which would flatter the ratio.
+	var own syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &own); err != nil {
+		return err
+	}
+	if float64(own.Maxrss)/1024 >= small.mebibytes.Spread().Min {
+		b.Report.Note("the smaller analysis used no more memory than this program, so the growth of memory is understated")
+	}
 	b.Report.Figure("ten times the sources and transactions, time", "×", large.seconds.Over(small.seconds), result.AtMost(15))
 	b.Report.Figure("ten times the sources and transactions, memory", "×", large.mebibytes.Over(small.mebibytes), result.AtMost(15))
 	return nil

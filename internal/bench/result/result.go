@@ -127,6 +127,10 @@ type Report struct {
 
 // Figure adds one. The target may be nil.
 func (r *Report) Figure(name, unit string, s Sample, target *Target) {
+	if len(s) == 0 {
+		r.Note(name + ": not measured, since none occurred")
+		return
+	}
 	f := Figure{name, unit, s.Spread(), target}
 	if target != nil {
 		target.Met = target.AtMost && f.Median <= target.Bound || !target.AtMost && f.Median >= target.Bound

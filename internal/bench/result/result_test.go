@@ -12,7 +12,8 @@ func TestFigures(t *testing.T) {
 	ratios := Sample{3, 20, 5}.Over(Sample{2, 4, 4})
 	r.Figure("a", "×", ratios, AtMost(1.5))
 	r.Figure("b", "×", ratios, AtLeast(2))
-	if got, want := strings.Join(told, "\n"), "a: 1.50 (1.25–5) × [at most 1.5: met]\nb: 1.50 (1.25–5) × [at least 2: MISSED]"; got != want {
+	r.Figure("c", "×", Sample{}.Over(ratios), AtMost(1))
+	if got, want := strings.Join(told, "\n"), "a: 1.50 (1.25–5) × [at most 1.5: met]\nb: 1.50 (1.25–5) × [at least 2: MISSED]\nc: not measured, since none occurred"; got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
 }
