@@ -221,13 +221,13 @@ func (r *run) invoke(call *program.Call, m *program.Method, this value, args []v
 	switch active := r.frame.active(m); {
 	case m.Broken:
 		// Its calls were lowered as far as they could be, and their SQL counts.
-		r.include(m)
+		r.include(m, args)
 	case !r.sites.Matters(m):
 		if active == nil && r.affordsPlain() {
 			return r.enter(call, m, this, args)
 		}
 	case !r.affords(m, this, args), active != nil && r.engine.sprawls(m):
-		r.include(m)
+		r.include(m, args)
 	case active != nil:
 		return r.recurse(call, active, this, args)
 	default:

@@ -164,7 +164,7 @@ func (r *run) bound(effect dbapi.Effect, v value) value {
 		case a.kind == null && effect.NotNull:
 			return nil
 		case a.kind != null && (!effect.Exact || effect.Converts && a.kind != integer && a.form != sqltext.IntegerForm), a.kind == ref,
-			a.kind == input && a.form == sqltext.BytesForm && r.fates[r.holder(a).origin].exposed:
+			a.kind == input && a.form == sqltext.BytesForm && r.anyOwner(r.holder(a), isExposed):
 			return unknown(program.Type{})
 		case a.kind == input && a.form == sqltext.AnyForm:
 			a.form = effect.Form

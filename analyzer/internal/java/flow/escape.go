@@ -21,12 +21,18 @@ const (
 func (r *run) release(v value, how reach) {
 	for _, a := range v {
 		switch {
-		case a.kind == ref, a.kind == input && (how == rewrites || a.form == sqltext.BytesForm):
+		case a.kind == ref, a.kind == input && (how == rewrites || a.form == sqltext.BytesForm || a.form == sqltext.AnyForm):
 			r.releaseObject(r.holder(a), how)
 		case !r.leaked && a.kind == text && r.engine.isFragment(a.text):
-			r.leaked = true
-			r.facts++
+			r.leak()
 		}
+	}
+}
+
+func (r *run) leak() {
+	if !r.leaked {
+		r.leaked = true
+		r.facts++
 	}
 }
 
@@ -58,6 +64,10 @@ func (r *run) releaseObject(o *object, how reach) {
 		return
 	}
 	if after != before {
+		if !before.exposed {
+			r.exposures++
+			after.exposure = r.exposures
+		}
 		r.fates[o.origin] = after
 		r.facts++
 	}
@@ -124,36 +134,4 @@ func (r *run) callBack(o *object, bodies []*program.Method) {
 			r.state = r.join(before, r.state)
 		}
 	})
-}
-
-// skip stands for a call whose body is not followed.
-func (r *run) skip(m *program.Method, this value, args []value) value {
-	if !r.skipped[m] {
-		r.skipped[m] = true
-		r.facts++
-	}
-	if m.Kind == program.Constructor || m.Kind == program.Initialiser || m.Broken {
-		r.release(this, rewrites)
-	}
-	byCaller := false
-	for _, v := range append([]value{this}, args...) {
-		r.release(v, keeps)
-		byCaller = byCaller || v.decidedByCaller()
-	}
-	for _, p := range r.published {
-		if r.engine.mayUse(p.field).Has(m) {
-			r.release(p.value, keeps)
-		}
-	}
-	return untraced(m.Result.Type, byCaller)
-}
-
-// skippedAny reports whether one of the methods was called and not followed.
-func (r *run) skippedAny(methods program.Ancestors) bool {
-	for m := range r.skipped {
-		if methods.Has(m) {
-			return true
-		}
-	}
-	return false
 }

@@ -114,6 +114,9 @@ func (r *run) link(statement *object, taken *columns) {
 
 // followLink gives up on what a statement or a result leads to, since it now has a second name.
 func (r *run) followLink(from value) {
+	if from.count(ref) < len(from) {
+		r.followExposedLinks()
+	}
 	for _, l := range r.links {
 		for _, a := range from {
 			if a.is(statement) && a.object.origin == l.statement.origin {
@@ -121,6 +124,16 @@ func (r *run) followLink(from value) {
 			} else if a.is(result) && a.object.columns == l.columns {
 				r.releaseObject(l.statement, keeps)
 			}
+		}
+	}
+}
+
+// followExposedLinks is followLink from any statement or result that has left the analysis's sight.
+func (r *run) followExposedLinks() {
+	for _, l := range r.links {
+		if l.columns.all || r.fates[l.statement.origin].exposed {
+			l.columns.all = true
+			r.releaseObject(l.statement, keeps)
 		}
 	}
 }

@@ -82,7 +82,16 @@ func (r *run) place(e program.Expr) place {
 	}
 	// A field that the sources do not declare, or whose owner is not known.
 	r.eval(e)
-	return place{func() value { return untraced(e.Type(), false) }, func(v value) { r.release(v, keeps) }}
+	return place{func() value { return untraced(e.Type(), false) }, func(v value) {
+		r.release(v, keeps)
+		if opaque, ok := e.(*program.Opaque); ok {
+			for _, f := range opaque.Fields {
+				if !f.Final {
+					r.writeField(one(alt{kind: lost}), f, untraced(f.Type, false))
+				}
+			}
+		}
+	}}
 }
 
 func (r *run) holderOf(e *program.Select) value {

@@ -104,9 +104,11 @@ func (r *run) readField(from value, f *program.Field) value {
 			return join(r.anyValueOf(f, a), r.aliasedWrites(nil, f))
 		}
 		v, fate := r.load(o, slot{kind: fieldSlot, field: f}), r.fates[o.origin]
-		if fate.tainted && (!f.Final || !o.prior) || o.name.kind == input && r.ownerTainted(o) ||
+		if fate.tainted && (!f.Final || !o.prior) || o.name.kind == input && r.anyOwner(o, isTainted) ||
 			r.deferred > 0 && len(f.Mutators) > 0 && (o.prior || fate.exposed) && dbapi.RoleOf(f.Type) != dbapi.Connection {
 			v = join(v, untraced(f.Type, false))
+		} else if r.mayBeFilled(o, f) {
+			v = join(v, r.fromLibrary(f.Type))
 		}
 		if o.prior || fate.exposed {
 			v = join(v, r.aliasedWrites(o, f))
@@ -117,17 +119,6 @@ func (r *run) readField(from value, f *program.Field) value {
 		return untraced(f.Type, false)
 	}
 	return v
-}
-
-// ownerTainted reports whether a library was given an input that this one is part of.
-func (r *run) ownerTainted(o *object) bool {
-	for name := o.name; strings.Contains(name.text, "."); {
-		name.text = name.text[:strings.LastIndexByte(name.text, '.')]
-		if owner := r.inputs[name]; owner != nil && r.fates[owner.origin].tainted {
-			return true
-		}
-	}
-	return false
 }
 
 // anyValueOf is the field of an object that nothing is known about.
@@ -162,6 +153,9 @@ func (r *run) aliasedWrites(o *object, f *program.Field) value {
 func (r *run) writeField(to value, f *program.Field, v value) {
 	if r.stored != nil {
 		r.stored[f] = join(r.stored[f], r.freeze(v, 0))
+		if dbapi.RoleOf(f.Type) == dbapi.Inserter && r.skippedAny(r.engine.deeds.shapesInserts) {
+			r.spoilInserters()
+		}
 	}
 	// Other threads use such a field too, so what is read back may be another operation's input.
 	if f.Static || slices.ContainsFunc(f.Class.Type().Lineage(), func(t program.Type) bool { return t.Named("HttpServlet", "GenericServlet") }) {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
 )
 
@@ -19,9 +20,18 @@ type general struct {
 }
 
 // include counts the SQL of a method, whatever it is called with.
-func (r *run) include(m *program.Method) {
-	if r.sites.RunsSQL(m) && !slices.Contains(r.included, m) {
+func (r *run) include(m *program.Method, args []value) {
+	if !r.sites.RunsSQL(m) {
+		return
+	}
+	if !slices.Contains(r.included, m) {
 		r.included = append(r.included, m)
+	}
+	// Its run does not know whose connection it is given.
+	for i, p := range m.Params[:min(len(m.Params), len(args))] {
+		if dbapi.RoleOf(p.Type) == dbapi.Connection {
+			r.trace.Lent, r.trace.Shared = r.trace.Lent || args[i].decidedByCaller(), r.trace.Shared || args[i].any(isShared)
+		}
 	}
 }
 

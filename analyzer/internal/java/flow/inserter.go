@@ -45,7 +45,7 @@ func (r *run) inserter(call *program.Call, effect dbapi.Effect, receiver value, 
 	r.trace.Shared = true
 	for _, a := range receiver {
 		texts := textValue(codeHole)
-		if a.is(statement) {
+		if a.is(statement) && (!r.fates[a.object.origin].exposed || !r.skippedAny(r.engine.deeds.shapesInserts)) {
 			texts = r.load(a.object, settings)
 		}
 		for _, t := range texts {

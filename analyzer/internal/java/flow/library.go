@@ -44,16 +44,28 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 	if dbapi.Passive(call) {
 		how = keeps
 	}
-	for _, v := range args {
-		r.handOver(call, v, how)
+	for i, v := range args {
+		if r.handOver(call, v, how); how == rewrites && v.any(isStray) && mayBeBean(call.Args[i]) {
+			r.fillExposed()
+		}
 	}
-	// A method that the class inherits from a library, or that Lombok wrote, may set its fields.
-	if call.Owner.Class != nil && how == rewrites && strings.HasPrefix(call.Name, "set") {
-		r.release(receiver, rewrites)
+	if how == rewrites && inheritsSetter(call) {
+		if r.release(receiver, rewrites); receiver.any(isStray) {
+			r.fillExposed()
+		}
 	} else if !slices.Contains([]string{"getClass", "hashCode", "equals", program.ConstructorName}, call.Name) {
 		r.release(receiver, keeps)
 	}
+	for _, m := range call.Passed {
+		r.include(m, nil)
+		r.skip(m, nil, nil)
+	}
 	return r.libraryResult(call, receiver, args)
+}
+
+// inheritsSetter reports whether a library or Lombok gave the class a method that may set its fields.
+func inheritsSetter(call *program.Call) bool {
+	return call.Owner.Class != nil && strings.HasPrefix(call.Name, "set")
 }
 
 // configured looks SQL up in the application's properties files. Other settings may differ where it is deployed.

@@ -56,9 +56,15 @@ type object struct {
 type fate struct {
 	// exposed objects may come back under another name. tainted ones may hold anything.
 	exposed, tainted bool
+	// exposure is the run's count of exposures, once this one is counted.
+	exposure int
 	// called is set once a closure has run.
 	called bool
 }
+
+func isExposed(f fate) bool { return f.exposed }
+
+func isTainted(f fate) bool { return f.tainted }
 
 type slotKind uint8
 

@@ -35,7 +35,9 @@ type Engine struct {
 	ancestry        *program.Ancestry
 	callbacks       map[callbackKey][]*program.Method
 	// common numbers the distinct executions of general runs.
-	common map[string]int
+	common   map[string]int
+	deeds    deeds
+	givenSQL map[*program.Var]bool
 }
 
 // Resources is the SQL that an application keeps outside its Java.
@@ -47,7 +49,7 @@ type Resources struct {
 
 // New returns an engine.
 func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites, resources Resources) *Engine {
-	return &Engine{
+	e := &Engine{
 		Resources: resources,
 		program:   p, api: api, sites: sites,
 		summaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, sidePlaces: map[*program.Call]*program.Array{},
@@ -55,6 +57,8 @@ func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites, resources Resou
 		changers: map[*program.Field]program.Ancestors{}, users: map[*program.Field]program.Ancestors{},
 		ancestry: program.NewAncestry(p.Methods), common: map[string]int{}, callbacks: map[callbackKey][]*program.Method{},
 	}
+	e.deeds, e.givenSQL = e.findDeeds(), findGivenSQL(p)
+	return e
 }
 
 func (e *Engine) mayChange(f *program.Field) program.Ancestors {
@@ -156,6 +160,8 @@ type run struct {
 	statics   *object
 	// borrowed is any connection that was opened before the run.
 	borrowed *object
+	// session owns the inputs that are attributes of the HTTP session.
+	session *object
 
 	// facts counts the changes to what follows.
 	facts     int
@@ -165,6 +171,8 @@ type run struct {
 	skipped   map[*program.Method]bool
 	// leaked is set once a piece of SQL has gone to a library, which may hand it back.
 	leaked bool
+	// exposures counts the origins that were exposed, and a library may have set the fields of the first filled of them.
+	exposures, filled int
 	// attributes holds what was stored in the HTTP session, and under "" what was stored under an unknown name.
 	attributes map[string]value
 
@@ -193,6 +201,7 @@ func (e *Engine) newRun() *run {
 		variables: map[variableKey]cell{}, locals: map[*program.Method][]cell{},
 		slots: map[*object]*slots{}, inputs: map[alt]*object{},
 		statics:  &object{origin: &origin{prior: true}},
+		session:  &object{origin: &origin{prior: true}},
 		borrowed: &object{origin: &origin{kind: connection, prior: true}},
 		fates:    map[*origin]fate{}, writes: map[*program.Field][]write{}, skipped: map[*program.Method]bool{},
 		attributes: map[string]value{}, releasing: map[*object]bool{},
@@ -203,7 +212,7 @@ func (e *Engine) newRun() *run {
 func (r *run) root(m *program.Method) {
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
-		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" || r.general || isGivenSQL(m, i) {
+		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" || r.general || r.engine.givenSQL[p] {
 			args[i] = untraced(p.Type, !r.general)
 		}
 	}
@@ -222,15 +231,6 @@ func (r *run) root(m *program.Method) {
 			r.releaseObject(o, keeps)
 		}
 	}
-}
-
-// isGivenSQL reports whether some caller passes a piece of SQL as the parameter.
-func isGivenSQL(m *program.Method, parameter int) bool {
-	return m.Params[parameter].Type.Named("String") && slices.ContainsFunc(m.Callers, func(caller *program.Method) bool {
-		return slices.ContainsFunc(caller.Calls, func(call *program.Call) bool {
-			return parameter < len(call.Args) && slices.Contains(call.Targets, m) && dbapi.PassesFragment(call.Args[parameter])
-		})
-	})
 }
 
 func (r *run) set(c cell, v value) {

@@ -37,6 +37,8 @@ func (r *run) spell(o operand) value {
 			h.Kind = sqltext.QuoteHole
 		case a.kind == lost, a.kind == ref, a.kind == integer, o.t.Named("StringBuilder", "StringBuffer"):
 			h.Kind, h.Value = sqltext.CodeHole, sqltext.Value{}
+		case a.kind == data && r.leaked && !o.t.Named("String"):
+			h.Kind = sqltext.CodeHole // it may be a library's object that was given SQL since it was made
 		case a.kind == input && a.form != sqltext.StringForm && o.t.Known() && !o.t.Named("Object", "String"):
 			h.Value = sqltext.Value{} // whatever its toString makes of it
 		}

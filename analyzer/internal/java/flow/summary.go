@@ -40,8 +40,7 @@ func (e *Engine) summary(f *program.Field) value {
 	e.depth++
 	defer func() { e.depth-- }()
 
-	// Libraries fill beans by reflection, but not the classes that hold the SQL.
-	closed := !f.Injected && (f.Static || f.Final && f.Initial != nil || e.sites.HoldsSQL(f.Class) && !f.Type.Numeric())
+	closed := e.isClosed(f)
 	v := value{}
 	for _, m := range f.Writers {
 		v = join(v, e.assigned(f, m, closed, 0))
@@ -59,16 +58,17 @@ func (e *Engine) summary(f *program.Field) value {
 	return v
 }
 
+// isClosed reports whether only the sources assign a field. Libraries fill beans by reflection, but not the classes that hold the SQL.
+func (e *Engine) isClosed(f *program.Field) bool {
+	return !f.Injected && (f.Static || f.Final && f.Initial != nil || e.sites.HoldsSQL(f.Class) && !f.Type.Numeric())
+}
+
 // collectsSQL reports whether pieces of SQL may have been put in a string or a collection that the field holds.
 func (e *Engine) collectsSQL(f *program.Field) bool {
 	collects, ok := e.collectors[f]
 	if !ok {
 		if f.Type.Named("String") {
-			for _, m := range f.Writers {
-				for i := range m.Params {
-					collects = collects || isGivenSQL(m, i)
-				}
-			}
+			collects = slices.ContainsFunc(f.Writers, e.takesSQL)
 		} else {
 			collects = f.Type.Class == nil && dbapi.RoleOf(f.Type) == dbapi.Other && !f.Type.Numeric() && dbapi.HasFragment(f.Users)
 		}
@@ -107,9 +107,11 @@ func (e *Engine) assigned(f *program.Field, m *program.Method, closed bool, dept
 		return untraced(f.Type, false)
 	}
 	v := r.stored[f]
-	if !closed || m.Kind != program.Constructor || !v.decidedByCaller() || len(m.Annotations) > 0 ||
-		len(m.Callers) == 0 || len(m.Callers) > maxConstructions || depth > maxPath {
+	if !closed || m.Kind != program.Constructor || !v.decidedByCaller() || len(m.Annotations) > 0 || len(m.Callers) == 0 {
 		return v
+	}
+	if len(m.Callers) > maxConstructions || depth > maxPath {
+		return join(v, untraced(f.Type, false))
 	}
 	v = value{}
 	for _, caller := range m.Callers {

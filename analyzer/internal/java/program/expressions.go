@@ -203,10 +203,11 @@ func (l *lowerer) fieldAccess(n *syntax.Node) Expr {
 	if name == "length" {
 		return &Length{typed{IntType}, lookUp(object, 1)}
 	}
-	if fields := l.program.fieldsNamed(name); !t.Known() && len(fields) == 1 {
+	fields := l.program.fieldsNamed(name)
+	if !t.Known() && len(fields) == 1 {
 		return l.selectField(object, fields[0])
 	}
-	return unknown(Type{}, object)
+	return &Opaque{Operands: []Expr{object}, Fields: fields}
 }
 
 func (p *Program) fieldsNamed(name string) []*Field {
@@ -230,9 +231,15 @@ func (l *lowerer) assign(target Expr, op string, value Expr) *Assign {
 	case *Select:
 		f, m := target.Field, l.method
 		f.Writers = appendOnce(f.Writers, m)
-		_, own := target.Object.(*This)
-		if m.Kind == Ordinary || m.Kind == Lambda || m.Static != f.Static || !own && !f.Static {
+		this, own := target.Object.(*This)
+		if m.Kind == Ordinary || m.Kind == Lambda || m.Static != f.Static || !f.Static && (!own || this.Class != m.Class) {
 			f.Mutators = appendOnce(f.Mutators, m)
+		}
+	case *Opaque:
+		for _, f := range target.Fields {
+			if !f.Final {
+				f.Writers, f.Mutators = appendOnce(f.Writers, l.method), appendOnce(f.Mutators, l.method)
+			}
 		}
 	}
 	return &Assign{Target: target, Op: op, Value: value}

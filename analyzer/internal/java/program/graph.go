@@ -39,9 +39,21 @@ func (p *Program) link() {
 		}
 		for _, call := range m.Calls {
 			call.Targets = k.targets(call)
-			m.Callees = append(m.Callees, call.Targets...)
+			if len(call.Declared) == 0 {
+				call.Passed = k.passed(call.Args, 0)
+			}
+			m.Callees = append(append(m.Callees, call.Targets...), call.Passed...)
 			if call.Kind == New && call.Owner.Class != nil {
 				m.Callees = append(m.Callees, call.Owner.Class.Callbacks()...)
+			}
+		}
+	}
+	for _, c := range p.Classes {
+		for _, f := range c.Fields {
+			for _, body := range f.constantFunction() {
+				for _, user := range f.Users {
+					user.Callees = append(user.Callees, body)
+				}
 			}
 		}
 	}
@@ -98,6 +110,38 @@ func (k linker) targets(call *Call) []*Method {
 		}
 	}
 	return distinct(targets)
+}
+
+// functionTypes are those that a library runs before it returns, or as part of the same stream.
+var functionTypes = []string{"Consumer", "BiConsumer", "IntConsumer", "LongConsumer", "Function", "BiFunction", "IntFunction",
+	"UnaryOperator", "BinaryOperator", "Predicate", "BiPredicate", "Supplier", "Comparator"}
+
+// constantFunction returns the bodies of the lambda that a field always holds.
+func (f *Field) constantFunction() []*Method {
+	if closure, ok := f.Initial.(*Closure); ok && len(f.Mutators) == 0 && !f.Injected {
+		return closure.Variants
+	}
+	return nil
+}
+
+// passed returns the bodies of the functions that arguments may take from other fields.
+func (k linker) passed(args []Expr, depth int) (bodies []*Method) {
+	const maxDepth = 2
+	for _, arg := range args {
+		t := arg.Type()
+		if !t.Named(functionTypes...) {
+			continue
+		}
+		if local, ok := arg.(*Local); ok && depth < maxDepth {
+			bodies = append(bodies, k.passed(local.Var.Assigned, depth+1)...)
+		} else if selected, ok := arg.(*Select); ok && selected.Field.constantFunction() == nil {
+			bodies = append(bodies, k.lambdas[t.Name]...)
+			for _, c := range k.implementers[t.Name] {
+				bodies = append(append(bodies, c.Callbacks()...), c.Callable("compare")...)
+			}
+		}
+	}
+	return bodies
 }
 
 var callbackNames = []string{"run", "call", "accept", "apply", "get", "test", "compute", "invoke", "iterator", "hasNext", "next",

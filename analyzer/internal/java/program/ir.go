@@ -91,6 +91,8 @@ type (
 	Opaque struct {
 		typed
 		Operands []Expr
+		// Fields are those that it may be, if it selects one from an object of an unknown type.
+		Fields []*Field
 	}
 	// typeName and packageName are the qualifiers of static members.
 	typeName    struct{ typed }
@@ -145,7 +147,9 @@ type Call struct {
 	// Declared are the overloads of the application that may be meant. If there are none, a library has the method.
 	Declared []*Method
 	// Targets are the bodies that the call may run.
-	Targets  []*Method
+	Targets []*Method
+	// Passed are the bodies that a library may be given in a field that holds no constant.
+	Passed   []*Method
 	In       *Method
 	Position model.Position
 }

@@ -167,6 +167,6 @@ func set(v *Var, value Expr) Stmt {
 	return &Eval{&Assign{Target: &Local{v}, Value: value}}
 }
 
-func unknown(t Type, operands ...Expr) Expr { return &Opaque{typed{t}, operands} }
+func unknown(t Type, operands ...Expr) Expr { return &Opaque{typed: typed{t}, Operands: operands} }
 
 func integer(n int64) Expr { return &Int{typed{IntType}, n} }

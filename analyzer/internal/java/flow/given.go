@@ -1,0 +1,72 @@
+package flow
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/program"
+)
+
+// findGivenSQL returns the variables that may hold a piece of SQL from a literal, which may have
+// come through other variables, parameters and results. It ignores the order of statements.
+func findGivenSQL(p *program.Program) map[*program.Var]bool {
+	var work []*program.Var
+	flows, seen := map[*program.Var][]*program.Var{}, map[*program.Var]bool{}
+	var feed func(to *program.Var, e program.Expr)
+	from := func(v, to *program.Var) {
+		if flows[v] = append(flows[v], to); !seen[v] {
+			seen[v] = true
+			for _, e := range v.Assigned {
+				feed(v, e)
+			}
+		}
+	}
+	var sources func(to *program.Var, e program.Expr)
+	sources = func(to *program.Var, e program.Expr) {
+		if t := e.Type(); t.Known() && !t.Named("String") {
+			return
+		}
+		switch e := e.(type) {
+		case *program.Local:
+			from(e.Var, to)
+		case *program.Binary:
+			sources(to, e.Left)
+			sources(to, e.Right)
+		case *program.Conditional:
+			sources(to, e.Then)
+			sources(to, e.Else)
+		case *program.Call:
+			for _, m := range e.Targets {
+				from(m.Result, to)
+			}
+		}
+	}
+	feed = func(to *program.Var, e program.Expr) {
+		if sources(to, e); dbapi.PassesFragment(e) {
+			work = append(work, to)
+		}
+	}
+	for _, m := range p.Methods {
+		for _, call := range m.Calls {
+			for _, target := range call.Targets {
+				for i, param := range target.Params[:min(len(target.Params), len(call.Args))] {
+					if param.Type.Named("String") {
+						feed(param, call.Args[i])
+					}
+				}
+			}
+		}
+	}
+	given := map[*program.Var]bool{}
+	for ; len(work) > 0; work = work[1:] {
+		if v := work[0]; !given[v] {
+			given[v], work = true, append(work, flows[v]...)
+		}
+	}
+	return given
+}
+
+// takesSQL reports whether some caller passes the method a piece of SQL.
+func (e *Engine) takesSQL(m *program.Method) bool {
+	return slices.ContainsFunc(m.Params, func(p *program.Var) bool { return e.givenSQL[p] })
+}
