@@ -15,7 +15,7 @@ import (
 
 func TestExplain(t *testing.T) {
 	s := notesSession(t)
-	s.run("explain app Rate.run", exitDone, "Rate.run is local (Rate.java:3)", "Writes Rate.java:5: notes (stars) where id = id AND owner = owner",
+	s.run("explain app Rate.run", exitDone, "Rate.run is local (Rate.java:3)", "Writes Rate.java:5: notes (stars) where id = :id AND owner = :owner",
 		"With id, the global share would be 37.5% instead of 0.0%: Rate.run would need the token", "notes.stars, met only on its own server by Mine.run, Rate.run")
 	s.run("explain app Mine", exitDone, "Unshipped writes that it runs beside Mine.java:5: notes.stars, written by Rate.run")
 	s.class("Get", "SELECT stars FROM notes WHERE id = ?", "note")

@@ -9,6 +9,7 @@ import (
 	"elia/analyzer/model"
 	"elia/internal/report"
 	"elia/optimizer"
+	"elia/sat"
 )
 
 // Explanation is that of one transaction.
@@ -137,7 +138,7 @@ func accesses(list []model.Access, writes bool) []Access {
 			what = a.Table + " rows"
 		}
 		if !a.Condition.IsTrue() {
-			what += " where " + a.Condition.String()
+			what += " where " + condition(a.Condition)
 		}
 		if a.Via != "" {
 			what += ", for " + a.Via
@@ -145,6 +146,17 @@ func accesses(list []model.Access, writes bool) []Access {
 		all = append(all, Access{Place(a.Position), what})
 	}
 	return all
+}
+
+// condition spells an input as :name, since it often has the name of its column.
+func condition(c sat.Cond) string {
+	mark := func(t sat.Term) sat.Term {
+		if t.Kind == sat.Input {
+			t.Name = ":" + t.Name
+		}
+		return t
+	}
+	return c.Rewrite(func(a sat.Term, op sat.Op, b sat.Term) sat.Cond { return sat.Compare(mark(a), op, mark(b)) }).String()
 }
 
 // Distinct drops the conflicts that repeat an earlier one's two statements and column.
