@@ -105,3 +105,17 @@ func TestColourAndControlCharacters(t *testing.T) {
 		}
 	}
 }
+
+func TestAnExampleClaimsOnlyWhatTheSolverSaw(t *testing.T) {
+	s := newSession(t, analyzer.Open)
+	s.application(notes, map[string]method{
+		"Rate": {"UPDATE notes SET stars = 1 WHERE id = ? <id"}, "Odd": {"SELECT stars FROM notes WHERE id % 2 = 0"},
+	})
+	const caveat = "takes into account only how columns that no transaction updates compare"
+	s.run("explain app Rate.run", exitDone, "may meet at the notes row", caveat)
+	s.run("explain app Rate.run --format json", exitDone, caveat)
+	s.run("analyze app --format html", exitDone, "may meet at the notes row", caveat)
+	if s.run("explain app Odd.run", exitDone); strings.Contains(s.stdout, "takes into account") {
+		t.Errorf("a caveat with no example:\n%s", s.stdout)
+	}
+}

@@ -13,14 +13,19 @@ import (
 	"elia/sat"
 )
 
-// Example is two operations that touch one row from different servers.
+// Example is two operations that may touch one row from different servers.
 type Example struct {
 	Writer Operation `json:"writer"`
 	Other  Operation `json:"other"`
 	// Row has the columns that the two conditions pin down.
 	Table string  `json:"table"`
 	Row   []Value `json:"row"`
+	// Caveat says why the real statements may still miss each other.
+	Caveat string `json:"caveat"`
 }
+
+const caveat = "An example takes into account only how columns that no transaction updates compare with inputs, constants and each other. " +
+	"Other conditions, such as LIKE, IS NULL or arithmetic, count as true, though they may rule it out."
 
 // Operation is a call of a transaction. Inputs that it does not list may be anything.
 type Operation struct {
@@ -57,7 +62,7 @@ func (x *Example) String() string {
 	} else if len(x.Row) > 0 {
 		row = "the " + x.Table + " row with " + spell(x.Row)
 	}
-	return fmt.Sprintf("%s and %s meet at %s", x.Writer, x.Other, row)
+	return fmt.Sprintf("%s and %s may meet at %s", x.Writer, x.Other, row)
 }
 
 // pin is a value that decides an operation's server: its key in each domain, or an id that it generates.
@@ -169,7 +174,7 @@ func (e *Explainer) example(v, other *optimizer.Verdict, c optimizer.Conflict) *
 			p.at[side] = (p.at[1-side] + 1) % p.servers
 		}
 	}
-	x := &Example{Table: c.Write.Table, Row: []Value{}}
+	x := &Example{Table: c.Write.Table, Row: []Value{}, Caveat: caveat}
 	if x.Table == model.Everything {
 		x.Table = c.Access.Table
 	}

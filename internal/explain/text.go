@@ -39,6 +39,10 @@ func (x Explanation) Text(t report.Terminal) []byte {
 		p.Paragraph("     meets:   ", "              ", c.Access.String())
 		p.Paragraph("     example: ", "              ", c.ExampleText())
 	}
+	if slices.ContainsFunc(x.Uncovered, func(c Conflict) bool { return c.Example != nil }) {
+		p.Line("")
+		p.Paragraph("  ", "  ", caveat)
+	}
 	// Each line has one column at one place, and all whom it concerns.
 	list := func(title string, conflicts []Conflict, line func(Conflict) (start, name string)) {
 		heading(title, len(conflicts))

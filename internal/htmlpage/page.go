@@ -82,7 +82,9 @@ type edge struct {
 	Kind      string
 	Conflicts []conflict
 	More      int
-	Path      string
+	// Caveat is that of its examples, if it has any.
+	Caveat string
+	Path   string
 }
 
 type conflict struct {
@@ -159,6 +161,9 @@ func (v *view) addConflict(e *edge, writer *optimizer.Verdict, c optimizer.Confl
 		return
 	}
 	x := v.Explainer.Conflict(writer, c)
+	if x.Example != nil {
+		e.Caveat = x.Example.Caveat
+	}
 	e.Conflicts = append(e.Conflicts, conflict{x, covered, v.statement(x.Write), v.statement(x.Access)})
 }
 
