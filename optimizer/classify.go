@@ -41,6 +41,9 @@ func (g *graph) verdict(t int, keys []int, preferredGuard inputSet) *Verdict {
 		v.Guard = append(v.Guard, transaction.Inputs[i])
 	}
 	for _, e := range g.edges[t] {
+		if e.partial {
+			v.Unlisted = append(v.Unlisted, g.transactions[e.other])
+		}
 		for _, p := range e.pairs {
 			c := Conflict{
 				Write: p.write.Access, Other: g.transactions[e.other], Access: p.access.Access,

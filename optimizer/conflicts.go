@@ -44,6 +44,8 @@ func possible(a alternatives) bool { return len(a) > 0 }
 type edge struct {
 	writer, other int
 	pairs         []pair
+	// partial is set if pairs was ended at maxHopeless.
+	partial bool
 	// needs is indexed by the other's key+1.
 	needs []alternatives
 }
@@ -108,7 +110,7 @@ func newGraph(transactions []*model.Transaction) *graph {
 		}
 		slices.Sort(others)
 		for _, other := range others {
-			g.connect(writer, other, found[other].pairs)
+			g.connect(writer, other, found[other])
 			found[other] = edgeDraft{}
 		}
 	}
@@ -177,11 +179,11 @@ func newPair(solver *oracle, write, access *site) (pair, bool) {
 	return pair{write, access, column, m}, m != nil
 }
 
-func (g *graph) connect(writer, other int, pairs []pair) {
-	e := &edge{writer: writer, other: other, pairs: pairs}
+func (g *graph) connect(writer, other int, d edgeDraft) {
+	e := &edge{writer: writer, other: other, pairs: d.pairs, partial: d.hopeless >= maxHopeless}
 	for key := noKey; key < len(g.transactions[other].Inputs); key++ {
 		need := alternatives{nil}
-		for _, p := range pairs {
+		for _, p := range e.pairs {
 			g.cut[writer] = g.cut[writer] || !p.meeting.complete
 			if need = g.limit(writer, need.and(p.covers(key)).minimal()); !possible(need) {
 				break

@@ -49,10 +49,12 @@ type Verdict struct {
 	Weight float64
 	// Uncovered lists the conflicts of the transaction's writes that its key alone does not
 	// cover, the best explanation of the class first. It is empty for a local transaction.
-	// Of many hopeless conflicts with one transaction it has only the first few.
 	Uncovered []Conflict
 	// Covered lists the other conflicts of its writes.
 	Covered []Conflict
+	// Unlisted has the transactions with which its writes may have more conflicts than those,
+	// since a few hopeless ones end the search.
+	Unlisted []*model.Transaction
 }
 
 // Conflict is a write and an access that can touch the same column of the same row.

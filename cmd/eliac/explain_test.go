@@ -119,3 +119,24 @@ func TestAnExampleClaimsOnlyWhatTheSolverSaw(t *testing.T) {
 		t.Errorf("a caveat with no example:\n%s", s.stdout)
 	}
 }
+
+func TestAShortenedListSaysSo(t *testing.T) {
+	const notice = "There may be more"
+	for reads, cut := range map[int]bool{15: false, 20: true} {
+		s, scans := newSession(t, analyzer.Open), method{}
+		for i := range reads {
+			scans = append(scans, fmt.Sprint("SELECT stars FROM notes WHERE owner = ", i))
+		}
+		s.application(notes, map[string]method{"Rate": {"UPDATE notes SET stars = 1 WHERE id = ? <id"}, "Scan": scans})
+		for line, phrase := range map[string]string{
+			"explain app Rate.run":               notice + " conflicts with Scan.run",
+			"explain app Scan.run":               notice + " conflicts with Rate.run",
+			"explain app Rate.run --format json": `"unlisted": [ "Scan.run" ]`,
+			"analyze app --format html":          notice,
+		} {
+			if s.run(line, exitDone); strings.Contains(strings.Join(strings.Fields(s.stdout), " "), phrase) != cut {
+				t.Errorf("with %d reads, whether %s prints %q is not %t", reads, line, phrase, cut)
+			}
+		}
+	}
+}

@@ -28,6 +28,8 @@ type Explanation struct {
 	Covered   []Conflict `json:"covered"`
 	Follows   []Conflict `json:"follows"`
 	Hinders   []Conflict `json:"hinders"`
+	// Unlisted names the transactions with which it may have more conflicts than those.
+	Unlisted []string `json:"unlisted"`
 }
 
 // Place is a position in JSON's spelling.
@@ -86,7 +88,11 @@ func (e *Explainer) Explain(v *optimizer.Verdict) Explanation {
 	x := e.Outline(v)
 	x.Uncovered, x.Covered, x.Follows, x.Hinders = e.conflicts(v, v.Uncovered), e.conflicts(v, v.Covered), []Conflict{}, []Conflict{}
 	elsewhere := func(c optimizer.Conflict) bool { return c.Other != v.Transaction }
+	x.Unlisted = []string{}
 	for _, writer := range e.plan.Transactions {
+		if slices.Contains(v.Unlisted, writer.Transaction) || slices.Contains(writer.Unlisted, v.Transaction) {
+			x.Unlisted = append(x.Unlisted, writer.Transaction.Name)
+		}
 		if writer == v {
 			continue
 		}

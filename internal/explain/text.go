@@ -69,6 +69,10 @@ func (x Explanation) Text(t report.Terminal) []byte {
 	})
 	list("Unshipped writes that it runs beside", x.Follows, writtenBy)
 	list("Writes that it keeps from being local", x.Hinders, writtenBy)
+	if len(x.Unlisted) > 0 {
+		p.Line("")
+		p.Paragraph("", "", "There may be more conflicts with "+report.List(x.Unlisted)+": the search ends after a few that no key can cover.")
+	}
 	return p.Bytes()
 }
 

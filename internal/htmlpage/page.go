@@ -81,7 +81,9 @@ type edge struct {
 	// Kind is "covered" if all of them are, and otherwise "uncovered".
 	Kind      string
 	Conflicts []conflict
-	More      int
+	// More counts the known conflicts that it leaves out, and Partial is set if not all are known.
+	More    int
+	Partial bool
 	// Caveat is that of its examples, if it has any.
 	Caveat string
 	Path   string
@@ -141,7 +143,7 @@ func (v *view) addTransactions() {
 			}
 			to := nodes[c.Other]
 			if edges[to] == nil {
-				edges[to] = &edge{ID: from.ID + to.ID, From: from, To: to, Kind: "covered"}
+				edges[to] = &edge{ID: from.ID + to.ID, From: from, To: to, Kind: "covered", Partial: slices.Contains(verdict.Unlisted, c.Other)}
 				from.Out, to.In = append(from.Out, edges[to]), append(to.In, edges[to])
 			}
 			v.addConflict(edges[to], verdict, c)
