@@ -88,9 +88,24 @@ func named(a report.Analysis, name string) ([]*optimizer.Verdict, error) {
 			return nil, &model.InputError{Position: s.Position, Cause: name + " is not part of the plan: " + s.Reason}
 		}
 	}
+	return nil, &model.InputError{Cause: "no transaction is named " + name, Remedy: didYouMean(a.Application.Transactions, name) + "eliac analyze lists them."}
+}
+
+// didYouMean offers methods and classes, with as much of the package as was typed.
+func didYouMean(transactions []*model.Transaction, typed string) string {
+	typed = strings.TrimSuffix(typed, ".*")
+	length := strings.Count(typed, ".") + 1
 	var names []string
-	for _, t := range a.Application.Transactions {
+	for _, t := range transactions {
 		names = append(names, t.Name, t.Method)
+		qualified, _, _ := strings.Cut(t.Signature, "(")
+		method := strings.Split(qualified, ".")
+		if class := method[:len(method)-1]; length <= len(class) {
+			names = append(names, strings.Join(class[len(class)-length:], "."))
+		}
+		if length > 2 && length <= len(method) {
+			names = append(names, strings.Join(method[len(method)-length:], "."))
+		}
 	}
-	return nil, &model.InputError{Cause: "no transaction is named " + name, Remedy: suggest.Question(name, names) + "eliac analyze lists them."}
+	return suggest.Question(typed, names)
 }

@@ -140,3 +140,14 @@ func TestAShortenedListSaysSo(t *testing.T) {
 		}
 	}
 }
+
+func TestNearMissesOfEveryFormOfName(t *testing.T) {
+	s := notesSession(t)
+	s.write("app/Rate.java", "package org.notes;\n"+s.read("app/Rate.java"))
+	for typed, meant := range map[string]string{
+		"Rates": "Rate", "rate": "Rate", "Mines.*": "Mine", "notes.Rates": "notes.Rate", "org.notes.Rate.rum": "org.notes.Rate.run",
+	} {
+		s.run("explain app "+typed, exitUnusable, "Did you mean "+meant+"?")
+		s.run("explain app "+meant, exitDone)
+	}
+}
