@@ -1,11 +1,7 @@
 package report
 
 import (
-	"bytes"
-	"encoding/json"
 	"slices"
-
-	"gopkg.in/yaml.v3"
 
 	"elia/analyzer/model"
 	"elia/optimizer"
@@ -128,26 +124,4 @@ func each[From, To any](list []From, convert func(From) To) []To {
 		converted[i] = convert(item)
 	}
 	return converted
-}
-
-// EncodeJSON prints a value as all of eliac's JSON is printed.
-func EncodeJSON[T any](value T) ([]byte, error) {
-	var out bytes.Buffer
-	encoder := json.NewEncoder(&out)
-	encoder.SetEscapeHTML(false) // conditions are full of < and >
-	encoder.SetIndent("", "  ")
-	err := encoder.Encode(value)
-	return out.Bytes(), err
-}
-
-// EncodeYAML prints a value with the indentation that all of eliac's YAML has.
-func EncodeYAML[T any](value T) ([]byte, error) {
-	var out bytes.Buffer
-	encoder := yaml.NewEncoder(&out)
-	encoder.SetIndent(2)
-	if err := encoder.Encode(value); err != nil {
-		return nil, err
-	}
-	err := encoder.Close()
-	return out.Bytes(), err
 }

@@ -165,7 +165,8 @@ var (
 func (c Check) GitHub(dir string) []byte {
 	var p Page
 	annotate := func(level string, at model.Position, title, message string) {
-		properties := "file=" + escapeProperty.Replace(under(dir, at).File)
+		// GitHub has no escape for the other control characters. Unlike Printable, this keeps a path's odd spaces.
+		properties := "file=" + replaceControls(escapeProperty.Replace(under(dir, at).File), func(rune) string { return "" })
 		if at.Line > 0 {
 			properties += fmt.Sprint(",line=", at.Line)
 		}

@@ -20,7 +20,7 @@ func Printable(s string) string {
 			return r
 		case unicode.IsSpace(r):
 			return ' '
-		case unicode.In(r, unicode.Cc, unicode.Cf):
+		case control(r):
 			return -1
 		}
 		return r
