@@ -71,7 +71,7 @@ func (f *projectFlags) open(dir string, createsBaseline bool) (*project, error) 
 	if p.sources.Filters, err = paths(dir, f.filters, settings.Filters); err != nil {
 		return nil, err
 	}
-	if err := f.readTraffic(dir, settings); err != nil {
+	if err := f.readTraffic(dir, p.sources.Encoding, settings); err != nil {
 		return nil, err
 	}
 	p.lock, err = baseline.Read(p.lockPath)
@@ -84,7 +84,7 @@ func (f *projectFlags) open(dir string, createsBaseline bool) (*project, error) 
 	return p, nil
 }
 
-func (f *projectFlags) readTraffic(dir string, settings *config.Config) error {
+func (f *projectFlags) readTraffic(dir, encoding string, settings *config.Config) error {
 	var given []string
 	if f.weights != "" {
 		given = []string{f.weights}
@@ -93,7 +93,7 @@ func (f *projectFlags) readTraffic(dir string, settings *config.Config) error {
 	if err != nil || len(files) == 0 {
 		return err
 	}
-	return settings.ReadTraffic(files[0])
+	return settings.ReadTraffic(files[0], encoding)
 }
 
 func inputError(path, cause, remedy string) error {

@@ -30,6 +30,7 @@ type Config struct {
 	Collation string
 	// Traffic has the CSV file that stands for the weights, if there is one. See ReadTraffic.
 	Traffic []Path
+	traffic *trafficFile
 	weights []weight
 }
 

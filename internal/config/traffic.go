@@ -1,12 +1,9 @@
 package config
 
 import (
-	"encoding/csv"
 	"errors"
-	"fmt"
-	"io"
 	"io/fs"
-	"regexp"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,144 +12,89 @@ import (
 	"elia/internal/textfile"
 )
 
-const trafficRemedy = "Give each line a transaction and its count, as in Shop.order,1200."
-
-// trafficRow is a line with its empty cells left out.
-type trafficRow struct {
-	line  int
-	cells []string
+// trafficFile is a CSV file of transactions and counts.
+type trafficFile struct {
+	path string
+	// readings has its text in each encoding that it may have, the likeliest first.
+	readings []string
 }
 
-// ReadTraffic replaces the weights by the counts in a CSV file. Its error is a *model.InputError.
-func (c *Config) ReadTraffic(path string) error {
-	fail := func(line int, cause string) error {
-		return &model.InputError{Position: model.Position{File: path, Line: line}, Cause: cause, Remedy: trafficRemedy}
-	}
-	text, err := textfile.Read(path)
+// codePages are those that spreadsheets save in. A short file is too little to guess from.
+var codePages = []string{
+	"windows-1252", "gbk", "windows-1250", "windows-1251", "windows-1253", "windows-1254", "windows-1257",
+	"shift_jis", "euc-kr", "big5", "macintosh",
+}
+
+// ReadTraffic replaces the weights by the counts in a CSV file. Encoding is that of the sources, or
+// empty. What only the transactions can settle is left to Weights. Its error is a *model.InputError.
+func (c *Config) ReadTraffic(path, encoding string) error {
+	f := &trafficFile{path: path}
+	data, err := os.ReadFile(path)
 	if unreadable, ok := errors.AsType[*fs.PathError](err); ok {
-		return fail(0, "cannot read the weights: "+unreadable.Err.Error())
-	} else if strings.HasPrefix(text, "PK\x03\x04") || strings.ContainsRune(text, 0) {
-		return fail(0, "this is not text; save the sheet as CSV")
+		return f.fail(0, "cannot read the weights: "+unreadable.Err.Error())
 	}
-	rows, err := bestRows(text)
-	if broken, ok := errors.AsType[*csv.ParseError](err); ok {
-		return fail(broken.StartLine, broken.Err.Error())
+	for _, name := range append([]string{encoding, ""}, codePages...) {
+		decoder, _ := textfile.NewDecoder(name) // the analysis reports an unknown one
+		if text, _ := decoder.Decode(data); !slices.Contains(f.readings, text) {
+			f.readings = append(f.readings, text)
+		}
 	}
-	// Titles and a header come before the first line that has a count.
-	first := slices.IndexFunc(rows, func(r trafficRow) bool { _, _, ok := r.pair(); return ok })
-	if first < 0 {
-		return fail(0, "no line has a transaction and a count")
+	if text := f.readings[0]; strings.HasPrefix(text, "PK\x03\x04") || strings.ContainsRune(text, 0) {
+		return f.fail(0, "this is not text; save the sheet as CSV")
 	}
-	for first > 0 && rows[first-1].namesTransaction() {
-		first--
+	c.traffic = f
+	_, err = f.weights(nil)
+	return err
+}
+
+func (f *trafficFile) fail(line int, cause string) *model.InputError {
+	return &model.InputError{
+		Position: model.Position{File: f.path, Line: line}, Cause: cause,
+		Remedy: "Give each line a transaction and its count, as in Shop.order,1200.",
 	}
-	rows, c.weights = rows[first:], nil
+}
+
+// weights takes the first reading whose names all match, or reports on the one that got furthest.
+// With no transactions it checks only the form.
+func (f *trafficFile) weights(transactions []*model.Transaction) ([]weight, error) {
+	var furthest *model.InputError
+	for _, text := range f.readings {
+		weights, err := f.parse(text, transactions)
+		if err == nil {
+			return weights, nil
+		}
+		if furthest == nil || err.Position.Line > furthest.Position.Line {
+			furthest = err
+		}
+	}
+	return nil, furthest
+}
+
+func (f *trafficFile) parse(text string, transactions []*model.Transaction) (weights []weight, _ *model.InputError) {
+	rows := dataRows(bestRows(text), transactions)
+	style := styleOf(rows)
 	for _, r := range rows {
 		name, count, ok := r.pair()
+		value, clear := style.parse(count)
 		switch {
-		case summary.MatchString(r.cells[0]):
+		case r.doubt != "":
+			return nil, f.fail(r.line, r.doubt)
+		case r.total():
 			continue
 		case !ok:
-			return fail(r.line, fmt.Sprintf("%q is not a transaction and a count of 0 or more", strings.Join(r.cells, ", ")))
+			return nil, f.fail(r.line, strconv.Quote(strings.Join(r.cells, ", "))+" is not a transaction and a count of 0 or more")
+		case !clear:
+			return nil, f.fail(r.line, "cannot tell which number "+strconv.Quote(count)+" is; write it without separators")
 		}
-		value, ok := parseCount(count, rows)
-		if !ok {
-			return fail(r.line, fmt.Sprintf("cannot tell which number %q is; write it without separators", count))
-		}
-		if i := slices.IndexFunc(c.weights, func(w weight) bool { return w.pattern == name }); i >= 0 {
-			c.weights[i].value += value
-		} else {
-			c.weights = append(c.weights, weight{name, value, model.Position{File: path, Line: r.line}})
-		}
-	}
-	return nil
-}
-
-var (
-	number = regexp.MustCompile(`^\+?(\d[\d.,' ’\x{a0}\x{202f}]*|[.,]\d+)([eE][+-]?\d{1,2})?$`)
-	// summary is a line under the data. No transaction's name lacks a dot.
-	summary         = regexp.MustCompile(`(?i)^(#.*|(grand )?totals?:?|sum|summe|gesamt)$`)
-	transactionName = regexp.MustCompile(`^[\pL_$*][\pL\pN_$*]*(\.[\pL\pN_$*<>]+)+($|[(,;\t])`)
-	fraction        = regexp.MustCompile(`^(0[.,]\d+|\d*[.,](\d{1,2}|\d{4,})|\d{4,}[.,]\d+)$`)
-	grouped         = regexp.MustCompile(`^[1-9]\d{0,2}((,\d{2,3})*,\d{3}|(\.\d{3})+)$`)
-)
-
-// pair takes the first two cells in either order. Remarks may follow, but no second number.
-func (r trafficRow) pair() (name, count string, ok bool) {
-	if len(r.cells) < 2 || slices.ContainsFunc(r.cells[2:], number.MatchString) {
-		return "", "", false
-	}
-	if name, count = r.cells[0], r.cells[1]; number.MatchString(name) {
-		name, count = count, name
-	}
-	return name, count, number.MatchString(count) && !number.MatchString(name)
-}
-
-func (r trafficRow) namesTransaction() bool { return transactionName.MatchString(r.cells[0]) }
-
-// parseCount reads 1,234 and 1.234 as thousands, since counts are whole, unless another line has a fraction with that mark.
-func parseCount(text string, rows []trafficRow) (float64, bool) {
-	digits := strings.NewReplacer("+", "", " ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "").Replace(text)
-	whole, exponent, scientific := strings.Cut(strings.ToLower(digits), "e")
-	rest := ""
-	if last := strings.LastIndexAny(whole, ".,"); last >= 0 && (scientific || !grouped.MatchString(whole)) {
-		whole, rest = whole[:last], "."+whole[last+1:]
-	} else if last >= 0 && slices.ContainsFunc(rows, func(r trafficRow) bool {
-		_, other, _ := r.pair()
-		return fraction.MatchString(other) && strings.Contains(other, whole[last:last+1])
-	}) {
-		whole, rest = whole[:last], "."+whole[last+1:]
-	}
-	if strings.ContainsAny(whole, ".,") && !grouped.MatchString(whole) {
-		return 0, false
-	}
-	if scientific {
-		rest += "e" + exponent
-	}
-	value, err := strconv.ParseFloat(strings.NewReplacer(",", "", ".", "").Replace(whole)+rest, 64)
-	return value, err == nil
-}
-
-// bestRows splits by the separator that gives the most pairs.
-func bestRows(text string) (best []trafficRow, err error) {
-	most := -1
-	for _, separator := range "\t;|," {
-		rows, broken := splitRows(text, separator)
-		pairs := 0
-		for _, r := range rows {
-			if _, _, ok := r.pair(); ok {
-				pairs++
-			}
-		}
-		if pairs > most {
-			best, err, most = rows, broken, pairs
+		w := weight{name, value, model.Position{File: f.path, Line: r.line}}
+		if i := slices.IndexFunc(weights, func(w weight) bool { return w.pattern == name }); i >= 0 {
+			weights[i].value += value
+		} else if weights = append(weights, w); transactions != nil && !matchesAny(transactions, name) {
+			return nil, w.unmatched(transactions)
 		}
 	}
-	return best, err
-}
-
-func splitRows(text string, separator rune) (rows []trafficRow, err error) {
-	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.LazyQuotes, reader.TrimLeadingSpace = separator, -1, true, separator != '\t'
-	for {
-		record, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return rows, nil
-		} else if err != nil {
-			return rows, err
-		}
-		var r trafficRow
-		r.line, _ = reader.FieldPos(0)
-		for _, cell := range record {
-			// Typed by hand, a signature has no quotes around its commas.
-			if last := len(r.cells) - 1; last >= 0 && transactionName.MatchString(r.cells[last]) && strings.Count(r.cells[last], "(") > strings.Count(r.cells[last], ")") {
-				r.cells[last] += "," + strings.TrimSpace(cell)
-			} else if cell = strings.TrimSpace(cell); cell != "" {
-				r.cells = append(r.cells, cell)
-			}
-		}
-		if len(r.cells) > 0 {
-			rows = append(rows, r)
-		}
+	if len(weights) == 0 {
+		return nil, f.fail(0, "no line has a transaction and a count")
 	}
+	return weights, nil
 }

@@ -29,6 +29,12 @@ func (c *Config) readWeights(mapping yamlfile.Value, base string) {
 // Weights returns the weight of each transaction that the config names. Where several names
 // match, the most specific wins, and of equally specific ones the last.
 func (c *Config) Weights(transactions []*model.Transaction) (map[*model.Transaction]float64, error) {
+	if c.traffic != nil {
+		var err error
+		if c.weights, err = c.traffic.weights(transactions); err != nil {
+			return nil, err
+		}
+	}
 	weights := map[*model.Transaction]float64{}
 	chosen := map[*model.Transaction]string{}
 	for _, w := range c.weights {
@@ -55,7 +61,11 @@ func (c *Config) Weights(transactions []*model.Transaction) (map[*model.Transact
 	return weights, nil
 }
 
-func (w weight) unmatched(transactions []*model.Transaction) error {
+func matchesAny(transactions []*model.Transaction, pattern string) bool {
+	return slices.ContainsFunc(transactions, func(t *model.Transaction) bool { return model.Match(pattern, t) })
+}
+
+func (w weight) unmatched(transactions []*model.Transaction) *model.InputError {
 	var names []string
 	for _, t := range transactions {
 		names = append(names, t.Name, t.Method)
