@@ -29,6 +29,7 @@ type placed struct {
 
 func layOut(nodes []*node) graph {
 	g, y := graph{Width: graphWidth}, 2*rowHeight
+	label := labels(nodes)
 	for _, group := range connected(nodes) {
 		left := slices.DeleteFunc(slices.Clone(group), func(n *node) bool { return len(n.Out) == 0 })
 		right := slices.DeleteFunc(slices.Clone(group), func(n *node) bool { return len(n.In) == 0 && len(n.Out) > 0 })
@@ -39,7 +40,7 @@ func layOut(nodes []*node) graph {
 			at[side] = map[*node]int{}
 			for i, n := range column {
 				at[side][n] = y + (2*i+1)*rows*rowHeight/(2*len(column))
-				g.Nodes = append(g.Nodes, placed{n, label(n), side == 0, []int{leftEdge, rightEdge}[side], at[side][n]})
+				g.Nodes = append(g.Nodes, placed{n, label[n], side == 0, []int{leftEdge, rightEdge}[side], at[side][n]})
 			}
 		}
 		for _, n := range left {
@@ -56,17 +57,35 @@ func layOut(nodes []*node) graph {
 	return g
 }
 
-// label keeps the end of a long name, which tells most.
-func label(n *node) string {
-	name := []rune(n.Name)
-	if open := slices.Index(name, '('); open >= 0 && len(name) > longestLabel {
+// labels numbers the names that are alike once shortened, in the order of the table.
+func labels(nodes []*node) map[*node]string {
+	all, alike := map[*node]string{}, map[string][]*node{}
+	for _, n := range nodes {
+		short := shorten(n.Name, longestLabel-len(" #1"))
+		alike[short] = append(alike[short], n)
+	}
+	for short, group := range alike {
+		for i, n := range group {
+			all[n] = shorten(n.Name, longestLabel)
+			if len(group) > 1 && all[n] != n.Name {
+				all[n] = fmt.Sprint(short, " #", i+1)
+			}
+			if n.Unknown {
+				all[n] += " ?"
+			}
+		}
+	}
+	return all
+}
+
+// shorten keeps the end of a long name, which tells most.
+func shorten(text string, longest int) string {
+	name := []rune(text)
+	if open := slices.Index(name, '('); open >= 0 && len(name) > longest {
 		name = append(name[:open:open], []rune("(…)")...)
 	}
-	if len(name) > longestLabel {
-		name = append([]rune("…"), name[len(name)-longestLabel+1:]...)
-	}
-	if n.Unknown {
-		return string(name) + " ?"
+	if len(name) > longest {
+		name = append([]rune("…"), name[len(name)-longest+1:]...)
 	}
 	return string(name)
 }
