@@ -3,7 +3,6 @@ package main
 import (
 	"os"
 	"path/filepath"
-	"strings"
 
 	"elia/internal/explain"
 	"elia/internal/htmlpage"
@@ -31,7 +30,7 @@ func (p *project) sourceLines() func(file string) []string {
 			// Without the file, the page still has the statement and its place.
 			if data, err := os.ReadFile(filepath.Join(p.sources.Dir, file)); err == nil {
 				text, _ := decoder.Decode(data)
-				read[file] = strings.Split(strings.ReplaceAll(text, "\t", "  "), "\n")
+				read[file] = htmlpage.SourceLines(text)
 			}
 		}
 		return read[file]

@@ -131,3 +131,22 @@ func TestPageOf200Transactions(t *testing.T) {
 		return boxes.length + " labels, " + poor.length + " poor";
 	})()`, "«300 labels, 0 poor»")
 }
+
+func TestExcerptsKeepTheirIndentation(t *testing.T) {
+	for name, indents := range map[string][3]string{
+		"tabs": {"\t", "\t\t", "\t\t\t"}, "tabs of four among spaces": {"\t", "        ", "\t\t\t"}, "tabs of eight": {"    ", "\t", "\t    "},
+	} {
+		s := notesSession(t)
+		s.write("app/Tabs.java", fmt.Sprintf(`class Tabs {
+%svoid run(java.sql.Connection c) throws Exception {
+%sif (c != null) {
+%sc.prepareStatement("UPDATE notes SET stars = 0").execute();
+}}}`, indents[0], indents[1], indents[2]))
+		s.run("analyze app --format html", exitDone)
+		for _, line := range []string{"<i>2</i>    void run", "<i>3</i>        if (c", "<i>4</i>            c.prepare"} {
+			if !strings.Contains(s.stdout, line) {
+				t.Errorf("with %s, the page lacks %q", name, line)
+			}
+		}
+	}
+}

@@ -32,7 +32,7 @@ type Input struct {
 	report.Analysis
 	Explainer *explain.Explainer
 	Counsel   report.Counsel
-	// Lines returns those of a source file, or nil.
+	// Lines returns the SourceLines of a file, or nil.
 	Lines func(file string) []string
 }
 
