@@ -150,3 +150,37 @@ func TestExcerptsKeepTheirIndentation(t *testing.T) {
 		}
 	}
 }
+
+func TestThePanelHidesNothing(t *testing.T) {
+	s, methods := newSession(t, analyzer.Open), map[string]method{"Rate": {"UPDATE notes SET stars = 1 WHERE id = ? <id"}}
+	for i := range 30 {
+		methods[fmt.Sprint("Reader", i)] = method{"SELECT stars FROM notes WHERE id = ? <id"}
+	}
+	s.application(notes, methods)
+	b := s.openPage()
+	for _, width := range []int64{1400, 1250, 1125, 1024, 970, 800} {
+		b.do(chromedp.EmulateViewport(width, 700))
+		b.want(`(s => innerWidth + " cuts " + (s.scrollWidth - s.clientWidth))(document.querySelector("#graph .scroll"))`, "cuts 0»")
+	}
+
+	const inSight = `(r => document.activeElement.contains(document.elementFromPoint(r.x + r.width/2, r.bottom - 3)))(document.activeElement.getBoundingClientRect())`
+	b.eval(`document.querySelector(".node.right").focus()`)
+	b.do(chromedp.KeyEvent(kb.Enter))
+	b.eval(`document.querySelector(".node.right").focus()`)
+	for range 4 {
+		b.do(chromedp.KeyEvent(strings.Repeat(kb.ArrowDown, 6)))
+		b.want(inSight, "true")
+	}
+	b.do(chromedp.KeyEvent(kb.Escape + kb.End + kb.Enter))
+	b.eval(`document.querySelector(".node.chosen").focus({preventScroll: true})`)
+	b.want(inSight, "true")
+	b.eval(`document.querySelector("aside button")?.click()`)
+	b.want(panelText, "«Choose a transaction")
+
+	b.eval(`location.hash = "#t3"`)
+	b.do(chromedp.Reload())
+	b.want(panelText, "It runs at once")
+	b.do(chromedp.KeyEvent(kb.Escape))
+	b.want(panelText, "Escape leads back.»")
+	b.want(`document.activeElement.getAttribute("href")`, "«#t3»")
+}

@@ -2,6 +2,22 @@
 const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const panel = document.querySelector("aside");
 let origin = null;
+panel.classList.add("scripted");
+
+// In a narrow window the panel lies over the page, which the browser's own scrolling ignores.
+function uncover(element) {
+  const box = element.getBoundingClientRect(), cover = panel.getBoundingClientRect();
+  const hidden = box.bottom + 8 - cover.top;
+  const beside = cover.left >= document.querySelector("main").getBoundingClientRect().right;
+  if (!beside && hidden > 0) scrollBy(0, Math.min(hidden, Math.max(box.top, 0)));
+}
+
+function dismiss() {
+  const back = origin ?? document.querySelector(".node.chosen") ?? document.querySelector(".node.near");
+  choose(null);
+  history.replaceState(null, "", "#");
+  back?.focus();
+}
 
 function choose(id) {
   for (const element of all(".chosen, .near")) element.classList.remove("chosen", "near");
@@ -27,14 +43,16 @@ document.addEventListener("click", event => {
   if (!panel.contains(link)) origin = link;
   history.replaceState(null, "", target);
   choose(target.slice(1)).focus({preventScroll: true});
+  if (origin === link) uncover(link);
 });
+document.getElementById("close").addEventListener("click", dismiss);
+// Only for the keyboard: scrolling under a pressed mouse button would lose the click.
+document.addEventListener("focusin", ({target}) => target.matches("main :focus-visible") && uncover(target));
 
 // The graph is one tab stop, so that 200 nodes do not stand between it and the table.
 document.addEventListener("keydown", event => {
   if (event.key === "Escape" && panel.querySelector(".chosen")) {
-    choose(null);
-    history.replaceState(null, "", "#");
-    origin?.focus();
+    dismiss();
     return;
   }
   const node = event.target.closest(".node");
