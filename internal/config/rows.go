@@ -66,15 +66,17 @@ func dataRows(rows []row, transactions []*model.Transaction) []row {
 
 // title reports whether a line above the data can be passed over and no count be lost.
 func (r row) title(below []row, transactions []*model.Transaction) bool {
-	if r.entry() || r.doubt != "" {
+	counted := slices.ContainsFunc(r.cells, func(cell string) bool { return number.MatchString(strings.TrimPrefix(cell, "-")) })
+	named := slices.ContainsFunc(r.cells, func(cell string) bool {
+		m := dottedName.FindStringSubmatch(cell)
+		return m != nil && (counted || matchesAny(transactions, m[1]+".*"))
+	})
+	if named || r.entry() || r.doubt != "" {
 		return false
 	}
 	if name, count, ok := r.pair(); ok {
 		headerFollows := len(below) > 0 && !slices.ContainsFunc(below[0].cells, number.MatchString) && slices.ContainsFunc(below, row.entry)
 		return (headerFollows || year.MatchString(count)) && !matchesAny(transactions, "*."+name) && !matchesAny(transactions, name+".*")
 	}
-	return !slices.ContainsFunc(r.cells, func(cell string) bool {
-		m := dottedName.FindStringSubmatch(cell)
-		return m != nil && matchesAny(transactions, m[1]+".*")
-	})
+	return true
 }

@@ -96,6 +96,8 @@ func TestTrafficIsReadRightlyOrRefused(t *testing.T) {
 		"A.c 7\nA.b,5":                          `:1: "A.c 7" is not`,
 		"c,2026\nA.b,5":                         ":1: the weight for c matches no",
 		"checkout,7\nA.b,5":                     ":1: the weight for checkout matches no",
+		"-5,Typo.c\n3,A.b":                      `:1: "-5, Typo.c" is not`,
+		"GET,2000,A.c\nA.b,5":                   ":1: the weight for GET matches no",
 		// Totals.
 		"A.b,5\nTotal Result,5":   "A.b=5 ",
 		"A.b;5\nGesamtergebnis;5": "A.b=5 ",
