@@ -30,9 +30,13 @@ func (n *Node) perform(action belt.Action) {
 	switch a := action.(type) {
 	case belt.Append:
 		n.spawn(func() {
-			if n.note("append to the log", n.config.Log.Append(n.life, a.Entry)) && a.Last {
+			err := n.config.Log.Append(n.life, a.Entry)
+			if a.Last && err == nil {
 				n.step((*belt.Machine).Departed)
+			} else if a.Last {
+				n.step((*belt.Machine).LeaveFailed)
 			}
+			n.note("append to the log", err)
 		})
 	case belt.Apply:
 		n.spawn(func() { n.apply(a) })

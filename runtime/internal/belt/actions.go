@@ -4,7 +4,7 @@ package belt
 type Action interface{ action() }
 
 type (
-	// Append asks for one attempt to append an entry. If Last is set and it succeeds, call Departed.
+	// Append asks for one attempt to append an entry. If Last is set, call Departed or LeaveFailed.
 	Append struct {
 		Entry []byte
 		Last  bool

@@ -13,7 +13,7 @@
 // takes [Machine.Actions], and carries them out in any order and at any pace:
 //
 //  1. Deliver every entry of the log from [Machine.Next] on, and call Tick at a steady rate.
-//  2. For [Append], try once to append the entry. Call Departed if that was the last and it succeeded.
+//  2. For [Append], try once to append the entry. If that was the last, call Departed or LeaveFailed.
 //  3. For [Apply], make the changes and store the checkpoint in one transaction. Then call Applied or ApplyFailed.
 //  4. For [Run], run the queue, committing each operation together with its changes. Then call Finished.
 //  5. For [Recover], make sure that no more of that turn can commit. Then call Finished with what did.

@@ -51,6 +51,8 @@ type Machine struct {
 	holding *holding
 	sent    intent
 	sentAt  int
+	// askedFor is the earliest turn that the latest request could start.
+	askedFor uint64
 	// offerAt is when the token was offered to the first in line, and ackedAt when all that was applied had last been reported.
 	offerAt, ackedAt int
 	trimmed          uint64
@@ -149,6 +151,14 @@ func (m *Machine) Departed() {
 	m.ended = true
 }
 
+// LeaveFailed reports that the Last entry may not be in the log. A server can go without it if it has
+// had a turn since its latest request, because the log then ignores every copy of that.
+func (m *Machine) LeaveFailed() {
+	if m.token.holder != m.Server && m.askedFor <= m.token.members[m.Server].lastTurn {
+		m.Departed()
+	}
+}
+
 // SetQueued reports whether operations are waiting for the token.
 func (m *Machine) SetQueued(queued bool) {
 	m.queued = queued
@@ -217,6 +227,9 @@ func (m *Machine) advance() {
 func (m *Machine) send(e entry) {
 	e.server, e.life, e.applied = m.Server, m.Identity.Life, m.applied
 	e.database, e.nonce = m.Identity.Database, m.Identity.Nonce
+	if e.kind == request {
+		m.askedFor = e.turn + 1
+	}
 	if e.kind == hello {
 		e.turn = max(m.Latest, m.applied.Turn)
 	}

@@ -45,6 +45,25 @@ func TestALoneTurnTakesTwoEntries(t *testing.T) {
 	}
 }
 
+func TestAServerLeavesWithoutTheLogOnlyIfItCannotGetTheToken(t *testing.T) {
+	for name, c := range map[string]struct{ hadTurn, asking, leaves bool }{
+		"never asked": {false, false, true}, "had its turn": {true, false, true}, "asking": {false, true, false}, "asking again": {true, true, false},
+	} {
+		w := cluster(t)
+		if c.hadTurn {
+			w.ask(1)
+			w.calm(1)
+		}
+		m := w.servers[1].process.Machine
+		m.SetQueued(c.asking)
+		m.Stop()
+		m.LeaveFailed()
+		if left := slices.Contains(m.Actions(), Action(Left{})); left != c.leaves {
+			t.Errorf("%s: left is %t", name, left)
+		}
+	}
+}
+
 func TestADeadServerIsSkippedUnlessItHasTheToken(t *testing.T) {
 	for victim, want := range map[int]string{1: "[op1 op3]", 0: "[]"} {
 		w := cluster(t)

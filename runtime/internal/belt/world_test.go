@@ -118,6 +118,9 @@ func (w *world) collect(s *server) {
 				w.log = append(w.log, a.Entry)
 				p.Departed()
 				defer w.collect(s)
+			} else if a.Last && w.chance(50) {
+				p.LeaveFailed()
+				defer w.collect(s)
 			}
 		case Run:
 			p.turn, p.batch, p.queue, p.committed = a.Turn, p.queue, nil, nil
