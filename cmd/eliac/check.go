@@ -53,6 +53,9 @@ server, and it names the statement that caused this. Improvements and moved line
 			return refused
 		}
 		check.Findings, check.Changes = project.lock.Compare(analysis.Plan)
+		if len(check.Findings) == 0 && project.lock.Redeploys(analysis.Plan) {
+			check.Changes = append(check.Changes, `the plan's digest changes, so a running cluster needs the steps under "Changing the plan" in docs/eliad.md`)
+		}
 		if err := p.printCheck(project, check, format.String()); err != nil {
 			return err
 		}

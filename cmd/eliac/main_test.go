@@ -95,7 +95,7 @@ func TestUsage(t *testing.T) {
 		"analyze app --baseline none":    "none: no such lock file",
 		"analyze app -o none/plan":       "none/plan: cannot be written",
 		"analyze app -o app":             "app: cannot be written: is a directory",
-		"check app":                      "Create it with eliac check --update",
+		"check app":                      "Create it with eliac check DIR --update",
 		"check app --update --accept x":  "give either --update",
 		"instrument app":                 "instrument needs -o",
 		"instrument app -o app/out":      "may not lie inside each other",
@@ -197,6 +197,16 @@ func TestAnotherNumberOfServersNeedsAccepting(t *testing.T) {
 	s.run(check+" --accept server", exitUnusable, "Did you mean servers?")
 	s.run(check+" --accept servers", exitDone, "Accepted: the number of servers changed from 4 to 8")
 	s.run(check, exitDone, "No regression")
+}
+
+func TestCheckSaysWhenTheDigestChanges(t *testing.T) {
+	s := modelSession(t)
+	s.run("check app --update", exitDone)
+	if s.run("check app", exitDone); strings.Contains(s.stdout, "digest") {
+		t.Error(s.stdout)
+	}
+	s.write("app/elia.lock.yaml", strings.Replace(s.read("app/elia.lock.yaml"), "key: id", "key: note", 1))
+	s.run("check app", exitDone, "No regression", "the plan's digest changes")
 }
 
 func TestGenerate(t *testing.T) {

@@ -111,7 +111,7 @@ func notAFolder(dir string, err error) error {
 }
 
 func (p *project) noBaseline() error {
-	return inputError(p.lockPath, "no such lock file", "Create it with eliac check --update, and commit it.")
+	return inputError(p.lockPath, "no such lock file", "Create it with eliac check DIR --update, and commit it.")
 }
 
 // paths returns the flags' paths if there are any, and otherwise the config's. A flag's path is

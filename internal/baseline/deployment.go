@@ -41,7 +41,7 @@ func (l *Lock) Deployment() (*Deployment, error) {
 		if e.Writes == nil || names[e.Name] {
 			return nil, &model.InputError{
 				Position: model.Position{File: l.serversAt.File},
-				Cause:    "the entry of " + e.Name + " is out of date", Remedy: "Run eliac check --update.",
+				Cause:    "the entry of " + e.Name + " is out of date", Remedy: "Run eliac check DIR --update.",
 			}
 		}
 		names[e.Name] = true
@@ -66,4 +66,14 @@ func (l *Lock) Deployment() (*Deployment, error) {
 	}
 	d.Digest = fmt.Sprintf("%.8x", digest.Sum(nil))
 	return d, nil
+}
+
+// Redeploys reports whether a cluster that runs this lock would refuse a build of the plan.
+func (l *Lock) Redeploys(plan *optimizer.Plan) bool {
+	running, err := l.Deployment()
+	if err != nil {
+		return false
+	}
+	next, err := New(plan).Deployment()
+	return err == nil && next.Digest != running.Digest
 }

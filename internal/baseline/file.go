@@ -14,7 +14,7 @@ import (
 const (
 	version = 1
 	header  = "# The plan that eliac check compares with. Change it with --update or --accept, not by hand.\n"
-	restore = "Restore the lock file from version control. Or delete it and run eliac check --update, " +
+	restore = "Restore the lock file from version control. Or delete it and run eliac check DIR --update, " +
 		"which forgets where stored rows are."
 )
 

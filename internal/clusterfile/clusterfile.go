@@ -247,7 +247,7 @@ func (c *Cluster) Deployment() (*baseline.Deployment, error) {
 	if err == nil && d.Table.Servers != len(c.Servers) {
 		err = &model.InputError{
 			Position: c.serversAt, Cause: fmt.Sprintf("the plan in %s has servers: %d, and this list has %d", c.Plan, d.Table.Servers, len(c.Servers)),
-			Remedy: "Set servers in elia.yaml, and run eliac check --update.",
+			Remedy: "Set servers in elia.yaml, and run eliac check DIR --update.",
 		}
 	}
 	return d, err

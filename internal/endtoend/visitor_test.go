@@ -114,7 +114,7 @@ func drive(c *cluster, sites []string, visit func(*visitor)) {
 	phase("Three servers", 600)
 	all.mayFail.Store(true)
 	c.kill(1)
-	// If it died with the token, every thread soon waits in a global operation.
+	t.Log("Requests for server 1's keys now fail. If it died with the token, each thread soon waits in a global operation.")
 	phase("Server 1 killed", 0)
 	c.start(1)
 	c.awaitReady(1)
