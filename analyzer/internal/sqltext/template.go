@@ -150,7 +150,8 @@ func (f *filler) token() {
 	case t.Text == Gap && holes[0].Kind == NumberHole:
 		f.placeholder(t, Slot{Value: holes[0].Value})
 	case t.Text == Gap && holes[0].Kind == DataHole && f.literalBelongs():
-		f.Pasted = true
+		// A library may have built it of placeholders.
+		f.Pasted, f.shifted = true, f.shifted || holes[0].Value.Kind != Input
 		f.placeholder(t, Slot{Value: unquoted(holes[0].Value)})
 	default:
 		f.Unclear = append(f.Unclear, holes...)

@@ -58,7 +58,7 @@ func library(call *program.Call) Effect {
 		return role == Connection || role == Statement
 	})
 	text := slices.IndexFunc(call.Args, looksLikeSQL)
-	name, manages := frameworkOf(call.Owner), is(call.Owner, transactionManagers...)
+	name, manages := frameworkOf(call.Owner), slices.ContainsFunc(call.Owner.Lineage(), managesTransactions)
 	configures := hasPrefix(call.Name, settings...) && !hasPrefix(call.Name, "withHandle", "withExtension") || call.Name == program.ConstructorName
 	switch {
 	case name == "MyBatis" && len(call.Args) > 0 && call.Args[0].Type().Named("String") && hasPrefix(call.Name, "select", "insert", "update", "delete"):
@@ -74,7 +74,7 @@ func library(call *program.Call) Effect {
 		return plain(Borrow)
 	case (leaks || manages) && hasPrefix(call.Name, "rollback"):
 		return plain(Rollback)
-	case (leaks || manages) && hasPrefix(call.Name, "commit"), manages && hasPrefix(call.Name, "execute"):
+	case (leaks || manages) && hasPrefix(call.Name, "commit"), manages && hasPrefix(call.Name, "execute"), call.Owner.Named("QuarkusTransaction"):
 		return plain(Commit)
 	case Releases(call) && leaks:
 		return plain(Close)
@@ -83,11 +83,17 @@ func library(call *program.Call) Effect {
 		return unsupported(Leak(call), NoArgument)
 	case text != NoArgument:
 		return unsupported("text that looks like SQL goes to "+describe(call)+", which is not in the sources; describe it under wrappers", text)
+	case !call.Owner.Known() && len(call.Targets) == 0 && len(call.Args) > 0 && call.Args[0].Type().Named("String") &&
+		(hasPrefix(call.Name, "queryFor") || slices.Contains([]string{"query", "update", "batchUpdate"}, call.Name)):
+		return unsupported(describe(call)+" may run SQL, and the type of its object is not known; keep that in a variable", 0)
 	}
 	return plain(None)
 }
 
-var transactionManagers = []string{"UserTransaction", "TransactionManager", "PlatformTransactionManager", "TransactionTemplate", "EntityTransaction"}
+func managesTransactions(t program.Type) bool {
+	return t.Named("UserTransaction", "EntityTransaction", "TransactionTemplate", "TransactionOperations") ||
+		t.Class == nil && strings.HasSuffix(t.Name, "TransactionManager")
+}
 
 // Releases reports whether a library call only closes what it is given.
 func Releases(call *program.Call) bool {

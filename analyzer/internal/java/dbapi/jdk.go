@@ -16,7 +16,7 @@ var (
 		LinkedHashSet TreeSet Map HashMap LinkedHashMap TreeMap Hashtable ConcurrentMap ConcurrentHashMap WeakHashMap Properties
 		Stream ThreadLocal InheritableThreadLocal AtomicReference WeakReference PrintStream PrintWriter Writer Logger Log Proxy
 		MessageFormat Pattern HttpServletRequest ServletRequest HttpServletResponse HttpSession ServletContext Model ModelMap
-		Preconditions Assert Validate StringUtils`)
+		Preconditions Assert Validate StringUtils CollectionUtils MapUtils ObjectUtils ArrayUtils Collectors Comparator Timestamp Date Time`)
 	passivePackages = []string{"java.util", "java.io", "java.nio", "java.text", "java.time", "java.math", "javax.servlet", "jakarta.servlet"}
 	// printers read their arguments and keep none.
 	printers = sqltext.Set(`print println printf write append format formatted valueOf join equals contains toString
@@ -29,7 +29,7 @@ var (
 // Passive reports whether a library call at most keeps or prints its arguments.
 func Passive(call *program.Call) bool {
 	if !call.Owner.Known() {
-		return printers[call.Name] || immediate[call.Name] || slices.Contains([]string{"add", "put", "setAttribute", "map", "filter", "collect"}, call.Name)
+		return printers[call.Name] || immediate[call.Name] || slices.Contains([]string{"add", "put", "setAttribute", "map", "flatMap", "filter", "sorted", "collect"}, call.Name)
 	}
 	return slices.ContainsFunc(call.Owner.Lineage(), func(t program.Type) bool {
 		explicit := len(t.Packages) == 1 && t.From(passivePackages...)
@@ -39,6 +39,11 @@ func Passive(call *program.Call) bool {
 
 // OnlyReads reports whether a library call neither keeps nor changes its arguments.
 func OnlyReads(call *program.Call) bool { return printers[call.Name] && Passive(call) }
+
+// IsMessage reports whether a call's arguments end in an exception or a log.
+func IsMessage(call *program.Call) bool {
+	return call.Kind == program.New && strings.HasSuffix(call.Owner.Name, "Exception") || call.Owner.Named("Logger", "Log")
+}
 
 // Immediate reports whether a library call runs its function arguments at once and keeps none.
 func Immediate(call *program.Call) bool { return immediate[call.Name] && Passive(call) }

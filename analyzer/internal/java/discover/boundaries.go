@@ -69,7 +69,7 @@ func (f *finder) demarcators() []*program.Method {
 }
 
 func (f *finder) transactional(m *program.Method) bool {
-	return slices.ContainsFunc(f.marks, m.Annotated)
+	return slices.ContainsFunc(f.marks, m.Annotated) || m.Annotated("Singleton") && m.Class.File.Imports("javax.ejb", "jakarta.ejb")
 }
 
 // onlyDelimits reports whether all the SQL of a method is BEGIN, COMMIT and the like.

@@ -65,7 +65,7 @@ func Find(in Input) (Result, error) {
 	f := finder{Input: in, sites: api.Survey(in.Program), traces: map[*program.Method]*flow.Trace{}, chosen: map[*program.Method]bool{}}
 	f.engine = flow.New(in.Program, api, f.sites, in.Resources)
 	f.idle = f.idleMethods()
-	f.marks = append(in.Program.Implying("Transactional"), "TransactionAttribute", "Stateless", "Stateful")
+	f.marks = append(in.Program.Implying("Transactional"), "TransactionAttribute", "Stateless", "Stateful", "MessageDriven")
 	if len(in.Entries) > 0 {
 		if err := f.chooseEntries(); err != nil {
 			return Result{}, err
@@ -236,7 +236,7 @@ func (f *finder) onlyIdleCallers(m *program.Method) bool {
 }
 
 func (f *finder) collect() {
-	skipped := map[*program.Method]bool{}
+	skipped, advice := map[*program.Method]bool{}, f.advice()
 	for _, call := range f.unvisited() {
 		skipped[owner(call.In)] = true
 	}
@@ -244,7 +244,7 @@ func (f *finder) collect() {
 		switch {
 		case f.chosen[m]:
 			if executions := f.withoutSetUp(m); len(executions) > 0 {
-				f.Transactions = append(f.Transactions, Transaction{m, executions, f.transactional(m) || f.trace(m).Lent || f.trace(m).Shared && f.style.ambient})
+				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice), f.transactional(m) || f.trace(m).Lent || f.trace(m).Shared && f.style.ambient})
 			}
 		case f.idle[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
 			f.skip(m, f.idle[m])

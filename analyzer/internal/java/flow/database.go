@@ -21,6 +21,7 @@ func (r *run) database(call *program.Call, effect dbapi.Effect, receiver value, 
 		return refValue(r.borrowed)
 	case dbapi.AutoCommit, dbapi.Commit, dbapi.Rollback:
 		r.demarcate(effect, receiver, args)
+		r.callPassed(call, args)
 	case dbapi.Prepare:
 		return r.prepare(call, effect, receiver, args)
 	case dbapi.Bind:

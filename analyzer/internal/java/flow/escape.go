@@ -23,6 +23,9 @@ func (r *run) release(v value, how reach) {
 		switch {
 		case a.kind == ref, a.kind == input && (how == rewrites || a.form == sqltext.BytesForm || a.form == sqltext.AnyForm):
 			r.releaseObject(r.holder(a), how)
+		case !r.leakedQuote && a.kind == text && unquotes(a):
+			r.leaked, r.leakedQuote = true, true
+			r.facts++
 		case !r.leaked && a.kind == text && r.engine.isFragment(a.text):
 			r.leak()
 		}
@@ -122,7 +125,9 @@ type callbackKey struct {
 }
 
 // callBack runs bodies on an object, any number of times.
-func (r *run) callBack(o *object, bodies []*program.Method) {
+func (r *run) callBack(o *object, bodies []*program.Method) { r.callBackOn(refValue(o), bodies) }
+
+func (r *run) callBackOn(this value, bodies []*program.Method) {
 	r.repeat(func() {
 		for _, m := range bodies {
 			args := make([]value, len(m.Params))
@@ -130,8 +135,33 @@ func (r *run) callBack(o *object, bodies []*program.Method) {
 				args[i] = r.fromLibrary(p.Type)
 			}
 			before := r.state
-			r.release(r.invoke(nil, m, refValue(o), args), keeps)
+			r.release(r.invoke(nil, m, this, args), keeps)
 			r.state = r.join(before, r.state)
 		}
 	})
+}
+
+// callPassed runs the code that a library may have, where the values do not tell which it is.
+func (r *run) callPassed(call *program.Call, args []value) {
+	for _, passed := range call.Passed {
+		this := untraced(program.Type{}, false)
+		if passed.Arg != program.Registered {
+			this = slices.DeleteFunc(slices.Clone(args[passed.Arg]), func(a alt) bool {
+				return a.kind == null || a.is(closure) || a.is(instance) && a.object.class != nil
+			})
+		}
+		if len(this) == 0 {
+			continue
+		}
+		r.trace.Lent = r.trace.Lent || this.decidedByCaller() && slices.ContainsFunc(passed.Bodies, r.isCallback)
+		var followed []*program.Method
+		for _, m := range passed.Bodies {
+			if r.sites.Matters(m) || len(passed.Bodies) <= maxPlainTargets {
+				followed = append(followed, m)
+			} else {
+				r.skip(m, this, nil)
+			}
+		}
+		r.callBackOn(this, followed)
+	}
 }

@@ -44,6 +44,8 @@ func (r *run) priorValue(o *object, s slot) value {
 	}
 	f, known := s.field, r.engine.summary(s.field)
 	switch {
+	case f.Class.Enum && known != nil:
+		return r.ownCopy(known, false)
 	case o.name.kind == input && (known == nil || known.has(data) || known.has(lost) || !f.Final):
 		if known.has(lost) && r.engine.collectsSQL(f) {
 			return untraced(f.Type, o.name.source == model.FromParameter)
@@ -101,7 +103,11 @@ func (r *run) readField(from value, f *program.Field) value {
 	v := from.without(null).each(func(a alt) value {
 		o := r.holder(a)
 		if o == nil {
-			return join(r.anyValueOf(f, a), r.aliasedWrites(nil, f))
+			v := join(r.anyValueOf(f, a), r.aliasedWrites(nil, f))
+			if f.Injected && f.Type.Named("String") {
+				return join(v, r.fromLibrary(f.Type)) // a generated builder may have been given SQL
+			}
+			return v
 		}
 		v, fate := r.load(o, slot{kind: fieldSlot, field: f}), r.fates[o.origin]
 		if fate.tainted && (!f.Final || !o.prior) || o.name.kind == input && r.anyOwner(o, isTainted) ||

@@ -8,6 +8,7 @@ import (
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
 )
 
 // general is what a method does for any arguments.
@@ -33,6 +34,13 @@ func (r *run) include(m *program.Method, args []value) {
 			r.trace.Lent, r.trace.Shared = r.trace.Lent || args[i].decidedByCaller(), r.trace.Shared || args[i].any(isShared)
 		}
 	}
+}
+
+// General returns the SQL of some methods, whatever they are called with.
+func (e *Engine) General(methods []*program.Method) []sqltext.Execution {
+	t := &Trace{Visited: map[*program.Call]bool{}}
+	e.addIncluded(t, methods)
+	return t.Executions
 }
 
 // addIncluded gives a trace the SQL of some methods, and of all that those include.

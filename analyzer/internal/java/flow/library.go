@@ -49,23 +49,24 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 			r.fillExposed()
 		}
 	}
-	if how == rewrites && inheritsSetter(call) {
+	if how == rewrites && r.engine.inheritsSetter(call) {
 		if r.release(receiver, rewrites); receiver.any(isStray) {
 			r.fillExposed()
 		}
 	} else if !slices.Contains([]string{"getClass", "hashCode", "equals", program.ConstructorName}, call.Name) {
 		r.release(receiver, keeps)
 	}
-	for _, m := range call.Passed {
-		r.include(m, nil)
-		r.skip(m, nil, nil)
-	}
+	r.callPassed(call, args)
 	return r.libraryResult(call, receiver, args)
 }
 
 // inheritsSetter reports whether a library or Lombok gave the class a method that may set its fields.
-func inheritsSetter(call *program.Call) bool {
-	return call.Owner.Class != nil && strings.HasPrefix(call.Name, "set")
+func (e *Engine) inheritsSetter(call *program.Call) bool {
+	if call.Owner.Class == nil || strings.HasPrefix(call.Name, "set") {
+		return call.Owner.Class != nil
+	}
+	reads := slices.ContainsFunc([]string{"get", "is", "has", "to", "equals", program.ConstructorName}, func(prefix string) bool { return strings.HasPrefix(call.Name, prefix) })
+	return !reads && call.Receiver != nil && call.Owner.HasLibraryAncestor() && !e.sites.HoldsSQL(call.Owner.Class)
 }
 
 // configured looks SQL up in the application's properties files. Other settings may differ where it is deployed.
@@ -125,8 +126,8 @@ func (r *run) libraryResult(call *program.Call, receiver value, args []value) va
 		result.text = sharedMark
 	}
 	// Configuration is not a user's data, and may hold SQL.
-	if configured := call.Name == "getProperty" || call.Owner.Named("ResourceBundle", "Properties"); !result.number && (r.leaked || configured) {
-		result.kind = lost
+	if configured := call.Name == "getProperty" || call.Owner.Named("ResourceBundle", "Properties"); !result.number && (r.leaked || configured || r.returnsOwnText(call, receiver, args)) {
+		result.kind, result.unquotes = lost, r.leakedQuote
 	}
 	for _, v := range append([]value{receiver}, args...) {
 		result.fromCaller = result.fromCaller || v.decidedByCaller() && dbapi.RoleOf(call.Owner) == dbapi.Other
@@ -137,6 +138,22 @@ func (r *run) libraryResult(call *program.Call, receiver value, args []value) va
 		}
 	}
 	return one(result)
+}
+
+// returnsOwnText reports whether a library may return words of the application's, which could name a column.
+func (r *run) returnsOwnText(call *program.Call, receiver value, args []value) bool {
+	isWord := func(a alt) bool { return a.kind == text && !sqltext.IsList(template(a.text).Text) }
+	switch name := call.Name; {
+	case name == "name":
+		return call.Owner.Class != nil
+	case name == "toString" || name == "valueOf":
+		return slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return arg.Type().Class != nil })
+	case len(args) > 0 && args[len(args)-1].any(isWord) && (strings.HasSuffix(name, "Else") || strings.Contains(strings.ToLower(name), "default")):
+		return true
+	}
+	return receiver.any(func(a alt) bool {
+		return (a.is(list) || a.is(dictionary)) && slices.ContainsFunc(r.slotsOf(a.object), func(s slot) bool { return r.load(a.object, s).any(isWord) })
+	})
 }
 
 func unquotes(a alt) bool { return a.unquotes || a.kind == text && dbapi.LeavesLiteral(a.text) }

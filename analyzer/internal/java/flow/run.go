@@ -171,6 +171,8 @@ type run struct {
 	skipped   map[*program.Method]bool
 	// leaked is set once a piece of SQL has gone to a library, which may hand it back.
 	leaked bool
+	// leakedQuote is set if that piece may close a string literal.
+	leakedQuote bool
 	// exposures counts the origins that were exposed, and a library may have set the fields of the first filled of them.
 	exposures, filled int
 	// attributes holds what was stored in the HTTP session, and under "" what was stored under an unknown name.

@@ -20,7 +20,7 @@ func (e *Engine) findDeeds() deeds {
 		if slices.ContainsFunc(m.Calls, e.mayFillBean) {
 			fillers = append(fillers, m)
 		}
-		if dbapi.HasFragment([]*program.Method{m}) {
+		if quotesSQL(m) {
 			quoters = append(quoters, m)
 		}
 	}
@@ -38,6 +38,14 @@ func (e *Engine) findDeeds() deeds {
 	}
 }
 
+func quotesSQL(m *program.Method) bool {
+	return slices.ContainsFunc(m.Strings, func(s program.Located) bool {
+		return dbapi.PassesFragment(s.Expr) && !slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+			return dbapi.IsMessage(call) && slices.Contains(call.Args, s.Expr)
+		})
+	})
+}
+
 // mayFillBean reports whether the call may hand a bean to a library that sets fields.
 func (e *Engine) mayFillBean(call *program.Call) bool {
 	if len(call.Declared) > 0 && len(call.Targets) > 0 || call.Kind == program.New && call.Owner.Class != nil {
@@ -46,7 +54,7 @@ func (e *Engine) mayFillBean(call *program.Call) bool {
 	if op := e.api.Effect(call).Op; op != dbapi.None && op != dbapi.Unsupported {
 		return false
 	}
-	return (inheritsSetter(call) || slices.ContainsFunc(call.Args, mayBeBean)) && !dbapi.Passive(call) && !dbapi.Releases(call)
+	return (e.inheritsSetter(call) || slices.ContainsFunc(call.Args, mayBeBean)) && !dbapi.Passive(call) && !dbapi.Releases(call)
 }
 
 // skip stands for a call whose body is not followed.

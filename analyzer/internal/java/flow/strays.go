@@ -21,7 +21,7 @@ func mayBeBean(e program.Expr) bool {
 	}
 	t := e.Type()
 	t.Dims = 0
-	return !t.Known() || t.Class != nil || t.Named(beanHolders...)
+	return t.Name == "" || t.Class != nil || t.Named(beanHolders...)
 }
 
 // fillExposed notes that a library may have set the fields of any object that is exposed by now.

@@ -9,6 +9,11 @@ import (
 	"elia/analyzer/internal/sqltext"
 )
 
+var (
+	textHolders = []string{"StringBuilder", "StringBuffer", "StringWriter", "CharArrayWriter", "ByteArrayOutputStream", "Formatter"}
+	plainValues = []string{"String", "UUID", "Date", "Time", "Timestamp", "Instant", "LocalDate", "LocalTime", "LocalDateTime"}
+)
+
 // spell converts a value to texts, as string concatenation does.
 func (r *run) spell(o operand) value {
 	if len(o.value) == 0 {
@@ -35,9 +40,9 @@ func (r *run) spell(o operand) value {
 			h.Kind = sqltext.NumberHole
 		case a.unquotes:
 			h.Kind = sqltext.QuoteHole
-		case a.kind == lost, a.kind == ref, a.kind == integer, o.t.Named("StringBuilder", "StringBuffer"):
+		case a.kind == lost, a.kind == ref, a.kind == integer, o.t.Class != nil, o.t.Named(textHolders...):
 			h.Kind, h.Value = sqltext.CodeHole, sqltext.Value{}
-		case a.kind == data && r.leaked && !o.t.Named("String"):
+		case a.kind == data && r.leaked && !o.t.Named(plainValues...):
 			h.Kind = sqltext.CodeHole // it may be a library's object that was given SQL since it was made
 		case a.kind == input && a.form != sqltext.StringForm && o.t.Known() && !o.t.Named("Object", "String"):
 			h.Value = sqltext.Value{} // whatever its toString makes of it

@@ -48,7 +48,7 @@ func (e *Engine) summary(f *program.Field) value {
 	if !closed || len(f.Writers) == 0 {
 		v = join(v, unknown(f.Type))
 	}
-	if v.has(data) && e.collectsSQL(f) {
+	if v.has(data) && (f.Class.Enum || e.collectsSQL(f)) {
 		v = join(v, untraced(f.Type, false))
 	}
 	if f.Initial == nil && !f.Final {
@@ -60,7 +60,7 @@ func (e *Engine) summary(f *program.Field) value {
 
 // isClosed reports whether only the sources assign a field. Libraries fill beans by reflection, but not the classes that hold the SQL.
 func (e *Engine) isClosed(f *program.Field) bool {
-	return !f.Injected && (f.Static || f.Final && f.Initial != nil || e.sites.HoldsSQL(f.Class) && !f.Type.Numeric())
+	return !f.Injected && (f.Static || f.Class.Enum || f.Final && f.Initial != nil || e.sites.HoldsSQL(f.Class) && !f.Type.Numeric())
 }
 
 // collectsSQL reports whether pieces of SQL may have been put in a string or a collection that the field holds.

@@ -55,6 +55,7 @@ func (r *run) send(call *program.Call, effect dbapi.Effect, receiver value, valu
 		}
 	})
 	r.read(call, q, values, taken)
+	r.callPassed(call, values)
 	for i, v := range values {
 		if i != q.Reader && i != q.Creator && i != q.Binder {
 			r.releaseCallbacks(v)

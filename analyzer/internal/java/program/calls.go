@@ -11,7 +11,7 @@ import (
 func isClosure(n *syntax.Node) bool { return n.Is("lambda_expression") || n.Is("method_reference") }
 
 // arguments lowers lambdas last, once the other arguments have chosen the method that gives them their type.
-func (l *lowerer) arguments(list *syntax.Node, holder Type, choose func([]Expr) []*Method) []Expr {
+func (l *lowerer) arguments(list *syntax.Node, holder Type, method string, choose func([]Expr) []*Method) []Expr {
 	nodes := list.List()
 	args := make([]Expr, len(nodes))
 	for i, n := range nodes {
@@ -26,8 +26,8 @@ func (l *lowerer) arguments(list *syntax.Node, holder Type, choose func([]Expr) 
 		var want Type
 		if declared := choose(args); len(declared) > 0 {
 			want = holder.memberType(declared[0].Class, declared[0].parameterType(i))
-		} else if element := holder.Element(); element.functional() {
-			want = element // as in handlers.put("/buy", this::buy)
+		} else {
+			want = holder.lambdaFor(method)
 		}
 		args[i] = l.expect(n, want)
 	}
@@ -57,7 +57,7 @@ func (l *lowerer) invocation(n *syntax.Node, want Type) Expr {
 	if _, static := receiver.(*typeName); static && owner.Class == nil {
 		holder = want // as in Map.of("/buy", this::buy)
 	}
-	args := l.arguments(n.Get("arguments"), holder, func(args []Expr) []*Method { return owner.methodsFor(name, args) })
+	args := l.arguments(n.Get("arguments"), holder, name, func(args []Expr) []*Method { return owner.methodsFor(name, args) })
 	at := n.Get("name")
 	if at == nil {
 		at = n
@@ -143,6 +143,8 @@ func (l *lowerer) libraryResult(call *Call) Type {
 		return element
 	case element.Known() && slices.Contains(yieldsElements, call.Name):
 		return Type{Name: "Iterable", Args: []Type{element}}
+	case slices.Contains([]string{"getBean", "getInstance", "getMapper", "cast"}, call.Name) && len(call.Args) > 0 && call.Args[len(call.Args)-1].Type().Named("Class"):
+		return call.Args[len(call.Args)-1].Type().Element()
 	case call.Name == "valueOf" && call.Owner.Class != nil:
 		return call.Owner
 	}
@@ -168,7 +170,7 @@ func (l *lowerer) creation(n *syntax.Node) Expr {
 
 // create lowers new T(…) with an optional anonymous body.
 func (l *lowerer) create(n *syntax.Node, t Type, outer Expr, body *syntax.Node) Expr {
-	args := l.arguments(n.Get("arguments"), t, t.constructorsFor)
+	args := l.arguments(n.Get("arguments"), t, ConstructorName, t.constructorsFor)
 	if body != nil {
 		t = l.program.declareLocal(body, l.scope, t, args).Type()
 	}
@@ -199,7 +201,7 @@ func (t Type) abstractMethod() *Method {
 }
 
 func (t Type) functional() bool {
-	return t.abstractMethod() != nil || t.Named("Runnable", "Callable", "Supplier", "Consumer", "BiConsumer", "Function", "BiFunction", "Predicate")
+	return t.abstractMethod() != nil || t.Named("Runnable", "Callable") || t.isCallback()
 }
 
 // newLambda declares a lambda of the current method, whose body lower then gives.
@@ -218,7 +220,7 @@ func (l *lowerer) newLambda(n *syntax.Node, want Type, declare func(*Method), lo
 		case v.Type.Known():
 		case abstract != nil && len(abstract.Params) == len(m.Params):
 			v.Type = want.memberType(abstract.Class, abstract.Params[i].Type)
-		case want.functional() && want.Class == nil && i < len(want.Args):
+		case i < len(want.Args) && (want.Name == "" && len(m.Params) == 1 || want.Named("Consumer", "BiConsumer", "Function", "BiFunction", "Predicate")):
 			v.Type = want.Args[i]
 		}
 	}

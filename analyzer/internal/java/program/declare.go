@@ -16,7 +16,7 @@ func isClass(n *syntax.Node) bool {
 // declare names a class and those nested in it. around is nil unless it is local or anonymous.
 func (p *Program) declare(n *syntax.Node, f *File, outer *Class, around *scope) *Class {
 	c := &Class{
-		Name: n.Get("name").String(), File: f, Outer: outer, Interface: n.Is("interface_declaration"),
+		Name: n.Get("name").String(), File: f, Outer: outer, Interface: n.Is("interface_declaration"), Enum: n.Is("enum_declaration"),
 		Annotations: annotations(n), node: n, typeParams: n.Get("type_parameters").List(), around: around,
 		members: map[string]*Class{},
 	}

@@ -230,7 +230,7 @@ func (l *lowerer) assign(target Expr, op string, value Expr) *Assign {
 		lookUp(target.Array, -1)
 	case *Select:
 		f, m := target.Field, l.method
-		f.Writers = appendOnce(f.Writers, m)
+		f.Writers, f.assigned = appendOnce(f.Writers, m), append(f.assigned, value)
 		this, own := target.Object.(*This)
 		if m.Kind == Ordinary || m.Kind == Lambda || m.Static != f.Static || !f.Static && (!own || this.Class != m.Class) {
 			f.Mutators = appendOnce(f.Mutators, m)

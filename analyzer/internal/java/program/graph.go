@@ -13,10 +13,12 @@ type linker struct {
 	// implementers and lambdas are indexed by the simple name of each of their supertypes.
 	implementers map[string][]*Class
 	lambdas      map[string][]*Method
+	// listeners are indexed by the method that publishes to them.
+	listeners map[string][]*Method
 }
 
 func (p *Program) link() {
-	k := linker{p, map[string][]*Method{}, map[string][]*Class{}, map[string][]*Method{}}
+	k := linker{p, map[string][]*Method{}, map[string][]*Class{}, map[string][]*Method{}, map[string][]*Method{}}
 	for _, c := range p.Classes {
 		for _, t := range c.Type().Lineage() {
 			k.implementers[t.Name] = append(k.implementers[t.Name], c)
@@ -26,6 +28,9 @@ func (p *Program) link() {
 	for _, m := range p.Methods {
 		if m.Kind == Ordinary && !m.Static && m.Body != nil {
 			k.byMethodName[m.Name] = append(k.byMethodName[m.Name], m)
+		}
+		if name := m.publisher(); name != "" {
+			k.listeners[name] = append(k.listeners[name], m)
 		}
 		if m.implements.Known() {
 			for _, t := range m.implements.Lineage() {
@@ -39,21 +44,14 @@ func (p *Program) link() {
 		}
 		for _, call := range m.Calls {
 			call.Targets = k.targets(call)
-			if len(call.Declared) == 0 {
-				call.Passed = k.passed(call.Args, 0)
+			if m.Callees = append(m.Callees, call.Targets...); len(call.Declared) == 0 {
+				call.Passed = k.passings(call)
 			}
-			m.Callees = append(append(m.Callees, call.Targets...), call.Passed...)
+			for _, passed := range call.Passed {
+				m.Callees = append(m.Callees, passed.Bodies...)
+			}
 			if call.Kind == New && call.Owner.Class != nil {
 				m.Callees = append(m.Callees, call.Owner.Class.Callbacks()...)
-			}
-		}
-	}
-	for _, c := range p.Classes {
-		for _, f := range c.Fields {
-			for _, body := range f.constantFunction() {
-				for _, user := range f.Users {
-					user.Callees = append(user.Callees, body)
-				}
 			}
 		}
 	}
@@ -110,50 +108,6 @@ func (k linker) targets(call *Call) []*Method {
 		}
 	}
 	return distinct(targets)
-}
-
-// functionTypes are those that a library runs before it returns, or as part of the same stream.
-var functionTypes = []string{"Consumer", "BiConsumer", "IntConsumer", "LongConsumer", "Function", "BiFunction", "IntFunction",
-	"UnaryOperator", "BinaryOperator", "Predicate", "BiPredicate", "Supplier", "Comparator"}
-
-// constantFunction returns the bodies of the lambda that a field always holds.
-func (f *Field) constantFunction() []*Method {
-	if closure, ok := f.Initial.(*Closure); ok && len(f.Mutators) == 0 && !f.Injected {
-		return closure.Variants
-	}
-	return nil
-}
-
-// passed returns the bodies of the functions that arguments may take from other fields.
-func (k linker) passed(args []Expr, depth int) (bodies []*Method) {
-	const maxDepth = 2
-	for _, arg := range args {
-		t := arg.Type()
-		if !t.Named(functionTypes...) {
-			continue
-		}
-		if local, ok := arg.(*Local); ok && depth < maxDepth {
-			bodies = append(bodies, k.passed(local.Var.Assigned, depth+1)...)
-		} else if selected, ok := arg.(*Select); ok && selected.Field.constantFunction() == nil {
-			bodies = append(bodies, k.lambdas[t.Name]...)
-			for _, c := range k.implementers[t.Name] {
-				bodies = append(append(bodies, c.Callbacks()...), c.Callable("compare")...)
-			}
-		}
-	}
-	return bodies
-}
-
-var callbackNames = []string{"run", "call", "accept", "apply", "get", "test", "compute", "invoke", "iterator", "hasNext", "next",
-	"createPreparedStatement", "setValues", "mapRow", "extractData", "processRow", "doInConnection",
-	"getBatchSize", "handle", "handleResult"}
-
-// Callbacks returns the methods through which a library runs an instance as a task, a function or a sequence.
-func (c *Class) Callbacks() []*Method {
-	if !c.Type().HasLibraryAncestor() {
-		return nil
-	}
-	return slices.DeleteFunc(c.Callable(callbackNames...), func(m *Method) bool { return m.Name == "get" && len(m.Params) > 0 })
 }
 
 // Functional reports whether the call would run the body of a lambda, if its receiver is one.

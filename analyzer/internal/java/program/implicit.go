@@ -43,13 +43,16 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 	}
 	marks := slices.Concat(s.class.Annotations, annotations(declaration))
 	property := strings.ToUpper(f.Name[:1]) + f.Name[1:]
-	if slices.Contains(marks, "Data") || slices.Contains(marks, "Getter") || slices.Contains(marks, "Value") {
-		s.declareGetter(f, "get"+property)
+	getters, setters := []string{"get" + property}, []string{"set" + property}
+	if slices.Contains(marks, "Accessors") {
+		getters, setters = append(getters, f.Name), append(setters, f.Name)
 	}
-	if slices.Contains(marks, "Data") || slices.Contains(marks, "Setter") {
-		if m := s.accessor(f, "set"+property, 1); m != nil {
-			m.Body = &Eval{&Assign{Target: thisField(f), Value: &Local{m.param(f.Name, f.Type)}}}
-			f.Writers, f.Mutators = append(f.Writers, m), append(f.Mutators, m)
+	for i := range getters {
+		if slices.Contains(marks, "Data") || slices.Contains(marks, "Getter") || slices.Contains(marks, "Value") {
+			s.declareGetter(f, getters[i])
+		}
+		if slices.Contains(marks, "Data") || slices.Contains(marks, "Setter") {
+			s.declareSetter(f, setters[i])
 		}
 	}
 	// A generated constructor or builder can put anything in the field.
@@ -62,6 +65,15 @@ func (s *scope) declareGetter(f *Field, name string) {
 	if m := s.accessor(f, name, 0); m != nil {
 		m.Result.Type = f.Type
 		m.Body = &Eval{&Assign{Target: &Local{m.Result}, Value: thisField(f)}}
+	}
+}
+
+// declareSetter makes one that returns its object, since Lombok's config file can ask for that.
+func (s *scope) declareSetter(f *Field, name string) {
+	if m := s.accessor(f, name, 1); m != nil {
+		m.Result.Type = f.Class.Type()
+		m.Body = Block{&Eval{&Assign{Target: thisField(f), Value: &Local{m.param(f.Name, f.Type)}}}, set(m.Result, &This{f.Class})}
+		f.Writers, f.Mutators = append(f.Writers, m), append(f.Mutators, m)
 	}
 }
 

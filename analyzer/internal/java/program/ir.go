@@ -148,8 +148,8 @@ type Call struct {
 	Declared []*Method
 	// Targets are the bodies that the call may run.
 	Targets []*Method
-	// Passed are the bodies that a library may be given in a field that holds no constant.
-	Passed   []*Method
+	// Passed is the code that a library may run.
+	Passed   []Passing
 	In       *Method
 	Position model.Position
 }

@@ -95,7 +95,7 @@ func (l *lowerer) constructor(m *Method) Stmt {
 		if super {
 			owner = l.superclass()
 		}
-		args := l.arguments(n.Get("arguments"), owner, owner.constructorsFor)
+		args := l.arguments(n.Get("arguments"), owner, ConstructorName, owner.constructorsFor)
 		block = append(block, l.chain(n, owner, args, super))
 	}
 	if m.node.Is("compact_constructor_declaration") {

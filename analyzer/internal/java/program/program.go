@@ -71,6 +71,7 @@ type Class struct {
 	File        *File
 	Outer       *Class
 	Interface   bool
+	Enum        bool
 	Anonymous   bool
 	Annotations []string
 	Fields      []*Field
@@ -114,6 +115,7 @@ type Field struct {
 
 	// mentions counts its uses, and lookups those that only read the elements of its array.
 	mentions, lookups int
+	assigned          []Expr
 }
 
 // ConstantArray reports whether the field has an array literal whose elements nothing can replace.

@@ -188,7 +188,7 @@ func (l *lowerer) switchCase(group *syntax.Node, sw *Switch, subject *Var, yield
 	for _, n := range group.List() {
 		switch {
 		case n.Is("switch_label"):
-			sw.Partial = sw.Partial && !strings.HasSuffix(n.Text, "default")
+			sw.Partial = sw.Partial && strings.TrimSpace(n.Text[strings.LastIndexByte(n.Text, ',')+1:]) != "default"
 			block = append(block, l.bindPattern(n.First("pattern"), &Local{subject}))
 			if guard := n.First("guard"); guard != nil {
 				block = append(block, &Eval{l.expr(guard.At(0))})
