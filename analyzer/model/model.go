@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"elia/sat"
 )
@@ -121,11 +122,28 @@ type Access struct {
 	Condition sat.Cond
 	// Insert marks the write of a new row. Two inserts meet only through a unique key.
 	Insert bool
-	// Via names the constraint that makes the access, if the statement does not itself.
+	// Via names the constraints that make the access, if the statement does not itself.
 	Via      string
 	Position Position
 	// Statement is the SQL, or one of its variants, with … for what is not known.
 	Statement string
+}
+
+const constraintSeparator = ", and "
+
+// Constraints lists the names in Via.
+func (a *Access) Constraints() []string {
+	if a.Via == "" {
+		return nil
+	}
+	return strings.Split(a.Via, constraintSeparator)
+}
+
+// AddConstraint names one more in Via.
+func (a *Access) AddConstraint(name string) {
+	if names := a.Constraints(); !slices.Contains(names, name) {
+		a.Via = strings.Join(append(names, name), constraintSeparator)
+	}
 }
 
 // SharedColumn returns a column that both accesses touch, if there is one.

@@ -78,13 +78,46 @@ public class %s {
 
 const notes = "CREATE TABLE notes (id INT PRIMARY KEY, owner INT, stars INT, tag INT);\n"
 
+var rate = method{"UPDATE notes SET stars = 1 WHERE id = ? <id"}
+
+// adviceCase is an application whose best advice is one step, and the same with that step taken.
+type adviceCase struct {
+	schema, newSchema string
+	before, after     map[string]method
+	rule, words       string
+	atMost            bool
+}
+
+func (c adviceCase) follow(t *testing.T) {
+	s := newSession(t, analyzer.Open)
+	if c.schema == "" {
+		c.schema = notes
+	}
+	s.application(c.schema, c.before)
+	s.run("analyze app --format json", exitDone)
+	want := decode[planDocument](s)
+	s.run("advise app --format json", exitDone)
+	advice := decode[adviceDocument](s).Advice
+	if len(advice) == 0 || len(advice[0].Steps) != 1 || advice[0].Steps[0].Rule != c.rule || !strings.Contains(advice[0].Steps[0].Message, c.words) ||
+		advice[0].GlobalShare >= want.GlobalShare || advice[0].AtMost != c.atMost {
+		t.Fatalf("got the advice %s", s.stdout)
+	}
+	want.GlobalShare = advice[0].GlobalShare
+	for _, change := range advice[0].Changes {
+		want.Transactions[slices.IndexFunc(want.Transactions, func(v verdict) bool { return v.Name == change.Name })] = change
+	}
+	if c.newSchema != "" {
+		c.schema = c.newSchema
+	}
+	s.application(c.schema, c.after)
+	s.run("analyze app --format json", exitDone)
+	if diff := cmp.Diff(want, decode[planDocument](s)); diff != "" {
+		t.Errorf("-predicted +real:\n%s", diff)
+	}
+}
+
 func TestFollowingAdviceGivesThePredictedPlan(t *testing.T) {
-	rate := method{"UPDATE notes SET stars = 1 WHERE id = ? <id"}
-	for name, c := range map[string]struct {
-		schema, newSchema string
-		before, after     map[string]method
-		rule, words       string
-	}{
+	for name, c := range map[string]adviceCase{
 		"a scan": {
 			before: map[string]method{"Rate": rate, "Sum": {"SELECT SUM(stars) FROM notes"}},
 			after:  map[string]method{"Sum": {"SELECT SUM(stars) FROM notes WHERE id = ? <id"}},
@@ -131,36 +164,10 @@ func TestFollowingAdviceGivesThePredictedPlan(t *testing.T) {
 		"an unknown statement": {
 			before: map[string]method{"Rate": rate, "Odd": {"SELECT tag FROM notes", "?"}},
 			after:  map[string]method{"Odd": {"SELECT tag FROM notes", "SELECT 1"}},
-			rule:   "unknown-statement", words: "make this statement known",
+			rule:   "unknown-statement", words: "make this statement known", atMost: true,
 		},
 	} {
-		t.Run(name, func(t *testing.T) {
-			s := newSession(t, analyzer.Open)
-			if c.schema == "" {
-				c.schema = notes
-			}
-			s.application(c.schema, c.before)
-			s.run("analyze app --format json", exitDone)
-			want := decode[planDocument](s)
-			s.run("advise app --format json", exitDone)
-			advice := decode[adviceDocument](s).Advice
-			if len(advice) == 0 || len(advice[0].Steps) != 1 || advice[0].Steps[0].Rule != c.rule || !strings.Contains(advice[0].Steps[0].Message, c.words) ||
-				advice[0].GlobalShare >= want.GlobalShare || advice[0].AtMost != (c.rule == "unknown-statement") {
-				t.Fatalf("got the advice %s", s.stdout)
-			}
-			want.GlobalShare = advice[0].GlobalShare
-			for _, change := range advice[0].Changes {
-				want.Transactions[slices.IndexFunc(want.Transactions, func(v verdict) bool { return v.Name == change.Name })] = change
-			}
-			if c.newSchema != "" {
-				c.schema = c.newSchema
-			}
-			s.application(c.schema, c.after)
-			s.run("analyze app --format json", exitDone)
-			if diff := cmp.Diff(want, decode[planDocument](s)); diff != "" {
-				t.Errorf("-predicted +real:\n%s", diff)
-			}
-		})
+		t.Run(name, c.follow)
 	}
 }
 

@@ -288,7 +288,11 @@ func (g guess) unconstrain(c optimizer.Conflict) remedy {
 		if strings.HasPrefix(access.Via, "the unique key") {
 			return remedyOf(unselect, model.Edit{Kind: model.DropConstraint, Table: access.Table, Via: access.Via})
 		} else if strings.HasPrefix(access.Via, "the foreign key") {
-			return remedyOf(unselect, model.Edit{Kind: model.DropConstraint, Via: access.Via})
+			var edits []model.Edit
+			for _, name := range access.Constraints() {
+				edits = append(edits, model.Edit{Kind: model.DropConstraint, Via: name})
+			}
+			return remedyOf(unselect, edits...)
 		}
 	}
 	return noRemedy

@@ -77,7 +77,7 @@ func (a *advisor) step(edits []model.Edit) report.Finding {
 	case model.DropConstraint:
 		f := a.gather(Constraint, e.Via+" is checked against rows of other servers here; drop it, if something else can keep that rule", "and here",
 			func(_ int, access *model.Access, _ bool) bool {
-				return access.Via == e.Via && (e.Table == "" || access.Table == e.Table)
+				return slices.Contains(access.Constraints(), e.Via) && (e.Table == "" || access.Table == e.Table)
 			})
 		if i := slices.IndexFunc(app.Tables, func(table model.Table) bool { return table.Name == e.Table }); i >= 0 {
 			f.Related = append(f.Related, report.Related{Position: app.Tables[i].Position, Message: "the table " + e.Table})

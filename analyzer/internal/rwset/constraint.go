@@ -36,7 +36,14 @@ func keyName(key schema.Key) string {
 }
 
 func foreignKeyName(fk *schema.ForeignKey) string {
-	return "the foreign key from " + fk.Child.Name + " to " + fk.Parent
+	return "the foreign key from " + fk.Child.Name + " (" + strings.Join(fk.Columns, ", ") + ") to " + fk.Parent
+}
+
+// withoutColumns gives one name to the foreign keys between two tables, whose equal accesses are listed once.
+func withoutColumns(via string) string {
+	child, rest, _ := strings.Cut(via, " (")
+	_, parent, _ := strings.Cut(rest, ")")
+	return child + parent
 }
 
 func (st *statement) lookUp(r *row, columns []string, cond sat.Cond, via string) {

@@ -78,7 +78,7 @@ func distinct(accesses []model.Access) (kept []model.Access) {
 	for _, a := range accesses {
 		if !slices.ContainsFunc(at[a.Position], func(i int) bool {
 			b := &kept[i]
-			return a.Table == b.Table && a.Via == b.Via && a.Insert == b.Insert && slices.Equal(a.Columns, b.Columns) &&
+			return a.Table == b.Table && withoutColumns(a.Via) == withoutColumns(b.Via) && a.Insert == b.Insert && slices.Equal(a.Columns, b.Columns) &&
 				(b.Condition.IsTrue() && a.Condition.IsTrue() || a.Condition.ID() == b.Condition.ID())
 		}) {
 			at[a.Position], kept = append(at[a.Position], len(kept)), append(kept, a)
@@ -114,12 +114,13 @@ func (set *Set) finish(identifies func(column) bool) Sets {
 		if a.write {
 			list = &result.Writes
 		}
-		id := identity{final.Table, final.Condition.ID(), a.via, a.write, a.insert, a.at}
+		id := identity{final.Table, final.Condition.ID(), withoutColumns(a.via), a.write, a.insert, a.at}
 		i, seen := place[id]
 		if !seen {
 			i, place[id], *list = len(*list), len(*list), append(*list, final)
 		}
 		(*list)[i].Columns = a.merge((*list)[i].Columns)
+		(*list)[i].AddConstraint(a.via)
 	}
 	result.Inputs = set.usedInputs(slices.Concat(result.Reads, result.Writes))
 	return result

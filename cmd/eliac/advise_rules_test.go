@@ -1,0 +1,42 @@
+package main
+
+import (
+	"strings"
+	"testing"
+
+	"elia/analyzer"
+)
+
+// advised returns the advice as text on one line.
+func advised(t *testing.T, schema string, methods map[string]method) string {
+	t.Helper()
+	s := newSession(t, analyzer.Open)
+	s.application(schema, methods)
+	s.run("advise app", exitDone)
+	return strings.Join(strings.Fields(s.stdout), " ")
+}
+
+// says checks for each phrase, or for its absence if it starts with !.
+func says(t *testing.T, text string, phrases ...string) {
+	t.Helper()
+	for _, phrase := range phrases {
+		if phrase, absent := strings.CutPrefix(phrase, "!"); strings.Contains(text, phrase) == absent {
+			t.Errorf("%q should be there: %t\n%s", phrase, !absent, text)
+		}
+	}
+}
+
+func TestAdviceTellsForeignKeysApart(t *testing.T) {
+	const (
+		one = "CREATE TABLE u (id INT PRIMARY KEY); CREATE TABLE m (id INT PRIMARY KEY AUTO_INCREMENT, a INT, b INT, FOREIGN KEY (a) REFERENCES u (id));"
+		two = one + "ALTER TABLE m ADD FOREIGN KEY (b) REFERENCES u (id);"
+	)
+	join := method{"INSERT INTO u (id) VALUES (?) <id"}
+	adviceCase{
+		schema: two, newSchema: one, before: map[string]method{"Join": join, "Send": {"INSERT INTO m (a, b) VALUES (?, ?) <a <_"}},
+		rule: "constraint", words: "the foreign key from m (b) to u",
+	}.follow(t)
+	// Here the two checks are one entry of the read set.
+	says(t, advised(t, two, map[string]method{"Join": join, "Send": {"INSERT INTO m (a, b) VALUES (?, ?) <_ <_"}}),
+		"Send.java:4: the foreign key from m (a) to u is", "Send.java:4: the foreign key from m (b) to u is")
+}
