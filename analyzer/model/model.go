@@ -122,6 +122,8 @@ type Access struct {
 	Condition sat.Cond
 	// Insert marks the write of a new row. Two inserts meet only through a unique key.
 	Insert bool
+	// Coarse is set if the statement disagrees with the schema, and so counts as touching all of its tables.
+	Coarse bool
 	// Via names the constraints that make the access, if the statement does not itself.
 	Via      string
 	Position Position

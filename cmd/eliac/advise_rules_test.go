@@ -40,3 +40,19 @@ func TestAdviceTellsForeignKeysApart(t *testing.T) {
 	says(t, advised(t, two, map[string]method{"Join": join, "Send": {"INSERT INTO m (a, b) VALUES (?, ?) <_ <_"}}),
 		"Send.java:4: the foreign key from m (a) to u is", "Send.java:4: the foreign key from m (b) to u is")
 }
+
+func TestAdviceFindsStatementsThatDisagreeWithTheSchema(t *testing.T) {
+	const get = "SELECT stars FROM notes WHERE id = ? <id"
+	for statement, cause := range map[string]string{
+		"SELECT tagg FROM notes WHERE owner = ? <owner": "no column tagg",
+		"SELECT n.tag FROM notes":                       "no column n.tag",
+		"SELECT tag FROM nots":                          "no table nots",
+		"UPDATE notes SET tagg = 1 WHERE id = ? <id":    "no column tagg",
+	} {
+		t.Run(statement, adviceCase{
+			before: map[string]method{"Rate": rate, "Get": {get}, "Odd": {"SELECT tag FROM notes", statement}},
+			after:  map[string]method{"Odd": {"SELECT tag FROM notes"}},
+			rule:   "unknown-statement", words: cause, atMost: true,
+		}.follow)
+	}
+}

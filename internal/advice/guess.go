@@ -95,16 +95,23 @@ func (g guess) hopeless() []optimizer.Conflict {
 }
 
 // unknown takes all unknown writes at once, since any one of them keeps every column from identifying rows.
+// A coarse write does that to its own table.
 func (g guess) unknown() (r remedy) {
 	seen := map[model.Position]bool{}
 	add := func(access *model.Access) {
-		if access.Table == model.Everything && !seen[access.Position] {
+		if (access.Table == model.Everything || access.Coarse) && !seen[access.Position] {
 			seen[access.Position], r.edits = true, append(r.edits, pricedEdit{Edit: model.Edit{Kind: model.LeaveOut, Position: access.Position}})
 		}
 	}
+	disputed := map[string]bool{model.Everything: true}
+	for _, c := range g.verdict.Uncovered {
+		disputed[c.Write.Table] = true
+	}
 	for _, v := range g.plan.Transactions {
 		for i := range v.Transaction.Writes {
-			add(&v.Transaction.Writes[i])
+			if write := &v.Transaction.Writes[i]; disputed[write.Table] {
+				add(write)
+			}
 		}
 	}
 	if len(r.edits) == 0 {

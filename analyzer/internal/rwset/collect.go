@@ -45,6 +45,7 @@ type access struct {
 	cond    sat.Cond
 	write   bool
 	insert  bool
+	coarse  bool
 	// moved lists the columns that change in a row that goes on existing.
 	moved []string
 	via   string
@@ -269,5 +270,8 @@ func (st *statement) coarsen() {
 	}
 	for _, t := range st.targets {
 		st.change(change{row: st.newRow(t), columns: t.Names()})
+	}
+	for i := range st.accesses {
+		st.accesses[i].coarse = true
 	}
 }

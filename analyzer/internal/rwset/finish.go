@@ -121,6 +121,7 @@ func (set *Set) finish(identifies func(column) bool) Sets {
 		}
 		(*list)[i].Columns = a.merge((*list)[i].Columns)
 		(*list)[i].AddConstraint(a.via)
+		(*list)[i].Coarse = (*list)[i].Coarse || a.coarse
 	}
 	result.Inputs = set.usedInputs(slices.Concat(result.Reads, result.Writes))
 	return result

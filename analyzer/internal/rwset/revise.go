@@ -46,9 +46,11 @@ func (set *Set) revise(executions []sqltext.Execution) *Set {
 // Feels reports whether an edit could change the set.
 func (set *Set) Feels(e model.Edit) bool {
 	return slices.ContainsFunc(set.accesses, func(a access) bool {
-		return a.row == nil && a.at == e.Position || a.row != nil && a.row.table.Name == e.Table || a.via != "" && a.via == e.Via
+		return a.unknownAt(e.Position) || a.row != nil && a.row.table.Name == e.Table || a.via != "" && a.via == e.Via
 	}) || slices.ContainsFunc(set.parts, func(part *Set) bool { return part.Feels(e) })
 }
+
+func (a access) unknownAt(at model.Position) bool { return (a.row == nil || a.coarse) && a.at == at }
 
 // edit finds an edit of a column, or with "" of any. Freeze holds at every position.
 func (set *Set) edit(kind model.EditKind, at model.Position, t *schema.Table, column string) *model.Edit {
@@ -65,7 +67,7 @@ func (set *Set) editedOut(a access) bool {
 		return true
 	}
 	return slices.ContainsFunc(set.edits, func(e model.Edit) bool {
-		return e.Kind == model.LeaveOut && a.row == nil && a.at == e.Position ||
+		return e.Kind == model.LeaveOut && a.unknownAt(e.Position) ||
 			e.Kind == model.DropConstraint && a.via == e.Via && (e.Table == "" || a.row.table.Name == e.Table)
 	})
 }
