@@ -56,3 +56,22 @@ func TestAdviceFindsStatementsThatDisagreeWithTheSchema(t *testing.T) {
 		}.follow)
 	}
 }
+
+func TestAdviceDoesNotTakeTwoValuesForOne(t *testing.T) {
+	const stars = "SELECT stars + 0 FROM notes WHERE id = ? <"
+	with := func(reader ...string) string {
+		return advised(t, notes, map[string]method{"Rate": rate, "Get": reader})
+	}
+	// A value that is worked out may differ on each pass of a loop, and from one statement to the next.
+	says(t, with(stars+"_"), "Saves at most", "if that is one value for the whole operation", "!same as")
+	says(t, with(stars+"_", stars+"_"), "Saves at most", "and the same as at Get.java:5,", "and the same as at Get.java:4,")
+	says(t, with(stars+"a", stars+"_"), "Saves at most", "if that always equals its input a")
+	says(t, with(stars+"a", stars+"b"), "No small change", "!needs a key")
+}
+
+func TestAdviceTiesAnInputOnlyToColumnsThatMeanTheSame(t *testing.T) {
+	const schema = "CREATE TABLE o (id INT PRIMARY KEY AUTO_INCREMENT); CREATE TABLE l (id INT PRIMARY KEY AUTO_INCREMENT, owner INT);"
+	get := method{"SELECT 1 FROM o WHERE id = ? <id", "SELECT COUNT(*) FROM l"}
+	says(t, advised(t, schema, map[string]method{"Get": get, "Add": {"INSERT INTO o (id) VALUES (NULL)", "INSERT INTO l (owner) VALUES (?) <owner"}}),
+		"No small change", "!its input id")
+}

@@ -127,12 +127,12 @@ func TestFollowingAdviceGivesThePredictedPlan(t *testing.T) {
 			schema: notes + "CREATE TABLE links (note INT PRIMARY KEY);",
 			before: map[string]method{"Rate": rate, "Top": {"SELECT 1 FROM notes JOIN links ON note = id WHERE stars > 0 AND note = ? <_"}},
 			after:  map[string]method{"Top": {"SELECT 1 FROM notes JOIN links ON note = id WHERE stars > 0 AND note = ? <id"}},
-			rule:   "needs-key", words: "works out the value for notes.id itself",
+			rule:   "needs-key", words: "works out the value for notes.id itself", atMost: true,
 		},
 		"a key that a writer looks up": {
 			before: map[string]method{"Rate": {"UPDATE notes SET stars = 1 WHERE id = ? <_"}, "Get": {"SELECT stars FROM notes WHERE id = ? <id"}},
 			after:  map[string]method{"Rate": rate},
-			rule:   "needs-key", words: "Rate.run needs a key",
+			rule:   "needs-key", words: "Rate.run needs a key", atMost: true,
 		},
 		"a selected column": {
 			before: map[string]method{"Rate": rate, "List": {"SELECT id, stars FROM notes WHERE tag = ? ORDER BY id <tag"}},

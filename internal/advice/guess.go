@@ -1,9 +1,8 @@
 package advice
 
 import (
-	"maps"
+	"iter"
 	"slices"
-	"strings"
 
 	"elia/analyzer/model"
 	"elia/optimizer"
@@ -12,7 +11,7 @@ import (
 
 // What an edit costs in meaning. They only order guesses; savings come from planning.
 const (
-	// passIn makes an input of a value that the statement already uses.
+	// passIn makes an input of a value that the statement already uses. Nothing shows that it is just one value.
 	passIn   = 1
 	unselect = 2
 	// doubtful and above change which rows a statement finds, or what a writer knows.
@@ -174,14 +173,23 @@ func (g guess) unkeyedWrites() remedy {
 	return noRemedy
 }
 
+// equalities yields the columns that an access sets equal to a term of some kind, with the term's name.
+func equalities(access *model.Access, kind sat.Kind) iter.Seq2[string, string] {
+	return func(yield func(column, term string) bool) {
+		for _, part := range append([]sat.Cond{access.Condition}, access.Condition.Parts()...) {
+			if part.Op() != sat.OpEqual {
+				continue
+			}
+			if left, right := part.Operands(); left.Kind == sat.Column && right.Kind == kind && !yield(left.Name, right.Name) {
+				return
+			}
+		}
+	}
+}
+
 func keyedColumns(access *model.Access) (columns []string) {
-	for _, part := range append([]sat.Cond{access.Condition}, access.Condition.Parts()...) {
-		if part.Op() != sat.OpEqual {
-			continue
-		}
-		if left, right := part.Operands(); left.Kind == sat.Column && right.Kind == sat.Input {
-			columns = append(columns, left.Name)
-		}
+	for column := range equalities(access, sat.Input) {
+		columns = append(columns, column)
 	}
 	return columns
 }
@@ -201,163 +209,4 @@ func (g guess) newInput(t *model.Transaction, column string) string {
 		column += "_key"
 	}
 	return column
-}
-
-// others mends the accesses that meet the writer. While some are hopeless, each may follow any
-// input of the writer's, which leads to a guard. After that all must follow one.
-func (g guess) others() remedy {
-	t := g.verdict.Transaction
-	choices := [][]model.Input{nil}
-	for _, input := range t.Inputs {
-		choices = append(choices, []model.Input{input})
-	}
-	if hopeless := g.hopeless(); len(hopeless) > 0 {
-		var all remedy
-		if len(othersOf(hopeless)) > maxSteps {
-			return noRemedy
-		}
-		for _, other := range othersOf(hopeless) {
-			best := noRemedy
-			for _, mine := range choices {
-				best = best.or(g.align(other, mine))
-			}
-			all = all.and(best)
-		}
-		return all
-	}
-	best := noRemedy
-	for _, mine := range choices {
-		var all remedy
-		for _, other := range othersOf(slices.Concat(g.verdict.Uncovered, g.verdict.Covered)) {
-			all = all.and(g.align(other, mine))
-		}
-		if len(all.edits) > 0 {
-			best = best.or(all)
-		}
-	}
-	return best
-}
-
-func othersOf(conflicts []optimizer.Conflict) (others []*model.Transaction) {
-	for _, c := range conflicts {
-		if !slices.Contains(others, c.Other) {
-			others = append(others, c.Other)
-		}
-	}
-	return others
-}
-
-// align finds the cheapest way to make one transaction meet the writer only on the server of an input, or of none.
-func (g guess) align(other *model.Transaction, mine []model.Input) remedy {
-	conflicts := slices.DeleteFunc(slices.Concat(g.verdict.Uncovered, g.verdict.Covered), func(c optimizer.Conflict) bool { return c.Other != other })
-	// An input that it has will only do if some statement shows it to mean what the writer's does.
-	var keys []*model.Input
-	for i := range other.Inputs {
-		if key := &other.Inputs[i]; g.gained(other, key) || slices.ContainsFunc(conflicts, func(c optimizer.Conflict) bool { return finds(c, mine, key) }) {
-			keys = append(keys, key)
-		}
-	}
-	if keys = append(keys, nil); other == g.verdict.Transaction && len(mine) > 0 {
-		keys = []*model.Input{&mine[0]}
-	}
-	best := noRemedy
-	for _, key := range keys {
-		var all remedy
-		name := ""
-		for _, c := range conflicts {
-			if all.cost >= best.cost {
-				break
-			}
-			if finds(c, mine, key) {
-				continue
-			}
-			// One input cannot stand for both the writer's input and an id that it generates.
-			placement := optimizer.Place(c.Write, mine...)
-			if generated := optimizer.Place(c.Write); len(mine) > 0 {
-				maps.DeleteFunc(placement, func(column string, _ model.Routing) bool { return generated[column] != "" })
-			}
-			all = all.and(g.unconstrain(c).or(g.unselect(c)).or(g.narrow(c, placement, key, &name)))
-		}
-		best = best.or(all)
-	}
-	return best
-}
-
-func finds(c optimizer.Conflict, mine []model.Input, key *model.Input) bool {
-	placement := optimizer.Place(c.Write, mine...)
-	return len(placement) > 0 && placement.Finds(c.Access, key)
-}
-
-const primaryKey = "the primary key"
-
-func (g guess) unconstrain(c optimizer.Conflict) remedy {
-	for _, access := range []*model.Access{c.Access, c.Write} {
-		if strings.HasPrefix(access.Via, "the unique key") {
-			return remedyOf(unselect, model.Edit{Kind: model.DropConstraint, Table: access.Table, Via: access.Via})
-		} else if strings.HasPrefix(access.Via, "the foreign key") {
-			var edits []model.Edit
-			for _, name := range access.Constraints() {
-				edits = append(edits, model.Edit{Kind: model.DropConstraint, Via: name})
-			}
-			return remedyOf(unselect, edits...)
-		}
-	}
-	return noRemedy
-}
-
-func (g guess) unselect(c optimizer.Conflict) remedy {
-	returned := g.leeway(c.Other, c.Access).Returned
-	var edits []model.Edit
-	for _, column := range c.Write.Columns {
-		if !slices.Contains(c.Access.Columns, column) {
-			continue
-		}
-		if c.OtherWrites || !slices.Contains(returned, column) {
-			return noRemedy
-		}
-		edits = append(edits, model.Edit{Kind: model.Unselect, Transaction: g.places[c.Other], Position: c.Access.Position, Table: c.Access.Table, Column: column})
-	}
-	r := remedyOf(unselect, edits...)
-	if !c.Other.ReadOnly() {
-		r = remedyOf(doubtful, edits...)
-	}
-	r.cost += int(g.style)
-	return r
-}
-
-// narrow ties the access to the other's key. If that is nil it is a new input, whose name the first such edit picks.
-func (g guess) narrow(c optimizer.Conflict, placement optimizer.Placement, key *model.Input, name *string) remedy {
-	leeway := g.leeway(c.Other, c.Access)
-	best := noRemedy
-	for _, column := range slices.Sorted(maps.Keys(placement)) {
-		cost := keyScan
-		switch {
-		case c.Access.Via != "", leeway.Repeated, key != nil && key.Routing != placement[column]:
-			continue
-		case slices.Contains(leeway.Computed, column) && (key == nil || g.gained(c.Other, key)):
-			cost = passIn
-		case c.Access.Insert:
-			continue
-		case leeway.Picks:
-			cost = doubtful
-		}
-		best = best.or(remedyOf(cost, g.addKey(c.Other, c.Access, column, "")))
-	}
-	if len(best.edits) == 0 {
-		return best
-	}
-	if key != nil {
-		*name = key.Name
-	} else if *name == "" {
-		*name = g.newInput(c.Other, best.edits[0].Column)
-	}
-	best.edits[0].Input = *name
-	return best
-}
-
-// gained reports whether an input is one that an earlier edit has added.
-func (g guess) gained(t *model.Transaction, input *model.Input) bool {
-	return slices.ContainsFunc(g.trial.edits, func(e model.Edit) bool {
-		return e.Kind == model.AddKey && e.Transaction == g.places[t] && e.Input == input.Name
-	})
 }

@@ -38,19 +38,34 @@ func steps(edits []model.Edit) (all [][]model.Edit) {
 func (a *advisor) describe(t *trial) report.Advice {
 	advice := report.Advice{Plan: t.plan}
 	for _, step := range steps(t.edits) {
-		advice.AtMost = advice.AtMost || step[0].Kind == model.LeaveOut
-		advice.Steps = append(advice.Steps, a.step(step))
+		advice.AtMost = advice.AtMost || a.assumes(step[0])
+		advice.Steps = append(advice.Steps, a.step(step, t.edits))
 	}
 	slices.SortStableFunc(advice.Steps, func(x, y report.Finding) int { return x.Position.Compare(y.Position) })
 	return advice
 }
 
-func (a *advisor) step(edits []model.Edit) report.Finding {
+// assumes reports whether an edit rests on something that the analysis cannot see, so that its saving is an upper bound.
+func (a *advisor) assumes(e model.Edit) bool {
+	return e.Kind == model.LeaveOut || a.passesIn(e)
+}
+
+// leeway is that of the statement and table which an edit names, as the sources are.
+func (a *advisor) leeway(e model.Edit, insert bool) model.Leeway {
+	return a.start.revision.Leeway(e.Transaction, &model.Access{Position: e.Position, Table: e.Table, Insert: insert})
+}
+
+// passesIn reports whether an edit puts an input in the place of a value that the code works out.
+func (a *advisor) passesIn(e model.Edit) bool {
+	return e.Kind == model.AddKey && slices.Contains(slices.Concat(a.leeway(e, false).Computed, a.leeway(e, true).Computed), e.Column)
+}
+
+func (a *advisor) step(edits, all []model.Edit) report.Finding {
 	e, app := edits[0], a.draft.Application
 	t, what := app.Transactions[e.Transaction], e.Table+"."+e.Column
 	switch e.Kind {
 	case model.AddKey:
-		return report.Finding{Rule: NeedsKey, Name: t.Name, Position: e.Position, Message: a.keyMessage(e)}
+		return report.Finding{Rule: NeedsKey, Name: t.Name, Position: e.Position, Message: t.Name + " needs a key: " + a.keyMessage(e, all)}
 	case model.Unselect:
 		var columns []string
 		for _, e := range edits {
@@ -91,19 +106,32 @@ func (a *advisor) step(edits []model.Edit) report.Finding {
 	return f
 }
 
-func (a *advisor) keyMessage(e model.Edit) string {
-	t, what := a.draft.Application.Transactions[e.Transaction], e.Table+"."+e.Column
-	input := "its input " + e.Input
-	if !slices.ContainsFunc(t.Inputs, func(in model.Input) bool { return in.Name == e.Input }) {
-		input = "a new input " + e.Input
+func (a *advisor) keyMessage(e model.Edit, all []model.Edit) string {
+	what := e.Table + "." + e.Column
+	has := slices.ContainsFunc(a.draft.Application.Transactions[e.Transaction].Inputs, func(in model.Input) bool { return in.Name == e.Input })
+	switch passesIn := a.passesIn(e); {
+	case !passesIn && has:
+		return fmt.Sprintf("let it touch only rows whose %s is its input %s", what, e.Input)
+	case !passesIn:
+		return fmt.Sprintf("let it touch only rows whose %s is a new input %s", what, e.Input)
+	case has:
+		return fmt.Sprintf("it works out the value for %s itself; if that always equals its input %s, use the input here", what, e.Input)
 	}
-	message := fmt.Sprintf("%s needs a key: let it touch only rows whose %s is %s", t.Name, what, input)
-	for _, access := range slices.Concat(t.Reads, t.Writes) {
-		if access.Position == e.Position && access.Table == e.Table && slices.Contains(a.start.revision.Leeway(e.Transaction, &access).Computed, e.Column) {
-			return fmt.Sprintf("%s needs a key: it works out the value for %s itself; pass that in as %s", t.Name, what, input)
+	var places []string
+	for _, other := range all {
+		if other != e && other.Transaction == e.Transaction && other.Input == e.Input && a.passesIn(other) {
+			if place := other.Position.String(); other.Position == e.Position {
+				places = append(places, "for "+other.Table+"."+other.Column)
+			} else if !slices.Contains(places, "at "+place) {
+				places = append(places, "at "+place)
+			}
 		}
 	}
-	return message
+	same := ""
+	if len(places) > 0 {
+		same = ", and the same as " + report.List(places)
+	}
+	return fmt.Sprintf("it works out the value for %s itself; if that is one value for the whole operation%s, pass it in as a new input %s", what, same, e.Input)
 }
 
 // gather points at the first access that passes a test, and at the others as related.
