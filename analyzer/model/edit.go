@@ -9,7 +9,7 @@ const (
 	AddKey EditKind = iota
 	// Unselect takes Column of Table out of the select list of that statement.
 	Unselect
-	// GenerateID makes Table's key AUTO_INCREMENT, for the transactions that count its rows to find the next.
+	// GenerateID makes Table's key AUTO_INCREMENT, and drops the counts and maxima that may find its new ids.
 	GenerateID
 	// DropConstraint removes the one that Table's accesses name as their Via.
 	DropConstraint
@@ -38,8 +38,17 @@ type Leeway struct {
 	Moving []string
 	// Picks is set if any equality narrows its rows, and Repeated if it names the table twice.
 	Picks, Repeated bool
-	// Counter is the primary key, if the statement counts or takes a maximum to find its next value.
-	Counter string
+	// Counter is set for a count or maximum that may find the id of a new row, and for the INSERT of that row.
+	Counter *Counter
+}
+
+// Counter is a primary key whose new values a transaction may work out from the rows that are there.
+type Counter struct {
+	Column string
+	// AutoIncrement is set if the schema says so, and Supplied if the INSERT has a value for the column.
+	AutoIncrement, Supplied bool
+	// Assumed is set for a query whose result passes through the code, which may use it for anything.
+	Assumed bool
 }
 
 // Table is a table of the schema.

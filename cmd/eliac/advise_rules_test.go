@@ -75,3 +75,48 @@ func TestAdviceTiesAnInputOnlyToColumnsThatMeanTheSame(t *testing.T) {
 	says(t, advised(t, schema, map[string]method{"Get": get, "Add": {"INSERT INTO o (id) VALUES (NULL)", "INSERT INTO l (owner) VALUES (?) <owner"}}),
 		"No small change", "!its input id")
 }
+
+const (
+	orders     = "CREATE TABLE o (id INT PRIMARY KEY, c INT);"
+	autoOrders = "CREATE TABLE o (id INT PRIMARY KEY AUTO_INCREMENT, c INT);"
+	getOrder   = "SELECT c FROM o WHERE id = ? <id"
+	addOrder   = "INSERT INTO o (c) VALUES (?) <c"
+	addWithID  = "INSERT INTO o (id, c) VALUES (?, ?) <_ <c"
+	lastOrder  = "SELECT MAX(id) FROM o"
+	countOrder = "SELECT COUNT(*) FROM o"
+)
+
+func TestAdviceToGenerateAnID(t *testing.T) {
+	const certain = "this works out the next o.id; make the column AUTO_INCREMENT"
+	for name, c := range map[string]struct {
+		schema string
+		add    method
+		words  string
+	}{
+		"a count that may be a quota": {orders, method{countOrder, addWithID}, "if this only serves to find the new o.id, drop it; make the column AUTO_INCREMENT"},
+		"an id that is read back":     {autoOrders, method{addOrder, lastOrder}, "drop it; take the generated key"},
+		"an id that is not left out":  {autoOrders, method{lastOrder, addWithID}, "drop it; leave the column out of the INSERT"},
+		"INSERT SELECT":               {orders, method{"INSERT INTO o (c, id) SELECT ?, COALESCE(MAX(id), 0) + 1 FROM o <c"}, certain},
+		"a derived table":             {orders, method{"INSERT INTO o SELECT m + 1, ? FROM (SELECT MAX(id) m FROM o) x <c"}, certain},
+		"a subquery":                  {orders, method{"INSERT INTO o SET c = ?, id = (SELECT COUNT(*) FROM o x) <c"}, certain},
+	} {
+		t.Run(name, adviceCase{
+			schema: c.schema, newSchema: autoOrders, before: map[string]method{"Add": c.add, "Get": {getOrder}}, after: map[string]method{"Add": {addOrder}},
+			rule: "generated-id", words: c.words, atMost: c.words != certain,
+		}.follow)
+	}
+}
+
+func TestAdviceLeavesCountsThatAreNoIDs(t *testing.T) {
+	for name, add := range map[string]method{
+		"the id is an input":    {countOrder, "INSERT INTO o (id) VALUES (?) <id"},
+		"the id is generated":   {countOrder, addOrder},
+		"a maximum is the id":   {countOrder, lastOrder, addWithID},
+		"it is another column":  {"INSERT INTO o (id, c) SELECT ?, COUNT(*) FROM o <_"},
+		"it guards the new row": {"INSERT INTO o (id) SELECT ? FROM DUAL WHERE (SELECT COUNT(*) FROM o)<9 <_"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			says(t, advised(t, autoOrders, map[string]method{"Add": add, "Get": {getOrder}}), "!Add.java:4: this", "!Add.java:4: if this", "!Add.java:4: and here")
+		})
+	}
+}

@@ -145,7 +145,7 @@ func TestFollowingAdviceGivesThePredictedPlan(t *testing.T) {
 				"Add": {"SELECT MAX(id) + 1 FROM notes", "INSERT INTO notes (id, stars) VALUES (?, 0) <_"}, "Get": {"SELECT stars FROM notes WHERE id = ? <id"},
 			},
 			after: map[string]method{"Add": {"INSERT INTO notes (stars) VALUES (0)"}},
-			rule:  "generated-id", words: "the next notes.id",
+			rule:  "generated-id", words: "if this only serves to find the new notes.id, drop it; make the column AUTO_INCREMENT", atMost: true,
 		},
 		"a unique key": {
 			schema:    "CREATE TABLE notes (id INT PRIMARY KEY AUTO_INCREMENT, owner INT, tag INT UNIQUE);",

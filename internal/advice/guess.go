@@ -123,8 +123,8 @@ func (g guess) unknown() (r remedy) {
 
 func (g guess) counters() (r remedy) {
 	for _, c := range g.hopeless() {
-		if id := g.leeway(g.verdict.Transaction, c.Write).Counter; id != "" && c.Write.Insert {
-			r = r.and(remedyOf(passIn, model.Edit{Kind: model.GenerateID, Table: c.Write.Table, Column: id}))
+		if id := g.leeway(g.verdict.Transaction, c.Write).Counter; id != nil && c.Write.Insert {
+			r = r.and(remedyOf(passIn, model.Edit{Kind: model.GenerateID, Table: c.Write.Table, Column: id.Column}))
 		}
 	}
 	return r

@@ -47,7 +47,7 @@ func (a *advisor) describe(t *trial) report.Advice {
 
 // assumes reports whether an edit rests on something that the analysis cannot see, so that its saving is an upper bound.
 func (a *advisor) assumes(e model.Edit) bool {
-	return e.Kind == model.LeaveOut || a.passesIn(e)
+	return e.Kind == model.LeaveOut || a.passesIn(e) || e.Kind == model.GenerateID && a.counter(e.Table).Assumed
 }
 
 // leeway is that of the statement and table which an edit names, as the sources are.
@@ -80,10 +80,7 @@ func (a *advisor) step(edits, all []model.Edit) report.Finding {
 			Message: fmt.Sprintf("%s only returns %s; leave %s out, or read %[3]s in a transaction that has the writer's key", t.Name, report.List(columns), it),
 		}
 	case model.GenerateID:
-		return a.gather(GeneratedID, "this counts to find the next "+what+"; make the column AUTO_INCREMENT, and take the generated key", "and here",
-			func(i int, access *model.Access, _ bool) bool {
-				return access.Table == e.Table && a.start.revision.Leeway(i, access).Counter != ""
-			})
+		return a.idStep(edits)
 	case model.Freeze:
 		return a.gather(MovingColumn, "this updates "+what+", so the column cannot say where a row lives; take it out of the SET list", "and here",
 			func(_ int, access *model.Access, writes bool) bool {

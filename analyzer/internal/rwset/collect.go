@@ -31,9 +31,9 @@ type Set struct {
 	// shared has the input names that come from more than one source.
 	shared map[string]bool
 
-	// edits are tried out, and generating has the tables whose ids they leave to the database.
+	// edits are tried out, and generating has the tables whose ids they leave to the database, with what found them.
 	edits      []model.Edit
-	generating []string
+	generating map[string]aggregate
 	probing    bool
 }
 
@@ -182,8 +182,10 @@ type statement struct {
 	targets []*schema.Table
 	// inserted is the table that it inserts into, if any.
 	inserted *schema.Table
-	numbers  int
-	depth    int
+	// newID is set while the values of an INSERT are analysed.
+	newID   *idExpression
+	numbers int
+	depth   int
 	// obstacle makes the statement unknown. missing only makes it coarse.
 	obstacle sqltext.Obstacle
 	missing  string

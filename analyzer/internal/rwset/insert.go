@@ -29,8 +29,12 @@ func (st *statement) insert(n *ast.InsertStmt) {
 	}
 	var inserted, clashes []sat.Cond
 	var clashing []schema.Key
-	for _, tuple := range st.tuples(n, fresh, visible) {
+	st.newID = idExpressionOf(n, fresh, columns)
+	tuples := st.tuples(n, fresh, visible)
+	st.newID = nil
+	for _, tuple := range tuples {
 		values := st.assign(t, columns, tuple)
+		fresh.noteValues(values)
 		inserted = append(inserted, sat.And(st.stored(fresh, values), tuple.facts))
 		for _, key := range t.Unique {
 			if clash := sat.And(st.clash(existing, key, values), tuple.facts); !clash.IsFalse() {

@@ -1,6 +1,7 @@
 package rwset
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -51,9 +52,7 @@ func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit,
 		}
 		l := leeways[id]
 		l.Repeated = l.Repeated || a.row.repeated
-		if (a.row.counted || a.insert) && set.counts(t.Name) {
-			l.Counter = counterOf(t).Name
-		}
+		l.Counter = cmp.Or(l.Counter, set.counterAt(a))
 		for _, name := range a.columns {
 			if !a.write && a.row.onlyReturns(name) {
 				l.Returned = append(l.Returned, name)
@@ -82,10 +81,17 @@ func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit,
 
 // pretend gives a probe an input for a placeholder of which nothing is known.
 func (st *statement) pretend(o operand, slot int) operand {
-	if st.set.probing && (len(o.values) == 0 || slices.ContainsFunc(o.values, func(v sqltext.Value) bool { return v.Kind == sqltext.Unknown })) {
+	if st.set.probing && o.workedOut() {
 		return constant(sqltext.Value{Kind: sqltext.Input, Text: fmt.Sprint(computed, slot)})
 	}
 	return o
+}
+
+// workedOut reports whether an operand may be something other than a column, an input or a constant.
+func (o operand) workedOut() bool {
+	return o.column == nil && (len(o.values) == 0 || slices.ContainsFunc(o.values, func(v sqltext.Value) bool {
+		return v.Kind == sqltext.Unknown || v.Kind == sqltext.Input && strings.HasPrefix(v.Text, computed)
+	}))
 }
 
 func (r *row) onlyReturns(name string) bool {
@@ -97,13 +103,7 @@ func (st *statement) noteSelection(n *ast.SelectStmt, b *block, before map[*row]
 	if before == nil {
 		return
 	}
-	if rels := b.scope.relations; len(rels) == 1 && rels[0].row != nil && n.Where == nil && n.GroupBy == nil && len(n.Fields.Fields) == 1 {
-		id := counterOf(rels[0].row.table)
-		rels[0].row.counted = id != nil && has(n.Fields, func(node ast.Node) bool {
-			f, ok := node.(*ast.AggregateFuncExpr)
-			return ok && (strings.EqualFold(f.F, ast.AggFuncCount) || strings.EqualFold(f.F, ast.AggFuncMax) && slices.Equal(rels[0].row.read, []string{id.Name}))
-		})
-	}
+	st.noteAggregate(n, b)
 	if st.depth > 1 || st.inserted != nil || st.frame != nil || !canNarrow(n) || st.execution.Text.Verb() != "SELECT" {
 		return
 	}

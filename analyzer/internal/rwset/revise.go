@@ -23,9 +23,10 @@ func (set *Set) revise(executions []sqltext.Execution) *Set {
 	}
 	set.collect(executions)
 	// Only now is it known whether the transaction both counts and inserts.
+	set.generating = map[string]aggregate{}
 	for _, e := range set.edits {
-		if e.Kind == model.GenerateID && set.counts(e.Table) {
-			set.generating = append(set.generating, e.Table)
+		if e.Kind == model.GenerateID && set.counter(e.Table) != noAggregate {
+			set.generating[e.Table] = set.counter(e.Table)
 		}
 	}
 	if len(set.generating) > 0 {
@@ -63,21 +64,13 @@ func (set *Set) edit(kind model.EditKind, at model.Position, t *schema.Table, co
 }
 
 func (set *Set) editedOut(a access) bool {
-	if a.row != nil && a.row.counted && !a.write && slices.Contains(set.generating, a.row.table.Name) {
+	if a.row != nil && !a.write && a.row.findsID(set.generating[a.row.table.Name]) {
 		return true
 	}
 	return slices.ContainsFunc(set.edits, func(e model.Edit) bool {
 		return e.Kind == model.LeaveOut && a.unknownAt(e.Position) ||
 			e.Kind == model.DropConstraint && a.via == e.Via && (e.Table == "" || a.row.table.Name == e.Table)
 	})
-}
-
-// counts reports whether the transaction inserts into a table that it has counted.
-func (set *Set) counts(table string) bool {
-	has := func(test func(access) bool) bool {
-		return slices.ContainsFunc(set.accesses, func(a access) bool { return a.row != nil && a.row.table.Name == table && test(a) })
-	}
-	return has(func(a access) bool { return a.insert }) && has(func(a access) bool { return a.row.counted })
 }
 
 func inputFor(c *schema.Column, name string) operand {
@@ -110,20 +103,7 @@ func (st *statement) reviseRow(t *schema.Table, values assignment) {
 	if e := st.set.edit(model.AddKey, st.execution.Position, t, ""); e != nil {
 		values[t.Column(e.Column)] = inputFor(t.Column(e.Column), e.Input)
 	}
-	if slices.Contains(st.set.generating, t.Name) {
+	if st.set.generating[t.Name] != noAggregate && values[counterOf(t)].workedOut() {
 		values[counterOf(t)] = constant(sqltext.Value{Kind: sqltext.Null})
 	}
-}
-
-// counterOf returns a primary key that could be AUTO_INCREMENT, or nil.
-func counterOf(t *schema.Table) *schema.Column {
-	for _, key := range t.Unique {
-		if key.Name != "primary" || len(key.Columns) != 1 {
-			continue
-		}
-		if c := t.Column(key.Columns[0]); c != nil && c.Type.Kind == schema.Integer {
-			return c
-		}
-	}
-	return nil
 }

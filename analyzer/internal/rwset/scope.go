@@ -23,7 +23,13 @@ type row struct {
 
 	// The rest is only kept while edits are tried. The maps count a column's uses, and those in the select list.
 	mentions, returned map[string]int
-	counted, repeated  bool
+	repeated           bool
+	// aggregate is what a query takes of the whole table, and isID is set if an INSERT makes its id of that.
+	aggregate aggregate
+	isID      bool
+	// workedOut has the columns of a new row whose values are not known. generatesID is set if the database picks its id.
+	workedOut   []string
+	generatesID bool
 }
 
 func (st *statement) newRow(t *schema.Table) *row {
