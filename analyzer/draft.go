@@ -63,7 +63,7 @@ const everyone = -1
 
 func (r *Revision) editsOf(transaction int) []model.Edit {
 	return slices.DeleteFunc(slices.Clone(r.edits), func(e model.Edit) bool {
-		if e.Kind != model.AddKey && e.Kind != model.Unselect {
+		if e.Kind != model.AddKey && e.Kind != model.UseID && e.Kind != model.Unselect {
 			return transaction != everyone
 		}
 		return e.Transaction != transaction

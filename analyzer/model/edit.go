@@ -11,6 +11,8 @@ const (
 	Unselect
 	// GenerateID makes Table's key AUTO_INCREMENT, and drops the counts and maxima that may find its new ids.
 	GenerateID
+	// UseID is like AddKey, but ties Column to the id that a GenerateID has the transaction get for the table Via.
+	UseID
 	// DropConstraint removes the one that Table's accesses name as their Via.
 	DropConstraint
 	// Freeze takes Column of Table out of every SET list.
@@ -40,6 +42,8 @@ type Leeway struct {
 	Picks, Repeated bool
 	// Counter is set for a count or maximum that may find the id of a new row, and for the INSERT of that row.
 	Counter *Counter
+	// NewIDs has the columns whose value may be an id that was found so, each with the table whose id it is.
+	NewIDs map[string]string
 }
 
 // Counter is a primary key whose new values a transaction may work out from the rows that are there.

@@ -120,3 +120,33 @@ func TestAdviceLeavesCountsThatAreNoIDs(t *testing.T) {
 		})
 	}
 }
+
+func TestAdviceFollowsAGeneratedID(t *testing.T) {
+	const (
+		lines    = "CREATE TABLE l (id INT PRIMARY KEY AUTO_INCREMENT, o INT, item INT);"
+		foreign  = lines + "ALTER TABLE l ADD FOREIGN KEY (o) REFERENCES o (id);"
+		addLine  = "INSERT INTO l (o, item) VALUES (?, ?) <_ <_"
+		getLines = "SELECT item FROM l WHERE o = ? <id"
+	)
+	keyed := method{addOrder, "INSERT INTO l (o, item) VALUES (?, ?) <+ <_"}
+	for name, c := range map[string]struct {
+		schema          string
+		add, get, after method
+	}{
+		"by a foreign key":  {foreign, method{lastOrder, addWithID, addLine}, method{getLines}, keyed},
+		"by a shared input": {lines, method{lastOrder, addWithID, addLine}, method{getOrder, getLines}, keyed},
+		"by a join":         {lines, method{lastOrder, addWithID, addLine}, method{"SELECT item FROM o JOIN l ON l.o = o.id WHERE o.id = ? <id"}, keyed},
+		"from a subquery":   {foreign, method{lastOrder, addWithID, "INSERT INTO l (o) VALUES ((" + lastOrder + "))"}, method{getOrder, getLines}, keyed},
+		"into an update": {
+			lines, method{lastOrder, addWithID, "UPDATE o SET c = 1 WHERE id = ? <_"}, method{getOrder}, method{addOrder, "UPDATE o SET c = 1 WHERE id = ? <+"},
+		},
+	} {
+		t.Run(name, adviceCase{
+			schema: orders + c.schema, newSchema: autoOrders + c.schema, before: map[string]method{"Add": c.add, "Get": c.get}, after: map[string]method{"Add": c.after},
+			rule: "generated-id", words: "the new o.id", atMost: true,
+		}.follow)
+	}
+	// The first statement cannot know the id yet.
+	says(t, advised(t, orders+foreign, map[string]method{"Add": {"SELECT c FROM o WHERE id = ? AND id < 0 <_", lastOrder, addWithID, addLine}, "Get": {getLines}}),
+		"Add.java:7: if l.o is that id here, use the generated key", "!Add.java:4: if o.id", "!l.item")
+}

@@ -42,7 +42,8 @@ type adviceDocument struct {
 	Stuck []struct{ Message string }
 }
 
-// method is statements with what is bound to each, as in "SELECT … id = ? <id". A name that starts with _ is no parameter.
+// method is statements with what is bound to each, as in "SELECT … id = ? <id". A name that starts with _ is no parameter,
+// and + is the key that the statement before has generated.
 type method []string
 
 func (s *session) application(schema string, methods map[string]method) {
@@ -57,11 +58,18 @@ func (s *session) application(schema string, methods map[string]method) {
 			if parts[0] == "?" {
 				text = `System.getenv("SQL")`
 			}
-			body += "    s = c.prepareStatement(" + text + ");"
+			body += "    "
+			if slices.Contains(parts[1:], "+") {
+				body += "ResultSet keys = s.getGeneratedKeys(); keys.next(); int key = keys.getInt(1); "
+			}
+			body += "s = c.prepareStatement(" + text + ");"
 			for i, value := range parts[1:] {
-				if value[0] == '_' {
+				switch {
+				case value[0] == '_':
 					value = "s.hashCode()"
-				} else if !slices.Contains(parameters, "int "+value) {
+				case value == "+":
+					value = "key"
+				case !slices.Contains(parameters, "int "+value):
 					parameters = append(parameters, "int "+value)
 				}
 				body += fmt.Sprintf(" s.setInt(%d, %s);", i+1, value)
@@ -89,6 +97,7 @@ type adviceCase struct {
 }
 
 func (c adviceCase) follow(t *testing.T) {
+	t.Helper()
 	s := newSession(t, analyzer.Open)
 	if c.schema == "" {
 		c.schema = notes

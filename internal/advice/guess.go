@@ -121,15 +121,6 @@ func (g guess) unknown() (r remedy) {
 	return r
 }
 
-func (g guess) counters() (r remedy) {
-	for _, c := range g.hopeless() {
-		if id := g.leeway(g.verdict.Transaction, c.Write).Counter; id != nil && c.Write.Insert {
-			r = r.and(remedyOf(passIn, model.Edit{Kind: model.GenerateID, Table: c.Write.Table, Column: id.Column}))
-		}
-	}
-	return r
-}
-
 func (g guess) movers() (r remedy) {
 	for _, c := range g.hopeless() {
 		theirs := g.leeway(c.Other, c.Access).Moving

@@ -21,11 +21,12 @@ const (
 	NoSmallChange  report.Rule = "no-small-change"
 )
 
-// steps groups the edits that a person would make as one: the columns that leave one select list.
+// steps groups the edits that a person would make as one: the columns that leave one select list, or a generated id and its uses.
 func steps(edits []model.Edit) (all [][]model.Edit) {
 	for _, e := range edits {
 		i := slices.IndexFunc(all, func(step []model.Edit) bool {
-			return e.Kind == model.Unselect && step[0].Kind == e.Kind && step[0].Transaction == e.Transaction && step[0].Position == e.Position
+			return e.Kind == model.Unselect && step[0].Kind == e.Kind && step[0].Transaction == e.Transaction && step[0].Position == e.Position ||
+				e.Kind == model.UseID && step[0].Kind == model.GenerateID && step[0].Table == e.Via
 		})
 		if i < 0 {
 			i, all = len(all), append(all, nil)
@@ -38,7 +39,7 @@ func steps(edits []model.Edit) (all [][]model.Edit) {
 func (a *advisor) describe(t *trial) report.Advice {
 	advice := report.Advice{Plan: t.plan}
 	for _, step := range steps(t.edits) {
-		advice.AtMost = advice.AtMost || a.assumes(step[0])
+		advice.AtMost = advice.AtMost || slices.ContainsFunc(step, a.assumes)
 		advice.Steps = append(advice.Steps, a.step(step, t.edits))
 	}
 	slices.SortStableFunc(advice.Steps, func(x, y report.Finding) int { return x.Position.Compare(y.Position) })
@@ -47,7 +48,7 @@ func (a *advisor) describe(t *trial) report.Advice {
 
 // assumes reports whether an edit rests on something that the analysis cannot see, so that its saving is an upper bound.
 func (a *advisor) assumes(e model.Edit) bool {
-	return e.Kind == model.LeaveOut || a.passesIn(e) || e.Kind == model.GenerateID && a.counter(e.Table).Assumed
+	return e.Kind == model.LeaveOut || e.Kind == model.UseID || a.passesIn(e) || e.Kind == model.GenerateID && a.counter(e.Table).Assumed
 }
 
 // leeway is that of the statement and table which an edit names, as the sources are.

@@ -3,6 +3,7 @@ package rwset
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -40,6 +41,7 @@ const computed = "\x00"
 func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit, all []*Set) Leeways {
 	set := (&Set{schema: s, edits: edits, probing: true}).revise(executions)
 	moving, _ := updatedColumns(all)
+	ids := newIDs{set, all, map[column]string{}, map[string]bool{}}
 	leeways, needed := Leeways{}, map[reference][]string{}
 	for _, a := range set.accesses {
 		if a.row == nil || a.via != "" {
@@ -61,12 +63,7 @@ func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit,
 			}
 		}
 		l.Returned = slices.DeleteFunc(l.Returned, func(name string) bool { return slices.Contains(needed[id], name) })
-		stated := sat.Project(a.cond, a.row.own)
-		for _, part := range append([]sat.Cond{stated}, stated.Parts()...) {
-			if part.Op() != sat.OpEqual || stated.Op() == sat.OpOr {
-				continue
-			}
-			left, right := part.Operands()
+		for left, right := range a.equalities() {
 			switch l.Picks = l.Picks || right.Kind == sat.Input; {
 			case left.Kind != sat.Column || right.Kind != sat.Input:
 			case moving[column{t.Name, left.Name}] && !strings.HasPrefix(right.Name, computed):
@@ -75,8 +72,21 @@ func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit,
 				l.Computed = append(l.Computed, left.Name)
 			}
 		}
+		ids.follow(a, l)
 	}
 	return leeways
+}
+
+// equalities yields the two sides of each that holds for all the rows of an access.
+func (a access) equalities() iter.Seq2[sat.Term, sat.Term] {
+	return func(yield func(left, right sat.Term) bool) {
+		stated := sat.Project(a.cond, a.row.own)
+		for _, part := range append([]sat.Cond{stated}, stated.Parts()...) {
+			if part.Op() == sat.OpEqual && stated.Op() != sat.OpOr && !yield(part.Operands()) {
+				return
+			}
+		}
+	}
 }
 
 // pretend gives a probe an input for a placeholder of which nothing is known.

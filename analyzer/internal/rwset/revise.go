@@ -1,6 +1,8 @@
 package rwset
 
 import (
+	"iter"
+	"maps"
 	"slices"
 
 	"elia/analyzer/internal/schema"
@@ -53,10 +55,10 @@ func (set *Set) Feels(e model.Edit) bool {
 
 func (a access) unknownAt(at model.Position) bool { return (a.row == nil || a.coarse) && a.at == at }
 
-// edit finds an edit of a column, or with "" of any. Freeze holds at every position.
+// edit finds an edit of a column. Freeze holds at every position.
 func (set *Set) edit(kind model.EditKind, at model.Position, t *schema.Table, column string) *model.Edit {
 	for i, e := range set.edits {
-		if e.Kind == kind && e.Table == t.Name && (column == "" || e.Column == column) && (e.Position == at || kind == model.Freeze) {
+		if e.Kind == kind && e.Table == t.Name && e.Column == column && (e.Position == at || kind == model.Freeze) {
 			return &set.edits[i]
 		}
 	}
@@ -84,25 +86,47 @@ func inputFor(c *schema.Column, name string) operand {
 	return constant(sqltext.Value{Kind: sqltext.Input, Text: name, Form: form})
 }
 
+// ties yields the columns of a table that edits set equal to something in this statement.
+func (st *statement) ties(t *schema.Table) iter.Seq2[*schema.Column, operand] {
+	return func(yield func(*schema.Column, operand) bool) {
+		for _, e := range st.set.edits {
+			if e.Kind != model.AddKey && e.Kind != model.UseID || e.Table != t.Name || e.Position != st.execution.Position {
+				continue
+			}
+			c := t.Column(e.Column)
+			value := inputFor(c, e.Input)
+			if e.Kind == model.UseID {
+				value = generatedKey(st.set.schema.Table(e.Via))
+			}
+			if !yield(c, value) {
+				return
+			}
+		}
+	}
+}
+
+// generatedKey is what the code would get from an INSERT that leaves the table's id to the database.
+func generatedKey(t *schema.Table) operand {
+	text := "INSERT INTO " + sqltext.Quote(t.Name) + " (" + sqltext.Quote(counterOf(t).Name) + ") VALUES (NULL)"
+	return constant(sqltext.Value{Kind: sqltext.GeneratedKey, Text: text})
+}
+
 // addKeys narrows a WHERE as the edits say.
 func (st *statement) addKeys(b *block) {
 	for _, rel := range b.scope.relations {
 		if rel.row == nil {
 			continue
 		}
-		if e := st.set.edit(model.AddKey, st.execution.Position, rel.row.table, ""); e != nil {
-			column := rel.row.column(e.Column)
-			rel.use(e.Column)
-			b.where = sat.And(b.where, st.compare(column, sat.OpEqual, inputFor(column.column, e.Input)))
+		for c, value := range st.ties(rel.row.table) {
+			rel.use(c.Name)
+			b.where = sat.And(b.where, st.compare(rel.row.column(c.Name), sat.OpEqual, value))
 		}
 	}
 }
 
 // reviseRow changes the values of an INSERT as the edits say.
 func (st *statement) reviseRow(t *schema.Table, values assignment) {
-	if e := st.set.edit(model.AddKey, st.execution.Position, t, ""); e != nil {
-		values[t.Column(e.Column)] = inputFor(t.Column(e.Column), e.Input)
-	}
+	maps.Insert(values, st.ties(t))
 	if st.set.generating[t.Name] != noAggregate && values[counterOf(t)].workedOut() {
 		values[counterOf(t)] = constant(sqltext.Value{Kind: sqltext.Null})
 	}
