@@ -34,6 +34,9 @@ type Edit struct {
 type Leeway struct {
 	// Returned has the columns that are only in the select list.
 	Returned []string
+	// Selected counts all that is in that list. MayFeed is set if a later statement takes a value that the code works out.
+	Selected int
+	MayFeed  bool
 	// Computed has the columns that it sets equal to a value which is no input, such as one that was looked up.
 	Computed []string
 	// Moving has the columns that it sets equal to an input, but that some transaction updates.

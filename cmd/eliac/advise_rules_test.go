@@ -150,3 +150,14 @@ func TestAdviceFollowsAGeneratedID(t *testing.T) {
 	says(t, advised(t, orders+foreign, map[string]method{"Add": {"SELECT c FROM o WHERE id = ? AND id < 0 <_", lastOrder, addWithID, addLine}, "Get": {getLines}}),
 		"Add.java:7: if l.o is that id here, use the generated key", "!Add.java:4: if o.id", "!l.item")
 }
+
+func TestAdviceOnASelectedColumnThatMayBeNeeded(t *testing.T) {
+	with := func(reader ...string) string {
+		return advised(t, notes+orders, map[string]method{"Rate": rate, "Get": reader})
+	}
+	const lookUp = "SELECT c FROM o WHERE id = ? <_"
+	says(t, with("SELECT stars FROM notes"), "1. Saves 50", "Get.run selects nothing but notes.stars here; move the query", "!leave it out")
+	says(t, with("SELECT stars FROM notes", lookUp), "Saves at most", "if no later statement depends on it, move the query", "!leave it out")
+	says(t, with("SELECT tag, stars FROM notes", lookUp), "Saves at most", "if no later statement depends on it, leave it out")
+	says(t, with(lookUp, "SELECT * FROM notes"), "!at most", "; leave it out")
+}

@@ -146,7 +146,7 @@ func TestFollowingAdviceGivesThePredictedPlan(t *testing.T) {
 		"a selected column": {
 			before: map[string]method{"Rate": rate, "List": {"SELECT id, stars FROM notes WHERE tag = ? ORDER BY id <tag"}},
 			after:  map[string]method{"List": {"SELECT id FROM notes WHERE tag = ? ORDER BY id <tag"}},
-			rule:   "selected-column", words: "List.run only returns notes.stars",
+			rule:   "selected-column", words: "List.run selects notes.stars but does not filter, join or sort by it; leave it out",
 		},
 		"a maximum": {
 			newSchema: strings.Replace(notes, "KEY", "KEY AUTO_INCREMENT", 1),
@@ -189,7 +189,7 @@ func TestAdviceIsRankedByWeightAndKeepsToSmallChanges(t *testing.T) {
 	s.application(notes, methods)
 	s.write("traffic.csv", "transaction,count\nTag.run,6\nRate.run,2\n")
 	s.run("advise app --weights traffic.csv", exitDone, "1. Saves 60.0 points, to 20.0%: Tag.run becomes local on id.", "3. Saves 20.0 points")
-	if strings.Contains(s.stdout, "Stars.run only returns") {
+	if strings.Contains(s.stdout, "Stars.run selects") {
 		t.Errorf("a column that orders the rows cannot just be left out:\n%s", s.stdout)
 	}
 	maps.Copy(methods, map[string]method{"Best": {"SELECT MAX(stars) FROM notes"}})

@@ -83,7 +83,7 @@ func TestPage(t *testing.T) {
 	b := s.openPage()
 	b.want(`document.querySelector(".headline").innerText`, "25.0% of operations")
 	b.want(`document.querySelector("#tables").innerText`, "owner immutable stars partitioned by id tag replicated")
-	b.want(`document.querySelector("#advice").innerText`, "Tags.run only returns notes.tag")
+	b.want(`document.querySelector("#advice").innerText`, "Tags.run selects notes.tag but")
 
 	// From the top of the page to an edge's source and back, by keyboard alone.
 	b.do(chromedp.KeyEvent(strings.Repeat(kb.Tab, 5) + kb.ArrowDown))

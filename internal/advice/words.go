@@ -48,7 +48,16 @@ func (a *advisor) describe(t *trial) report.Advice {
 
 // assumes reports whether an edit rests on something that the analysis cannot see, so that its saving is an upper bound.
 func (a *advisor) assumes(e model.Edit) bool {
-	return e.Kind == model.LeaveOut || e.Kind == model.UseID || a.passesIn(e) || e.Kind == model.GenerateID && a.counter(e.Table).Assumed
+	switch e.Kind {
+	case model.AddKey:
+		return a.passesIn(e)
+	case model.Unselect:
+		return a.leeway(e, false).MayFeed
+	case model.GenerateID:
+		return a.counter(e.Table).Assumed
+	default:
+		return e.Kind == model.UseID || e.Kind == model.LeaveOut
+	}
 }
 
 // leeway is that of the statement and table which an edit names, as the sources are.
@@ -68,18 +77,7 @@ func (a *advisor) step(edits, all []model.Edit) report.Finding {
 	case model.AddKey:
 		return report.Finding{Rule: NeedsKey, Name: t.Name, Position: e.Position, Message: t.Name + " needs a key: " + a.keyMessage(e, all)}
 	case model.Unselect:
-		var columns []string
-		for _, e := range edits {
-			columns = append(columns, e.Table+"."+e.Column)
-		}
-		it := "it"
-		if len(columns) > 1 {
-			it = "them"
-		}
-		return report.Finding{
-			Rule: SelectedColumn, Name: t.Name, Position: e.Position,
-			Message: fmt.Sprintf("%s only returns %s; leave %s out, or read %[3]s in a transaction that has the writer's key", t.Name, report.List(columns), it),
-		}
+		return report.Finding{Rule: SelectedColumn, Name: t.Name, Position: e.Position, Message: t.Name + " selects " + a.columnMessage(edits)}
 	case model.GenerateID:
 		return a.idStep(edits)
 	case model.Freeze:
@@ -102,6 +100,25 @@ func (a *advisor) step(edits, all []model.Edit) report.Finding {
 		f.Message += ": " + app.Diagnostics[i].Message
 	}
 	return f
+}
+
+func (a *advisor) columnMessage(edits []model.Edit) string {
+	var columns []string
+	for _, e := range edits {
+		columns = append(columns, e.Table+"."+e.Column)
+	}
+	it, condition, leeway := "it", "", a.leeway(edits[0], false)
+	if len(columns) > 1 {
+		it = "them"
+	}
+	if leeway.MayFeed {
+		condition = "if no later statement depends on " + it + ", "
+	}
+	const elsewhere = "a transaction that has the writer's key"
+	if len(columns) >= leeway.Selected {
+		return fmt.Sprintf("nothing but %s here; %smove the query to %s", report.List(columns), condition, elsewhere)
+	}
+	return fmt.Sprintf("%s but does not filter, join or sort by %s; %sleave %[2]s out, or read %[2]s in %[4]s", report.List(columns), it, condition, elsewhere)
 }
 
 func (a *advisor) keyMessage(e model.Edit, all []model.Edit) string {

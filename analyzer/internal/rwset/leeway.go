@@ -42,6 +42,7 @@ func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit,
 	set := (&Set{schema: s, edits: edits, probing: true}).revise(executions)
 	moving, _ := updatedColumns(all)
 	ids := newIDs{set, all, map[column]string{}, map[string]bool{}}
+	feeding := mayFeed(executions)
 	leeways, needed := Leeways{}, map[reference][]string{}
 	for _, a := range set.accesses {
 		if a.row == nil || a.via != "" {
@@ -54,6 +55,7 @@ func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit,
 		}
 		l := leeways[id]
 		l.Repeated = l.Repeated || a.row.repeated
+		l.Selected, l.MayFeed = max(l.Selected, a.row.selected), feeding[a.at]
 		l.Counter = cmp.Or(l.Counter, set.counterAt(a))
 		for _, name := range a.columns {
 			if !a.write && a.row.onlyReturns(name) {
@@ -75,6 +77,17 @@ func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit,
 		ids.follow(a, l)
 	}
 	return leeways
+}
+
+// mayFeed marks the statements after which another takes a value of which nothing is known.
+func mayFeed(executions []sqltext.Execution) map[model.Position]bool {
+	feeding, later := map[model.Position]bool{}, false
+	for _, e := range slices.Backward(executions) {
+		feeding[e.Position] = later
+		later = later || e.Row != nil || slices.ContainsFunc(e.Bound, func(values []sqltext.Value) bool { return operand{values: values}.workedOut() }) ||
+			slices.ContainsFunc(e.Text.Holes, func(h sqltext.Hole) bool { return h.Value.Kind == sqltext.Unknown })
+	}
+	return feeding
 }
 
 // equalities yields the two sides of each that holds for all the rows of an access.
@@ -119,7 +132,11 @@ func (st *statement) noteSelection(n *ast.SelectStmt, b *block, before map[*row]
 	}
 	// A column inside an expression, or under another name, may matter to the rest of the query.
 	var tied []string
+	selected := 0
 	for _, field := range n.Fields.Fields {
+		if field.WildCard == nil {
+			selected++
+		}
 		if _, plain := field.Expr.(*ast.ColumnNameExpr); field.WildCard == nil && (!plain || field.AsName.L != "") {
 			sqltext.Walk(field.Expr, func(node ast.Node) bool {
 				if name, ok := node.(*ast.ColumnName); ok {
@@ -134,7 +151,13 @@ func (st *statement) noteSelection(n *ast.SelectStmt, b *block, before map[*row]
 			if !slices.Contains(tied, name) {
 				r.returned[name] = count - earlier[name]
 			}
+			if b.wildcard && count > earlier[name] {
+				selected++
+			}
 		}
+	}
+	for r := range before {
+		r.selected = selected
 	}
 }
 

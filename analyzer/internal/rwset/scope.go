@@ -24,6 +24,8 @@ type row struct {
 	// The rest is only kept while edits are tried. The maps count a column's uses, and those in the select list.
 	mentions, returned map[string]int
 	repeated           bool
+	// selected counts the items of the select list.
+	selected int
 	// aggregate is what a query takes of the whole table, and isID is set if an INSERT makes its id of that.
 	aggregate aggregate
 	isID      bool
