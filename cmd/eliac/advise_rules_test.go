@@ -161,3 +161,19 @@ func TestAdviceOnASelectedColumnThatMayBeNeeded(t *testing.T) {
 	says(t, with("SELECT tag, stars FROM notes", lookUp), "Saves at most", "if no later statement depends on it, leave it out")
 	says(t, with(lookUp, "SELECT * FROM notes"), "!at most", "; leave it out")
 }
+
+func TestAdviceDoesNotGiveANewInputASecondMeaning(t *testing.T) {
+	const schema = "CREATE TABLE bids (bidder INT, item INT); CREATE TABLE items (id INT PRIMARY KEY, top INT);"
+	text := advised(t, schema, map[string]method{
+		"Bid":  {"INSERT INTO bids VALUES (?, ?) <bidder <item", "UPDATE items SET top = 1 WHERE id = ? <item"},
+		"Item": {"SELECT top FROM items WHERE id = ? <id"}, "Mine": {"SELECT item FROM bids WHERE bidder = ? <_"},
+	})
+	says(t, text, "new input bidder", "!bids.item is a new input bidder")
+}
+
+func TestAdviceKeepsAReaderThatFindsRowsByTheirGeneratedID(t *testing.T) {
+	says(t, advised(t, strings.Replace(notes, "KEY", "KEY AUTO_INCREMENT", 1), map[string]method{
+		"Add": {"INSERT INTO notes (owner, tag) VALUES (?, ?) <owner <tag"}, "Get": {"SELECT tag FROM notes WHERE id = ? <id"},
+		"Mine": {"SELECT id FROM notes WHERE owner = ? <owner"}, "Tagged": {"SELECT id FROM notes WHERE tag = ? <tag"},
+	}), "Tagged.run needs a key: let it touch only rows whose notes.owner is a new input owner")
+}

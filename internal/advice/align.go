@@ -67,15 +67,24 @@ func (g guess) align(other *model.Transaction, mine []model.Input) remedy {
 		}
 	}
 	slices.Sort(sources)
+	sources = slices.Compact(sources)
 	best := noRemedy
-	for _, source := range slices.Compact(sources) {
-		for _, key := range g.keys(other, conflicts, mine, source) {
+	for _, key := range g.keys(other, conflicts, mine) {
+		for _, source := range sources {
+			// An input that it has stands for a value only if some statement shows that it does.
+			means := key == nil || other == g.verdict.Transaction && len(mine) > 0 ||
+				slices.ContainsFunc(conflicts, func(c optimizer.Conflict) bool { return finds(placeBy(c.Write, mine, source), c.Access, key) })
 			var all remedy
 			name := ""
 			for _, c := range conflicts {
-				if all.cost < best.cost && !finds(optimizer.Place(c.Write, mine...), c.Access, key) {
-					all = all.and(g.unconstrain(c).or(g.unselect(c)).or(g.narrow(c, placeBy(c.Write, mine, source), key, &name)))
+				if all.cost >= best.cost || finds(optimizer.Place(c.Write, mine...), c.Access, key) {
+					continue
 				}
+				r := g.unconstrain(c).or(g.unselect(c))
+				if means {
+					r = r.or(g.narrow(c, placeBy(c.Write, mine, source), key, &name))
+				}
+				all = all.and(r)
 			}
 			best = best.or(all)
 		}
@@ -83,19 +92,24 @@ func (g guess) align(other *model.Transaction, mine []model.Input) remedy {
 	return best
 }
 
-// keys lists the inputs that could stand for a value of the writer's, with nil for a new one.
-// An input that the other has will only do if some statement shows it to mean that value.
-func (g guess) keys(other *model.Transaction, conflicts []optimizer.Conflict, mine []model.Input, source string) (keys []*model.Input) {
+// keys lists the inputs that could bring the other to the writer's rows, with nil for a new one.
+func (g guess) keys(other *model.Transaction, conflicts []optimizer.Conflict, mine []model.Input) (keys []*model.Input) {
 	if other == g.verdict.Transaction && len(mine) > 0 {
 		return []*model.Input{&mine[0]}
 	}
+	gained := false
 	for i := range other.Inputs {
 		key := &other.Inputs[i]
-		if g.gained(other, key) || slices.ContainsFunc(conflicts, func(c optimizer.Conflict) bool { return finds(placeBy(c.Write, mine, source), c.Access, key) }) {
+		if slices.ContainsFunc(conflicts, func(c optimizer.Conflict) bool { return finds(optimizer.Place(c.Write, mine...), c.Access, key) }) {
 			keys = append(keys, key)
 		}
+		gained = gained || g.gained(other, key)
 	}
-	return append(keys, nil)
+	// A transaction gains only one input, which keeps the meaning that it was added for.
+	if !gained {
+		keys = append(keys, nil)
+	}
+	return keys
 }
 
 // fromInput is the source of a value that is no table's generated id.
