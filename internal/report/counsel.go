@@ -22,7 +22,7 @@ type Counsel struct {
 type Advice struct {
 	Steps []Finding
 	Plan  *optimizer.Plan
-	// AtMost is set if that plan takes unknown statements to be harmless.
+	// AtMost is set if that plan rests on something that the analysis cannot see.
 	AtMost bool
 }
 
