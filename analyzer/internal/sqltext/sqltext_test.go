@@ -36,7 +36,8 @@ func holes(text string) Template {
 func TestFill(t *testing.T) {
 	for text, want := range map[string]string{
 		"a = # AND b = ? AND c = '$' AND d LIKE '%$%'": "a = ? AND b = ? AND c = ? AND d LIKE ? [0 1 0 0]",
-		"VALUES ($, ?), (1, $) LIMIT $, $":             "VALUES (?, ?), (1, ?) LIMIT ?, ? [0 1 0 0 0]",
+		"VALUES (?, $), (1, $) LIMIT $, $":             "VALUES (?, ?), (1, ?) LIMIT ?, ? [1 0 0 0 0]",
+		"VALUES ($, ?)":                                "VALUES (?, ?) [0 0]", // the text may have placeholders of its own
 		"a = ? AND b IN (?*) AND c = ?":                "a = ? AND b IN ( ? ) AND c = ? [1 0 0]",
 		"WHERE $ = 1":                                  "unclear",
 		"a = $.b":                                      "unclear",
