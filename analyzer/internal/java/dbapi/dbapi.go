@@ -104,7 +104,9 @@ type API struct {
 	mapped func(string) bool
 	// generates is set if the program uses a framework that could implement a mapper.
 	generates bool
-	cache     map[*program.Call]Effect
+	// interfaces are those of the program that a framework may implement.
+	interfaces []*program.Class
+	cache      map[*program.Call]Effect
 }
 
 // New returns the API for a program with the given wrappers and MyBatis namespaces.
@@ -144,10 +146,14 @@ func (a *API) classify(call *program.Call) Effect {
 	if e := role.effect(call); e.Op != None && (e.Op != Ignore && role < Template || len(call.Declared) == 0) {
 		return e
 	}
+	known := library
 	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
-		return a.generated(call)
+		known = a.generated
 	}
-	return library(call)
+	if e := known(call); e.Op != None {
+		return e
+	}
+	return a.disguised(call)
 }
 
 // Matches reports whether a wrapper describes the call.

@@ -1,13 +1,10 @@
 package dbapi
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
-	"elia/analyzer/model"
 )
 
 // framework is a library whose calls reach the database and are not modelled.
@@ -113,47 +110,4 @@ func describe(call *program.Call) string {
 		return call.Owner.Name + "." + call.Name
 	}
 	return call.Name + "()"
-}
-
-var (
-	mapperAnnotations = []string{"Mapper", "Select", "Insert", "Update", "Delete", "SelectProvider", "InsertProvider", "UpdateProvider",
-		"DeleteProvider", "Query", "Modifying", "SqlQuery", "SqlUpdate", "SqlBatch", "Repository", "Dao"}
-	mapperName = regexp.MustCompile(`(Mapper|Dao|DAO|Repository|Repo)$`)
-)
-
-// StatementAnnotation returns the name of the MyBatis annotation that holds a method's SQL, or "".
-func StatementAnnotation(m *program.Method) string {
-	for _, name := range []string{"Select", "Insert", "Update", "Delete"} {
-		if len(m.Given[name]) > 0 && m.Class.File.Imports("org.apache.ibatis") {
-			return name
-		}
-	}
-	return ""
-}
-
-// generated classifies a call of the application's own method, whose body a framework may supply.
-func (a *API) generated(call *program.Call) Effect {
-	for _, m := range call.Declared {
-		c := m.Class
-		if m.Broken && MayHoldSQL(c.File.Text) {
-			return Effect{Op: Unsupported, Text: NoArgument, Obstacle: sqltext.Obstacle{Code: model.UnparsedJava, Cause: m.String() + " does not parse"}}
-		}
-		if m.Body != nil || !c.Interface {
-			continue
-		}
-		annotated := slices.ContainsFunc(slices.Concat(m.Annotations, c.Annotations), func(name string) bool { return slices.Contains(mapperAnnotations, name) })
-		if c.File.Imports("org.mapstruct") {
-			continue
-		}
-		// A mapper of rows to objects takes a result, and a mapper of statements does not.
-		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == Result })
-		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows && (a.generates || !strings.HasSuffix(call.Owner.Name, "Mapper"))
-		if len(call.Declared) == 1 && (a.mapped(c.Qualified) || call.Owner.Class != nil && a.mapped(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
-			return plain(Mapped)
-		}
-		if a.mapped(c.Qualified) || implied && len(call.Targets) == 0 {
-			return unsupported("no source implements "+m.String()+", and what a framework generates is not analysed", NoArgument)
-		}
-	}
-	return plain(None)
 }

@@ -64,6 +64,8 @@ func jdkResult(receiver program.Type, method string) program.Type {
 		return receiver
 	case receiver.Numeric() && method == "valueOf":
 		return receiver
+	case method == "length" && receiver.Named("File", "Blob", "Clob", "RandomAccessFile"):
+		return program.Type{Name: "long"}
 	case intMethods[method]:
 		return program.IntType
 	case longMethods[method]:

@@ -29,6 +29,9 @@ func (a *API) Survey(p *program.Program) *Sites {
 	a.generates = slices.ContainsFunc(p.Files, func(f *program.File) bool {
 		return f.Imports("org.apache.ibatis", "org.mybatis", "com.baomidou", "tk.mybatis", "org.springframework", "javax.inject", "jakarta.inject")
 	})
+	a.interfaces = slices.DeleteFunc(slices.Clone(p.Classes), func(c *program.Class) bool {
+		return !c.Interface || !a.mapped(c.Qualified) && !mapperName.MatchString(c.Name) && !c.File.Imports("org.apache.ibatis", "org.springframework.data", "org.jdbi")
+	})
 	for _, m := range p.Methods {
 		s.hidden[m] = s.hidden[m] || Delegates(m)
 		for _, call := range m.Calls {

@@ -179,7 +179,7 @@ func (r *run) bodies(call *program.Call, receiver alt) (bodies []*program.Method
 		}
 		return bodies, true
 	case receiver.is(instance) && o.class != nil:
-		if bodies = r.engine.program.Applicable(o.class, call); len(bodies) > 0 || len(call.Declared) == 0 {
+		if bodies = r.engine.program.Applicable(o.class, call); len(bodies) > 0 || len(call.Declared) == 0 && call.Owner.Class == nil {
 			return bodies, true
 		}
 	case receiver.kind == text, receiver.kind == integer, receiver.is(builder), receiver.is(array), receiver.is(list), receiver.is(dictionary):

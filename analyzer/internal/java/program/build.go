@@ -36,6 +36,9 @@ func Build(sources []source.File, library Library) *Program {
 		p.declareMembers(c)
 	}
 	for _, c := range classes {
+		p.declareDelegates(c)
+	}
+	for _, c := range classes {
 		p.lowerClass(c)
 	}
 	for _, c := range p.Classes {

@@ -3,8 +3,6 @@ package program
 import (
 	"slices"
 	"strings"
-
-	"elia/analyzer/internal/java/syntax"
 )
 
 // Passing is code of the application that a library's method may run before it returns.
@@ -43,6 +41,8 @@ func (c *Class) Callbacks() []*Method {
 // lambdaFor returns the type of a lambda that a library's collection is given. If it has no name, its Args are those of the parameters.
 func (t Type) lambdaFor(method string) Type {
 	switch element := t.Element(); {
+	case method == "forEach" && t.isMap() && len(t.Args) == 2:
+		return Type{Args: t.Args}
 	case slices.Contains(storing, method) && element.functional():
 		return element
 	case slices.Contains(visiting, method) && element.Known() && !slices.ContainsFunc(t.Lineage(), func(a Type) bool { return a.Class == nil && len(a.Args) > 1 }):
@@ -62,23 +62,15 @@ func (k linker) passings(call *Call) (all []Passing) {
 	})
 	for i, arg := range call.Args {
 		if t := arg.Type(); !keeps && !IsClosure(arg) && slices.ContainsFunc(t.Lineage(), Type.isCallback) {
-			bodies := slices.Clone(k.lambdas[t.Name])
-			for _, c := range k.implementers[t.Name] {
-				bodies = append(bodies, c.Callbacks()...)
-			}
-			all = append(all, Passing{i, distinct(bodies)})
+			all = append(all, Passing{i, k.functions(arg)})
 		}
 	}
-	var registered []*Method
+	registered := k.hearing(call)
 	if held, ok := call.Receiver.(*Select); ok && held.Field.Type.Class == nil && !held.Field.Type.Named("ThreadLocal") {
-		for _, value := range held.Field.assigned {
-			registered = append(registered, loaders(value)...)
-		}
+		registered = append(registered, held.Field.loaders()...)
 	}
-	for _, m := range k.listeners[call.Name] {
-		if len(call.Args) == 1 && (len(m.Params) != 1 || call.Args[0].Type().Class == nil || m.Params[0].Type.Class == nil || mayBe(call.Args[0].Type(), m.Params[0].Type)) {
-			registered = append(registered, m)
-		}
+	if strings.HasSuffix(call.Owner.Name, "LoadingCache") {
+		registered = append(registered, k.cacheLoaders...)
 	}
 	if registered != nil {
 		all = append(all, Passing{Registered, registered})
@@ -86,42 +78,58 @@ func (k linker) passings(call *Call) (all []Passing) {
 	return all
 }
 
+// functions returns the bodies that an expression of a function's type may have.
+func (k linker) functions(e Expr) (bodies []*Method) {
+	if held, ok := e.(*Select); ok {
+		bodies = held.Field.loaders()
+		made, ok := held.Field.Initial.(*Call)
+		if ok && held.Field.Final && made.Kind == New && made.Owner.Class == nil && !slices.ContainsFunc(made.Args, func(arg Expr) bool { return !arg.Type().Named("Class", "String") }) {
+			return bodies
+		}
+	}
+	t := e.Type()
+	for _, m := range k.lambdas[t.Name] {
+		if len(t.Args) != len(m.implements.Args) || !m.implements.same(t) || slices.EqualFunc(t.Args, m.implements.Args, mayBe) {
+			bodies = append(bodies, m)
+		}
+	}
+	for _, c := range k.implementers[t.Name] {
+		bodies = append(bodies, c.Callbacks()...)
+	}
+	return distinct(bodies)
+}
+
+// mayBe reports whether one object can have both types.
 func mayBe(a, b Type) bool {
-	return a.extends(b) || b.extends(a) || a.Class.Interface || b.Class.Interface
+	exact := func(t Type) bool { return t.Variable == "" && (t.closed() || t.Class != nil && !t.Class.Interface) }
+	return !exact(a) || !exact(b) || a.extends(b) || b.extends(a)
 }
 
-// loaders returns the code that goes into an object which a library builds, such as a cache.
-func loaders(e Expr) (bodies []*Method) {
-	call, ok := e.(*Call)
-	if !ok || len(call.Declared) > 0 {
-		return nil
-	}
-	for _, arg := range call.Args {
-		if bound, ok := arg.(*Sequence); ok {
-			arg = bound.Result
-		}
-		// A lambda with a type is an element, which its own calls find.
-		if closure, ok := arg.(*Closure); ok && !closure.Type().Known() {
-			bodies = append(bodies, closure.Variants...)
-		} else if made, ok := arg.(*Call); ok && made.Kind == New && made.Owner.Class != nil {
-			bodies = append(bodies, made.Owner.Class.Callable("load", "loadAll", "create", "get", "apply")...)
-		}
-		bodies = append(bodies, loaders(arg)...)
-	}
-	return append(bodies, loaders(call.Receiver)...)
-}
+func (f *Field) loaders() []*Method { return loadersOf(f.assigned, 0) }
 
-// publisher returns the name of the library method that runs a listener on its caller's thread, or "".
-func (m *Method) publisher() string {
-	marked := func(name string) bool { return slices.Contains(m.Annotations, name) }
-	switch {
-	case m.Kind != Ordinary || m.Body == nil || marked("Async"):
-	case marked("EventListener"), marked("TransactionalEventListener"), m.Name == "onApplicationEvent":
-		return "publishEvent"
-	case marked("Subscribe"):
-		return "post"
-	case slices.ContainsFunc(m.node.Get("parameters").List(), func(n *syntax.Node) bool { return slices.Contains(annotations(n), "Observes") }):
-		return "fire"
+// loadersOf returns the code that goes into objects which a library builds, such as a cache.
+func loadersOf(values []Expr, depth int) (bodies []*Method) {
+	const maxDepth = 3
+	for _, e := range values {
+		switch e := e.(type) {
+		case *Sequence:
+			bodies = append(bodies, loadersOf([]Expr{e.Result}, depth)...)
+		case *Local:
+			if depth < maxDepth {
+				bodies = append(bodies, loadersOf(e.Var.Assigned, depth+1)...)
+			}
+		case *Closure:
+			// Other lambdas with a type are found by their own calls.
+			if t := e.Type(); !t.Known() || t.Named("CacheLoader") {
+				bodies = append(bodies, e.Variants...)
+			}
+		case *Call:
+			if e.Kind == New && e.Owner.Class != nil && e.Owner.HasLibraryAncestor() {
+				bodies = append(bodies, e.Owner.Class.Callable("load", "loadAll", "create")...)
+			} else if len(e.Declared) == 0 {
+				bodies = append(bodies, loadersOf(append([]Expr{e.Receiver}, e.Args...), depth)...)
+			}
+		}
 	}
-	return ""
+	return bodies
 }

@@ -26,7 +26,7 @@ func (l *lowerer) arguments(list *syntax.Node, holder Type, method string, choos
 		var want Type
 		if declared := choose(args); len(declared) > 0 {
 			want = holder.memberType(declared[0].Class, declared[0].parameterType(i))
-		} else {
+		} else if want = l.program.generatedParameter(holder, method, i, len(args)); !want.Known() {
 			want = holder.lambdaFor(method)
 		}
 		args[i] = l.expect(n, want)
@@ -65,7 +65,11 @@ func (l *lowerer) invocation(n *syntax.Node, want Type) Expr {
 	if super {
 		return l.add(l.resolve(&Call{Kind: Direct, Receiver: &This{l.class}, Owner: owner, Name: name, Args: args}), at)
 	}
-	return l.invoke(at, receiver, name, args)
+	call := l.invoke(at, receiver, name, args)
+	if n.Get("type_arguments") != nil && !call.t.Known() {
+		call.t = Type{} // it may be one of the application's
+	}
+	return call
 }
 
 // implicitReceiver finds the class or import that an unqualified method name belongs to.
@@ -118,9 +122,24 @@ func (l *lowerer) resolve(call *Call) *Call {
 		call.Kind = Direct
 	}
 	if !slices.ContainsFunc(call.Declared, func(other *Method) bool { return !other.Result.Type.same(m.Result.Type) }) {
-		call.t = call.Owner.memberType(m.Class, m.Result.Type)
+		call.t = m.resultOf(call)
 	}
 	return call
+}
+
+// resultOf infers a variable that the method declares only from a Class that it is given.
+func (m *Method) resultOf(call *Call) Type {
+	t := m.Result.Type
+	if !slices.ContainsFunc(m.typeParams, func(n *syntax.Node) bool { return n.First("type_identifier").String() == t.Variable }) {
+		return call.Owner.memberType(m.Class, t)
+	}
+	for i, p := range m.Params[:min(len(m.Params), len(call.Args))] {
+		if given := call.Args[i].Type().Element(); p.Type.Named("Class") && p.Type.Element().Variable == t.Variable && given.Known() {
+			given.Dims += t.Dims
+			return given
+		}
+	}
+	return t
 }
 
 var (
@@ -220,7 +239,7 @@ func (l *lowerer) newLambda(n *syntax.Node, want Type, declare func(*Method), lo
 		case v.Type.Known():
 		case abstract != nil && len(abstract.Params) == len(m.Params):
 			v.Type = want.memberType(abstract.Class, abstract.Params[i].Type)
-		case i < len(want.Args) && (want.Name == "" && len(m.Params) == 1 || want.Named("Consumer", "BiConsumer", "Function", "BiFunction", "Predicate")):
+		case i < len(want.Args) && (want.Name == "" && len(m.Params) == len(want.Args) || want.Named("Consumer", "BiConsumer", "Function", "BiFunction", "Predicate")):
 			v.Type = want.Args[i]
 		}
 	}

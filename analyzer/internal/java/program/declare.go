@@ -57,6 +57,7 @@ func (p *Program) declareLocal(n *syntax.Node, s *scope, super Type, args []Expr
 	}
 	for _, c := range classes {
 		p.declareMembers(c)
+		p.declareDelegates(c)
 	}
 	if c.Anonymous {
 		for _, arg := range args {

@@ -26,24 +26,55 @@ func (m *Method) sameParameters(other *Method) bool {
 func (m *Method) overrides(base *Method) bool {
 	return m.Name == base.Name && m.Class != base.Class && slices.EqualFunc(m.Params, base.Params, func(a, b *Var) bool {
 		bound := m.Class.Type().memberType(base.Class, b.Type)
-		return a.Type.same(bound) || bound.Variable != "" && (a.Type.Variable != "" || a.Type.Name == "Object")
+		return a.Type.same(bound) || bound.Variable != "" && (a.Type.Variable != "" || a.Type.Name == "Object" || m.Class.Anonymous)
 	})
 }
 
-func (t Type) methodsFor(name string, args []Expr) []*Method { return overloads(t.methods(name), args) }
+// implementsIn reports whether a class inherits m from one supertype as the body of another's method.
+func (m *Method) implementsIn(c *Class, base *Method) bool {
+	return m.Name == base.Name && base.Body == nil && m.Public && slices.EqualFunc(m.Params, base.Params, func(a, b *Var) bool {
+		return c.Type().memberType(m.Class, a.Type).same(c.Type().memberType(base.Class, b.Type))
+	})
+}
+
+func (t Type) methodsFor(name string, args []Expr) []*Method {
+	methods := t.methods(name)
+	if found := overloads(methods, args); len(found) > 0 || len(methods) == 0 || !t.spellsOut(name) {
+		return found
+	}
+	return byArity(methods, args)
+}
+
+// spellsOut reports whether the sources have every method of that name that the type may have.
+func (t Type) spellsOut(name string) bool {
+	return t.Class != nil && t.Dims == 0 && !t.Class.Enum && !t.HasLibraryAncestor() &&
+		!slices.Contains([]string{"equals", "hashCode", "toString", "getClass", "clone", "wait", "notify", "notifyAll"}, name)
+}
+
+// byArity is for a call that no overload seems to fit. The sources compile, so the type of an argument is what is wrong.
+func byArity(methods []*Method, args []Expr) []*Method {
+	return slices.DeleteFunc(slices.Clone(methods), func(m *Method) bool {
+		return len(args) != len(m.Params) && (!m.Varargs || len(args) < len(m.Params)-1)
+	})
+}
 
 func (t Type) constructorsFor(args []Expr) []*Method {
 	if t.Class == nil || t.Dims > 0 {
 		return nil
 	}
-	return overloads(t.Class.constructors, args)
+	if found := overloads(t.Class.constructors, args); len(found) > 0 || t.Class.File.Imports("lombok") {
+		return found
+	}
+	return byArity(t.Class.constructors, args)
 }
 
 // overloads keeps every method that Java might choose, given what is known of the arguments.
 func overloads(methods []*Method, args []Expr) []*Method {
 	var possible, certain []*Method
 	for _, m := range methods {
-		if slices.EqualFunc(m.Params, args, func(v *Var, arg Expr) bool { return arg.Type().Known() && v.Type.same(arg.Type()) }) {
+		if slices.EqualFunc(m.Params, args, func(v *Var, arg Expr) bool {
+			return arg.Type().Known() && arg.Type().Variable == v.Type.Variable && v.Type.same(arg.Type())
+		}) {
 			return []*Method{m}
 		}
 		direct := m.accepts(args, false)
@@ -111,7 +142,7 @@ search:
 			continue
 		}
 		for _, m := range ancestor.Class.Methods {
-			if m.Kind == Ordinary && m.Body != nil && (m == declared || m.overrides(declared)) {
+			if m.Kind == Ordinary && m.Body != nil && (m == declared || m.overrides(declared) || m.implementsIn(c, declared)) {
 				found = m
 				break search
 			}

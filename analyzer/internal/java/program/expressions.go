@@ -275,7 +275,7 @@ func binary(op string, left, right Expr) Expr {
 			t.Name = "long"
 		}
 	case op != "+" || a.Numeric() && b.Numeric():
-		t.Name = "Number"
+		t = SomeNumber
 	}
 	return &Binary{typed{t}, op, left, right}
 }
@@ -292,13 +292,8 @@ func unary(op string, operand Expr) Expr {
 
 func conditional(cond, then, otherwise Expr) Expr {
 	a, b := then.Type(), otherwise.Type()
-	t := Type{}
-	switch {
-	case b.extends(a) || b.Name == nullType.Name:
-		t = a
-	case a.extends(b) || a.Name == nullType.Name:
-		t = b
-	case a.Bits() > 0 && b.Bits() > 0:
+	t := a.join(b)
+	if !t.Known() && a.Bits() > 0 && b.Bits() > 0 {
 		t = binary("+", then, otherwise).Type()
 	}
 	return &Conditional{typed{t}, cond, then, otherwise}

@@ -2,6 +2,7 @@ package program
 
 import (
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/syntax"
 )
@@ -14,11 +15,15 @@ type linker struct {
 	implementers map[string][]*Class
 	lambdas      map[string][]*Method
 	// listeners are indexed by the method that publishes to them.
-	listeners map[string][]*Method
+	listeners map[string][]listener
+	// cacheLoaders are those of the caches that methods return, which a framework may inject anywhere.
+	cacheLoaders []*Method
 }
 
 func (p *Program) link() {
-	k := linker{p, map[string][]*Method{}, map[string][]*Class{}, map[string][]*Method{}, map[string][]*Method{}}
+	k := linker{
+		Program: p, byMethodName: map[string][]*Method{}, implementers: map[string][]*Class{}, lambdas: map[string][]*Method{}, listeners: map[string][]listener{},
+	}
 	for _, c := range p.Classes {
 		for _, t := range c.Type().Lineage() {
 			k.implementers[t.Name] = append(k.implementers[t.Name], c)
@@ -29,8 +34,11 @@ func (p *Program) link() {
 		if m.Kind == Ordinary && !m.Static && m.Body != nil {
 			k.byMethodName[m.Name] = append(k.byMethodName[m.Name], m)
 		}
-		if name := m.publisher(); name != "" {
-			k.listeners[name] = append(k.listeners[name], m)
+		for _, name := range m.implements.functionNames() {
+			k.byMethodName[name] = append(k.byMethodName[name], m)
+		}
+		if k.noteListener(m); strings.HasSuffix(m.Result.Type.Name, "LoadingCache") {
+			k.cacheLoaders = append(k.cacheLoaders, loadersOf(m.Result.Assigned, 0)...)
 		}
 		if m.implements.Known() {
 			for _, t := range m.implements.Lineage() {
@@ -52,6 +60,16 @@ func (p *Program) link() {
 			}
 			if call.Kind == New && call.Owner.Class != nil {
 				m.Callees = append(m.Callees, call.Owner.Class.Callbacks()...)
+			}
+		}
+	}
+	// A lambda in a field may go to any library, or be composed with another.
+	for _, c := range p.Classes {
+		for _, f := range c.Fields {
+			if closure, ok := f.Initial.(*Closure); ok {
+				for _, user := range f.Users {
+					user.Callees = append(user.Callees, closure.Variants...)
+				}
 			}
 		}
 	}
@@ -85,6 +103,10 @@ func (k linker) targets(call *Call) []*Method {
 	}
 	owner := call.Owner
 	var targets []*Method
+	// A class that lacks the method is not the object's real one, or Lombok delegates the call.
+	if len(call.Declared) == 0 && owner.spellsOut(call.Name) {
+		owner = Type{}
+	}
 	if !owner.Known() {
 		for _, m := range k.byMethodName[call.Name] {
 			visible := !m.Private || m.Class.File == call.In.Class.File
@@ -108,6 +130,19 @@ func (k linker) targets(call *Call) []*Method {
 		}
 	}
 	return distinct(targets)
+}
+
+// functionNames returns the names by which a lambda of the type may be called on an object of unknown type.
+func (t Type) functionNames() []string {
+	if m := t.abstractMethod(); m != nil {
+		return []string{m.Name}
+	}
+	for _, f := range [][2]string{{"Runnable", "run"}, {"Callable", "call"}, {"Consumer", "accept"}, {"Function", "apply"}, {"Operator", "apply"}, {"Predicate", "test"}} {
+		if strings.HasSuffix(t.Name, f[0]) {
+			return f[1:]
+		}
+	}
+	return nil
 }
 
 // Functional reports whether the call would run the body of a lambda, if its receiver is one.

@@ -2,7 +2,6 @@ package program
 
 import (
 	"slices"
-	"strings"
 
 	"elia/analyzer/internal/java/syntax"
 )
@@ -36,31 +35,6 @@ func (s *scope) declareImplicit() {
 	}
 }
 
-// declareLombok adds the accessors that Lombok's annotations ask for.
-func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
-	if f.Static || f.Name == "" || !s.class.File.Imports("lombok") {
-		return
-	}
-	marks := slices.Concat(s.class.Annotations, annotations(declaration))
-	property := strings.ToUpper(f.Name[:1]) + f.Name[1:]
-	getters, setters := []string{"get" + property}, []string{"set" + property}
-	if slices.Contains(marks, "Accessors") {
-		getters, setters = append(getters, f.Name), append(setters, f.Name)
-	}
-	for i := range getters {
-		if slices.Contains(marks, "Data") || slices.Contains(marks, "Getter") || slices.Contains(marks, "Value") {
-			s.declareGetter(f, getters[i])
-		}
-		if slices.Contains(marks, "Data") || slices.Contains(marks, "Setter") {
-			s.declareSetter(f, setters[i])
-		}
-	}
-	// A generated constructor or builder can put anything in the field.
-	f.Injected = f.Injected || slices.ContainsFunc(marks, func(name string) bool {
-		return strings.HasSuffix(name, "ArgsConstructor") || strings.HasSuffix(name, "Builder")
-	})
-}
-
 func (s *scope) declareGetter(f *Field, name string) {
 	if m := s.accessor(f, name, 0); m != nil {
 		m.Result.Type = f.Type
@@ -80,7 +54,8 @@ func (s *scope) declareSetter(f *Field, name string) {
 // accessor declares a method unless the class spells it out.
 func (s *scope) accessor(f *Field, name string, arity int) *Method {
 	for _, n := range s.class.body() {
-		if n.Is("method_declaration") && n.Get("name").String() == name && len(n.Get("parameters").List()) == arity {
+		if n.Is("method_declaration") && n.Get("name").String() == name && len(n.Get("parameters").List()) == arity &&
+			!slices.Contains(annotations(n), "Tolerate") {
 			return nil
 		}
 	}

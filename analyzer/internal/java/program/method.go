@@ -21,6 +21,8 @@ type lowerer struct {
 type yieldTarget struct {
 	label  *Label
 	result *Var
+	// want is the type that the context asks for, if any.
+	want Type
 }
 
 func newLowerer(around *scope, m *Method) *lowerer {

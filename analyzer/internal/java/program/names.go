@@ -50,14 +50,21 @@ func (s *scope) typeOf(n *syntax.Node) Type {
 		for _, arg := range n.First("type_arguments").List() {
 			t.Args = append(t.Args, s.typeOf(arg))
 		}
+		if t.Args == nil {
+			t.Args = []Type{{}} // a diamond
+		}
 		return t
 	case "integral_type", "floating_point_type", "boolean_type", "void_type":
 		return Type{Name: n.Text}
 	}
-	if n.Text == "var" {
+	if s.infers(n) {
 		return Type{}
 	}
 	return s.namedType(dotted(n))
+}
+
+func (s *scope) infers(n *syntax.Node) bool {
+	return n.String() == "var" || n.String() == "val" && s.class.File.Imports("lombok")
 }
 
 func withDims(t Type, dimensions *syntax.Node) Type {

@@ -84,6 +84,7 @@ type Class struct {
 	members      map[string]*Class
 	constructors []*Method
 	initialisers []*Method
+	delegates    []*Field
 	anonymous    int
 	// around is the scope in which a local or anonymous class is declared.
 	around *scope

@@ -57,7 +57,10 @@ func (l *lowerer) statement(n *syntax.Node) Stmt {
 func (l *lowerer) statements(nodes []*syntax.Node) Block {
 	block := make(Block, len(nodes))
 	for i, n := range nodes {
-		block[i] = l.statement(n)
+		if block[i] = l.statement(n); n.Is("local_variable_declaration") && slices.Contains(annotations(n), "Cleanup") && len(l.vars) > 0 {
+			closing := &Eval{l.invoke(n, &Local{l.vars[len(l.vars)-1]}, "close", nil)}
+			return append(block[:i+1], &Try{Body: l.statements(nodes[i+1:]), Finally: closing})
+		}
 	}
 	return block
 }
@@ -77,7 +80,7 @@ func (l *lowerer) variable(tp, declarator *syntax.Node) Stmt {
 		return Block{}
 	}
 	value := l.expect(declarator.Get("value"), v.Type)
-	if tp.String() == "var" {
+	if l.infers(tp) {
 		v.Type = value.Type()
 	}
 	return set(v, value)
@@ -177,7 +180,7 @@ func (l *lowerer) switchOn(n *syntax.Node, result *Var) Stmt {
 		return within(&l.breaks, "", lower)
 	}
 	outer := l.yield
-	l.yield = &yieldTarget{&Label{}, result}
+	l.yield = &yieldTarget{&Label{}, result, result.Type}
 	defer func() { l.yield = outer }()
 	return &Labeled{l.yield.label, lower()}
 }
@@ -206,12 +209,16 @@ func (l *lowerer) switchCase(group *syntax.Node, sw *Switch, subject *Var, yield
 }
 
 func (l *lowerer) yielding(n *syntax.Node) Stmt {
-	value := l.expr(n)
 	if l.yield == nil {
-		return &Eval{value}
+		return &Eval{l.expr(n)}
 	}
-	if result := l.yield.result; !result.Type.Known() || result.Type.Name == nullType.Name {
+	value := l.expect(n, l.yield.want)
+	switch result := l.yield.result; {
+	case l.yield.want.Known():
+	case len(result.Assigned) == 0:
 		result.Type = value.Type()
+	default:
+		result.Type = result.Type.join(value.Type())
 	}
 	return Block{set(l.yield.result, value), &Jump{l.yield.label}}
 }
@@ -240,6 +247,11 @@ func (l *lowerer) try(n *syntax.Node) Stmt {
 			leave := l.enter()
 			caught := clause.First("catch_formal_parameter")
 			v := l.declareVar(caught.Get("name").String(), l.typeOf(caught.First("catch_type").At(0)))
+			for _, other := range caught.First("catch_type").List() {
+				if t := l.typeOf(other); v.Type.Class != nil || t.Class != nil {
+					v.Type = v.Type.join(t)
+				}
+			}
 			try.Catches = append(try.Catches, Block{set(v, unknown(v.Type)), l.statement(clause.Get("body"))})
 			leave()
 		case "finally_clause":

@@ -26,7 +26,9 @@ var (
 	BooleanType = Type{Name: "boolean"}
 	// LibraryType is some type that a library declares.
 	LibraryType = Type{Name: "?"}
-	nullType    = Type{Name: "null"}
+	// SomeNumber is a number or a truth value of a type that is not known.
+	SomeNumber = Type{Name: "Number", Variable: "?"}
+	nullType   = Type{Name: "null"}
 )
 
 func (t Type) String() string {
@@ -58,8 +60,27 @@ func (t Type) Element() Type {
 	}
 	for _, ancestor := range t.Lineage() {
 		if ancestor.Class == nil && len(ancestor.Args) > 0 {
-			return ancestor.Args[len(ancestor.Args)-1]
+			if len(ancestor.Args) > 1 && !ancestor.isMap() {
+				break
+			}
+			return t.bind(ancestor.Args[len(ancestor.Args)-1])
 		}
+	}
+	return Type{}
+}
+
+// isMap reports whether a library's type holds one value for each key.
+func (t Type) isMap() bool {
+	return t.Named("Hashtable", "Entry") || t.Class == nil && (strings.HasSuffix(t.Name, "Map") || strings.HasSuffix(t.Name, "Cache")) && !strings.Contains(t.Name, "Multi")
+}
+
+// join returns the type of an expression that has either, as far as one of them tells.
+func (t Type) join(u Type) Type {
+	switch {
+	case u.extends(t) || u.Name == nullType.Name:
+		return t
+	case t.extends(u) || t.Name == nullType.Name:
+		return u
 	}
 	return Type{}
 }
@@ -180,6 +201,8 @@ const (
 // fits tells whether an argument can be passed as a parameter. It says yes only if no boxing is needed.
 func fits(arg, param Type) verdict {
 	switch {
+	case arg.Variable != "":
+		return maybe // it may be anything within its bound
 	case arg.Known() && arg.same(param):
 		return yes
 	case arg.Name == nullType.Name && param.Primitive():

@@ -1,0 +1,82 @@
+package dbapi
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/program"
+	"elia/analyzer/internal/sqltext"
+	"elia/analyzer/model"
+)
+
+var (
+	mapperAnnotations = []string{"Mapper", "Select", "Insert", "Update", "Delete", "SelectProvider", "InsertProvider", "UpdateProvider",
+		"DeleteProvider", "Query", "Modifying", "SqlQuery", "SqlUpdate", "SqlBatch", "Repository", "Dao"}
+	mapperName = regexp.MustCompile(`(Mapper|Dao|DAO|Repository|Repo)$`)
+)
+
+// StatementAnnotation returns the name of the MyBatis annotation that holds a method's SQL, or "".
+func StatementAnnotation(m *program.Method) string {
+	for _, name := range []string{"Select", "Insert", "Update", "Delete"} {
+		if len(m.Given[name]) > 0 && m.Class.File.Imports("org.apache.ibatis") {
+			return name
+		}
+	}
+	return ""
+}
+
+// generated classifies a call of the application's own method, whose body a framework may supply.
+func (a *API) generated(call *program.Call) Effect {
+	for _, m := range call.Declared {
+		c := m.Class
+		if m.Broken && MayHoldSQL(c.File.Text) {
+			return Effect{Op: Unsupported, Text: NoArgument, Obstacle: sqltext.Obstacle{Code: model.UnparsedJava, Cause: m.String() + " does not parse"}}
+		}
+		if m.Body != nil || !c.Interface {
+			continue
+		}
+		annotated := slices.ContainsFunc(slices.Concat(m.Annotations, c.Annotations), func(name string) bool { return slices.Contains(mapperAnnotations, name) })
+		if c.File.Imports("org.mapstruct") {
+			continue
+		}
+		// A mapper of rows to objects takes a result, and a mapper of statements does not.
+		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == Result })
+		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows && (a.generates || !strings.HasSuffix(call.Owner.Name, "Mapper"))
+		if len(call.Declared) == 1 && (a.mapped(c.Qualified) || call.Owner.Class != nil && a.mapped(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
+			return plain(Mapped)
+		}
+		if a.mapped(c.Qualified) || implied && len(call.Targets) == 0 {
+			return unsupported("no source implements "+m.String()+", and what a framework generates is not analysed", NoArgument)
+		}
+	}
+	return plain(None)
+}
+
+// everyday are names that JDK types share with mappers.
+var everyday = sqltext.Set(`get count add remove put set size contains list find of map filter build apply accept close toString`)
+
+// disguised classifies a call whose object may be a mapper, though its type does not say so.
+func (a *API) disguised(call *program.Call) Effect {
+	untyped := call.Owner.Name == "" && call.Receiver != nil && !everyday[call.Name]
+	general := len(call.Declared) > 0 && len(call.Targets) == 0 && call.Owner.Class != nil && call.Owner.Class.Interface
+	if !untyped && !general {
+		return plain(None)
+	}
+	for _, c := range a.interfaces {
+		if general && !c.Extends(call.Owner.Class) {
+			continue
+		}
+		declared := call.Declared
+		if i := slices.IndexFunc(c.Methods, func(m *program.Method) bool { return m.Name == call.Name && len(m.Params) == len(call.Args) }); i >= 0 {
+			declared = c.Methods[i : i+1]
+		}
+		switch op := a.generated(&program.Call{Owner: c.Type(), Declared: declared, Targets: call.Targets}).Op; {
+		case op == Mapped && general && declared[0] == call.Declared[0]:
+			return plain(Mapped)
+		case op != None:
+			return unsupported(call.Name+"() may be that of "+c.Name+", which the type of its object does not show; keep that in a variable of its own type", NoArgument)
+		}
+	}
+	return plain(None)
+}

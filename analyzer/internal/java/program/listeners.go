@@ -1,0 +1,64 @@
+package program
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/syntax"
+)
+
+// listener is a method that a library runs on the thread that publishes an event.
+type listener struct {
+	*Method
+	event Type
+}
+
+// noteListener indexes a listener by the library's method that publishes to it.
+func (k linker) noteListener(m *Method) {
+	marked := func(name string) bool { return slices.Contains(m.Annotations, name) }
+	var publisher string
+	switch {
+	case m.Body == nil || marked("Async"):
+	case marked("EventListener"), marked("TransactionalEventListener"), m.Name == "onApplicationEvent", m.implements.Named("ApplicationListener"):
+		publisher = "publishEvent"
+	case marked("Subscribe"):
+		publisher = "post"
+	case slices.ContainsFunc(m.node.Get("parameters").List(), func(n *syntax.Node) bool { return slices.Contains(annotations(n), "Observes") }):
+		publisher = "fire"
+	}
+	if publisher == "" {
+		return
+	}
+	l := listener{Method: m}
+	if named := annotationValues(m.node)["EventListener"]; len(m.Params) == 1 {
+		l.event = m.Params[0].Type
+	} else if len(named) == 1 && named[0].Is("class_literal") {
+		l.event = k.classScope(m.Class).typeOf(named[0].At(0))
+	}
+	k.listeners[publisher] = append(k.listeners[publisher], l)
+}
+
+// hearing returns the listeners that a call may run.
+func (k linker) hearing(call *Call) (bodies []*Method) {
+	if len(call.Args) != 1 {
+		return nil
+	}
+	all := k.listeners[call.Name]
+	// What a listener returns is published in turn.
+	chains := slices.ContainsFunc(all, func(l listener) bool {
+		return l.Kind == Ordinary && !l.Result.Type.Named("void") && l.hears(call.Args[0].Type())
+	})
+	for _, l := range all {
+		if chains || l.hears(call.Args[0].Type()) {
+			bodies = append(bodies, l.Method)
+		}
+	}
+	return bodies
+}
+
+func (l listener) hears(event Type) bool {
+	if event.Class == nil || l.event.Class != nil || !l.event.Known() || l.event.Named("Object", "Serializable", "EventObject", "ApplicationEvent", "PayloadApplicationEvent") {
+		return mayBe(event, l.event)
+	}
+	// It waits for one of a library's own events.
+	return slices.ContainsFunc(event.Lineage(), func(t Type) bool { return t.Class == nil && !t.Named("ApplicationEvent", "Serializable") })
+}

@@ -1,0 +1,92 @@
+package program
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/syntax"
+)
+
+// declareLombok adds the accessors that Lombok's annotations ask for.
+func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
+	if f.Static || f.Name == "" || !s.class.File.Imports("lombok") {
+		return
+	}
+	marks := slices.Concat(s.class.Annotations, annotations(declaration))
+	if slices.Contains(marks, "Delegate") {
+		s.class.delegates = append(s.class.delegates, f)
+	}
+	property := strings.ToUpper(f.Name[:1]) + f.Name[1:]
+	getters, setters := []string{"get" + property}, []string{"set" + property}
+	if slices.Contains(marks, "Accessors") {
+		getters, setters = append(getters, f.Name), append(setters, f.Name)
+	}
+	for i := range getters {
+		if slices.Contains(marks, "Data") || slices.Contains(marks, "Getter") || slices.Contains(marks, "Value") {
+			s.declareGetter(f, getters[i])
+		}
+		if slices.Contains(marks, "Data") || slices.Contains(marks, "Setter") {
+			s.declareSetter(f, setters[i])
+		}
+	}
+	// A generated constructor or builder can put anything in the field.
+	f.Injected = f.Injected || slices.ContainsFunc(marks, func(name string) bool {
+		return strings.HasSuffix(name, "ArgsConstructor") || strings.HasSuffix(name, "Builder")
+	})
+}
+
+// declareDelegates adds the methods that @Delegate forwards, where an overload or a library might take their calls.
+// The rest are found by name, so that one which nothing calls is no transaction.
+func (p *Program) declareDelegates(c *Class) {
+	for _, f := range c.delegates {
+		p.forward(c, f.Type, func(l *lowerer) Expr { return l.selectField(&This{c}, f) })
+	}
+	for _, getter := range c.Methods {
+		if slices.Contains(getter.Annotations, "Delegate") && c.File.Imports("lombok") {
+			p.forward(c, getter.Result.Type, func(l *lowerer) Expr { return l.invoke(l.method.node, &This{c}, getter.Name, nil) })
+		}
+	}
+}
+
+func (p *Program) forward(c *Class, to Type, delegate func(*lowerer) Expr) {
+	var targets []*Method
+	for _, t := range to.Lineage() {
+		if t.Class != nil {
+			targets = append(targets, t.Class.Methods...)
+		}
+	}
+	for _, target := range targets {
+		rivals := c.Type().methods(target.Name)
+		written := slices.ContainsFunc(rivals, func(m *Method) bool { return m.Class == c && m.sameParameters(target) })
+		if target.Kind != Ordinary || target.Static || target.Private || written || len(rivals) == 0 && c.Type().spellsOut(target.Name) {
+			continue
+		}
+		m := p.newMethod(c, target.Name, Ordinary, &syntax.Node{Line: c.node.Line})
+		m.Public, m.Varargs, m.Result.Type = true, target.Varargs, target.Result.Type
+		for _, v := range target.Params {
+			m.param(v.Name, v.Type)
+		}
+		l := newLowerer(p.classScope(c), m)
+		m.Body = set(m.Result, l.invoke(m.node, delegate(l), m.Name, locals(m.Params)))
+	}
+}
+
+// generatedParameter returns the type of a function that Lombok's constructor or builder takes, or the zero Type.
+func (p *Program) generatedParameter(owner Type, method string, i, count int) Type {
+	var fields []*Field
+	if method == ConstructorName && owner.Class != nil {
+		fields = slices.DeleteFunc(slices.Clone(owner.Class.Fields), func(f *Field) bool { return f.Static })
+		if len(fields) != count {
+			fields = slices.DeleteFunc(fields, func(f *Field) bool { return !f.Final })
+		}
+		fields = fields[min(i, len(fields)):min(i+1, len(fields))]
+	} else if !owner.Known() && count == 1 && !slices.Contains(visiting, method) {
+		fields = p.fieldsNamed(method)
+	}
+	for _, f := range fields {
+		if f.Type.functional() && f.Class.File.Imports("lombok") {
+			return f.Type
+		}
+	}
+	return Type{}
+}
