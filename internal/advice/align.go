@@ -59,11 +59,9 @@ func (g guess) align(other *model.Transaction, mine []model.Input) remedy {
 	conflicts := slices.DeleteFunc(slices.Concat(g.verdict.Uncovered, g.verdict.Covered), func(c optimizer.Conflict) bool { return c.Other != other })
 	// One input cannot stand for two of the writer's values: its own input, and the ids that it generates for each table.
 	sources := []string{fromInput}
-	for _, c := range conflicts {
-		for _, table := range generatedFor(c.Write) {
-			if len(mine) == 0 {
-				sources = append(sources, table)
-			}
+	if len(mine) == 0 {
+		for _, c := range conflicts {
+			sources = slices.AppendSeq(sources, maps.Values(generatedFor(c.Write)))
 		}
 	}
 	slices.Sort(sources)

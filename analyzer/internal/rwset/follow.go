@@ -11,20 +11,20 @@ import (
 // newIDs follows the ids that a transaction finds for its new rows into its later statements. The values
 // themselves are lost in the code, so it goes by the columns that they are put in.
 type newIDs struct {
-	set *Set
-	all []*Set
+	schema *schema.Schema
+	all    []*Set
 	// holders has the columns that hold ids of the tables in found, which are those that have been counted so far.
 	holders map[column]string
 	found   map[string]bool
 }
 
 // follow takes the accesses in the order in which they are made.
-func (ids newIDs) follow(a access, l *model.Leeway) {
+func (ids newIDs) follow(a access, counter *model.Counter, l *model.Leeway) {
 	t := a.row.table
-	if ids.set.counterAt(a) != nil {
+	if counter != nil {
 		if !ids.found[t.Name] {
 			ids.found[t.Name] = true
-			for _, c := range holdersOf(t, ids.set.schema, ids.all) {
+			for _, c := range holdersOf(t, ids.schema, ids.all) {
 				ids.holders[c] = t.Name
 			}
 		}

@@ -41,7 +41,7 @@ const computed = "\x00"
 func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit, all []*Set) Leeways {
 	set := (&Set{schema: s, edits: edits, probing: true}).revise(executions)
 	moving, _ := updatedColumns(all)
-	ids := newIDs{set, all, map[column]string{}, map[string]bool{}}
+	ids := newIDs{s, all, map[column]string{}, map[string]bool{}}
 	feeding := mayFeed(executions)
 	leeways, needed := Leeways{}, map[reference][]string{}
 	for _, a := range set.accesses {
@@ -56,7 +56,8 @@ func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit,
 		l := leeways[id]
 		l.Repeated = l.Repeated || a.row.repeated
 		l.Selected, l.MayFeed = max(l.Selected, a.row.selected), feeding[a.at]
-		l.Counter = cmp.Or(l.Counter, set.counterAt(a))
+		counter := set.counterAt(a)
+		l.Counter = cmp.Or(l.Counter, counter)
 		for _, name := range a.columns {
 			if !a.write && a.row.onlyReturns(name) {
 				l.Returned = append(l.Returned, name)
@@ -74,7 +75,7 @@ func Probe(s *schema.Schema, executions []sqltext.Execution, edits []model.Edit,
 				l.Computed = append(l.Computed, left.Name)
 			}
 		}
-		ids.follow(a, l)
+		ids.follow(a, counter, l)
 	}
 	return leeways
 }

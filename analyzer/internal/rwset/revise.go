@@ -27,8 +27,11 @@ func (set *Set) revise(executions []sqltext.Execution) *Set {
 	// Only now is it known whether the transaction both counts and inserts.
 	set.generating = map[string]aggregate{}
 	for _, e := range set.edits {
-		if e.Kind == model.GenerateID && set.counter(e.Table) != noAggregate {
-			set.generating[e.Table] = set.counter(e.Table)
+		if e.Kind != model.GenerateID {
+			continue
+		}
+		if counter := set.counter(e.Table); counter != noAggregate {
+			set.generating[e.Table] = counter
 		}
 	}
 	if len(set.generating) > 0 {

@@ -10,7 +10,7 @@ import (
 // findGivenSQL returns the variables that may hold a piece of SQL from a literal, which may have
 // come through other variables, parameters and results. It ignores the order of statements.
 func findGivenSQL(p *program.Program) map[*program.Var]bool {
-	var work []*program.Var
+	var given []*program.Var
 	flows, seen := map[*program.Var][]*program.Var{}, map[*program.Var]bool{}
 	var feed func(to *program.Var, e program.Expr)
 	from := func(v, to *program.Var) {
@@ -42,8 +42,9 @@ func findGivenSQL(p *program.Program) map[*program.Var]bool {
 		}
 	}
 	feed = func(to *program.Var, e program.Expr) {
-		if sources(to, e); dbapi.PassesFragment(e) {
-			work = append(work, to)
+		sources(to, e)
+		if dbapi.PassesFragment(e) {
+			given = append(given, to)
 		}
 	}
 	for _, m := range p.Methods {
@@ -57,13 +58,7 @@ func findGivenSQL(p *program.Program) map[*program.Var]bool {
 			}
 		}
 	}
-	given := map[*program.Var]bool{}
-	for ; len(work) > 0; work = work[1:] {
-		if v := work[0]; !given[v] {
-			given[v], work = true, append(work, flows[v]...)
-		}
-	}
-	return given
+	return program.Reach(given, func(v *program.Var) []*program.Var { return flows[v] })
 }
 
 // takesSQL reports whether some caller passes the method a piece of SQL.

@@ -45,12 +45,14 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 		how = keeps
 	}
 	for i, v := range args {
-		if r.handOver(call, v, how); how == rewrites && v.any(isStray) && mayBeBean(call.Args[i]) {
+		r.handOver(call, v, how)
+		if how == rewrites && v.any(isStray) && mayBeBean(call.Args[i]) {
 			r.fillExposed()
 		}
 	}
 	if how == rewrites && r.engine.inheritsSetter(call) {
-		if r.release(receiver, rewrites); receiver.any(isStray) {
+		r.release(receiver, rewrites)
+		if receiver.any(isStray) {
 			r.fillExposed()
 		}
 	} else if !slices.Contains([]string{"getClass", "hashCode", "equals", program.ConstructorName}, call.Name) {
@@ -62,8 +64,11 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 
 // inheritsSetter reports whether a library or Lombok gave the class a method that may set its fields.
 func (e *Engine) inheritsSetter(call *program.Call) bool {
-	if call.Owner.Class == nil || strings.HasPrefix(call.Name, "set") {
-		return call.Owner.Class != nil
+	if call.Owner.Class == nil {
+		return false
+	}
+	if strings.HasPrefix(call.Name, "set") {
+		return true
 	}
 	reads := slices.ContainsFunc([]string{"get", "is", "has", "to", "equals", program.ConstructorName}, func(prefix string) bool { return strings.HasPrefix(call.Name, prefix) })
 	return !reads && call.Receiver != nil && call.Owner.HasLibraryAncestor() && !e.sites.HoldsSQL(call.Owner.Class)

@@ -53,9 +53,11 @@ func (t Type) spellsOut(name string) bool {
 
 // byArity is for a call that no overload seems to fit. The sources compile, so the type of an argument is what is wrong.
 func byArity(methods []*Method, args []Expr) []*Method {
-	return slices.DeleteFunc(slices.Clone(methods), func(m *Method) bool {
-		return len(args) != len(m.Params) && (!m.Varargs || len(args) < len(m.Params)-1)
-	})
+	return slices.DeleteFunc(slices.Clone(methods), func(m *Method) bool { return !m.takes(len(args), m.Varargs) })
+}
+
+func (m *Method) takes(count int, spread bool) bool {
+	return count == len(m.Params) || spread && count >= len(m.Params)-1
 }
 
 func (t Type) constructorsFor(args []Expr) []*Method {
@@ -93,7 +95,7 @@ func overloads(methods []*Method, args []Expr) []*Method {
 }
 
 func (m *Method) accepts(args []Expr, spread bool) verdict {
-	if len(args) != len(m.Params) && (!spread || len(args) < len(m.Params)-1) {
+	if !m.takes(len(args), spread) {
 		return no
 	}
 	result := yes

@@ -275,7 +275,7 @@ func binary(op string, left, right Expr) Expr {
 			t.Name = "long"
 		}
 	case op != "+" || a.Numeric() && b.Numeric():
-		t = SomeNumber
+		t = someNumber
 	}
 	return &Binary{typed{t}, op, left, right}
 }

@@ -37,7 +37,8 @@ func (p *Program) link() {
 		for _, name := range m.implements.functionNames() {
 			k.byMethodName[name] = append(k.byMethodName[name], m)
 		}
-		if k.noteListener(m); strings.HasSuffix(m.Result.Type.Name, "LoadingCache") {
+		k.noteListener(m)
+		if strings.HasSuffix(m.Result.Type.Name, "LoadingCache") {
 			k.cacheLoaders = append(k.cacheLoaders, loadersOf(m.Result.Assigned, 0)...)
 		}
 		if m.implements.Known() {
@@ -52,7 +53,8 @@ func (p *Program) link() {
 		}
 		for _, call := range m.Calls {
 			call.Targets = k.targets(call)
-			if m.Callees = append(m.Callees, call.Targets...); len(call.Declared) == 0 {
+			m.Callees = append(m.Callees, call.Targets...)
+			if len(call.Declared) == 0 {
 				call.Passed = k.passings(call)
 			}
 			for _, passed := range call.Passed {
@@ -153,9 +155,9 @@ func (c *Call) Functional() bool {
 	return !slices.Contains([]string{"toString", "equals", "hashCode", "getClass", "andThen", "compose", "negate", "and", "or", "reversed"}, c.Name)
 }
 
-// Reach returns the given methods and all that the edges lead to from them.
-func Reach(from []*Method, edges func(*Method) []*Method) map[*Method]bool {
-	reached := map[*Method]bool{}
+// Reach returns the given nodes and all that the edges lead to from them.
+func Reach[T comparable](from []T, edges func(T) []T) map[T]bool {
+	reached := map[T]bool{}
 	stack := slices.Clone(from)
 	for len(stack) > 0 {
 		m := stack[len(stack)-1]

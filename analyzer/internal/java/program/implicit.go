@@ -42,15 +42,6 @@ func (s *scope) declareGetter(f *Field, name string) {
 	}
 }
 
-// declareSetter makes one that returns its object, since Lombok's config file can ask for that.
-func (s *scope) declareSetter(f *Field, name string) {
-	if m := s.accessor(f, name, 1); m != nil {
-		m.Result.Type = f.Class.Type()
-		m.Body = Block{&Eval{&Assign{Target: thisField(f), Value: &Local{m.param(f.Name, f.Type)}}}, set(m.Result, &This{f.Class})}
-		f.Writers, f.Mutators = append(f.Writers, m), append(f.Mutators, m)
-	}
-}
-
 // accessor declares a method unless the class spells it out.
 func (s *scope) accessor(f *Field, name string, arity int) *Method {
 	for _, n := range s.class.body() {

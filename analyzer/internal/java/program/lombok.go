@@ -35,6 +35,15 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 	})
 }
 
+// declareSetter makes one that returns its object, since Lombok's config file can ask for that.
+func (s *scope) declareSetter(f *Field, name string) {
+	if m := s.accessor(f, name, 1); m != nil {
+		m.Result.Type = f.Class.Type()
+		m.Body = Block{&Eval{&Assign{Target: thisField(f), Value: &Local{m.param(f.Name, f.Type)}}}, set(m.Result, &This{f.Class})}
+		f.Writers, f.Mutators = append(f.Writers, m), append(f.Mutators, m)
+	}
+}
+
 // declareDelegates adds the methods that @Delegate forwards, where an overload or a library might take their calls.
 // The rest are found by name, so that one which nothing calls is no transaction.
 func (p *Program) declareDelegates(c *Class) {

@@ -57,7 +57,8 @@ func (l *lowerer) statement(n *syntax.Node) Stmt {
 func (l *lowerer) statements(nodes []*syntax.Node) Block {
 	block := make(Block, len(nodes))
 	for i, n := range nodes {
-		if block[i] = l.statement(n); n.Is("local_variable_declaration") && slices.Contains(annotations(n), "Cleanup") && len(l.vars) > 0 {
+		block[i] = l.statement(n)
+		if n.Is("local_variable_declaration") && slices.Contains(annotations(n), "Cleanup") && len(l.vars) > 0 {
 			closing := &Eval{l.invoke(n, &Local{l.vars[len(l.vars)-1]}, "close", nil)}
 			return append(block[:i+1], &Try{Body: l.statements(nodes[i+1:]), Finally: closing})
 		}

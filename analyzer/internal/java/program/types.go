@@ -26,8 +26,8 @@ var (
 	BooleanType = Type{Name: "boolean"}
 	// LibraryType is some type that a library declares.
 	LibraryType = Type{Name: "?"}
-	// SomeNumber is a number or a truth value of a type that is not known.
-	SomeNumber = Type{Name: "Number", Variable: "?"}
+	// someNumber is a number or a truth value of a type that is not known.
+	someNumber = Type{Name: "Number", Variable: "?"}
 	nullType   = Type{Name: "null"}
 )
 
