@@ -57,7 +57,7 @@ func TestHabitsOfRealApplications(t *testing.T) {
 	c := startCluster(t, app.lock, "keyless: spread\nlimits: {stall: 1h, turn: 1h, wait: 1h}", "testdata/habits/schema.sql")
 	app.main(t, "habits.Main", c.url(1), "6", "3")
 	const kinds = "SELECT GROUP_CONCAT(kind, ' ', n ORDER BY kind) FROM (SELECT kind, COUNT(*) n FROM ticket GROUP BY kind) t"
-	if got, want := c.agree(kinds), "before 18,first 36,later 18,managed 18,stamp 18,twice 36"; got != want {
+	if got, want := c.agree(kinds), "before 18,first 36,later 18,managed 18,stamp 19,twice 36"; got != want {
 		t.Errorf("got the tickets %s, want %s", got, want)
 	}
 	if got := c.agree("SELECT COUNT(*) FROM audit"); got != "18" {

@@ -71,6 +71,7 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	g.metrics = newMetrics(g)
 	g.life, g.end = context.WithCancel(context.WithoutCancel(ctx))
 	g.serving.Go(g.accept)
+	g.serving.Go(g.clearWay)
 	return g, nil
 }
 

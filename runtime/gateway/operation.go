@@ -29,6 +29,10 @@ type operation struct {
 	stall *time.Timer
 	// idleSince is zero unless the operation holds something and nothing runs.
 	idleSince time.Time
+	// busySince is zero unless a statement runs.
+	busySince time.Time
+	// unlocked is the link whose open transaction has given way, if any.
+	unlocked *link
 }
 
 // join returns the operation that has the ticket, or begins one.
@@ -118,7 +122,11 @@ func (op *operation) acquire(l *link) (nested bool, err error) {
 	if err := op.err(); err != nil {
 		return false, err
 	}
-	op.using[l], op.idleSince = true, time.Time{}
+	// What this link does may rest on reads of the other that no longer hold.
+	if op.unlocked != nil && op.unlocked != l {
+		return false, gaveWay()
+	}
+	op.using[l], op.idleSince, op.busySince = true, time.Time{}, time.Now()
 	return len(op.using) > 1, nil
 }
 
@@ -130,6 +138,8 @@ func (op *operation) release(l *link, open bool) {
 	defer op.mu.Unlock()
 	if delete(op.using, l); open {
 		op.using[l] = false
+	} else if op.unlocked == l {
+		op.unlocked = nil
 	}
 	op.idleSince = time.Time{}
 	for _, running := range op.using {
@@ -137,6 +147,7 @@ func (op *operation) release(l *link, open bool) {
 			return
 		}
 	}
+	op.busySince = time.Time{}
 	if len(op.using) == 0 && !op.global() {
 		return
 	}

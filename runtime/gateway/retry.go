@@ -51,9 +51,13 @@ func (s step) repeatable() bool {
 }
 
 // runRetrying runs a statement, and after a deadlock the whole transaction again.
-func (h *here) runRetrying(s step, alone bool) (protocol.Ending, error) {
+func (h *here) runRetrying(s step, alone bool) (ending protocol.Ending, err error) {
 	mark := h.client.Mark()
-	ending, err := h.attempt(s, alone, h.client)
+	if h.op.resume(h.link) {
+		ending.Err = gaveWay()
+	} else {
+		ending, err = h.attempt(s, alone, h.client)
+	}
 	for n := 1; err == nil && isDeadlock(ending.Err) && n <= maxRetries && !h.history.partial && s.repeatable() && h.client.Rewind(mark); n++ {
 		deadlock := ending
 		if err := h.guest.Rollback(); err != nil {

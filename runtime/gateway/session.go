@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
@@ -51,6 +52,8 @@ type session struct {
 	multiple, more bool
 	// position is the latest that the client must see.
 	position runtime.Position
+	// working guards the state, which giveWay touches between commands.
+	working sync.Mutex
 	state
 }
 
@@ -87,7 +90,11 @@ func (s *session) serve(client *protocol.Conn) {
 			s.log.Error("a session failed; please report this", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
 		}
 	}()
-	defer s.reset()
+	defer func() {
+		s.working.Lock()
+		defer s.working.Unlock()
+		s.reset()
+	}()
 	s.client, s.multiple = client, s.login.Capabilities&mysql.CLIENT_MULTI_STATEMENTS != 0
 	client.Limit, client.WriteTimeout = s.limits.Packet, s.limits.Stall
 	if s.isPeer() {
@@ -117,6 +124,8 @@ func (s *session) tooLarge() *protocol.Error {
 
 // dispatch queues the reply to a command, or returns the error that ends it.
 func (s *session) dispatch(kind byte, body []byte) error {
+	s.working.Lock()
+	defer s.working.Unlock()
 	switch kind {
 	case mysql.COM_QUERY:
 		return s.query(string(body))

@@ -155,4 +155,13 @@ final class Desk {
         Pool.give(c);
         Main.DISPATCH.invoke(null);
     }
+
+    /** Still has its read locks when it asks for the pool's monitor, which another thread has by then. */
+    static void readThenMonitor() throws Exception {
+        Connection c = Pool.take();
+        count(c);
+        Main.MEETING.await();
+        Main.MEETING.await();
+        Pool.give(c);
+    }
 }

@@ -4,6 +4,7 @@ import java.lang.reflect.Method;
 import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -15,6 +16,8 @@ import java.util.logging.Logger;
 public final class Main {
     /** The line of Desk.java that throws. */
     private static final int THROWN_AT = 119;
+    private static final int SERVERS = 3;
+    static final CyclicBarrier MEETING = new CyclicBarrier(SERVERS + 1);
     static final Method DISPATCH = find(Main.class, "dispatched");
     private static final Logger SHIM = Logger.getLogger("elia");
     private static final AtomicInteger NUMBERS = new AtomicInteger();
@@ -26,12 +29,26 @@ public final class Main {
         call("readWithoutCommit");
         int threads = Integer.parseInt(args[1]);
         ExecutorService executor = Executors.newFixedThreadPool(threads);
-        List<Future<Void>> results = new ArrayList<>();
+        List<Future<?>> results = new ArrayList<>();
+        // With a reader on each server, the writer meets one wherever it runs.
+        for (int i = 0; i < SERVERS; i++) {
+            results.add(executor.submit(() -> find(Desk.class, "readThenMonitor").invoke(null)));
+        }
+        MEETING.await();
+        synchronized (Pool.class) {
+            MEETING.await();
+            try {
+                find(Pool.class, "stamp").invoke(null);
+            } catch (Exception e) {
+                executor.shutdown();
+                throw e;
+            }
+        }
         for (int i = 0; i < threads * Integer.parseInt(args[2]); i++) {
             results.add(executor.submit(Main::round));
         }
         executor.shutdown();
-        for (Future<Void> result : results) {
+        for (Future<?> result : results) {
             result.get();
         }
     }
