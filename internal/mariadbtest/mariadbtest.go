@@ -27,6 +27,8 @@ const (
 	database      = "test"
 	startTimeout  = time.Minute
 	mysqlVariable = "ELIA_TEST_MYSQLD"
+
+	folderNotEmpty = 1010
 )
 
 // Server is a running server with one empty database.
@@ -115,7 +117,9 @@ func (s *Server) NewDatabase(tb testing.TB) (*sql.DB, string) {
 	tb.Helper()
 	name := fmt.Sprint("test_", s.databases.Add(1))
 	tb.Cleanup(func() {
-		if _, err := s.DB.Exec("DROP DATABASE IF EXISTS " + name); err != nil {
+		// A busy MariaDB may leave its backup of a trigger file (.TRG-) in the folder, which goes with the server.
+		_, err := s.DB.Exec("DROP DATABASE IF EXISTS " + name)
+		if err != nil && !errors.Is(err, &mysql.MySQLError{Number: folderNotEmpty}) {
 			tb.Error(err)
 		}
 	})
