@@ -46,7 +46,7 @@ func (g *Gateway) clearWay() {
 func (op *operation) holdsUpTurn() bool {
 	op.mu.Lock()
 	defer op.mu.Unlock()
-	return op.global() && longAgo(op.busySince)
+	return longAgo(op.busySince)
 }
 
 func longAgo(t time.Time) bool { return !t.IsZero() && time.Since(t) >= giveWayAfter }

@@ -6,14 +6,12 @@ import (
 	"time"
 )
 
-const firstStock = "SELECT stock FROM item WHERE id = 1"
-
 func TestSilentReaderGivesWay(t *testing.T) {
 	t.Parallel()
 	for name, then := range map[string]func(c *cluster, reader *client, ticket string){
 		"it commits": func(_ *cluster, reader *client, _ string) {
 			reader.do("COMMIT")
-			reader.want(firstStock, "99")
+			reader.want(stock, "99")
 		},
 		"it goes on from a stale read": func(c *cluster, reader *client, _ string) {
 			reader.fails("INSERT INTO cart VALUES (1, '100 left')", 1213, "read locks")
@@ -25,7 +23,7 @@ func TestSilentReaderGivesWay(t *testing.T) {
 			inner.do("SELECT elia_join('" + ticket + "', 'fill', 1)")
 			inner.fails("INSERT INTO cart VALUES (1, '100 left')", 1213, "read locks")
 			reader.do("ROLLBACK")
-			inner.want(firstStock, "99")
+			inner.want(stock, "99")
 		},
 	} {
 		// The reader is on server 1, so the first key blocks a turn and the second its replay.
@@ -34,9 +32,9 @@ func TestSilentReaderGivesWay(t *testing.T) {
 				c := startCluster(t, patient)
 				reader := c.connect(0)
 				ticket, _, _ := strings.Cut(reader.do("SELECT elia_begin('fill', 1)"), ",")
-				reader.do("BEGIN", firstStock)
+				reader.do("BEGIN", stock)
 				c.connect(2).do("SELECT elia_begin('buy', "+key+")", "SET innodb_lock_wait_timeout = 10", "UPDATE item SET stock = 99 WHERE id = 1", "SELECT elia_end()")
-				c.stored(firstStock, "99", "99", "99")
+				c.stored(stock, "99", "99", "99")
 				then(c, reader, ticket)
 			})
 		}
@@ -59,8 +57,8 @@ func TestReaderThatGaveWayGoesOnIfItsRepliesHold(t *testing.T) {
 func TestWhoKeepsItsLocks(t *testing.T) {
 	t.Parallel()
 	for name, statements := range map[string][]string{
-		"a writer":                     {firstStock, "INSERT INTO cart VALUES (1, '')"},
-		"one that asked for them":      {firstStock + " FOR UPDATE"},
+		"a writer":                     {stock, "INSERT INTO cart VALUES (1, '')"},
+		"one that asked for them":      {stock + " FOR UPDATE"},
 		"one that cannot be run again": {"SELECT stock INTO @stock FROM item WHERE id = 1"},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -78,7 +76,7 @@ func TestWhoKeepsItsLocks(t *testing.T) {
 func TestSilentReaderKeepsItsLocksWhileTheBeltIsFree(t *testing.T) {
 	c := startCluster(t, patient)
 	reader := c.connect(0)
-	reader.do("SELECT elia_begin('look', 1)", "BEGIN", firstStock, "SELECT RAND()") // no second run would match
+	reader.do("SELECT elia_begin('look', 1)", "BEGIN", stock, "SELECT RAND()") // no second run would match
 	time.Sleep(1500 * time.Millisecond)
-	reader.want(firstStock, "100")
+	reader.want(stock, "100")
 }

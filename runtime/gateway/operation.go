@@ -29,7 +29,7 @@ type operation struct {
 	stall *time.Timer
 	// idleSince is zero unless the operation holds something and nothing runs.
 	idleSince time.Time
-	// busySince is zero unless a statement runs.
+	// busySince is zero unless a statement of a global operation runs.
 	busySince time.Time
 	// unlocked is the link whose open transaction has given way, if any.
 	unlocked *link
@@ -126,7 +126,10 @@ func (op *operation) acquire(l *link) (nested bool, err error) {
 	if op.unlocked != nil && op.unlocked != l {
 		return false, gaveWay()
 	}
-	op.using[l], op.idleSince, op.busySince = true, time.Time{}, time.Now()
+	op.using[l], op.idleSince = true, time.Time{}
+	if op.global() {
+		op.busySince = time.Now()
+	}
 	return len(op.using) > 1, nil
 }
 
