@@ -11,12 +11,12 @@ build:
 
 demo: build
 	bin/eliac analyze testdata/bookstore --strict
-	bin/eliac generate testdata/bookstore -o internal/bookstore/router
-	go run ./cmd/eliademo
+	bin/eliac generate testdata/bookstore -o examples/bookstore/router
+	go run ./examples/demo
 
 # demo-java serves the bookstore from Tomcat over three eliad, and kills one. With CI set, a missing package is an error.
 demo-java:
-	CI=true go test ./internal/endtoend -count=1 -v -run '^TestBookstore$$' -load 4s
+	CI=true go test ./test/endtoend -count=1 -v -run '^TestBookstore$$' -load 4s
 
 test:
 	go test ./...
@@ -26,12 +26,12 @@ test:
 # faults simulates the protocol at length, and then kills real processes under load.
 faults:
 	go test ./runtime/internal/belt -count=1 -v -run 'Schedules|EveryStep' -schedules 50000
-	go test ./internal/soundness -count=1 -v -mutants -applications 600
-	go test ./internal/faults -count=1 -v -timeout 15m -faults
+	go test ./test/soundness -count=1 -v -mutants -applications 600
+	go test ./test/faults -count=1 -v -timeout 15m -faults
 
 # bench takes about a quarter of an hour. BENCH has flags for it, and may end in a source folder to analyse.
 bench: build
-	go build -o bin/eliabench ./cmd/eliabench
+	go build -o bin/eliabench ./bench
 	bin/eliabench $(BENCH)
 
 lint:
@@ -44,13 +44,16 @@ check: build
 	bin/eliac check testdata/bookstore --strict
 	bin/eliac check testdata/auction --strict
 
-# lay-out puts the programs under $(1), beside the runtime's source, which users' programs import.
+# RUNTIME_SOURCE lists the folders of the runtime, which users' programs import, and of the internal packages that it needs.
+RUNTIME_SOURCE = runtime $(patsubst elia/%,%,$(filter elia/internal/%,$(shell go list -deps ./runtime/...)))
+
+# lay-out puts the programs under $(1), beside the runtime's source.
 define lay-out
 	mkdir -p '$(1)/bin' '$(1)/share/elia'
 	go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o '$(1)/bin/eliac' ./cmd/eliac
 	CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o '$(1)/bin/eliad' ./cmd/eliad
-	rm -rf '$(1)/share/elia/runtime'
-	find runtime -type f ! -name '*_test.go' ! -path '*/testdata/*' | tar -cf - -T - | tar -xf - -C '$(1)/share/elia'
+	rm -rf '$(1)/share/elia/runtime' '$(1)/share/elia/internal'
+	find $(RUNTIME_SOURCE) -type f ! -name '*_test.go' ! -path '*/testdata/*' | tar -cf - -T - | tar -xf - -C '$(1)/share/elia'
 	cp go.mod go.sum '$(1)/share/elia'
 endef
 
@@ -64,4 +67,4 @@ dist:
 	tar -czf 'dist/$(RELEASE).tar.gz' -C dist '$(RELEASE)'
 
 clean:
-	rm -rf bin dist bench
+	rm -rf bin dist bench/results

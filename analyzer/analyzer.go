@@ -9,10 +9,10 @@ import (
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/discover"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/rwset"
 	"elia/analyzer/internal/source"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/rwset"
+	"elia/internal/sql/sqltext"
 )
 
 // unit is a transaction before its SQL is resolved.

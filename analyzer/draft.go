@@ -3,9 +3,9 @@ package analyzer
 import (
 	"slices"
 
-	"elia/analyzer/internal/rwset"
-	"elia/analyzer/internal/schema"
 	"elia/analyzer/model"
+	"elia/internal/sql/rwset"
+	"elia/internal/sql/schema"
 )
 
 // Draft is an application on which edits can be tried. It is not safe for concurrent use.

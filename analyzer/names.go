@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"elia/analyzer/internal/rwset"
 	"elia/analyzer/model"
+	"elia/internal/sql/rwset"
 )
 
 // finish completes a transaction. Its inputs follow its parameters, and then the alphabet.

@@ -11,8 +11,8 @@ import (
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/mybatis"
 	"elia/analyzer/internal/source"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // outside is what is known of the code that is not analysed: pages, XML, other languages, and

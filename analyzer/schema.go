@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"elia/analyzer/internal/java/discover"
-	"elia/analyzer/internal/schema"
 	"elia/analyzer/internal/source"
 	"elia/analyzer/model"
+	"elia/internal/sql/schema"
 )
 
 var collationName = regexp.MustCompile(`^[a-z0-9]+_\w+$`)

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"elia/analyzer/internal/schema"
 	"elia/analyzer/internal/source"
+	"elia/internal/sql/schema"
 )
 
 // Each dump has the table 订单 with one unique key, then ROWS, then a table named last.

@@ -8,7 +8,7 @@ import (
 	"unicode/utf16"
 
 	"elia/analyzer/model"
-	"elia/internal/textfile"
+	"elia/internal/text/textfile"
 	"elia/optimizer"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"elia/analyzer/model"
-	"elia/internal/textfile"
+	"elia/internal/text/textfile"
 	"elia/optimizer"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"elia/analyzer/model"
-	"elia/internal/modeltest"
+	"elia/internal/testkit/modeltest"
 	"elia/optimizer/internal/wcsp"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"elia/internal/mariadbtest"
+	"elia/internal/testkit/mariadbtest"
 	"elia/runtime"
 )
 

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"elia/internal/advice"
-	"elia/internal/report"
+	"elia/internal/eliac/advice"
+	"elia/internal/eliac/report"
 )
 
 func (p program) adviseCommand() *cobra.Command {

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"elia/internal/outfile"
-	"elia/internal/report"
+	"elia/internal/eliac/report"
+	"elia/internal/text/outfile"
 )
 
 func (p program) analyzeCommand() *cobra.Command {

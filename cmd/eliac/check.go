@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"elia/internal/baseline"
-	"elia/internal/outfile"
-	"elia/internal/report"
+	"elia/internal/eliac/baseline"
+	"elia/internal/eliac/report"
+	"elia/internal/text/outfile"
 )
 
 func (p program) checkCommand() *cobra.Command {

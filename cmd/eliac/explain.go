@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"elia/analyzer/model"
-	"elia/internal/explain"
-	"elia/internal/report"
-	"elia/internal/suggest"
+	"elia/internal/eliac/explain"
+	"elia/internal/eliac/report"
+	"elia/internal/text/suggest"
 	"elia/optimizer"
 )
 

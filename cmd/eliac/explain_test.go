@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"elia/analyzer"
-	"elia/internal/explain"
+	"elia/internal/eliac/explain"
 	"elia/runtime"
 )
 

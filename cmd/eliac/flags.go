@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"elia/internal/baseline"
-	"elia/internal/config"
+	"elia/internal/eliac/baseline"
+	"elia/internal/eliac/config"
 )
 
 const defaultServers = 4

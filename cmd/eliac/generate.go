@@ -18,8 +18,8 @@ import (
 
 	"elia/analyzer/model"
 	"elia/codegen"
-	"elia/internal/outfile"
-	"elia/internal/report"
+	"elia/internal/eliac/report"
+	"elia/internal/text/outfile"
 )
 
 func (p program) generateCommand() *cobra.Command {

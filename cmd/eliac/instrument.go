@@ -12,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"elia/codegen"
-	"elia/internal/baseline"
-	"elia/internal/report"
-	"elia/internal/textfile"
-	"elia/internal/treecopy"
+	"elia/internal/eliac/baseline"
+	"elia/internal/eliac/report"
+	"elia/internal/eliac/treecopy"
+	"elia/internal/text/textfile"
 )
 
 func (p program) instrumentCommand() *cobra.Command {

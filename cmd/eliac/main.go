@@ -16,7 +16,7 @@ import (
 
 	"elia/analyzer"
 	"elia/analyzer/model"
-	"elia/internal/report"
+	"elia/internal/eliac/report"
 )
 
 // Set by the linker.

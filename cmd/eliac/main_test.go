@@ -11,7 +11,7 @@ import (
 
 	"elia/analyzer"
 	"elia/analyzer/model"
-	"elia/internal/modeltest"
+	"elia/internal/testkit/modeltest"
 )
 
 // session runs commands in an empty working directory that has the folder "app".

@@ -4,10 +4,10 @@ import (
 	"os"
 	"path/filepath"
 
-	"elia/internal/explain"
-	"elia/internal/htmlpage"
-	"elia/internal/report"
-	"elia/internal/textfile"
+	"elia/internal/eliac/explain"
+	"elia/internal/eliac/htmlpage"
+	"elia/internal/eliac/report"
+	"elia/internal/text/textfile"
 )
 
 func (p program) page(project *project, analysis report.Analysis) (_ []byte, err error) {

@@ -10,9 +10,9 @@ import (
 
 	"elia/analyzer"
 	"elia/analyzer/model"
-	"elia/internal/baseline"
-	"elia/internal/config"
-	"elia/internal/report"
+	"elia/internal/eliac/baseline"
+	"elia/internal/eliac/config"
+	"elia/internal/eliac/report"
 	"elia/optimizer"
 )
 

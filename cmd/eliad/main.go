@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"elia/analyzer/model"
-	"elia/internal/clusterfile"
-	"elia/internal/report"
+	"elia/internal/eliac/report"
+	"elia/internal/eliad/clusterfile"
 )
 
 // version is set by the linker.

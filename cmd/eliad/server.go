@@ -14,7 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
-	"elia/internal/clusterfile"
+	"elia/internal/eliad/clusterfile"
 	"elia/runtime"
 	"elia/runtime/gateway"
 	"elia/runtime/jetstream"

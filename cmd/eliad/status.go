@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"elia/internal/clusterfile"
-	"elia/internal/report"
+	"elia/internal/eliac/report"
+	"elia/internal/eliad/clusterfile"
 	"elia/runtime/gateway"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"elia/runtime/internal/sqllex"
+	"elia/internal/sql/sqllex"
 )
 
 // callArguments returns the arguments of SELECT name(…) as text, with nil for NULL.

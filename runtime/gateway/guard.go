@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"elia/internal/sql/sqllex"
 	"elia/runtime/internal/protocol"
-	"elia/runtime/internal/sqllex"
 	"elia/runtime/mariadb"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 
+	"elia/internal/sql/sqllex"
 	"elia/runtime/internal/protocol"
-	"elia/runtime/internal/sqllex"
 )
 
 var idColumn = []string{"CONNECTION_ID()"}

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"elia/internal/certtest"
+	"elia/internal/testkit/certtest"
 	"elia/runtime"
 	"elia/runtime/gateway"
 )

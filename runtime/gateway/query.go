@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"elia/internal/sql/sqllex"
 	"elia/runtime/internal/protocol"
-	"elia/runtime/internal/sqllex"
 )
 
 // command is a statement to run: text, or a prepared statement with its arguments.

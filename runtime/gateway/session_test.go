@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"testing"
 
-	"elia/internal/mariadbtest"
+	"elia/internal/testkit/mariadbtest"
 	"elia/runtime"
 	"elia/runtime/gateway"
 )

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"elia/internal/sql/sqllex"
 	"elia/runtime/internal/protocol"
-	"elia/runtime/internal/sqllex"
 )
 
 // setting is a session variable with the value that this server's database gave it.

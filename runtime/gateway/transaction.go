@@ -5,8 +5,8 @@ import (
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 
+	"elia/internal/sql/sqllex"
 	"elia/runtime/internal/protocol"
-	"elia/runtime/internal/sqllex"
 )
 
 // transaction is the client's view of its transaction. The database's own starts with the first statement of an operation.

@@ -13,9 +13,9 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nkeys"
 
-	"elia/internal/faults/proxy"
+	"elia/internal/testkit/proxy"
 
-	"elia/internal/certtest"
+	"elia/internal/testkit/certtest"
 )
 
 const secret = "s3cret"

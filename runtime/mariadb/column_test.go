@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"elia/internal/mariadbtest"
+	"elia/internal/testkit/mariadbtest"
 )
 
 // extremes has values for each type, in the origin's time zone. Those before "|" also serve as keys.

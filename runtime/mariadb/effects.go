@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/runtime/internal/sqllex"
+	"elia/internal/sql/sqllex"
 )
 
 // Effects is what the text of a statement shows of its work.

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"elia/internal/mariadbtest"
+	"elia/internal/testkit/mariadbtest"
 	"elia/runtime"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/runtime/internal/sqllex"
+	"elia/internal/sql/sqllex"
 )
 
 // needed are the privileges on the whole database. Without the last three, the server would hide

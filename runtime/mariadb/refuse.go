@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"elia/runtime/internal/sqllex"
+	"elia/internal/sql/sqllex"
 )
 
 // refusals lists what stands in the way of shipping, each with its remedy.

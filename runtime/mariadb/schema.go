@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/runtime/internal/sqllex"
+	"elia/internal/sql/sqllex"
 )
 
 // schema is a database as Prepare found it.

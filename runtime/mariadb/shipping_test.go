@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"elia/internal/mariadbtest"
+	"elia/internal/testkit/mariadbtest"
 	"elia/runtime"
 	"elia/runtime/internal/storetest"
 )

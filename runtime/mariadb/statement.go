@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/runtime/internal/sqllex"
+	"elia/internal/sql/sqllex"
 )
 
 // vet refuses a statement of an operation that could end its transaction, outlast it in the

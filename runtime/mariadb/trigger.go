@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/runtime/internal/sqllex"
+	"elia/internal/sql/sqllex"
 )
 
 // The server cannot switch triggers off, so the body of each of the application's is put between these.

@@ -10,8 +10,8 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 
+	"elia/internal/sql/sqllex"
 	"elia/runtime"
-	"elia/runtime/internal/sqllex"
 	"elia/runtime/internal/txguard"
 )
 

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"testing"
 
-	"elia/internal/mariadbtest"
+	"elia/internal/testkit/mariadbtest"
 	"elia/runtime"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"elia/analyzer/model"
-	"elia/internal/textfile"
+	"elia/internal/text/textfile"
 )
 
 // filter replaces Ant's @name@ tokens. A later file wins over an earlier one.

@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
-	"elia/internal/textfile"
+	"elia/internal/sql/sqltext"
+	"elia/internal/text/textfile"
 )
 
 // Kind is the role of a file.

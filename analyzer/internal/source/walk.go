@@ -13,7 +13,7 @@ import (
 	"github.com/bmatcuk/doublestar/v4"
 
 	"elia/analyzer/model"
-	"elia/internal/textfile"
+	"elia/internal/text/textfile"
 )
 
 func kindOf(name string) Kind {

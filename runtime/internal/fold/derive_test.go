@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"elia/internal/mariadbtest"
+	"elia/internal/testkit/mariadbtest"
 	"elia/runtime/internal/fold"
 )
 

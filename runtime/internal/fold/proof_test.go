@@ -8,7 +8,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"elia/internal/mariadbtest"
+	"elia/internal/testkit/mariadbtest"
 	"elia/runtime/internal/fold"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // Op is what a call does with the database.

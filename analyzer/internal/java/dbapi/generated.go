@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
+	"elia/internal/sql/sqltext"
 )
 
 // Role is the part that an object plays in JDBC or the servlet API.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
+	"elia/internal/sql/sqltext"
 )
 
 var (

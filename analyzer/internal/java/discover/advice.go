@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
+	"elia/internal/sql/sqltext"
 )
 
 var adviceMarks = []string{"Before", "After", "AfterReturning", "AfterThrowing", "Around"}

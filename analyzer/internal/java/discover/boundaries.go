@@ -6,7 +6,7 @@ import (
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
+	"elia/internal/sql/sqltext"
 )
 
 // style is how an application delimits its database transactions.

@@ -8,8 +8,8 @@ import (
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/flow"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // Input is what discovery works on.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
+	"elia/internal/sql/sqltext"
 )
 
 // reach tells how far code that the analysis does not follow may go with a value.

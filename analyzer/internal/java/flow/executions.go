@@ -7,8 +7,8 @@ import (
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // execution waits for the end of the run, when it is known which columns the code takes.

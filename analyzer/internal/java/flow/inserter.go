@@ -6,8 +6,8 @@ import (
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // inserter models SimpleJdbcInsert. The text of its object has a line for each setting, such as "Table owners".

@@ -7,8 +7,8 @@ import (
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // library stands for a call whose body is not in the sources.

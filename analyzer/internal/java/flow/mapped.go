@@ -10,8 +10,8 @@ import (
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/mybatis"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // arguments are those of a mapped statement. params is nil if it is called by its id.

@@ -7,7 +7,7 @@ import (
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
+	"elia/internal/sql/sqltext"
 )
 
 // dictionaryMethod models maps that are filled under constant keys, and Spring's sources of named

@@ -5,7 +5,7 @@ import (
 
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/sqltext"
+	"elia/internal/sql/sqltext"
 )
 
 // operand is a value with the static type of its expression.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/sqltext"
+	"elia/internal/sql/sqltext"
 )
 
 // shiftHole prints as nothing. It says that the numbers of the placeholders after it are not known.

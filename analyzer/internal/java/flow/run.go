@@ -11,8 +11,8 @@ import (
 	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/mybatis"
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // Engine analyses the methods of one program.

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"elia/analyzer/internal/sqltext"
 	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // A text keeps each hole inline, so that texts compare and concatenate as plain strings. A hole is

@@ -1,0 +1,45 @@
+package auction
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"gopkg.in/yaml.v3"
+
+	"elia/examples/auction/router"
+	"elia/internal/eliac/baseline"
+)
+
+const sample = "../../testdata/auction"
+
+func TestRouterAndMixFollowTheSample(t *testing.T) {
+	lock, err := baseline.Read(filepath.Join(sample, baseline.FileName))
+	if err != nil {
+		t.Fatal(err)
+	}
+	deployment, err := lock.Deployment()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(deployment.Table, &router.Table); diff != "" {
+		t.Errorf("the router is stale; run eliac generate testdata/auction -o examples/auction/router\n%s", diff)
+	}
+	var config struct{ Weights map[string]int }
+	text, err := os.ReadFile(filepath.Join(sample, "elia.yaml"))
+	if err == nil {
+		err = yaml.Unmarshal(text, &config)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := map[string]int{}
+	for _, step := range mix {
+		got[step.choose(NewVisitor(0, 0, 1, false)).Route.Transaction.Name] += step.weight
+	}
+	if diff := cmp.Diff(config.Weights, got); diff != "" {
+		t.Errorf("the mix differs from elia.yaml:\n%s", diff)
+	}
+}

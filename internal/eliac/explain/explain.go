@@ -1,0 +1,271 @@
+// Package explain gives the whole reason for a verdict, as plain data that text, JSON and the page all show.
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"elia/analyzer/model"
+	"elia/internal/eliac/report"
+	"elia/optimizer"
+	"elia/sat"
+)
+
+// Explanation is that of one transaction.
+type Explanation struct {
+	Name string `json:"name"`
+	Place
+	Class string `json:"class"`
+	// Verdict is a sentence, and Key has some on why the key won.
+	Verdict string   `json:"verdict"`
+	Key     []string `json:"why_key"`
+	Reads   []Access `json:"reads"`
+	Writes  []Access `json:"writes"`
+	// Uncovered and Covered are the conflicts of its writes. Follows has the unshipped writes that it
+	// must run beside, and Hinders those that it keeps from being local.
+	Uncovered []Conflict `json:"uncovered"`
+	Covered   []Conflict `json:"covered"`
+	Follows   []Conflict `json:"follows"`
+	Hinders   []Conflict `json:"hinders"`
+	// Unlisted names the transactions with which it may have more conflicts than those.
+	Unlisted []string `json:"unlisted"`
+}
+
+// Place is a position in JSON's spelling.
+type Place struct {
+	File string `json:"file"`
+	Line int    `json:"line"`
+}
+
+func (p Place) String() string { return model.Position(p).String() }
+
+// Access is an entry of a read or write set.
+type Access struct {
+	Place
+	What string `json:"what"`
+}
+
+// Statement is one side of a conflict.
+type Statement struct {
+	Transaction string `json:"transaction"`
+	Place
+	SQL string `json:"sql"`
+	Via string `json:"via,omitempty"`
+}
+
+// Conflict is a write and an access that can meet.
+type Conflict struct {
+	Column  string    `json:"column"`
+	Message string    `json:"message"`
+	Write   Statement `json:"write"`
+	Access  Statement `json:"access"`
+	// Example is nil if the conflict is covered.
+	Example *Example `json:"example"`
+}
+
+// Explainer explains the verdicts of one plan.
+type Explainer struct {
+	plan      *optimizer.Plan
+	objective optimizer.Objective
+	words     report.Explainer
+	referee   *optimizer.Referee
+	verdicts  map[*model.Transaction]*optimizer.Verdict
+}
+
+// New takes a plan and the options that it was made with.
+func New(plan *optimizer.Plan, options optimizer.Options) (*Explainer, error) {
+	referee, err := optimizer.NewReferee(plan, options)
+	e := &Explainer{plan, options.Objective, report.NewExplainer(plan), referee, map[*model.Transaction]*optimizer.Verdict{}}
+	for _, v := range plan.Transactions {
+		e.verdicts[v.Transaction] = v
+	}
+	return e, err
+}
+
+// Explain returns all that there is to say of a verdict.
+func (e *Explainer) Explain(v *optimizer.Verdict) Explanation {
+	x := e.Outline(v)
+	x.Uncovered, x.Covered, x.Follows, x.Hinders = e.conflicts(v, v.Uncovered), e.conflicts(v, v.Covered), []Conflict{}, []Conflict{}
+	elsewhere := func(c optimizer.Conflict) bool { return c.Other != v.Transaction }
+	x.Unlisted = []string{}
+	for _, writer := range e.plan.Transactions {
+		if slices.Contains(v.Unlisted, writer.Transaction) || slices.Contains(writer.Unlisted, v.Transaction) {
+			x.Unlisted = append(x.Unlisted, writer.Transaction.Name)
+		}
+		if writer == v {
+			continue
+		}
+		x.Hinders = append(x.Hinders, e.conflicts(writer, slices.DeleteFunc(slices.Clone(writer.Uncovered), elsewhere))...)
+		if writer.Class != optimizer.Global {
+			x.Follows = append(x.Follows, e.conflicts(writer, slices.DeleteFunc(slices.Clone(writer.Covered), elsewhere))...)
+		}
+	}
+	return x
+}
+
+// Outline leaves out the conflicts.
+func (e *Explainer) Outline(v *optimizer.Verdict) Explanation {
+	t := v.Transaction
+	return Explanation{
+		Name: t.Name, Place: Place(t.Position), Class: v.Class.String(), Verdict: e.verdict(v), Key: e.key(v),
+		Reads: accesses(t.Reads, false), Writes: accesses(t.Writes, true),
+	}
+}
+
+func (e *Explainer) verdict(v *optimizer.Verdict) string {
+	where := "any server"
+	if v.Key != nil {
+		where = "the server of " + v.Key.Name
+	}
+	switch v.Class {
+	case optimizer.Global:
+		return "It waits for the token on " + where + ", and its writes go to every server."
+	case optimizer.LocalGlobal:
+		return fmt.Sprintf("It runs on %s: at once if %s route to one server, and otherwise with the token.",
+			where, report.List(append([]string{v.Key.Name}, report.Names(v.Guard)...)))
+	}
+	return "It runs at once on " + where + ": " + e.words.Reason(v) + "."
+}
+
+func accesses(list []model.Access, writes bool) []Access {
+	all := []Access{}
+	for _, a := range list {
+		columns := slices.DeleteFunc(slices.Clone(a.Columns), func(c string) bool { return c == model.Existence })
+		what := a.Table + " (" + strings.Join(columns, ", ") + ")"
+		switch {
+		case a.Table == model.Everything:
+			what = "anything"
+		case a.Insert:
+			what = "a new " + a.Table + " row"
+		case len(columns) == 0 && writes:
+			what = "the existence of " + a.Table + " rows"
+		case len(columns) == 0:
+			what = a.Table + " rows"
+		}
+		if !a.Condition.IsTrue() {
+			what += " where " + condition(a.Condition)
+		}
+		if a.Via != "" {
+			what += ", for " + a.Via
+		}
+		all = append(all, Access{Place(a.Position), what})
+	}
+	return all
+}
+
+// condition spells an input as :name, since it often has the name of its column.
+func condition(c sat.Cond) string {
+	mark := func(t sat.Term) sat.Term {
+		if t.Kind == sat.Input {
+			t.Name = ":" + t.Name
+		}
+		return t
+	}
+	return c.Rewrite(func(a sat.Term, op sat.Op, b sat.Term) sat.Cond { return sat.Compare(mark(a), op, mark(b)) }).String()
+}
+
+// Distinct drops the conflicts that repeat an earlier one's two statements and column.
+func Distinct(conflicts []optimizer.Conflict) []optimizer.Conflict {
+	type identity struct {
+		other         *model.Transaction
+		write, access model.Position
+		table, column string
+	}
+	seen := map[identity]bool{}
+	return slices.DeleteFunc(slices.Clone(conflicts), func(c optimizer.Conflict) bool {
+		id := identity{c.Other, c.Write.Position, c.Access.Position, c.Write.Table, c.Column}
+		defer func() { seen[id] = true }()
+		return seen[id]
+	})
+}
+
+func (e *Explainer) conflicts(v *optimizer.Verdict, list []optimizer.Conflict) []Conflict {
+	all := []Conflict{}
+	for _, c := range Distinct(list) {
+		all = append(all, e.Conflict(v, c))
+	}
+	return all
+}
+
+// Conflict explains one of a writer's conflicts.
+func (e *Explainer) Conflict(v *optimizer.Verdict, c optimizer.Conflict) Conflict {
+	other := e.verdicts[c.Other]
+	out := Conflict{Column: sharedColumn(c), Write: statement(v.Transaction, c.Write), Access: statement(c.Other, c.Access)}
+	if c.Obstacle != optimizer.NoObstacle {
+		out.Message, out.Example = e.words.Conflict(v, c), e.example(v, other, c)
+		return out
+	}
+	side := func(v, other *optimizer.Verdict, own, theirs *model.Access) string {
+		if generated := optimizer.Place(own); v.Key == nil || len(generated) > 0 && generated.Finds(theirs, other.Key) {
+			return "an id generated by " + v.Transaction.Name
+		}
+		return v.Key.Name + " of " + v.Transaction.Name
+	}
+	mine, theirs := side(v, other, c.Write, c.Access), side(other, v, c.Access, c.Write)
+	if out.Message = fmt.Sprintf("they meet only if %s equals %s", mine, theirs); mine == theirs {
+		out.Message = "two calls meet only if " + mine + " is the same"
+	}
+	return out
+}
+
+func sharedColumn(c optimizer.Conflict) string {
+	table := c.Write.Table
+	if table == model.Everything {
+		table = c.Access.Table
+	}
+	if table == model.Everything {
+		return "anything"
+	}
+	return report.Subject(table, c.Column)
+}
+
+func statement(t *model.Transaction, a *model.Access) Statement {
+	return Statement{t.Name, Place(a.Position), strings.Join(strings.Fields(a.Statement), " "), a.Via}
+}
+
+func (e *Explainer) key(v *optimizer.Verdict) []string {
+	switch {
+	case v.Class == optimizer.Commutative:
+		return []string{"It conflicts with nothing, so it needs no key."}
+	case len(v.Transaction.Inputs) == 0:
+		return []string{"It has no input that could be a key: none is compared with a column that identifies rows and can be routed."}
+	}
+	var lines, ties []string
+	for _, r := range e.referee.Rivals(v) {
+		name := "no key"
+		if r.Key != nil {
+			name = r.Key.Name
+		}
+		if r.Cost == e.plan.Cost {
+			ties = append(ties, name)
+		} else {
+			lines = append(lines, e.rival(name, r))
+		}
+	}
+	switch {
+	case len(ties) > 0 && v.Key == nil:
+		lines = append(lines, "A key would gain nothing: the plan is no better with "+strings.Join(ties, " or ")+".")
+	case len(ties) > 0:
+		lines = append(lines, "The plan is as good with "+strings.Join(ties, " or ")+". Ties go to the lock file's keys, then to fewer keys, then to the first.")
+	}
+	return lines
+}
+
+func (e *Explainer) rival(name string, r optimizer.Rival) string {
+	text := fmt.Sprintf("With %s, the global share would be %s instead of %s", name, report.Percent(r.GlobalShare), report.Percent(e.plan.GlobalShare))
+	if e.objective == optimizer.Conflicts {
+		text = fmt.Sprintf("With %s, the conflicts would cost %g instead of %g", name, r.Cost, e.plan.Cost)
+	}
+	if !r.Optimal {
+		text += ", as far as a short search found"
+	}
+	var worse []string
+	for _, t := range r.Worse {
+		worse = append(worse, t.Name)
+	}
+	if len(worse) > 0 {
+		text += ": " + report.List(worse) + " would need the token more often"
+	}
+	return text + "."
+}

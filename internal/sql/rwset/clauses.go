@@ -1,0 +1,65 @@
+package rwset
+
+import (
+	"slices"
+
+	"github.com/pingcap/tidb/pkg/parser/ast"
+
+	"elia/internal/sql/schema"
+	"elia/internal/sql/sqltext"
+	"elia/sat"
+)
+
+// readings parses a text in each way that a server may read its double quotes.
+func (set *Set) readings(tokens sqltext.Tokens) ([]sqltext.Parsed, error) {
+	asStrings, err := sqltext.Parse(tokens, sqltext.QuotedStrings)
+	// Under ANSI_QUOTES "price" is a column, so that reading counts too.
+	mayName := func(t sqltext.Token) bool { return t.Text[0] == '"' && (err != nil || set.schema.HasColumn(t.Name())) }
+	if !slices.ContainsFunc(tokens, mayName) {
+		return []sqltext.Parsed{asStrings}, err
+	}
+	asNames, second := sqltext.Parse(tokens, sqltext.QuotedNames)
+	switch {
+	case err == nil:
+		return []sqltext.Parsed{asStrings, asNames}, second
+	case second == nil:
+		return []sqltext.Parsed{asNames}, nil
+	}
+	return nil, err
+}
+
+// returning reads the columns that RETURNING takes from the rows in scope.
+func (st *statement) returning(s *scope) {
+	if list := st.clauses.Returning; list != nil {
+		pushAll(st.fields(list, &block{scope: s}, nil), sat.True())
+	}
+}
+
+// aliased is the new row of an upsert under the name that AS gives it. Using it reads nothing.
+func (st *statement) aliased(t *schema.Table) *relation {
+	rel := &relation{alias: st.clauses.Alias}
+	for _, name := range slices.Concat(t.Names(), st.clauses.AliasColumns) {
+		rel.outputs = append(rel.outputs, output{name: name})
+	}
+	return rel
+}
+
+// literalRow returns the values of SELECT * FROM (SELECT values) alias, which is how MySQL lets an
+// INSERT have a WHERE. For any other query it returns nil.
+func literalRow(query ast.Node) []*ast.SelectField {
+	outer, _ := query.(*ast.SelectStmt)
+	if outer == nil || outer.From == nil || outer.From.TableRefs.Right != nil || outer.GroupBy != nil || outer.Having != nil || outer.OrderBy != nil ||
+		outer.Fields == nil || len(outer.Fields.Fields) != 1 || outer.Fields.Fields[0].WildCard == nil {
+		return nil
+	}
+	source, _ := outer.From.TableRefs.Left.(*ast.TableSource)
+	if source == nil {
+		return nil
+	}
+	inner, _ := source.Source.(*ast.SelectStmt)
+	if inner == nil || inner.From != nil || inner.GroupBy != nil || inner.Fields == nil ||
+		slices.ContainsFunc(inner.Fields.Fields, func(f *ast.SelectField) bool { return f.WildCard != nil }) {
+		return nil
+	}
+	return inner.Fields.Fields
+}

@@ -1,0 +1,197 @@
+package rwset
+
+import (
+	"math/big"
+	"strconv"
+
+	"github.com/pingcap/tidb/pkg/parser/ast"
+	"github.com/pingcap/tidb/pkg/parser/opcode"
+	driver "github.com/pingcap/tidb/pkg/parser/test_driver"
+
+	"elia/internal/sql/schema"
+	"elia/internal/sql/sqltext"
+	"elia/sat"
+)
+
+// operand is one side of a comparison: a column, one of some values, or else unknown.
+type operand struct {
+	row    *row
+	column *schema.Column
+	values []sqltext.Value
+	// only is set if the operand was converted to a type. Against a column of another, nothing is known of it.
+	only sat.Domain
+}
+
+// plain forgets which column an operand is.
+func (o operand) plain() operand { return operand{values: o.values, only: o.only} }
+
+func (o operand) term() sat.Term {
+	return sat.Term{Kind: sat.Column, Domain: o.column.Type.Domain(), Name: o.row.prefix + o.column.Name}
+}
+
+func constant(v sqltext.Value) operand { return operand{values: []sqltext.Value{v}} }
+
+func (st *statement) operand(e ast.ExprNode, s *scope) operand {
+	switch e := e.(type) {
+	case *ast.ParenthesesExpr:
+		return st.operand(e.Expr, s)
+	case *ast.ColumnNameExpr:
+		return st.resolve(e.Name, s)
+	case *driver.ParamMarkerExpr:
+		i, ok := st.placeholders[e.Offset]
+		switch {
+		case !ok:
+			return operand{}
+		case st.slots[i].Index == 0:
+			return st.pretend(constant(st.slots[i].Value), i)
+		case st.slots[i].Index <= len(st.execution.Bound):
+			return st.pretend(operand{values: st.execution.Bound[st.slots[i].Index-1]}, i)
+		}
+	}
+	return constant(sqltext.Literal(e))
+}
+
+// condition returns something that holds whenever e evaluates to want. Whatever the solver cannot
+// express is True for either value of want.
+func (st *statement) condition(e ast.ExprNode, s *scope, want bool) sat.Cond {
+	switch e := e.(type) {
+	case *ast.ParenthesesExpr:
+		return st.condition(e.Expr, s, want)
+	case *ast.UnaryOperationExpr:
+		if e.Op == opcode.Not || e.Op == opcode.Not2 {
+			return st.condition(e.V, s, !want)
+		}
+	case *ast.BinaryOperationExpr:
+		if e.Op == opcode.LogicAnd || e.Op == opcode.LogicOr {
+			return connect((e.Op == opcode.LogicAnd) == want, st.condition(e.L, s, want), st.condition(e.R, s, want))
+		}
+		return st.comparison(e.L, e.Op, e.R, s, want)
+	case *ast.BetweenExpr:
+		want = want != e.Not
+		return connect(want, st.comparison(e.Expr, opcode.GE, e.Left, s, want), st.comparison(e.Expr, opcode.LE, e.Right, s, want))
+	case *ast.PatternInExpr:
+		if want = want != e.Not; e.Sel == nil {
+			parts := make([]sat.Cond, len(e.List))
+			for i, item := range e.List {
+				parts[i] = st.comparison(e.Expr, opcode.EQ, item, s, want)
+			}
+			return connect(!want, parts...)
+		}
+	}
+	return sat.True()
+}
+
+func connect(all bool, parts ...sat.Cond) sat.Cond {
+	if all {
+		return sat.And(parts...)
+	}
+	return sat.Or(parts...)
+}
+
+var negation = map[opcode.Op]opcode.Op{
+	opcode.EQ: opcode.NE, opcode.NE: opcode.EQ, opcode.LT: opcode.GE, opcode.GE: opcode.LT, opcode.GT: opcode.LE, opcode.LE: opcode.GT,
+}
+
+func (st *statement) comparison(left ast.ExprNode, op opcode.Op, right ast.ExprNode, s *scope, want bool) sat.Cond {
+	if !want {
+		op = negation[op]
+	}
+	if l, ok := left.(*ast.RowExpr); ok {
+		r, ok := right.(*ast.RowExpr)
+		if !ok || op != opcode.EQ || len(l.Values) != len(r.Values) {
+			return sat.True()
+		}
+		parts := make([]sat.Cond, len(l.Values))
+		for i := range parts {
+			parts[i] = st.comparison(l.Values[i], op, r.Values[i], s, true)
+		}
+		return sat.And(parts...)
+	}
+	a, b := st.operand(left, s), st.operand(right, s)
+	switch op {
+	case opcode.EQ:
+		return st.compare(a, sat.OpEqual, b)
+	case opcode.NE:
+		return st.compare(a, sat.OpNotEqual, b)
+	case opcode.LT:
+		return st.compare(a, sat.OpLess, b)
+	case opcode.LE:
+		return st.compare(a, sat.OpLessOrEqual, b)
+	case opcode.GT:
+		return st.compare(b, sat.OpLess, a)
+	case opcode.GE:
+		return st.compare(b, sat.OpLessOrEqual, a)
+	}
+	return sat.True()
+}
+
+// compare returns what follows from a op b being true, which neither side is if it is NULL.
+func (st *statement) compare(a operand, op sat.Op, b operand) sat.Cond {
+	column, other := a, b
+	if a.column == nil {
+		column, other = b, a
+	}
+	if column.column == nil {
+		return sat.True()
+	}
+	tp := column.column.Type
+	switch {
+	case tp.Kind == schema.Opaque, op >= sat.OpLess && !tp.Ordered(), other.only != "" && other.only != tp.Domain():
+		return sat.True()
+	case other.column != nil:
+		return sat.Compare(a.term(), op, b.term())
+	case len(other.values) == 0:
+		return sat.True()
+	}
+	var cases []sat.Cond
+	for _, v := range other.values {
+		if v.Kind == sqltext.Null {
+			continue
+		}
+		value, ok := st.term(v, tp, op)
+		if !ok {
+			return sat.True()
+		}
+		if a.column != nil {
+			cases = append(cases, tighten(tp, column.term(), op, value))
+		} else {
+			cases = append(cases, tighten(tp, value, op, column.term()))
+		}
+	}
+	return sat.Or(cases...)
+}
+
+// tighten turns n < 10 into n <= 9 for integers, since the solver's orders are dense.
+func tighten(tp schema.Type, a sat.Term, op sat.Op, b sat.Term) sat.Cond {
+	bound, step := &b, int64(-1)
+	if a.IsConstant() {
+		bound, step = &a, 1
+	}
+	if n := bound.Rat(); op == sat.OpLess && tp.Kind == schema.Integer && n != nil && n.IsInt() {
+		bound.Name, op = n.Add(n, big.NewRat(step, 1)).RatString(), sat.OpLessOrEqual
+	}
+	return sat.Compare(a, op, b)
+}
+
+// term returns a value as it compares with a column of the given type.
+func (st *statement) term(v sqltext.Value, tp schema.Type, op sat.Op) (sat.Term, bool) {
+	switch v.Kind {
+	case sqltext.Number, sqltext.String:
+		return tp.Constant(v)
+	case sqltext.Input:
+		return st.set.input(v, tp, op)
+	case sqltext.GeneratedKey:
+		if t := st.set.generator(v.Text); t != nil && tp.Kind == schema.Integer {
+			// It may be any of the ids that the operation generated there, so each use is a term of its own.
+			st.numbers++
+			id := generated(t)
+			id.Name += "#" + strconv.Itoa(st.numbers)
+			return id, true
+		}
+	}
+	return sat.Term{}, false
+}
+
+func generated(t *schema.Table) sat.Term {
+	return sat.Term{Kind: sat.Generated, Domain: schema.Type{Kind: schema.Integer}.Domain(), Name: t.Name}
+}

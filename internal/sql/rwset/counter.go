@@ -1,0 +1,144 @@
+package rwset
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pingcap/tidb/pkg/parser/ast"
+
+	"elia/analyzer/model"
+	"elia/internal/sql/schema"
+	"elia/internal/sql/sqltext"
+)
+
+// This file finds the queries with which a transaction may work out the id of a row that it inserts.
+
+// aggregate is what a query takes of a whole table. A later one is likelier to be an id.
+type aggregate uint8
+
+const (
+	noAggregate aggregate = iota
+	rowCount
+	largestID
+)
+
+// counterOf returns a primary key that could be AUTO_INCREMENT, or nil.
+func counterOf(t *schema.Table) *schema.Column {
+	for _, key := range t.Unique {
+		if key.Name != "primary" || len(key.Columns) != 1 {
+			continue
+		}
+		if c := t.Column(key.Columns[0]); c != nil && c.Type.Kind == schema.Integer {
+			return c
+		}
+	}
+	return nil
+}
+
+// idExpression has the parts of an INSERT that give the new rows their ids.
+type idExpression struct {
+	table *schema.Table
+	parts []ast.Node
+}
+
+func idExpressionOf(n *ast.InsertStmt, fresh *row, columns []*schema.Column) *idExpression {
+	id, i := &idExpression{table: fresh.table}, slices.Index(columns, counterOf(fresh.table))
+	if i < 0 || fresh.mentions == nil {
+		return id
+	}
+	for _, list := range n.Lists {
+		if i < len(list) {
+			id.parts = append(id.parts, list[i])
+		}
+	}
+	if query, ok := n.Select.(*ast.SelectStmt); ok && query.Fields != nil && len(query.Fields.Fields) == len(columns) {
+		field := query.Fields.Fields[i]
+		id.parts = append(id.parts, field)
+		// A column of a lone derived table leads to that table's query.
+		if query.From != nil && query.From.TableRefs.Right == nil && has(field, func(n ast.Node) bool { _, ok := n.(*ast.ColumnName); return ok }) {
+			id.parts = append(id.parts, query.From)
+		}
+	}
+	return id
+}
+
+// noteAggregate marks a query that takes nothing of a table but its number of rows or its largest id.
+func (st *statement) noteAggregate(n *ast.SelectStmt, b *block) {
+	if len(b.scope.relations) != 1 || b.scope.relations[0].row == nil || n.Where != nil || n.GroupBy != nil {
+		return
+	}
+	var calls []*ast.AggregateFuncExpr
+	sqltext.Walk(n.Fields, func(node ast.Node) bool {
+		if call, ok := node.(*ast.AggregateFuncExpr); ok {
+			calls = append(calls, call)
+		}
+		_, nested := node.(*ast.SubqueryExpr)
+		return !nested
+	})
+	r := b.scope.relations[0].row
+	id := counterOf(r.table)
+	if id == nil || len(calls) != 1 || slices.ContainsFunc(r.read, func(name string) bool { return name != id.Name }) {
+		return
+	}
+	kind := map[string]aggregate{ast.AggFuncCount: rowCount, ast.AggFuncMax: largestID}[strings.ToLower(calls[0].F)]
+	if st.newID == nil || st.newID.table != r.table {
+		r.aggregate = kind
+	} else if slices.ContainsFunc(st.newID.parts, func(part ast.Node) bool { return has(part, func(n ast.Node) bool { return n == calls[0] }) }) {
+		r.aggregate, r.isID = kind, kind != noAggregate
+	}
+}
+
+// noteValues keeps what edits need to know of a new row.
+func (r *row) noteValues(values assignment) {
+	if r.mentions == nil {
+		return
+	}
+	for _, c := range r.table.Columns {
+		if values[c].workedOut() {
+			r.workedOut = append(r.workedOut, c.Name)
+		} else if _, _, gives := explicit(values[c]); c.AutoIncrement && !gives && c == counterOf(r.table) {
+			r.generatesID = true
+		}
+	}
+}
+
+// suppliesID reports whether an access inserts a row under an id that the application works out.
+func (a access) suppliesID() bool {
+	id := counterOf(a.row.table)
+	return a.insert && id != nil && slices.Contains(a.row.workedOut, id.Name)
+}
+
+func (set *Set) touches(table string, test func(access) bool) bool {
+	return slices.ContainsFunc(set.accesses, func(a access) bool { return a.row != nil && a.row.table.Name == table && test(a) })
+}
+
+// counter returns the aggregate that may find the id of a row which the transaction inserts into a table.
+func (set *Set) counter(table string) aggregate {
+	takes := func(kind aggregate) bool {
+		return set.touches(table, func(a access) bool { return a.row.aggregate == kind })
+	}
+	switch supplies := set.touches(table, access.suppliesID); {
+	case takes(largestID) && (supplies || set.touches(table, func(a access) bool { return a.row.generatesID })):
+		return largestID
+	case takes(rowCount) && supplies:
+		return rowCount
+	}
+	return noAggregate
+}
+
+func (r *row) findsID(counter aggregate) bool {
+	return counter != noAggregate && (r.isID || r.aggregate == counter)
+}
+
+// counterAt returns nil unless an access may find a new id, or inserts the row that gets it.
+func (set *Set) counterAt(a access) *model.Counter {
+	if a.row.aggregate == noAggregate && !a.suppliesID() && !a.row.generatesID {
+		return nil
+	}
+	t := a.row.table
+	if counter := set.counter(t.Name); counter == noAggregate || !a.insert && !a.row.findsID(counter) {
+		return nil
+	}
+	id := counterOf(t)
+	return &model.Counter{Column: id.Name, AutoIncrement: id.AutoIncrement, Supplied: set.touches(t.Name, access.suppliesID), Assumed: !a.insert && !a.row.isID}
+}

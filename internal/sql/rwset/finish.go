@@ -1,0 +1,140 @@
+package rwset
+
+import (
+	"cmp"
+	"slices"
+
+	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
+	"elia/sat"
+)
+
+// Sets are the final read and write sets of a transaction, with the inputs that they mention.
+type Sets struct {
+	Reads, Writes []model.Access
+	Inputs        []model.Input
+}
+
+type column struct{ table, name string }
+
+// updatedColumns also reports whether some statement may update anything.
+func updatedColumns(sets []*Set) (updated map[column]bool, anything bool) {
+	updated = map[column]bool{}
+	seen := map[*Set]bool{}
+	for queue := slices.Clone(sets); len(queue) > 0; queue = queue[1:] {
+		for _, part := range queue[0].parts {
+			if !seen[part] {
+				seen[part], queue = true, append(queue, part)
+			}
+		}
+		for _, a := range queue[0].accesses {
+			anything = anything || a.write && a.row == nil
+			for _, name := range a.moved {
+				if !a.cond.IsFalse() {
+					updated[column{a.row.table.Name, name}] = true
+				}
+			}
+		}
+	}
+	return updated, anything
+}
+
+// Finish returns the sets of all the transactions of an application, in the same order.
+func Finish(sets []*Set) []Sets {
+	updated, anything := updatedColumns(sets)
+	f := finisher{func(c column) bool { return !anything && !updated[c] }, map[*Set]Sets{}}
+	results := make([]Sets, len(sets))
+	for i, set := range sets {
+		results[i] = f.finish(set)
+	}
+	return results
+}
+
+type finisher struct {
+	identifies func(column) bool
+	parts      map[*Set]Sets
+}
+
+func (f finisher) finish(set *Set) Sets {
+	result := set.finish(f.identifies)
+	for _, part := range set.parts {
+		done, ok := f.parts[part]
+		if !ok {
+			done = part.finish(f.identifies)
+			f.parts[part] = done
+		}
+		result.Reads, result.Writes = append(result.Reads, done.Reads...), append(result.Writes, done.Writes...)
+	}
+	if len(set.parts) > 0 {
+		result.Reads, result.Writes = distinct(result.Reads), distinct(result.Writes)
+	}
+	return result
+}
+
+// distinct drops an access that repeats an earlier one.
+func distinct(accesses []model.Access) (kept []model.Access) {
+	at := make(map[model.Position][]int, len(accesses))
+	kept = accesses[:0]
+	for _, a := range accesses {
+		if !slices.ContainsFunc(at[a.Position], func(i int) bool {
+			b := &kept[i]
+			return a.Table == b.Table && withoutColumns(a.Via) == withoutColumns(b.Via) && a.Insert == b.Insert && slices.Equal(a.Columns, b.Columns) &&
+				(b.Condition.IsTrue() && a.Condition.IsTrue() || a.Condition.ID() == b.Condition.ID())
+		}) {
+			at[a.Position], kept = append(at[a.Position], len(kept)), append(kept, a)
+		}
+	}
+	return kept
+}
+
+// identity is what accesses must share to be listed as one.
+type identity struct {
+	table, cond, via string
+	write, insert    bool
+	at               model.Position
+}
+
+func (set *Set) finish(identifies func(column) bool) Sets {
+	var result Sets
+	place := map[identity]int{}
+	for _, a := range set.accesses {
+		final := model.Access{Table: model.Everything, Insert: a.insert, Via: a.via, Position: a.at, Statement: sqltext.Template{Text: a.text}.String()}
+		if a.row != nil {
+			final.Table = a.row.table.Name
+			final.Condition = sat.Project(a.cond, func(t sat.Term) (sat.Term, bool) {
+				t, own := a.row.own(t)
+				return t, own && identifies(column{final.Table, t.Name})
+			})
+		}
+		// A write of no rows stays: the database refuses even that in a read-only transaction.
+		if final.Condition.IsFalse() && !a.write {
+			continue
+		}
+		list := &result.Reads
+		if a.write {
+			list = &result.Writes
+		}
+		id := identity{final.Table, final.Condition.ID(), withoutColumns(a.via), a.write, a.insert, a.at}
+		i, seen := place[id]
+		if !seen {
+			i, place[id], *list = len(*list), len(*list), append(*list, final)
+		}
+		(*list)[i].Columns = a.merge((*list)[i].Columns)
+		(*list)[i].AddConstraint(a.via)
+		(*list)[i].Coarse = (*list)[i].Coarse || a.coarse
+	}
+	result.Inputs = set.usedInputs(slices.Concat(result.Reads, result.Writes))
+	return result
+}
+
+// merge adds the access's columns to a list, which it keeps in the table's order.
+func (a access) merge(columns []string) []string {
+	columns = append(columns, a.columns...)
+	if a.row != nil {
+		order := a.row.table.Names()
+		slices.SortFunc(columns, func(x, y string) int {
+			return cmp.Or(cmp.Compare(slices.Index(order, x), slices.Index(order, y)), cmp.Compare(x, y))
+		})
+	}
+	return slices.Compact(columns)
+}

@@ -1,0 +1,163 @@
+// Package schema builds the tables, keys and constraints of a database from its DDL.
+// All names are in lower case.
+package schema
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/pingcap/tidb/pkg/parser/ast"
+
+	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
+)
+
+// Schema is a database as its DDL leaves it.
+type Schema struct {
+	tables map[string]*Table
+	views  map[string]*View
+	// children lists the foreign keys that point at each table.
+	children map[string][]*ForeignKey
+	columns  map[string]bool
+	routines map[routineName]*Routine
+}
+
+// Table returns the named table, or nil.
+func (s *Schema) Table(name string) *Table { return s.tables[name] }
+
+// View returns the named view, or nil.
+func (s *Schema) View(name string) *View { return s.views[name] }
+
+// Empty reports whether the DDL defined no table.
+func (s *Schema) Empty() bool { return len(s.tables) == 0 }
+
+// Children returns the foreign keys that point at the table.
+func (s *Schema) Children(t *Table) []*ForeignKey { return s.children[t.Name] }
+
+// HasColumn reports whether any table has a column of that name.
+func (s *Schema) HasColumn(name string) bool { return s.columns[name] }
+
+// Tables returns all tables, by name.
+func (s *Schema) Tables() []*Table {
+	var tables []*Table
+	for _, name := range slices.Sorted(maps.Keys(s.tables)) {
+		tables = append(tables, s.tables[name])
+	}
+	return tables
+}
+
+// View is a named query.
+type View struct {
+	Columns []string
+	// Query is nil if Text does not parse, or if scripts disagree about it.
+	Query ast.Node
+	Text  string
+	at    model.Position
+}
+
+// Event is a kind of change to a row.
+type Event string
+
+// The events.
+const (
+	OnInsert Event = "insert"
+	OnUpdate Event = "update"
+	OnDelete Event = "delete"
+)
+
+// Trigger is code that the database runs on an event.
+type Trigger struct {
+	*Routine
+	Event Event
+	// Before is set if it runs before the change, and so can alter the new row.
+	Before bool
+}
+
+// Table is a base table.
+type Table struct {
+	Name     string
+	Position model.Position
+	Columns  []*Column
+	Unique   []Key
+	Foreign  []*ForeignKey
+	// Checks lists the columns of each CHECK constraint.
+	Checks   [][]string
+	Triggers []Trigger
+	// Unparsed is a statement that defines or changes the table and was not understood.
+	Unparsed *model.Position
+	// UnparsedChild is such a statement that has a foreign key to the table.
+	UnparsedChild *model.Position
+
+	database, collation string
+	// indexed is set if the table has plain indexes, whose names are not tracked.
+	indexed bool
+}
+
+// Column returns the named column, or nil.
+func (t *Table) Column(name string) *Column {
+	if i := t.index(name); i >= 0 {
+		return t.Columns[i]
+	}
+	return nil
+}
+
+func (t *Table) index(name string) int {
+	return slices.IndexFunc(t.Columns, func(c *Column) bool { return c.Name == name })
+}
+
+// Names returns the names of the columns in order.
+func (t *Table) Names() []string {
+	names := make([]string, len(t.Columns))
+	for i, c := range t.Columns {
+		names[i] = c.Name
+	}
+	return names
+}
+
+// Column is a column of a table.
+type Column struct {
+	Name          string
+	Type          Type
+	AutoIncrement bool
+	NotNull       bool
+	// Default is what an insert stores if it names no value.
+	Default sqltext.Value
+	// OnUpdate is set if every update of the row rewrites the column.
+	OnUpdate bool
+	// Generated is set if the database computes the column from Sources.
+	Generated bool
+	Sources   []string
+}
+
+// Key is a primary or unique key.
+type Key struct {
+	Name    string
+	Columns []string
+	// Partial lists the columns of which only a prefix or a function is indexed.
+	// Rows can clash without being equal in those.
+	Partial []string
+
+	// guessed is set if the server chose the name.
+	guessed bool
+}
+
+// Action is what a foreign key does to the children of a changed parent.
+type Action uint8
+
+// The actions.
+const (
+	Restrict Action = iota
+	Cascade
+	// Reset is SET NULL or SET DEFAULT.
+	Reset
+)
+
+// ForeignKey ties columns of a child table to a key of its parent.
+type ForeignKey struct {
+	Name               string
+	Child              *Table
+	Columns            []string
+	Parent             string
+	ParentColumns      []string
+	OnDelete, OnUpdate Action
+}

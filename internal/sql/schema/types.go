@@ -1,0 +1,107 @@
+package schema
+
+import (
+	"math/big"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
+	"elia/sat"
+)
+
+// Kind is a family of column types that compare alike.
+type Kind uint8
+
+// The kinds of type. Nothing is concluded from a comparison of Opaque columns, such as floats and timestamps.
+const (
+	Opaque Kind = iota
+	Integer
+	Decimal
+	Date
+	DateTime
+	Text
+	Enum
+	Bytes
+)
+
+// Type tells how a column compares.
+type Type struct {
+	Kind      Kind
+	Collation string
+	Members   []string
+}
+
+// Domain returns the solver's domain for values of the type, or "" if it has none.
+func (t Type) Domain() sat.Domain {
+	switch t.Kind {
+	case Text:
+		return sat.Domain("text " + t.Collation)
+	case Enum:
+		return sat.Domain("enum " + t.Collation + " " + strings.Join(t.Members, ","))
+	default:
+		return [...]sat.Domain{Integer: "integer", Decimal: "decimal", Date: "date", DateTime: "datetime", Bytes: "bytes"}[t.Kind]
+	}
+}
+
+// Ordered reports whether the solver knows the order of the type's values.
+func (t Type) Ordered() bool { return t.Kind >= Integer && t.Kind <= DateTime }
+
+// Routing returns the function that routes equal values of the type alike, if there is one.
+func (t Type) Routing() (model.Routing, bool) {
+	switch t.Kind {
+	case Integer:
+		return model.ByInteger, true
+	case Bytes:
+		return model.ByBytes, true
+	case Text:
+		return CollationRouting(t.Collation)
+	default:
+		return "", false
+	}
+}
+
+// A string that meets a number is read as a double, which holds 15 digits exactly.
+var exactNumber = regexp.MustCompile(`^-?\d{1,15}$`)
+
+// Constant returns the term for a constant that meets a column of the type.
+func (t Type) Constant(v sqltext.Value) (sat.Term, bool) {
+	term := sat.Term{Domain: t.Domain()}
+	switch {
+	case t.Kind == Integer || t.Kind == Decimal:
+		if v.Kind != sqltext.Number && !exactNumber.MatchString(v.Text) {
+			return term, false
+		}
+		n, ok := new(big.Rat).SetString(v.Text)
+		if !ok {
+			return term, false
+		}
+		places, _ := n.FloatPrec()
+		term.Kind, term.Name = sat.Number, n.FloatString(places)
+	case v.Kind != sqltext.String:
+		return term, false
+	case t.Kind == Date || t.Kind == DateTime:
+		return t.date(v.Text)
+	case t.Kind == Text:
+		term.Kind, term.Name = collate(t.Collation, v.Text)
+	case t.Kind == Enum && slices.Contains(t.Members, v.Text):
+		term.Kind, term.Name = collate(t.Collation, v.Text)
+	default:
+		return term, false
+	}
+	return term, true
+}
+
+func (t Type) date(text string) (sat.Term, bool) {
+	layout := time.DateOnly
+	if t.Kind == DateTime {
+		layout = time.DateTime
+		if len(text) == len(time.DateOnly) {
+			text += " 00:00:00"
+		}
+	}
+	parsed, err := time.Parse(layout, text)
+	return sat.Term{Kind: sat.Date, Domain: t.Domain(), Name: text}, err == nil && parsed.Format(layout) == text
+}

@@ -1,0 +1,90 @@
+package soundness
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"elia/runtime"
+	"elia/runtime/sqlite"
+	"elia/test/history"
+)
+
+const (
+	operationsEach = 120
+	runTimeout     = time.Minute
+)
+
+// run runs random operations by the plan, on servers whose databases are in dir, and then on one
+// database. If a reply differs, the error is a [*history.Difference].
+func run(ctx context.Context, d dice, app *application, p *plan, dir string, counts *tally) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, runTimeout)
+	defer cancel()
+	script, log := "BEGIN;\n"+app.ddl(sqliteDialect)+app.rows+"COMMIT;", newMemoryLog()
+	nodes := make([]*runtime.Node, app.servers)
+	for server := range nodes {
+		var store *sqlite.Store
+		if store, err = sqlite.Open(filepath.Join(dir, fmt.Sprint(server, ".db"))); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, store.Close()) }()
+		if _, err = store.DB().ExecContext(ctx, script); err != nil {
+			return err
+		}
+		if nodes[server], err = runtime.Start(ctx, runtime.Config{Table: &p.Table, Server: runtime.Server(server), Store: store, Log: log}); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, nodes[server].Stop(ctx)) }()
+	}
+	h, err := operate(ctx, d, app, p, nodes, counts)
+	if err != nil {
+		return err
+	}
+	single, err := sql.Open("sqlite", ":memory:?_pragma=foreign_keys(ON)")
+	if err != nil {
+		return err
+	}
+	defer single.Close()
+	single.SetMaxOpenConns(1) // each connection to :memory: is a database
+	if _, err := single.ExecContext(ctx, script); err != nil {
+		return err
+	}
+	return h.Check(ctx, single)
+}
+
+// operate runs one operation at a time, each after all that came before, so that a seed repeats.
+func operate(ctx context.Context, d dice, app *application, p *plan, nodes []*runtime.Node, counts *tally) (*history.History, error) {
+	var (
+		h        history.History
+		position runtime.Position
+		ids      []int64
+	)
+	input := func() int64 {
+		if len(ids) > 0 && d.chance(15) {
+			return pick(d, ids...)
+		}
+		return int64(d.number())
+	}
+	for range operationsEach {
+		i, a, b, c := d.IntN(len(app.transactions)), input(), input(), input()
+		op := history.Operation{
+			Route: p.route(i, values{inputA: a, inputB: b, inputC: c}),
+			Args:  []any{a, b, c},
+			Do:    func(tx *history.Tx) (history.Rows, error) { return app.transactions[i].do(tx, a, b, c) },
+		}
+		node := pick(d, nodes...)
+		if op.Route.Server != runtime.AnyServer {
+			node = nodes[op.Route.Server]
+		}
+		record, err := h.Run(ctx, node, op, runtime.After(position))
+		if err != nil {
+			return nil, err
+		}
+		position, ids = max(position, record.Reply.Position), append(ids, record.IDs...)
+		counts.addOperation(record)
+	}
+	return &h, nil
+}
