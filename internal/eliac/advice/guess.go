@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"elia/analyzer/model"
+	"elia/internal/sql/rwset"
 	"elia/optimizer"
 	"elia/sat"
 )
@@ -164,14 +165,13 @@ func (g guess) unkeyedWrites() remedy {
 	return noRemedy
 }
 
-// equalities yields the columns that an access sets equal to a term of some kind, with the term's name.
+// equalities yields each column that an access compares for equality with a term of the given kind, and the
+// term's name. The branches of an OR count: a query for "id = a OR id = b" searches by id, and the INSERT of an
+// id that may or may not be generated has an OR as its condition.
 func equalities(access *model.Access, kind sat.Kind) iter.Seq2[string, string] {
 	return func(yield func(column, term string) bool) {
-		for _, part := range append([]sat.Cond{access.Condition}, access.Condition.Parts()...) {
-			if part.Op() != sat.OpEqual {
-				continue
-			}
-			if left, right := part.Operands(); left.Kind == sat.Column && right.Kind == kind && !yield(left.Name, right.Name) {
+		for left, right := range rwset.TopLevelEqualities(access.Condition) {
+			if left.Kind == sat.Column && right.Kind == kind && !yield(left.Name, right.Name) {
 				return
 			}
 		}

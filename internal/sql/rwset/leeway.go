@@ -91,16 +91,9 @@ func mayFeed(executions []sqltext.Execution) map[model.Position]bool {
 	return feeding
 }
 
-// equalities yields the two sides of each that holds for all the rows of an access.
+// equalities yields the two sides of each equality that holds for every row of the access.
 func (a access) equalities() iter.Seq2[sat.Term, sat.Term] {
-	return func(yield func(left, right sat.Term) bool) {
-		stated := sat.Project(a.cond, a.row.own)
-		for _, part := range append([]sat.Cond{stated}, stated.Parts()...) {
-			if part.Op() == sat.OpEqual && stated.Op() != sat.OpOr && !yield(part.Operands()) {
-				return
-			}
-		}
-	}
+	return ImpliedEqualities(sat.Project(a.cond, a.row.own))
 }
 
 // pretend gives a probe an input for a placeholder of which nothing is known.
