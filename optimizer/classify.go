@@ -86,7 +86,7 @@ func obscurity(c Conflict, writer *model.Transaction) int {
 	for _, obscure := range []bool{
 		c.Write.Table != model.Everything,
 		c.Access.Table != model.Everything,
-		c.Write.Via != "" || c.Access.Via != "",
+		len(c.Write.Constraints()) > 0 || len(c.Access.Constraints()) > 0,
 		c.Other == writer,
 		c.OtherWrites,
 	} {

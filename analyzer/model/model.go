@@ -124,28 +124,39 @@ type Access struct {
 	Insert bool
 	// Coarse is set if the statement disagrees with the schema, and so counts as touching all of its tables.
 	Coarse bool
-	// Via names the constraints that make the access, if the statement does not itself.
-	Via      string
-	Position Position
+	// Via is the names from Constraints as one phrase, for display. AddConstraint keeps it up to date.
+	// A program may also set it, to names that are joined by ", and ", which then replace the list.
+	Via string
+	// constraints is the list that Via was rendered from, unless a program has set Via since.
+	constraints []string
+	Position    Position
 	// Statement is the SQL, or one of its variants, with … for what is not known.
 	Statement string
 }
 
 const constraintSeparator = ", and "
 
-// Constraints lists the names in Via.
+// Constraints returns the names of the keys, checks, triggers and routines that make the access on the
+// statement's behalf, such as "the primary key". It is empty if the statement makes the access itself.
 func (a *Access) Constraints() []string {
 	if a.Via == "" {
 		return nil
 	}
+	if a.Via == strings.Join(a.constraints, constraintSeparator) {
+		return slices.Clone(a.constraints)
+	}
+	// Via was set directly, so the text is all that is known.
 	return strings.Split(a.Via, constraintSeparator)
 }
 
-// AddConstraint names one more in Via.
+// AddConstraint adds a name to Constraints, unless it is there already, and renders Via again.
 func (a *Access) AddConstraint(name string) {
-	if names := a.Constraints(); !slices.Contains(names, name) {
-		a.Via = strings.Join(append(names, name), constraintSeparator)
+	names := a.Constraints()
+	if slices.Contains(names, name) {
+		return
 	}
+	a.constraints = append(names, name)
+	a.Via = strings.Join(a.constraints, constraintSeparator)
 }
 
 // SharedColumn returns a column that both accesses touch, if there is one.

@@ -133,17 +133,23 @@ func finds(placement optimizer.Placement, access *model.Access, key *model.Input
 	return len(placement) > 0 && placement.Finds(access, key)
 }
 
-const primaryKey = "the primary key"
+func checksPrimaryKey(access *model.Access) bool {
+	return slices.Contains(access.Constraints(), "the primary key")
+}
 
 func (g guess) unconstrain(c optimizer.Conflict) remedy {
 	for _, access := range []*model.Access{c.Access, c.Write} {
-		if strings.HasPrefix(access.Via, "the unique key") {
-			return remedyOf(unselect, model.Edit{Kind: model.DropConstraint, Table: access.Table, Via: access.Via})
-		} else if strings.HasPrefix(access.Via, "the foreign key") {
-			var edits []model.Edit
-			for _, name := range access.Constraints() {
+		var edits []model.Edit
+		for _, name := range access.Constraints() {
+			switch {
+			case strings.HasPrefix(name, "the unique key"):
+				edits = append(edits, model.Edit{Kind: model.DropConstraint, Table: access.Table, Via: name})
+			case strings.HasPrefix(name, "the foreign key"):
+				// A foreign key makes accesses to both of its tables, so the edit names neither.
 				edits = append(edits, model.Edit{Kind: model.DropConstraint, Via: name})
 			}
+		}
+		if len(edits) > 0 {
 			return remedyOf(unselect, edits...)
 		}
 	}
@@ -177,7 +183,7 @@ func (g guess) narrow(c optimizer.Conflict, placement optimizer.Placement, key *
 	for _, column := range slices.Sorted(maps.Keys(placement)) {
 		cost := keyScan
 		switch {
-		case c.Access.Via != "", leeway.Repeated, key != nil && key.Routing != placement[column]:
+		case len(c.Access.Constraints()) > 0, leeway.Repeated, key != nil && key.Routing != placement[column]:
 			continue
 		case slices.Contains(keyedColumns(c.Access), column):
 			continue // it equals another input, and would have to equal both

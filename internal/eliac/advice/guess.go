@@ -137,11 +137,11 @@ func (g guess) movers() (r remedy) {
 func (g guess) computedKeys() remedy {
 	t := g.verdict.Transaction
 	for _, c := range g.hopeless() {
-		if len(optimizer.Place(c.Write, t.Inputs...)) > 0 && c.Access.Via != primaryKey {
+		if len(optimizer.Place(c.Write, t.Inputs...)) > 0 && !checksPrimaryKey(c.Access) {
 			continue
 		}
 		theirs := slices.Concat(keyedColumns(c.Access), g.leeway(c.Other, c.Access).Computed)
-		if c.Access.Via == primaryKey {
+		if checksPrimaryKey(c.Access) {
 			theirs = c.Access.Columns
 		}
 		for _, column := range g.leeway(t, c.Write).Computed {
@@ -158,7 +158,7 @@ func (g guess) unkeyedWrites() remedy {
 	t := g.verdict.Transaction
 	for _, c := range g.hopeless() {
 		columns := keyedColumns(c.Access)
-		if len(columns) > 0 && !c.Write.Insert && c.Write.Via == "" && len(optimizer.Place(c.Write, t.Inputs...)) == 0 {
+		if len(columns) > 0 && !c.Write.Insert && len(c.Write.Constraints()) == 0 && len(optimizer.Place(c.Write, t.Inputs...)) == 0 {
 			return remedyOf(keyScan, g.addKey(t, c.Write, columns[0], g.newInput(t, columns[0])))
 		}
 	}

@@ -110,7 +110,7 @@ func (e Explainer) wordings(v *optimizer.Verdict, c optimizer.Conflict) []string
 		who = "another call"
 	}
 	switch {
-	case c.Access.Via != "":
+	case len(c.Access.Constraints()) > 0:
 		verb, passive = "checks", "checked by "
 	case c.OtherWrites:
 		verb, passive = "writes", "written by "

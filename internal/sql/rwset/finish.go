@@ -78,13 +78,21 @@ func distinct(accesses []model.Access) (kept []model.Access) {
 	for _, a := range accesses {
 		if !slices.ContainsFunc(at[a.Position], func(i int) bool {
 			b := &kept[i]
-			return a.Table == b.Table && withoutColumns(a.Via) == withoutColumns(b.Via) && a.Insert == b.Insert && slices.Equal(a.Columns, b.Columns) &&
+			return a.Table == b.Table && sameConstraints(a.Constraints(), b.Constraints()) && a.Insert == b.Insert && slices.Equal(a.Columns, b.Columns) &&
 				(b.Condition.IsTrue() && a.Condition.IsTrue() || a.Condition.ID() == b.Condition.ID())
 		}) {
 			at[a.Position], kept = append(at[a.Position], len(kept)), append(kept, a)
 		}
 	}
 	return kept
+}
+
+// sameConstraints reports whether two lists of names are equal, apart from the columns in the first name of each.
+func sameConstraints(a, b []string) bool {
+	if len(a) == 0 || len(b) == 0 {
+		return len(a) == len(b)
+	}
+	return withoutColumns(a[0]) == withoutColumns(b[0]) && slices.Equal(a[1:], b[1:])
 }
 
 // identity is what accesses must share to be listed as one.
@@ -98,7 +106,7 @@ func (set *Set) finish(identifies func(column) bool) Sets {
 	var result Sets
 	place := map[identity]int{}
 	for _, a := range set.accesses {
-		final := model.Access{Table: model.Everything, Insert: a.insert, Via: a.via, Position: a.at, Statement: sqltext.Template{Text: a.text}.String()}
+		final := model.Access{Table: model.Everything, Insert: a.insert, Position: a.at, Statement: sqltext.Template{Text: a.text}.String()}
 		if a.row != nil {
 			final.Table = a.row.table.Name
 			final.Condition = sat.Project(a.cond, func(t sat.Term) (sat.Term, bool) {
@@ -120,7 +128,9 @@ func (set *Set) finish(identifies func(column) bool) Sets {
 			i, place[id], *list = len(*list), len(*list), append(*list, final)
 		}
 		(*list)[i].Columns = a.merge((*list)[i].Columns)
-		(*list)[i].AddConstraint(a.via)
+		if a.via != "" {
+			(*list)[i].AddConstraint(a.via)
+		}
 		(*list)[i].Coarse = (*list)[i].Coarse || a.coarse
 	}
 	result.Inputs = set.usedInputs(slices.Concat(result.Reads, result.Writes))

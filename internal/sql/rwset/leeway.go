@@ -27,7 +27,7 @@ type reference struct {
 
 // Of returns the leeway of an access.
 func (l Leeways) Of(a *model.Access) model.Leeway {
-	if found := l[reference{a.Position, a.Table, a.Insert}]; found != nil && a.Via == "" {
+	if found := l[reference{a.Position, a.Table, a.Insert}]; found != nil && len(a.Constraints()) == 0 {
 		return *found
 	}
 	return model.Leeway{}
