@@ -226,7 +226,3 @@ func Delegates(m *program.Method) bool {
 func is(t program.Type, names ...string) bool {
 	return slices.ContainsFunc(t.Lineage(), func(a program.Type) bool { return a.Named(names...) })
 }
-
-func hasPrefix(name string, prefixes ...string) bool {
-	return slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(name, p) })
-}

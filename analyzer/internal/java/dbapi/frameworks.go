@@ -56,9 +56,9 @@ func library(call *program.Call) Effect {
 	})
 	text := slices.IndexFunc(call.Args, looksLikeSQL)
 	name, manages := frameworkOf(call.Owner), slices.ContainsFunc(call.Owner.Lineage(), managesTransactions)
-	configures := hasPrefix(call.Name, settings...) && !hasPrefix(call.Name, "withHandle", "withExtension") || call.Name == program.ConstructorName
+	configures := program.HasAnyPrefix(call.Name, settings...) && !program.HasAnyPrefix(call.Name, "withHandle", "withExtension") || call.Name == program.ConstructorName
 	switch {
-	case name == "MyBatis" && len(call.Args) > 0 && call.Args[0].Type().Named("String") && hasPrefix(call.Name, "select", "insert", "update", "delete"):
+	case name == "MyBatis" && len(call.Args) > 0 && call.Args[0].Type().Named("String") && program.HasAnyPrefix(call.Name, "select", "insert", "update", "delete"):
 		return Effect{Op: Mapped, Text: 0, Values: NoArgument}
 	case name == "MyBatis" && call.Name == "commit":
 		return plain(Commit)
@@ -69,9 +69,9 @@ func library(call *program.Call) Effect {
 	case is(call.Owner, "ThreadLocal", "InheritableThreadLocal") && call.Name == "get" && RoleOf(call.Type()) == Connection,
 		call.Owner.Named("DataSourceUtils") && strings.HasSuffix(call.Name, "etConnection"):
 		return plain(Borrow)
-	case (leaks || manages) && hasPrefix(call.Name, "rollback"):
+	case (leaks || manages) && program.HasAnyPrefix(call.Name, "rollback"):
 		return plain(Rollback)
-	case (leaks || manages) && hasPrefix(call.Name, "commit"), manages && hasPrefix(call.Name, "execute"), call.Owner.Named("QuarkusTransaction"):
+	case (leaks || manages) && program.HasAnyPrefix(call.Name, "commit"), manages && program.HasAnyPrefix(call.Name, "execute"), call.Owner.Named("QuarkusTransaction"):
 		return plain(Commit)
 	case Releases(call) && leaks:
 		return plain(Close)
@@ -81,7 +81,7 @@ func library(call *program.Call) Effect {
 	case text != NoArgument:
 		return unsupported("text that looks like SQL goes to "+describe(call)+", which is not in the sources; describe it under wrappers", text)
 	case !call.Owner.Known() && len(call.Targets) == 0 && len(call.Args) > 0 && call.Args[0].Type().Named("String") &&
-		(hasPrefix(call.Name, "queryFor") || slices.Contains([]string{"query", "update", "batchUpdate"}, call.Name)):
+		(program.HasAnyPrefix(call.Name, "queryFor") || slices.Contains([]string{"query", "update", "batchUpdate"}, call.Name)):
 		return unsupported(describe(call)+" may run SQL, and the type of its object is not known; keep that in a variable", 0)
 	}
 	return plain(None)
@@ -94,7 +94,7 @@ func managesTransactions(t program.Type) bool {
 
 // Releases reports whether a library call only closes what it is given.
 func Releases(call *program.Call) bool {
-	return hasPrefix(call.Name, "close", "release", "free", "return", "safeClose")
+	return program.HasAnyPrefix(call.Name, "close", "release", "free", "return", "safeClose")
 }
 
 // Leak says why a connection or statement that goes to the call is a problem.

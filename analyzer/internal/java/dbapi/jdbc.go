@@ -96,7 +96,7 @@ func ResultType(receiver program.Type, method string) program.Type {
 		return program.Type{Name: "BigDecimal"}
 	case role == Client && method == "sql", role == Spec && strings.HasPrefix(method, "param"):
 		return program.Type{Name: "StatementSpec"}
-	case role == Inserter && hasPrefix(method, "with", "using"):
+	case role == Inserter && program.HasAnyPrefix(method, "with", "using"):
 		return receiver
 	case method == "addValue" && receiver.Named("MapSqlParameterSource"):
 		return receiver

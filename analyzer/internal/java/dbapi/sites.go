@@ -66,7 +66,7 @@ func (a *API) Survey(p *program.Program) *Sites {
 }
 
 func (s *Sites) noteProperty(call *program.Call) {
-	if !is(call.Owner, "Properties") || !hasPrefix(call.Name, "set", "put", "loadFromXML", "replace", "merge", "compute") || len(call.Args) == 0 {
+	if !is(call.Owner, "Properties") || !program.HasAnyPrefix(call.Name, "set", "put", "loadFromXML", "replace", "merge", "compute") || len(call.Args) == 0 {
 		return
 	}
 	key := ""

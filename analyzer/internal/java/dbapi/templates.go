@@ -37,7 +37,7 @@ func send(text int) Effect {
 
 // libraryEffect returns None for a call that it does not know, which then counts as not analysed.
 func (r Role) libraryEffect(call *program.Call) Effect {
-	runs := hasPrefix(call.Name, "query", "update", "batch", "execute", "insert") && len(call.Args) > 0
+	runs := program.HasAnyPrefix(call.Name, "query", "update", "batch", "execute", "insert") && len(call.Args) > 0
 	switch {
 	case r == Inserter:
 		return inserter(call)
@@ -66,8 +66,7 @@ func isCallback(arg program.Expr) bool {
 		return true
 	}
 	named := func(name string) bool {
-		return name == "Class" || slices.ContainsFunc([]string{"Mapper", "Extractor", "Handler", "Setter", "Creator"},
-			func(suffix string) bool { return strings.HasSuffix(name, suffix) })
+		return name == "Class" || program.HasAnySuffix(name, "Mapper", "Extractor", "Handler", "Setter", "Creator")
 	}
 	if call, ok := arg.(*program.Call); ok && len(call.Declared) == 0 && named(call.Owner.Name) {
 		return true
@@ -175,7 +174,7 @@ func inserter(call *program.Call) Effect {
 	switch {
 	case call.Kind == program.New:
 		return plain(NewInsert)
-	case hasPrefix(call.Name, "with", "using", "setTableName", "setGeneratedKeyName", "setColumnNames"):
+	case program.HasAnyPrefix(call.Name, "with", "using", "setTableName", "setGeneratedKeyName", "setColumnNames"):
 		return plain(Shape)
 	case strings.HasPrefix(call.Name, "execute") && len(call.Args) > 0:
 		return plain(Insert)

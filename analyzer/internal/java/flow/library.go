@@ -70,7 +70,7 @@ func (e *Engine) inheritsSetter(call *program.Call) bool {
 	if strings.HasPrefix(call.Name, "set") {
 		return true
 	}
-	reads := slices.ContainsFunc([]string{"get", "is", "has", "to", "equals", program.ConstructorName}, func(prefix string) bool { return strings.HasPrefix(call.Name, prefix) })
+	reads := program.HasAnyPrefix(call.Name, "get", "is", "has", "to", "equals", program.ConstructorName)
 	return !reads && call.Receiver != nil && call.Owner.HasLibraryAncestor() && !e.sites.HoldsSQL(call.Owner.Class)
 }
 

@@ -52,14 +52,13 @@ func (t Type) lambdaFor(method string) Type {
 }
 
 func (t Type) isCallback() bool {
-	return t.Class == nil && t.Dims == 0 && slices.ContainsFunc(callbackTypes, func(suffix string) bool { return strings.HasSuffix(t.Name, suffix) })
+	return t.Class == nil && t.Dims == 0 && HasAnySuffix(t.Name, callbackTypes...)
 }
 
 // passings returns what a call of a library may run, beyond the lambdas and objects that it is seen to get.
 func (k linker) passings(call *Call) (all []Passing) {
-	keeps := slices.Contains(storing, call.Name) || slices.ContainsFunc([]string{"add", "set", "register", "remove", "requireNonNull"}, func(prefix string) bool {
-		return strings.HasPrefix(call.Name, prefix) && call.Name != "removeIf"
-	})
+	keeps := slices.Contains(storing, call.Name) ||
+		HasAnyPrefix(call.Name, "add", "set", "register", "remove", "requireNonNull") && call.Name != "removeIf"
 	for i, arg := range call.Args {
 		if t := arg.Type(); !keeps && !IsClosure(arg) && slices.ContainsFunc(t.Lineage(), Type.isCallback) {
 			all = append(all, Passing{i, k.functions(arg)})
