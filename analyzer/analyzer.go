@@ -6,8 +6,8 @@ import (
 	"cmp"
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/discover"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/source"
 	"elia/analyzer/model"
@@ -59,7 +59,7 @@ func Open(o Options) (*Draft, error) {
 		return nil, err
 	}
 	o.Progress("parsing Java", 0, len(java))
-	p := program.Build(java, dbapi.ResultType)
+	p := program.Build(java, library.ResultType)
 	rest.addUnparsed(p)
 	rest.markFields(p)
 	found, err := discover.Find(discover.Input{

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/java/syntax"
 	"elia/analyzer/model"
@@ -69,7 +69,7 @@ func (a anchors) body(m *program.Method, names map[*program.Method]string) model
 	file := m.Class.File
 	body := model.Body{
 		FrameName: m.Name, Open: a.at(file, m.Braces.Open, 1), Close: a.at(file, m.Braces.Close, 1),
-		Request: holder(m, dbapi.WebRequest), Session: holder(m, dbapi.Session),
+		Request: holder(m, library.WebRequest), Session: holder(m, library.Session),
 	}
 	if m.Braces.Synchronized > 0 {
 		if body.Monitor, body.Synchronized = "this", a.at(file, m.Braces.Synchronized, len("synchronized")); m.Static {
@@ -89,7 +89,7 @@ func (a anchors) body(m *program.Method, names map[*program.Method]string) model
 }
 
 // holder returns the way to the nearest object of a role, if there is just one.
-func holder(m *program.Method, role dbapi.Role) []string {
+func holder(m *program.Method, role library.Role) []string {
 	type candidate struct {
 		path []string
 		kind program.Type
@@ -107,7 +107,7 @@ func holder(m *program.Method, role dbapi.Role) []string {
 		var found [][]string
 		var next []candidate
 		for _, c := range level {
-			if dbapi.RoleOf(c.kind) == role {
+			if library.RoleOf(c.kind) == role {
 				found = append(found, c.path)
 			}
 			for _, t := range c.kind.Lineage() {

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/flow"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/mybatis"
 	"elia/analyzer/internal/source"
@@ -104,7 +104,7 @@ func (o *outside) addUnparsed(p *program.Program) {
 			continue
 		}
 		o.mention(file.Text)
-		if dbapi.MayHoldSQL(file.Text) {
+		if library.MayHoldSQL(file.Text) {
 			o.add(file.Path, file.ErrorLine, model.UnparsedJava, "the file does not parse here, and may hold SQL")
 			continue
 		}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/internal/sql/sqltext"
 )
@@ -22,12 +22,12 @@ type style struct {
 var dispatchers = []string{"doFilter", "invoke", "invokeSuper", "proceed", "service"}
 
 func (f *finder) findStyle(demarcators []*program.Method) style {
-	s := style{ambient: f.Advised || f.interceptsInJava(), opens: f.sites.Reaching(dbapi.Open), commits: f.sites.Reaching(dbapi.Commit), closes: f.sites.Reaching(dbapi.Close)}
-	delimiters := f.sites.Doing(dbapi.AutoCommit, dbapi.Commit, dbapi.Rollback)
+	s := style{ambient: f.Advised || f.interceptsInJava(), opens: f.sites.Reaching(library.Open), commits: f.sites.Reaching(library.Commit), closes: f.sites.Reaching(library.Close)}
+	delimiters := f.sites.Doing(library.AutoCommit, library.Commit, library.Rollback)
 	for _, m := range f.Program.Methods {
 		if f.sites.RunsSQL(m) && slices.ContainsFunc(m.Strings, func(s program.Located) bool {
 			literal, ok := s.Expr.(*program.Text)
-			return ok && dbapi.IsControl(literal.Value)
+			return ok && library.IsControl(literal.Value)
 		}) {
 			delimiters, s.manual = append(delimiters, m), s.manual || f.idle[m] == "" && f.trace(m).Shared
 		}
@@ -42,7 +42,7 @@ func (f *finder) findStyle(demarcators []*program.Method) style {
 		return f.sites.Callers(m)
 	})
 	for _, m := range f.Program.Methods {
-		s.ambient = s.ambient || delimiting[m] && f.idle[m] == "" && !dbapi.Delegates(m) && slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+		s.ambient = s.ambient || delimiting[m] && f.idle[m] == "" && !library.Delegates(m) && slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
 			return len(call.Declared) == 0 && slices.Contains(dispatchers, call.Name)
 		})
 	}
@@ -57,7 +57,7 @@ func (f *finder) interceptsInJava() bool {
 
 // demarcators lists the methods that run SQL and open, begin or end a transaction themselves or through SQL-free callees.
 func (f *finder) demarcators() []*program.Method {
-	delimiting := program.Reach(f.sites.Doing(dbapi.Open, dbapi.AutoCommit, dbapi.Commit, dbapi.Rollback), func(m *program.Method) []*program.Method {
+	delimiting := program.Reach(f.sites.Doing(library.Open, library.AutoCommit, library.Commit, library.Rollback), func(m *program.Method) []*program.Method {
 		if f.sites.RunsSQL(m) {
 			return nil
 		}
@@ -75,7 +75,7 @@ func (f *finder) transactional(m *program.Method) bool {
 // onlyDelimits reports whether all the SQL of a method is BEGIN, COMMIT and the like.
 func (f *finder) onlyDelimits(m *program.Method) bool {
 	executions := f.trace(m).Executions
-	return len(executions) > 0 && !slices.ContainsFunc(executions, func(e sqltext.Execution) bool { return !dbapi.IsControl(e.Text.Text) })
+	return len(executions) > 0 && !slices.ContainsFunc(executions, func(e sqltext.Execution) bool { return !library.IsControl(e.Text.Text) })
 }
 
 func (f *finder) isHelper(m *program.Method) bool {

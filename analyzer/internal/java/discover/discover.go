@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
 	"elia/analyzer/internal/java/flow"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
@@ -48,7 +48,7 @@ type Result struct {
 type finder struct {
 	Input
 	Result
-	sites  *dbapi.Sites
+	sites  *library.Sites
 	engine *flow.Engine
 	traces map[*program.Method]*flow.Trace
 	// idle holds the reason for each method that never runs as part of an operation.
@@ -61,7 +61,7 @@ type finder struct {
 
 // Find returns the transactions of a program.
 func Find(in Input) (Result, error) {
-	api := dbapi.New(in.Wrappers, in.Mappers.Has)
+	api := library.New(in.Wrappers, in.Mappers.Has)
 	f := finder{Input: in, sites: api.Survey(in.Program), traces: map[*program.Method]*flow.Trace{}, chosen: map[*program.Method]bool{}}
 	f.engine = flow.New(in.Program, api, f.sites, in.Resources)
 	f.idle = f.idleMethods()

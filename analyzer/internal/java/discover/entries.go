@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 )
@@ -34,7 +34,7 @@ func (f *finder) chooseEntries() error {
 func (f *finder) warnOfUnusedWrappers() {
 	for _, w := range f.Wrappers {
 		if !slices.ContainsFunc(f.Program.Methods, func(m *program.Method) bool {
-			return slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return dbapi.Matches(w, call) })
+			return slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return library.Matches(w, call) })
 		}) {
 			f.Diagnostics = append(f.Diagnostics, model.Diagnostic{
 				Severity: model.Warning, Code: model.UnusedWrapper, Position: w.Position, Message: fmt.Sprintf("the wrapper %q matches no call", w.Call),

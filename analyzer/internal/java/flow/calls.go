@@ -3,7 +3,7 @@ package flow
 import (
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/internal/sql/sqltext"
 )
@@ -100,14 +100,14 @@ func (r *run) call(call *program.Call) value {
 	}
 	// A call on null throws. A field that looks null may have been injected, so its SQL still counts.
 	if receiver = receiver.without(null); len(receiver) == 0 && call.Receiver != nil {
-		if _, local := call.Receiver.(*program.Local); local && dbapi.RoleOf(call.Owner) == dbapi.Statement {
+		if _, local := call.Receiver.(*program.Local); local && library.RoleOf(call.Owner) == library.Statement {
 			return unknown(call.Type())
 		}
 		receiver = unknown(call.Owner)
 	}
 	effect := r.engine.api.EffectOn(call, receiver.role())
-	wrapsRequest := effect.Op >= dbapi.OwnSession && effect.Op <= dbapi.Attribute && receiver.any(func(a alt) bool { return a.is(instance) && a.object.class != nil })
-	if effect.Op != dbapi.None && !wrapsRequest {
+	wrapsRequest := effect.Op >= library.OwnSession && effect.Op <= library.Attribute && receiver.any(func(a alt) bool { return a.is(instance) && a.object.class != nil })
+	if effect.Op != library.None && !wrapsRequest {
 		return r.database(call, effect, receiver, args)
 	}
 	switch {

@@ -4,60 +4,60 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/internal/sql/sqltext"
 )
 
 // database applies a call of a database API.
-func (r *run) database(call *program.Call, effect dbapi.Effect, receiver value, args []value) value {
+func (r *run) database(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	if effect.RunsSQL() {
 		r.trace.Visited[call] = true
 	}
 	switch effect.Op {
-	case dbapi.Open:
+	case library.Open:
 		return refValue(r.allocate(call, origin{kind: connection}))
-	case dbapi.Borrow:
+	case library.Borrow:
 		return refValue(r.borrowed)
-	case dbapi.AutoCommit, dbapi.Commit, dbapi.Rollback:
+	case library.AutoCommit, library.Commit, library.Rollback:
 		r.demarcate(effect, receiver, args)
 		r.callPassed(call, args)
-	case dbapi.Prepare:
+	case library.Prepare:
 		return r.prepare(call, effect, receiver, args)
-	case dbapi.Bind:
+	case library.Bind:
 		r.bind(receiver, args[0], r.bound(effect, args[1]))
-	case dbapi.Execute:
+	case library.Execute:
 		return r.execute(call, effect, receiver, args)
-	case dbapi.Run:
+	case library.Run:
 		return r.runWrapped(call, effect, args)
-	case dbapi.Send:
+	case library.Send:
 		r.send(call, effect, receiver, args)
-	case dbapi.Mapped:
+	case library.Mapped:
 		r.mapped(call, effect, operands(call, args))
-	case dbapi.Supply:
+	case library.Supply:
 		r.supply(call, receiver, operands(call, args))
 		return receiver
-	case dbapi.NewInsert, dbapi.Shape, dbapi.Insert:
+	case library.NewInsert, library.Shape, library.Insert:
 		return r.inserter(call, effect, receiver, operands(call, args))
-	case dbapi.Amend, dbapi.Change:
+	case library.Amend, library.Change:
 		r.change(call, effect, receiver, args)
-	case dbapi.GeneratedKeys:
+	case library.GeneratedKeys:
 		return r.generatedKeys(call, receiver)
-	case dbapi.Take, dbapi.TakeAll:
+	case library.Take, library.TakeAll:
 		return r.take(call, effect, receiver, args)
-	case dbapi.CurrentResult, dbapi.Producer:
+	case library.CurrentResult, library.Producer:
 		r.followLink(receiver)
-	case dbapi.OwnSession:
+	case library.OwnSession:
 		return one(alt{kind: data, text: ownSessionMark})
-	case dbapi.Unwrap:
+	case library.Unwrap:
 		return receiver
-	case dbapi.Quote:
+	case library.Quote:
 		return r.spell(operands(call, args)[effect.Text])
-	case dbapi.Parameter, dbapi.Attribute, dbapi.SetAttribute:
+	case library.Parameter, library.Attribute, library.SetAttribute:
 		return r.web(call, effect, receiver, args)
-	case dbapi.Unsupported:
+	case library.Unsupported:
 		var text value
-		if effect.Text != dbapi.NoArgument {
+		if effect.Text != library.NoArgument {
 			text = r.spell(operands(call, args)[effect.Text])
 		}
 		r.obstruct(call, effect.Obstacle, text)
@@ -70,16 +70,16 @@ func (r *run) database(call *program.Call, effect dbapi.Effect, receiver value, 
 }
 
 // runWrapped applies a wrapper that runs a statement or, if its result type is not known, may only prepare one.
-func (r *run) runWrapped(call *program.Call, effect dbapi.Effect, args []value) value {
+func (r *run) runWrapped(call *program.Call, effect library.Effect, args []value) value {
 	s := r.prepare(call, effect, nil, args)
 	o := s[0].object
 	// A statement with a placeholder left open cannot have run yet.
-	open := effect.Values != dbapi.NoArgument && !r.load(o, slot{kind: textSlot}).any(func(a alt) bool {
+	open := effect.Values != library.NoArgument && !r.load(o, slot{kind: textSlot}).any(func(a alt) bool {
 		n := template(a.text).Placeholders()
 		return n == 0 || len(r.loadElement(o, intValue(int64(n)))) > 0
 	})
 	if call.Type().Known() || !open {
-		r.execute(call, dbapi.Effect{Text: dbapi.NoArgument}, s, nil)
+		r.execute(call, library.Effect{Text: library.NoArgument}, s, nil)
 	}
 	if r.releaseAll(args); call.Type().Known() {
 		return unknown(call.Type())
@@ -97,9 +97,9 @@ func isShared(a alt) bool {
 	return a.kind == ref && a.object.prior || a.kind <= lost && a.text == sharedMark
 }
 
-func (r *run) demarcate(effect dbapi.Effect, receiver value, args []value) {
-	if effect.Op != dbapi.AutoCommit {
-		r.trace.Demarcates = r.trace.Demarcates || receiver.any(isShared) || receiver.role() == dbapi.Other && !receiver.decidedByCaller()
+func (r *run) demarcate(effect library.Effect, receiver value, args []value) {
+	if effect.Op != library.AutoCommit {
+		r.trace.Demarcates = r.trace.Demarcates || receiver.any(isShared) || receiver.role() == library.Other && !receiver.decidedByCaller()
 		r.releaseAll(args) // a transaction template runs its callback
 		return
 	}
@@ -117,26 +117,26 @@ func (r *run) demarcate(effect dbapi.Effect, receiver value, args []value) {
 	}
 }
 
-func (r *run) prepare(call *program.Call, effect dbapi.Effect, from value, values []value) value {
+func (r *run) prepare(call *program.Call, effect library.Effect, from value, values []value) value {
 	args := operands(call, values)
-	if dbapi.RoleOf(call.Owner) != dbapi.Connection && from.role() != dbapi.Connection && call.Owner.Known() {
+	if library.RoleOf(call.Owner) != library.Connection && from.role() != library.Connection && call.Owner.Known() {
 		// A wrapper takes its connection as an argument, or else finds one.
 		from = refValue(r.borrowed)
-		if i := slices.IndexFunc(args, func(o operand) bool { return dbapi.RoleOf(o.t) == dbapi.Connection }); i >= 0 {
+		if i := slices.IndexFunc(args, func(o operand) bool { return library.RoleOf(o.t) == library.Connection }); i >= 0 {
 			from = args[i].value
 		}
 	}
 	var text value
-	if effect.Text != dbapi.NoArgument {
+	if effect.Text != library.NoArgument {
 		text = r.sqlText(args[effect.Text])
 	}
 	o := r.allocate(call, origin{kind: statement, at: r.textPosition(call, effect, values)})
 	r.store(o, slot{kind: textSlot}, text, true)
 	r.store(o, slot{kind: connectionSlot}, from, true)
-	if dbapi.RoleOf(call.Owner) == dbapi.Client {
+	if library.RoleOf(call.Owner) == library.Client {
 		r.store(o, slot{kind: lengthSlot}, intValue(0), true)
 	}
-	if effect.Values != dbapi.NoArgument && effect.Values < len(args) {
+	if effect.Values != library.NoArgument && effect.Values < len(args) {
 		r.bindAll(refValue(o), args[effect.Values:])
 	}
 	return refValue(o)
@@ -156,7 +156,7 @@ func (r *run) sqlText(o operand) value {
 }
 
 // bound returns a value as a setter sends it.
-func (r *run) bound(effect dbapi.Effect, v value) value {
+func (r *run) bound(effect library.Effect, v value) value {
 	if effect.Null {
 		return one(alt{kind: null})
 	}
@@ -189,7 +189,7 @@ func (r *run) bind(to, index, v value) {
 
 // bindAll binds variable arguments, which may come as one array.
 func (r *run) bindAll(to value, args []operand) {
-	exact := dbapi.Effect{Exact: true}
+	exact := library.Effect{Exact: true}
 	scalar := func(a alt) bool {
 		return a.kind == integer || a.kind == text || a.kind == input && a.form != sqltext.AnyForm
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/internal/sql/sqltext"
 )
@@ -30,7 +30,7 @@ func edit(a alt, change func(string) string) value {
 
 func (r *run) replace(a alt, old string, with operand) value {
 	return r.spell(with).each(func(b alt) value {
-		if a.kind != text && (unquotes(b) || dbapi.IsFragment(b.text)) {
+		if a.kind != text && (unquotes(b) || library.IsFragment(b.text)) {
 			return one(alt{kind: lost, unquotes: unquotes(b)})
 		}
 		v := edit(a, func(s string) string {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
@@ -25,12 +25,12 @@ type columns struct {
 	cursor sqltext.Cursor
 }
 
-func (r *run) execute(call *program.Call, effect dbapi.Effect, receiver value, args []value) value {
+func (r *run) execute(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	// Only the result of a query is followed.
-	followed := call.Name == "executeQuery" && effect.Op == dbapi.Execute
+	followed := call.Name == "executeQuery" && effect.Op == library.Execute
 	taken := r.taken(call, followed)
 	var given value
-	if effect.Text != dbapi.NoArgument {
+	if effect.Text != library.NoArgument {
 		given = r.sqlText(operands(call, args)[effect.Text])
 	}
 	for _, a := range receiver {
@@ -76,16 +76,16 @@ func (r *run) taken(call *program.Call, followed bool) *columns {
 }
 
 // change notes a write through an updatable result.
-func (r *run) change(call *program.Call, effect dbapi.Effect, receiver value, args []value) {
+func (r *run) change(call *program.Call, effect library.Effect, receiver value, args []value) {
 	for _, a := range receiver {
 		if !a.is(result) || a.object.columns == nil {
-			if r.trace.Lent = r.trace.Lent || one(a).decidedByCaller(); effect.Op == dbapi.Change {
+			if r.trace.Lent = r.trace.Lent || one(a).decidedByCaller(); effect.Op == library.Change {
 				r.obstruct(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the query of this updatable result is not known"}, nil)
 			}
 			continue
 		}
 		cursor := &a.object.columns.cursor
-		if effect.Op == dbapi.Change {
+		if effect.Op == library.Change {
 			cursor.Updates, cursor.Inserts = cursor.Updates || call.Name == "updateRow", cursor.Inserts || call.Name == "insertRow"
 			cursor.Deletes = cursor.Deletes || call.Name == "deleteRow"
 			continue
@@ -178,9 +178,9 @@ func (r *run) obstruct(call *program.Call, obstacle sqltext.Obstacle, texts valu
 
 // textPosition is the place of a statement: the call that takes its text, or the call above that
 // if a helper merely hands the text on.
-func (r *run) textPosition(call *program.Call, effect dbapi.Effect, args []value) model.Position {
+func (r *run) textPosition(call *program.Call, effect library.Effect, args []value) model.Position {
 	at := call.Position
-	if effect.Text == dbapi.NoArgument {
+	if effect.Text == library.NoArgument {
 		return at
 	}
 	for f, expr := r.frame, call.Args[effect.Text]; f.call != nil; f = f.parent {
@@ -223,7 +223,7 @@ func (r *run) generatedKeys(call *program.Call, receiver value) value {
 }
 
 // take notes which column the code reads from a result.
-func (r *run) take(call *program.Call, effect dbapi.Effect, receiver value, args []value) value {
+func (r *run) take(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	return receiver.each(func(a alt) value {
 		if !a.is(result) {
 			return unknown(call.Type())
@@ -235,7 +235,7 @@ func (r *run) take(call *program.Call, effect dbapi.Effect, receiver value, args
 			}
 			return unknown(call.Type())
 		}
-		if effect.Op == dbapi.TakeAll {
+		if effect.Op == library.TakeAll {
 			taken.all = true
 			return unknown(call.Type())
 		}

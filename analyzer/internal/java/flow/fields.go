@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 )
@@ -89,7 +89,7 @@ func (r *run) ownCopy(known value, many bool) value {
 
 func (r *run) priorChild(o *object, t program.Type) value {
 	switch {
-	case dbapi.RoleOf(t) == dbapi.Connection:
+	case library.RoleOf(t) == library.Connection:
 		return refValue(r.borrowed)
 	case t.Named("StringBuilder", "StringBuffer"), t.Dims > 0:
 		return untraced(t, false)
@@ -111,7 +111,7 @@ func (r *run) readField(from value, f *program.Field) value {
 		}
 		v, fate := r.load(o, slot{kind: fieldSlot, field: f}), r.fates[o.origin]
 		if fate.tainted && (!f.Final || !o.prior) || o.name.kind == input && r.anyOwner(o, isTainted) ||
-			r.deferred > 0 && len(f.Mutators) > 0 && (o.prior || fate.exposed) && dbapi.RoleOf(f.Type) != dbapi.Connection {
+			r.deferred > 0 && len(f.Mutators) > 0 && (o.prior || fate.exposed) && library.RoleOf(f.Type) != library.Connection {
 			v = join(v, untraced(f.Type, false))
 		} else if r.mayBeFilled(o, f) {
 			v = join(v, r.fromLibrary(f.Type))
@@ -132,7 +132,7 @@ func (r *run) anyValueOf(f *program.Field, holder alt) value {
 	if known := r.engine.summary(f); known != nil {
 		return r.ownCopy(known, true)
 	}
-	if dbapi.RoleOf(f.Type) == dbapi.Connection {
+	if library.RoleOf(f.Type) == library.Connection {
 		return refValue(r.borrowed)
 	}
 	return one(alt{kind: data, number: f.Type.Numeric(), fromCaller: holder.fromCaller})
@@ -148,7 +148,7 @@ func (r *run) aliasedWrites(o *object, f *program.Field) value {
 		}
 	}
 	if len(f.Mutators) > 0 && r.skippedAny(r.engine.mayChange(f)) {
-		if dbapi.RoleOf(f.Type) == dbapi.Connection {
+		if library.RoleOf(f.Type) == library.Connection {
 			return join(v, refValue(r.borrowed))
 		}
 		v = join(v, untraced(f.Type, false))
@@ -159,7 +159,7 @@ func (r *run) aliasedWrites(o *object, f *program.Field) value {
 func (r *run) writeField(to value, f *program.Field, v value) {
 	if r.stored != nil {
 		r.stored[f] = join(r.stored[f], r.freeze(v, 0))
-		if dbapi.RoleOf(f.Type) == dbapi.Inserter && r.skippedAny(r.engine.deeds.shapesInserts) {
+		if library.RoleOf(f.Type) == library.Inserter && r.skippedAny(r.engine.deeds.shapesInserts) {
 			r.spoilInserters()
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/internal/sql/sqltext"
 )
@@ -30,7 +30,7 @@ func (r *run) include(m *program.Method, args []value) {
 	}
 	// Its run does not know whose connection it is given.
 	for i, p := range m.Params[:min(len(m.Params), len(args))] {
-		if dbapi.RoleOf(p.Type) == dbapi.Connection {
+		if library.RoleOf(p.Type) == library.Connection {
 			r.trace.Lent, r.trace.Shared = r.trace.Lent || args[i].decidedByCaller(), r.trace.Shared || args[i].any(isShared)
 		}
 	}

@@ -3,7 +3,7 @@ package flow
 import (
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 )
 
@@ -43,7 +43,7 @@ func findGivenSQL(p *program.Program) map[*program.Var]bool {
 	}
 	feed = func(to *program.Var, e program.Expr) {
 		sources(to, e)
-		if dbapi.PassesFragment(e) {
+		if library.PassesFragment(e) {
 			given = append(given, to)
 		}
 	}

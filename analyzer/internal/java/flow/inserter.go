@@ -4,21 +4,21 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
 )
 
 // inserter models SimpleJdbcInsert. The text of its object has a line for each setting, such as "Table owners".
-func (r *run) inserter(call *program.Call, effect dbapi.Effect, receiver value, args []operand) value {
+func (r *run) inserter(call *program.Call, effect library.Effect, receiver value, args []operand) value {
 	settings := slot{kind: textSlot}
 	switch effect.Op {
-	case dbapi.NewInsert:
+	case library.NewInsert:
 		o := r.allocate(call, origin{kind: statement})
 		r.store(o, settings, textValue(""), true)
 		return refValue(o)
-	case dbapi.Shape:
+	case library.Shape:
 		i := slices.IndexFunc(insertSettings, func(s string) bool { return strings.Contains(call.Name, s) })
 		for _, a := range receiver {
 			// One that is in a field already has been summarised without this setting.
@@ -60,7 +60,7 @@ func (r *run) inserter(call *program.Call, effect dbapi.Effect, receiver value, 
 // spoilInserters takes back what the run has stored of any inserter.
 func (r *run) spoilInserters() {
 	for f, v := range r.stored {
-		if dbapi.RoleOf(f.Type) == dbapi.Inserter {
+		if library.RoleOf(f.Type) == library.Inserter {
 			r.stored[f] = join(v, untraced(f.Type, false))
 		}
 	}

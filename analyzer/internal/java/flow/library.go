@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
@@ -31,17 +31,17 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 	if v := r.configured(call, args); v != nil {
 		return v
 	}
-	if dbapi.Releases(call) {
+	if library.Releases(call) {
 		return unknown(call.Type())
 	}
-	if dbapi.OnlyReads(call) {
+	if library.OnlyReads(call) {
 		for _, v := range args {
 			r.inspect(v)
 		}
 		return r.libraryResult(call, receiver, args)
 	}
 	how := rewrites
-	if dbapi.Passive(call) {
+	if library.Passive(call) {
 		how = keeps
 	}
 	for i, v := range args {
@@ -85,7 +85,7 @@ func (r *run) configured(call *program.Call, args []value) value {
 	for _, key := range args[0] {
 		texts := r.engine.Properties[key.text]
 		if key.kind != text || len(texts) == 0 || r.sites.SetsProperty(key.text) ||
-			slices.ContainsFunc(texts, func(s string) bool { return !dbapi.IsStatement(s) || strings.Contains(s, "${") }) {
+			slices.ContainsFunc(texts, func(s string) bool { return !library.IsStatement(s) || strings.Contains(s, "${") }) {
 			return nil
 		}
 		for _, s := range texts {
@@ -111,13 +111,13 @@ func (r *run) inspect(v value) {
 func (r *run) handOver(call *program.Call, v value, how reach) {
 	for _, a := range v {
 		switch {
-		case a.is(closure) && dbapi.Immediate(call):
+		case a.is(closure) && library.Immediate(call):
 			r.callBack(a.object, a.object.variants)
 			continue
 		case a.is(connection) && slices.Contains([]string{"set", "put", "setAttribute"}, call.Name) && how == keeps:
 			r.outliving[a.object.origin] = true
 		case (a.is(connection) || a.is(statement)) && how == rewrites:
-			r.obstruct(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: dbapi.Leak(call)}, nil)
+			r.obstruct(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: library.Leak(call)}, nil)
 		}
 		r.release(one(a), how)
 	}
@@ -135,7 +135,7 @@ func (r *run) libraryResult(call *program.Call, receiver value, args []value) va
 		result.kind, result.unquotes = lost, r.leakedQuote
 	}
 	for _, v := range append([]value{receiver}, args...) {
-		result.fromCaller = result.fromCaller || v.decidedByCaller() && dbapi.RoleOf(call.Owner) == dbapi.Other
+		result.fromCaller = result.fromCaller || v.decidedByCaller() && library.RoleOf(call.Owner) == library.Other
 		if !result.number && v.any(func(a alt) bool {
 			return a.kind == lost || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || r.engine.isFragment(a.text))
 		}) {
@@ -161,7 +161,7 @@ func (r *run) returnsOwnText(call *program.Call, receiver value, args []value) b
 	})
 }
 
-func unquotes(a alt) bool { return a.unquotes || a.kind == text && dbapi.LeavesLiteral(a.text) }
+func unquotes(a alt) bool { return a.unquotes || a.kind == text && library.LeavesLiteral(a.text) }
 
 // sharedMark is the text of data that was fetched from where operations keep their connection.
 const sharedMark = "shared"

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/mybatis"
 	"elia/analyzer/model"
@@ -22,18 +22,18 @@ type arguments struct {
 }
 
 // mapped runs the statements that MyBatis has for a call.
-func (r *run) mapped(call *program.Call, effect dbapi.Effect, values []operand) {
+func (r *run) mapped(call *program.Call, effect library.Effect, values []operand) {
 	r.trace.Shared = true
 	args := arguments{call: call, values: values}
 	var statements []mybatis.Statement
-	if effect.Text == dbapi.NoArgument {
+	if effect.Text == library.NoArgument {
 		args.params, statements = call.Declared[0].Params, r.engine.statementsOf(call)
 	} else if id, ok := values[0].only(text); ok {
 		dot := strings.LastIndexByte(id.text, '.')
 		args.values, statements = values[1:min(2, len(values))], r.engine.Mappers.Statements(id.text[:max(dot, 0)], id.text[dot+1:])
 	}
 	if len(statements) == 0 {
-		r.trace.TextFromCaller = r.trace.TextFromCaller || effect.Text != dbapi.NoArgument && values[0].decidedByCaller()
+		r.trace.TextFromCaller = r.trace.TextFromCaller || effect.Text != library.NoArgument && values[0].decidedByCaller()
 		statements = []mybatis.Statement{{Obstacle: "no mapper file or annotation that is analysed has the statement of " + call.Name, Position: call.Position}}
 	}
 	for _, s := range statements {
@@ -65,7 +65,7 @@ var plainAnnotations = []string{"Select", "Insert", "Update", "Delete", "Options
 
 func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
 	m := call.Declared[0]
-	annotation := dbapi.StatementAnnotation(m)
+	annotation := library.StatementAnnotation(m)
 	if annotation == "" {
 		// The object may be a mapper of any interface that inherits the method.
 		var found []mybatis.Statement

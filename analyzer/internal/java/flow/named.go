@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/internal/sql/sqltext"
 )
@@ -41,7 +41,7 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 			return nil
 		}
 		if len(args) > 2 {
-			values[1] = r.bound(dbapi.Effect{Exact: true, Converts: true}, values[1])
+			values[1] = r.bound(library.Effect{Exact: true, Converts: true}, values[1])
 		}
 		r.put(a.object, values[0], values[1], true)
 		if call.Name == "put" {
@@ -180,7 +180,7 @@ func numberNames(s string) (string, []string) {
 
 // scalarValues describes a named value. One of unknown type may be a collection, which the library spreads out.
 func (r *run) scalarValues(v value) []sqltext.Value {
-	return sqlValues(r.bound(dbapi.Effect{Exact: true}, v).each(func(a alt) value {
+	return sqlValues(r.bound(library.Effect{Exact: true}, v).each(func(a alt) value {
 		if a.kind == input && a.form == sqltext.AnyForm {
 			return unknown(program.Type{})
 		}

@@ -3,7 +3,7 @@ package flow
 import (
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 )
@@ -205,18 +205,18 @@ func (r *run) holder(a alt) *object {
 func (a alt) is(k objectKind) bool { return a.kind == ref && a.object.kind == k }
 
 // role returns the JDBC role of a value whose static type did not show one.
-func (v value) role() dbapi.Role {
+func (v value) role() library.Role {
 	for _, a := range v {
 		switch {
 		case a.is(connection):
-			return dbapi.Connection
+			return library.Connection
 		case a.is(statement):
-			return dbapi.Statement
+			return library.Statement
 		case a.is(result):
-			return dbapi.Result
+			return library.Result
 		}
 	}
-	return dbapi.Other
+	return library.Other
 }
 
 // indexes lists the element slots that an index may mean. A nil result means any from the bound on.

@@ -3,7 +3,7 @@ package flow
 import (
 	"math"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/internal/sql/sqltext"
 )
@@ -113,7 +113,7 @@ func (r *run) cast(v value, from, to program.Type) value {
 		switch {
 		case narrows && (a.kind != integer || a.n < 0 || a.n > math.MaxInt8), to.Bits() > 0 && a.kind == text:
 			return unknown(to)
-		case a.kind == input && dbapi.RoleOf(to) == dbapi.Connection && !one(a).decidedByCaller():
+		case a.kind == input && library.RoleOf(to) == library.Connection && !one(a).decidedByCaller():
 			return refValue(r.borrowed)
 		case a.kind == input && a.form == sqltext.AnyForm:
 			return inputValue(a.text, a.source, to)

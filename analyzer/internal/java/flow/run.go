@@ -8,7 +8,7 @@ package flow
 import (
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/mybatis"
 	"elia/analyzer/model"
@@ -19,8 +19,8 @@ import (
 type Engine struct {
 	Resources
 	program *program.Program
-	api     *dbapi.API
-	sites   *dbapi.Sites
+	api     *library.API
+	sites   *library.Sites
 
 	summaries   map[*program.Field]value
 	writerRuns  map[*program.Method]*run
@@ -48,7 +48,7 @@ type Resources struct {
 }
 
 // New returns an engine.
-func New(p *program.Program, api *dbapi.API, sites *dbapi.Sites, resources Resources) *Engine {
+func New(p *program.Program, api *library.API, sites *library.Sites, resources Resources) *Engine {
 	e := &Engine{
 		Resources: resources,
 		program:   p, api: api, sites: sites,
@@ -78,7 +78,7 @@ func (e *Engine) mayUse(f *program.Field) program.Ancestors {
 func (e *Engine) isFragment(text string) bool {
 	is, ok := e.fragments[text]
 	if !ok {
-		is = dbapi.IsFragment(text)
+		is = library.IsFragment(text)
 		e.fragments[text] = is
 	}
 	return is
@@ -135,7 +135,7 @@ func (e *Engine) Constant(in *program.Method, expr program.Expr) (string, bool) 
 type run struct {
 	memory
 	engine *Engine
-	sites  *dbapi.Sites
+	sites  *library.Sites
 	trace  Trace
 	// general is set if the run stands for any call of its method, and so knows no inputs.
 	general bool

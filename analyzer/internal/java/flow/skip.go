@@ -3,7 +3,7 @@ package flow
 import (
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
@@ -26,22 +26,22 @@ func (e *Engine) findDeeds() deeds {
 	}
 	for _, c := range e.program.Classes {
 		for _, f := range c.Fields {
-			if f.Initial != nil && dbapi.PassesFragment(f.Initial) {
+			if f.Initial != nil && library.PassesFragment(f.Initial) {
 				quoters = append(quoters, f.Users...)
 			}
 		}
 	}
-	doing := func(ops ...dbapi.Op) program.Ancestors { return e.ancestry.Of(e.sites.Doing(ops...)) }
+	doing := func(ops ...library.Op) program.Ancestors { return e.ancestry.Of(e.sites.Doing(ops...)) }
 	return deeds{
 		fillsBeans: e.ancestry.Of(fillers), quotesSQL: e.ancestry.Of(quoters),
-		readsSession: doing(dbapi.Attribute), followsLinks: doing(dbapi.CurrentResult, dbapi.Producer), shapesInserts: doing(dbapi.Shape),
+		readsSession: doing(library.Attribute), followsLinks: doing(library.CurrentResult, library.Producer), shapesInserts: doing(library.Shape),
 	}
 }
 
 func quotesSQL(m *program.Method) bool {
 	return slices.ContainsFunc(m.Strings, func(s program.Located) bool {
-		return dbapi.PassesFragment(s.Expr) && !slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
-			return dbapi.IsMessage(call) && slices.Contains(call.Args, s.Expr)
+		return library.PassesFragment(s.Expr) && !slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+			return library.IsMessage(call) && slices.Contains(call.Args, s.Expr)
 		})
 	})
 }
@@ -51,10 +51,10 @@ func (e *Engine) mayFillBean(call *program.Call) bool {
 	if len(call.Declared) > 0 && len(call.Targets) > 0 || call.Kind == program.New && call.Owner.Class != nil {
 		return false
 	}
-	if op := e.api.Effect(call).Op; op != dbapi.None && op != dbapi.Unsupported {
+	if op := e.api.Effect(call).Op; op != library.None && op != library.Unsupported {
 		return false
 	}
-	return (e.inheritsSetter(call) || slices.ContainsFunc(call.Args, mayBeBean)) && !dbapi.Passive(call) && !dbapi.Releases(call)
+	return (e.inheritsSetter(call) || slices.ContainsFunc(call.Args, mayBeBean)) && !library.Passive(call) && !library.Releases(call)
 }
 
 // skip stands for a call whose body is not followed.
@@ -77,7 +77,7 @@ func (r *run) skip(m *program.Method, this value, args []value) value {
 		}
 	}
 	r.assumeDeeds(m, args)
-	if t := m.Result.Type; (dbapi.RoleOf(t) == dbapi.Connection || t.Named("Object")) && r.engine.mayHoldKept(m.Result) {
+	if t := m.Result.Type; (library.RoleOf(t) == library.Connection || t.Named("Object")) && r.engine.mayHoldKept(m.Result) {
 		return one(alt{kind: lost, text: sharedMark, fromCaller: byCaller})
 	}
 	return untraced(m.Result.Type, byCaller)
@@ -104,9 +104,9 @@ func (e *Engine) mayHoldKept(v *program.Var) bool {
 			return kept(x.Then) || kept(x.Else)
 		case *program.Call:
 			if x.Kind == program.New {
-				return slices.ContainsFunc(x.Args, func(arg program.Expr) bool { return dbapi.RoleOf(arg.Type()) == dbapi.Connection && kept(arg) })
+				return slices.ContainsFunc(x.Args, func(arg program.Expr) bool { return library.RoleOf(arg.Type()) == library.Connection && kept(arg) })
 			}
-			return e.api.Effect(x).Op != dbapi.Open &&
+			return e.api.Effect(x).Op != library.Open &&
 				(len(x.Targets) == 0 || slices.ContainsFunc(x.Targets, func(m *program.Method) bool { return in(m.Result) }))
 		}
 		return true
@@ -135,7 +135,7 @@ func (r *run) assumeDeeds(m *program.Method, args []value) {
 	r.fillExposed()
 	// Where its type shows a connection, the call that hands it to the library is a call site.
 	for i, v := range args {
-		if role := v.role(); (role == dbapi.Connection || role == dbapi.Statement) && m.Params[min(i, len(m.Params)-1)].Type.Name == "Object" {
+		if role := v.role(); (role == library.Connection || role == library.Statement) && m.Params[min(i, len(m.Params)-1)].Type.Name == "Object" {
 			cause := m.String() + " is not followed, and may give a connection or statement to a library"
 			r.obstruct(&program.Call{Position: m.Position}, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: cause}, nil)
 		}

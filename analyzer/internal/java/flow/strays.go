@@ -3,7 +3,7 @@ package flow
 import (
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 )
@@ -34,7 +34,7 @@ func (r *run) fillExposed() {
 
 // mayBeFilled reports whether that may have happened to a field.
 func (r *run) mayBeFilled(o *object, f *program.Field) bool {
-	if r.filled == 0 || f.Final && o.name.kind != input || dbapi.RoleOf(f.Type) != dbapi.Other || o.name.kind != input && r.engine.isClosed(f) {
+	if r.filled == 0 || f.Final && o.name.kind != input || library.RoleOf(f.Type) != library.Other || o.name.kind != input && r.engine.isClosed(f) {
 		return false
 	}
 	// Whose field an object was found in is not kept, so its owner may be any.

@@ -3,7 +3,7 @@ package flow
 import (
 	"slices"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 )
 
@@ -70,7 +70,7 @@ func (e *Engine) collectsSQL(f *program.Field) bool {
 		if f.Type.Named("String") {
 			collects = slices.ContainsFunc(f.Writers, e.takesSQL)
 		} else {
-			collects = f.Type.Class == nil && dbapi.RoleOf(f.Type) == dbapi.Other && !f.Type.Numeric() && dbapi.HasFragment(f.Users)
+			collects = f.Type.Class == nil && library.RoleOf(f.Type) == library.Other && !f.Type.Numeric() && library.HasFragment(f.Users)
 		}
 		e.collectors[f] = collects
 	}
@@ -79,13 +79,13 @@ func (e *Engine) collectsSQL(f *program.Field) bool {
 
 func (e *Engine) worthKnowing(f *program.Field) bool {
 	constant := f.Initial != nil && len(f.Mutators) == 0 && !f.Injected
-	switch role := dbapi.RoleOf(f.Type); {
-	case role == dbapi.Statement, role == dbapi.Inserter, f.Type.Named("String"):
+	switch role := library.RoleOf(f.Type); {
+	case role == library.Statement, role == library.Inserter, f.Type.Named("String"):
 		return true
-	case role != dbapi.Other || f.Type.Dims > 0:
+	case role != library.Other || f.Type.Dims > 0:
 		return f.ConstantArray()
 	}
-	if call, ok := f.Initial.(*program.Call); ok && e.api.Effect(call).Op == dbapi.Quote {
+	if call, ok := f.Initial.(*program.Call); ok && e.api.Effect(call).Op == library.Quote {
 		return true
 	}
 	_, lambda := f.Initial.(*program.Closure)
@@ -139,7 +139,7 @@ func (r *run) freeze(v value, depth int) value {
 		frozen := &origin{kind: o.kind, class: o.class, variants: o.variants, at: o.at, prior: true, fixed: map[slot]value{}}
 		for _, s := range r.slotsOf(o) {
 			constant := s.kind == fieldSlot && len(s.field.Mutators) == 0 && !s.field.Injected && r.fates[o.origin] == fate{} &&
-				dbapi.RoleOf(s.field.Type) == dbapi.Other && !r.frame.constructs(o)
+				library.RoleOf(s.field.Type) == library.Other && !r.frame.constructs(o)
 			if constant || s.kind == textSlot || o.kind == array {
 				frozen.fixed[s] = r.freeze(r.load(o, s), depth+1)
 			}

@@ -4,43 +4,43 @@ import (
 	"slices"
 	"strings"
 
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
 )
 
 // send applies a call that has a library prepare, bind and run a statement and read its result.
-func (r *run) send(call *program.Call, effect dbapi.Effect, receiver value, values []value) {
+func (r *run) send(call *program.Call, effect library.Effect, receiver value, values []value) {
 	q, args := effect.Request, operands(call, values)
 	var from value
 	switch {
-	case q.Connection != dbapi.NoArgument:
+	case q.Connection != library.NoArgument:
 		from = values[q.Connection]
 	case !q.Own:
 		from = refValue(r.borrowed)
 	}
 	s := receiver
 	switch {
-	case q.Creator != dbapi.NoArgument:
+	case q.Creator != library.NoArgument:
 		if s = r.apply(call, values[q.Creator], from, "createPreparedStatement"); len(s.without(null)) == 0 {
 			s = untraced(program.Type{}, false)
 		}
 		r.trace.Lent = r.trace.Lent || values[q.Creator].decidedByCaller()
-	case effect.Text != dbapi.NoArgument:
-		s = r.prepare(call, dbapi.Effect{Text: effect.Text, Values: dbapi.NoArgument}, nil, values)
+	case effect.Text != library.NoArgument:
+		s = r.prepare(call, library.Effect{Text: effect.Text, Values: library.NoArgument}, nil, values)
 		r.store(s[0].object, slot{kind: connectionSlot}, from, true)
-		if effect.Values != dbapi.NoArgument {
+		if effect.Values != library.NoArgument {
 			r.bindAll(s, args[effect.Values:q.ValuesEnd])
 		}
-		if q.Named != dbapi.NoArgument {
+		if q.Named != library.NoArgument {
 			r.addSource(s[0].object, args[q.Named])
 		}
 	}
 	taken := r.taken(call, true)
 	// A batch binds and runs many times.
 	r.repeat(func() {
-		if q.Binder != dbapi.NoArgument {
+		if q.Binder != library.NoArgument {
 			r.apply(call, values[q.Binder], s, "setValues")
 			for _, a := range values[q.Binder] {
 				if a.is(instance) && a.object.class != nil {
@@ -51,7 +51,7 @@ func (r *run) send(call *program.Call, effect dbapi.Effect, receiver value, valu
 		if q.HasNames {
 			r.executeNamed(call, s, taken)
 		} else {
-			r.execute(call, dbapi.Effect{Text: dbapi.NoArgument}, s.without(null), nil)
+			r.execute(call, library.Effect{Text: library.NoArgument}, s.without(null), nil)
 		}
 	})
 	r.read(call, q, values, taken)
@@ -62,7 +62,7 @@ func (r *run) send(call *program.Call, effect dbapi.Effect, receiver value, valu
 		}
 	}
 	for _, a := range s {
-		if a.is(statement) && effect.Text == dbapi.NoArgument {
+		if a.is(statement) && effect.Text == library.NoArgument {
 			r.store(a.object, sentBy, intValue(1), true)
 		}
 	}
@@ -81,14 +81,14 @@ func (r *run) releaseCallbacks(v value) {
 }
 
 // read hands the result to the caller's reader. A library's own takes any column.
-func (r *run) read(call *program.Call, q dbapi.Request, values []value, taken *columns) {
-	if q.Reader == dbapi.NoArgument {
+func (r *run) read(call *program.Call, q library.Request, values []value, taken *columns) {
+	if q.Reader == library.NoArgument {
 		taken.all = true
 		return
 	}
 	rows := refValue(r.allocate(r.engine.sidePlace(call), origin{kind: result, columns: taken}))
 	// These hand rows to the reader only when the caller asks for them.
-	if call.Name == "queryForStream" || dbapi.RoleOf(call.Owner) == dbapi.Spec {
+	if call.Name == "queryForStream" || library.RoleOf(call.Owner) == library.Spec {
 		r.deferred++
 		defer func() { r.deferred-- }()
 		for _, a := range values[q.Reader] {
@@ -173,7 +173,7 @@ func (r *run) supply(call *program.Call, to value, args []operand) {
 		o, first := a.object, args[0]
 		switch {
 		case call.Name == "param" && len(args) > 1:
-			v := r.bound(dbapi.Effect{Exact: true, Converts: len(args) > 2}, args[1].value)
+			v := r.bound(library.Effect{Exact: true, Converts: len(args) > 2}, args[1].value)
 			if first.t.Numeric() {
 				r.storeElement(o, first.value, v, len(to) == 1)
 				r.store(o, slot{kind: lengthSlot}, first.value, false)
@@ -207,7 +207,7 @@ func (r *run) supplyInOrder(o *object, several bool, args []operand, certain boo
 	for _, v := range values {
 		count := slot{kind: lengthSlot}
 		next := r.binary("+", operand{r.load(o, count), program.IntType}, operand{intValue(1), program.IntType}, program.IntType)
-		r.storeElement(o, next, r.bound(dbapi.Effect{Exact: true}, v), certain)
+		r.storeElement(o, next, r.bound(library.Effect{Exact: true}, v), certain)
 		r.store(o, count, next, certain)
 	}
 }

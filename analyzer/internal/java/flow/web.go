@@ -1,7 +1,7 @@
 package flow
 
 import (
-	"elia/analyzer/internal/java/dbapi"
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 )
@@ -10,9 +10,9 @@ import (
 const ownSessionMark = "session"
 
 // web models the inputs that come with an HTTP request.
-func (r *run) web(call *program.Call, effect dbapi.Effect, receiver value, args []value) value {
+func (r *run) web(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	// An application can keep other users' sessions in a list.
-	foreign := effect.Op == dbapi.Attribute && receiver.any(func(a alt) bool { return a.kind != input && a.text != ownSessionMark })
+	foreign := effect.Op == library.Attribute && receiver.any(func(a alt) bool { return a.kind != input && a.text != ownSessionMark })
 	names := one(alt{kind: data})
 	if len(args) > 0 {
 		names = args[0]
@@ -22,10 +22,10 @@ func (r *run) web(call *program.Call, effect dbapi.Effect, receiver value, args 
 			name.text = ""
 		}
 		switch {
-		case effect.Op == dbapi.SetAttribute:
+		case effect.Op == library.SetAttribute:
 			r.setAttribute(name.text, args)
-		case name.text == "" || r.general || foreign || r.deferred > 0 && effect.Op == dbapi.Attribute:
-		case effect.Op == dbapi.Parameter:
+		case name.text == "" || r.general || foreign || r.deferred > 0 && effect.Op == library.Attribute:
+		case effect.Op == library.Parameter:
 			return inputValue(name.text, model.FromRequest, program.StringType)
 		case !r.skippedAny(program.Ancestors{r.sites.SetsAttributes}):
 			return join(inputValue(name.text, model.FromSession, program.Type{}), join(r.attributes[name.text], r.attributes[""]))

@@ -1,4 +1,4 @@
-package dbapi
+package library
 
 import (
 	"slices"
@@ -48,8 +48,8 @@ func frameworkOf(t program.Type) string {
 	return ""
 }
 
-// library classifies a call of a library that is not JDBC itself.
-func library(call *program.Call) Effect {
+// otherCall classifies a call of a library that is not JDBC itself.
+func otherCall(call *program.Call) Effect {
 	leaks := slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
 		role := RoleOf(arg.Type())
 		return role == Connection || role == Statement

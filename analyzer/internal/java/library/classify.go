@@ -1,6 +1,6 @@
-// Package dbapi is the one seam between the analysis of Java and the libraries that reach a database.
+// Package library is the one seam between the analysis of Java and the libraries that reach a database.
 // It maps each call to one of a few operations, and the data-flow analysis knows only those.
-package dbapi
+package library
 
 import (
 	"slices"
@@ -146,7 +146,7 @@ func (a *API) classify(call *program.Call) Effect {
 	if e := role.effect(call); e.Op != None && (e.Op != Ignore && role < Template || len(call.Declared) == 0) {
 		return e
 	}
-	known := library
+	known := otherCall
 	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
 		known = a.generated
 	}
