@@ -54,22 +54,22 @@ func Open(o Options) (*Draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	rest, err := readOutside(tree, len(o.Schema) > 0)
+	other, err := readUnanalysed(tree, len(o.Schema) > 0)
 	if err != nil {
 		return nil, err
 	}
 	o.Progress("parsing Java", 0, len(java))
 	p := program.Build(java, library.ResultType)
-	rest.addUnparsed(p)
-	rest.markFields(p)
+	other.addUnparsed(p)
+	other.markFields(p)
 	found, err := discover.Find(discover.Input{
-		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Resources: rest.Resources, Outside: rest.words, Pages: rest.pages, Advised: rest.advised,
+		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Resources: other.Resources, CalledNames: other.calledNames, Pages: other.pages, Advised: other.advised,
 		Progress: func(done int) { o.Progress("following methods", done, 0) },
 	})
 	if err != nil {
 		return nil, err
 	}
-	units := slices.Concat(methodUnits(found.Transactions), rest.units)
+	units := slices.Concat(methodUnits(found.Transactions), other.units)
 	if len(units) == 0 {
 		return nil, nothingFound(o.Dir, "no transactions: no method was seen to run SQL",
 			"If the application reaches its database through a library of its own, describe that under wrappers in elia.yaml.",
@@ -81,7 +81,7 @@ func Open(o Options) (*Draft, error) {
 	}
 	app := &model.Application{
 		Skipped:     slices.Concat(found.Skipped, tree.Skipped),
-		Diagnostics: slices.Concat(tree.Diagnostics, rest.diagnostics, found.Diagnostics, schemaDiagnostics),
+		Diagnostics: slices.Concat(tree.Diagnostics, other.diagnostics, found.Diagnostics, schemaDiagnostics),
 	}
 	sets := make([]*rwset.Set, len(units))
 	collector := rwset.NewCollector(db)
@@ -94,7 +94,7 @@ func Open(o Options) (*Draft, error) {
 		app.Transactions = append(app.Transactions, units[i].finish(final))
 	}
 	app.Coverage = coverage(units, app.Diagnostics)
-	name(app.Transactions)
+	assignNames(app.Transactions)
 	if o.Bodies {
 		addBodies(app, p, units)
 	}
@@ -149,7 +149,7 @@ func methodUnits(found []discover.Transaction) []unit {
 	return units
 }
 
-func order(app *model.Application) {
+func sortLists(app *model.Application) {
 	slices.SortFunc(app.Transactions, func(a, b *model.Transaction) int { return cmp.Compare(a.Name, b.Name) })
 	slices.SortStableFunc(app.Skipped, func(a, b model.Skipped) int { return a.Position.Compare(b.Position) })
 	slices.SortFunc(app.Diagnostics, func(a, b model.Diagnostic) int {

@@ -69,7 +69,7 @@ func (a anchors) body(m *program.Method, names map[*program.Method]string) model
 	file := m.Class.File
 	body := model.Body{
 		FrameName: m.Name, Open: a.at(file, m.Braces.Open, 1), Close: a.at(file, m.Braces.Close, 1),
-		Request: holder(m, library.WebRequest), Session: holder(m, library.Session),
+		Request: pathTo(m, library.WebRequest), Session: pathTo(m, library.Session),
 	}
 	if m.Braces.Synchronized > 0 {
 		if body.Monitor, body.Synchronized = "this", a.at(file, m.Braces.Synchronized, len("synchronized")); m.Static {
@@ -78,7 +78,7 @@ func (a anchors) body(m *program.Method, names map[*program.Method]string) model
 	}
 	shapes := func(call *program.Call) bool { return slices.Contains(bodyShapers, call.Name) }
 	body.ShapesRequest = slices.ContainsFunc(m.Calls, shapes)
-	for callee := range program.Reach(m.Callees, program.Callees) {
+	for callee := range program.Reachable(m.Callees, program.Callees) {
 		if name, ok := names[callee]; ok {
 			body.Includes = append(body.Includes, name)
 		}
@@ -88,8 +88,8 @@ func (a anchors) body(m *program.Method, names map[*program.Method]string) model
 	return body
 }
 
-// holder returns the way to the nearest object of a role, if there is just one.
-func holder(m *program.Method, role library.Role) []string {
+// pathTo returns the way to the nearest object of a role, if there is just one.
+func pathTo(m *program.Method, role library.Role) []string {
 	type candidate struct {
 		path []string
 		kind program.Type
@@ -100,7 +100,7 @@ func holder(m *program.Method, role library.Role) []string {
 	}
 	// A servlet's own fields are shared by all requests.
 	if own := m.Class.Type(); !m.Static && m.Kind == program.Ordinary &&
-		!slices.ContainsFunc(own.Lineage(), func(t program.Type) bool { return t.Named("HttpServlet", "GenericServlet") }) {
+		!slices.ContainsFunc(own.Supertypes(), func(t program.Type) bool { return t.Named("HttpServlet", "GenericServlet") }) {
 		level = append(level, candidate{[]string{"this"}, own})
 	}
 	for range 3 {
@@ -110,7 +110,7 @@ func holder(m *program.Method, role library.Role) []string {
 			if library.RoleOf(c.kind) == role {
 				found = append(found, c.path)
 			}
-			for _, t := range c.kind.Lineage() {
+			for _, t := range c.kind.Supertypes() {
 				if t.Class == nil || c.kind.Dims > 0 {
 					continue
 				}

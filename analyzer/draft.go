@@ -23,7 +23,7 @@ func newDraft(app *model.Application, db *schema.Schema, units []unit, sets []*r
 	for i, t := range app.Transactions {
 		place[t] = i
 	}
-	order(app)
+	sortLists(app)
 	for _, t := range app.Transactions {
 		u := units[place[t]]
 		u.Transaction, u.method = *t, nil // so that the parsed program can be freed
@@ -46,9 +46,9 @@ type Revision struct {
 // Revise analyses the SQL again, with the edits made.
 func (d *Draft) Revise(edits []model.Edit) *Revision {
 	r := &Revision{draft: d, edits: slices.Clone(edits), sets: slices.Clone(d.sets), leeways: map[int]rwset.Leeways{}}
-	collector := rwset.NewCollector(d.schema, r.editsOf(everyone)...)
+	collector := rwset.NewCollector(d.schema, r.editsOf(allTransactions)...)
 	for i, set := range d.sets {
-		if own := r.editsOf(i); len(own) > 0 || slices.ContainsFunc(r.editsOf(everyone), set.Feels) {
+		if own := r.editsOf(i); len(own) > 0 || slices.ContainsFunc(r.editsOf(allTransactions), set.Feels) {
 			r.sets[i] = collector.Collect(d.units[i].executions, own...)
 		}
 	}
@@ -58,13 +58,13 @@ func (d *Draft) Revise(edits []model.Edit) *Revision {
 	return r
 }
 
-// everyone stands for the transaction of an edit that holds for all.
-const everyone = -1
+// allTransactions stands for the transaction of an edit that holds for all.
+const allTransactions = -1
 
 func (r *Revision) editsOf(transaction int) []model.Edit {
 	return slices.DeleteFunc(slices.Clone(r.edits), func(e model.Edit) bool {
 		if e.Kind != model.AddKey && e.Kind != model.UseID && e.Kind != model.Unselect {
-			return transaction != everyone
+			return transaction != allTransactions
 		}
 		return e.Transaction != transaction
 	})
@@ -73,7 +73,7 @@ func (r *Revision) editsOf(transaction int) []model.Edit {
 // Leeway tells what a further edit could do with an access of the transaction at that place.
 func (r *Revision) Leeway(transaction int, access *model.Access) model.Leeway {
 	if r.leeways[transaction] == nil {
-		r.leeways[transaction] = rwset.Probe(r.draft.schema, r.draft.units[transaction].executions, slices.Concat(r.editsOf(everyone), r.editsOf(transaction)), r.sets)
+		r.leeways[transaction] = rwset.Probe(r.draft.schema, r.draft.units[transaction].executions, slices.Concat(r.editsOf(allTransactions), r.editsOf(transaction)), r.sets)
 	}
 	return r.leeways[transaction].Of(access)
 }

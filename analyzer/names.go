@@ -27,8 +27,8 @@ func (u unit) finish(sets rwset.Sets) *model.Transaction {
 	return &t
 }
 
-// name gives each transaction the shortest name that no other could have.
-func name(transactions []*model.Transaction) {
+// assignNames gives each transaction the shortest name that no other could have.
+func assignNames(transactions []*model.Transaction) {
 	// Two modules may hold the very same class.
 	copies := map[string]int{}
 	for _, t := range transactions {
@@ -36,22 +36,22 @@ func name(transactions []*model.Transaction) {
 			t.Signature += "#" + strconv.Itoa(copies[t.Signature])
 		}
 	}
-	claims := map[string]int{}
+	uses := map[string]int{}
 	for _, t := range transactions {
-		for _, spelling := range spellings(t) {
-			claims[spelling]++
+		for _, candidate := range candidateNames(t) {
+			uses[candidate]++
 		}
 	}
 	for _, t := range transactions {
 		t.Name = t.Signature
-		all := spellings(t)
-		if i := slices.IndexFunc(all, func(spelling string) bool { return claims[spelling] == 1 }); i >= 0 {
+		all := candidateNames(t)
+		if i := slices.IndexFunc(all, func(candidate string) bool { return uses[candidate] == 1 }); i >= 0 {
 			t.Name = all[i]
 		}
 	}
 }
 
-func spellings(t *model.Transaction) []string {
+func candidateNames(t *model.Transaction) []string {
 	qualified, parameters, found := strings.Cut(t.Signature, "(")
 	if !found {
 		return nil

@@ -95,7 +95,7 @@ func (t *Tree) checkTokens(file File) error {
 		}
 		for _, match := range token.FindAllStringSubmatch(piece, -1) {
 			if piece[0] == '"' && (!mentionsSQL.MatchString(piece) && len(piece) > len(match[0])+2 ||
-				!mentionsSQL.MatchString(file.Text) || len(t.suppliers(match[1])) == 0) {
+				!mentionsSQL.MatchString(file.Text) || len(t.filesDefining(match[1])) == 0) {
 				continue
 			}
 			if missing = append(missing, match[1]); line == 0 {
@@ -119,7 +119,7 @@ func (t *Tree) filterAdvice() string {
 	for _, path := range t.paths[Java] {
 		text, _ := textfile.Read(path)
 		for _, match := range token.FindAllStringSubmatch(t.filter.apply(text), -1) {
-			files := strings.Join(t.suppliers(match[1]), " or --filter ")
+			files := strings.Join(t.filesDefining(match[1]), " or --filter ")
 			if files != "" && !slices.Contains(groups, files) {
 				groups, lines = append(groups, files), append(lines, fmt.Sprintf("  for %s: --filter %s", match[0], files))
 			}
@@ -131,8 +131,8 @@ func (t *Tree) filterAdvice() string {
 	return "Name the properties files with which the build replaces its tokens:\n" + strings.Join(lines, "\n")
 }
 
-// suppliers lists the properties files in or just above the folder that define a token.
-func (t *Tree) suppliers(name string) []string {
+// filesDefining lists the properties files in or just above the folder that define a token.
+func (t *Tree) filesDefining(name string) []string {
 	if t.nearby == nil {
 		t.nearby = map[string][]string{}
 		for _, near := range []string{".", "*", "..", "../.."} {

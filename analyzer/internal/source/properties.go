@@ -54,9 +54,9 @@ func parseProperties(text string) (map[string]string, error) {
 // Java accepts those, and continuations within a key or at the end, where the library does not.
 func logicalLines(text string) string {
 	var out, entry strings.Builder
-	held := 0
+	joined := 0
 	for line := range strings.SplitSeq(text+"\n", "\n") {
-		line, held = strings.TrimLeft(line, " \t\f"), held+1
+		line, joined = strings.TrimLeft(line, " \t\f"), joined+1
 		if entry.Len() == 0 && strings.IndexAny(line, "#!") == 0 {
 			line = ""
 		}
@@ -67,9 +67,9 @@ func logicalLines(text string) string {
 		if entry.WriteString(line); strings.IndexAny(entry.String(), "=:") != 0 {
 			out.WriteString(entry.String())
 		}
-		out.WriteString(strings.Repeat("\n", held)) // errors keep their line numbers
+		out.WriteString(strings.Repeat("\n", joined)) // errors keep their line numbers
 		entry.Reset()
-		held = 0
+		joined = 0
 	}
 	return out.String()
 }

@@ -72,7 +72,7 @@ func Open(dir string, exclude, filters []string, encoding string) (*Tree, error)
 		if err != nil {
 			return nil, err
 		}
-		t.doubt(t.relative(path), guessed)
+		t.warnOfGuess(t.relative(path), guessed)
 	}
 	return t, t.walk(exclude)
 }
@@ -146,7 +146,7 @@ func (t *Tree) read(path string, kind Kind) (File, error) {
 	text, guessed := t.decoder.Decode(data)
 	// Of the other files only words are read.
 	if kind == Java || kind == SQL || kind == propertiesFile || kind == XML && strings.Contains(text, "<mapper") {
-		t.doubt(file.Path, guessed)
+		t.warnOfGuess(file.Path, guessed)
 	}
 	file.Text = t.filter.apply(text)
 	if kind == Java {
@@ -155,8 +155,8 @@ func (t *Tree) read(path string, kind Kind) (File, error) {
 	return file, err
 }
 
-// doubt reports a guessed encoding, if there is one.
-func (t *Tree) doubt(path, guessed string) {
+// warnOfGuess reports a guessed encoding, if there is one.
+func (t *Tree) warnOfGuess(path, guessed string) {
 	if guessed != "" {
 		t.Diagnostics = append(t.Diagnostics, model.Diagnostic{
 			Severity: model.Warning, Code: model.GuessedCharset, Position: model.Position{File: path},

@@ -20,5 +20,5 @@ func (f *finder) advice() []sqltext.Execution {
 			advice = append(advice, m)
 		}
 	}
-	return f.engine.General(advice)
+	return f.engine.SummarySQL(advice)
 }

@@ -9,40 +9,40 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// style is how an application delimits its database transactions.
-type style struct {
+// demarcation is how an application delimits its database transactions.
+type demarcation struct {
 	// opens, commits and closes hold the methods that lead to each.
 	opens, commits, closes map[*program.Method]bool
 	// manual is set if a transaction on a shared connection can span methods.
 	manual bool
-	// ambient is set if a filter or proxy spans one around calls that the call graph does not show.
-	ambient bool
+	// wrapsRequests is set if a filter or proxy spans one around calls that the call graph does not show.
+	wrapsRequests bool
 }
 
 var dispatchers = []string{"doFilter", "invoke", "invokeSuper", "proceed", "service"}
 
-func (f *finder) findStyle(demarcators []*program.Method) style {
-	s := style{ambient: f.Advised || f.interceptsInJava(), opens: f.sites.Reaching(library.Open), commits: f.sites.Reaching(library.Commit), closes: f.sites.Reaching(library.Close)}
-	delimiters := f.sites.Doing(library.AutoCommit, library.Commit, library.Rollback)
+func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
+	s := demarcation{wrapsRequests: f.Advised || f.interceptsInJava(), opens: f.sites.Reaching(library.Open), commits: f.sites.Reaching(library.Commit), closes: f.sites.Reaching(library.Close)}
+	delimiters := f.sites.Containing(library.AutoCommit, library.Commit, library.Rollback)
 	for _, m := range f.Program.Methods {
 		if f.sites.RunsSQL(m) && slices.ContainsFunc(m.Strings, func(s program.Located) bool {
 			literal, ok := s.Expr.(*program.Text)
 			return ok && library.IsControl(literal.Value)
 		}) {
-			delimiters, s.manual = append(delimiters, m), s.manual || f.idle[m] == "" && f.trace(m).Shared
+			delimiters, s.manual = append(delimiters, m), s.manual || f.excluded[m] == "" && f.analyze(m).UsesSharedConnection
 		}
 	}
 	for _, m := range slices.Concat(delimiters, demarcators) {
-		s.manual = s.manual || f.idle[m] == "" && f.trace(m).Demarcates
+		s.manual = s.manual || f.excluded[m] == "" && f.analyze(m).Demarcates
 	}
-	delimiting := program.Reach(delimiters, func(m *program.Method) []*program.Method {
-		if f.idle[m] != "" || f.sites.RunsSQL(m) && !f.onlyDelimits(m) {
+	delimiting := program.Reachable(delimiters, func(m *program.Method) []*program.Method {
+		if f.excluded[m] != "" || f.sites.RunsSQL(m) && !f.onlyDelimits(m) {
 			return nil // it delimits a transaction of its own
 		}
 		return f.sites.Callers(m)
 	})
 	for _, m := range f.Program.Methods {
-		s.ambient = s.ambient || delimiting[m] && f.idle[m] == "" && !library.Delegates(m) && slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+		s.wrapsRequests = s.wrapsRequests || delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
 			return len(call.Declared) == 0 && slices.Contains(dispatchers, call.Name)
 		})
 	}
@@ -57,7 +57,7 @@ func (f *finder) interceptsInJava() bool {
 
 // demarcators lists the methods that run SQL and open, begin or end a transaction themselves or through SQL-free callees.
 func (f *finder) demarcators() []*program.Method {
-	delimiting := program.Reach(f.sites.Doing(library.Open, library.AutoCommit, library.Commit, library.Rollback), func(m *program.Method) []*program.Method {
+	delimiting := program.Reachable(f.sites.Containing(library.Open, library.AutoCommit, library.Commit, library.Rollback), func(m *program.Method) []*program.Method {
 		if f.sites.RunsSQL(m) {
 			return nil
 		}
@@ -69,19 +69,19 @@ func (f *finder) demarcators() []*program.Method {
 }
 
 func (f *finder) transactional(m *program.Method) bool {
-	return slices.ContainsFunc(f.marks, m.Annotated) || m.Annotated("Singleton") && m.Class.File.Imports("javax.ejb", "jakarta.ejb")
+	return slices.ContainsFunc(f.transactionAnnotations, m.Annotated) || m.Annotated("Singleton") && m.Class.File.Imports("javax.ejb", "jakarta.ejb")
 }
 
 // onlyDelimits reports whether all the SQL of a method is BEGIN, COMMIT and the like.
 func (f *finder) onlyDelimits(m *program.Method) bool {
-	executions := f.trace(m).Executions
+	executions := f.analyze(m).Executions
 	return len(executions) > 0 && !slices.ContainsFunc(executions, func(e sqltext.Execution) bool { return !library.IsControl(e.Text.Text) })
 }
 
 func (f *finder) isHelper(m *program.Method) bool {
-	t, s := f.trace(m), f.style
+	t, s := f.analyze(m), f.demarcation
 	switch {
-	case t.Lent || t.TextFromCaller || f.onlyDelimits(m) || t.Shared && s.ambient:
+	case t.UsesCallerObject || t.TextFromCaller || f.onlyDelimits(m) || t.UsesSharedConnection && s.wrapsRequests:
 		return true
 	case f.transactional(m) || s.commits[m]:
 		return false
@@ -89,5 +89,5 @@ func (f *finder) isHelper(m *program.Method) bool {
 		return true
 	}
 	selfContained := s.opens[m] && s.closes[m]
-	return t.Shared && s.manual && !selfContained
+	return t.UsesSharedConnection && s.manual && !selfContained
 }

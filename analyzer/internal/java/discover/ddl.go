@@ -30,7 +30,7 @@ func isSetUp(e sqltext.Execution) bool {
 
 // withoutSetUp drops the DDL of a transaction. A schema is set up before the cluster serves.
 func (f *finder) withoutSetUp(m *program.Method) []sqltext.Execution {
-	all := f.trace(m).Executions
+	all := f.analyze(m).Executions
 	if !slices.ContainsFunc(all, isSetUp) {
 		return all
 	}
@@ -59,7 +59,7 @@ func (f *finder) definitions() []Definition {
 	for _, m := range f.Program.Methods {
 		starts := slices.DeleteFunc(slices.Clone(m.Strings), func(s program.Located) bool { return !startsDefinition(s.Expr) })
 		if len(starts) > 0 && f.sites.RunsSQL(m) {
-			f.trace(owner(m))
+			f.analyze(enclosingMethod(m))
 		}
 		for _, s := range starts {
 			if text, ok := f.engine.Constant(m, s.Expr); ok {
@@ -68,7 +68,7 @@ func (f *finder) definitions() []Definition {
 		}
 	}
 	for _, m := range f.Program.Methods {
-		if t := f.traces[m]; t != nil {
+		if t := f.results[m]; t != nil {
 			for _, e := range t.Executions {
 				// A constraint counts whatever its name. If more is missing, the schema says so.
 				add(strings.ReplaceAll(e.Text.Text, sqltext.Gap, "unknown_name"), e.Position)

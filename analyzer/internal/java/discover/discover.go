@@ -18,8 +18,8 @@ type Input struct {
 	Wrappers []model.Wrapper
 	flow.Resources
 	Entries []string
-	// Outside holds the words of pages and other code that is not analysed, which may name methods.
-	Outside map[string]bool
+	// CalledNames holds the words of pages and other code that is not analysed, which may name methods.
+	CalledNames map[string]bool
 	// Progress is told how many methods have been analysed.
 	Progress func(done int)
 	// Advised is set if configuration puts transactions around methods that the sources do not mark.
@@ -48,24 +48,24 @@ type Result struct {
 type finder struct {
 	Input
 	Result
-	sites  *library.Sites
-	engine *flow.Engine
-	traces map[*program.Method]*flow.Trace
-	// idle holds the reason for each method that never runs as part of an operation.
-	idle   map[*program.Method]string
-	chosen map[*program.Method]bool
-	style  style
-	// marks are the annotations that make a container run a method in a transaction.
-	marks []string
+	sites   *library.Sites
+	engine  *flow.Engine
+	results map[*program.Method]*flow.Result
+	// excluded holds the reason for each method that never runs as part of an operation.
+	excluded    map[*program.Method]string
+	chosen      map[*program.Method]bool
+	demarcation demarcation
+	// transactionAnnotations are the annotations that make a container run a method in a transaction.
+	transactionAnnotations []string
 }
 
 // Find returns the transactions of a program.
 func Find(in Input) (Result, error) {
-	api := library.New(in.Wrappers, in.Mappers.Has)
-	f := finder{Input: in, sites: api.Survey(in.Program), traces: map[*program.Method]*flow.Trace{}, chosen: map[*program.Method]bool{}}
-	f.engine = flow.New(in.Program, api, f.sites, in.Resources)
-	f.idle = f.idleMethods()
-	f.marks = append(in.Program.Implying("Transactional"), "TransactionAttribute", "Stateless", "Stateful", "MessageDriven")
+	classifier := library.NewClassifier(in.Wrappers, in.Mappers.Has)
+	f := finder{Input: in, sites: classifier.FindSites(in.Program), results: map[*program.Method]*flow.Result{}, chosen: map[*program.Method]bool{}}
+	f.engine = flow.New(in.Program, classifier, f.sites, in.Resources)
+	f.excluded = f.unreachableMethods()
+	f.transactionAnnotations = append(in.Program.WithMetaAnnotation("Transactional"), "TransactionAttribute", "Stateless", "Stateful", "MessageDriven")
 	if len(in.Entries) > 0 {
 		if err := f.chooseEntries(); err != nil {
 			return Result{}, err
@@ -78,17 +78,17 @@ func Find(in Input) (Result, error) {
 	return f.Result, nil
 }
 
-func (f *finder) trace(m *program.Method) *flow.Trace {
-	if f.traces[m] == nil {
-		f.traces[m] = f.engine.Trace(m)
-		f.Progress(len(f.traces))
+func (f *finder) analyze(m *program.Method) *flow.Result {
+	if f.results[m] == nil {
+		f.results[m] = f.engine.Analyze(m)
+		f.Progress(len(f.results))
 	}
-	return f.traces[m]
+	return f.results[m]
 }
 
-// owner returns the method that answers for a body. A lambda or anonymous class is part of the
+// enclosingMethod returns the method that answers for a body. A lambda or anonymous class is part of the
 // method that it is written in, unless it is a handler that stands on its own.
-func owner(m *program.Method) *program.Method {
+func enclosingMethod(m *program.Method) *program.Method {
 	for m.Parent != nil && (m.Kind == program.Lambda || m.Class.Anonymous) {
 		captures := len(m.Captures) + len(m.Class.Captures)
 		if named := !slices.ContainsFunc(m.Params, func(v *program.Var) bool { return v.Name == "" }); named &&
@@ -103,38 +103,38 @@ func owner(m *program.Method) *program.Method {
 // choose starts from the methods that send SQL or delimit a transaction, and climbs from each helper to its callers.
 func (f *finder) choose() {
 	work := f.demarcators()
-	f.style = f.findStyle(work)
+	f.demarcation = f.findDemarcation(work)
 	for _, call := range f.sites.SQL {
 		work = append(work, call.In)
 	}
 	helpers := map[*program.Method]bool{}
 	for seen := map[*program.Method]bool{}; len(work) > 0; work = work[1:] {
-		m := owner(work[0])
-		if seen[m] || f.idle[m] != "" {
+		m := enclosingMethod(work[0])
+		if seen[m] || f.excluded[m] != "" {
 			continue
 		}
 		if seen[m] = true; f.isHelper(m) {
 			helpers[m], work = true, append(work, f.sites.Callers(m)...)
-		} else if len(f.trace(m).Executions) > 0 {
+		} else if len(f.analyze(m).Executions) > 0 {
 			f.chosen[m] = true
 		}
 	}
-	f.adopt(helpers)
-	f.dropEnclosed()
-	f.coverRest()
+	f.promoteUncalledHelpers(helpers)
+	f.dropNested()
+	f.coverRemainingSQL()
 }
 
 func (f *finder) liveCallers(m *program.Method) []*program.Method {
-	return slices.DeleteFunc(f.sites.Callers(m), func(caller *program.Method) bool { return caller == m || f.idle[caller] != "" })
+	return slices.DeleteFunc(f.sites.Callers(m), func(caller *program.Method) bool { return caller == m || f.excluded[caller] != "" })
 }
 
 // calledFromOutside reports whether something other than the Java sources may call the method.
 func (f *finder) calledFromOutside(m *program.Method) bool {
-	return !m.Private && (f.Outside[m.Name] || slices.ContainsFunc(m.Annotations, isHandlerMark)) || isServletHandler(m)
+	return !m.Private && (f.CalledNames[m.Name] || slices.ContainsFunc(m.Annotations, isHandlerMark)) || isServletHandler(m)
 }
 
-// adopt makes a transaction of each helper that has no caller to belong to.
-func (f *finder) adopt(helpers map[*program.Method]bool) {
+// promoteUncalledHelpers makes a transaction of each helper that has no caller to belong to.
+func (f *finder) promoteUncalledHelpers(helpers map[*program.Method]bool) {
 	// A utility class runs the SQL that other classes give it, and has no transaction of its own.
 	utilities := map[*program.Class]bool{}
 	for m := range helpers {
@@ -147,12 +147,12 @@ func (f *finder) adopt(helpers map[*program.Method]bool) {
 		if !helpers[m] || len(f.liveCallers(m)) > 0 && !f.calledFromOutside(m) {
 			continue
 		}
-		switch t := f.trace(m); {
+		switch t := f.analyze(m); {
 		case f.runsAnyText(m) && utilities[m.Class] && !f.calledFromOutside(m):
-			f.idle[m] = "a helper that takes its SQL from its callers, and has none"
+			f.excluded[m] = "a helper that takes its SQL from its callers, and has none"
 		case f.onlyDelimits(m):
-			f.idle[m] = "it only begins or ends transactions"
-		case t.Lent:
+			f.excluded[m] = "it only begins or ends transactions"
+		case t.UsesCallerObject:
 			f.note(m, "uses its caller's connection, but no caller that opens one is in the sources, so it is planned as a transaction")
 			fallthrough
 		default:
@@ -163,7 +163,7 @@ func (f *finder) adopt(helpers map[*program.Method]bool) {
 
 // runsAnyText reports whether a method has no SQL but what its callers give it.
 func (f *finder) runsAnyText(m *program.Method) bool {
-	t := f.trace(m)
+	t := f.analyze(m)
 	return t.TextFromCaller && !slices.ContainsFunc(t.Executions, func(e sqltext.Execution) bool { return e.Text.Verb() != "" })
 }
 
@@ -173,22 +173,22 @@ func (f *finder) note(m *program.Method, message string) {
 	})
 }
 
-// dropEnclosed removes the methods that share the connection of another transaction whenever they run.
-func (f *finder) dropEnclosed() {
+// dropNested removes the methods that share the connection of another transaction whenever they run.
+func (f *finder) dropNested() {
 	var roots []*program.Method
 	for _, m := range f.Program.Methods {
-		if f.idle[m] == "" && (len(f.liveCallers(m)) == 0 || f.calledFromOutside(m)) {
+		if f.excluded[m] == "" && (len(f.liveCallers(m)) == 0 || f.calledFromOutside(m)) {
 			roots = append(roots, m)
 		}
 	}
-	outermost := program.Reach(roots, func(m *program.Method) []*program.Method {
+	outermost := program.Reachable(roots, func(m *program.Method) []*program.Method {
 		if f.chosen[m] {
 			return nil
 		}
 		return m.Callees
 	})
 	maps.DeleteFunc(f.chosen, func(m *program.Method, chosen bool) bool {
-		return !chosen || !outermost[m] && f.trace(m).Shared && !f.transactional(m)
+		return !chosen || !outermost[m] && f.analyze(m).UsesSharedConnection && !f.transactional(m)
 	})
 }
 
@@ -196,26 +196,26 @@ func (f *finder) dropEnclosed() {
 func (f *finder) unvisited() []*program.Call {
 	visited := map[*program.Call]bool{}
 	for m := range f.chosen {
-		maps.Copy(visited, f.trace(m).Visited)
+		maps.Copy(visited, f.analyze(m).Visited)
 	}
 	return slices.DeleteFunc(slices.Clone(f.sites.SQL), func(call *program.Call) bool { return visited[call] })
 }
 
-// coverRest is the safety net: whatever SQL is left becomes a transaction of its own.
-func (f *finder) coverRest() {
-	var unused []*program.Method
-	for m := range f.idle {
-		unused = append(unused, m)
+// coverRemainingSQL is the safety net: whatever SQL is left becomes a transaction of its own.
+func (f *finder) coverRemainingSQL() {
+	var excluded []*program.Method
+	for m := range f.excluded {
+		excluded = append(excluded, m)
 	}
-	onlyIdle := program.Reach(unused, program.Callees)
+	fromExcluded := program.Reachable(excluded, program.Callees)
 	covered := map[*program.Call]bool{}
 	for _, call := range f.unvisited() {
-		for _, m := range []*program.Method{owner(call.In), call.In} {
-			if covered[call] || f.idle[m] != "" || f.idle[owner(m)] != "" {
+		for _, m := range []*program.Method{enclosingMethod(call.In), call.In} {
+			if covered[call] || f.excluded[m] != "" || f.excluded[enclosingMethod(m)] != "" {
 				break
 			}
-			if t := f.trace(m); onlyIdle[m] && (t.TextFromCaller && f.onlyIdleCallers(m) || f.onlyDelimits(m)) {
-				f.idle[m] = "only code that is skipped calls it"
+			if t := f.analyze(m); fromExcluded[m] && (t.TextFromCaller && f.noTransactionCalls(m) || f.onlyDelimits(m)) {
+				f.excluded[m] = "only code that is skipped calls it"
 			} else if t.Visited[call] {
 				f.note(m, "runs SQL that no other transaction was seen to reach, so it is planned as a transaction")
 				f.chosen[m] = true
@@ -225,9 +225,9 @@ func (f *finder) coverRest() {
 	}
 }
 
-// onlyIdleCallers reports whether no transaction leads to the method.
-func (f *finder) onlyIdleCallers(m *program.Method) bool {
-	for caller := range program.Reach([]*program.Method{m}, f.liveCallers) {
+// noTransactionCalls reports whether no transaction leads to the method.
+func (f *finder) noTransactionCalls(m *program.Method) bool {
+	for caller := range program.Reachable([]*program.Method{m}, f.liveCallers) {
 		if f.chosen[caller] {
 			return false
 		}
@@ -238,16 +238,16 @@ func (f *finder) onlyIdleCallers(m *program.Method) bool {
 func (f *finder) collect() {
 	skipped, advice := map[*program.Method]bool{}, f.advice()
 	for _, call := range f.unvisited() {
-		skipped[owner(call.In)] = true
+		skipped[enclosingMethod(call.In)] = true
 	}
 	for _, m := range f.Program.Methods {
 		switch {
 		case f.chosen[m]:
 			if executions := f.withoutSetUp(m); len(executions) > 0 {
-				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice), f.transactional(m) || f.trace(m).Lent || f.trace(m).Shared && f.style.ambient})
+				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice), f.transactional(m) || f.analyze(m).UsesCallerObject || f.analyze(m).UsesSharedConnection && f.demarcation.wrapsRequests})
 			}
-		case f.idle[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
-			f.skip(m, f.idle[m])
+		case f.excluded[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
+			f.skip(m, f.excluded[m])
 		case skipped[m] && len(f.Entries) > 0:
 			f.skip(m, notAnEntry)
 		case skipped[m]:

@@ -13,46 +13,46 @@ const (
 	// runs SQL counts with whatever it does for unknown arguments.
 	maxSteps     = 300_000
 	maxCallDepth = 100
-	// maxPlainSteps and maxPlainDepth bound one call of code that runs no SQL.
-	maxPlainSteps = 4000
-	maxPlainDepth = 8
-	// maxPlainTargets is how many such methods one call may dispatch to and still be followed.
-	maxPlainTargets = 8
+	// maxNonSQLSteps and maxPlainDepth bound one call of code that runs no SQL.
+	maxNonSQLSteps = 4000
+	maxNonSQLDepth = 8
+	// maxNonSQLTargets is how many such methods one call may dispatch to and still be followed.
+	maxNonSQLTargets = 8
 	// A method is sprawling if it leads to more than maxCompact methods that run SQL. That happens
 	// where listeners tie a whole application together. Only maxSprawl such calls nest in context.
-	maxCompact = 150
-	maxSprawl  = 1
-	// maxHelpers more may nest if they are handed SQL or code.
-	maxHelpers = 3
+	maxSmallCallTree = 150
+	maxLargeDepth    = 1
+	// maxHelperDepth more may nest if they are handed SQL or code.
+	maxHelperDepth = 3
 )
 
-func (r *run) limit() int {
-	if r.frame.plain > 0 {
-		return r.allowance
+func (r *run) stepLimit() int {
+	if r.frame.nonSQLDepth > 0 {
+		return r.nonSQLStepLimit
 	}
 	return maxSteps
 }
 
-// affordsPlain reports whether to follow a call of a method that runs no SQL.
-func (r *run) affordsPlain() bool {
-	if r.frame.plain == 0 {
-		if r.allowance = r.steps + maxPlainSteps; r.steps > maxSteps/10 {
-			r.allowance = r.steps + maxPlainSteps/20
+// shouldInlineNonSQL reports whether to follow a call of a method that runs no SQL.
+func (r *run) shouldInlineNonSQL() bool {
+	if r.frame.nonSQLDepth == 0 {
+		if r.nonSQLStepLimit = r.steps + maxNonSQLSteps; r.steps > maxSteps/10 {
+			r.nonSQLStepLimit = r.steps + maxNonSQLSteps/20
 		}
 	}
-	return r.frame.plain < maxPlainDepth && r.steps < r.allowance
+	return r.frame.nonSQLDepth < maxNonSQLDepth && r.steps < r.nonSQLStepLimit
 }
 
-// affords reports whether to follow a call of a method that runs SQL.
-func (r *run) affords(m *program.Method, this value, args []value) bool {
+// shouldInline reports whether to follow a call of a method that runs SQL.
+func (r *run) shouldInline(m *program.Method, this value, args []value) bool {
 	if r.steps > maxSteps || r.frame.depth > maxCallDepth {
 		return false
 	}
-	if !r.engine.sprawls(m) || !r.general && r.stored == nil && r.frame.sprawl <= maxSprawl && r.steps < maxSteps/10 {
+	if !r.engine.hasLargeCallTree(m) || !r.anyContext && r.fieldWrites == nil && r.frame.largeDepth <= maxLargeDepth && r.steps < maxSteps/10 {
 		return true
 	}
 	// Without its context, a helper's SQL would be unknown.
-	return r.frame.sprawl <= maxSprawl+maxHelpers && (carriesSQL(this) || slices.ContainsFunc(args, carriesSQL))
+	return r.frame.largeDepth <= maxLargeDepth+maxHelperDepth && (carriesSQL(this) || slices.ContainsFunc(args, carriesSQL))
 }
 
 func carriesSQL(v value) bool {
@@ -61,22 +61,22 @@ func carriesSQL(v value) bool {
 	})
 }
 
-func (e *Engine) sprawls(m *program.Method) bool {
-	sprawls, ok := e.sprawling[m]
+func (e *Engine) hasLargeCallTree(m *program.Method) bool {
+	large, ok := e.largeCallTrees[m]
 	if !ok {
 		count := 0
-		program.Reach([]*program.Method{m}, func(m *program.Method) []*program.Method {
-			if !e.sites.RunsSQL(m) || count > maxCompact {
+		program.Reachable([]*program.Method{m}, func(m *program.Method) []*program.Method {
+			if !e.sites.RunsSQL(m) || count > maxSmallCallTree {
 				return nil
 			}
-			if count++; e.sprawling[m] || slices.ContainsFunc(m.Callees, func(callee *program.Method) bool { return e.sprawling[callee] }) {
-				count += maxCompact
+			if count++; e.largeCallTrees[m] || slices.ContainsFunc(m.Callees, func(callee *program.Method) bool { return e.largeCallTrees[callee] }) {
+				count += maxSmallCallTree
 				return nil
 			}
 			return m.Callees
 		})
-		sprawls = count > maxCompact
-		e.sprawling[m] = sprawls
+		large = count > maxSmallCallTree
+		e.largeCallTrees[m] = large
 	}
-	return sprawls
+	return large
 }

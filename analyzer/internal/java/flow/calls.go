@@ -14,19 +14,19 @@ type frame struct {
 	parent *frame
 	call   *program.Call
 	depth  int
-	// plain counts the frames without SQL that end in this one.
-	plain int
-	// sprawl counts the sprawling methods among its own and its callers'.
-	sprawl int
-	// general is set if the frame stands for all deeper recursive calls.
-	general bool
+	// nonSQLDepth counts the frames without SQL that end in this one.
+	nonSQLDepth int
+	// largeDepth counts the sprawling methods among its own and its callers'.
+	largeDepth int
+	// coversRecursion is set if the frame stands for all deeper recursive calls.
+	coversRecursion bool
 	// this and args are those of the invocation in progress.
 	this value
 	args []value
 
 	children map[callKey]*frame
 	objects  map[program.Expr]*object
-	results  map[*program.Call]*columns
+	results  map[*program.Call]*resultColumns
 }
 
 type callKey struct {
@@ -82,7 +82,7 @@ type variableKey struct {
 
 // setVariable is set, but a try in a caller has no use for the value.
 func (r *run) setVariable(v *program.Var, to value) {
-	if r.catcher == r.frame {
+	if r.tryFrame == r.frame {
 		r.set(r.variable(v), to)
 	} else {
 		r.state = r.state.with(r.variable(v), to)
@@ -105,10 +105,10 @@ func (r *run) call(call *program.Call) value {
 		}
 		receiver = unknown(call.Owner)
 	}
-	effect := r.engine.api.EffectOn(call, receiver.role())
-	wrapsRequest := effect.Op >= library.OwnSession && effect.Op <= library.Attribute && receiver.any(func(a alt) bool { return a.is(instance) && a.object.class != nil })
+	effect := r.engine.classifier.EffectOn(call, receiver.role())
+	wrapsRequest := effect.Op >= library.GetSession && effect.Op <= library.Attribute && receiver.any(func(a alt) bool { return a.is(instance) && a.object.class != nil })
 	if effect.Op != library.None && !wrapsRequest {
-		return r.database(call, effect, receiver, args)
+		return r.databaseCall(call, effect, receiver, args)
 	}
 	switch {
 	case call.Kind == program.New && call.Owner.Class != nil:
@@ -116,9 +116,9 @@ func (r *run) call(call *program.Call) value {
 	case call.Kind == program.Virtual:
 		return r.dispatch(call, receiver, args)
 	case len(call.Targets) == 0:
-		return r.library(call, receiver, args)
+		return r.libraryCall(call, receiver, args)
 	}
-	return r.either(call, targetsOn(call.Targets, receiver), args)
+	return r.invokeAny(call, targetsOn(call.Targets, receiver), args)
 }
 
 // target is a body with the receivers that it may run on. One without a method is a library's.
@@ -150,9 +150,9 @@ func (r *run) dispatch(call *program.Call, receiver value, args []value) value {
 	}
 	for i, a := range receiver {
 		this := receiver[i : i+1 : i+1]
-		bodies, exact := r.bodies(call, a)
-		if !exact && this.decidedByCaller() && slices.ContainsFunc(bodies, r.isCallback) {
-			r.trace.Lent = true
+		bodies, exact := r.resolveTargets(call, a)
+		if !exact && this.dependsOnCaller() && slices.ContainsFunc(bodies, r.isCallback) {
+			r.result.UsesCallerObject = true
 		}
 		for _, m := range bodies {
 			add(m, this)
@@ -161,7 +161,7 @@ func (r *run) dispatch(call *program.Call, receiver value, args []value) value {
 			add(nil, this)
 		}
 	}
-	return r.either(call, targets, args)
+	return r.invokeAny(call, targets, args)
 }
 
 // isCallback reports whether the body is one that a caller writes in place, and runs SQL.
@@ -169,7 +169,7 @@ func (r *run) isCallback(m *program.Method) bool {
 	return (m.Kind == program.Lambda || m.Class.Anonymous) && m.Parent != nil && m.Parent.Kind != program.Initialiser && r.sites.RunsSQL(m)
 }
 
-func (r *run) bodies(call *program.Call, receiver alt) (bodies []*program.Method, exact bool) {
+func (r *run) resolveTargets(call *program.Call, receiver alt) (bodies []*program.Method, exact bool) {
 	switch o := receiver.object; {
 	case receiver.is(closure) && call.Functional():
 		for _, m := range o.variants {
@@ -188,8 +188,8 @@ func (r *run) bodies(call *program.Call, receiver alt) (bodies []*program.Method
 	return call.Targets, false
 }
 
-// either runs one of the targets.
-func (r *run) either(call *program.Call, targets []target, args []value) value {
+// invokeAny runs one of the targets.
+func (r *run) invokeAny(call *program.Call, targets []target, args []value) value {
 	entry := r.state
 	var exit *state
 	var v value
@@ -197,9 +197,9 @@ func (r *run) either(call *program.Call, targets []target, args []value) value {
 		r.state = entry
 		switch {
 		case t.method == nil:
-			v = join(v, r.library(call, t.this, args))
-		case !r.sites.Matters(t.method) && (len(targets) > maxPlainTargets || call.Kind == program.Virtual && len(call.Declared) == 0 && call.Owner.Known() && len(targets) > 1):
-			v = join(v, r.skip(t.method, t.this, args))
+			v = join(v, r.libraryCall(call, t.this, args))
+		case !r.sites.TouchesSQL(t.method) && (len(targets) > maxNonSQLTargets || call.Kind == program.Virtual && len(call.Declared) == 0 && call.Owner.Known() && len(targets) > 1):
+			v = join(v, r.skipCall(t.method, t.this, args))
 		default:
 			v = join(v, r.invoke(call, t.method, t.this, args))
 		}
@@ -213,52 +213,52 @@ func (r *run) either(call *program.Call, targets []target, args []value) value {
 func (r *run) invoke(call *program.Call, m *program.Method, this value, args []value) value {
 	for _, a := range this {
 		if a.is(closure) {
-			f := r.fates[a.object.origin]
+			f := r.escapes[a.object.allocSite]
 			f.called = true
-			r.fates[a.object.origin] = f
+			r.escapes[a.object.allocSite] = f
 		}
 	}
 	switch active := r.frame.active(m); {
 	case m.Broken:
 		// Its calls were lowered as far as they could be, and their SQL counts.
-		r.include(m, args)
-	case !r.sites.Matters(m):
-		if active == nil && r.affordsPlain() {
-			return r.enter(call, m, this, args)
+		r.useSummary(m, args)
+	case !r.sites.TouchesSQL(m):
+		if active == nil && r.shouldInlineNonSQL() {
+			return r.inline(call, m, this, args)
 		}
-	case !r.affords(m, this, args), active != nil && r.engine.sprawls(m):
-		r.include(m, args)
+	case !r.shouldInline(m, this, args), active != nil && r.engine.hasLargeCallTree(m):
+		r.useSummary(m, args)
 	case active != nil:
 		return r.recurse(call, active, this, args)
 	default:
-		return r.enter(call, m, this, args)
+		return r.inline(call, m, this, args)
 	}
-	return r.skip(m, this, args)
+	return r.skipCall(m, this, args)
 }
 
 // recurse counts the SQL of all deeper calls of a method in progress. An argument that is handed on
 // unchanged keeps its value, and every other becomes unknown.
 func (r *run) recurse(call *program.Call, active *frame, this value, args []value) value {
 	m := active.method
-	result := r.skip(m, this, args)
-	covered := active.general
-	general := slices.Clone(r.pack(call, m, args))
-	for i, v := range general {
-		if general[i] = active.args[i]; v.any(func(a alt) bool { return !active.args[i].covers(a) }) && !active.args[i].has(lost) {
-			general[i], covered = join(v, one(alt{kind: lost})), false
+	result := r.skipCall(m, this, args)
+	covered := active.coversRecursion
+	widened := slices.Clone(r.packVarargs(call, m, args))
+	for i, v := range widened {
+		if widened[i] = active.args[i]; v.any(func(a alt) bool { return !active.args[i].covers(a) }) && !active.args[i].has(untracked) {
+			widened[i], covered = join(v, one(alt{kind: untracked})), false
 		}
 	}
 	if !covered {
-		r.aside(func() {
-			r.frame.child(nil, m).general = true
-			r.release(r.enter(nil, m, join(this, one(alt{kind: lost})), general), keeps)
+		r.runAndDiscard(func() {
+			r.frame.child(nil, m).coversRecursion = true
+			r.escape(r.inline(nil, m, join(this, one(alt{kind: untracked})), widened), mayRetain)
 		})
 	}
 	return result
 }
 
-// pack gathers variable arguments into their array.
-func (r *run) pack(call *program.Call, m *program.Method, args []value) []value {
+// packVarargs gathers variable arguments into their array.
+func (r *run) packVarargs(call *program.Call, m *program.Method, args []value) []value {
 	if call == nil || !m.Varargs {
 		return args
 	}
@@ -267,37 +267,37 @@ func (r *run) pack(call *program.Call, m *program.Method, args []value) []value 
 	if !spreads && !passes {
 		last := args[fixed]
 		spreads = !last.any(func(a alt) bool {
-			return a.is(array) || a.kind == lost || a.kind == data && !a.number || a.kind == input && a.form == sqltext.AnyForm
+			return a.is(array) || a.kind == untracked || a.kind == data && !a.number || a.kind == input && a.form == sqltext.AnyForm
 		})
 		if !spreads && last.any(func(a alt) bool { return !a.is(array) }) {
-			r.release(last, keeps)
-			return append(slices.Clip(args[:fixed]), untraced(program.Type{}, last.decidedByCaller()))
+			r.escape(last, mayRetain)
+			return append(slices.Clip(args[:fixed]), untrackedValue(program.Type{}, last.dependsOnCaller()))
 		}
 	}
 	if !spreads {
 		return args
 	}
-	return append(slices.Clip(args[:fixed]), r.sequence(r.engine.sidePlace(call), array, args[fixed:]))
+	return append(slices.Clip(args[:fixed]), r.sequence(r.engine.secondSite(call), array, args[fixed:]))
 }
 
-// sidePlace stands for the second object that a call creates, since the call itself is the place of the first.
-func (e *Engine) sidePlace(call *program.Call) program.Expr {
-	if e.sidePlaces[call] == nil {
-		e.sidePlaces[call] = &program.Array{}
+// secondSite stands for the second object that a call creates, since the call itself is the place of the first.
+func (e *Engine) secondSite(call *program.Call) program.Expr {
+	if e.secondSites[call] == nil {
+		e.secondSites[call] = &program.Array{}
 	}
-	return e.sidePlaces[call]
+	return e.secondSites[call]
 }
 
-// enter runs a body. A call that always throws goes on as if it had returned, since all paths count.
-func (r *run) enter(call *program.Call, m *program.Method, this value, args []value) value {
-	args = r.pack(call, m, args)
+// inline runs a body. A call that always throws goes on as if it had returned, since all paths count.
+func (r *run) inline(call *program.Call, m *program.Method, this value, args []value) value {
+	args = r.packVarargs(call, m, args)
 	caller, jumps, before := r.frame, r.jumps, r.state
 	f := caller.child(call, m)
-	if f.this, f.args, f.plain = this, args, 0; !r.sites.Matters(m) && caller.method != nil {
-		f.plain = caller.plain + 1
+	if f.this, f.args, f.nonSQLDepth = this, args, 0; !r.sites.TouchesSQL(m) && caller.method != nil {
+		f.nonSQLDepth = caller.nonSQLDepth + 1
 	}
-	if f.sprawl = caller.sprawl; f.plain == 0 && r.engine.sprawls(m) {
-		f.sprawl++
+	if f.largeDepth = caller.largeDepth; f.nonSQLDepth == 0 && r.engine.hasLargeCallTree(m) {
+		f.largeDepth++
 	}
 	r.frame, r.jumps = f, nil
 	r.state = r.state.without(r.locals[m]) // a recursive call must not see those of its caller

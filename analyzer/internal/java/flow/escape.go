@@ -7,79 +7,79 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// reach tells how far code that the analysis does not follow may go with a value.
-type reach uint8
+// escapeKind tells how far code that the analysis does not follow may go with a value.
+type escapeKind uint8
 
 const (
-	// keeps: it may keep the value and hand it back, and change arrays, builders and statements.
-	keeps reach = iota
-	// rewrites: it may also set fields, as a library does by reflection.
-	rewrites
+	// mayRetain: it may keep the value and hand it back, and change arrays, builders and statements.
+	mayRetain escapeKind = iota
+	// mayMutate: it may also set fields, as a library does by reflection.
+	mayMutate
 )
 
-// release gives a value to code that the analysis does not follow.
-func (r *run) release(v value, how reach) {
+// escape gives a value to code that the analysis does not follow.
+func (r *run) escape(v value, how escapeKind) {
 	for _, a := range v {
 		switch {
-		case a.kind == ref, a.kind == input && (how == rewrites || a.form == sqltext.BytesForm || a.form == sqltext.AnyForm):
-			r.releaseObject(r.holder(a), how)
-		case !r.leakedQuote && a.kind == text && unquotes(a):
-			r.leaked, r.leakedQuote = true, true
-			r.facts++
-		case !r.leaked && a.kind == text && r.engine.isFragment(a.text):
-			r.leak()
+		case a.kind == ref, a.kind == input && (how == mayMutate || a.form == sqltext.BytesForm || a.form == sqltext.AnyForm):
+			r.escapeObject(r.objectOf(a), how)
+		case !r.quoteLeaked && a.kind == text && mayCloseQuote(a):
+			r.sqlLeaked, r.quoteLeaked = true, true
+			r.factVersion++
+		case !r.sqlLeaked && a.kind == text && r.engine.isFragment(a.text):
+			r.leakSQL()
 		}
 	}
 }
 
-func (r *run) leak() {
-	if !r.leaked {
-		r.leaked = true
-		r.facts++
+func (r *run) leakSQL() {
+	if !r.sqlLeaked {
+		r.sqlLeaked = true
+		r.factVersion++
 	}
 }
 
 // fromLibrary is a value that a library made or kept.
 func (r *run) fromLibrary(t program.Type) value {
-	if r.leaked {
-		return untraced(t, false)
+	if r.sqlLeaked {
+		return untrackedValue(t, false)
 	}
 	return unknown(t)
 }
 
-// fewObjects gives up on telling apart the objects of a value that has too many.
-func (r *run) fewObjects(v value) value {
+// limitObjects gives up on telling apart the objects of a value that has too many.
+func (r *run) limitObjects(v value) value {
 	if len(v) <= maxObjects || v.count(ref)+v.count(input) <= maxObjects {
 		return v
 	}
-	r.release(v, keeps)
-	return join(v.without(ref).without(input), untraced(program.Type{}, v.decidedByCaller()))
+	r.escape(v, mayRetain)
+	return join(v.without(ref).without(input), untrackedValue(program.Type{}, v.dependsOnCaller()))
 }
 
-func (r *run) releaseObject(o *object, how reach) {
-	before := r.fates[o.origin]
+func (r *run) escapeObject(o *object, how escapeKind) {
+	before := r.escapes[o.allocSite]
 	after := before
-	after.exposed, after.tainted = true, before.tainted || how == rewrites || o.kind != instance
+	after.escaped, after.havocked = true, before.havocked || how == mayMutate || o.kind != instance
 	if o.columns != nil {
 		o.columns.all = true
 	}
-	if r.releasing[o] {
+	if r.escaping[o] {
 		return
 	}
 	if after != before {
-		if !before.exposed {
-			r.exposures++
-			after.exposure = r.exposures
+		if !before.escaped {
+			r.escapeCount++
+			after.order = r.escapeCount
 		}
-		r.fates[o.origin] = after
-		r.facts++
+		r.escapes[o.allocSite] = after
+		r.factVersion++
 	}
-	r.releasing[o] = true
-	defer delete(r.releasing, o)
+	r.escaping[o] = true
+	defer delete(r.escaping, o)
 	// What is stored in an exposed object is released on the way in.
-	if !o.prior && (after != before || o.kind != instance) {
-		r.releaseSlots(o, how)
-		r.releaseSlots(o.twin, how)
+	if !o.preexisting && (after != before || o.kind != instance) {
+		r.escapeSlots(o, how)
+		r.escapeSlots(o.counterpart, how)
 	}
 	if bodies := r.callbacks(o, how); len(bodies) > 0 {
 		r.deferred++
@@ -88,18 +88,18 @@ func (r *run) releaseObject(o *object, how reach) {
 	}
 }
 
-func (r *run) releaseSlots(o *object, how reach) {
+func (r *run) escapeSlots(o *object, how escapeKind) {
 	for _, s := range r.slotsOf(o) {
 		if s.kind == fieldSlot || s.kind == elementSlot || s.kind == fromSlot {
-			r.release(r.load(o, s), how)
+			r.escape(r.load(o, s), how)
 		} else if s.kind != textSlot {
-			r.release(r.load(o, s), keeps)
+			r.escape(r.load(o, s), mayRetain)
 		}
 	}
 }
 
 // callbacks returns what a library could call on an object.
-func (r *run) callbacks(o *object, how reach) []*program.Method {
+func (r *run) callbacks(o *object, how escapeKind) []*program.Method {
 	if o.class == nil {
 		return o.variants
 	}
@@ -110,7 +110,7 @@ func (r *run) callbacks(o *object, how reach) []*program.Method {
 	}
 	bodies = o.class.Callbacks()
 	for _, m := range o.class.Methods {
-		offered := how == rewrites && o.class.Type().HasLibraryAncestor() && (m.Public && r.sites.RunsSQL(m) || slices.Contains(m.Annotations, "Override"))
+		offered := how == mayMutate && o.class.Type().HasLibraryAncestor() && (m.Public && r.sites.RunsSQL(m) || slices.Contains(m.Annotations, "Override"))
 		if m.Kind == program.Ordinary && m.Body != nil && !m.Private && !m.Static && (o.class.Anonymous || offered) && !slices.Contains(bodies, m) {
 			bodies = append(slices.Clip(bodies), m)
 		}
@@ -121,45 +121,45 @@ func (r *run) callbacks(o *object, how reach) []*program.Method {
 
 type callbackKey struct {
 	class *program.Class
-	how   reach
+	how   escapeKind
 }
 
 // callBack runs bodies on an object, any number of times.
 func (r *run) callBack(o *object, bodies []*program.Method) { r.callBackOn(refValue(o), bodies) }
 
 func (r *run) callBackOn(this value, bodies []*program.Method) {
-	r.repeat(func() {
+	r.fixpoint(func() {
 		for _, m := range bodies {
 			args := make([]value, len(m.Params))
 			for i, p := range m.Params {
 				args[i] = r.fromLibrary(p.Type)
 			}
 			before := r.state
-			r.release(r.invoke(nil, m, this, args), keeps)
+			r.escape(r.invoke(nil, m, this, args), mayRetain)
 			r.state = r.join(before, r.state)
 		}
 	})
 }
 
-// callPassed runs the code that a library may have, where the values do not tell which it is.
-func (r *run) callPassed(call *program.Call, args []value) {
-	for _, passed := range call.Passed {
-		this := untraced(program.Type{}, false)
-		if passed.Arg != program.Registered {
-			this = slices.DeleteFunc(slices.Clone(args[passed.Arg]), func(a alt) bool {
+// runCallbacks runs the code that a library may have, where the values do not tell which it is.
+func (r *run) runCallbacks(call *program.Call, args []value) {
+	for _, callback := range call.Callbacks {
+		this := untrackedValue(program.Type{}, false)
+		if callback.Arg != program.Registered {
+			this = slices.DeleteFunc(slices.Clone(args[callback.Arg]), func(a alt) bool {
 				return a.kind == null || a.is(closure) || a.is(instance) && a.object.class != nil
 			})
 		}
 		if len(this) == 0 {
 			continue
 		}
-		r.trace.Lent = r.trace.Lent || this.decidedByCaller() && slices.ContainsFunc(passed.Bodies, r.isCallback)
+		r.result.UsesCallerObject = r.result.UsesCallerObject || this.dependsOnCaller() && slices.ContainsFunc(callback.Bodies, r.isCallback)
 		var followed []*program.Method
-		for _, m := range passed.Bodies {
-			if r.sites.Matters(m) || len(passed.Bodies) <= maxPlainTargets {
+		for _, m := range callback.Bodies {
+			if r.sites.TouchesSQL(m) || len(callback.Bodies) <= maxNonSQLTargets {
 				followed = append(followed, m)
 			} else {
-				r.skip(m, this, nil)
+				r.skipCall(m, this, nil)
 			}
 		}
 		r.callBackOn(this, followed)

@@ -14,11 +14,11 @@ import (
 // execution waits for the end of the run, when it is known which columns the code takes.
 type execution struct {
 	sqltext.Execution
-	columns *columns
+	columns *resultColumns
 }
 
-// columns are those that the code takes from the results of one call.
-type columns struct {
+// resultColumns are those that the code takes from the results of one call.
+type resultColumns struct {
 	names []string
 	all   bool
 	// cursor is what it changes through them.
@@ -28,7 +28,7 @@ type columns struct {
 func (r *run) execute(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	// Only the result of a query is followed.
 	followed := call.Name == "executeQuery" && effect.Op == library.Execute
-	taken := r.taken(call, followed)
+	taken := r.columnsOf(call, followed)
 	var given value
 	if effect.Text != library.NoArgument {
 		given = r.sqlText(operands(call, args)[effect.Text])
@@ -39,17 +39,17 @@ func (r *run) execute(call *program.Call, effect library.Effect, receiver value,
 			from = r.load(a.object, slot{kind: connectionSlot})
 			r.link(a.object, taken)
 			if given == nil {
-				texts, at = r.load(a.object, slot{kind: textSlot}), a.object.at
+				texts, at = r.load(a.object, slot{kind: textSlot}), a.object.preparedAt
 			} else {
 				r.store(a.object, slot{kind: textSlot}, given, len(receiver) == 1) // for its generated keys
 			}
 		}
-		r.trace.Lent = r.trace.Lent || from.decidedByCaller()
-		r.trace.Shared = r.trace.Shared || from.any(isShared)
+		r.result.UsesCallerObject = r.result.UsesCallerObject || from.dependsOnCaller()
+		r.result.UsesSharedConnection = r.result.UsesSharedConnection || from.any(isShared)
 		if len(texts) == 0 {
 			texts = textValue(codeHole)
 		}
-		for _, t := range r.spell(operand{value: texts}) {
+		for _, t := range r.stringify(operand{value: texts}) {
 			x := sqltext.Execution{Text: template(t.text), Position: at}
 			if a.is(statement) && given == nil {
 				for i := range int64(x.Text.Placeholders()) {
@@ -62,30 +62,30 @@ func (r *run) execute(call *program.Call, effect library.Effect, receiver value,
 	if !followed {
 		return unknown(call.Type())
 	}
-	return refValue(r.allocate(call, origin{kind: result, columns: taken}))
+	return refValue(r.allocate(call, allocSite{kind: resultSet, columns: taken}))
 }
 
-func (r *run) taken(call *program.Call, followed bool) *columns {
+func (r *run) columnsOf(call *program.Call, followed bool) *resultColumns {
 	if r.frame.results[call] == nil {
 		if r.frame.results == nil {
-			r.frame.results = map[*program.Call]*columns{}
+			r.frame.results = map[*program.Call]*resultColumns{}
 		}
-		r.frame.results[call] = &columns{all: !followed}
+		r.frame.results[call] = &resultColumns{all: !followed}
 	}
 	return r.frame.results[call]
 }
 
-// change notes a write through an updatable result.
-func (r *run) change(call *program.Call, effect library.Effect, receiver value, args []value) {
+// updateCursor notes a write through an updatable result.
+func (r *run) updateCursor(call *program.Call, effect library.Effect, receiver value, args []value) {
 	for _, a := range receiver {
-		if !a.is(result) || a.object.columns == nil {
-			if r.trace.Lent = r.trace.Lent || one(a).decidedByCaller(); effect.Op == library.Change {
-				r.obstruct(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the query of this updatable result is not known"}, nil)
+		if !a.is(resultSet) || a.object.columns == nil {
+			if r.result.UsesCallerObject = r.result.UsesCallerObject || one(a).dependsOnCaller(); effect.Op == library.WriteRow {
+				r.recordUnknown(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the query of this updatable result is not known"}, nil)
 			}
 			continue
 		}
 		cursor := &a.object.columns.cursor
-		if effect.Op == library.Change {
+		if effect.Op == library.WriteRow {
 			cursor.Updates, cursor.Inserts = cursor.Updates || call.Name == "updateRow", cursor.Inserts || call.Name == "insertRow"
 			cursor.Deletes = cursor.Deletes || call.Name == "deleteRow"
 			continue
@@ -100,40 +100,40 @@ func (r *run) change(call *program.Call, effect library.Effect, receiver value, 
 	}
 }
 
-// link ties a statement to the results of one call.
-type link struct {
+// resultLink ties a statement to the results of one call.
+type resultLink struct {
 	statement *object
-	columns   *columns
+	columns   *resultColumns
 }
 
-func (r *run) link(statement *object, taken *columns) {
-	if l := (link{statement, taken}); !slices.Contains(r.links, l) {
+func (r *run) link(statement *object, taken *resultColumns) {
+	if l := (resultLink{statement, taken}); !slices.Contains(r.links, l) {
 		r.links = append(r.links, l)
 	}
 }
 
-// followLink gives up on what a statement or a result leads to, since it now has a second name.
-func (r *run) followLink(from value) {
+// navigate gives up on what a statement or a result leads to, since it now has a second name.
+func (r *run) navigate(from value) {
 	if from.count(ref) < len(from) {
-		r.followExposedLinks()
+		r.navigateFromEscaped()
 	}
 	for _, l := range r.links {
 		for _, a := range from {
-			if a.is(statement) && a.object.origin == l.statement.origin {
+			if a.is(statement) && a.object.allocSite == l.statement.allocSite {
 				l.columns.all = true
-			} else if a.is(result) && a.object.columns == l.columns {
-				r.releaseObject(l.statement, keeps)
+			} else if a.is(resultSet) && a.object.columns == l.columns {
+				r.escapeObject(l.statement, mayRetain)
 			}
 		}
 	}
 }
 
-// followExposedLinks is followLink from any statement or result that has left the analysis's sight.
-func (r *run) followExposedLinks() {
+// navigateFromEscaped is followLink from any statement or result that has left the analysis's sight.
+func (r *run) navigateFromEscaped() {
 	for _, l := range r.links {
-		if l.columns.all || r.fates[l.statement.origin].exposed {
+		if l.columns.all || r.escapes[l.statement.allocSite].escaped {
 			l.columns.all = true
-			r.releaseObject(l.statement, keeps)
+			r.escapeObject(l.statement, mayRetain)
 		}
 	}
 }
@@ -148,8 +148,8 @@ func sqlValues(v value) []sqltext.Value {
 	return values
 }
 
-func (r *run) record(x sqltext.Execution, taken *columns) {
-	if r.stored != nil {
+func (r *run) record(x sqltext.Execution, taken *resultColumns) {
+	if r.fieldWrites != nil {
 		return
 	}
 	key := fmt.Sprintf("%p %v %q %v %v %v %v", taken, x.Position, x.Text.Text, x.Text.Holes, x.Bound, x.Obstacle, x.Row)
@@ -159,20 +159,20 @@ func (r *run) record(x sqltext.Execution, taken *columns) {
 	r.recorded[key] = true
 	r.executions = append(r.executions, execution{x, taken})
 	if x.Obstacle.Code == "" && x.Row == nil && slices.ContainsFunc(x.Text.Fill().Unclear, func(h sqltext.Hole) bool { return h.FromCaller }) {
-		r.trace.TextFromCaller = true
+		r.result.TextFromCaller = true
 	}
 }
 
-// everything stands for a result of which the code may take any column.
-var everything = &columns{all: true}
+// allColumns stands for a result of which the code may take any column.
+var allColumns = &resultColumns{all: true}
 
-// obstruct records a call that reaches the database in an unknown way, with its SQL text if it has any.
-func (r *run) obstruct(call *program.Call, obstacle sqltext.Obstacle, texts value) {
+// recordUnknown records a call that reaches the database in an unknown way, with its SQL text if it has any.
+func (r *run) recordUnknown(call *program.Call, obstacle sqltext.Obstacle, texts value) {
 	if texts == nil {
 		texts = textValue(codeHole)
 	}
 	for _, t := range texts {
-		r.record(sqltext.Execution{Text: template(t.text), Obstacle: obstacle, Position: call.Position}, everything)
+		r.record(sqltext.Execution{Text: template(t.text), Obstacle: obstacle, Position: call.Position}, allColumns)
 	}
 }
 
@@ -184,7 +184,7 @@ func (r *run) textPosition(call *program.Call, effect library.Effect, args []val
 		return at
 	}
 	for f, expr := r.frame, call.Args[effect.Text]; f.call != nil; f = f.parent {
-		i := f.givenAs(expr, args[effect.Text])
+		i := f.parameterHolding(expr, args[effect.Text])
 		if i < 0 || i >= len(f.call.Args) {
 			break
 		}
@@ -193,8 +193,8 @@ func (r *run) textPosition(call *program.Call, effect library.Effect, args []val
 	return at
 }
 
-// givenAs returns the parameter of the frame that holds the statement or most of it, or -1.
-func (f *frame) givenAs(expr program.Expr, statement value) int {
+// parameterHolding returns the parameter of the frame that holds the statement or most of it, or -1.
+func (f *frame) parameterHolding(expr program.Expr, statement value) int {
 	for i, arg := range f.args {
 		p := f.method.Params[i]
 		if local, ok := expr.(*program.Local); ok && local.Var == p || p.Type.Named("String") && arg.any(func(a alt) bool {
@@ -209,23 +209,23 @@ func (f *frame) givenAs(expr program.Expr, statement value) int {
 }
 
 func (r *run) generatedKeys(call *program.Call, receiver value) value {
-	keys := receiver.each(func(a alt) value {
+	keys := receiver.flatMap(func(a alt) value {
 		if !a.is(statement) {
 			return unknown(program.IntType)
 		}
-		return r.load(a.object, slot{kind: textSlot}).each(func(t alt) value {
+		return r.load(a.object, slot{kind: textSlot}).flatMap(func(t alt) value {
 			return one(alt{kind: generatedKey, text: template(t.text).Text})
 		})
 	})
-	o := r.allocate(call, origin{kind: result})
+	o := r.allocate(call, allocSite{kind: resultSet})
 	r.store(o, slot{kind: textSlot}, keys, true)
 	return refValue(o)
 }
 
-// take notes which column the code reads from a result.
-func (r *run) take(call *program.Call, effect library.Effect, receiver value, args []value) value {
-	return receiver.each(func(a alt) value {
-		if !a.is(result) {
+// readColumn notes which column the code reads from a result.
+func (r *run) readColumn(call *program.Call, effect library.Effect, receiver value, args []value) value {
+	return receiver.flatMap(func(a alt) value {
+		if !a.is(resultSet) {
 			return unknown(call.Type())
 		}
 		taken := a.object.columns
@@ -235,7 +235,7 @@ func (r *run) take(call *program.Call, effect library.Effect, receiver value, ar
 			}
 			return unknown(call.Type())
 		}
-		if effect.Op == library.TakeAll {
+		if effect.Op == library.ReadAnyColumn {
 			taken.all = true
 			return unknown(call.Type())
 		}

@@ -6,12 +6,12 @@ import "elia/analyzer/internal/java/program"
 func (r *run) eval(e program.Expr) value {
 	r.steps++
 	if v := r.evaluate(e); len(v) > 0 {
-		if r.frame.plain > 0 {
-			r.steps += len(v) / maxPages // large values are costly to join
+		if r.frame.nonSQLDepth > 0 {
+			r.steps += len(v) / maxMarkupTexts // large values are costly to join
 		}
-		return r.fewObjects(v)
+		return r.limitObjects(v)
 	}
-	return untraced(e.Type(), false)
+	return untrackedValue(e.Type(), false)
 }
 
 func (r *run) evaluate(e program.Expr) value {
@@ -27,9 +27,9 @@ func (r *run) evaluate(e program.Expr) value {
 	case *program.Local:
 		return r.get(r.state, r.variable(e.Var))
 	case *program.Select:
-		return r.readField(r.holderOf(e), e.Field)
+		return r.readField(r.baseOf(e), e.Field)
 	case *program.Index:
-		return r.place(e).read()
+		return r.lvalue(e).read()
 	case *program.Length:
 		return r.length(r.eval(e.Array))
 	case *program.Assign:
@@ -40,8 +40,8 @@ func (r *run) evaluate(e program.Expr) value {
 		return r.conditional(e)
 	case *program.Cast:
 		return r.cast(r.eval(e.Operand), e.Operand.Type(), e.Type())
-	case *program.Test:
-		return r.eval(e.Operand).each(func(a alt) value { return instanceOf(a, e.Against) })
+	case *program.InstanceOf:
+		return r.eval(e.Operand).flatMap(func(a alt) value { return instanceOf(a, e.Against) })
 	case *program.Array:
 		return r.array(e)
 	case *program.Closure:
@@ -56,45 +56,45 @@ func (r *run) evaluate(e program.Expr) value {
 		return r.eval(e.Result)
 	case *program.Opaque:
 		for _, operand := range e.Operands {
-			r.release(r.eval(operand), keeps)
+			r.escape(r.eval(operand), mayRetain)
 		}
 	}
 	return unknown(e.Type())
 }
 
-// place is a variable, field or element whose operands have been evaluated.
-type place struct {
+// lvalue is a variable, field or element whose operands have been evaluated.
+type lvalue struct {
 	read  func() value
 	write func(value)
 }
 
-func (r *run) place(e program.Expr) place {
+func (r *run) lvalue(e program.Expr) lvalue {
 	switch e := e.(type) {
 	case *program.Local:
 		c := r.variable(e.Var)
-		return place{func() value { return r.get(r.state, c) }, func(v value) { r.setVariable(e.Var, v) }}
+		return lvalue{func() value { return r.get(r.state, c) }, func(v value) { r.setVariable(e.Var, v) }}
 	case *program.Select:
-		holder := r.holderOf(e)
-		return place{func() value { return r.readField(holder, e.Field) }, func(v value) { r.writeField(holder, e.Field, v) }}
+		holder := r.baseOf(e)
+		return lvalue{func() value { return r.readField(holder, e.Field) }, func(v value) { r.writeField(holder, e.Field, v) }}
 	case *program.Index:
 		from, at := r.eval(e.Array).without(null), r.eval(e.At)
-		return place{func() value { return r.readElement(from, at, e.Type()) }, func(v value) { r.writeElement(from, at, v) }}
+		return lvalue{func() value { return r.readElement(from, at, e.Type()) }, func(v value) { r.writeElement(from, at, v) }}
 	}
 	// A field that the sources do not declare, or whose owner is not known.
 	r.eval(e)
-	return place{func() value { return untraced(e.Type(), false) }, func(v value) {
-		r.release(v, keeps)
+	return lvalue{func() value { return untrackedValue(e.Type(), false) }, func(v value) {
+		r.escape(v, mayRetain)
 		if opaque, ok := e.(*program.Opaque); ok {
 			for _, f := range opaque.Fields {
 				if !f.Final {
-					r.writeField(one(alt{kind: lost}), f, untraced(f.Type, false))
+					r.writeField(one(alt{kind: untracked}), f, untrackedValue(f.Type, false))
 				}
 			}
 		}
 	}}
 }
 
-func (r *run) holderOf(e *program.Select) value {
+func (r *run) baseOf(e *program.Select) value {
 	if e.Object == nil {
 		return refValue(r.statics)
 	}
@@ -102,15 +102,15 @@ func (r *run) holderOf(e *program.Select) value {
 }
 
 func (r *run) readElement(from, at value, t program.Type) value {
-	return from.each(func(a alt) value {
+	return from.flatMap(func(a alt) value {
 		if a.is(array) || a.is(list) {
 			return r.loadElement(a.object, at)
 		}
-		r.release(one(a), keeps) // it may be an Iterable of the application's
-		if (a.kind == lost || r.leaked) && !t.Numeric() {
-			return untraced(t, a.fromCaller)
+		r.escape(one(a), mayRetain) // it may be an Iterable of the application's
+		if (a.kind == untracked || r.sqlLeaked) && !t.Numeric() {
+			return untrackedValue(t, a.fromCaller)
 		}
-		return one(alt{kind: data, number: t.Numeric(), fromCaller: one(a).decidedByCaller()})
+		return one(alt{kind: data, number: t.Numeric(), fromCaller: one(a).dependsOnCaller()})
 	})
 }
 
@@ -120,17 +120,17 @@ func (r *run) writeElement(to, at, v value) {
 			r.storeElement(a.object, at, v, len(to) == 1)
 		}
 		if a.kind == input {
-			r.release(one(a), keeps)
+			r.escape(one(a), mayRetain)
 		}
-		if !a.is(array) || r.fates[a.object.origin].exposed {
-			r.release(v, keeps)
+		if !a.is(array) || r.escapes[a.object.allocSite].escaped {
+			r.escape(v, mayRetain)
 		}
 	}
 }
 
 func (r *run) length(of value) value {
-	return of.without(null).each(func(a alt) value {
-		if a.is(array) || a.is(list) && !r.fates[a.object.origin].exposed {
+	return of.without(null).flatMap(func(a alt) value {
+		if a.is(array) || a.is(list) && !r.escapes[a.object.allocSite].escaped {
 			return r.load(a.object, slot{kind: lengthSlot})
 		}
 		return one(alt{kind: atLeast})
@@ -146,7 +146,7 @@ func (r *run) array(e *program.Array) value {
 		return r.sequence(e, array, elements)
 	}
 	size := r.eval(e.Size)
-	o := r.allocate(e, origin{kind: array})
+	o := r.allocate(e, allocSite{kind: array})
 	r.store(o, slot{kind: lengthSlot}, size, true)
 	if n, ok := size.only(integer); ok && n.n <= maxUnrolled {
 		for i := range n.n {
@@ -158,8 +158,8 @@ func (r *run) array(e *program.Array) value {
 	return refValue(o)
 }
 
-func (r *run) sequence(place program.Expr, kind objectKind, elements []value) value {
-	o := r.allocate(place, origin{kind: kind})
+func (r *run) sequence(site program.Expr, kind objectKind, elements []value) value {
+	o := r.allocate(site, allocSite{kind: kind})
 	r.store(o, slot{kind: lengthSlot}, intValue(int64(len(elements))), true)
 	for i, v := range elements {
 		if s := (slot{kind: elementSlot, index: int64(i)}); i < maxUnrolled {
@@ -172,7 +172,7 @@ func (r *run) sequence(place program.Expr, kind objectKind, elements []value) va
 }
 
 func (r *run) assign(e *program.Assign) value {
-	target, t := r.place(e.Target), e.Type()
+	target, t := r.lvalue(e.Target), e.Type()
 	if e.Op == "" {
 		v := r.eval(e.Value)
 		if t.Named("float", "double") {
@@ -183,7 +183,7 @@ func (r *run) assign(e *program.Assign) value {
 	}
 	old := target.read()
 	if len(old) == 0 {
-		old = untraced(t, false)
+		old = untrackedValue(t, false)
 	}
 	v := r.binary(e.Op, operand{old, t}, operand{r.eval(e.Value), e.Value.Type()}, t)
 	if target.write(v); e.Post {
@@ -194,7 +194,7 @@ func (r *run) assign(e *program.Assign) value {
 
 func (r *run) conditional(e *program.Conditional) value {
 	cond := r.eval(e.If)
-	can, cannot := truth(cond)
+	canBeTrue, canBeFalse := outcomes(cond)
 	var v value
 	arm := func(e program.Expr, live bool) func() {
 		return func() {
@@ -203,6 +203,6 @@ func (r *run) conditional(e *program.Conditional) value {
 			}
 		}
 	}
-	r.branch(cond, arm(e.Then, can), arm(e.Else, cannot))
+	r.branch(cond, arm(e.Then, canBeTrue), arm(e.Else, canBeFalse))
 	return v
 }

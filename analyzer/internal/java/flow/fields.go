@@ -14,7 +14,7 @@ const maxPath = 4
 
 // write is what was stored in a field through one name. through is nil for an unknown object.
 type write struct {
-	through *origin
+	through *allocSite
 	value   value
 }
 
@@ -24,84 +24,84 @@ type publication struct {
 	value value
 }
 
-// priorValue is what a slot of an object held on entry.
-func (r *run) priorValue(o *object, s slot) value {
-	if v, ok := o.fixed[s]; ok {
+// entryValue is what a slot of an object held on entry.
+func (r *run) entryValue(o *object, s slot) value {
+	if v, ok := o.initial[s]; ok {
 		return v
 	}
 	switch s.kind {
 	case fieldSlot:
 	case outerSlot:
-		return r.priorChild(o, program.Type{})
+		return r.entryChild(o, program.Type{})
 	case connectionSlot:
-		return refValue(r.borrowed)
+		return refValue(r.ambientConnection)
 	case fromSlot, nameSlot, beanSlot:
 		return value{}
 	case elementSlot:
 		return unknown(program.Type{})
 	default:
-		return untraced(program.Type{}, true)
+		return untrackedValue(program.Type{}, true)
 	}
-	f, known := s.field, r.engine.summary(s.field)
+	f, known := s.field, r.engine.fieldSummary(s.field)
 	switch {
 	case f.Class.Enum && known != nil:
-		return r.ownCopy(known, false)
-	case o.name.kind == input && (known == nil || known.has(data) || known.has(lost) || !f.Final):
-		if known.has(lost) && r.engine.collectsSQL(f) {
-			return untraced(f.Type, o.name.source == model.FromParameter)
+		return r.instantiate(known, false)
+	case o.input.kind == input && (known == nil || known.has(data) || known.has(untracked) || !f.Final):
+		if known.has(untracked) && r.engine.mayHoldSQL(f) {
+			return untrackedValue(f.Type, o.input.source == model.FromParameter)
 		}
 		// An input is known by its name alone, to the router and the shim too.
-		if strings.Count(o.name.text, ".") < maxPath && !f.Namesake {
-			return inputValue(o.name.text+"."+f.Name, o.name.source, f.Type)
+		if strings.Count(o.input.text, ".") < maxPath && !f.SharesName {
+			return inputValue(o.input.text+"."+f.Name, o.input.source, f.Type)
 		}
-		return untraced(f.Type, o.name.source == model.FromParameter)
+		return untrackedValue(f.Type, o.input.source == model.FromParameter)
 	case known != nil:
-		return r.ownCopy(known, false)
-	case r.engine.collectsSQL(f):
-		return untraced(f.Type, false)
+		return r.instantiate(known, false)
+	case r.engine.mayHoldSQL(f):
+		return untrackedValue(f.Type, false)
 	}
-	return r.priorChild(o, f.Type)
+	return r.entryChild(o, f.Type)
 }
 
-// ownCopy gives a holder its own object for each statement in a field's summary, which covers all holders.
-func (r *run) ownCopy(known value, many bool) value {
-	return known.each(func(a alt) value {
+// instantiate gives a holder its own object for each statement in a field's summary, which covers all holders.
+func (r *run) instantiate(known value, isSummary bool) value {
+	return known.flatMap(func(a alt) value {
 		if a.is(array) {
 			// A read at an unknown index goes through the slots that are in use.
-			for i := range int64(len(a.object.fixed)) {
-				if s := (slot{kind: elementSlot, index: i}); a.object.fixed[s] != nil {
+			for i := range int64(len(a.object.initial)) {
+				if s := (slot{kind: elementSlot, index: i}); a.object.initial[s] != nil {
 					r.slotCell(a.object, s)
 				}
 			}
 			r.slotCell(a.object, slot{kind: fromSlot, index: maxUnrolled})
 		}
 		if a.is(statement) {
-			i := slices.IndexFunc(r.copies[a.object.origin], func(o *object) bool { return many && o.many })
+			i := slices.IndexFunc(r.statementCopies[a.object.allocSite], func(o *object) bool { return isSummary && o.isSummary })
 			if i < 0 {
-				i = len(r.copies[a.object.origin])
-				r.copies[a.object.origin] = append(r.copies[a.object.origin], &object{origin: a.object.origin, many: many})
+				i = len(r.statementCopies[a.object.allocSite])
+				r.statementCopies[a.object.allocSite] = append(r.statementCopies[a.object.allocSite], &object{allocSite: a.object.allocSite, isSummary: isSummary})
 			}
-			a.object = r.copies[a.object.origin][i]
+			a.object = r.statementCopies[a.object.allocSite][i]
 		}
 		return one(a)
 	})
 }
 
-func (r *run) priorChild(o *object, t program.Type) value {
+func (r *run) entryChild(o *object, t program.Type) value {
 	switch {
 	case library.RoleOf(t) == library.Connection:
-		return refValue(r.borrowed)
+		return refValue(r.ambientConnection)
 	case t.Named("StringBuilder", "StringBuffer"), t.Dims > 0:
-		return untraced(t, false)
+		return untrackedValue(t, false)
 	case o.depth >= maxPath || t.Known() && t.Class == nil:
 		return unknown(t)
 	}
-	return refValue(&object{origin: &origin{prior: true, depth: o.depth + 1}})
+	return refValue(&object{allocSite: &allocSite{preexisting: true, depth: o.depth + 1}})
 }
 
 func (r *run) readField(from value, f *program.Field) value {
-	v := from.without(null).each(func(a alt) value {
-		o := r.holder(a)
+	v := from.without(null).flatMap(func(a alt) value {
+		o := r.objectOf(a)
 		if o == nil {
 			v := join(r.anyValueOf(f, a), r.aliasedWrites(nil, f))
 			if f.Injected && f.Type.Named("String") {
@@ -109,31 +109,31 @@ func (r *run) readField(from value, f *program.Field) value {
 			}
 			return v
 		}
-		v, fate := r.load(o, slot{kind: fieldSlot, field: f}), r.fates[o.origin]
-		if fate.tainted && (!f.Final || !o.prior) || o.name.kind == input && r.anyOwner(o, isTainted) ||
-			r.deferred > 0 && len(f.Mutators) > 0 && (o.prior || fate.exposed) && library.RoleOf(f.Type) != library.Connection {
-			v = join(v, untraced(f.Type, false))
-		} else if r.mayBeFilled(o, f) {
+		v, escape := r.load(o, slot{kind: fieldSlot, field: f}), r.escapes[o.allocSite]
+		if escape.havocked && (!f.Final || !o.preexisting) || o.input.kind == input && r.selfOrParent(o, isHavocked) ||
+			r.deferred > 0 && len(f.Mutators) > 0 && (o.preexisting || escape.escaped) && library.RoleOf(f.Type) != library.Connection {
+			v = join(v, untrackedValue(f.Type, false))
+		} else if r.mayBeSetByLibrary(o, f) {
 			v = join(v, r.fromLibrary(f.Type))
 		}
-		if o.prior || fate.exposed {
+		if o.preexisting || escape.escaped {
 			v = join(v, r.aliasedWrites(o, f))
 		}
 		return v
 	})
 	if len(v) == 0 {
-		return untraced(f.Type, false)
+		return untrackedValue(f.Type, false)
 	}
 	return v
 }
 
 // anyValueOf is the field of an object that nothing is known about.
 func (r *run) anyValueOf(f *program.Field, holder alt) value {
-	if known := r.engine.summary(f); known != nil {
-		return r.ownCopy(known, true)
+	if known := r.engine.fieldSummary(f); known != nil {
+		return r.instantiate(known, true)
 	}
 	if library.RoleOf(f.Type) == library.Connection {
-		return refValue(r.borrowed)
+		return refValue(r.ambientConnection)
 	}
 	return one(alt{kind: data, number: f.Type.Numeric(), fromCaller: holder.fromCaller})
 }
@@ -143,54 +143,54 @@ func (r *run) aliasedWrites(o *object, f *program.Field) value {
 	v := value{}
 	for _, w := range r.writes[f] {
 		// What the run created is not what it found on entry, nor what another place created.
-		if o == nil || w.through == nil || w.through != o.origin && w.through.prior && o.prior {
-			v = r.fewObjects(join(v, w.value))
+		if o == nil || w.through == nil || w.through != o.allocSite && w.through.preexisting && o.preexisting {
+			v = r.limitObjects(join(v, w.value))
 		}
 	}
 	if len(f.Mutators) > 0 && r.skippedAny(r.engine.mayChange(f)) {
 		if library.RoleOf(f.Type) == library.Connection {
-			return join(v, refValue(r.borrowed))
+			return join(v, refValue(r.ambientConnection))
 		}
-		v = join(v, untraced(f.Type, false))
+		v = join(v, untrackedValue(f.Type, false))
 	}
 	return v
 }
 
 func (r *run) writeField(to value, f *program.Field, v value) {
-	if r.stored != nil {
-		r.stored[f] = join(r.stored[f], r.freeze(v, 0))
-		if library.RoleOf(f.Type) == library.Inserter && r.skippedAny(r.engine.deeds.shapesInserts) {
-			r.spoilInserters()
+	if r.fieldWrites != nil {
+		r.fieldWrites[f] = join(r.fieldWrites[f], r.freeze(v, 0))
+		if library.RoleOf(f.Type) == library.Inserter && r.skippedAny(r.engine.sideEffects.configuresInserts) {
+			r.invalidateInserters()
 		}
 	}
 	// Other threads use such a field too, so what is read back may be another operation's input.
-	if f.Static || slices.ContainsFunc(f.Class.Type().Lineage(), func(t program.Type) bool { return t.Named("HttpServlet", "GenericServlet") }) {
-		v = v.timeless()
+	if f.Static || slices.ContainsFunc(f.Class.Type().Supertypes(), func(t program.Type) bool { return t.Named("HttpServlet", "GenericServlet") }) {
+		v = v.withoutInputs()
 	}
 	to = to.without(null)
 	for _, a := range to {
-		o := r.holder(a)
+		o := r.objectOf(a)
 		if o == nil {
 			r.publish(nil, f, v)
 			continue
 		}
 		r.store(o, slot{kind: fieldSlot, field: f}, v, len(to) == 1)
 		switch {
-		case !o.prior && !r.fates[o.origin].exposed:
+		case !o.preexisting && !r.escapes[o.allocSite].escaped:
 		case r.deferred > 0:
 			r.publish(nil, f, v) // it may happen after any later write
 		default:
-			r.publish(o.origin, f, v)
+			r.publish(o.allocSite, f, v)
 		}
 	}
 }
 
 // publish records a write that other names of the object can see.
-func (r *run) publish(through *origin, f *program.Field, v value) {
+func (r *run) publish(through *allocSite, f *program.Field, v value) {
 	// These records are not aged with the state, so they name both twins from the start.
-	both := v.each(func(a alt) value {
-		if a.kind == ref && a.object.twin != nil {
-			return value{a, {kind: ref, object: a.object.twin}}
+	both := v.flatMap(func(a alt) value {
+		if a.kind == ref && a.object.counterpart != nil {
+			return value{a, {kind: ref, object: a.object.counterpart}}
 		}
 		return one(a)
 	})
@@ -202,27 +202,27 @@ func (r *run) publish(through *origin, f *program.Field, v value) {
 		i, r.writes[f] = len(r.writes[f]), append(r.writes[f], write{through: through})
 	}
 	if r.writes[f][i].value.count(ref) > maxObjects {
-		r.release(v, keeps)
-		both = join(v.without(ref), untraced(f.Type, false))
+		r.escape(v, mayRetain)
+		both = join(v.without(ref), untrackedValue(f.Type, false))
 	}
 	w := &r.writes[f][i]
 	grown := join(w.value, both)
 	if same(grown, w.value) {
 		return
 	}
-	if len(w.value) > maxRounds {
+	if len(w.value) > wideningDelay {
 		grown = widen(w.value, grown)
 	}
 	w.value = grown
-	r.facts++
+	r.factVersion++
 	for _, a := range v {
 		switch {
 		case a.is(connection):
-			r.outliving[a.object.origin] = true
+			r.outlivesMethod[a.object.allocSite] = true
 		case a.is(builder), a.is(statement), a.is(array):
 			r.published = append(r.published, publication{f, one(a)})
 		default:
-			r.release(one(a), keeps)
+			r.escape(one(a), mayRetain)
 		}
 	}
 }

@@ -9,7 +9,7 @@ import (
 // construct creates an object of one of the application's classes.
 func (r *run) construct(call *program.Call, outer value, args []value) value {
 	class := call.Owner.Class
-	o := r.allocate(call, origin{class: class})
+	o := r.allocate(call, allocSite{class: class})
 	if outer == nil {
 		for c := r.frame.method.Class; c != nil && class.Outer != nil && outer == nil; c = c.Outer {
 			if c.Extends(class.Outer) {
@@ -18,7 +18,7 @@ func (r *run) construct(call *program.Call, outer value, args []value) value {
 		}
 	}
 	r.store(o, slot{kind: outerSlot}, outer, true)
-	for _, t := range class.Type().Lineage() {
+	for _, t := range class.Type().Supertypes() {
 		if t.Class == nil {
 			continue
 		}
@@ -30,14 +30,14 @@ func (r *run) construct(call *program.Call, outer value, args []value) value {
 		}
 	}
 	if len(call.Targets) > 0 {
-		r.either(call, targetsOn(call.Targets, refValue(o)), args)
+		r.invokeAny(call, targetsOn(call.Targets, refValue(o)), args)
 		return refValue(o)
 	}
 	// Something like Lombok wrote the constructor.
 	for _, v := range append(args, refValue(o)) {
-		r.release(v, keeps)
+		r.escape(v, mayRetain)
 	}
-	r.release(refValue(o), rewrites)
+	r.escape(refValue(o), mayMutate)
 	return refValue(o)
 }
 
@@ -45,7 +45,7 @@ func (r *run) closure(e *program.Closure) value {
 	if len(e.Variants) == 0 {
 		return unknown(e.Type())
 	}
-	o := r.allocate(e, origin{kind: closure, variants: e.Variants})
+	o := r.allocate(e, allocSite{kind: closure, variants: e.Variants})
 	r.store(o, slot{kind: outerSlot}, r.frame.this, true)
 	for _, m := range e.Variants {
 		r.capture(o, m.Captures)
@@ -79,11 +79,11 @@ func (r *run) restoreCaptures(f *frame) {
 }
 
 func (r *run) captured(holders value, s slot, t program.Type) value {
-	return holders.each(func(a alt) value {
+	return holders.flatMap(func(a alt) value {
 		if a.kind == ref {
 			return r.load(a.object, s)
 		}
-		return untraced(t, one(a).decidedByCaller())
+		return untrackedValue(t, one(a).dependsOnCaller())
 	})
 }
 

@@ -21,50 +21,50 @@ const (
 	closure
 	connection
 	statement
-	result
+	resultSet
 )
 
-// origin is what is fixed about the objects that one place creates.
-type origin struct {
+// allocSite is what is fixed about the objects that one place creates.
+type allocSite struct {
 	kind objectKind
 	// class is the exact class of an instance, if known.
 	class *program.Class
 	// variants are the bodies of a closure.
 	variants []*program.Method
-	// prior is set for an object that existed on entry, which other such objects may be too.
-	prior bool
-	// name is set for an object that is an input, and depth counts the fields that lead to it.
-	name  alt
+	// preexisting is set for an object that existed on entry, which other such objects may be too.
+	preexisting bool
+	// input is set for an object that is an input, and depth counts the fields that lead to it.
+	input alt
 	depth int
-	// fixed holds what the slots of a prior object are known to start with.
-	fixed map[slot]value
-	// at is where a statement was prepared, and columns what the code takes from a result.
-	at      model.Position
-	columns *columns
+	// initial holds what the slots of a prior object are known to start with.
+	initial map[slot]value
+	// preparedAt is where a statement was prepared, and columns what the code takes from a result.
+	preparedAt model.Position
+	columns    *resultColumns
 }
 
 // object is the latest object that a place created in one calling context, or its twin, which
 // stands for all the earlier ones. Only the latest can be overwritten rather than added to.
 type object struct {
-	*origin
-	twin *object
-	many bool
+	*allocSite
+	counterpart *object
+	isSummary   bool
 }
 
-// fate is what has happened to an origin's objects. Like all facts outside the state it only
+// escapeState is what has happened to an origin's objects. Like all facts outside the state it only
 // grows, and a loop runs until no fact is new.
-type fate struct {
-	// exposed objects may come back under another name. tainted ones may hold anything.
-	exposed, tainted bool
-	// exposure is the run's count of exposures, once this one is counted.
-	exposure int
+type escapeState struct {
+	// escaped objects may come back under another name. tainted ones may hold anything.
+	escaped, havocked bool
+	// order is the run's count of exposures, once this one is counted.
+	order int
 	// called is set once a closure has run.
 	called bool
 }
 
-func isExposed(f fate) bool { return f.exposed }
+func isEscaped(f escapeState) bool { return f.escaped }
 
-func isTainted(f fate) bool { return f.tainted }
+func isHavocked(f escapeState) bool { return f.havocked }
 
 type slotKind uint8
 
@@ -108,11 +108,11 @@ func (r *run) slotCell(o *object, s slot) cell {
 	c, ok := all.cells[s]
 	if !ok {
 		var initial func() value
-		if o.prior {
+		if o.preexisting {
 			var v value
 			initial = func() value {
 				if v == nil {
-					v = r.priorValue(o, s)
+					v = r.entryValue(o, s)
 				}
 				return v
 			}
@@ -133,71 +133,71 @@ func (r *run) slotsOf(o *object) []slot {
 func (r *run) load(o *object, s slot) value { return r.get(r.state, r.slotCell(o, s)) }
 
 // store overwrites the slot if the target is certainly that one object, and adds to it otherwise.
-func (r *run) store(o *object, s slot, v value, certain bool) {
+func (r *run) store(o *object, s slot, v value, strong bool) {
 	c := r.slotCell(o, s)
-	if !certain || o.many {
+	if !strong || o.isSummary {
 		v = join(r.get(r.state, c), v)
 	}
 	r.set(c, v)
 }
 
 // allocate creates the object of a place in the current call.
-func (r *run) allocate(place program.Expr, from origin) *object {
-	o := r.frame.objects[place]
+func (r *run) allocate(site program.Expr, from allocSite) *object {
+	o := r.frame.objects[site]
 	if o == nil {
-		o = &object{origin: &from}
-		o.twin = &object{origin: o.origin, twin: o, many: true}
+		o = &object{allocSite: &from}
+		o.counterpart = &object{allocSite: o.allocSite, counterpart: o, isSummary: true}
 		if r.frame.objects == nil {
 			r.frame.objects = map[program.Expr]*object{}
 		}
-		r.frame.objects[place] = o
+		r.frame.objects[site] = o
 	}
 	r.allocated = append(r.allocated, o)
 	return o
 }
 
-// age ends a round of a loop: the objects that it created become earlier ones.
-func (r *run) age(entry *state, since int) {
-	young := map[*object]bool{}
+// demote ends a round of a loop: the objects that it created become earlier ones.
+func (r *run) demote(entry *state, since int) {
+	recent := map[*object]bool{}
 	kept := r.allocated[:since]
 	for _, o := range r.allocated[since:] {
-		if !young[o] {
-			young[o], kept = true, append(kept, o)
+		if !recent[o] {
+			recent[o], kept = true, append(kept, o)
 		}
 	}
-	if r.allocated = kept; len(young) == 0 {
+	if r.allocated = kept; len(recent) == 0 {
 		return
 	}
 	for _, o := range kept[since:] {
 		for _, s := range r.slotsOf(o) {
 			if v := r.load(o, s); len(v) > 0 {
-				r.store(o.twin, s, v, false)
+				r.store(o.counterpart, s, v, false)
 				r.set(r.slotCell(o, s), nil)
 			}
 		}
 	}
-	isYoung := func(a alt) bool { return a.kind == ref && young[a.object] }
+	isRecent := func(a alt) bool { return a.kind == ref && recent[a.object] }
 	for c := range differences(entry, r.state) {
-		if !r.state.stored(c).any(isYoung) {
+		if !r.state.stored(c).any(isRecent) {
 			continue
 		}
-		r.set(c, r.get(r.state, c).each(func(a alt) value {
-			if isYoung(a) {
-				a.object = a.object.twin
+		r.set(c, r.get(r.state, c).flatMap(func(a alt) value {
+			if isRecent(a) {
+				a.object = a.object.counterpart
 			}
 			return one(a)
 		}))
 	}
 }
 
-// holder returns the object that an alternative refers to, or nil.
-func (r *run) holder(a alt) *object {
+// objectOf returns the object that an alternative refers to, or nil.
+func (r *run) objectOf(a alt) *object {
 	if a.kind != input {
 		return a.object
 	}
 	name := alt{kind: input, text: a.text, source: a.source}
 	if r.inputs[name] == nil {
-		r.inputs[name] = &object{origin: &origin{prior: true, name: name}}
+		r.inputs[name] = &object{allocSite: &allocSite{preexisting: true, input: name}}
 	}
 	return r.inputs[name]
 }
@@ -212,8 +212,8 @@ func (v value) role() library.Role {
 			return library.Connection
 		case a.is(statement):
 			return library.Statement
-		case a.is(result):
-			return library.Result
+		case a.is(resultSet):
+			return library.ResultSet
 		}
 	}
 	return library.Other
@@ -234,14 +234,14 @@ func indexes(at value) (exact []int64, bound int64) {
 	return exact, minInteger
 }
 
-func (r *run) storeElement(o *object, at, v value, certain bool) {
+func (r *run) storeElement(o *object, at, v value, strong bool) {
 	exact, bound := indexes(at)
 	if exact == nil {
 		// Bounds that change with every round of a loop must not make new slots for ever.
 		r.store(o, slot{kind: fromSlot, index: min(max(bound, 0), maxUnrolled)}, v, false)
 	}
 	for _, i := range exact {
-		r.store(o, slot{kind: elementSlot, index: i}, v, certain && len(exact) == 1)
+		r.store(o, slot{kind: elementSlot, index: i}, v, strong && len(exact) == 1)
 	}
 }
 
@@ -251,8 +251,8 @@ const maxAnyElement = 32
 func (r *run) loadElement(o *object, at value) value {
 	exact, _ := indexes(at)
 	if exact == nil && len(r.slotsOf(o)) > maxAnyElement && o.kind == array {
-		r.releaseSlots(o, keeps)
-		return untraced(program.Type{}, false)
+		r.escapeSlots(o, mayRetain)
+		return untrackedValue(program.Type{}, false)
 	}
 	v := value{}
 	for _, i := range exact {
@@ -265,11 +265,11 @@ func (r *run) loadElement(o *object, at value) value {
 		}
 	}
 	switch {
-	case !r.fates[o.origin].tainted:
+	case !r.escapes[o.allocSite].havocked:
 	case o.kind == list:
 		v = join(v, r.fromLibrary(program.Type{}))
 	default:
-		v = join(v, untraced(program.Type{}, false))
+		v = join(v, untrackedValue(program.Type{}, false))
 	}
 	return v
 }

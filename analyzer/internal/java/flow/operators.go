@@ -19,14 +19,14 @@ func (r *run) binary(op string, left, right operand, t program.Type) value {
 	sums := t.Known() || left.t.Primitive() && right.t.Primitive() || left.has(integer) && right.has(integer)
 	switch {
 	case op == "+" && (t.Named("String") || isString(left) || isString(right)):
-		return concat(r.spell(left), r.spell(right))
+		return concat(r.stringify(left), r.stringify(right))
 	case op == "+" && !sums:
-		return untraced(t, left.decidedByCaller() || right.decidedByCaller())
+		return untrackedValue(t, left.dependsOnCaller() || right.dependsOnCaller())
 	case len(left.value)*len(right.value) > maxIntegers*maxIntegers:
 		return unknown(program.IntType)
 	}
-	return left.each(func(a alt) value {
-		return right.each(func(b alt) value { return arithmetic(op, a, b, t) })
+	return left.flatMap(func(a alt) value {
+		return right.flatMap(func(b alt) value { return arithmetic(op, a, b, t) })
 	})
 }
 
@@ -39,7 +39,7 @@ func arithmetic(op string, a, b alt, t program.Type) value {
 		if a.kind == null {
 			other = b
 		}
-		if other.kind == null || other.kind == text || other.kind == integer || other.kind == ref && !other.object.prior {
+		if other.kind == null || other.kind == text || other.kind == integer || other.kind == ref && !other.object.preexisting {
 			return truthValue((other.kind == null) == (op == "=="))
 		}
 	case a.kind == integer && b.kind == integer && small(a) && small(b):
@@ -104,20 +104,20 @@ func instanceOf(a alt, t program.Type) value {
 func (r *run) cast(v value, from, to program.Type) value {
 	if to.Primitive() && to.Bits() == 0 && !to.Named("boolean") {
 		if to.Named("char") {
-			return untraced(to, false)
+			return untrackedValue(to, false)
 		}
 		return unknown(to)
 	}
 	narrows := to.Primitive() && (from.Bits() > to.Bits() || from.Bits() == 0 && from.Known() && !from.Named("Object", "boolean", "Boolean"))
-	return v.each(func(a alt) value {
+	return v.flatMap(func(a alt) value {
 		switch {
 		case narrows && (a.kind != integer || a.n < 0 || a.n > math.MaxInt8), to.Bits() > 0 && a.kind == text:
 			return unknown(to)
-		case a.kind == input && library.RoleOf(to) == library.Connection && !one(a).decidedByCaller():
-			return refValue(r.borrowed)
+		case a.kind == input && library.RoleOf(to) == library.Connection && !one(a).dependsOnCaller():
+			return refValue(r.ambientConnection)
 		case a.kind == input && a.form == sqltext.AnyForm:
 			return inputValue(a.text, a.source, to)
-		case a.kind == data || a.kind == lost && to.Numeric():
+		case a.kind == data || a.kind == untracked && to.Numeric():
 			a.kind, a.number = data, a.number || to.Numeric()
 		}
 		return one(a)

@@ -9,7 +9,7 @@ import (
 )
 
 // shiftHole prints as nothing. It says that the numbers of the placeholders after it are not known.
-var shiftHole = hole(sqltext.Hole{Kind: sqltext.ShiftHole})
+var shiftHole = encodeHole(sqltext.Hole{Kind: sqltext.ShiftHole})
 
 // mergeOptional replaces each text and its extension by "AND c" with one that ends in "AND (c OR TRUE)".
 // That mentions the columns of c and narrows nothing, so n optional clauses make one text and not 2^n.

@@ -18,26 +18,26 @@ import (
 // Engine analyses the methods of one program.
 type Engine struct {
 	Resources
-	program *program.Program
-	api     *library.API
-	sites   *library.Sites
+	program    *program.Program
+	classifier *library.Classifier
+	sites      *library.Sites
 
-	summaries   map[*program.Field]value
-	writerRuns  map[*program.Method]*run
-	depth       int
-	generalRuns map[*program.Method]*general
-	fragments   map[string]bool
-	collectors  map[*program.Field]bool
-	sprawling   map[*program.Method]bool
-	sidePlaces  map[*program.Call]*program.Array
-	// changers and users are the methods that lead to a change or a use of each field.
-	changers, users map[*program.Field]program.Ancestors
-	ancestry        *program.Ancestry
+	fieldSummaries  map[*program.Field]value
+	writerRuns      map[*program.Method]*run
+	fieldDepth      int
+	methodSummaries map[*program.Method]*methodSummary
+	fragments       map[string]bool
+	holdsSQL        map[*program.Field]bool
+	largeCallTrees  map[*program.Method]bool
+	secondSites     map[*program.Call]*program.Array
+	// mutators and users are the methods that lead to a change or a use of each field.
+	mutators, users map[*program.Field]program.MethodSet
+	callers         *program.CallerIndex
 	callbacks       map[callbackKey][]*program.Method
-	// common numbers the distinct executions of general runs.
-	common   map[string]int
-	deeds    deeds
-	givenSQL map[*program.Var]bool
+	// commonIDs numbers the distinct executions of general runs.
+	commonIDs   map[string]int
+	sideEffects sideEffects
+	sqlVars     map[*program.Var]bool
 }
 
 // Resources is the SQL that an application keeps outside its Java.
@@ -48,29 +48,29 @@ type Resources struct {
 }
 
 // New returns an engine.
-func New(p *program.Program, api *library.API, sites *library.Sites, resources Resources) *Engine {
+func New(p *program.Program, classifier *library.Classifier, sites *library.Sites, resources Resources) *Engine {
 	e := &Engine{
 		Resources: resources,
-		program:   p, api: api, sites: sites,
-		summaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, sidePlaces: map[*program.Call]*program.Array{},
-		generalRuns: map[*program.Method]*general{}, sprawling: map[*program.Method]bool{}, fragments: map[string]bool{}, collectors: map[*program.Field]bool{},
-		changers: map[*program.Field]program.Ancestors{}, users: map[*program.Field]program.Ancestors{},
-		ancestry: program.NewAncestry(p.Methods), common: map[string]int{}, callbacks: map[callbackKey][]*program.Method{},
+		program:   p, classifier: classifier, sites: sites,
+		fieldSummaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, secondSites: map[*program.Call]*program.Array{},
+		methodSummaries: map[*program.Method]*methodSummary{}, largeCallTrees: map[*program.Method]bool{}, fragments: map[string]bool{}, holdsSQL: map[*program.Field]bool{},
+		mutators: map[*program.Field]program.MethodSet{}, users: map[*program.Field]program.MethodSet{},
+		callers: program.NewCallerIndex(p.Methods), commonIDs: map[string]int{}, callbacks: map[callbackKey][]*program.Method{},
 	}
-	e.deeds, e.givenSQL = e.findDeeds(), findGivenSQL(p)
+	e.sideEffects, e.sqlVars = e.findSideEffects(), findSQLVars(p)
 	return e
 }
 
-func (e *Engine) mayChange(f *program.Field) program.Ancestors {
-	if e.changers[f] == nil {
-		e.changers[f] = e.ancestry.Of(f.Mutators)
+func (e *Engine) mayChange(f *program.Field) program.MethodSet {
+	if e.mutators[f] == nil {
+		e.mutators[f] = e.callers.LeadingTo(f.Mutators)
 	}
-	return e.changers[f]
+	return e.mutators[f]
 }
 
-func (e *Engine) mayUse(f *program.Field) program.Ancestors {
+func (e *Engine) mayUse(f *program.Field) program.MethodSet {
 	if e.users[f] == nil {
-		e.users[f] = e.ancestry.Of(f.Users)
+		e.users[f] = e.callers.LeadingTo(f.Users)
 	}
 	return e.users[f]
 }
@@ -84,41 +84,41 @@ func (e *Engine) isFragment(text string) bool {
 	return is
 }
 
-// Trace is what one method does with the database.
-type Trace struct {
+// Result is what one method does with the database.
+type Result struct {
 	Executions []sqltext.Execution
 	// Visited holds the calls that run SQL and were reached.
 	Visited map[*program.Call]bool
-	// Lent is set if the method uses a connection, a statement or a callback of its caller's.
-	Lent bool
+	// UsesCallerObject is set if the method uses a connection, a statement or a callback of its caller's.
+	UsesCallerObject bool
 	// TextFromCaller is set if its callers may know SQL text that it does not.
 	TextFromCaller bool
-	// Shared is set if it runs SQL on a connection that it found in a field or a thread-local.
-	Shared bool
+	// UsesSharedConnection is set if it runs SQL on a connection that it found in a field or a thread-local.
+	UsesSharedConnection bool
 	// Demarcates is set if it begins or ends a transaction on such a connection.
 	Demarcates bool
 	// LeavesOpen is set if it begins a transaction on a connection that outlives it.
 	LeavesOpen bool
 }
 
-// Trace analyses a method as a transaction whose inputs are its parameters.
-func (e *Engine) Trace(m *program.Method) *Trace {
+// Analyze analyses a method as a transaction whose inputs are its parameters.
+func (e *Engine) Analyze(m *program.Method) *Result {
 	r := e.newRun()
-	r.root(m)
+	r.runRoot(m)
 	r.finish()
-	e.addIncluded(&r.trace, r.included)
-	return &r.trace
+	e.addSummaries(&r.result, r.summarised)
+	return &r.result
 }
 
 func (r *run) finish() {
 	for _, x := range r.executions {
 		x.Taken, x.Narrow, x.Cursor = x.columns.names, !x.columns.all, x.columns.cursor
 		x.Cursor.AnyColumn = x.Cursor.AnyColumn || x.columns.all
-		r.trace.Executions = append(r.trace.Executions, x.Execution)
+		r.result.Executions = append(r.result.Executions, x.Execution)
 	}
-	for o := range r.begun {
-		if o.prior || r.outliving[o] {
-			r.trace.LeavesOpen, r.trace.Demarcates = true, true
+	for o := range r.inTransaction {
+		if o.preexisting || r.outlivesMethod[o] {
+			r.result.LeavesOpen, r.result.Demarcates = true, true
 		}
 	}
 }
@@ -136,9 +136,9 @@ type run struct {
 	memory
 	engine *Engine
 	sites  *library.Sites
-	trace  Trace
-	// general is set if the run stands for any call of its method, and so knows no inputs.
-	general bool
+	result Result
+	// anyContext is set if the run stands for any call of its method, and so knows no inputs.
+	anyContext bool
 
 	state *state
 	frame *frame
@@ -147,10 +147,10 @@ type run struct {
 	// jumps are on their way to their labels. thrown covers every state that the innermost try has seen.
 	jumps  []jump
 	thrown *state
-	// catcher is the frame of that try.
-	catcher *frame
+	// tryFrame is the frame of that try.
+	tryFrame *frame
 	// steps counts the work done, and allowance is the count at which the current call without SQL is cut short.
-	steps, allowance int
+	steps, nonSQLStepLimit int
 
 	variables map[variableKey]cell
 	locals    map[*program.Method][]cell
@@ -158,79 +158,79 @@ type run struct {
 	inputs    map[alt]*object
 	allocated []*object
 	statics   *object
-	// borrowed is any connection that was opened before the run.
-	borrowed *object
+	// ambientConnection is any connection that was opened before the run.
+	ambientConnection *object
 	// session owns the inputs that are attributes of the HTTP session.
 	session *object
 
-	// facts counts the changes to what follows.
-	facts     int
-	fates     map[*origin]fate
-	writes    map[*program.Field][]write
-	published []publication
-	skipped   map[*program.Method]bool
-	// leaked is set once a piece of SQL has gone to a library, which may hand it back.
-	leaked bool
-	// leakedQuote is set if that piece may close a string literal.
-	leakedQuote bool
-	// exposures counts the origins that were exposed, and a library may have set the fields of the first filled of them.
-	exposures, filled int
+	// factVersion counts the changes to what follows.
+	factVersion int
+	escapes     map[*allocSite]escapeState
+	writes      map[*program.Field][]write
+	published   []publication
+	skipped     map[*program.Method]bool
+	// sqlLeaked is set once a piece of SQL has gone to a library, which may hand it back.
+	sqlLeaked bool
+	// quoteLeaked is set if that piece may close a string literal.
+	quoteLeaked bool
+	// escapeCount counts the origins that were exposed, and a library may have set the fields of the first filled of them.
+	escapeCount, beansSetUpTo int
 	// attributes holds what was stored in the HTTP session, and under "" what was stored under an unknown name.
 	attributes map[string]value
 
-	releasing        map[*object]bool
-	included         []*program.Method
-	closures         []*object
-	begun, outliving map[*origin]bool
-	links            []link
-	// copies lists, for a statement that is kept in a field, the objects that stand for it under each holder.
-	copies map[*origin][]*object
+	escaping                      map[*object]bool
+	summarised                    []*program.Method
+	closures                      []*object
+	inTransaction, outlivesMethod map[*allocSite]bool
+	links                         []resultLink
+	// statementCopies lists, for a statement that is kept in a field, the objects that stand for it under each holder.
+	statementCopies map[*allocSite][]*object
 	// deferred is above 0 in code that a library may run at any later time.
 	deferred int
-	// finishing counts the finally blocks in progress.
-	finishing  int
-	executions []execution
-	recorded   map[string]bool
-	// stored collects the values of fields, if the run is for a summary.
-	stored map[*program.Field]value
+	// finallyDepth counts the finally blocks in progress.
+	finallyDepth int
+	executions   []execution
+	recorded     map[string]bool
+	// fieldWrites collects the values of fields, if the run is for a summary.
+	fieldWrites map[*program.Field]value
 }
 
 func (e *Engine) newRun() *run {
 	top := &frame{}
 	return &run{
-		engine: e, sites: e.sites, trace: Trace{Visited: map[*program.Call]bool{}},
+		engine: e, sites: e.sites, result: Result{Visited: map[*program.Call]bool{}},
 		state: &state{}, frame: top, top: top,
 		variables: map[variableKey]cell{}, locals: map[*program.Method][]cell{},
 		slots: map[*object]*slots{}, inputs: map[alt]*object{},
-		statics:  &object{origin: &origin{prior: true}},
-		session:  &object{origin: &origin{prior: true}},
-		borrowed: &object{origin: &origin{kind: connection, prior: true}},
-		fates:    map[*origin]fate{}, writes: map[*program.Field][]write{}, skipped: map[*program.Method]bool{},
-		attributes: map[string]value{}, releasing: map[*object]bool{},
-		begun: map[*origin]bool{}, outliving: map[*origin]bool{}, recorded: map[string]bool{}, copies: map[*origin][]*object{},
+		statics:           &object{allocSite: &allocSite{preexisting: true}},
+		session:           &object{allocSite: &allocSite{preexisting: true}},
+		ambientConnection: &object{allocSite: &allocSite{kind: connection, preexisting: true}},
+		escapes:           map[*allocSite]escapeState{}, writes: map[*program.Field][]write{}, skipped: map[*program.Method]bool{},
+		attributes: map[string]value{}, escaping: map[*object]bool{},
+		inTransaction: map[*allocSite]bool{}, outlivesMethod: map[*allocSite]bool{}, recorded: map[string]bool{}, statementCopies: map[*allocSite][]*object{},
 	}
 }
 
-func (r *run) root(m *program.Method) {
+func (r *run) runRoot(m *program.Method) {
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
-		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" || r.general || r.engine.givenSQL[p] {
-			args[i] = untraced(p.Type, !r.general)
+		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" || r.anyContext || r.engine.sqlVars[p] {
+			args[i] = untrackedValue(p.Type, !r.anyContext)
 		}
 	}
-	returned := r.enter(nil, m, refValue(&object{origin: &origin{prior: true}}), args)
+	returned := r.inline(nil, m, refValue(&object{allocSite: &allocSite{preexisting: true}}), args)
 	for _, a := range returned {
 		if a.is(connection) {
-			r.outliving[a.object.origin] = true
+			r.outlivesMethod[a.object.allocSite] = true
 		}
 	}
 	r.frame = r.top.child(nil, m)
-	r.release(returned, keeps)
+	r.escape(returned, mayRetain)
 	// A closure that nothing was seen to call may still be called.
 	for len(r.closures) > 0 {
 		o := r.closures[0]
-		if r.closures = r.closures[1:]; !r.fates[o.origin].called && slices.ContainsFunc(o.variants, r.sites.RunsSQL) {
-			r.releaseObject(o, keeps)
+		if r.closures = r.closures[1:]; !r.escapes[o.allocSite].called && slices.ContainsFunc(o.variants, r.sites.RunsSQL) {
+			r.escapeObject(o, mayRetain)
 		}
 	}
 }

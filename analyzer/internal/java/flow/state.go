@@ -61,10 +61,10 @@ func (m *memory) get(s *state, c cell) value {
 	return m.initial[c]()
 }
 
-// draft is a state under construction. It copies each part of its base when it first changes it.
-type draft struct{ base, next *state }
+// stateBuilder is a state under construction. It copies each part of its base when it first changes it.
+type stateBuilder struct{ base, next *state }
 
-func (d *draft) set(c cell, v value) {
+func (d *stateBuilder) set(c cell, v value) {
 	if d.next == nil {
 		d.next = &state{slices.Clone(d.base.pages)}
 	}
@@ -72,12 +72,12 @@ func (d *draft) set(c cell, v value) {
 	for i/pageSize >= len(d.next.pages) {
 		d.next.pages = append(d.next.pages, nil)
 	}
-	p := own(&d.next.pages[i/pageSize], d.base.page(i/pageSize))
-	own(&p[i%pageSize], d.base.chunk(i))[c%chunkSize] = v
+	p := copyOnWrite(&d.next.pages[i/pageSize], d.base.page(i/pageSize))
+	copyOnWrite(&p[i%pageSize], d.base.chunk(i))[c%chunkSize] = v
 }
 
-// own replaces a part by a copy if it is still the shared one.
-func own[T page | chunk](part **T, shared *T) *T {
+// copyOnWrite replaces a part by a copy if it is still the shared one.
+func copyOnWrite[T page | chunk](part **T, shared *T) *T {
 	if *part == shared {
 		if *part = new(T); shared != nil {
 			**part = *shared
@@ -86,7 +86,7 @@ func own[T page | chunk](part **T, shared *T) *T {
 	return *part
 }
 
-func (d *draft) done() *state {
+func (d *stateBuilder) done() *state {
 	if d.next == nil {
 		return d.base
 	}
@@ -97,14 +97,14 @@ func (s *state) with(c cell, v value) *state {
 	if len(v) > 0 && same(s.stored(c), v) {
 		return s
 	}
-	d := draft{base: s}
+	d := stateBuilder{base: s}
 	d.set(c, v)
 	return d.next
 }
 
 // without empties the variables of a call that has ended, so that they no longer tell states apart.
 func (s *state) without(cells []cell) *state {
-	d := draft{base: s}
+	d := stateBuilder{base: s}
 	for _, c := range cells {
 		if s.stored(c) != nil {
 			d.set(c, nil)
@@ -145,7 +145,7 @@ func (m *memory) merge(a, b *state, generalise func(old, grown value) value) *st
 	if b == nil {
 		return a
 	}
-	d := draft{base: a}
+	d := stateBuilder{base: a}
 	for c := range differences(a, b) {
 		old := m.get(a, c)
 		if grown := join(old, m.get(b, c)); !same(old, grown) {

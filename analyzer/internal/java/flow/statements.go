@@ -9,10 +9,10 @@ import (
 const (
 	// maxUnrolled is how many rounds of a loop with a known count are followed one by one.
 	maxUnrolled = 128
-	// maxRounds is how many rounds of any other loop pass before its values are generalised.
-	maxRounds = 2
-	// maxFinishing is how deep finally blocks nest before their ways out are no longer told apart.
-	maxFinishing = 3
+	// wideningDelay is how many rounds of any other loop pass before its values are generalised.
+	wideningDelay = 2
+	// maxFinallyDepth is how deep finally blocks nest before their ways out are no longer told apart.
+	maxFinallyDepth = 3
 )
 
 type jump struct {
@@ -50,17 +50,17 @@ func (r *run) exec(s program.Stmt) {
 		r.try(s)
 	case *program.Labeled:
 		r.exec(s.Body)
-		r.land(s.Label)
+		r.joinJumps(s.Label)
 	case *program.Jump:
 		if s.Label != nil {
-			r.leave(s.Label, r.state)
+			r.jumpTo(s.Label, r.state)
 		}
 		r.state = nil
 	}
 }
 
-// leave sends a state to a label.
-func (r *run) leave(label *program.Label, s *state) {
+// jumpTo sends a state to a label.
+func (r *run) jumpTo(label *program.Label, s *state) {
 	if i := slices.IndexFunc(r.jumps, func(j jump) bool { return j.label == label }); i >= 0 {
 		r.jumps[i].state = r.join(r.jumps[i].state, s)
 	} else if s != nil {
@@ -68,30 +68,30 @@ func (r *run) leave(label *program.Label, s *state) {
 	}
 }
 
-func (r *run) land(label *program.Label) {
+func (r *run) joinJumps(label *program.Label) {
 	if i := slices.IndexFunc(r.jumps, func(j jump) bool { return j.label == label }); i >= 0 {
 		r.state = r.join(r.state, r.jumps[i].state)
 		r.jumps = slices.Delete(r.jumps, i, i+1)
 	}
 }
 
-// truth reports whether a condition can be true and whether it can be false.
-func truth(cond value) (can, cannot bool) {
+// outcomes reports whether a condition can be true and whether it can be false.
+func outcomes(cond value) (canBeTrue, canBeFalse bool) {
 	for _, a := range cond {
-		can = can || a.kind != integer || a.n != 0
-		cannot = cannot || a.kind != integer || a.n == 0
+		canBeTrue = canBeTrue || a.kind != integer || a.n != 0
+		canBeFalse = canBeFalse || a.kind != integer || a.n == 0
 	}
-	return can || !cannot, cannot || !can
+	return canBeTrue || !canBeFalse, canBeFalse || !canBeTrue
 }
 
 // branch follows both arms. One that constants rule out still has its SQL counted, but leaves no trace in the state.
 func (r *run) branch(cond value, then, otherwise func()) {
-	switch can, cannot := truth(cond); {
-	case !can:
-		r.aside(then)
+	switch canBeTrue, canBeFalse := outcomes(cond); {
+	case !canBeTrue:
+		r.runAndDiscard(then)
 		otherwise()
-	case !cannot:
-		r.aside(otherwise)
+	case !canBeFalse:
+		r.runAndDiscard(otherwise)
 		then()
 	default:
 		entry := r.state
@@ -103,8 +103,8 @@ func (r *run) branch(cond value, then, otherwise func()) {
 	}
 }
 
-// aside runs code for the sake of its executions alone.
-func (r *run) aside(code func()) {
+// runAndDiscard runs code for the sake of its executions alone.
+func (r *run) runAndDiscard(code func()) {
 	state, jumps, thrown := r.state, r.jumps, r.thrown
 	r.jumps, r.thrown = nil, nil
 	code()
@@ -115,51 +115,51 @@ func (r *run) loop(s *program.Loop) {
 	// exit is no label of the program's, so only this function lands on it.
 	exit, entry, since := &program.Label{}, r.state, len(r.allocated)
 	rounds := 0
-	round := func() (certain bool) {
-		can, cannot := true, false
+	round := func() (mustContinue bool) {
+		canBeTrue, canBeFalse := true, false
 		if s.Cond != nil {
-			can, cannot = truth(r.eval(s.Cond))
+			canBeTrue, canBeFalse = outcomes(r.eval(s.Cond))
 		}
-		if cannot {
-			r.leave(exit, r.state)
+		if canBeFalse {
+			r.jumpTo(exit, r.state)
 		}
-		if can {
+		if canBeTrue {
 			r.exec(s.Body)
 		} else {
 			if rounds == 0 {
-				r.aside(func() { r.exec(s.Body) })
+				r.runAndDiscard(func() { r.exec(s.Body) })
 			}
 			r.state = nil
 		}
 		rounds++
-		return s.Cond != nil && !cannot
+		return s.Cond != nil && !canBeFalse
 	}
-	for certain := true; certain && r.state != nil && rounds < maxUnrolled && r.steps < r.limit(); {
-		if certain = round(); r.state != nil {
-			r.age(entry, since)
+	for mustContinue := true; mustContinue && r.state != nil && rounds < maxUnrolled && r.steps < r.stepLimit(); {
+		if mustContinue = round(); r.state != nil {
+			r.demote(entry, since)
 		}
 	}
 	if r.state != nil {
-		r.repeat(func() { round() })
+		r.fixpoint(func() { round() })
 		r.state = nil
 	}
-	r.land(exit)
+	r.joinJumps(exit)
 }
 
-// repeat runs a round until it brings nothing new, and leaves the state that covers any number of rounds.
-func (r *run) repeat(round func()) {
+// fixpoint runs a round until it brings nothing new, and leaves the state that covers any number of rounds.
+func (r *run) fixpoint(round func()) {
 	entry, head, since := r.state, r.state, len(r.allocated)
 	for n := 0; ; n++ {
-		facts := r.facts
+		version := r.factVersion
 		if round(); r.state != nil {
-			r.age(entry, since)
+			r.demote(entry, since)
 		}
 		var generalise func(old, grown value) value
-		if n >= maxRounds {
+		if n >= wideningDelay {
 			generalise = widen
 		}
 		next := r.merge(head, r.state, generalise)
-		if r.state = next; next == head && r.facts == facts {
+		if r.state = next; next == head && r.factVersion == version {
 			return
 		}
 		head = next
@@ -167,8 +167,8 @@ func (r *run) repeat(round func()) {
 }
 
 func (r *run) try(s *program.Try) {
-	outerThrown, outerCatcher, outerJumps := r.thrown, r.catcher, r.jumps
-	r.thrown, r.catcher, r.jumps = r.state, r.frame, nil
+	outerThrown, outerFrame, outerJumps := r.thrown, r.tryFrame, r.jumps
+	r.thrown, r.tryFrame, r.jumps = r.state, r.frame, nil
 	r.exec(s.Body)
 	done, caught := r.state, r.thrown
 	for _, handler := range s.Catches {
@@ -177,30 +177,30 @@ func (r *run) try(s *program.Try) {
 		done = r.join(done, r.state)
 	}
 	thrown, jumps := r.thrown, r.jumps
-	r.thrown, r.catcher, r.jumps = nil, outerCatcher, outerJumps
+	r.thrown, r.tryFrame, r.jumps = nil, outerFrame, outerJumps
 	switch {
 	case outerThrown == nil:
-	case outerCatcher == r.frame:
+	case outerFrame == r.frame:
 		r.thrown = r.join(outerThrown, thrown)
 	default:
 		r.thrown = r.join(outerThrown, thrown.without(r.locals[r.frame.method]))
 	}
-	finish := func(from *state) *state {
+	runFinally := func(from *state) *state {
 		r.state = from
-		r.finishing++
+		r.finallyDepth++
 		r.exec(s.Finally)
-		r.finishing--
+		r.finallyDepth--
 		return r.state
 	}
-	if s.Finally != nil && r.finishing >= maxFinishing {
+	if s.Finally != nil && r.finallyDepth >= maxFinallyDepth {
 		// Run once for each way out, nested finally blocks would take exponential time.
 		all := r.join(thrown, done)
 		for _, j := range jumps {
 			all = r.join(all, j.state)
 		}
-		all = finish(all)
+		all = runFinally(all)
 		for _, j := range jumps {
-			r.leave(j.label, all)
+			r.jumpTo(j.label, all)
 		}
 		if done == nil {
 			r.state = nil
@@ -208,9 +208,9 @@ func (r *run) try(s *program.Try) {
 		return
 	}
 	// An exception goes on after the finally block, whose writes r.thrown has then seen.
-	finish(thrown)
+	runFinally(thrown)
 	for _, j := range jumps {
-		r.leave(j.label, finish(j.state))
+		r.jumpTo(j.label, runFinally(j.state))
 	}
-	finish(done)
+	runFinally(done)
 }

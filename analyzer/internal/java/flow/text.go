@@ -21,26 +21,26 @@ const (
 const maxTextSize = 1 << 16
 
 var (
-	codeHole = hole(sqltext.Hole{Kind: sqltext.CodeHole})
-	listHole = hole(sqltext.Hole{Kind: sqltext.ListHole})
+	codeHole = encodeHole(sqltext.Hole{Kind: sqltext.CodeHole})
+	listHole = encodeHole(sqltext.Hole{Kind: sqltext.ListHole})
 )
 
-func hole(h sqltext.Hole) string {
+func encodeHole(h sqltext.Hole) string {
 	fields := []byte{byte(h.Kind), byte(h.Value.Kind), byte(h.Value.Source), byte(h.Value.Form), 0}
 	if h.FromCaller {
 		fields[4] = 1
 	}
-	spelt := []byte(holeStart)
+	encoded := []byte(holeStart)
 	for _, b := range append(fields, h.Value.Text...) {
-		spelt = append(spelt, firstCode+b>>6, firstCode+b>>4&3, firstCode+b>>2&3, firstCode+b&3)
+		encoded = append(encoded, firstCode+b>>6, firstCode+b>>4&3, firstCode+b>>2&3, firstCode+b&3)
 	}
-	return string(spelt) + sqltext.Gap
+	return string(encoded) + sqltext.Gap
 }
 
-func readHole(spelt string) sqltext.Hole {
-	f := make([]byte, len(spelt)/4)
+func decodeHole(encoded string) sqltext.Hole {
+	f := make([]byte, len(encoded)/4)
 	for i := range f {
-		f[i] = spelt[4*i]&3<<6 | spelt[4*i+1]&3<<4 | spelt[4*i+2]&3<<2 | spelt[4*i+3]&3
+		f[i] = encoded[4*i]&3<<6 | encoded[4*i+1]&3<<4 | encoded[4*i+2]&3<<2 | encoded[4*i+3]&3
 	}
 	v := sqltext.Value{Kind: sqltext.ValueKind(f[1]), Source: model.Source(f[2]), Form: sqltext.Form(f[3]), Text: string(f[5:])}
 	return sqltext.Hole{Kind: sqltext.HoleKind(f[0]), Value: v, FromCaller: f[4] == 1}
@@ -54,16 +54,16 @@ func rewrite(s string, piece func(string) string, gap func(sqltext.Hole) string)
 		if b.WriteString(piece(before)); !found {
 			return b.String()
 		}
-		var spelt string
-		spelt, s, _ = strings.Cut(rest, sqltext.Gap)
-		b.WriteString(gap(readHole(spelt)))
+		var encoded string
+		encoded, s, _ = strings.Cut(rest, sqltext.Gap)
+		b.WriteString(gap(decodeHole(encoded)))
 	}
 }
 
 func unchanged(s string) string { return s }
 
 func mapHoles(s string, f func(sqltext.Hole) sqltext.Hole) string {
-	return rewrite(s, unchanged, func(h sqltext.Hole) string { return hole(f(h)) })
+	return rewrite(s, unchanged, func(h sqltext.Hole) string { return encodeHole(f(h)) })
 }
 
 func template(s string) sqltext.Template {
@@ -79,8 +79,8 @@ func hasHoles(s string) bool { return strings.Contains(s, holeStart) }
 
 func itoa(n int64) string { return strconv.FormatInt(n, 10) }
 
-// cut shortens a text to at most n bytes without splitting a hole.
-func cut(s string, n int) string {
+// truncate shortens a text to at most n bytes without splitting a hole.
+func truncate(s string, n int) string {
 	s = s[:n]
 	if open := strings.LastIndex(s, holeStart); open > strings.LastIndex(s, sqltext.Gap) {
 		return s[:open]
@@ -91,8 +91,8 @@ func cut(s string, n int) string {
 // concat joins two values that hold only texts.
 func concat(left, right value) value {
 	if len(left)*len(right) > maxTexts {
-		if right = right.commonText(); len(left) > maxTexts {
-			left = left.commonText()
+		if right = right.commonPrefix(); len(left) > maxTexts {
+			left = left.commonPrefix()
 		}
 	}
 	result := make(value, 0, len(left)*len(right))
@@ -100,7 +100,7 @@ func concat(left, right value) value {
 		for _, b := range right {
 			s := a.text + b.text
 			if len(s) > maxTextSize {
-				s = outsideQuotes(cut(s, maxTextSize/2)) + codeHole
+				s = outsideQuotes(truncate(s, maxTextSize/2)) + codeHole
 			}
 			result = append(result, alt{kind: text, text: s})
 		}
@@ -108,8 +108,8 @@ func concat(left, right value) value {
 	return result.bounded()
 }
 
-// commonText replaces the texts of a value by their common start and a hole.
-func (v value) commonText() value {
+// commonPrefix replaces the texts of a value by their common start and a hole.
+func (v value) commonPrefix() value {
 	if v.count(text) < 2 {
 		return v
 	}
@@ -125,13 +125,13 @@ func (v value) commonText() value {
 		for n < len(start) && n < len(a.text) && start[n] == a.text[n] {
 			n++
 		}
-		start = cut(start, n)
+		start = truncate(start, n)
 	}
 	return append(slices.Clip(v.without(text)), alt{kind: text, text: outsideQuotes(start) + codeHole})
 }
 
-// absorbs reports whether a text that ends in an open hole already stands for another.
-func absorbs(general, s string) bool {
+// subsumes reports whether a text that ends in an open hole already stands for another.
+func subsumes(general, s string) bool {
 	if start, ok := strings.CutSuffix(general, codeHole); ok {
 		return strings.HasPrefix(s, start) && start == outsideQuotes(start)
 	}

@@ -14,8 +14,8 @@ type kind uint8
 const (
 	// data is a value that the application's own text has no part in.
 	data kind = iota
-	// lost is a value that the analysis could not follow. As a string it may be SQL.
-	lost
+	// untracked is a value that the analysis could not follow. As a string it may be SQL.
+	untracked
 	null
 	integer
 	// atLeast is an integer no less than n. It keeps a loop's counter from clobbering earlier placeholders.
@@ -44,8 +44,8 @@ type alt struct {
 	composite bool
 	// number marks data that prints as a number.
 	number bool
-	// unquotes marks lost text that may close a string literal.
-	unquotes bool
+	// closesQuote marks lost text that may close a string literal.
+	closesQuote bool
 	// fromCaller marks an unknown value that the callers of the analysed method may know.
 	fromCaller bool
 }
@@ -56,15 +56,15 @@ type value []alt
 // Past these sizes a value is generalised.
 const (
 	maxTexts = 256
-	// maxExact is how many texts are kept apart before optional clauses are merged.
-	maxExact    = 64
-	maxPages    = 4
-	maxIntegers = 16
-	maxObjects  = 24
+	// maxExactTexts is how many texts are kept apart before optional clauses are merged.
+	maxExactTexts  = 64
+	maxMarkupTexts = 4
+	maxIntegers    = 16
+	maxObjects     = 24
 )
 
-// bare has the values that are made most often. Sharing them saves allocations, and lets joins see at once that nothing changed.
-var bare = func() (all [null + 1][4]value) {
+// interned has the values that are made most often. Sharing them saves allocations, and lets joins see at once that nothing changed.
+var interned = func() (all [null + 1][4]value) {
 	for k := range all {
 		for i := range all[k] {
 			all[k][i] = value{{kind: kind(k), number: i&1 != 0, fromCaller: i&2 != 0}}
@@ -84,7 +84,7 @@ func one(a alt) value {
 	if a.fromCaller {
 		i += 2
 	}
-	return bare[a.kind][i]
+	return interned[a.kind][i]
 }
 
 func intValue(n int64) value { return one(alt{kind: integer, n: n}) }
@@ -95,12 +95,12 @@ func refValue(o *object) value { return value{{kind: ref, object: o}} }
 
 func unknown(t program.Type) value { return one(alt{kind: data, number: t.Numeric()}) }
 
-// untraced is the value of an expression that code which was not followed has computed.
-func untraced(t program.Type, fromCaller bool) value {
+// untrackedValue is the value of an expression that code which was not followed has computed.
+func untrackedValue(t program.Type, fromCaller bool) value {
 	if t.Numeric() {
 		return unknown(t)
 	}
-	return one(alt{kind: lost, fromCaller: fromCaller})
+	return one(alt{kind: untracked, fromCaller: fromCaller})
 }
 
 func (v value) any(test func(alt) bool) bool { return slices.ContainsFunc(v, test) }
@@ -122,8 +122,8 @@ func (v value) without(k kind) value {
 	return slices.DeleteFunc(slices.Clone(v), func(a alt) bool { return a.kind == k })
 }
 
-// each maps the alternatives and unites the results.
-func (v value) each(f func(alt) value) value {
+// flatMap maps the alternatives and unites the results.
+func (v value) flatMap(f func(alt) value) value {
 	if len(v) == 1 {
 		if result := f(v[0]); result != nil {
 			return result
@@ -148,7 +148,7 @@ func (v value) covers(a alt) bool {
 	for i := range v {
 		switch b := &v[i]; {
 		case a.kind == text && b.kind == text:
-			if a.text == b.text || absorbs(b.text, a.text) {
+			if a.text == b.text || subsumes(b.text, a.text) {
 				return true
 			}
 		case a.object != b.object:
@@ -184,17 +184,17 @@ func (v value) add(w value) value {
 }
 
 func (v value) bounded() value {
-	if len(v) <= maxPages {
+	if len(v) <= maxMarkupTexts {
 		return v
 	}
 	if v.count(integer) > maxIntegers {
 		v = v.widenIntegers()
 	}
-	if v.count(text) > maxExact && v.any(hasClause) {
+	if v.count(text) > maxExactTexts && v.any(hasClause) {
 		v = v.mergeOptional()
 	}
-	if n := v.count(text); n > maxTexts || n > maxExact && !v.any(hasClause) || n > maxPages && v.any(isMarkup) {
-		v = v.commonText()
+	if n := v.count(text); n > maxTexts || n > maxExactTexts && !v.any(hasClause) || n > maxMarkupTexts && v.any(isMarkup) {
+		v = v.commonPrefix()
 	}
 	return v
 }
@@ -254,8 +254,8 @@ func widen(old, grown value) value {
 // minInteger as a bound says nothing.
 const minInteger = -1 << 63
 
-// decidedByCaller reports whether the callers of the analysed method have a say in the value.
-func (v value) decidedByCaller() bool {
+// dependsOnCaller reports whether the callers of the analysed method have a say in the value.
+func (v value) dependsOnCaller() bool {
 	return v.any(func(a alt) bool {
 		switch a.kind {
 		case input:
@@ -267,12 +267,12 @@ func (v value) decidedByCaller() bool {
 	})
 }
 
-// timeless drops what holds only within one operation.
-func (v value) timeless() value {
-	return v.each(func(a alt) value {
+// withoutInputs drops what holds only within one operation.
+func (v value) withoutInputs() value {
+	return v.flatMap(func(a alt) value {
 		switch a.kind {
 		case input, generatedKey:
-			return one(alt{kind: data, number: a.form == sqltext.IntegerForm, fromCaller: one(a).decidedByCaller()})
+			return one(alt{kind: data, number: a.form == sqltext.IntegerForm, fromCaller: one(a).dependsOnCaller()})
 		case text:
 			a.text = mapHoles(a.text, func(h sqltext.Hole) sqltext.Hole { return sqltext.Hole{Kind: h.Kind, FromCaller: h.FromCaller} })
 		}

@@ -22,7 +22,7 @@ const (
 	Ignore
 	// Open obtains a connection, and Borrow fetches one that a caller may have opened.
 	Open
-	Borrow
+	CurrentConnection
 	// AutoCommit begins a transaction if its argument is false.
 	AutoCommit
 	Commit
@@ -34,34 +34,34 @@ const (
 	Bind
 	// Execute runs the receiving statement, or the text in argument Text.
 	Execute
-	// Run prepares the text in argument Text, binds the arguments from Values on, and executes.
-	Run
-	// Send has a library run a statement, as Request describes.
-	Send
-	// Mapped runs the statements of a MyBatis mapper's method, or those that argument Text names.
-	Mapped
-	// Supply gives the receiving statement values: a name or number and a value, or only values.
-	Supply
+	// RunWrapper prepares the text in argument Text, binds the arguments from Values on, and executes.
+	RunWrapper
+	// RunTemplate has a library run a statement, as Request describes.
+	RunTemplate
+	// RunMapper runs the statements of a MyBatis mapper's method, or those that argument Text names.
+	RunMapper
+	// BindParams gives the receiving statement values: a name or number and a value, or only values.
+	BindParams
 	// NewInsert, Shape and Insert make, configure and run an INSERT that a library builds.
 	NewInsert
-	Shape
-	Insert
-	// Amend gives a column of a result a new value, and Change updates, inserts or deletes its row.
-	Amend
-	Change
+	ConfigureInsert
+	ExecuteInsert
+	// UpdateColumn gives a column of a result a new value, and Change updates, inserts or deletes its row.
+	UpdateColumn
+	WriteRow
 	// GeneratedKeys returns the ids that the receiving statement made.
 	GeneratedKeys
 	// CurrentResult leads from a statement to its result, and Producer back.
 	CurrentResult
-	Producer
-	// Take reads the column that argument 0 names from a result, and TakeAll any column.
-	Take
-	TakeAll
+	ResultStatement
+	// ReadColumn reads the column that argument 0 names from a result, and TakeAll any column.
+	ReadColumn
+	ReadAnyColumn
 	// Unwrap returns its receiver, and Quote stands for the text in argument Text.
 	Unwrap
-	Quote
-	// OwnSession returns the HTTP session of the operation.
-	OwnSession
+	WrapText
+	// GetSession returns the HTTP session of the operation.
+	GetSession
 	// Parameter and Attribute read an input that argument 0 names, and SetAttribute may change one.
 	Parameter
 	Attribute
@@ -84,38 +84,38 @@ type Effect struct {
 	Converts bool
 	// Null is set for a Bind of NULL, and NotNull for one that cannot send it.
 	Null, NotNull bool
-	// Request belongs to Send.
-	Request Request
+	// Template belongs to Send.
+	Template TemplateArgs
 	// Obstacle says why a call is Unsupported.
 	Obstacle sqltext.Obstacle
 }
 
-func plain(op Op) Effect { return Effect{Op: op, Text: NoArgument, Values: NoArgument} }
+func effectOf(op Op) Effect { return Effect{Op: op, Text: NoArgument, Values: NoArgument} }
 
 // RunsSQL reports whether the call sends a statement to the database.
 func (e Effect) RunsSQL() bool {
-	return slices.Contains([]Op{Execute, Run, Send, Mapped, Insert, Change, Unsupported}, e.Op)
+	return slices.Contains([]Op{Execute, RunWrapper, RunTemplate, RunMapper, ExecuteInsert, WriteRow, Unsupported}, e.Op)
 }
 
-// API classifies the calls of one program.
-type API struct {
+// Classifier classifies the calls of one program.
+type Classifier struct {
 	wrappers []model.Wrapper
-	// mapped reports whether an XML file implements the interface with that qualified name.
-	mapped func(string) bool
-	// generates is set if the program uses a framework that could implement a mapper.
-	generates bool
-	// interfaces are those of the program that a framework may implement.
-	interfaces []*program.Class
-	cache      map[*program.Call]Effect
+	// hasMapperXML reports whether an XML file implements the interface with that qualified name.
+	hasMapperXML func(string) bool
+	// usesMapperFramework is set if the program uses a framework that could implement a mapper.
+	usesMapperFramework bool
+	// mapperInterfaces are those of the program that a framework may implement.
+	mapperInterfaces []*program.Class
+	cache            map[*program.Call]Effect
 }
 
-// New returns the API for a program with the given wrappers and MyBatis namespaces.
-func New(wrappers []model.Wrapper, mapped func(namespace string) bool) *API {
-	return &API{wrappers: wrappers, mapped: mapped, cache: map[*program.Call]Effect{}}
+// NewClassifier returns the API for a program with the given wrappers and MyBatis namespaces.
+func NewClassifier(wrappers []model.Wrapper, hasMapperXML func(namespace string) bool) *Classifier {
+	return &Classifier{wrappers: wrappers, hasMapperXML: hasMapperXML, cache: map[*program.Call]Effect{}}
 }
 
 // Effect classifies a call by what the sources alone show.
-func (a *API) Effect(call *program.Call) Effect {
+func (a *Classifier) Effect(call *program.Call) Effect {
 	e, ok := a.cache[call]
 	if !ok {
 		e = a.classify(call)
@@ -125,14 +125,14 @@ func (a *API) Effect(call *program.Call) Effect {
 }
 
 // EffectOn classifies a call whose receiver turned out to have a role that its static type did not show.
-func (a *API) EffectOn(call *program.Call, role Role) Effect {
+func (a *Classifier) EffectOn(call *program.Call, role Role) Effect {
 	if role != Other && len(call.Declared) == 0 && RoleOf(call.Owner) == Other {
 		return role.effect(call)
 	}
 	return a.Effect(call)
 }
 
-func (a *API) classify(call *program.Call) Effect {
+func (a *Classifier) classify(call *program.Call) Effect {
 	for _, w := range a.wrappers {
 		if Matches(w, call) {
 			return wrapped(w, call)
@@ -146,14 +146,14 @@ func (a *API) classify(call *program.Call) Effect {
 	if e := role.effect(call); e.Op != None && (e.Op != Ignore && role < Template || len(call.Declared) == 0) {
 		return e
 	}
-	known := otherCall
+	fallback := otherCall
 	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
-		known = a.generated
+		fallback = a.mapperCall
 	}
-	if e := known(call); e.Op != None {
+	if e := fallback(call); e.Op != None {
 		return e
 	}
-	return a.disguised(call)
+	return a.untypedMapperCall(call)
 }
 
 // Matches reports whether a wrapper describes the call.
@@ -170,7 +170,7 @@ func Matches(w model.Wrapper, call *program.Call) bool {
 		return false
 	}
 	class = strings.TrimSpace(class)
-	return slices.ContainsFunc(call.Owner.Lineage(), func(t program.Type) bool {
+	return slices.ContainsFunc(call.Owner.Supertypes(), func(t program.Type) bool {
 		if t.Class != nil {
 			return strings.HasSuffix("."+t.Class.Qualified, "."+class)
 		}
@@ -179,11 +179,11 @@ func Matches(w model.Wrapper, call *program.Call) bool {
 }
 
 func wrapped(w model.Wrapper, call *program.Call) Effect {
-	e := plain(Run)
+	e := effectOf(RunWrapper)
 	argument := w.SQL
 	switch {
 	case w.Text != nil:
-		e.Op, argument = Quote, w.Text
+		e.Op, argument = WrapText, w.Text
 	case RoleOf(call.Type()) == Statement:
 		e.Op = Prepare
 	}
@@ -200,11 +200,11 @@ func unsupported(cause string, text int) Effect {
 	return Effect{Op: Unsupported, Text: text, Values: NoArgument, Obstacle: sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: cause}}
 }
 
-// Delegates reports whether a method only implements a database API, as a pool's or a proxy's
+// ImplementsAPI reports whether a method only implements a database API, as a pool's or a proxy's
 // methods do. The calls of that API stand for it.
-func Delegates(m *program.Method) bool {
+func ImplementsAPI(m *program.Method) bool {
 	t := m.Class.Type()
-	if m.Name == "invoke" && is(t, "InvocationHandler") {
+	if m.Name == "invoke" && isSubtype(t, "InvocationHandler") {
 		forwards := func(call *program.Call) bool {
 			return call.Name == "invoke" && len(call.Args) > 0 && RoleOf(call.Args[0].Type()) != Other
 		}
@@ -222,7 +222,7 @@ func Delegates(m *program.Method) bool {
 	return m.Kind == program.Ordinary && op != None && op != Ignore
 }
 
-// is reports whether the type or one of its supertypes is a library's type with one of the names.
-func is(t program.Type, names ...string) bool {
-	return slices.ContainsFunc(t.Lineage(), func(a program.Type) bool { return a.Named(names...) })
+// isSubtype reports whether the type or one of its supertypes is a library's type with one of the names.
+func isSubtype(t program.Type, names ...string) bool {
+	return slices.ContainsFunc(t.Supertypes(), func(a program.Type) bool { return a.Named(names...) })
 }

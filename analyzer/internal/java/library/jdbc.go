@@ -17,7 +17,7 @@ const (
 	DataSource
 	Connection
 	Statement
-	Result
+	ResultSet
 	WebRequest
 	Session
 	// Template, NamedTemplate, Client, Spec and Inserter are Spring's, and Runner is that of DbUtils.
@@ -35,7 +35,7 @@ var drivers = []string{"java.sql", "javax.sql", "com.mysql", "org.mariadb", "org
 func RoleOf(t program.Type) Role {
 	lineage := []program.Type{t}
 	if t.Class != nil {
-		lineage = t.Lineage() // which would allocate for any other
+		lineage = t.Supertypes() // which would allocate for any other
 	}
 	for _, a := range lineage {
 		switch {
@@ -45,7 +45,7 @@ func RoleOf(t program.Type) Role {
 		case strings.HasSuffix(a.Name, "Connection") && a.From(drivers...) && !strings.Contains(a.Name, "URL") && !a.Named("PooledConnection", "XAConnection"):
 			return Connection
 		case a.Named("ResultSet"):
-			return Result
+			return ResultSet
 		case strings.HasSuffix(a.Name, "DataSource"), a.Named("DriverManager", "PooledConnection", "XAConnection"):
 			return DataSource
 		case a.Named("HttpServletRequest", "ServletRequest"):
@@ -84,15 +84,15 @@ func ResultType(receiver program.Type, method string) program.Type {
 		return sqlType("Statement")
 	case role == Statement && slices.Contains([]string{"executeQuery", "getResultSet", "getGeneratedKeys"}, method):
 		return sqlType("ResultSet")
-	case role == Result && method == "getStatement":
+	case role == ResultSet && method == "getStatement":
 		return sqlType("Statement")
 	case role == WebRequest && method == "getSession":
 		return program.Type{Name: "HttpSession"}
-	case role == WebRequest && method == "getParameter", role == Result && method == "getString":
+	case role == WebRequest && method == "getParameter", role == ResultSet && method == "getString":
 		return program.StringType
-	case role == Result && slices.Contains([]string{"getInt", "getLong", "getShort", "getByte", "getDouble", "getFloat", "getBoolean"}, method):
+	case role == ResultSet && slices.Contains([]string{"getInt", "getLong", "getShort", "getByte", "getDouble", "getFloat", "getBoolean"}, method):
 		return program.Type{Name: strings.ToLower(method[len("get"):])}
-	case role == Result && method == "getBigDecimal":
+	case role == ResultSet && method == "getBigDecimal":
 		return program.Type{Name: "BigDecimal"}
 	case role == Client && method == "sql", role == Spec && strings.HasPrefix(method, "param"):
 		return program.Type{Name: "StatementSpec"}
@@ -112,26 +112,26 @@ func (r Role) effect(call *program.Call) Effect {
 	case r >= Template:
 		return r.libraryEffect(call)
 	case r == Other || call.Kind == program.New || name == program.ConstructorName:
-		return plain(None)
+		return effectOf(None)
 	case r == WebRequest || r == Session:
 		return servlet(r, call)
 	case r == DataSource:
 		if name == "getConnection" {
-			return plain(Open)
+			return effectOf(Open)
 		}
-		return plain(None)
+		return effectOf(None)
 	case name == "unwrap":
-		return plain(Unwrap)
+		return effectOf(Unwrap)
 	case r == Connection:
 		return connection(call)
 	case r == Statement:
 		return statement(call)
 	}
-	return result(call)
+	return resultSet(call)
 }
 
 func connection(call *program.Call) Effect {
-	e := plain(Ignore)
+	e := effectOf(Ignore)
 	switch call.Name {
 	case "prepareStatement", "prepareCall", "clientPrepareStatement", "serverPrepareStatement":
 		if e.Op = Prepare; len(call.Args) > 0 {
@@ -159,7 +159,7 @@ var (
 )
 
 func statement(call *program.Call) Effect {
-	e, name, arity := plain(Ignore), call.Name, len(call.Args)
+	e, name, arity := effectOf(Ignore), call.Name, len(call.Args)
 	switch {
 	case name == "executeBatch" || name == "executeLargeBatch": // addBatch has counted its statements
 	case strings.HasPrefix(name, "execute") || name == "addBatch":
@@ -171,7 +171,7 @@ func statement(call *program.Call) Effect {
 	case name == "getResultSet":
 		e.Op = CurrentResult
 	case name == "getConnection":
-		e.Op = Borrow
+		e.Op = CurrentConnection
 	case strings.HasPrefix(name, "set") && arity >= 2:
 		e.Op, e.Null = Bind, name == "setNull"
 		switch {
@@ -191,33 +191,33 @@ func statement(call *program.Call) Effect {
 
 var cursorGetters = []string{"getRow", "getType", "getFetchSize", "getFetchDirection", "getConcurrency", "getWarnings", "getHoldability"}
 
-func result(call *program.Call) Effect {
+func resultSet(call *program.Call) Effect {
 	switch name := call.Name; {
 	case name == "updateRow" || name == "insertRow" || name == "deleteRow":
-		return plain(Change)
+		return effectOf(WriteRow)
 	case strings.HasPrefix(name, "update") && len(call.Args) > 0:
-		return plain(Amend)
+		return effectOf(UpdateColumn)
 	case slices.Contains(cursorGetters, name):
 	case name == "getStatement":
-		return plain(Producer)
+		return effectOf(ResultStatement)
 	case strings.HasPrefix(name, "get") && len(call.Args) > 0:
-		return plain(Take)
+		return effectOf(ReadColumn)
 	case strings.HasPrefix(name, "get"), name == "findColumn":
-		return plain(TakeAll)
+		return effectOf(ReadAnyColumn)
 	}
-	return plain(Ignore)
+	return effectOf(Ignore)
 }
 
 func servlet(r Role, call *program.Call) Effect {
 	switch name, arity := call.Name, len(call.Args); {
 	case r == WebRequest && name == "getParameter" && arity == 1:
-		return plain(Parameter)
+		return effectOf(Parameter)
 	case r == WebRequest && name == "getSession":
-		return plain(OwnSession)
+		return effectOf(GetSession)
 	case r == Session && (name == "getAttribute" || name == "getValue") && arity == 1:
-		return plain(Attribute)
+		return effectOf(Attribute)
 	case r == Session && slices.Contains([]string{"setAttribute", "putValue", "removeAttribute", "removeValue", "invalidate"}, name):
-		return plain(SetAttribute)
+		return effectOf(SetAttribute)
 	}
-	return plain(None)
+	return effectOf(None)
 }

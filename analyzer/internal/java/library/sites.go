@@ -14,31 +14,31 @@ type Sites struct {
 	SetsAttributes map[*program.Method]bool
 
 	direct map[Op][]*program.Method
-	// hidden methods are stood for by the calls that name them: wrappers and implementations of JDBC.
-	hidden           map[*program.Method]bool
-	runsSQL, matters map[*program.Method]bool
+	// modelled methods are stood for by the calls that name them: wrappers and implementations of JDBC.
+	modelled            map[*program.Method]bool
+	runsSQL, touchesSQL map[*program.Method]bool
 	// overridden holds the keys that code gives Properties objects, and "" if it gives any.
-	overridden map[string]bool
-	takers     map[*program.Method]bool
-	holdsSQL   map[*program.Class]bool
+	overridden   map[string]bool
+	readsColumns map[*program.Method]bool
+	holdsSQL     map[*program.Class]bool
 }
 
-// Survey classifies every call of the program.
-func (a *API) Survey(p *program.Program) *Sites {
-	s := &Sites{direct: map[Op][]*program.Method{}, hidden: map[*program.Method]bool{}, holdsSQL: map[*program.Class]bool{}, overridden: map[string]bool{}}
-	a.generates = slices.ContainsFunc(p.Files, func(f *program.File) bool {
+// FindSites classifies every call of the program.
+func (a *Classifier) FindSites(p *program.Program) *Sites {
+	s := &Sites{direct: map[Op][]*program.Method{}, modelled: map[*program.Method]bool{}, holdsSQL: map[*program.Class]bool{}, overridden: map[string]bool{}}
+	a.usesMapperFramework = slices.ContainsFunc(p.Files, func(f *program.File) bool {
 		return f.Imports("org.apache.ibatis", "org.mybatis", "com.baomidou", "tk.mybatis", "org.springframework", "javax.inject", "jakarta.inject")
 	})
-	a.interfaces = slices.DeleteFunc(slices.Clone(p.Classes), func(c *program.Class) bool {
-		return !c.Interface || !a.mapped(c.Qualified) && !mapperName.MatchString(c.Name) && !c.File.Imports("org.apache.ibatis", "org.springframework.data", "org.jdbi")
+	a.mapperInterfaces = slices.DeleteFunc(slices.Clone(p.Classes), func(c *program.Class) bool {
+		return !c.Interface || !a.hasMapperXML(c.Qualified) && !mapperName.MatchString(c.Name) && !c.File.Imports("org.apache.ibatis", "org.springframework.data", "org.jdbi")
 	})
 	for _, m := range p.Methods {
-		s.hidden[m] = s.hidden[m] || Delegates(m)
+		s.modelled[m] = s.modelled[m] || ImplementsAPI(m)
 		for _, call := range m.Calls {
 			s.noteProperty(call)
-			if op := a.Effect(call).Op; op == Run || op == Prepare || op == Quote {
+			if op := a.Effect(call).Op; op == RunWrapper || op == Prepare || op == WrapText {
 				for _, wrapped := range call.Targets {
-					s.hidden[wrapped] = true
+					s.modelled[wrapped] = true
 				}
 			}
 		}
@@ -46,7 +46,7 @@ func (a *API) Survey(p *program.Program) *Sites {
 	var senders []*program.Method
 	for _, m := range p.Methods {
 		for _, call := range m.Calls {
-			if effect := a.Effect(call); effect.Op != None && !s.hidden[m] {
+			if effect := a.Effect(call); effect.Op != None && !s.modelled[m] {
 				s.direct[effect.Op] = append(s.direct[effect.Op], m)
 				if effect.RunsSQL() {
 					s.SQL, senders = append(s.SQL, call), append(senders, m)
@@ -54,11 +54,11 @@ func (a *API) Survey(p *program.Program) *Sites {
 			}
 		}
 	}
-	s.runsSQL = program.Reach(senders, s.Callers)
-	s.matters = program.Reach(slices.Concat(senders, s.direct[Prepare], s.direct[Bind]), s.Callers)
-	s.SetsAttributes, s.takers = s.Reaching(SetAttribute), s.Reaching(Take, TakeAll)
-	for m := range s.matters {
-		for _, t := range m.Class.Type().Lineage() {
+	s.runsSQL = program.Reachable(senders, s.Callers)
+	s.touchesSQL = program.Reachable(slices.Concat(senders, s.direct[Prepare], s.direct[Bind]), s.Callers)
+	s.SetsAttributes, s.readsColumns = s.Reaching(SetAttribute), s.Reaching(ReadColumn, ReadAnyColumn)
+	for m := range s.touchesSQL {
+		for _, t := range m.Class.Type().Supertypes() {
 			s.holdsSQL[t.Class] = true
 		}
 	}
@@ -66,7 +66,7 @@ func (a *API) Survey(p *program.Program) *Sites {
 }
 
 func (s *Sites) noteProperty(call *program.Call) {
-	if !is(call.Owner, "Properties") || !program.HasAnyPrefix(call.Name, "set", "put", "loadFromXML", "replace", "merge", "compute") || len(call.Args) == 0 {
+	if !isSubtype(call.Owner, "Properties") || !program.HasAnyPrefix(call.Name, "set", "put", "loadFromXML", "replace", "merge", "compute") || len(call.Args) == 0 {
 		return
 	}
 	key := ""
@@ -81,27 +81,27 @@ func (s *Sites) SetsProperty(key string) bool { return s.overridden[key] || s.ov
 
 // Callers returns the methods that call one, but for those that only implement a database API.
 func (s *Sites) Callers(m *program.Method) []*program.Method {
-	return slices.DeleteFunc(slices.Clone(m.Callers), func(caller *program.Method) bool { return s.hidden[caller] })
+	return slices.DeleteFunc(slices.Clone(m.Callers), func(caller *program.Method) bool { return s.modelled[caller] })
 }
 
 // RunsSQL reports whether a method or anything that it calls sends a statement.
 func (s *Sites) RunsSQL(m *program.Method) bool { return s.runsSQL[m] }
 
-// Matters is like RunsSQL, and also counts preparing and binding.
-func (s *Sites) Matters(m *program.Method) bool { return s.matters[m] }
+// TouchesSQL is like RunsSQL, and also counts preparing and binding.
+func (s *Sites) TouchesSQL(m *program.Method) bool { return s.touchesSQL[m] }
 
 // HoldsSQL reports whether a method of the class or of a subclass matters.
 func (s *Sites) HoldsSQL(c *program.Class) bool { return s.holdsSQL[c] }
 
-// TakesColumns reports whether printing an instance of the class may read a result set.
-func (s *Sites) TakesColumns(c *program.Class) bool {
-	return slices.ContainsFunc(c.Type().Lineage(), func(t program.Type) bool {
-		return t.Class != nil && slices.ContainsFunc(t.Class.Methods, func(m *program.Method) bool { return m.Name == "toString" && s.takers[m] })
+// ToStringReadsColumns reports whether printing an instance of the class may read a result set.
+func (s *Sites) ToStringReadsColumns(c *program.Class) bool {
+	return slices.ContainsFunc(c.Type().Supertypes(), func(t program.Type) bool {
+		return t.Class != nil && slices.ContainsFunc(t.Class.Methods, func(m *program.Method) bool { return m.Name == "toString" && s.readsColumns[m] })
 	})
 }
 
-// Doing lists the methods whose own bodies have one of the operations.
-func (s *Sites) Doing(ops ...Op) []*program.Method {
+// Containing lists the methods whose own bodies have one of the operations.
+func (s *Sites) Containing(ops ...Op) []*program.Method {
 	var methods []*program.Method
 	for _, op := range ops {
 		methods = append(methods, s.direct[op]...)
@@ -111,5 +111,5 @@ func (s *Sites) Doing(ops ...Op) []*program.Method {
 
 // Reaching returns the methods that lead to one of the operations.
 func (s *Sites) Reaching(ops ...Op) map[*program.Method]bool {
-	return program.Reach(s.Doing(ops...), s.Callers)
+	return program.Reachable(s.Containing(ops...), s.Callers)
 }

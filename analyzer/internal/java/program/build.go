@@ -12,10 +12,10 @@ import (
 )
 
 // Build parses and lowers the files.
-func Build(sources []source.File, library Library) *Program {
+func Build(sources []source.File, resultTypes ResultTypes) *Program {
 	p := &Program{
-		library: library, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{},
-		composed: map[string][]string{},
+		resultTypes: resultTypes, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{},
+		metaAnnotations: map[string][]string{},
 	}
 	p.Files = parseAll(sources)
 	for _, f := range p.Files {
@@ -42,23 +42,23 @@ func Build(sources []source.File, library Library) *Program {
 		p.lowerClass(c)
 	}
 	for _, c := range p.Classes {
-		markNamesakes(c)
+		markSharedNames(c)
 	}
 	p.link()
 	return p
 }
 
-func markNamesakes(c *Class) {
+func markSharedNames(c *Class) {
 	if len(c.supers) == 0 || len(c.Fields) == 0 {
 		return
 	}
-	for _, super := range c.Type().Lineage() {
+	for _, super := range c.Type().Supertypes() {
 		if super.Class == nil || super.Class == c {
 			continue
 		}
 		for _, inherited := range super.Class.Fields {
 			if i := slices.IndexFunc(c.Fields, func(f *Field) bool { return f.Name == inherited.Name }); i >= 0 {
-				c.Fields[i].Namesake, inherited.Namesake = true, true
+				c.Fields[i].SharesName, inherited.SharesName = true, true
 			}
 		}
 	}
@@ -68,7 +68,7 @@ func markNamesakes(c *Class) {
 func (p *Program) noteAnnotations(n *syntax.Node) {
 	if n.Is("annotation_type_declaration") {
 		name := n.Get("name").String()
-		p.composed[name] = append(p.composed[name], annotations(n)...)
+		p.metaAnnotations[name] = append(p.metaAnnotations[name], annotations(n)...)
 	}
 	for _, member := range n.Get("body").List() {
 		if isClass(member) || member.Is("annotation_type_declaration") {
@@ -77,12 +77,12 @@ func (p *Program) noteAnnotations(n *syntax.Node) {
 	}
 }
 
-// Implying returns an annotation's name, and those of the application's annotations that carry it.
-func (p *Program) Implying(annotation string) []string {
+// WithMetaAnnotation returns an annotation's name, and those of the application's annotations that carry it.
+func (p *Program) WithMetaAnnotation(annotation string) []string {
 	names := []string{annotation}
 	for i := 0; i < len(names); i++ {
-		for _, own := range slices.Sorted(maps.Keys(p.composed)) {
-			if slices.Contains(p.composed[own], names[i]) && !slices.Contains(names, own) {
+		for _, own := range slices.Sorted(maps.Keys(p.metaAnnotations)) {
+			if slices.Contains(p.metaAnnotations[own], names[i]) && !slices.Contains(names, own) {
 				names = append(names, own)
 			}
 		}

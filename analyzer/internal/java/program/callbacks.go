@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// Passing is code of the application that a library's method may run before it returns.
-type Passing struct {
+// Callback is code of the application that a library's method may run before it returns.
+type Callback struct {
 	// Arg is the argument that may be the code. It is Registered if the library got it earlier.
 	Arg    int
 	Bodies []*Method
@@ -22,11 +22,11 @@ var (
 	// callbackTypes end the names of what a library runs on the caller's thread.
 	callbackTypes = []string{"Consumer", "Function", "Operator", "Predicate", "Supplier", "Comparator",
 		"RowMapper", "ResultSetExtractor", "RowCallbackHandler", "ResultSetHandler", "StatementSetter", "TransactionCallback"}
-	// storing methods of collections take an element.
-	storing = []string{"put", "putIfAbsent", "add", "addFirst", "addLast", "offer", "push", "set", "replace", "of", "ofNullable", "asList",
+	// storingMethods methods of collections take an element.
+	storingMethods = []string{"put", "putIfAbsent", "add", "addFirst", "addLast", "offer", "push", "set", "replace", "of", "ofNullable", "asList",
 		"singleton", "singletonList", "singletonMap", "getOrDefault", "orElse", ConstructorName}
-	// visiting methods hand each element to a function.
-	visiting = []string{"forEach", "forEachOrdered", "forEachRemaining", "ifPresent", "ifPresentOrElse", "map", "flatMap", "mapToInt", "mapToLong",
+	// visitingMethods methods hand each element to a function.
+	visitingMethods = []string{"forEach", "forEachOrdered", "forEachRemaining", "ifPresent", "ifPresentOrElse", "map", "flatMap", "mapToInt", "mapToLong",
 		"filter", "peek", "removeIf", "anyMatch", "allMatch", "noneMatch"}
 )
 
@@ -35,7 +35,7 @@ func (c *Class) Callbacks() []*Method {
 	if !c.Type().HasLibraryAncestor() {
 		return nil
 	}
-	return slices.DeleteFunc(c.Callable(callbackNames...), func(m *Method) bool { return m.Name == "get" && len(m.Params) > 0 })
+	return slices.DeleteFunc(c.BodiesNamed(callbackNames...), func(m *Method) bool { return m.Name == "get" && len(m.Params) > 0 })
 }
 
 // lambdaFor returns the type of a lambda that a library's collection is given. If it has no name, its Args are those of the parameters.
@@ -43,9 +43,9 @@ func (t Type) lambdaFor(method string) Type {
 	switch element := t.Element(); {
 	case method == "forEach" && t.isMap() && len(t.Args) == 2:
 		return Type{Args: t.Args}
-	case slices.Contains(storing, method) && element.functional():
+	case slices.Contains(storingMethods, method) && element.functional():
 		return element
-	case slices.Contains(visiting, method) && element.Known() && !slices.ContainsFunc(t.Lineage(), func(a Type) bool { return a.Class == nil && len(a.Args) > 1 }):
+	case slices.Contains(visitingMethods, method) && element.Known() && !slices.ContainsFunc(t.Supertypes(), func(a Type) bool { return a.Class == nil && len(a.Args) > 1 }):
 		return Type{Args: []Type{element}}
 	}
 	return Type{}
@@ -55,16 +55,16 @@ func (t Type) isCallback() bool {
 	return t.Class == nil && t.Dims == 0 && HasAnySuffix(t.Name, callbackTypes...)
 }
 
-// passings returns what a call of a library may run, beyond the lambdas and objects that it is seen to get.
-func (k linker) passings(call *Call) (all []Passing) {
-	keeps := slices.Contains(storing, call.Name) ||
+// callbacksOf returns what a call of a library may run, beyond the lambdas and objects that it is seen to get.
+func (k linker) callbacksOf(call *Call) (all []Callback) {
+	keeps := slices.Contains(storingMethods, call.Name) ||
 		HasAnyPrefix(call.Name, "add", "set", "register", "remove", "requireNonNull") && call.Name != "removeIf"
 	for i, arg := range call.Args {
-		if t := arg.Type(); !keeps && !IsClosure(arg) && slices.ContainsFunc(t.Lineage(), Type.isCallback) {
-			all = append(all, Passing{i, k.functions(arg)})
+		if t := arg.Type(); !keeps && !IsClosure(arg) && slices.ContainsFunc(t.Supertypes(), Type.isCallback) {
+			all = append(all, Callback{i, k.functions(arg)})
 		}
 	}
-	registered := k.hearing(call)
+	registered := k.listenersOf(call)
 	if held, ok := call.Receiver.(*Select); ok && held.Field.Type.Class == nil && !held.Field.Type.Named("ThreadLocal") {
 		registered = append(registered, held.Field.loaders()...)
 	}
@@ -72,7 +72,7 @@ func (k linker) passings(call *Call) (all []Passing) {
 		registered = append(registered, k.cacheLoaders...)
 	}
 	if registered != nil {
-		all = append(all, Passing{Registered, registered})
+		all = append(all, Callback{Registered, registered})
 	}
 	return all
 }
@@ -88,7 +88,7 @@ func (k linker) functions(e Expr) (bodies []*Method) {
 	}
 	t := e.Type()
 	for _, m := range k.lambdas[t.Name] {
-		if len(t.Args) != len(m.implements.Args) || !m.implements.same(t) || slices.EqualFunc(t.Args, m.implements.Args, mayBe) {
+		if len(t.Args) != len(m.implements.Args) || !m.implements.same(t) || slices.EqualFunc(t.Args, m.implements.Args, mayOverlap) {
 			bodies = append(bodies, m)
 		}
 	}
@@ -98,9 +98,11 @@ func (k linker) functions(e Expr) (bodies []*Method) {
 	return distinct(bodies)
 }
 
-// mayBe reports whether one object can have both types.
-func mayBe(a, b Type) bool {
-	exact := func(t Type) bool { return t.Variable == "" && (t.closed() || t.Class != nil && !t.Class.Interface) }
+// mayOverlap reports whether one object can have both types.
+func mayOverlap(a, b Type) bool {
+	exact := func(t Type) bool {
+		return t.Variable == "" && (t.isValueType() || t.Class != nil && !t.Class.Interface)
+	}
 	return !exact(a) || !exact(b) || a.extends(b) || b.extends(a)
 }
 
@@ -124,7 +126,7 @@ func loadersOf(values []Expr, depth int) (bodies []*Method) {
 			}
 		case *Call:
 			if e.Kind == New && e.Owner.Class != nil && e.Owner.HasLibraryAncestor() {
-				bodies = append(bodies, e.Owner.Class.Callable("load", "loadAll", "create")...)
+				bodies = append(bodies, e.Owner.Class.BodiesNamed("load", "loadAll", "create")...)
 			} else if len(e.Declared) == 0 {
 				bodies = append(bodies, loadersOf(append([]Expr{e.Receiver}, e.Args...), depth)...)
 			}

@@ -29,7 +29,7 @@ func (l *lowerer) arguments(list *syntax.Node, holder Type, method string, choos
 		} else if want = l.program.generatedParameter(holder, method, i, len(args)); !want.Known() {
 			want = holder.lambdaFor(method)
 		}
-		args[i] = l.expect(n, want)
+		args[i] = l.exprAs(n, want)
 	}
 	return args
 }
@@ -98,7 +98,7 @@ func (l *lowerer) invoke(at *syntax.Node, receiver Expr, name string, args []Exp
 	switch receiver := receiver.(type) {
 	case *typeName:
 		if call.Kind, call.Receiver = Direct, nil; name == "join" && call.Owner.Named("String") && len(args) == 2 {
-			lookUp(args[1], 1)
+			countElementRead(args[1], 1)
 		}
 	case *packageName:
 		call.Receiver = unknown(Type{}) // a field that a library declares
@@ -143,24 +143,24 @@ func (m *Method) resultOf(call *Call) Type {
 }
 
 var (
-	yieldsElement = []string{
+	elementGetters = []string{
 		"get", "getFirst", "getLast", "getOrDefault", "getValue", "next", "nextElement", "elementAt", "firstElement", "lastElement",
 		"peek", "poll", "pop", "take", "removeFirst", "removeLast", "pollFirst", "pollLast", "orElse", "orElseGet", "orElseThrow", "computeIfAbsent",
 	}
-	yieldsElements = []string{"iterator", "listIterator", "elements", "values", "stream", "filter", "findFirst", "findAny", "subList"}
+	elementViews = []string{"iterator", "listIterator", "elements", "values", "stream", "filter", "findFirst", "findAny", "subList"}
 )
 
 func (l *lowerer) libraryResult(call *Call) Type {
-	if t := l.program.library(call.Owner, call.Name); t.Name != "" {
+	if t := l.program.resultTypes(call.Owner, call.Name); t.Name != "" {
 		return t
 	}
 	element := call.Owner.Element()
 	switch {
 	case call.Name == "toString":
 		return StringType
-	case element.Known() && slices.Contains(yieldsElement, call.Name):
+	case element.Known() && slices.Contains(elementGetters, call.Name):
 		return element
-	case element.Known() && slices.Contains(yieldsElements, call.Name):
+	case element.Known() && slices.Contains(elementViews, call.Name):
 		return Type{Name: "Iterable", Args: []Type{element}}
 	case slices.Contains([]string{"getBean", "getInstance", "getMapper", "cast"}, call.Name) && len(call.Args) > 0 && call.Args[len(call.Args)-1].Type().Named("Class"):
 		return call.Args[len(call.Args)-1].Type().Element()
@@ -207,7 +207,7 @@ func (l *lowerer) construct(at *syntax.Node, t Type, outer Expr, args []Expr) Ex
 
 // abstractMethod returns the one method that a lambda of an application's interface implements.
 func (t Type) abstractMethod() *Method {
-	for _, ancestor := range t.Lineage() {
+	for _, ancestor := range t.Supertypes() {
 		if ancestor.Class != nil && ancestor.Class.Interface {
 			for _, m := range ancestor.Class.Methods {
 				if m.Kind == Ordinary && m.node.Get("body") == nil {
@@ -327,7 +327,7 @@ func referenceForms(owner Type, name string, unbound bool, want Type) []referenc
 	}
 	for arity := range 3 {
 		if abstract := want.abstractMethod(); abstract == nil || len(abstract.Params) == arity {
-			forms = append(forms, referenceForm{arity, unbound && arity > 0 && name != ConstructorName && !owner.closed()})
+			forms = append(forms, referenceForm{arity, unbound && arity > 0 && name != ConstructorName && !owner.isValueType()})
 		}
 	}
 	return forms

@@ -14,10 +14,10 @@ func isClass(n *syntax.Node) bool {
 }
 
 // declare names a class and those nested in it. around is nil unless it is local or anonymous.
-func (p *Program) declare(n *syntax.Node, f *File, outer *Class, around *scope) *Class {
+func (p *Program) declare(n *syntax.Node, f *File, outer *Class, enclosing *scope) *Class {
 	c := &Class{
 		Name: n.Get("name").String(), File: f, Outer: outer, Interface: n.Is("interface_declaration"), Enum: n.Is("enum_declaration"),
-		Annotations: annotations(n), node: n, typeParams: n.Get("type_parameters").List(), around: around,
+		Annotations: annotations(n), node: n, typeParams: n.Get("type_parameters").List(), enclosing: enclosing,
 		members: map[string]*Class{},
 	}
 	switch {
@@ -31,7 +31,7 @@ func (p *Program) declare(n *syntax.Node, f *File, outer *Class, around *scope) 
 		c.Qualified = qualify(f.Package, c.Name)
 	}
 	p.Classes = append(p.Classes, c)
-	if around == nil {
+	if enclosing == nil {
 		p.byName[c.Qualified] = append(p.byName[c.Qualified], c)
 	}
 	for _, member := range c.body() {

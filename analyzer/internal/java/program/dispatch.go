@@ -5,7 +5,7 @@ import "slices"
 // methods returns the methods of that name that the type declares or inherits.
 func (t Type) methods(name string) []*Method {
 	var found []*Method
-	for _, ancestor := range t.Lineage() {
+	for _, ancestor := range t.Supertypes() {
 		if ancestor.Class == nil || ancestor.Dims > 0 {
 			continue
 		}
@@ -39,14 +39,14 @@ func (m *Method) implementsIn(c *Class, base *Method) bool {
 
 func (t Type) methodsFor(name string, args []Expr) []*Method {
 	methods := t.methods(name)
-	if found := overloads(methods, args); len(found) > 0 || len(methods) == 0 || !t.spellsOut(name) {
+	if found := overloads(methods, args); len(found) > 0 || len(methods) == 0 || !t.declaresAll(name) {
 		return found
 	}
 	return byArity(methods, args)
 }
 
-// spellsOut reports whether the sources have every method of that name that the type may have.
-func (t Type) spellsOut(name string) bool {
+// declaresAll reports whether the sources have every method of that name that the type may have.
+func (t Type) declaresAll(name string) bool {
 	return t.Class != nil && t.Dims == 0 && !t.Class.Enum && !t.HasLibraryAncestor() &&
 		!slices.Contains([]string{"equals", "hashCode", "toString", "getClass", "clone", "wait", "notify", "notifyAll"}, name)
 }
@@ -94,7 +94,7 @@ func overloads(methods []*Method, args []Expr) []*Method {
 	})
 }
 
-func (m *Method) accepts(args []Expr, spread bool) verdict {
+func (m *Method) accepts(args []Expr, spread bool) applicability {
 	if !m.takes(len(args), spread) {
 		return no
 	}
@@ -104,10 +104,10 @@ func (m *Method) accepts(args []Expr, spread bool) verdict {
 		if spread {
 			param = m.parameterType(i)
 		}
-		if IsClosure(arg) && (param.closed() || param.Class != nil && !param.Class.Interface) {
+		if IsClosure(arg) && (param.isValueType() || param.Class != nil && !param.Class.Interface) {
 			return no
 		}
-		result = min(result, fits(arg.Type(), param))
+		result = min(result, assignable(arg.Type(), param))
 	}
 	return result
 }
@@ -139,7 +139,7 @@ func (p *Program) Dispatch(c *Class, declared *Method) *Method {
 		return found
 	}
 search:
-	for _, ancestor := range c.Type().Lineage() {
+	for _, ancestor := range c.Type().Supertypes() {
 		if ancestor.Class == nil {
 			continue
 		}

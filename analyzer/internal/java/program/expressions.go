@@ -7,10 +7,10 @@ import (
 	"elia/analyzer/internal/java/syntax"
 )
 
-func (l *lowerer) expr(n *syntax.Node) Expr { return l.expect(n, Type{}) }
+func (l *lowerer) expr(n *syntax.Node) Expr { return l.exprAs(n, Type{}) }
 
-// expect lowers an expression whose context wants a type, which lambdas and array initialisers need.
-func (l *lowerer) expect(n *syntax.Node, want Type) Expr {
+// exprAs lowers an expression whose context wants a type, which lambdas and array initialisers need.
+func (l *lowerer) exprAs(n *syntax.Node, want Type) Expr {
 	switch e := l.qualifier(n, want).(type) {
 	case *typeName, *packageName:
 		return unknown(Type{}) // a constant that a library declares
@@ -36,7 +36,7 @@ func (l *lowerer) qualifier(n *syntax.Node, want Type) Expr {
 func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 	switch n.Kind {
 	case "parenthesized_expression", "condition":
-		return l.expect(n.At(0), want)
+		return l.exprAs(n.At(0), want)
 	case "identifier":
 		return l.name(n.Text)
 	case "this", "super":
@@ -44,7 +44,7 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 	case "field_access":
 		return l.fieldAccess(n)
 	case "array_access":
-		array := lookUp(l.expr(n.Get("array")), 1)
+		array := countElementRead(l.expr(n.Get("array")), 1)
 		return &Index{typed{array.Type().Element()}, array, l.expr(n.Get("index"))}
 	case "method_invocation":
 		return l.invocation(n, want)
@@ -54,7 +54,7 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 		return l.array(n, want)
 	case "assignment_expression":
 		target := l.expr(n.Get("left"))
-		return l.assign(target, strings.TrimSuffix(n.Get("operator").String(), "="), l.expect(n.Get("right"), target.Type()))
+		return l.assign(target, strings.TrimSuffix(n.Get("operator").String(), "="), l.exprAs(n.Get("right"), target.Type()))
 	case "update_expression":
 		return l.update(n)
 	case "binary_expression":
@@ -62,10 +62,10 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 	case "unary_expression":
 		return unary(n.Get("operator").String(), l.expr(n.Get("operand")))
 	case "ternary_expression":
-		return conditional(l.expr(n.Get("condition")), l.expect(n.Get("consequence"), want), l.expect(n.Get("alternative"), want))
+		return conditional(l.expr(n.Get("condition")), l.exprAs(n.Get("consequence"), want), l.exprAs(n.Get("alternative"), want))
 	case "cast_expression":
 		t := l.typeOf(n.Get("type"))
-		return &Cast{typed{t}, l.expect(n.Get("value"), t)}
+		return &Cast{typed{t}, l.exprAs(n.Get("value"), t)}
 	case "instanceof_expression":
 		return l.instanceOf(n)
 	case "switch_expression":
@@ -154,7 +154,7 @@ func (l *lowerer) name(name string) Expr {
 }
 
 func (l *lowerer) selectField(object Expr, f *Field) Expr {
-	f.Users, f.mentions = appendOnce(f.Users, l.method), f.mentions+1
+	f.Users, f.uses = appendOnce(f.Users, l.method), f.uses+1
 	if f.Static || object == nil {
 		selected := &Select{typed{f.Type}, nil, f}
 		if _, called := object.(*Call); called {
@@ -201,7 +201,7 @@ func (l *lowerer) fieldAccess(n *syntax.Node) Expr {
 		return l.selectField(object, f)
 	}
 	if name == "length" {
-		return &Length{typed{IntType}, lookUp(object, 1)}
+		return &Length{typed{IntType}, countElementRead(object, 1)}
 	}
 	fields := l.program.fieldsNamed(name)
 	if !t.Known() && len(fields) == 1 {
@@ -227,7 +227,7 @@ func (l *lowerer) assign(target Expr, op string, value Expr) *Assign {
 	case *Local:
 		target.Var.Assigned = append(target.Var.Assigned, value)
 	case *Index:
-		lookUp(target.Array, -1)
+		countElementRead(target.Array, -1)
 	case *Select:
 		f, m := target.Field, l.method
 		f.Writers, f.assigned = appendOnce(f.Writers, m), append(f.assigned, value)
@@ -307,7 +307,7 @@ func (l *lowerer) instanceOf(n *syntax.Node) Expr {
 		t := l.typeOf(n.Get("right"))
 		block = append(block, set(l.declareVar(name.Text, t), &Cast{typed{t}, &Local{subject}}))
 	}
-	return &Sequence{block, &Test{typed{BooleanType}, &Local{subject}, l.typeOf(n.Get("right"))}}
+	return &Sequence{block, &InstanceOf{typed{BooleanType}, &Local{subject}, l.typeOf(n.Get("right"))}}
 }
 
 func (l *lowerer) array(n *syntax.Node, t Type) Expr {
@@ -329,7 +329,7 @@ func (l *lowerer) array(n *syntax.Node, t Type) Expr {
 	}
 	array := &Array{typed: typed{t}}
 	for _, element := range n.List() {
-		array.Elements = append(array.Elements, l.expect(element, t.Element()))
+		array.Elements = append(array.Elements, l.exprAs(element, t.Element()))
 	}
 	return array
 }

@@ -51,7 +51,7 @@ func (s *scope) accessor(f *Field, name string, arity int) *Method {
 		}
 	}
 	m := s.program.newMethod(s.class, name, Ordinary, &syntax.Node{Line: s.class.node.Line})
-	m.Public, f.Users, f.mentions = true, append(f.Users, m), f.mentions+1
+	m.Public, f.Users, f.uses = true, append(f.Users, m), f.uses+1
 	return m
 }
 

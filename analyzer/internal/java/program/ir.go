@@ -65,8 +65,8 @@ type (
 		typed
 		Operand Expr
 	}
-	// Test is instanceof.
-	Test struct {
+	// InstanceOf is instanceof.
+	InstanceOf struct {
 		typed
 		Operand Expr
 		Against Type
@@ -148,10 +148,10 @@ type Call struct {
 	Declared []*Method
 	// Targets are the bodies that the call may run.
 	Targets []*Method
-	// Passed is the code that a library may run.
-	Passed   []Passing
-	In       *Method
-	Position model.Position
+	// Callbacks is the code that a library may run.
+	Callbacks []Callback
+	In        *Method
+	Position  model.Position
 }
 
 // Stmt is a statement. Every return, break, continue and yield is a Jump.

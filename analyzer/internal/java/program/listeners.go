@@ -37,28 +37,28 @@ func (k linker) noteListener(m *Method) {
 	k.listeners[publisher] = append(k.listeners[publisher], l)
 }
 
-// hearing returns the listeners that a call may run.
-func (k linker) hearing(call *Call) (bodies []*Method) {
+// listenersOf returns the listeners that a call may run.
+func (k linker) listenersOf(call *Call) (bodies []*Method) {
 	if len(call.Args) != 1 {
 		return nil
 	}
 	all := k.listeners[call.Name]
 	// What a listener returns is published in turn.
 	chains := slices.ContainsFunc(all, func(l listener) bool {
-		return l.Kind == Ordinary && !l.Result.Type.Named("void") && l.hears(call.Args[0].Type())
+		return l.Kind == Ordinary && !l.Result.Type.Named("void") && l.receives(call.Args[0].Type())
 	})
 	for _, l := range all {
-		if chains || l.hears(call.Args[0].Type()) {
+		if chains || l.receives(call.Args[0].Type()) {
 			bodies = append(bodies, l.Method)
 		}
 	}
 	return bodies
 }
 
-func (l listener) hears(event Type) bool {
+func (l listener) receives(event Type) bool {
 	if event.Class == nil || l.event.Class != nil || !l.event.Known() || l.event.Named("Object", "Serializable", "EventObject", "ApplicationEvent", "PayloadApplicationEvent") {
-		return mayBe(event, l.event)
+		return mayOverlap(event, l.event)
 	}
 	// It waits for one of a library's own events.
-	return slices.ContainsFunc(event.Lineage(), func(t Type) bool { return t.Class == nil && !t.Named("ApplicationEvent", "Serializable") })
+	return slices.ContainsFunc(event.Supertypes(), func(t Type) bool { return t.Class == nil && !t.Named("ApplicationEvent", "Serializable") })
 }

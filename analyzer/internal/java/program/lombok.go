@@ -59,15 +59,15 @@ func (p *Program) declareDelegates(c *Class) {
 
 func (p *Program) forward(c *Class, to Type, delegate func(*lowerer) Expr) {
 	var targets []*Method
-	for _, t := range to.Lineage() {
+	for _, t := range to.Supertypes() {
 		if t.Class != nil {
 			targets = append(targets, t.Class.Methods...)
 		}
 	}
 	for _, target := range targets {
-		rivals := c.Type().methods(target.Name)
-		written := slices.ContainsFunc(rivals, func(m *Method) bool { return m.Class == c && m.sameParameters(target) })
-		if target.Kind != Ordinary || target.Static || target.Private || written || len(rivals) == 0 && c.Type().spellsOut(target.Name) {
+		sameName := c.Type().methods(target.Name)
+		written := slices.ContainsFunc(sameName, func(m *Method) bool { return m.Class == c && m.sameParameters(target) })
+		if target.Kind != Ordinary || target.Static || target.Private || written || len(sameName) == 0 && c.Type().declaresAll(target.Name) {
 			continue
 		}
 		m := p.newMethod(c, target.Name, Ordinary, &syntax.Node{Line: c.node.Line})
@@ -89,7 +89,7 @@ func (p *Program) generatedParameter(owner Type, method string, i, count int) Ty
 			fields = slices.DeleteFunc(fields, func(f *Field) bool { return !f.Final })
 		}
 		fields = fields[min(i, len(fields)):min(i+1, len(fields))]
-	} else if !owner.Known() && count == 1 && !slices.Contains(visiting, method) {
+	} else if !owner.Known() && count == 1 && !slices.Contains(visitingMethods, method) {
 		fields = p.fieldsNamed(method)
 	}
 	for _, f := range fields {

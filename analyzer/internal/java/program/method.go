@@ -25,8 +25,8 @@ type yieldTarget struct {
 	want Type
 }
 
-func newLowerer(around *scope, m *Method) *lowerer {
-	s := around.nested()
+func newLowerer(enclosing *scope, m *Method) *lowerer {
+	s := enclosing.nested()
 	s.method, s.vars = m, slices.Clone(m.Params)
 	return &lowerer{scope: s, exit: &Label{}}
 }
@@ -44,11 +44,11 @@ func (p *Program) lowerClass(c *Class) {
 }
 
 func (l *lowerer) annotations(m *Method) {
-	m.Given = map[string][]Expr{}
+	m.AnnotationValues = map[string][]Expr{}
 	values := annotationValues(m.node)
 	for _, name := range m.Annotations {
 		for _, n := range values[name] {
-			m.Given[name] = append(m.Given[name], l.expr(n))
+			m.AnnotationValues[name] = append(m.AnnotationValues[name], l.expr(n))
 		}
 	}
 }
@@ -71,7 +71,7 @@ func (l *lowerer) fieldInitialiser(f *Field, n *syntax.Node) Stmt {
 	if n.Is("enum_constant") {
 		f.Initial = l.create(n, l.class.Type(), nil, n.Get("body"))
 	} else {
-		f.Initial = l.expect(n.Get("value"), f.Type)
+		f.Initial = l.exprAs(n.Get("value"), f.Type)
 	}
 	return &Eval{l.assign(l.selectField(&This{l.class}, f), "", f.Initial)}
 }

@@ -21,8 +21,8 @@ type scope struct {
 }
 
 func (p *Program) classScope(c *Class) *scope {
-	s := &scope{program: p, class: c, parent: c.around}
-	if c.around == nil && c.Outer != nil {
+	s := &scope{program: p, class: c, parent: c.enclosing}
+	if c.enclosing == nil && c.Outer != nil {
 		s.parent = p.classScope(c.Outer)
 	}
 	return s
@@ -197,7 +197,7 @@ func (p *Program) find(qualified string, from *File) *Class {
 
 // field finds a field of the type or its supertypes.
 func (t Type) field(name string) *Field {
-	for _, ancestor := range t.Lineage() {
+	for _, ancestor := range t.Supertypes() {
 		if ancestor.Class == nil || ancestor.Dims > 0 {
 			continue
 		}

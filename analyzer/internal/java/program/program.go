@@ -17,15 +17,15 @@ type Program struct {
 	// Methods includes constructors, initialisers and lambdas, in the order of the sources.
 	Methods []*Method
 
-	library    Library
-	byName     map[string][]*Class
-	dispatch   map[dispatchKey]*Method
-	composed   map[string][]string
-	properties map[*Class][]Property
+	resultTypes     ResultTypes
+	byName          map[string][]*Class
+	dispatch        map[dispatchKey]*Method
+	metaAnnotations map[string][]string
+	properties      map[*Class][]Property
 }
 
-// Library gives the result type of a library's method, or the zero Type.
-type Library func(receiver Type, method string) Type
+// ResultTypes gives the result type of a library's method, or the zero Type.
+type ResultTypes func(receiver Type, method string) Type
 
 // File is one source file.
 type File struct {
@@ -86,8 +86,8 @@ type Class struct {
 	initialisers []*Method
 	delegates    []*Field
 	anonymous    int
-	// around is the scope in which a local or anonymous class is declared.
-	around *scope
+	// enclosing is the scope in which a local or anonymous class is declared.
+	enclosing *scope
 
 	supers    []Type
 	resolved  bool
@@ -105,8 +105,8 @@ type Field struct {
 	Static, Final bool
 	// Injected is set if a framework or a page may assign the field.
 	Injected bool
-	// Namesake is set if a superclass or subclass declares a field of the same name.
-	Namesake bool
+	// SharesName is set if a superclass or subclass declares a field of the same name.
+	SharesName bool
 	// Writers are the methods that assign the field, and Users those that mention it.
 	Writers, Users []*Method
 	// Mutators are the writers that do not just initialise their own object.
@@ -114,21 +114,21 @@ type Field struct {
 	// Initial is the expression in its declaration, or nil.
 	Initial Expr
 
-	// mentions counts its uses, and lookups those that only read the elements of its array.
-	mentions, lookups int
-	assigned          []Expr
+	// uses counts its uses, and lookups those that only read the elements of its array.
+	uses, elementReads int
+	assigned           []Expr
 }
 
 // ConstantArray reports whether the field has an array literal whose elements nothing can replace.
 func (f *Field) ConstantArray() bool {
 	literal, ok := f.Initial.(*Array)
-	return ok && literal.Size == nil && f.Type.Dims == 1 && !f.Injected && f.mentions == f.lookups+1
+	return ok && literal.Size == nil && f.Type.Dims == 1 && !f.Injected && f.uses == f.elementReads+1
 }
 
-// lookUp notes a use that only reads the elements of an array.
-func lookUp(array Expr, change int) Expr {
+// countElementRead notes a use that only reads the elements of an array.
+func countElementRead(array Expr, change int) Expr {
 	if selected, ok := array.(*Select); ok {
-		selected.Field.lookups += change
+		selected.Field.elementReads += change
 	}
 	return array
 }
@@ -170,8 +170,8 @@ type Method struct {
 	Captures []*Var
 	// Strings are the outermost string literals and concatenations of the body.
 	Strings []Located
-	// Given holds, for each annotation of a method without a body, the strings that are its value.
-	Given map[string][]Expr
+	// AnnotationValues holds, for each annotation of a method without a body, the strings that are its value.
+	AnnotationValues map[string][]Expr
 	// Broken is set if the body has a syntax error.
 	Broken bool
 
@@ -211,7 +211,7 @@ func (m *Method) Annotated(name string) bool {
 	if m.Private || m.Static || m.Kind != Ordinary {
 		return false
 	}
-	for _, t := range m.Class.Type().Lineage() {
+	for _, t := range m.Class.Type().Supertypes() {
 		if t.Class != nil && (slices.Contains(t.Class.Annotations, name) || slices.ContainsFunc(t.Class.Methods, func(base *Method) bool {
 			return m.overrides(base) && slices.Contains(base.Annotations, name)
 		})) {

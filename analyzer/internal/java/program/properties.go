@@ -27,15 +27,15 @@ func (p *Program) Properties(t Type) []Property {
 			list = append(list, property)
 		}
 	}
-	lineage := slices.DeleteFunc(slices.Clone(t.Lineage()), func(a Type) bool { return a.Class == nil })
-	for _, ancestor := range lineage {
+	supertypes := slices.DeleteFunc(slices.Clone(t.Supertypes()), func(a Type) bool { return a.Class == nil })
+	for _, ancestor := range supertypes {
 		for _, m := range ancestor.Class.Methods {
 			if name := propertyName(m); name != "" {
 				add(Property{name, t.memberType(m.Class, m.Result.Type), p.overriders(t.Class, m), t.field(name)})
 			}
 		}
 	}
-	for _, ancestor := range lineage {
+	for _, ancestor := range supertypes {
 		for _, f := range ancestor.Class.Fields {
 			// A library prefers a getter, which the object's own class may have.
 			if !f.Static && !p.subclassHasGetter(t.Class, f.Name) {
@@ -81,8 +81,8 @@ func (p *Program) overriders(c *Class, m *Method) []*Method {
 	return bodies
 }
 
-// Callable returns the bodies of the class's methods with one of the names.
-func (c *Class) Callable(names ...string) []*Method {
+// BodiesNamed returns the bodies of the class's methods with one of the names.
+func (c *Class) BodiesNamed(names ...string) []*Method {
 	var found []*Method
 	for _, name := range names {
 		found = append(found, slices.DeleteFunc(c.Type().methods(name), func(m *Method) bool { return m.Body == nil || m.Static || m.Private })...)

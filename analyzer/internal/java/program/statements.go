@@ -33,7 +33,7 @@ func (l *lowerer) statement(n *syntax.Node) Stmt {
 		if n.At(0) == nil {
 			return &Jump{l.exit}
 		}
-		return Block{set(l.method.Result, l.expect(n.At(0), l.method.Result.Type)), &Jump{l.exit}}
+		return Block{set(l.method.Result, l.exprAs(n.At(0), l.method.Result.Type)), &Jump{l.exit}}
 	case "break_statement":
 		return jump(l.breaks, n.At(0).String())
 	case "continue_statement":
@@ -80,7 +80,7 @@ func (l *lowerer) variable(tp, declarator *syntax.Node) Stmt {
 	if declarator.Get("value") == nil {
 		return Block{}
 	}
-	value := l.expect(declarator.Get("value"), v.Type)
+	value := l.exprAs(declarator.Get("value"), v.Type)
 	if l.infers(tp) {
 		v.Type = value.Type()
 	}
@@ -144,7 +144,7 @@ func (l *lowerer) loop(n *syntax.Node, name string) Stmt {
 
 // forEach counts through the elements, so that a loop over a known array can be unrolled like any other.
 func (l *lowerer) forEach(n *syntax.Node, body func() Stmt) Stmt {
-	value := lookUp(l.expr(n.Get("value")), 1)
+	value := countElementRead(l.expr(n.Get("value")), 1)
 	all, i := l.temporary(value.Type()), l.temporary(IntType)
 	element := l.declareVar(n.Get("name").String(), withDims(l.typeOf(n.Get("type")), n.Get("dimensions")))
 	if !element.Type.Known() {
@@ -213,7 +213,7 @@ func (l *lowerer) yielding(n *syntax.Node) Stmt {
 	if l.yield == nil {
 		return &Eval{l.expr(n)}
 	}
-	value := l.expect(n, l.yield.want)
+	value := l.exprAs(n, l.yield.want)
 	switch result := l.yield.result; {
 	case l.yield.want.Known():
 	case len(result.Assigned) == 0:

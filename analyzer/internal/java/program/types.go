@@ -58,12 +58,12 @@ func (t Type) Element() Type {
 		t.Dims--
 		return t
 	}
-	for _, ancestor := range t.Lineage() {
+	for _, ancestor := range t.Supertypes() {
 		if ancestor.Class == nil && len(ancestor.Args) > 0 {
 			if len(ancestor.Args) > 1 && !ancestor.isMap() {
 				break
 			}
-			return t.bind(ancestor.Args[len(ancestor.Args)-1])
+			return t.substitute(ancestor.Args[len(ancestor.Args)-1])
 		}
 	}
 	return Type{}
@@ -85,8 +85,8 @@ func (t Type) join(u Type) Type {
 	return Type{}
 }
 
-// Lineage returns the type and then its supertypes as far as the sources name them, superclasses first.
-func (t Type) Lineage() []Type {
+// Supertypes returns the type and then its supertypes as far as the sources name them, superclasses first.
+func (t Type) Supertypes() []Type {
 	if t.Class == nil || t.Dims > 0 {
 		return []Type{t}
 	}
@@ -95,7 +95,7 @@ func (t Type) Lineage() []Type {
 		list := []Type{c.Type()}
 		for _, interfaces := range []bool{false, true} {
 			for i := 0; i < len(list); i++ {
-				list = list[i].extend(list, interfaces)
+				list = list[i].appendSupers(list, interfaces)
 			}
 		}
 		c.ancestors = list
@@ -103,15 +103,15 @@ func (t Type) Lineage() []Type {
 	return c.ancestors
 }
 
-// extend appends the direct supertypes that the list lacks, with their type arguments filled in.
-func (t Type) extend(list []Type, interfaces bool) []Type {
+// appendSupers appends the direct supertypes that the list lacks, with their type arguments filled in.
+func (t Type) appendSupers(list []Type, interfaces bool) []Type {
 	if t.Class == nil {
 		return list
 	}
 	for _, super := range t.Class.supers {
 		seen := slices.ContainsFunc(list, func(other Type) bool { return other.same(super) })
 		if !seen && (interfaces || super.Class == nil || !super.Class.Interface) {
-			list = append(list, t.bind(super))
+			list = append(list, t.substitute(super))
 		}
 	}
 	return list
@@ -119,17 +119,17 @@ func (t Type) extend(list []Type, interfaces bool) []Type {
 
 func (t Type) same(u Type) bool { return t.Name == u.Name && t.Class == u.Class && t.Dims == u.Dims }
 
-func (t Type) extends(u Type) bool { return slices.ContainsFunc(t.Lineage(), u.same) }
+func (t Type) extends(u Type) bool { return slices.ContainsFunc(t.Supertypes(), u.same) }
 
 // HasLibraryAncestor reports whether a library may know the type by one of its own.
 func (t Type) HasLibraryAncestor() bool {
-	return slices.ContainsFunc(t.Lineage(), func(a Type) bool {
+	return slices.ContainsFunc(t.Supertypes(), func(a Type) bool {
 		return a.Class == nil && !a.Named("Object", "Serializable", "Cloneable")
 	})
 }
 
-// bind replaces the type variables of t's class in the type of one of its members.
-func (t Type) bind(member Type) Type {
+// substitute replaces the type variables of t's class in the type of one of its members.
+func (t Type) substitute(member Type) Type {
 	if t.Class == nil || len(t.Args) != len(t.Class.typeParams) || len(t.Args) == 0 {
 		return member
 	}
@@ -142,19 +142,19 @@ func (t Type) bind(member Type) Type {
 	}
 	member.Args = slices.Clone(member.Args)
 	for i, arg := range member.Args {
-		member.Args[i] = t.bind(arg)
+		member.Args[i] = t.substitute(arg)
 	}
 	return member
 }
 
 // memberType returns the type that a member declared in a class has when it is reached through t.
 func (t Type) memberType(in *Class, member Type) Type {
-	for _, ancestor := range t.Lineage()[1:] {
+	for _, ancestor := range t.Supertypes()[1:] {
 		if ancestor.Class == in {
-			member = ancestor.bind(member)
+			member = ancestor.substitute(member)
 		}
 	}
-	return t.bind(member)
+	return t.substitute(member)
 }
 
 var boxes = map[string]string{
@@ -185,21 +185,21 @@ func (t Type) Numeric() bool {
 	return t.Bits() > 0 || t.Named("float", "double", "boolean", "Float", "Double", "Boolean", "BigDecimal", "BigInteger", "Number")
 }
 
-// closed reports whether the type is a value type that has no subtypes.
-func (t Type) closed() bool {
+// isValueType reports whether the type is a value type that has no subtypes.
+func (t Type) isValueType() bool {
 	return t.Primitive() || t.Named("String", "Byte", "Short", "Character", "Integer", "Long", "Float", "Double", "Boolean")
 }
 
-type verdict uint8
+type applicability uint8
 
 const (
-	no verdict = iota
+	no applicability = iota
 	maybe
 	yes
 )
 
-// fits tells whether an argument can be passed as a parameter. It says yes only if no boxing is needed.
-func fits(arg, param Type) verdict {
+// assignable tells whether an argument can be passed as a parameter. It says yes only if no boxing is needed.
+func assignable(arg, param Type) applicability {
 	switch {
 	case arg.Variable != "":
 		return maybe // it may be anything within its bound
@@ -215,16 +215,16 @@ func fits(arg, param Type) verdict {
 		}
 		return yes
 	case arg.Dims > 0 && param.Dims > 0:
-		return fits(arg.Element(), param.Element())
+		return assignable(arg.Element(), param.Element())
 	case arg.Dims != param.Dims && !param.Named("Serializable"):
 		return no
 	case arg.extends(param):
 		return yes
-	case arg.closed() && param.closed():
+	case arg.isValueType() && param.isValueType():
 		return converts(arg, param)
-	case param.Class != nil, param.closed():
+	case param.Class != nil, param.isValueType():
 		return no
-	case arg.closed() && !param.Named("Number", "CharSequence", "Comparable", "Serializable"):
+	case arg.isValueType() && !param.Named("Number", "CharSequence", "Comparable", "Serializable"):
 		return no
 	case arg.Class != nil && !arg.HasLibraryAncestor() && !param.Named("Enum", "Record", "Comparable", "Serializable"):
 		return no
@@ -233,7 +233,7 @@ func fits(arg, param Type) verdict {
 }
 
 // converts tells whether widening or boxing leads from one value type to another.
-func converts(arg, param Type) verdict {
+func converts(arg, param Type) applicability {
 	widening := []string{"byte", "short", "char", "int", "long", "float", "double"}
 	from := slices.IndexFunc(widening, func(name string) bool { return arg.Name == name || arg.Name == boxes[name] })
 	to := slices.Index(widening, param.Name)

@@ -7,10 +7,10 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
-// findGivenSQL returns the variables that may hold a piece of SQL from a literal, which may have
+// findSQLVars returns the variables that may hold a piece of SQL from a literal, which may have
 // come through other variables, parameters and results. It ignores the order of statements.
-func findGivenSQL(p *program.Program) map[*program.Var]bool {
-	var given []*program.Var
+func findSQLVars(p *program.Program) map[*program.Var]bool {
+	var seeds []*program.Var
 	flows, seen := map[*program.Var][]*program.Var{}, map[*program.Var]bool{}
 	var feed func(to *program.Var, e program.Expr)
 	from := func(v, to *program.Var) {
@@ -43,8 +43,8 @@ func findGivenSQL(p *program.Program) map[*program.Var]bool {
 	}
 	feed = func(to *program.Var, e program.Expr) {
 		sources(to, e)
-		if library.PassesFragment(e) {
-			given = append(given, to)
+		if library.ContainsFragment(e) {
+			seeds = append(seeds, to)
 		}
 	}
 	for _, m := range p.Methods {
@@ -58,10 +58,10 @@ func findGivenSQL(p *program.Program) map[*program.Var]bool {
 			}
 		}
 	}
-	return program.Reach(given, func(v *program.Var) []*program.Var { return flows[v] })
+	return program.Reachable(seeds, func(v *program.Var) []*program.Var { return flows[v] })
 }
 
 // takesSQL reports whether some caller passes the method a piece of SQL.
 func (e *Engine) takesSQL(m *program.Method) bool {
-	return slices.ContainsFunc(m.Params, func(p *program.Var) bool { return e.givenSQL[p] })
+	return slices.ContainsFunc(m.Params, func(p *program.Var) bool { return e.sqlVars[p] })
 }

@@ -10,7 +10,7 @@ import (
 // values is. It returns nil for any other call, which releases the list.
 func (r *run) listMethod(call *program.Call, receiver value, args []value) value {
 	if call.Kind == program.New && call.Owner.Named("ArrayList", "LinkedList") && (len(args) == 0 || call.Args[0].Type().Numeric()) {
-		o := r.allocate(call, origin{kind: list})
+		o := r.allocate(call, allocSite{kind: list})
 		r.store(o, slot{kind: lengthSlot}, intValue(0), true)
 		return refValue(o)
 	}
@@ -21,7 +21,7 @@ func (r *run) listMethod(call *program.Call, receiver value, args []value) value
 		return r.sequence(call, list, args)
 	}
 	a, ok := receiver.only(ref)
-	if !ok || !a.is(list) || r.fates[a.object.origin].exposed {
+	if !ok || !a.is(list) || r.escapes[a.object.allocSite].escaped {
 		return nil
 	}
 	size := r.length(receiver)
@@ -33,7 +33,7 @@ func (r *run) listMethod(call *program.Call, receiver value, args []value) value
 	case name == "get" && len(args) == 1:
 		return r.loadElement(a.object, args[0])
 	case name == "toArray":
-		r.releaseAll(args) // it may fill the array that it is given
+		r.escapeAll(args) // it may fill the array that it is given
 		return r.copyOf(call, a.object)
 	case name == "size":
 		return size
@@ -44,8 +44,8 @@ func (r *run) listMethod(call *program.Call, receiver value, args []value) value
 }
 
 // copyOf returns an array with what a list holds.
-func (r *run) copyOf(place program.Expr, from *object) value {
-	o := r.allocate(place, origin{kind: array})
+func (r *run) copyOf(site program.Expr, from *object) value {
+	o := r.allocate(site, allocSite{kind: array})
 	for _, s := range r.slotsOf(from) {
 		r.store(o, s, r.load(from, s), true)
 	}

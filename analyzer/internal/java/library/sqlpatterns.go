@@ -23,20 +23,20 @@ func looksLikeSQL(e program.Expr) bool {
 	if t := e.Type(); t.Known() && !t.Named("String", "StringBuilder", "StringBuffer") {
 		return false
 	}
-	return sqlStart.MatchString(sketch(e, 0))
+	return sqlStart.MatchString(literalText(e, 0))
 }
 
-// sketch joins the literals that may be part of a string.
-func sketch(e program.Expr, depth int) string {
+// literalText joins the literals that may be part of a string.
+func literalText(e program.Expr, depth int) string {
 	const maxDepth, maxParts = 3, 8
 	var parts []program.Expr
 	switch e := e.(type) {
 	case *program.Text:
 		return e.Value
 	case *program.Binary:
-		return sketch(e.Left, depth) + sketch(e.Right, depth)
+		return literalText(e.Left, depth) + literalText(e.Right, depth)
 	case *program.Conditional:
-		return sketch(e.Then, depth)
+		return literalText(e.Then, depth)
 	case *program.Local:
 		parts = e.Var.Assigned
 	case *program.Select:
@@ -44,7 +44,7 @@ func sketch(e program.Expr, depth int) string {
 			parts = []program.Expr{e.Field.Initial}
 		}
 	case *program.Call:
-		if len(e.Declared) == 0 && Passive(e) {
+		if len(e.Declared) == 0 && OnlyRetains(e) {
 			if parts = e.Args; e.Receiver != nil {
 				parts = append([]program.Expr{e.Receiver}, parts...)
 			}
@@ -56,16 +56,16 @@ func sketch(e program.Expr, depth int) string {
 	var b strings.Builder
 	for _, part := range parts[:min(len(parts), maxParts)] {
 		if depth < maxDepth {
-			b.WriteString(sketch(part, depth+1))
+			b.WriteString(literalText(part, depth+1))
 		}
 	}
 	return b.String()
 }
 
 var (
-	fragment = regexp.MustCompile(`(?is)\bselect\s.*\bfrom\b|\b(?:or|union)\s+\(?[\w.]+\s*(?:[=<>]|(?:is|in|like)\b)|^\s+(?:or|union)\s*$`)
-	leaving  = regexp.MustCompile(`(?i)['"][\s)]+(?:or|and|union)\s`)
-	control  = regexp.MustCompile(`(?i)^\s*(?:start\s+transaction\b.*|begin(?:\s+work)?|commit(?:\s+work)?|rollback(?:\s+work)?|set\s.*autocommit.*)\s*;?\s*$`)
+	fragment   = regexp.MustCompile(`(?is)\bselect\s.*\bfrom\b|\b(?:or|union)\s+\(?[\w.]+\s*(?:[=<>]|(?:is|in|like)\b)|^\s+(?:or|union)\s*$`)
+	quoteBreak = regexp.MustCompile(`(?i)['"][\s)]+(?:or|and|union)\s`)
+	control    = regexp.MustCompile(`(?i)^\s*(?:start\s+transaction\b.*|begin(?:\s+work)?|commit(?:\s+work)?|rollback(?:\s+work)?|set\s.*autocommit.*)\s*;?\s*$`)
 )
 
 // IsFragment reports whether text has SQL that would widen a statement if it were taken for one literal.
@@ -73,18 +73,18 @@ func IsFragment(text string) bool {
 	return len(text) > len("or") && fragment.MatchString(text) && !strings.Contains(text, "</")
 }
 
-// LeavesLiteral reports whether text closes a string and goes on as SQL.
-func LeavesLiteral(text string) bool {
-	return strings.ContainsAny(text, `'"`) && leaving.MatchString(text)
+// ClosesQuote reports whether text closes a string and goes on as SQL.
+func ClosesQuote(text string) bool {
+	return strings.ContainsAny(text, `'"`) && quoteBreak.MatchString(text)
 }
 
-// PassesFragment reports whether an expression's literals include such SQL.
-func PassesFragment(e program.Expr) bool { return IsFragment(sketch(e, 0)) }
+// ContainsFragment reports whether an expression's literals include such SQL.
+func ContainsFragment(e program.Expr) bool { return IsFragment(literalText(e, 0)) }
 
 // HasFragment reports whether one of the methods has such SQL in a literal.
 func HasFragment(methods []*program.Method) bool {
 	return slices.ContainsFunc(methods, func(m *program.Method) bool {
-		return slices.ContainsFunc(m.Strings, func(s program.Located) bool { return PassesFragment(s.Expr) })
+		return slices.ContainsFunc(m.Strings, func(s program.Located) bool { return ContainsFragment(s.Expr) })
 	})
 }
 

@@ -11,9 +11,9 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// library stands for a call whose body is not in the sources.
-func (r *run) library(call *program.Call, receiver value, args []value) value {
-	if v := r.number(call, receiver, args); v != nil {
+// libraryCall stands for a call whose body is not in the sources.
+func (r *run) libraryCall(call *program.Call, receiver value, args []value) value {
+	if v := r.numberMethod(call, receiver, args); v != nil {
 		return v
 	}
 	if v := r.stringMethod(call, receiver, args); v != nil {
@@ -28,37 +28,37 @@ func (r *run) library(call *program.Call, receiver value, args []value) value {
 	if v := r.dictionaryMethod(call, receiver, args); v != nil {
 		return v
 	}
-	if v := r.configured(call, args); v != nil {
+	if v := r.propertySQL(call, args); v != nil {
 		return v
 	}
-	if library.Releases(call) {
+	if library.Closes(call) {
 		return unknown(call.Type())
 	}
 	if library.OnlyReads(call) {
 		for _, v := range args {
-			r.inspect(v)
+			r.readByLibrary(v)
 		}
 		return r.libraryResult(call, receiver, args)
 	}
-	how := rewrites
-	if library.Passive(call) {
-		how = keeps
+	how := mayMutate
+	if library.OnlyRetains(call) {
+		how = mayRetain
 	}
 	for i, v := range args {
-		r.handOver(call, v, how)
-		if how == rewrites && v.any(isStray) && mayBeBean(call.Args[i]) {
-			r.fillExposed()
+		r.passToLibrary(call, v, how)
+		if how == mayMutate && v.any(mayAliasEscaped) && mayBeBean(call.Args[i]) {
+			r.havocEscapedBeans()
 		}
 	}
-	if how == rewrites && r.engine.inheritsSetter(call) {
-		r.release(receiver, rewrites)
-		if receiver.any(isStray) {
-			r.fillExposed()
+	if how == mayMutate && r.engine.inheritsSetter(call) {
+		r.escape(receiver, mayMutate)
+		if receiver.any(mayAliasEscaped) {
+			r.havocEscapedBeans()
 		}
 	} else if !slices.Contains([]string{"getClass", "hashCode", "equals", program.ConstructorName}, call.Name) {
-		r.release(receiver, keeps)
+		r.escape(receiver, mayRetain)
 	}
-	r.callPassed(call, args)
+	r.runCallbacks(call, args)
 	return r.libraryResult(call, receiver, args)
 }
 
@@ -74,8 +74,8 @@ func (e *Engine) inheritsSetter(call *program.Call) bool {
 	return !reads && call.Receiver != nil && call.Owner.HasLibraryAncestor() && !e.sites.HoldsSQL(call.Owner.Class)
 }
 
-// configured looks SQL up in the application's properties files. Other settings may differ where it is deployed.
-func (r *run) configured(call *program.Call, args []value) value {
+// propertySQL looks SQL up in the application's properties files. Other settings may differ where it is deployed.
+func (r *run) propertySQL(call *program.Call, args []value) value {
 	looksUp := call.Name == "getProperty" && !call.Owner.Named("System") || call.Name == "getString" && strings.HasSuffix(call.Owner.Name, "ResourceBundle") ||
 		call.Name == "get" && call.Owner.Named("Properties")
 	if !looksUp || len(args) == 0 {
@@ -98,28 +98,28 @@ func (r *run) configured(call *program.Call, args []value) value {
 	return v
 }
 
-// inspect hands a value to code that only reads it, which for a result set means any column.
-func (r *run) inspect(v value) {
+// readByLibrary hands a value to code that only reads it, which for a result set means any column.
+func (r *run) readByLibrary(v value) {
 	for _, a := range v {
-		if a.is(result) || a.is(list) || a.is(instance) && a.object.class != nil && r.sites.TakesColumns(a.object.class) {
-			r.releaseObject(a.object, keeps)
+		if a.is(resultSet) || a.is(list) || a.is(instance) && a.object.class != nil && r.sites.ToStringReadsColumns(a.object.class) {
+			r.escapeObject(a.object, mayRetain)
 		}
 	}
 }
 
-// handOver passes one argument to a library.
-func (r *run) handOver(call *program.Call, v value, how reach) {
+// passToLibrary passes one argument to a library.
+func (r *run) passToLibrary(call *program.Call, v value, how escapeKind) {
 	for _, a := range v {
 		switch {
-		case a.is(closure) && library.Immediate(call):
+		case a.is(closure) && library.RunsAtOnce(call):
 			r.callBack(a.object, a.object.variants)
 			continue
-		case a.is(connection) && slices.Contains([]string{"set", "put", "setAttribute"}, call.Name) && how == keeps:
-			r.outliving[a.object.origin] = true
-		case (a.is(connection) || a.is(statement)) && how == rewrites:
-			r.obstruct(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: library.Leak(call)}, nil)
+		case a.is(connection) && slices.Contains([]string{"set", "put", "setAttribute"}, call.Name) && how == mayRetain:
+			r.outlivesMethod[a.object.allocSite] = true
+		case (a.is(connection) || a.is(statement)) && how == mayMutate:
+			r.recordUnknown(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: library.LeakCause(call)}, nil)
 		}
-		r.release(one(a), how)
+		r.escape(one(a), how)
 	}
 }
 
@@ -131,15 +131,15 @@ func (r *run) libraryResult(call *program.Call, receiver value, args []value) va
 		result.text = sharedMark
 	}
 	// Configuration is not a user's data, and may hold SQL.
-	if configured := call.Name == "getProperty" || call.Owner.Named("ResourceBundle", "Properties"); !result.number && (r.leaked || configured || r.returnsOwnText(call, receiver, args)) {
-		result.kind, result.unquotes = lost, r.leakedQuote
+	if configured := call.Name == "getProperty" || call.Owner.Named("ResourceBundle", "Properties"); !result.number && (r.sqlLeaked || configured || r.returnsOwnText(call, receiver, args)) {
+		result.kind, result.closesQuote = untracked, r.quoteLeaked
 	}
 	for _, v := range append([]value{receiver}, args...) {
-		result.fromCaller = result.fromCaller || v.decidedByCaller() && library.RoleOf(call.Owner) == library.Other
+		result.fromCaller = result.fromCaller || v.dependsOnCaller() && library.RoleOf(call.Owner) == library.Other
 		if !result.number && v.any(func(a alt) bool {
-			return a.kind == lost || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || r.engine.isFragment(a.text))
+			return a.kind == untracked || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || r.engine.isFragment(a.text))
 		}) {
-			result.kind, result.unquotes = lost, result.unquotes || v.any(unquotes)
+			result.kind, result.closesQuote = untracked, result.closesQuote || v.any(mayCloseQuote)
 		}
 	}
 	return one(result)
@@ -161,7 +161,7 @@ func (r *run) returnsOwnText(call *program.Call, receiver value, args []value) b
 	})
 }
 
-func unquotes(a alt) bool { return a.unquotes || a.kind == text && library.LeavesLiteral(a.text) }
+func mayCloseQuote(a alt) bool { return a.closesQuote || a.kind == text && library.ClosesQuote(a.text) }
 
 // sharedMark is the text of data that was fetched from where operations keep their connection.
 const sharedMark = "shared"
@@ -171,8 +171,8 @@ var (
 	unboxers = map[string]string{"intValue": "int", "longValue": "long", "shortValue": "short", "byteValue": "byte"}
 )
 
-// number models boxing and parsing, which keep an input's value. It returns nil for any other call.
-func (r *run) number(call *program.Call, receiver value, args []value) value {
+// numberMethod models boxing and parsing, which keep an input's value. It returns nil for any other call.
+func (r *run) numberMethod(call *program.Call, receiver value, args []value) value {
 	switch to := unboxers[call.Name]; {
 	case to != "" && len(args) == 0:
 		if call.Owner.Bits() == 0 {
@@ -184,7 +184,7 @@ func (r *run) number(call *program.Call, receiver value, args []value) value {
 	case len(args) != 1 || !slices.Contains(parsers, call.Name):
 		return nil
 	case call.Owner.Bits() > 0, call.Owner.Named("BigDecimal", "BigInteger") && call.Args[0].Type().Bits() > 0:
-		return args[0].without(null).each(parse)
+		return args[0].without(null).flatMap(parse)
 	}
 	return nil
 }

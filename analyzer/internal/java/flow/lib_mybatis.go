@@ -14,17 +14,17 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// arguments are those of a mapped statement. params is nil if it is called by its id.
-type arguments struct {
+// mapperArgs are those of a mapped statement. params is nil if it is called by its id.
+type mapperArgs struct {
 	call   *program.Call
 	params []*program.Var
 	values []operand
 }
 
-// mapped runs the statements that MyBatis has for a call.
-func (r *run) mapped(call *program.Call, effect library.Effect, values []operand) {
-	r.trace.Shared = true
-	args := arguments{call: call, values: values}
+// mapperCall runs the statements that MyBatis has for a call.
+func (r *run) mapperCall(call *program.Call, effect library.Effect, values []operand) {
+	r.result.UsesSharedConnection = true
+	args := mapperArgs{call: call, values: values}
 	var statements []mybatis.Statement
 	if effect.Text == library.NoArgument {
 		args.params, statements = call.Declared[0].Params, r.engine.statementsOf(call)
@@ -33,12 +33,12 @@ func (r *run) mapped(call *program.Call, effect library.Effect, values []operand
 		args.values, statements = values[1:min(2, len(values))], r.engine.Mappers.Statements(id.text[:max(dot, 0)], id.text[dot+1:])
 	}
 	if len(statements) == 0 {
-		r.trace.TextFromCaller = r.trace.TextFromCaller || effect.Text != library.NoArgument && values[0].decidedByCaller()
+		r.result.TextFromCaller = r.result.TextFromCaller || effect.Text != library.NoArgument && values[0].dependsOnCaller()
 		statements = []mybatis.Statement{{Obstacle: "no mapper file or annotation that is analysed has the statement of " + call.Name, Position: call.Position}}
 	}
 	for _, s := range statements {
 		if s.Obstacle != "" {
-			r.record(sqltext.Execution{Text: template(codeHole), Obstacle: sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: s.Obstacle}, Position: s.Position}, everything)
+			r.record(sqltext.Execution{Text: template(codeHole), Obstacle: sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: s.Obstacle}, Position: s.Position}, allColumns)
 		}
 		// A key may be assigned before the statement as well as by it.
 		for _, property := range s.KeyProperties {
@@ -49,8 +49,8 @@ func (r *run) mapped(call *program.Call, effect library.Effect, values []operand
 		}
 	}
 	for _, v := range values {
-		if r.releaseCallbacks(v.value); len(args.params) > 0 && slices.Contains(call.Declared[0].Annotations, "Options") && assignsKeys.MatchString(call.Declared[0].Class.File.Text) {
-			r.release(v.value, rewrites)
+		if r.escapeCallbacks(v.value); len(args.params) > 0 && slices.Contains(call.Declared[0].Annotations, "Options") && assignsKeys.MatchString(call.Declared[0].Class.File.Text) {
+			r.escape(v.value, mayMutate)
 		}
 	}
 }
@@ -93,7 +93,7 @@ func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
 		return nil
 	}
 	var parts []string
-	for _, expr := range m.Given[annotation] {
+	for _, expr := range m.AnnotationValues[annotation] {
 		part, ok := e.Constant(m, expr)
 		if !ok {
 			return nil
@@ -103,7 +103,7 @@ func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
 	return []mybatis.Statement{e.Mappers.Annotation(m.Class.Qualified, strings.Join(parts, " "), m.Position)}
 }
 
-func (r *run) runVariant(args arguments, pieces []mybatis.Piece, at model.Position) {
+func (r *run) runVariant(args mapperArgs, pieces []mybatis.Piece, at model.Position) {
 	texts := textValue("")
 	var bound [][]sqltext.Value
 	for _, piece := range pieces {
@@ -112,7 +112,7 @@ func (r *run) runVariant(args arguments, pieces []mybatis.Piece, at model.Positi
 		case mybatis.Literal:
 			next = textValue(piece.Text)
 		case mybatis.Pasted:
-			next = r.spell(r.argument(args, piece.Property))
+			next = r.stringify(r.argument(args, piece.Property))
 		case mybatis.Bound:
 			bound = append(bound, r.scalarValues(r.argument(args, piece.Property).value))
 		default:
@@ -125,12 +125,12 @@ func (r *run) runVariant(args arguments, pieces []mybatis.Piece, at model.Positi
 		if x.Text.Placeholders() == len(bound) {
 			x.Bound = bound
 		}
-		r.record(x, everything)
+		r.record(x, allColumns)
 	}
 }
 
 // find returns the argument that a path starts from, and the rest of the path.
-func (a arguments) find(path string) (operand, string, bool) {
+func (a mapperArgs) find(path string) (operand, string, bool) {
 	if len(a.values) == 1 && (a.params == nil || a.params[0].Alias == "") {
 		if only := a.values[0]; formOf(only.t) != sqltext.AnyForm || only.t.Numeric() {
 			return only, "", true // a lone scalar answers to any name
@@ -150,11 +150,11 @@ func (a arguments) find(path string) (operand, string, bool) {
 	return a.values[i], rest, true
 }
 
-func (r *run) argument(args arguments, path string) operand {
+func (r *run) argument(args mapperArgs, path string) operand {
 	from, rest, ok := args.find(path)
 	switch {
 	case !ok || strings.ContainsAny(path, "[( "):
-		return operand{value: untraced(program.Type{}, false)}
+		return operand{value: untrackedValue(program.Type{}, false)}
 	case rest == "":
 		return from
 	}
@@ -162,11 +162,11 @@ func (r *run) argument(args arguments, path string) operand {
 }
 
 // assignKey forgets the property that receives a generated key.
-func (r *run) assignKey(args arguments, path string) {
+func (r *run) assignKey(args mapperArgs, path string) {
 	from, rest, _ := args.find(path)
 	for _, p := range r.engine.program.Properties(from.t) {
 		if p.Name == rest && p.Field != nil {
-			for _, setter := range from.t.Class.Callable("set" + strings.ToUpper(rest[:1]) + rest[1:]) {
+			for _, setter := range from.t.Class.BodiesNamed("set" + strings.ToUpper(rest[:1]) + rest[1:]) {
 				if len(setter.Params) == 1 && !setter.Varargs {
 					before := r.state
 					r.invoke(args.call, setter, from.value, []value{unknown(p.Type)})
@@ -178,6 +178,6 @@ func (r *run) assignKey(args arguments, path string) {
 		}
 	}
 	for _, v := range args.values {
-		r.release(v.value, rewrites)
+		r.escape(v.value, mayMutate)
 	}
 }

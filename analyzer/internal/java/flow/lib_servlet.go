@@ -9,25 +9,25 @@ import (
 // ownSessionMark is the text of the data that stands for the operation's own HTTP session.
 const ownSessionMark = "session"
 
-// web models the inputs that come with an HTTP request.
-func (r *run) web(call *program.Call, effect library.Effect, receiver value, args []value) value {
+// servletCall models the inputs that come with an HTTP request.
+func (r *run) servletCall(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	// An application can keep other users' sessions in a list.
 	foreign := effect.Op == library.Attribute && receiver.any(func(a alt) bool { return a.kind != input && a.text != ownSessionMark })
 	names := one(alt{kind: data})
 	if len(args) > 0 {
 		names = args[0]
 	}
-	return names.each(func(name alt) value {
+	return names.flatMap(func(name alt) value {
 		if name.kind != text || hasHoles(name.text) {
 			name.text = ""
 		}
 		switch {
 		case effect.Op == library.SetAttribute:
 			r.setAttribute(name.text, args)
-		case name.text == "" || r.general || foreign || r.deferred > 0 && effect.Op == library.Attribute:
+		case name.text == "" || r.anyContext || foreign || r.deferred > 0 && effect.Op == library.Attribute:
 		case effect.Op == library.Parameter:
 			return inputValue(name.text, model.FromRequest, program.StringType)
-		case !r.skippedAny(program.Ancestors{r.sites.SetsAttributes}):
+		case !r.skippedAny(program.MethodSet{r.sites.SetsAttributes}):
 			return join(inputValue(name.text, model.FromSession, program.Type{}), join(r.attributes[name.text], r.attributes[""]))
 		}
 		return unknown(call.Type())
@@ -37,10 +37,10 @@ func (r *run) web(call *program.Call, effect library.Effect, receiver value, arg
 // setAttribute notes that the session no longer holds what it held on entry.
 func (r *run) setAttribute(name string, args []value) {
 	if len(args) > 1 {
-		r.release(args[1], keeps)
+		r.escape(args[1], mayRetain)
 	}
 	if r.attributes[name] == nil {
 		r.attributes[name] = unknown(program.Type{})
-		r.facts++
+		r.factVersion++
 	}
 }

@@ -10,22 +10,22 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// inserter models SimpleJdbcInsert. The text of its object has a line for each setting, such as "Table owners".
-func (r *run) inserter(call *program.Call, effect library.Effect, receiver value, args []operand) value {
+// inserterCall models SimpleJdbcInsert. The text of its object has a line for each setting, such as "Table owners".
+func (r *run) inserterCall(call *program.Call, effect library.Effect, receiver value, args []operand) value {
 	settings := slot{kind: textSlot}
 	switch effect.Op {
 	case library.NewInsert:
-		o := r.allocate(call, origin{kind: statement})
+		o := r.allocate(call, allocSite{kind: statement})
 		r.store(o, settings, textValue(""), true)
 		return refValue(o)
-	case library.Shape:
+	case library.ConfigureInsert:
 		i := slices.IndexFunc(insertSettings, func(s string) bool { return strings.Contains(call.Name, s) })
 		for _, a := range receiver {
 			// One that is in a field already has been summarised without this setting.
-			if !a.is(statement) || a.object.prior || slices.ContainsFunc(r.published, func(p publication) bool { return p.value.covers(a) }) {
+			if !a.is(statement) || a.object.preexisting || slices.ContainsFunc(r.published, func(p publication) bool { return p.value.covers(a) }) {
 				if i >= 0 {
-					r.spoilInserters()
-					r.obstruct(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: "an insert is configured after it was stored"}, nil)
+					r.invalidateInserters()
+					r.recordUnknown(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: "an insert is configured after it was stored"}, nil)
 				}
 				continue
 			}
@@ -35,17 +35,17 @@ func (r *run) inserter(call *program.Call, effect library.Effect, receiver value
 			}
 			for _, arg := range args {
 				if i >= 0 {
-					line := concat(textValue("\n"+insertSettings[i]+" "), r.spell(arg))
+					line := concat(textValue("\n"+insertSettings[i]+" "), r.stringify(arg))
 					r.store(a.object, settings, concat(r.load(a.object, settings), line), len(receiver) == 1)
 				}
 			}
 		}
 		return receiver
 	}
-	r.trace.Shared = true
+	r.result.UsesSharedConnection = true
 	for _, a := range receiver {
 		texts := textValue(codeHole)
-		if a.is(statement) && (!r.fates[a.object.origin].exposed || !r.skippedAny(r.engine.deeds.shapesInserts)) {
+		if a.is(statement) && (!r.escapes[a.object.allocSite].escaped || !r.skippedAny(r.engine.sideEffects.configuresInserts)) {
 			texts = r.load(a.object, settings)
 		}
 		for _, t := range texts {
@@ -57,11 +57,11 @@ func (r *run) inserter(call *program.Call, effect library.Effect, receiver value
 	return unknown(call.Type())
 }
 
-// spoilInserters takes back what the run has stored of any inserter.
-func (r *run) spoilInserters() {
-	for f, v := range r.stored {
+// invalidateInserters takes back what the run has stored of any inserter.
+func (r *run) invalidateInserters() {
+	for f, v := range r.fieldWrites {
 		if library.RoleOf(f.Type) == library.Inserter {
-			r.stored[f] = join(v, untraced(f.Type, false))
+			r.fieldWrites[f] = join(v, untrackedValue(f.Type, false))
 		}
 	}
 }
@@ -81,12 +81,12 @@ func (r *run) insertRow(call *program.Call, settings string, source operand) {
 		}
 	}
 	if x.Text.Text == "" || hasHoles(settings) {
-		r.obstruct(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the table or the columns of this insert are not known"}, nil)
+		r.recordUnknown(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the table or the columns of this insert are not known"}, nil)
 		return
 	}
 	for _, name := range r.names(source, 0) {
 		// A name that the map lacks on some path inserts NULL, which no reader finds by equality.
 		x.Row.Properties = append(x.Row.Properties, sqltext.Property{Name: name, Values: r.scalarValues(r.property(call, source, name, 0))})
 	}
-	r.record(x, everything)
+	r.record(x, allColumns)
 }

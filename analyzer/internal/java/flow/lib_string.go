@@ -14,17 +14,17 @@ var (
 	plainValues = []string{"String", "UUID", "Date", "Time", "Timestamp", "Instant", "LocalDate", "LocalTime", "LocalDateTime"}
 )
 
-// spell converts a value to texts, as string concatenation does.
-func (r *run) spell(o operand) value {
+// stringify converts a value to texts, as string concatenation does.
+func (r *run) stringify(o operand) value {
 	if len(o.value) == 0 {
 		return textValue(codeHole)
 	}
 	if o.count(text) == len(o.value) {
 		return o.value
 	}
-	r.inspect(o.value)
-	return o.each(func(a alt) value {
-		h := sqltext.Hole{Kind: sqltext.DataHole, Value: a.sql(), FromCaller: one(a).decidedByCaller()}
+	r.readByLibrary(o.value)
+	return o.flatMap(func(a alt) value {
+		h := sqltext.Hole{Kind: sqltext.DataHole, Value: a.sql(), FromCaller: one(a).dependsOnCaller()}
 		switch {
 		case a.kind == text:
 			return one(a)
@@ -38,22 +38,22 @@ func (r *run) spell(o operand) value {
 			return r.builderText(a.object)
 		case a.kind == atLeast, a.kind == generatedKey, a.number, a.form == sqltext.IntegerForm, o.t.Numeric():
 			h.Kind = sqltext.NumberHole
-		case a.unquotes:
+		case a.closesQuote:
 			h.Kind = sqltext.QuoteHole
-		case a.kind == lost, a.kind == ref, a.kind == integer, o.t.Class != nil, o.t.Named(textHolders...):
+		case a.kind == untracked, a.kind == ref, a.kind == integer, o.t.Class != nil, o.t.Named(textHolders...):
 			h.Kind, h.Value = sqltext.CodeHole, sqltext.Value{}
-		case a.kind == data && r.leaked && !o.t.Named(plainValues...):
+		case a.kind == data && r.sqlLeaked && !o.t.Named(plainValues...):
 			h.Kind = sqltext.CodeHole // it may be a library's object that was given SQL since it was made
 		case a.kind == input && a.form != sqltext.StringForm && o.t.Known() && !o.t.Named("Object", "String"):
 			h.Value = sqltext.Value{} // whatever its toString makes of it
 		}
-		return textValue(hole(h))
+		return textValue(encodeHole(h))
 	})
 }
 
 func (r *run) builderText(o *object) value {
 	v := r.load(o, slot{kind: textSlot})
-	if r.fates[o.origin].tainted || len(v) == 0 {
+	if r.escapes[o.allocSite].havocked || len(v) == 0 {
 		return textValue(codeHole)
 	}
 	return v
@@ -72,9 +72,9 @@ func (r *run) stringMethod(call *program.Call, receiver value, values []value) v
 	args, name := operands(call, values), call.Name
 	switch {
 	case call.Kind == program.New && call.Owner.Named("StringBuilder", "StringBuffer"):
-		o, start := r.allocate(call, origin{kind: builder}), textValue("")
+		o, start := r.allocate(call, allocSite{kind: builder}), textValue("")
 		if len(args) == 1 && !args[0].t.Numeric() && !args[0].has(integer) {
-			start = r.spell(args[0])
+			start = r.stringify(args[0])
 		}
 		r.store(o, slot{kind: textSlot}, start, true)
 		return refValue(o)
@@ -83,12 +83,12 @@ func (r *run) stringMethod(call *program.Call, receiver value, values []value) v
 	case call.Receiver == nil:
 		return r.staticString(call, args)
 	case name == "toString" && len(args) == 0, call.Owner.Class != nil && receiver.has(text) && call.Type().Named("String"):
-		return r.spell(operand{receiver, call.Owner})
+		return r.stringify(operand{receiver, call.Owner})
 	case !call.Owner.Named("String") && !receiver.has(text):
 		return nil
 	}
 	if n := droppedAtEnd(call); n > 0 {
-		return dropLast(r.spell(operand{receiver, program.StringType}), n)
+		return dropLast(r.stringify(operand{receiver, program.StringType}), n)
 	}
 	if name == "length" && call.Owner.Named("String") {
 		return one(alt{kind: atLeast})
@@ -109,13 +109,13 @@ func (r *run) builderMethod(call *program.Call, receiver value, args []operand) 
 	atStart := len(args) > 0 && slices.Equal(args[0].value, intValue(0))
 	switch {
 	case name == "toString":
-		return r.spell(operand{value: receiver})
+		return r.stringify(operand{value: receiver})
 	case name == "append" && len(args) == 1:
-		return change(func(old value) value { return concat(old, r.spell(args[0])) })
+		return change(func(old value) value { return concat(old, r.stringify(args[0])) })
 	case name == "insert" && len(args) == 2 && atStart:
-		return change(func(old value) value { return concat(r.spell(args[1]), old) })
+		return change(func(old value) value { return concat(r.stringify(args[1]), old) })
 	case dropped > 0 && name == "substring":
-		return dropLast(r.spell(operand{value: receiver}), dropped)
+		return dropLast(r.stringify(operand{value: receiver}), dropped)
 	case dropped > 0:
 		return change(func(old value) value { return dropLast(old, dropped) })
 	case name == "setLength" && atStart:
@@ -123,10 +123,10 @@ func (r *run) builderMethod(call *program.Call, receiver value, args []operand) 
 	case slices.Contains([]string{"length", "charAt", "indexOf", "lastIndexOf", "isEmpty", "ensureCapacity"}, name):
 		return unknown(program.IntType)
 	case name == "substring":
-		return untraced(program.StringType, r.spell(operand{value: receiver}).decidedByCaller())
+		return untrackedValue(program.StringType, r.stringify(operand{value: receiver}).dependsOnCaller())
 	}
 	return change(func(old value) value {
-		return textValue(hole(sqltext.Hole{Kind: sqltext.CodeHole, FromCaller: old.decidedByCaller()}))
+		return textValue(encodeHole(sqltext.Hole{Kind: sqltext.CodeHole, FromCaller: old.dependsOnCaller()}))
 	})
 }
 
@@ -134,11 +134,11 @@ func (r *run) staticString(call *program.Call, args []operand) value {
 	isString := call.Owner.Named("String")
 	switch name := call.Name; {
 	case len(args) == 1 && args[0].t.Dims == 0 && (isString && (name == "valueOf" || name == program.ConstructorName) || call.Owner.Bits() > 0 && name == "toString"):
-		return r.spell(args[0])
+		return r.stringify(args[0])
 	case isString && name == "format" && len(args) > 0 && (args[0].t.Named("String") || args[0].has(text)):
 		return r.format(args[0], args[1:])
 	case isString && name == "join" && len(args) > 1:
-		return r.joined(call, r.spell(args[0]), args[1:])
+		return r.joined(call, r.stringify(args[0]), args[1:])
 	}
 	return nil
 }
@@ -166,7 +166,7 @@ func (r *run) joined(call *program.Call, separator value, parts []operand) value
 		if i > 0 {
 			result = concat(result, separator)
 		}
-		result = concat(result, r.spell(part))
+		result = concat(result, r.stringify(part))
 	}
 	return result
 }
@@ -177,7 +177,7 @@ func (r *run) joinedList(separator, from value) value {
 	if !ok || !a.is(list) && !a.is(array) {
 		return nil
 	}
-	items := concat(r.spell(operand{r.loadElement(a.object, unknown(program.IntType)).without(null), program.StringType}), separator)
+	items := concat(r.stringify(operand{r.loadElement(a.object, unknown(program.IntType)).without(null), program.StringType}), separator)
 	if items.any(func(a alt) bool { return !isList(a.text) }) {
 		return nil
 	}
@@ -187,7 +187,7 @@ func (r *run) joinedList(separator, from value) value {
 func (r *run) instanceString(name string, receiver operand, args []operand) value {
 	switch {
 	case name == "concat" && len(args) == 1:
-		return concat(r.spell(receiver), r.spell(args[0]))
+		return concat(r.stringify(receiver), r.stringify(args[0]))
 	case name == "formatted":
 		return r.format(receiver, args)
 	case name == "repeat":
@@ -197,7 +197,7 @@ func (r *run) instanceString(name string, receiver operand, args []operand) valu
 	case name == "intern":
 		return receiver.value
 	case name == "trim" || name == "strip":
-		return receiver.each(func(a alt) value {
+		return receiver.flatMap(func(a alt) value {
 			if a.kind == input {
 				a.trimmed = true
 				return one(a)
@@ -209,12 +209,12 @@ func (r *run) instanceString(name string, receiver operand, args []operand) valu
 		if name == "toUpperCase" {
 			change = strings.ToUpper
 		}
-		return receiver.each(func(a alt) value {
-			return edit(a, func(s string) string { return rewrite(s, change, hole) })
+		return receiver.flatMap(func(a alt) value {
+			return edit(a, func(s string) string { return rewrite(s, change, encodeHole) })
 		})
 	case name == "replace" && len(args) == 2:
 		if old, ok := args[0].only(text); ok && old.text != "" && !hasHoles(old.text) {
-			return receiver.each(func(a alt) value { return r.replace(a, old.text, args[1]) })
+			return receiver.flatMap(func(a alt) value { return r.replace(a, old.text, args[1]) })
 		}
 	}
 	return nil

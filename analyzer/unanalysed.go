@@ -15,15 +15,15 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// outside is what is known of the code that is not analysed: pages, XML, other languages, and
+// unanalysed is what is known of the code that is not analysed: pages, XML, other languages, and
 // Java that does not parse. Each file that may run SQL becomes a transaction that touches everything.
-type outside struct {
+type unanalysed struct {
 	units       []unit
 	diagnostics []model.Diagnostic
-	// words holds the names of the methods that such code seems to call.
-	words map[string]bool
-	// fields holds the names of the fields that it seems to assign.
-	fields map[string]bool
+	// calledNames holds the names of the methods that such code seems to call.
+	calledNames map[string]bool
+	// assignedFields holds the names of the fields that it seems to assign.
+	assignedFields map[string]bool
 	flow.Resources
 	// advised is set if XML declares transactions.
 	advised bool
@@ -44,7 +44,7 @@ var (
 		`(?i:"\s*(?:select\s[^"]*\bfrom|insert\s+into|update\s+\S+\s+set|delete\s+from)\b)|\b(?:JdbcTemplate|EntityManager|QueryRunner|SqlSession)\b`)
 )
 
-func readOutside(tree *source.Tree, schemaNamed bool) (*outside, error) {
+func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 	pages, pagesErr := tree.Files(source.JSP)
 	xml, xmlErr := tree.Files(source.XML)
 	foreign, foreignErr := tree.Files(source.OtherLanguage)
@@ -52,7 +52,7 @@ func readOutside(tree *source.Tree, schemaNamed bool) (*outside, error) {
 	if err := cmp.Or(pagesErr, xmlErr, foreignErr, err); err != nil {
 		return nil, err
 	}
-	o := &outside{words: map[string]bool{}, fields: map[string]bool{}, Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties}}
+	o := &unanalysed{calledNames: map[string]bool{}, assignedFields: map[string]bool{}, Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties}}
 	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
 	for _, file := range xml {
 		if at := xmlChange.FindStringIndex(file.Text); at != nil && !schemaNamed && strings.Contains(file.Text, "<databaseChangeLog") {
@@ -63,7 +63,7 @@ func readOutside(tree *source.Tree, schemaNamed bool) (*outside, error) {
 		o.page(file)
 	}
 	for _, file := range foreign {
-		o.mention(file.Text)
+		o.noteNames(file.Text)
 		if at := jdbcCall.FindStringIndex(file.Text); at != nil {
 			o.add(file.Path, lineOf(file.Text, at[0]), model.UnsupportedAPI, "SQL in other languages than Java is not analysed")
 		}
@@ -71,11 +71,11 @@ func readOutside(tree *source.Tree, schemaNamed bool) (*outside, error) {
 	return o, nil
 }
 
-func (o *outside) page(file source.File) {
+func (o *unanalysed) page(file source.File) {
 	o.pages = true
 	for _, name := range word.FindAllString(strings.Join(property.FindAllString(file.Text, -1), " "), -1) {
 		for _, prefix := range []string{"get", "is", "set"} {
-			o.words[prefix+strings.ToUpper(name[:1])+name[1:]] = true
+			o.calledNames[prefix+strings.ToUpper(name[:1])+name[1:]] = true
 		}
 	}
 	first := taglib.FindStringIndex(file.Text)
@@ -87,7 +87,7 @@ func (o *outside) page(file source.File) {
 		if strings.HasPrefix(code, "<%--") {
 			continue
 		}
-		o.mention(code)
+		o.noteNames(code)
 		if use := jdbcCall.FindStringIndex(code); use != nil && first == nil {
 			first = []int{at[0] + use[0]}
 		}
@@ -98,12 +98,12 @@ func (o *outside) page(file source.File) {
 }
 
 // addUnparsed accounts for the Java files with syntax errors.
-func (o *outside) addUnparsed(p *program.Program) {
+func (o *unanalysed) addUnparsed(p *program.Program) {
 	for _, file := range p.Files {
 		if file.ErrorLine == 0 {
 			continue
 		}
-		o.mention(file.Text)
+		o.noteNames(file.Text)
 		if library.MayHoldSQL(file.Text) {
 			o.add(file.Path, file.ErrorLine, model.UnparsedJava, "the file does not parse here, and may hold SQL")
 			continue
@@ -115,25 +115,25 @@ func (o *outside) addUnparsed(p *program.Program) {
 	}
 }
 
-func (o *outside) mention(code string) {
+func (o *unanalysed) noteNames(code string) {
 	for _, match := range called.FindAllStringSubmatch(code, -1) {
-		o.words[match[1]] = true
+		o.calledNames[match[1]] = true
 	}
 	for _, match := range assigned.FindAllStringSubmatch(code, -1) {
-		o.fields[match[1]] = true
+		o.assignedFields[match[1]] = true
 	}
 }
 
 // markFields notes the fields that may be assigned out of sight.
-func (o *outside) markFields(p *program.Program) {
+func (o *unanalysed) markFields(p *program.Program) {
 	for _, class := range p.Classes {
 		for _, f := range class.Fields {
-			f.Injected = f.Injected || !f.Final && o.fields[f.Name]
+			f.Injected = f.Injected || !f.Final && o.assignedFields[f.Name]
 		}
 	}
 }
 
-func (o *outside) add(path string, line int, code model.Code, cause string) {
+func (o *unanalysed) add(path string, line int, code model.Code, cause string) {
 	at := model.Position{File: path, Line: line}
 	o.units = append(o.units, unit{
 		Transaction: model.Transaction{Method: path, Signature: path, Position: at},

@@ -19,15 +19,15 @@ var (
 // StatementAnnotation returns the name of the MyBatis annotation that holds a method's SQL, or "".
 func StatementAnnotation(m *program.Method) string {
 	for _, name := range []string{"Select", "Insert", "Update", "Delete"} {
-		if len(m.Given[name]) > 0 && m.Class.File.Imports("org.apache.ibatis") {
+		if len(m.AnnotationValues[name]) > 0 && m.Class.File.Imports("org.apache.ibatis") {
 			return name
 		}
 	}
 	return ""
 }
 
-// generated classifies a call of the application's own method, whose body a framework may supply.
-func (a *API) generated(call *program.Call) Effect {
+// mapperCall classifies a call of the application's own method, whose body a framework may supply.
+func (a *Classifier) mapperCall(call *program.Call) Effect {
 	for _, m := range call.Declared {
 		c := m.Class
 		if m.Broken && MayHoldSQL(c.File.Text) {
@@ -41,42 +41,42 @@ func (a *API) generated(call *program.Call) Effect {
 			continue
 		}
 		// A mapper of rows to objects takes a result, and a mapper of statements does not.
-		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == Result })
-		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows && (a.generates || !strings.HasSuffix(call.Owner.Name, "Mapper"))
-		if len(call.Declared) == 1 && (a.mapped(c.Qualified) || call.Owner.Class != nil && a.mapped(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
-			return plain(Mapped)
+		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == ResultSet })
+		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows && (a.usesMapperFramework || !strings.HasSuffix(call.Owner.Name, "Mapper"))
+		if len(call.Declared) == 1 && (a.hasMapperXML(c.Qualified) || call.Owner.Class != nil && a.hasMapperXML(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
+			return effectOf(RunMapper)
 		}
-		if a.mapped(c.Qualified) || implied && len(call.Targets) == 0 {
+		if a.hasMapperXML(c.Qualified) || implied && len(call.Targets) == 0 {
 			return unsupported("no source implements "+m.String()+", and what a framework generates is not analysed", NoArgument)
 		}
 	}
-	return plain(None)
+	return effectOf(None)
 }
 
-// everyday are names that JDK types share with mappers.
-var everyday = sqltext.Set(`get count add remove put set size contains list find of map filter build apply accept close toString`)
+// commonMethodNames are names that JDK types share with mappers.
+var commonMethodNames = sqltext.Set(`get count add remove put set size contains list find of map filter build apply accept close toString`)
 
-// disguised classifies a call whose object may be a mapper, though its type does not say so.
-func (a *API) disguised(call *program.Call) Effect {
-	untyped := call.Owner.Name == "" && call.Receiver != nil && !everyday[call.Name]
-	general := len(call.Declared) > 0 && len(call.Targets) == 0 && call.Owner.Class != nil && call.Owner.Class.Interface
-	if !untyped && !general {
-		return plain(None)
+// untypedMapperCall classifies a call whose object may be a mapper, though its type does not say so.
+func (a *Classifier) untypedMapperCall(call *program.Call) Effect {
+	untyped := call.Owner.Name == "" && call.Receiver != nil && !commonMethodNames[call.Name]
+	viaSupertype := len(call.Declared) > 0 && len(call.Targets) == 0 && call.Owner.Class != nil && call.Owner.Class.Interface
+	if !untyped && !viaSupertype {
+		return effectOf(None)
 	}
-	for _, c := range a.interfaces {
-		if general && !c.Extends(call.Owner.Class) {
+	for _, c := range a.mapperInterfaces {
+		if viaSupertype && !c.Extends(call.Owner.Class) {
 			continue
 		}
 		declared := call.Declared
 		if i := slices.IndexFunc(c.Methods, func(m *program.Method) bool { return m.Name == call.Name && len(m.Params) == len(call.Args) }); i >= 0 {
 			declared = c.Methods[i : i+1]
 		}
-		switch op := a.generated(&program.Call{Owner: c.Type(), Declared: declared, Targets: call.Targets}).Op; {
-		case op == Mapped && general && declared[0] == call.Declared[0]:
-			return plain(Mapped)
+		switch op := a.mapperCall(&program.Call{Owner: c.Type(), Declared: declared, Targets: call.Targets}).Op; {
+		case op == RunMapper && viaSupertype && declared[0] == call.Declared[0]:
+			return effectOf(RunMapper)
 		case op != None:
 			return unsupported(call.Name+"() may be that of "+c.Name+", which the type of its object does not show; keep that in a variable of its own type", NoArgument)
 		}
 	}
-	return plain(None)
+	return effectOf(None)
 }

@@ -25,7 +25,7 @@ func (p *Program) link() {
 		Program: p, byMethodName: map[string][]*Method{}, implementers: map[string][]*Class{}, lambdas: map[string][]*Method{}, listeners: map[string][]listener{},
 	}
 	for _, c := range p.Classes {
-		for _, t := range c.Type().Lineage() {
+		for _, t := range c.Type().Supertypes() {
 			k.implementers[t.Name] = append(k.implementers[t.Name], c)
 		}
 	}
@@ -42,7 +42,7 @@ func (p *Program) link() {
 			k.cacheLoaders = append(k.cacheLoaders, loadersOf(m.Result.Assigned, 0)...)
 		}
 		if m.implements.Known() {
-			for _, t := range m.implements.Lineage() {
+			for _, t := range m.implements.Supertypes() {
 				k.lambdas[t.Name] = append(k.lambdas[t.Name], m)
 			}
 		}
@@ -55,10 +55,10 @@ func (p *Program) link() {
 			call.Targets = k.targets(call)
 			m.Callees = append(m.Callees, call.Targets...)
 			if len(call.Declared) == 0 {
-				call.Passed = k.passings(call)
+				call.Callbacks = k.callbacksOf(call)
 			}
-			for _, passed := range call.Passed {
-				m.Callees = append(m.Callees, passed.Bodies...)
+			for _, callback := range call.Callbacks {
+				m.Callees = append(m.Callees, callback.Bodies...)
 			}
 			if call.Kind == New && call.Owner.Class != nil {
 				m.Callees = append(m.Callees, call.Owner.Class.Callbacks()...)
@@ -106,7 +106,7 @@ func (k linker) targets(call *Call) []*Method {
 	owner := call.Owner
 	var targets []*Method
 	// A class that lacks the method is not the object's real one, or Lombok delegates the call.
-	if len(call.Declared) == 0 && owner.spellsOut(call.Name) {
+	if len(call.Declared) == 0 && owner.declaresAll(call.Name) {
 		owner = Type{}
 	}
 	if !owner.Known() {
@@ -155,8 +155,8 @@ func (c *Call) Functional() bool {
 	return !slices.Contains([]string{"toString", "equals", "hashCode", "getClass", "andThen", "compose", "negate", "and", "or", "reversed"}, c.Name)
 }
 
-// Reach returns the given nodes and all that the edges lead to from them.
-func Reach[T comparable](from []T, edges func(T) []T) map[T]bool {
+// Reachable returns the given nodes and all that the edges lead to from them.
+func Reachable[T comparable](from []T, edges func(T) []T) map[T]bool {
 	reached := map[T]bool{}
 	stack := slices.Clone(from)
 	for len(stack) > 0 {

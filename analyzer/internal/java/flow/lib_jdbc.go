@@ -9,61 +9,61 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// database applies a call of a database API.
-func (r *run) database(call *program.Call, effect library.Effect, receiver value, args []value) value {
+// databaseCall applies a call of a database API.
+func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	if effect.RunsSQL() {
-		r.trace.Visited[call] = true
+		r.result.Visited[call] = true
 	}
 	switch effect.Op {
 	case library.Open:
-		return refValue(r.allocate(call, origin{kind: connection}))
-	case library.Borrow:
-		return refValue(r.borrowed)
+		return refValue(r.allocate(call, allocSite{kind: connection}))
+	case library.CurrentConnection:
+		return refValue(r.ambientConnection)
 	case library.AutoCommit, library.Commit, library.Rollback:
 		r.demarcate(effect, receiver, args)
-		r.callPassed(call, args)
+		r.runCallbacks(call, args)
 	case library.Prepare:
 		return r.prepare(call, effect, receiver, args)
 	case library.Bind:
-		r.bind(receiver, args[0], r.bound(effect, args[1]))
+		r.bind(receiver, args[0], r.boundValue(effect, args[1]))
 	case library.Execute:
 		return r.execute(call, effect, receiver, args)
-	case library.Run:
+	case library.RunWrapper:
 		return r.runWrapped(call, effect, args)
-	case library.Send:
-		r.send(call, effect, receiver, args)
-	case library.Mapped:
-		r.mapped(call, effect, operands(call, args))
-	case library.Supply:
-		r.supply(call, receiver, operands(call, args))
+	case library.RunTemplate:
+		r.runTemplate(call, effect, receiver, args)
+	case library.RunMapper:
+		r.mapperCall(call, effect, operands(call, args))
+	case library.BindParams:
+		r.bindParams(call, receiver, operands(call, args))
 		return receiver
-	case library.NewInsert, library.Shape, library.Insert:
-		return r.inserter(call, effect, receiver, operands(call, args))
-	case library.Amend, library.Change:
-		r.change(call, effect, receiver, args)
+	case library.NewInsert, library.ConfigureInsert, library.ExecuteInsert:
+		return r.inserterCall(call, effect, receiver, operands(call, args))
+	case library.UpdateColumn, library.WriteRow:
+		r.updateCursor(call, effect, receiver, args)
 	case library.GeneratedKeys:
 		return r.generatedKeys(call, receiver)
-	case library.Take, library.TakeAll:
-		return r.take(call, effect, receiver, args)
-	case library.CurrentResult, library.Producer:
-		r.followLink(receiver)
-	case library.OwnSession:
+	case library.ReadColumn, library.ReadAnyColumn:
+		return r.readColumn(call, effect, receiver, args)
+	case library.CurrentResult, library.ResultStatement:
+		r.navigate(receiver)
+	case library.GetSession:
 		return one(alt{kind: data, text: ownSessionMark})
 	case library.Unwrap:
 		return receiver
-	case library.Quote:
-		return r.spell(operands(call, args)[effect.Text])
+	case library.WrapText:
+		return r.stringify(operands(call, args)[effect.Text])
 	case library.Parameter, library.Attribute, library.SetAttribute:
-		return r.web(call, effect, receiver, args)
+		return r.servletCall(call, effect, receiver, args)
 	case library.Unsupported:
 		var text value
 		if effect.Text != library.NoArgument {
-			text = r.spell(operands(call, args)[effect.Text])
+			text = r.stringify(operands(call, args)[effect.Text])
 		}
-		r.obstruct(call, effect.Obstacle, text)
-		r.trace.Shared = true
+		r.recordUnknown(call, effect.Obstacle, text)
+		r.result.UsesSharedConnection = true
 		for _, v := range args {
-			r.release(v, rewrites)
+			r.escape(v, mayMutate)
 		}
 	}
 	return unknown(call.Type())
@@ -81,37 +81,37 @@ func (r *run) runWrapped(call *program.Call, effect library.Effect, args []value
 	if call.Type().Known() || !open {
 		r.execute(call, library.Effect{Text: library.NoArgument}, s, nil)
 	}
-	if r.releaseAll(args); call.Type().Known() {
+	if r.escapeAll(args); call.Type().Known() {
 		return unknown(call.Type())
 	}
 	return s
 }
 
-func (r *run) releaseAll(values []value) {
+func (r *run) escapeAll(values []value) {
 	for _, v := range values {
-		r.release(v, keeps)
+		r.escape(v, mayRetain)
 	}
 }
 
 func isShared(a alt) bool {
-	return a.kind == ref && a.object.prior || a.kind <= lost && a.text == sharedMark
+	return a.kind == ref && a.object.preexisting || a.kind <= untracked && a.text == sharedMark
 }
 
 func (r *run) demarcate(effect library.Effect, receiver value, args []value) {
 	if effect.Op != library.AutoCommit {
-		r.trace.Demarcates = r.trace.Demarcates || receiver.any(isShared) || receiver.role() == library.Other && !receiver.decidedByCaller()
-		r.releaseAll(args) // a transaction template runs its callback
+		r.result.Demarcates = r.result.Demarcates || receiver.any(isShared) || receiver.role() == library.Other && !receiver.dependsOnCaller()
+		r.escapeAll(args) // a transaction template runs its callback
 		return
 	}
 	if len(args) == 0 {
 		return
 	}
-	if _, begins := truth(args[0]); begins {
+	if _, begins := outcomes(args[0]); begins {
 		for _, a := range receiver {
 			if isShared(a) {
-				r.begun[r.borrowed.origin] = true
+				r.inTransaction[r.ambientConnection.allocSite] = true
 			} else if a.kind == ref {
-				r.begun[a.object.origin] = true
+				r.inTransaction[a.object.allocSite] = true
 			}
 		}
 	}
@@ -121,7 +121,7 @@ func (r *run) prepare(call *program.Call, effect library.Effect, from value, val
 	args := operands(call, values)
 	if library.RoleOf(call.Owner) != library.Connection && from.role() != library.Connection && call.Owner.Known() {
 		// A wrapper takes its connection as an argument, or else finds one.
-		from = refValue(r.borrowed)
+		from = refValue(r.ambientConnection)
 		if i := slices.IndexFunc(args, func(o operand) bool { return library.RoleOf(o.t) == library.Connection }); i >= 0 {
 			from = args[i].value
 		}
@@ -130,7 +130,7 @@ func (r *run) prepare(call *program.Call, effect library.Effect, from value, val
 	if effect.Text != library.NoArgument {
 		text = r.sqlText(args[effect.Text])
 	}
-	o := r.allocate(call, origin{kind: statement, at: r.textPosition(call, effect, values)})
+	o := r.allocate(call, allocSite{kind: statement, preparedAt: r.textPosition(call, effect, values)})
 	r.store(o, slot{kind: textSlot}, text, true)
 	r.store(o, slot{kind: connectionSlot}, from, true)
 	if library.RoleOf(call.Owner) == library.Client {
@@ -145,7 +145,7 @@ func (r *run) prepare(call *program.Call, effect library.Effect, from value, val
 // sqlText spells a statement. A variant that is still null or empty, or malformed,
 // makes the driver fail and is no statement.
 func (r *run) sqlText(o operand) value {
-	texts := r.spell(o)
+	texts := r.stringify(o)
 	possible := slices.DeleteFunc(slices.Clone(texts), func(a alt) bool {
 		return a.text == "" || strings.HasPrefix(a.text, "null") || len(texts) > 1 && template(a.text).Malformed()
 	})
@@ -155,17 +155,17 @@ func (r *run) sqlText(o operand) value {
 	return possible
 }
 
-// bound returns a value as a setter sends it.
-func (r *run) bound(effect library.Effect, v value) value {
+// boundValue returns a value as a setter sends it.
+func (r *run) boundValue(effect library.Effect, v value) value {
 	if effect.Null {
 		return one(alt{kind: null})
 	}
-	return v.each(func(a alt) value {
+	return v.flatMap(func(a alt) value {
 		switch {
 		case a.kind == null && effect.NotNull:
 			return nil
 		case a.kind != null && (!effect.Exact || effect.Converts && a.kind != integer && a.form != sqltext.IntegerForm), a.kind == ref,
-			a.kind == input && a.form == sqltext.BytesForm && r.anyOwner(r.holder(a), isExposed):
+			a.kind == input && a.form == sqltext.BytesForm && r.selfOrParent(r.objectOf(a), isEscaped):
 			return unknown(program.Type{})
 		case a.kind == input && a.form == sqltext.AnyForm:
 			a.form = effect.Form
@@ -178,7 +178,7 @@ func (r *run) bind(to, index, v value) {
 	for _, a := range to {
 		if a.is(statement) {
 			r.storeElement(a.object, index, v, len(to) == 1)
-			for _, alias := range r.copies[a.object.origin] {
+			for _, alias := range r.statementCopies[a.object.allocSite] {
 				if alias != a.object {
 					r.storeElement(alias, index, v, false)
 				}
@@ -207,11 +207,11 @@ func (r *run) bindAll(to value, args []operand) {
 		}
 		r.bind(to, one(alt{kind: atLeast, n: maxUnrolled + 1}), unknown(program.Type{}))
 		for i := range n {
-			r.bind(to, intValue(i+1), r.bound(exact, r.readElement(last.value, intValue(i), program.Type{})))
+			r.bind(to, intValue(i+1), r.boundValue(exact, r.readElement(last.value, intValue(i), program.Type{})))
 		}
 		return
 	}
 	for i, arg := range args {
-		r.bind(to, intValue(int64(i+1)), r.bound(exact, arg.value))
+		r.bind(to, intValue(int64(i+1)), r.boundValue(exact, arg.value))
 	}
 }

@@ -27,14 +27,14 @@ func isHandlerMark(name string) bool {
 		!strings.Contains(strings.ToLower(name), "null") && !strings.HasPrefix(name, "Visible")
 }
 
-// idleMethods finds the methods that no operation runs: unused private ones and, in a web application, offline tools.
-func (f *finder) idleMethods() map[*program.Method]string {
+// unreachableMethods finds the methods that no operation runs: unused private ones and, in a web application, offline tools.
+func (f *finder) unreachableMethods() map[*program.Method]string {
 	web := f.Pages || slices.ContainsFunc(f.Program.Files, func(file *program.File) bool { return file.Imports(webPackages...) })
 	var mains, roots []*program.Method
 	if web {
 		mains = slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool { return !isMain(m) })
 	}
-	fromMain := program.Reach(mains, program.Callees)
+	fromMain := program.Reachable(mains, program.Callees)
 	reflective := slices.ContainsFunc(f.Program.Files, func(file *program.File) bool { return strings.Contains(file.Text, "getDeclaredMethod") })
 	for _, m := range f.Program.Methods {
 		// Java's own serialisation calls private methods, and so may code that did not parse.
@@ -45,17 +45,17 @@ func (f *finder) idleMethods() map[*program.Method]string {
 			roots = append(roots, m)
 		}
 	}
-	live, idle := program.Reach(roots, program.Callees), map[*program.Method]string{}
+	live, reasons := program.Reachable(roots, program.Callees), map[*program.Method]string{}
 	for _, m := range f.Program.Methods {
 		switch {
 		case live[m]:
 		case fromMain[m]:
-			idle[m] = "an offline tool: only a main method reaches it"
+			reasons[m] = "an offline tool: only a main method reaches it"
 		default:
-			idle[m] = "private code that nothing calls"
+			reasons[m] = "private code that nothing calls"
 		}
 	}
-	return idle
+	return reasons
 }
 
 // takesRequest reports whether a servlet that dispatches by reflection could call the method.

@@ -14,8 +14,8 @@ import (
 // edit applies a change to a string. What stood in its holes is no longer known to be an input.
 func edit(a alt, change func(string) string) value {
 	if a.kind != text {
-		a.fromCaller = one(a).decidedByCaller()
-		if a.kind != lost {
+		a.fromCaller = one(a).dependsOnCaller()
+		if a.kind != untracked {
 			return one(alt{kind: data, fromCaller: a.fromCaller})
 		}
 		return one(a)
@@ -29,9 +29,9 @@ func edit(a alt, change func(string) string) value {
 }
 
 func (r *run) replace(a alt, old string, with operand) value {
-	return r.spell(with).each(func(b alt) value {
-		if a.kind != text && (unquotes(b) || library.IsFragment(b.text)) {
-			return one(alt{kind: lost, unquotes: unquotes(b)})
+	return r.stringify(with).flatMap(func(b alt) value {
+		if a.kind != text && (mayCloseQuote(b) || library.IsFragment(b.text)) {
+			return one(alt{kind: untracked, closesQuote: mayCloseQuote(b)})
 		}
 		v := edit(a, func(s string) string {
 			if strings.Count(s, old)*len(b.text) > maxTextSize {
@@ -40,7 +40,7 @@ func (r *run) replace(a alt, old string, with operand) value {
 			return strings.ReplaceAll(s, old, b.text)
 		})
 		if strings.ContainsAny(old, "-0123456789") {
-			return v.timeless() // the pasted numbers change too
+			return v.withoutInputs() // the pasted numbers change too
 		}
 		return v
 	})
@@ -60,7 +60,7 @@ func (r *run) format(pattern operand, args []operand) value {
 			args = append(args, operand{value: element})
 		}
 	}
-	return r.spell(pattern).each(func(a alt) value {
+	return r.stringify(pattern).flatMap(func(a alt) value {
 		result, from, next := textValue(""), 0, 0
 		for _, at := range conversion.FindAllStringSubmatchIndex(a.text, -1) {
 			result, from = concat(result, textValue(a.text[from:at[0]])), at[1]
@@ -79,9 +79,9 @@ func (r *run) format(pattern operand, args []operand) value {
 				piece = textValue("\n")
 			case i < 0 || i >= len(args):
 			case flags == "" && (verb == "s" || verb == "d"):
-				piece = r.spell(args[i])
+				piece = r.stringify(args[i])
 			case verb == "f" || verb == "d" || verb == "b":
-				piece = textValue(hole(sqltext.Hole{Kind: sqltext.NumberHole}))
+				piece = textValue(encodeHole(sqltext.Hole{Kind: sqltext.NumberHole}))
 			}
 			result = concat(result, piece)
 		}
@@ -118,14 +118,14 @@ func droppedAtEnd(call *program.Call) int {
 }
 
 func dropLast(texts value, n int) value {
-	return texts.each(func(a alt) value {
+	return texts.flatMap(func(a alt) value {
 		// A list that loses its last separator is still a list.
 		if strings.HasSuffix(a.text, listHole) && n <= len(", ") {
 			return one(a)
 		}
 		keep := len(a.text) - n
 		if keep < 0 || strings.ContainsFunc(a.text[keep:], func(c rune) bool { return c >= utf8.RuneSelf }) {
-			return textValue(outsideQuotes(cut(a.text, max(len(a.text)-utf8.UTFMax*n, 0))) + codeHole)
+			return textValue(outsideQuotes(truncate(a.text, max(len(a.text)-utf8.UTFMax*n, 0))) + codeHole)
 		}
 		return textValue(a.text[:keep])
 	})

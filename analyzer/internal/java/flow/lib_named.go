@@ -16,7 +16,7 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 	args, owner, creates := operands(call, values), call.Owner, call.Kind == program.New
 	switch {
 	case creates && owner.Named("BeanPropertySqlParameterSource", "SimplePropertySqlParameterSource", "MapSqlParameterSource") && len(args) == 1:
-		o := r.allocate(call, origin{kind: dictionary})
+		o := r.allocate(call, allocSite{kind: dictionary})
 		if owner.Named("MapSqlParameterSource") {
 			r.copySource(o, args[0])
 		} else {
@@ -25,14 +25,14 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 		return refValue(o)
 	case creates && owner.Named("HashMap", "LinkedHashMap", "TreeMap") && (len(args) == 0 || len(args) == 1 && args[0].t.Numeric()), creates && owner.Named("MapSqlParameterSource"),
 		call.Receiver == nil && (owner.Named("Map", "ImmutableMap") && call.Name == "of" || owner.Named("Collections") && call.Name == "singletonMap"):
-		o := r.allocate(call, origin{kind: dictionary})
+		o := r.allocate(call, allocSite{kind: dictionary})
 		for i := 0; i+1 < len(args); i += 2 {
 			r.put(o, values[i], values[i+1], true)
 		}
 		return refValue(o)
 	}
 	a, ok := receiver.only(ref)
-	if !ok || !a.is(dictionary) || r.fates[a.object.origin].exposed {
+	if !ok || !a.is(dictionary) || r.escapes[a.object.allocSite].escaped {
 		return nil
 	}
 	switch call.Name {
@@ -41,7 +41,7 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 			return nil
 		}
 		if len(args) > 2 {
-			values[1] = r.bound(library.Effect{Exact: true, Converts: true}, values[1])
+			values[1] = r.boundValue(library.Effect{Exact: true, Converts: true}, values[1])
 		}
 		r.put(a.object, values[0], values[1], true)
 		if call.Name == "put" {
@@ -54,14 +54,14 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 	return nil
 }
 
-func (r *run) put(o *object, names, v value, certain bool) {
+func (r *run) put(o *object, names, v value, strong bool) {
 	for _, name := range names {
 		if name.kind != text || hasHoles(name.text) {
-			r.release(v, keeps)
-			r.releaseObject(o, keeps)
+			r.escape(v, mayRetain)
+			r.escapeObject(o, mayRetain)
 			continue
 		}
-		r.store(o, slot{kind: nameSlot, name: name.text}, v, certain && len(names) == 1)
+		r.store(o, slot{kind: nameSlot, name: name.text}, v, strong && len(names) == 1)
 	}
 }
 
@@ -73,7 +73,7 @@ func (r *run) addSource(o *object, source operand) {
 // copySource copies what a map holds now.
 func (r *run) copySource(o *object, source operand) {
 	a, ok := source.only(ref)
-	if !ok || !a.is(dictionary) || r.fates[a.object.origin].exposed {
+	if !ok || !a.is(dictionary) || r.escapes[a.object.allocSite].escaped {
 		r.addSource(o, operand{value: unknown(program.Type{})})
 		return
 	}
@@ -86,9 +86,9 @@ func (r *run) copySource(o *object, source operand) {
 func (r *run) property(call *program.Call, from operand, path string, depth int) value {
 	name, rest, nested := strings.Cut(path, ".")
 	var t program.Type
-	v := from.without(null).each(func(a alt) value {
+	v := from.without(null).flatMap(func(a alt) value {
 		if a.is(dictionary) || a.is(statement) {
-			return r.named(call, a.object, path, depth)
+			return r.namedValue(call, a.object, path, depth)
 		}
 		class := from.t
 		if a.is(instance) && a.object.class != nil {
@@ -114,15 +114,15 @@ func (r *run) property(call *program.Call, from operand, path string, depth int)
 func (r *run) readProperty(call *program.Call, bean value, p program.Property) value {
 	switch {
 	case len(p.Getters) > 0:
-		return r.either(call, targetsOn(p.Getters, bean), nil)
+		return r.invokeAny(call, targetsOn(p.Getters, bean), nil)
 	case p.Field != nil:
 		return r.readField(bean, p.Field)
 	}
 	return unknown(p.Type)
 }
 
-func (r *run) named(call *program.Call, o *object, name string, depth int) value {
-	if r.fates[o.origin].exposed || depth > maxPath {
+func (r *run) namedValue(call *program.Call, o *object, name string, depth int) value {
+	if r.escapes[o.allocSite].escaped || depth > maxPath {
 		return unknown(program.Type{})
 	}
 	v := r.load(o, slot{kind: nameSlot, name: name})
@@ -180,7 +180,7 @@ func numberNames(s string) (string, []string) {
 
 // scalarValues describes a named value. One of unknown type may be a collection, which the library spreads out.
 func (r *run) scalarValues(v value) []sqltext.Value {
-	return sqlValues(r.bound(library.Effect{Exact: true}, v).each(func(a alt) value {
+	return sqlValues(r.boundValue(library.Effect{Exact: true}, v).flatMap(func(a alt) value {
 		if a.kind == input && a.form == sqltext.AnyForm {
 			return unknown(program.Type{})
 		}

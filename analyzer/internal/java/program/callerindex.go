@@ -2,9 +2,9 @@ package program
 
 import "slices"
 
-// Ancestry finds the methods that lead to given ones. Listeners tie much of a large application
+// CallerIndex finds the methods that lead to given ones. Listeners tie much of a large application
 // into one cycle, whose callers it finds only once.
-type Ancestry struct {
+type CallerIndex struct {
 	// cycles has the methods of large cycles, and the set that leads to each.
 	cycles map[*Method]*cycle
 }
@@ -14,11 +14,11 @@ type cycle struct {
 	callers map[*Method]bool
 }
 
-// Ancestors is a set of methods.
-type Ancestors []map[*Method]bool
+// MethodSet is a set of methods.
+type MethodSet []map[*Method]bool
 
 // Has reports whether the set holds a method.
-func (a Ancestors) Has(m *Method) bool {
+func (a MethodSet) Has(m *Method) bool {
 	for _, part := range a {
 		if part[m] {
 			return true
@@ -27,10 +27,10 @@ func (a Ancestors) Has(m *Method) bool {
 	return false
 }
 
-// NewAncestry finds the cycles, by Tarjan's algorithm.
-func NewAncestry(methods []*Method) *Ancestry {
+// NewCallerIndex finds the cycles, by Tarjan's algorithm.
+func NewCallerIndex(methods []*Method) *CallerIndex {
 	const large, done = 32, 1 << 62
-	a, visited := &Ancestry{map[*Method]*cycle{}}, make(map[*Method]int, len(methods))
+	a, visited := &CallerIndex{map[*Method]*cycle{}}, make(map[*Method]int, len(methods))
 	var stack []*Method
 	var visit func(*Method) int
 	visit = func(m *Method) int {
@@ -61,10 +61,10 @@ func NewAncestry(methods []*Method) *Ancestry {
 	return a
 }
 
-// Of is Reach along callers.
-func (a *Ancestry) Of(methods []*Method) Ancestors {
+// LeadingTo is Reach along callers.
+func (a *CallerIndex) LeadingTo(methods []*Method) MethodSet {
 	var met []*cycle
-	all := Ancestors{Reach(methods, func(m *Method) []*Method {
+	all := MethodSet{Reachable(methods, func(m *Method) []*Method {
 		c := a.cycles[m]
 		if c == nil {
 			return m.Callers
@@ -76,7 +76,7 @@ func (a *Ancestry) Of(methods []*Method) Ancestors {
 	})}
 	for _, c := range met {
 		if c.callers == nil {
-			c.callers = Reach([]*Method{c.member}, Callers)
+			c.callers = Reachable([]*Method{c.member}, Callers)
 		}
 		all = append(all, c.callers)
 	}

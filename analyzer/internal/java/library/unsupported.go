@@ -11,36 +11,36 @@ import (
 type framework struct {
 	name string
 	// types are known by their simple names alone. vague ones count only if imported from packages.
-	types, vague []string
-	packages     []string
+	types, ambiguous []string
+	packages         []string
 }
 
 var frameworks = []framework{
-	{name: "Spring JDBC", packages: []string{"org.springframework.jdbc"}, vague: []string{"StoredProcedure", "SqlUpdate", "SqlQuery", "SqlFunction", "ScriptUtils"},
+	{name: "Spring JDBC", packages: []string{"org.springframework.jdbc"}, ambiguous: []string{"StoredProcedure", "SqlUpdate", "SqlQuery", "SqlFunction", "ScriptUtils"},
 		types: []string{"JdbcTemplate", "JdbcOperations", "NamedParameterJdbcTemplate", "NamedParameterJdbcOperations", "SimpleJdbcTemplate",
 			"JdbcClient", "SimpleJdbcInsert", "SimpleJdbcCall", "MappingSqlQuery", "BatchSqlUpdate", "JdbcAggregateTemplate", "ResourceDatabasePopulator"}},
 	{name: "Commons DbUtils", types: []string{"QueryRunner", "AsyncQueryRunner"}},
 	{name: "MyBatis", types: []string{"SqlSession", "SqlSessionTemplate", "SqlMapClient", "SqlMapClientTemplate", "BaseMapper", "IService", "ServiceImpl"}},
 	{name: "JPA", types: []string{"EntityManager", "JPAQueryFactory", "PanacheEntity", "PanacheEntityBase", "PanacheRepository"}},
 	{name: "Spring Data", types: []string{"CrudRepository", "ListCrudRepository", "JpaRepository", "PagingAndSortingRepository"},
-		vague: []string{"Repository"}, packages: []string{"org.springframework.data"}},
-	{name: "Hibernate", types: []string{"HibernateTemplate", "StatelessSession"}, vague: []string{"Session", "SessionFactory"},
+		ambiguous: []string{"Repository"}, packages: []string{"org.springframework.data"}},
+	{name: "Hibernate", types: []string{"HibernateTemplate", "StatelessSession"}, ambiguous: []string{"Session", "SessionFactory"},
 		packages: []string{"org.hibernate", "net.sf.hibernate"}},
-	{name: "jOOQ", types: []string{"DSLContext", "UpdatableRecord", "UpdatableRecordImpl", "DAOImpl"}, vague: []string{"DSL"}, packages: []string{"org.jooq"}},
-	{name: "Jdbi", types: []string{"Jdbi", "DBI"}, vague: []string{"Handle"}, packages: []string{"org.jdbi", "org.skife.jdbi"}},
+	{name: "jOOQ", types: []string{"DSLContext", "UpdatableRecord", "UpdatableRecordImpl", "DAOImpl"}, ambiguous: []string{"DSL"}, packages: []string{"org.jooq"}},
+	{name: "Jdbi", types: []string{"Jdbi", "DBI"}, ambiguous: []string{"Handle"}, packages: []string{"org.jdbi", "org.skife.jdbi"}},
 	{name: "JDBC row sets", types: []string{"RowSet", "JdbcRowSet", "CachedRowSet", "WebRowSet", "CachedRowSetImpl", "JdbcRowSetImpl"}},
-	{name: "a database library", vague: []string{"Db", "DB", "Model", "Dao", "Sql2o", "Ebean", "Database", "PersistenceManager", "DatabaseClient"},
+	{name: "a database library", ambiguous: []string{"Db", "DB", "Model", "Dao", "Sql2o", "Ebean", "Database", "PersistenceManager", "DatabaseClient"},
 		packages: []string{"com.jfinal.plugin.activerecord", "cn.hutool.db", "org.sql2o", "io.ebean", "com.avaje.ebean", "org.javalite.activejdbc",
 			"com.j256.ormlite", "javax.jdo", "org.nutz.dao", "org.springframework.r2dbc"}},
 }
 
-// settings configure a framework's object or end its use.
-var settings = []string{"set", "with", "using", "close", "getDataSource", "getJdbc", "getMapper", "afterPropertiesSet", "toString", "hashCode", "equals", "getClass"}
+// configurationPrefixes configure a framework's object or end its use.
+var configurationPrefixes = []string{"set", "with", "using", "close", "getDataSource", "getJdbc", "getMapper", "afterPropertiesSet", "toString", "hashCode", "equals", "getClass"}
 
 func frameworkOf(t program.Type) string {
-	for _, a := range t.Lineage() {
+	for _, a := range t.Supertypes() {
 		for _, f := range frameworks {
-			if a.Named(f.types...) || a.Named(f.vague...) && a.From(f.packages...) {
+			if a.Named(f.types...) || a.Named(f.ambiguous...) && a.From(f.packages...) {
 				return f.name
 			}
 		}
@@ -55,36 +55,36 @@ func otherCall(call *program.Call) Effect {
 		return role == Connection || role == Statement
 	})
 	text := slices.IndexFunc(call.Args, looksLikeSQL)
-	name, manages := frameworkOf(call.Owner), slices.ContainsFunc(call.Owner.Lineage(), managesTransactions)
-	configures := program.HasAnyPrefix(call.Name, settings...) && !program.HasAnyPrefix(call.Name, "withHandle", "withExtension") || call.Name == program.ConstructorName
+	name, manages := frameworkOf(call.Owner), slices.ContainsFunc(call.Owner.Supertypes(), managesTransactions)
+	configures := program.HasAnyPrefix(call.Name, configurationPrefixes...) && !program.HasAnyPrefix(call.Name, "withHandle", "withExtension") || call.Name == program.ConstructorName
 	switch {
 	case name == "MyBatis" && len(call.Args) > 0 && call.Args[0].Type().Named("String") && program.HasAnyPrefix(call.Name, "select", "insert", "update", "delete"):
-		return Effect{Op: Mapped, Text: 0, Values: NoArgument}
+		return Effect{Op: RunMapper, Text: 0, Values: NoArgument}
 	case name == "MyBatis" && call.Name == "commit":
-		return plain(Commit)
+		return effectOf(Commit)
 	case name == "MyBatis" && call.Name == "rollback":
-		return plain(Rollback)
+		return effectOf(Rollback)
 	case name != "" && !configures:
 		return unsupported(describe(call)+" of "+name+" is not analysed", text)
-	case is(call.Owner, "ThreadLocal", "InheritableThreadLocal") && call.Name == "get" && RoleOf(call.Type()) == Connection,
+	case isSubtype(call.Owner, "ThreadLocal", "InheritableThreadLocal") && call.Name == "get" && RoleOf(call.Type()) == Connection,
 		call.Owner.Named("DataSourceUtils") && strings.HasSuffix(call.Name, "etConnection"):
-		return plain(Borrow)
+		return effectOf(CurrentConnection)
 	case (leaks || manages) && program.HasAnyPrefix(call.Name, "rollback"):
-		return plain(Rollback)
+		return effectOf(Rollback)
 	case (leaks || manages) && program.HasAnyPrefix(call.Name, "commit"), manages && program.HasAnyPrefix(call.Name, "execute"), call.Owner.Named("QuarkusTransaction"):
-		return plain(Commit)
-	case Releases(call) && leaks:
-		return plain(Close)
-	case Passive(call):
+		return effectOf(Commit)
+	case Closes(call) && leaks:
+		return effectOf(Close)
+	case OnlyRetains(call):
 	case leaks:
-		return unsupported(Leak(call), NoArgument)
+		return unsupported(LeakCause(call), NoArgument)
 	case text != NoArgument:
 		return unsupported("text that looks like SQL goes to "+describe(call)+", which is not in the sources; describe it under wrappers", text)
 	case !call.Owner.Known() && len(call.Targets) == 0 && len(call.Args) > 0 && call.Args[0].Type().Named("String") &&
 		(program.HasAnyPrefix(call.Name, "queryFor") || slices.Contains([]string{"query", "update", "batchUpdate"}, call.Name)):
 		return unsupported(describe(call)+" may run SQL, and the type of its object is not known; keep that in a variable", 0)
 	}
-	return plain(None)
+	return effectOf(None)
 }
 
 func managesTransactions(t program.Type) bool {
@@ -92,13 +92,13 @@ func managesTransactions(t program.Type) bool {
 		t.Class == nil && strings.HasSuffix(t.Name, "TransactionManager")
 }
 
-// Releases reports whether a library call only closes what it is given.
-func Releases(call *program.Call) bool {
+// Closes reports whether a library call only closes what it is given.
+func Closes(call *program.Call) bool {
 	return program.HasAnyPrefix(call.Name, "close", "release", "free", "return", "safeClose")
 }
 
-// Leak says why a connection or statement that goes to the call is a problem.
-func Leak(call *program.Call) string {
+// LeakCause says why a connection or statement that goes to the call is a problem.
+func LeakCause(call *program.Call) string {
 	return "a connection or statement goes to " + describe(call) + ", which is not in the sources; describe it under wrappers"
 }
 

@@ -10,23 +10,23 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// send applies a call that has a library prepare, bind and run a statement and read its result.
-func (r *run) send(call *program.Call, effect library.Effect, receiver value, values []value) {
-	q, args := effect.Request, operands(call, values)
+// runTemplate applies a call that has a library prepare, bind and run a statement and read its result.
+func (r *run) runTemplate(call *program.Call, effect library.Effect, receiver value, values []value) {
+	q, args := effect.Template, operands(call, values)
 	var from value
 	switch {
 	case q.Connection != library.NoArgument:
 		from = values[q.Connection]
-	case !q.Own:
-		from = refValue(r.borrowed)
+	case !q.OpensConnection:
+		from = refValue(r.ambientConnection)
 	}
 	s := receiver
 	switch {
 	case q.Creator != library.NoArgument:
-		if s = r.apply(call, values[q.Creator], from, "createPreparedStatement"); len(s.without(null)) == 0 {
-			s = untraced(program.Type{}, false)
+		if s = r.applyCallback(call, values[q.Creator], from, "createPreparedStatement"); len(s.without(null)) == 0 {
+			s = untrackedValue(program.Type{}, false)
 		}
-		r.trace.Lent = r.trace.Lent || values[q.Creator].decidedByCaller()
+		r.result.UsesCallerObject = r.result.UsesCallerObject || values[q.Creator].dependsOnCaller()
 	case effect.Text != library.NoArgument:
 		s = r.prepare(call, library.Effect{Text: effect.Text, Values: library.NoArgument}, nil, values)
 		r.store(s[0].object, slot{kind: connectionSlot}, from, true)
@@ -37,14 +37,14 @@ func (r *run) send(call *program.Call, effect library.Effect, receiver value, va
 			r.addSource(s[0].object, args[q.Named])
 		}
 	}
-	taken := r.taken(call, true)
+	taken := r.columnsOf(call, true)
 	// A batch binds and runs many times.
-	r.repeat(func() {
+	r.fixpoint(func() {
 		if q.Binder != library.NoArgument {
-			r.apply(call, values[q.Binder], s, "setValues")
+			r.applyCallback(call, values[q.Binder], s, "setValues")
 			for _, a := range values[q.Binder] {
 				if a.is(instance) && a.object.class != nil {
-					r.callBack(a.object, a.object.class.Callable("getBatchSize", "isBatchExhausted"))
+					r.callBack(a.object, a.object.class.BodiesNamed("getBatchSize", "isBatchExhausted"))
 				}
 			}
 		}
@@ -54,56 +54,56 @@ func (r *run) send(call *program.Call, effect library.Effect, receiver value, va
 			r.execute(call, library.Effect{Text: library.NoArgument}, s.without(null), nil)
 		}
 	})
-	r.read(call, q, values, taken)
-	r.callPassed(call, values)
+	r.readRows(call, q, values, taken)
+	r.runCallbacks(call, values)
 	for i, v := range values {
 		if i != q.Reader && i != q.Creator && i != q.Binder {
-			r.releaseCallbacks(v)
+			r.escapeCallbacks(v)
 		}
 	}
 	for _, a := range s {
 		if a.is(statement) && effect.Text == library.NoArgument {
-			r.store(a.object, sentBy, intValue(1), true)
+			r.store(a.object, hasQuerySlot, intValue(1), true)
 		}
 	}
 }
 
-// sentBy is set on a JdbcClient's statement once it has a query, which runs only when its rows are asked for.
-var sentBy = slot{kind: lengthSlot, index: 1}
+// hasQuerySlot is set on a JdbcClient's statement once it has a query, which runs only when its rows are asked for.
+var hasQuerySlot = slot{kind: lengthSlot, index: 1}
 
-// releaseCallbacks lets a library run whatever code is among the alternatives.
-func (r *run) releaseCallbacks(v value) {
+// escapeCallbacks lets a library run whatever code is among the alternatives.
+func (r *run) escapeCallbacks(v value) {
 	for _, a := range v {
-		if a.is(closure) || a.is(instance) && len(r.callbacks(a.object, keeps)) > 0 {
-			r.releaseObject(a.object, keeps)
+		if a.is(closure) || a.is(instance) && len(r.callbacks(a.object, mayRetain)) > 0 {
+			r.escapeObject(a.object, mayRetain)
 		}
 	}
 }
 
-// read hands the result to the caller's reader. A library's own takes any column.
-func (r *run) read(call *program.Call, q library.Request, values []value, taken *columns) {
+// readRows hands the result to the caller's reader. A library's own takes any column.
+func (r *run) readRows(call *program.Call, q library.TemplateArgs, values []value, taken *resultColumns) {
 	if q.Reader == library.NoArgument {
 		taken.all = true
 		return
 	}
-	rows := refValue(r.allocate(r.engine.sidePlace(call), origin{kind: result, columns: taken}))
+	rows := refValue(r.allocate(r.engine.secondSite(call), allocSite{kind: resultSet, columns: taken}))
 	// These hand rows to the reader only when the caller asks for them.
 	if call.Name == "queryForStream" || library.RoleOf(call.Owner) == library.Spec {
 		r.deferred++
 		defer func() { r.deferred-- }()
 		for _, a := range values[q.Reader] {
-			if a.kind == ref && !a.object.prior {
-				r.releaseSlots(a.object, keeps)
+			if a.kind == ref && !a.object.preexisting {
+				r.escapeSlots(a.object, mayRetain)
 			}
 		}
 	}
-	r.repeat(func() {
-		r.release(r.apply(call, values[q.Reader], rows, "mapRow", "extractData", "processRow", "handle"), keeps)
+	r.fixpoint(func() {
+		r.escape(r.applyCallback(call, values[q.Reader], rows, "mapRow", "extractData", "processRow", "handle"), mayRetain)
 	})
 }
 
-// apply calls a callback with a first argument. If its body is not known, the argument is released.
-func (r *run) apply(call *program.Call, callback, first value, methods ...string) (result value) {
+// applyCallback calls a callback with a first argument. If its body is not known, the argument is released.
+func (r *run) applyCallback(call *program.Call, callback, first value, methods ...string) (result value) {
 	entry := r.state
 	var exit *state
 	for _, a := range callback.without(null) {
@@ -111,14 +111,14 @@ func (r *run) apply(call *program.Call, callback, first value, methods ...string
 		if a.is(closure) {
 			bodies = a.object.variants
 		} else if a.is(instance) && a.object.class != nil {
-			bodies = a.object.class.Callable(methods...)
+			bodies = a.object.class.BodiesNamed(methods...)
 		}
 		bodies = slices.DeleteFunc(slices.Clone(bodies), func(m *program.Method) bool { return len(m.Params) == 0 || m.Varargs })
 		if len(bodies) == 0 {
 			r.state = entry
-			r.release(first, keeps)
-			r.release(one(a), keeps)
-			result, exit = join(result, untraced(program.Type{}, false)), r.join(exit, r.state)
+			r.escape(first, mayRetain)
+			r.escape(one(a), mayRetain)
+			result, exit = join(result, untrackedValue(program.Type{}, false)), r.join(exit, r.state)
 		}
 		for _, m := range bodies {
 			args := []value{first}
@@ -136,27 +136,27 @@ func (r *run) apply(call *program.Call, callback, first value, methods ...string
 }
 
 // executeNamed runs a statement whose placeholders may have names.
-func (r *run) executeNamed(call *program.Call, statements value, taken *columns) {
-	r.trace.Shared = true
+func (r *run) executeNamed(call *program.Call, statements value, taken *resultColumns) {
+	r.result.UsesSharedConnection = true
 	for _, a := range statements {
 		if !a.is(statement) {
-			r.trace.Lent = r.trace.Lent || one(a).decidedByCaller()
-			r.obstruct(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the text of this statement is not known"}, nil)
+			r.result.UsesCallerObject = r.result.UsesCallerObject || one(a).dependsOnCaller()
+			r.recordUnknown(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the text of this statement is not known"}, nil)
 			continue
 		}
-		for _, t := range r.spell(operand{value: r.load(a.object, slot{kind: textSlot})}) {
+		for _, t := range r.stringify(operand{value: r.load(a.object, slot{kind: textSlot})}) {
 			numbered, names := numberNames(t.text)
 			if len(names) > 0 {
 				numbered = strings.ReplaceAll(numbered, shiftHole, "") // names do not shift
 			}
-			x := sqltext.Execution{Text: template(numbered), Position: a.object.at}
+			x := sqltext.Execution{Text: template(numbered), Position: a.object.preparedAt}
 			if len(names) == 0 {
 				for i := range int64(x.Text.Placeholders()) {
 					x.Bound = append(x.Bound, sqlValues(r.loadElement(a.object, intValue(i+1))))
 				}
 			} else if len(names) == x.Text.Placeholders() {
 				for _, name := range names {
-					x.Bound = append(x.Bound, r.scalarValues(r.named(call, a.object, name, 0)))
+					x.Bound = append(x.Bound, r.scalarValues(r.namedValue(call, a.object, name, 0)))
 				}
 			}
 			r.record(x, taken)
@@ -164,8 +164,8 @@ func (r *run) executeNamed(call *program.Call, statements value, taken *columns)
 	}
 }
 
-// supply models JdbcClient's param, params and paramSource.
-func (r *run) supply(call *program.Call, to value, args []operand) {
+// bindParams models JdbcClient's param, params and paramSource.
+func (r *run) bindParams(call *program.Call, to value, args []operand) {
 	for _, a := range to {
 		if !a.is(statement) || len(args) == 0 {
 			continue
@@ -173,7 +173,7 @@ func (r *run) supply(call *program.Call, to value, args []operand) {
 		o, first := a.object, args[0]
 		switch {
 		case call.Name == "param" && len(args) > 1:
-			v := r.bound(library.Effect{Exact: true, Converts: len(args) > 2}, args[1].value)
+			v := r.boundValue(library.Effect{Exact: true, Converts: len(args) > 2}, args[1].value)
 			if first.t.Numeric() {
 				r.storeElement(o, first.value, v, len(to) == 1)
 				r.store(o, slot{kind: lengthSlot}, first.value, false)
@@ -185,15 +185,15 @@ func (r *run) supply(call *program.Call, to value, args []operand) {
 		case first.t.Named("Map", "HashMap"), first.any(func(a alt) bool { return a.is(dictionary) }):
 			r.copySource(o, first)
 		default:
-			r.supplyInOrder(o, call.Name == "params", args, len(to) == 1)
+			r.bindInOrder(o, call.Name == "params", args, len(to) == 1)
 		}
-		if len(r.load(o, sentBy)) > 0 {
-			r.executeNamed(call, one(a), everything)
+		if len(r.load(o, hasQuerySlot)) > 0 {
+			r.executeNamed(call, one(a), allColumns)
 		}
 	}
 }
 
-func (r *run) supplyInOrder(o *object, several bool, args []operand, certain bool) {
+func (r *run) bindInOrder(o *object, several bool, args []operand, strong bool) {
 	values := make([]value, len(args))
 	for i, arg := range args {
 		values[i] = arg.value
@@ -201,13 +201,13 @@ func (r *run) supplyInOrder(o *object, several bool, args []operand, certain boo
 	if first := args[0]; several && len(args) == 1 && !first.t.Numeric() && !first.t.Named("String") {
 		var known bool
 		if values, known = r.elements(first.value); !known {
-			r.releaseObject(o, keeps)
+			r.escapeObject(o, mayRetain)
 		}
 	}
 	for _, v := range values {
 		count := slot{kind: lengthSlot}
 		next := r.binary("+", operand{r.load(o, count), program.IntType}, operand{intValue(1), program.IntType}, program.IntType)
-		r.storeElement(o, next, r.bound(library.Effect{Exact: true}, v), certain)
-		r.store(o, count, next, certain)
+		r.storeElement(o, next, r.boundValue(library.Effect{Exact: true}, v), strong)
+		r.store(o, count, next, strong)
 	}
 }

@@ -1,0 +1,159 @@
+package flow
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/library"
+	"elia/analyzer/internal/java/program"
+)
+
+const (
+	// maxFieldDepth bounds a chain of fields whose values depend on one another.
+	maxFieldDepth = 200
+	// maxConstructions bounds the methods that are run to see what a constructor is given.
+	maxConstructions = 50
+)
+
+// fieldSummary returns all that a field can hold between operations, or nil if that is not worth knowing.
+// It runs each method that assigns the field.
+func (e *Engine) fieldSummary(f *program.Field) value {
+	if v, ok := e.fieldSummaries[f]; ok {
+		return v
+	}
+	if !e.needsSummary(f) {
+		e.fieldSummaries[f] = nil
+		return nil
+	}
+	// A constant is not worth running its class's initialiser for.
+	if literal, ok := f.Initial.(*program.Text); ok && f.Final && !f.Injected {
+		e.fieldSummaries[f] = textValue(literal.Value)
+		return e.fieldSummaries[f]
+	} else if literal, ok := f.Initial.(*program.Int); ok && f.Final && !f.Injected && f.Type.Primitive() && f.Type.Bits() >= 32 {
+		e.fieldSummaries[f] = intValue(literal.Value)
+		return e.fieldSummaries[f]
+	}
+	if e.fieldDepth >= maxFieldDepth {
+		return untrackedValue(f.Type, false)
+	}
+	// A field that its own writers read may hold anything.
+	e.fieldSummaries[f] = untrackedValue(f.Type, false)
+	e.fieldDepth++
+	defer func() { e.fieldDepth-- }()
+
+	closed := e.onlySourcesAssign(f)
+	v := value{}
+	for _, m := range f.Writers {
+		v = join(v, e.assignedBy(f, m, closed, 0))
+	}
+	if !closed || len(f.Writers) == 0 {
+		v = join(v, unknown(f.Type))
+	}
+	if v.has(data) && (f.Class.Enum || e.mayHoldSQL(f)) {
+		v = join(v, untrackedValue(f.Type, false))
+	}
+	if f.Initial == nil && !f.Final {
+		v = join(v, zero(f.Type))
+	}
+	e.fieldSummaries[f] = v
+	return v
+}
+
+// onlySourcesAssign reports whether only the sources assign a field. Libraries fill beans by reflection, but not the classes that hold the SQL.
+func (e *Engine) onlySourcesAssign(f *program.Field) bool {
+	return !f.Injected && (f.Static || f.Class.Enum || f.Final && f.Initial != nil || e.sites.HoldsSQL(f.Class) && !f.Type.Numeric())
+}
+
+// mayHoldSQL reports whether pieces of SQL may have been put in a string or a collection that the field holds.
+func (e *Engine) mayHoldSQL(f *program.Field) bool {
+	holds, ok := e.holdsSQL[f]
+	if !ok {
+		if f.Type.Named("String") {
+			holds = slices.ContainsFunc(f.Writers, e.takesSQL)
+		} else {
+			holds = f.Type.Class == nil && library.RoleOf(f.Type) == library.Other && !f.Type.Numeric() && library.HasFragment(f.Users)
+		}
+		e.holdsSQL[f] = holds
+	}
+	return holds
+}
+
+func (e *Engine) needsSummary(f *program.Field) bool {
+	constant := f.Initial != nil && len(f.Mutators) == 0 && !f.Injected
+	switch role := library.RoleOf(f.Type); {
+	case role == library.Statement, role == library.Inserter, f.Type.Named("String"):
+		return true
+	case role != library.Other || f.Type.Dims > 0:
+		return f.ConstantArray()
+	}
+	if call, ok := f.Initial.(*program.Call); ok && e.classifier.Effect(call).Op == library.WrapText {
+		return true
+	}
+	_, lambda := f.Initial.(*program.Closure)
+	return constant && (f.Type.Class != nil || lambda || f.Type.Bits() > 0 || f.Type.Named("boolean", "char"))
+}
+
+// assignedBy returns what a method stores in a field. If a constructor stores its argument and all
+// its callers are known, they are asked instead.
+func (e *Engine) assignedBy(f *program.Field, m *program.Method, closed bool, depth int) value {
+	r, ok := e.writerRuns[m]
+	if !ok {
+		e.writerRuns[m] = nil
+		r = e.newRun()
+		r.fieldWrites = map[*program.Field]value{}
+		r.runRoot(m)
+		e.writerRuns[m] = r.writesOnly()
+	}
+	if r == nil || depth > 0 && r.skippedAny(e.callers.LeadingTo(f.Writers)) {
+		return untrackedValue(f.Type, false)
+	}
+	v := r.fieldWrites[f]
+	if !closed || m.Kind != program.Constructor || !v.dependsOnCaller() || len(m.Annotations) > 0 || len(m.Callers) == 0 {
+		return v
+	}
+	if len(m.Callers) > maxConstructions || depth > maxPath {
+		return join(v, untrackedValue(f.Type, false))
+	}
+	v = value{}
+	for _, caller := range m.Callers {
+		v = join(v, e.assignedBy(f, caller, closed, depth+1))
+	}
+	return v
+}
+
+// writesOnly keeps of a finished run only what summaries ask for.
+func (r *run) writesOnly() *run { return &run{fieldWrites: r.fieldWrites, skipped: r.skipped} }
+
+// freeze turns a value into one that any run can use.
+func (r *run) freeze(v value, depth int) value {
+	return v.withoutInputs().flatMap(func(a alt) value {
+		if a.kind != ref {
+			return one(a)
+		}
+		o := a.object
+		if depth >= maxPath || o.preexisting && o.initial == nil || !slices.Contains([]objectKind{instance, statement, closure}, o.kind) && (o.kind != array || depth > 0) {
+			return untrackedValue(program.Type{}, false)
+		}
+		if o.preexisting {
+			return one(a)
+		}
+		frozen := &allocSite{kind: o.kind, class: o.class, variants: o.variants, preparedAt: o.preparedAt, preexisting: true, initial: map[slot]value{}}
+		for _, s := range r.slotsOf(o) {
+			constant := s.kind == fieldSlot && len(s.field.Mutators) == 0 && !s.field.Injected && r.escapes[o.allocSite] == escapeState{} &&
+				library.RoleOf(s.field.Type) == library.Other && !r.frame.constructs(o)
+			if constant || s.kind == textSlot || o.kind == array {
+				frozen.initial[s] = r.freeze(r.load(o, s), depth+1)
+			}
+		}
+		return refValue(&object{allocSite: frozen})
+	})
+}
+
+func zero(t program.Type) value {
+	switch {
+	case !t.Primitive():
+		return one(alt{kind: null})
+	case t.Bits() > 0 || t.Named("boolean"):
+		return intValue(0)
+	}
+	return unknown(t)
+}
