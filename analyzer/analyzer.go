@@ -116,7 +116,8 @@ func coverage(units []unit, diagnostics []model.Diagnostic) model.Coverage {
 		for _, e := range u.executions {
 			if !seen[e.Position] {
 				seen[e.Position] = true
-				if c.Sites++; !unresolved[e.Position] {
+				c.Sites++
+				if !unresolved[e.Position] {
 					c.Resolved++
 				}
 			}

@@ -72,7 +72,8 @@ func (a anchors) body(m *program.Method, names map[*program.Method]string) model
 		Request: pathTo(m, library.WebRequest), Session: pathTo(m, library.Session),
 	}
 	if m.Braces.Synchronized > 0 {
-		if body.Monitor, body.Synchronized = "this", a.at(file, m.Braces.Synchronized, len("synchronized")); m.Static {
+		body.Monitor, body.Synchronized = "this", a.at(file, m.Braces.Synchronized, len("synchronized"))
+		if m.Static {
 			body.Monitor = m.Class.Name + ".class"
 		}
 	}

@@ -32,7 +32,8 @@ func assignNames(transactions []*model.Transaction) {
 	// Two modules may hold the very same class.
 	copies := map[string]int{}
 	for _, t := range transactions {
-		if copies[t.Signature]++; copies[t.Signature] > 1 {
+		copies[t.Signature]++
+		if copies[t.Signature] > 1 {
 			t.Signature += "#" + strconv.Itoa(copies[t.Signature])
 		}
 	}

@@ -98,7 +98,8 @@ func (t *Tree) checkTokens(file File) error {
 				!mentionsSQL.MatchString(file.Text) || len(t.filesDefining(match[1])) == 0) {
 				continue
 			}
-			if missing = append(missing, match[1]); line == 0 {
+			missing = append(missing, match[1])
+			if line == 0 {
 				line = 1 + strings.Count(file.Text[:at[0]], "\n")
 			}
 		}

@@ -64,7 +64,8 @@ func logicalLines(text string) string {
 			entry.WriteString(line[:len(line)-1])
 			continue
 		}
-		if entry.WriteString(line); strings.IndexAny(entry.String(), "=:") != 0 {
+		entry.WriteString(line)
+		if strings.IndexAny(entry.String(), "=:") != 0 {
 			out.WriteString(entry.String())
 		}
 		out.WriteString(strings.Repeat("\n", joined)) // errors keep their line numbers

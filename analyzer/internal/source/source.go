@@ -116,7 +116,8 @@ func (t *Tree) readAll(paths []string, kind Kind) ([]File, error) {
 	files := make([]File, len(paths))
 	for i, path := range paths {
 		var err error
-		if files[i], err = t.read(path, kind); err != nil {
+		files[i], err = t.read(path, kind)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -78,7 +78,8 @@ func (w *walker) visit(name string) error {
 		return nil
 	}
 	if resolved, err := filepath.EvalSymlinks(name); err == nil {
-		if resolved, _ = filepath.Abs(resolved); w.seen[resolved] {
+		resolved, _ = filepath.Abs(resolved)
+		if w.seen[resolved] {
 			return nil
 		}
 		w.seen[resolved] = true

@@ -113,7 +113,8 @@ func (f *finder) choose() {
 		if seen[m] || f.excluded[m] != "" {
 			continue
 		}
-		if seen[m] = true; f.isHelper(m) {
+		seen[m] = true
+		if f.isHelper(m) {
 			helpers[m], work = true, append(work, f.sites.Callers(m)...)
 		} else if len(f.analyze(m).Executions) > 0 {
 			f.chosen[m] = true

@@ -36,7 +36,8 @@ func (r *run) stepLimit() int {
 // shouldInlineNonSQL reports whether to follow a call of a method that runs no SQL.
 func (r *run) shouldInlineNonSQL() bool {
 	if r.frame.nonSQLDepth == 0 {
-		if r.nonSQLStepLimit = r.steps + maxNonSQLSteps; r.steps > maxSteps/10 {
+		r.nonSQLStepLimit = r.steps + maxNonSQLSteps
+		if r.steps > maxSteps/10 {
 			r.nonSQLStepLimit = r.steps + maxNonSQLSteps/20
 		}
 	}
@@ -69,7 +70,8 @@ func (e *Engine) hasLargeCallTree(m *program.Method) bool {
 			if !e.sites.RunsSQL(m) || count > maxSmallCallTree {
 				return nil
 			}
-			if count++; e.largeCallTrees[m] || slices.ContainsFunc(m.Callees, func(callee *program.Method) bool { return e.largeCallTrees[callee] }) {
+			count++
+			if e.largeCallTrees[m] || slices.ContainsFunc(m.Callees, func(callee *program.Method) bool { return e.largeCallTrees[callee] }) {
 				count += maxSmallCallTree
 				return nil
 			}

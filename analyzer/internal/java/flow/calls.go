@@ -99,7 +99,8 @@ func (r *run) call(call *program.Call) value {
 		args[i] = r.eval(arg)
 	}
 	// A call on null throws. A field that looks null may have been injected, so its SQL still counts.
-	if receiver = receiver.without(null); len(receiver) == 0 && call.Receiver != nil {
+	receiver = receiver.without(null)
+	if len(receiver) == 0 && call.Receiver != nil {
 		if _, local := call.Receiver.(*program.Local); local && library.RoleOf(call.Owner) == library.Statement {
 			return unknown(call.Type())
 		}
@@ -179,7 +180,8 @@ func (r *run) resolveTargets(call *program.Call, receiver alt) (bodies []*progra
 		}
 		return bodies, true
 	case receiver.is(instance) && o.class != nil:
-		if bodies = r.engine.program.Applicable(o.class, call); len(bodies) > 0 || len(call.Declared) == 0 && call.Owner.Class == nil {
+		bodies = r.engine.program.Applicable(o.class, call)
+		if len(bodies) > 0 || len(call.Declared) == 0 && call.Owner.Class == nil {
 			return bodies, true
 		}
 	case receiver.kind == text, receiver.kind == integer, receiver.is(builder), receiver.is(array), receiver.is(list), receiver.is(dictionary):
@@ -244,7 +246,8 @@ func (r *run) recurse(call *program.Call, active *frame, this value, args []valu
 	covered := active.coversRecursion
 	widened := slices.Clone(r.packVarargs(call, m, args))
 	for i, v := range widened {
-		if widened[i] = active.args[i]; v.any(func(a alt) bool { return !active.args[i].covers(a) }) && !active.args[i].has(untracked) {
+		widened[i] = active.args[i]
+		if v.any(func(a alt) bool { return !active.args[i].covers(a) }) && !active.args[i].has(untracked) {
 			widened[i], covered = join(v, one(alt{kind: untracked})), false
 		}
 	}
@@ -293,10 +296,12 @@ func (r *run) inline(call *program.Call, m *program.Method, this value, args []v
 	args = r.packVarargs(call, m, args)
 	caller, jumps, before := r.frame, r.jumps, r.state
 	f := caller.child(call, m)
-	if f.this, f.args, f.nonSQLDepth = this, args, 0; !r.sites.TouchesSQL(m) && caller.method != nil {
+	f.this, f.args, f.nonSQLDepth = this, args, 0
+	if !r.sites.TouchesSQL(m) && caller.method != nil {
 		f.nonSQLDepth = caller.nonSQLDepth + 1
 	}
-	if f.largeDepth = caller.largeDepth; f.nonSQLDepth == 0 && r.engine.hasLargeCallTree(m) {
+	f.largeDepth = caller.largeDepth
+	if f.nonSQLDepth == 0 && r.engine.hasLargeCallTree(m) {
 		f.largeDepth++
 	}
 	r.frame, r.jumps = f, nil

@@ -79,7 +79,8 @@ func (r *run) columnsOf(call *program.Call, followed bool) *resultColumns {
 func (r *run) updateCursor(call *program.Call, effect library.Effect, receiver value, args []value) {
 	for _, a := range receiver {
 		if !a.is(resultSet) || a.object.columns == nil {
-			if r.result.UsesCallerObject = r.result.UsesCallerObject || one(a).dependsOnCaller(); effect.Op == library.WriteRow {
+			r.result.UsesCallerObject = r.result.UsesCallerObject || one(a).dependsOnCaller()
+			if effect.Op == library.WriteRow {
 				r.recordUnknown(call, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "the query of this updatable result is not known"}, nil)
 			}
 			continue

@@ -50,7 +50,8 @@ func (r *run) evaluate(e program.Expr) value {
 		return r.call(e)
 	case *program.Sequence:
 		before := r.state
-		if r.exec(e.Do); r.state == nil {
+		r.exec(e.Do)
+		if r.state == nil {
 			r.state = before
 		}
 		return r.eval(e.Result)
@@ -186,7 +187,8 @@ func (r *run) assign(e *program.Assign) value {
 		old = untrackedValue(t, false)
 	}
 	v := r.binary(e.Op, operand{old, t}, operand{r.eval(e.Value), e.Value.Type()}, t)
-	if target.write(v); e.Post {
+	target.write(v)
+	if e.Post {
 		return old
 	}
 	return v

@@ -81,7 +81,8 @@ func (r *run) runWrapped(call *program.Call, effect library.Effect, args []value
 	if call.Type().Known() || !open {
 		r.execute(call, library.Effect{Text: library.NoArgument}, s, nil)
 	}
-	if r.escapeAll(args); call.Type().Known() {
+	r.escapeAll(args)
+	if call.Type().Known() {
 		return unknown(call.Type())
 	}
 	return s
@@ -197,7 +198,8 @@ func (r *run) bindAll(to value, args []operand) {
 		// Arrays of several lengths still agree on what each place may hold.
 		n, known := int64(0), !last.any(func(a alt) bool { return !a.is(array) })
 		for _, length := range r.length(last.value) {
-			if n = min(max(n, length.n), maxUnrolled); length.kind != integer {
+			n = min(max(n, length.n), maxUnrolled)
+			if length.kind != integer {
 				n = maxUnrolled
 			}
 		}

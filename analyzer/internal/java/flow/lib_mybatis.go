@@ -49,7 +49,8 @@ func (r *run) mapperCall(call *program.Call, effect library.Effect, values []ope
 		}
 	}
 	for _, v := range values {
-		if r.escapeCallbacks(v.value); len(args.params) > 0 && slices.Contains(call.Declared[0].Annotations, "Options") && assignsKeys.MatchString(call.Declared[0].Class.File.Text) {
+		r.escapeCallbacks(v.value)
+		if len(args.params) > 0 && slices.Contains(call.Declared[0].Annotations, "Options") && assignsKeys.MatchString(call.Declared[0].Class.File.Text) {
 			r.escape(v.value, mayMutate)
 		}
 	}

@@ -100,7 +100,8 @@ func (r *run) property(call *program.Call, from operand, path string, depth int)
 			return unknown(program.Type{})
 		}
 		v := r.readProperty(call, one(a), properties[i])
-		if t = properties[i].Type; nested {
+		t = properties[i].Type
+		if nested {
 			return r.property(call, operand{v, t}, rest, depth)
 		}
 		return v

@@ -23,7 +23,8 @@ func (r *run) runTemplate(call *program.Call, effect library.Effect, receiver va
 	s := receiver
 	switch {
 	case q.Creator != library.NoArgument:
-		if s = r.applyCallback(call, values[q.Creator], from, "createPreparedStatement"); len(s.without(null)) == 0 {
+		s = r.applyCallback(call, values[q.Creator], from, "createPreparedStatement")
+		if len(s.without(null)) == 0 {
 			s = untrackedValue(program.Type{}, false)
 		}
 		r.result.UsesCallerObject = r.result.UsesCallerObject || values[q.Creator].dependsOnCaller()
@@ -129,7 +130,8 @@ func (r *run) applyCallback(call *program.Call, callback, first value, methods .
 			result, exit = join(result, r.invoke(call, m, one(a), args)), r.join(exit, r.state)
 		}
 	}
-	if r.state = exit; exit == nil {
+	r.state = exit
+	if exit == nil {
 		r.state = entry
 	}
 	return result
@@ -200,7 +202,8 @@ func (r *run) bindInOrder(o *object, several bool, args []operand, strong bool) 
 	}
 	if first := args[0]; several && len(args) == 1 && !first.t.Numeric() && !first.t.Named("String") {
 		var known bool
-		if values, known = r.elements(first.value); !known {
+		values, known = r.elements(first.value)
+		if !known {
 			r.escapeObject(o, mayRetain)
 		}
 	}

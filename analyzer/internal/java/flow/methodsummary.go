@@ -61,7 +61,8 @@ func (e *Engine) addSummaries(t *Result, methods []*program.Method) {
 				common[x.Common], t.Executions = true, append(t.Executions, *x)
 			}
 		}
-		if t.UsesSharedConnection = t.UsesSharedConnection || g.result.UsesSharedConnection; len(g.result.Visited) > 0 {
+		t.UsesSharedConnection = t.UsesSharedConnection || g.result.UsesSharedConnection
+		if len(g.result.Visited) > 0 {
 			maps.Copy(t.Visited, g.result.Visited)
 		}
 	}

@@ -165,7 +165,8 @@ func (r *run) demote(entry *state, since int) {
 			recent[o], kept = true, append(kept, o)
 		}
 	}
-	if r.allocated = kept; len(recent) == 0 {
+	r.allocated = kept
+	if len(recent) == 0 {
 		return
 	}
 	for _, o := range kept[since:] {

@@ -76,7 +76,8 @@ func isConjunct(clause string) bool {
 	for i := 1; i < len(tokens); i++ {
 		switch t := tokens[i]; {
 		case t.Is("("):
-			if i = tokens.Closing(i); i == len(tokens) {
+			i = tokens.Closing(i)
+			if i == len(tokens) {
 				return false
 			}
 		case t.Is(")", ",", "OR", "XOR", "|", "ORDER", "GROUP", "HAVING", "LIMIT", "UNION", "FOR", "JOIN", "WHERE", "THEN"):

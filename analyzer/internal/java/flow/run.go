@@ -214,7 +214,8 @@ func (e *Engine) newRun() *run {
 func (r *run) runRoot(m *program.Method) {
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
-		if args[i] = inputValue(p.Name, model.FromParameter, p.Type); p.Name == "" || r.anyContext || r.engine.sqlVars[p] {
+		args[i] = inputValue(p.Name, model.FromParameter, p.Type)
+		if p.Name == "" || r.anyContext || r.engine.sqlVars[p] {
 			args[i] = untrackedValue(p.Type, !r.anyContext)
 		}
 	}
@@ -229,7 +230,8 @@ func (r *run) runRoot(m *program.Method) {
 	// A closure that nothing was seen to call may still be called.
 	for len(r.closures) > 0 {
 		o := r.closures[0]
-		if r.closures = r.closures[1:]; !r.escapes[o.allocSite].called && slices.ContainsFunc(o.variants, r.sites.RunsSQL) {
+		r.closures = r.closures[1:]
+		if !r.escapes[o.allocSite].called && slices.ContainsFunc(o.variants, r.sites.RunsSQL) {
 			r.escapeObject(o, mayRetain)
 		}
 	}

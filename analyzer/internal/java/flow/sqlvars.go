@@ -14,7 +14,8 @@ func findSQLVars(p *program.Program) map[*program.Var]bool {
 	flows, seen := map[*program.Var][]*program.Var{}, map[*program.Var]bool{}
 	var feed func(to *program.Var, e program.Expr)
 	from := func(v, to *program.Var) {
-		if flows[v] = append(flows[v], to); !seen[v] {
+		flows[v] = append(flows[v], to)
+		if !seen[v] {
 			seen[v] = true
 			for _, e := range v.Assigned {
 				feed(v, e)

@@ -79,7 +79,8 @@ func (d *stateBuilder) set(c cell, v value) {
 // copyOnWrite replaces a part by a copy if it is still the shared one.
 func copyOnWrite[T page | chunk](part **T, shared *T) *T {
 	if *part == shared {
-		if *part = new(T); shared != nil {
+		*part = new(T)
+		if shared != nil {
 			**part = *shared
 		}
 	}

@@ -135,7 +135,8 @@ func (r *run) loop(s *program.Loop) {
 		return s.Cond != nil && !canBeFalse
 	}
 	for mustContinue := true; mustContinue && r.state != nil && rounds < maxUnrolled && r.steps < r.stepLimit(); {
-		if mustContinue = round(); r.state != nil {
+		mustContinue = round()
+		if r.state != nil {
 			r.demote(entry, since)
 		}
 	}
@@ -151,7 +152,8 @@ func (r *run) fixpoint(round func()) {
 	entry, head, since := r.state, r.state, len(r.allocated)
 	for n := 0; ; n++ {
 		version := r.factVersion
-		if round(); r.state != nil {
+		round()
+		if r.state != nil {
 			r.demote(entry, since)
 		}
 		var generalise func(old, grown value) value
@@ -159,7 +161,8 @@ func (r *run) fixpoint(round func()) {
 			generalise = widen
 		}
 		next := r.merge(head, r.state, generalise)
-		if r.state = next; next == head && r.factVersion == version {
+		r.state = next
+		if next == head && r.factVersion == version {
 			return
 		}
 		head = next

@@ -51,7 +51,8 @@ func rewrite(s string, piece func(string) string, gap func(sqltext.Hole) string)
 	var b strings.Builder
 	for {
 		before, rest, found := strings.Cut(s, holeStart)
-		if b.WriteString(piece(before)); !found {
+		b.WriteString(piece(before))
+		if !found {
 			return b.String()
 		}
 		var encoded string
@@ -91,7 +92,8 @@ func truncate(s string, n int) string {
 // concat joins two values that hold only texts.
 func concat(left, right value) value {
 	if len(left)*len(right) > maxTexts {
-		if right = right.commonPrefix(); len(left) > maxTexts {
+		right = right.commonPrefix()
+		if len(left) > maxTexts {
 			left = left.commonPrefix()
 		}
 	}

@@ -190,7 +190,8 @@ func wrapped(w model.Wrapper, call *program.Call) Effect {
 	if argument == nil || *argument >= len(call.Args) {
 		return unsupported("the call has no argument for the SQL that its wrapper describes", NoArgument)
 	}
-	if e.Text = *argument; w.ValuesFrom != nil {
+	e.Text = *argument
+	if w.ValuesFrom != nil {
 		e.Values = *w.ValuesFrom
 	}
 	return e

@@ -134,7 +134,8 @@ func connection(call *program.Call) Effect {
 	e := effectOf(Ignore)
 	switch call.Name {
 	case "prepareStatement", "prepareCall", "clientPrepareStatement", "serverPrepareStatement":
-		if e.Op = Prepare; len(call.Args) > 0 {
+		e.Op = Prepare
+		if len(call.Args) > 0 {
 			e.Text = 0
 		}
 	case "createStatement":
@@ -163,7 +164,8 @@ func statement(call *program.Call) Effect {
 	switch {
 	case name == "executeBatch" || name == "executeLargeBatch": // addBatch has counted its statements
 	case strings.HasPrefix(name, "execute") || name == "addBatch":
-		if e.Op = Execute; arity > 0 {
+		e.Op = Execute
+		if arity > 0 {
 			e.Text = 0
 		}
 	case name == "getGeneratedKeys":

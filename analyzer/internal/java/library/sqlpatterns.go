@@ -45,7 +45,8 @@ func literalText(e program.Expr, depth int) string {
 		}
 	case *program.Call:
 		if len(e.Declared) == 0 && OnlyRetains(e) {
-			if parts = e.Args; e.Receiver != nil {
+			parts = e.Args
+			if e.Receiver != nil {
 				parts = append([]program.Expr{e.Receiver}, parts...)
 			}
 		}

@@ -50,7 +50,8 @@ func (r Role) libraryEffect(call *program.Call) Effect {
 		return template(call)
 	case r == NamedTemplate && len(call.Args) > 1 && call.Name != "execute":
 		e := runTemplate(0)
-		if e.Template.HasNames = true; !isCallback(call.Args[1]) {
+		e.Template.HasNames = true
+		if !isCallback(call.Args[1]) {
 			e.Template.Named = 1
 		}
 		return withReader(e, call)
@@ -141,11 +142,13 @@ func runner(call *program.Call) Effect {
 	if next < len(call.Args) && !call.Args[0].Type().Known() && call.Args[next].Type().Named("String") {
 		return effectOf(None) // the first may be a connection
 	}
-	switch e = withReader(e, call); {
+	e = withReader(e, call)
+	switch {
 	case strings.Contains(strings.ToLower(call.Name), "batch"):
 		return e
 	case next < len(call.Args) && (isCallback(call.Args[next]) || call.Name != "update" && e.Template.Reader == NoArgument):
-		if e.Template.Reader = next; call.Name != "query" {
+		e.Template.Reader = next
+		if call.Name != "query" {
 			e.Template.Reader = NoArgument // it reads the generated keys, or several results
 		}
 		if call.Name == "execute" && !isCallback(call.Args[next]) {
@@ -162,7 +165,8 @@ func spec(call *program.Call) Effect {
 		return effectOf(BindParams)
 	case call.Name == "query" || call.Name == "update":
 		e := runTemplate(NoArgument)
-		if e.Template.HasNames = true; call.Name == "query" && len(call.Args) == 1 {
+		e.Template.HasNames = true
+		if call.Name == "query" && len(call.Args) == 1 {
 			e.Template.Reader = 0
 		}
 		return e

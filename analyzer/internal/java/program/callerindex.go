@@ -48,7 +48,8 @@ func NewCallerIndex(methods []*Method) *CallerIndex {
 		}
 		found := &cycle{member: m}
 		for _, member := range stack[base:] {
-			if visited[member] = done; len(stack)-base >= large {
+			visited[member] = done
+			if len(stack)-base >= large {
 				a.cycles[member] = found
 			}
 		}

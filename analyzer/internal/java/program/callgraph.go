@@ -161,7 +161,8 @@ func Reachable[T comparable](from []T, edges func(T) []T) map[T]bool {
 	stack := slices.Clone(from)
 	for len(stack) > 0 {
 		m := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; !reached[m] {
+		stack = stack[:len(stack)-1]
+		if !reached[m] {
 			reached[m] = true
 			stack = append(stack, edges(m)...)
 		}

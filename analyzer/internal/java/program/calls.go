@@ -15,7 +15,8 @@ func (l *lowerer) arguments(list *syntax.Node, holder Type, method string, choos
 	nodes := list.List()
 	args := make([]Expr, len(nodes))
 	for i, n := range nodes {
-		if args[i] = (&Closure{}); !isClosure(n) {
+		args[i] = (&Closure{})
+		if !isClosure(n) {
 			args[i] = l.expr(n)
 		}
 	}
@@ -97,7 +98,8 @@ func (l *lowerer) invoke(at *syntax.Node, receiver Expr, name string, args []Exp
 	call := &Call{Receiver: receiver, Owner: receiver.Type(), Name: name, Args: args}
 	switch receiver := receiver.(type) {
 	case *typeName:
-		if call.Kind, call.Receiver = Direct, nil; name == "join" && call.Owner.Named("String") && len(args) == 2 {
+		call.Kind, call.Receiver = Direct, nil
+		if name == "join" && call.Owner.Named("String") && len(args) == 2 {
 			countElementRead(args[1], 1)
 		}
 	case *packageName:

@@ -108,7 +108,8 @@ func annotationValues(n *syntax.Node) map[string][]*syntax.Node {
 				values = map[string][]*syntax.Node{}
 			}
 			_, name := splitName(dotted(modifier.Get("name")))
-			if values[name] = []*syntax.Node{value}; value.Is("element_value_array_initializer") {
+			values[name] = []*syntax.Node{value}
+			if value.Is("element_value_array_initializer") {
 				values[name] = value.List()
 			}
 		}
@@ -209,7 +210,8 @@ func (s *scope) addField(f *Field, initialiser *syntax.Node) {
 		return
 	}
 	m := s.program.newMethod(c, f.Name, Initialiser, initialiser)
-	if m.Static = f.Static; !m.Static {
+	m.Static = f.Static
+	if !m.Static {
 		c.initialisers = append(c.initialisers, m)
 	}
 }

@@ -27,7 +27,8 @@ func (l *lowerer) qualifier(n *syntax.Node, want Type) Expr {
 	outermost := !l.inString
 	l.inString = n.Is("binary_expression") || l.inString && (n.Is("parenthesized_expression") || n.Is("string_literal"))
 	e := l.lower(n, want)
-	if l.inString = !outermost; outermost && (n.Is("binary_expression") || n.Is("string_literal")) && e.Type().Named("String") {
+	l.inString = !outermost
+	if outermost && (n.Is("binary_expression") || n.Is("string_literal")) && e.Type().Named("String") {
 		l.method.Strings = append(l.method.Strings, Located{e, n.Line})
 	}
 	return e
@@ -252,7 +253,8 @@ func (l *lowerer) update(n *syntax.Node) Expr {
 		operand, operator = operator, operand
 	}
 	assign := l.assign(l.expr(operand), "-", integer(1))
-	if assign.Post = post; operator.String() == "++" {
+	assign.Post = post
+	if operator.String() == "++" {
 		assign.Op = "+"
 	}
 	return assign
@@ -271,7 +273,8 @@ func binary(op string, left, right Expr) Expr {
 	case op == "+" && (a.Named("String") || b.Named("String")):
 		t = StringType
 	case a.Bits() > 0 && b.Bits() > 0:
-		if t = IntType; a.Bits() == 64 || b.Bits() == 64 {
+		t = IntType
+		if a.Bits() == 64 || b.Bits() == 64 {
 			t.Name = "long"
 		}
 	case op != "+" || a.Numeric() && b.Numeric():
@@ -315,7 +318,8 @@ func (l *lowerer) array(n *syntax.Node, t Type) Expr {
 		t = l.typeOf(n.Get("type"))
 		var sizes []Expr
 		for _, d := range n.All("dimensions") {
-			if t = withDims(t, d); d.Is("dimensions_expr") {
+			t = withDims(t, d)
+			if d.Is("dimensions_expr") {
 				t.Dims += 1 - strings.Count(d.Text, "[")
 				sizes = append(sizes, l.expr(d.At(-1)))
 			}
@@ -323,7 +327,8 @@ func (l *lowerer) array(n *syntax.Node, t Type) Expr {
 		if len(sizes) == 1 {
 			return &Array{typed: typed{t}, Size: sizes[0]}
 		}
-		if n = n.Get("value"); n == nil {
+		n = n.Get("value")
+		if n == nil {
 			return unknown(t, sizes...)
 		}
 	}

@@ -46,7 +46,8 @@ func unescape(text string) string {
 			b.WriteByte("\b\t\n\f\r "[strings.IndexByte("btnfrs", c)])
 		case '0' <= c && c <= '7':
 			digits := len(after) - len(strings.TrimLeft(after, "01234567"))
-			if digits = min(digits, 3); c > '3' {
+			digits = min(digits, 3)
+			if c > '3' {
 				digits = min(digits, 2)
 			}
 			code, _ := strconv.ParseUint(after[:digits], 8, 8)

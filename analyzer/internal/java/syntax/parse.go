@@ -63,7 +63,8 @@ func (c *copier) node() Node {
 	if int(from.symbol) < len(kinds) {
 		n.Kind = kinds[from.symbol]
 	}
-	if n.Broken = from.depth > MaxDepth || from.broken != 0; n.Broken && c.errorLine == 0 {
+	n.Broken = from.depth > MaxDepth || from.broken != 0
+	if n.Broken && c.errorLine == 0 {
 		c.errorLine = n.Line
 	}
 	leaf, first := from.depth > MaxDepth || n.Kind == "string_literal" && !c.suspect, len(c.pending)
