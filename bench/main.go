@@ -20,8 +20,8 @@ import (
 	"elia/bench/internal/compiler"
 	"elia/bench/internal/experiment"
 	"elia/bench/internal/result"
-	"elia/internal/eliac/report"
 	"elia/internal/text/outfile"
+	"elia/internal/text/printable"
 )
 
 var parts = []string{"compiler", "overhead", "scale-out", "wide-area", "local-share"}
@@ -107,7 +107,7 @@ func write(r *result.Report, dir string) (err error) {
 	for _, chart := range r.Charts {
 		files[filepath.Join(dir, chart.Name+".svg")] = chart.SVG()
 	}
-	if files[filepath.Join(dir, "results.json")], err = report.EncodeJSON(r); err != nil {
+	if files[filepath.Join(dir, "results.json")], err = printable.JSON(r); err != nil {
 		return err
 	}
 	return outfile.Write(files)

@@ -1,5 +1,9 @@
 package model
 
+import (
+	"elia/internal/text/inputerr"
+)
+
 // Severity tells how much a diagnostic matters.
 type Severity string
 
@@ -50,20 +54,6 @@ type Diagnostic struct {
 	Message  string
 }
 
-// InputError is input that cannot be used at all.
-type InputError struct {
-	Position Position
-	Cause    string
-	Remedy   string
-}
-
-func (e *InputError) Error() string {
-	text := e.Cause
-	if e.Position.File != "" {
-		text = e.Position.String() + ": " + text
-	}
-	if e.Remedy != "" {
-		text += "\n" + e.Remedy
-	}
-	return text
-}
+// InputError is input that cannot be used at all. It has the Position and the Cause of the mistake,
+// and a Remedy that tells the user what to do.
+type InputError = inputerr.Error

@@ -3,11 +3,10 @@
 package model
 
 import (
-	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
+	"elia/internal/text/inputerr"
 	"elia/sat"
 )
 
@@ -25,24 +24,9 @@ type Application struct {
 // Coverage counts the calls that send SQL in some transaction, and those whose statements are all known.
 type Coverage struct{ Sites, Resolved int }
 
-// Position is a place in a file. Line is 0 when the whole file is meant.
-type Position struct {
-	// File is relative to the analysed folder, with forward slashes.
-	File string
-	Line int
-}
-
-func (p Position) String() string {
-	if p.Line == 0 {
-		return p.File
-	}
-	return p.File + ":" + strconv.Itoa(p.Line)
-}
-
-// Compare orders positions by file, then line.
-func (p Position) Compare(q Position) int {
-	return cmp.Or(cmp.Compare(p.File, q.File), cmp.Compare(p.Line, q.Line))
-}
+// Position is a place in a file: its File, relative to the analysed folder and with forward
+// slashes, and its Line, which is 0 when the whole file is meant.
+type Position = inputerr.Position
 
 // Transaction is a method that runs as one database transaction, with everything that it calls.
 type Transaction struct {

@@ -10,6 +10,7 @@ import (
 	"elia/analyzer/model"
 	"elia/internal/eliac/explain"
 	"elia/internal/eliac/report"
+	"elia/internal/text/printable"
 	"elia/internal/text/suggest"
 	"elia/optimizer"
 )
@@ -58,7 +59,7 @@ func (p program) explainCommand() *cobra.Command {
 		}
 		result := []byte(strings.Join(pages, "\n"))
 		if format.String() == "json" {
-			if result, err = report.EncodeJSON(document); err != nil {
+			if result, err = printable.JSON(document); err != nil {
 				return err
 			}
 		}

@@ -20,6 +20,7 @@ import (
 	"elia/codegen"
 	"elia/internal/eliac/report"
 	"elia/internal/text/outfile"
+	"elia/internal/text/printable"
 )
 
 func (p program) generateCommand() *cobra.Command {
@@ -64,7 +65,7 @@ func (p program) generateCommand() *cobra.Command {
 			}
 		}
 		text := fmt.Sprintf("Wrote %s.\n%s\n\n%s", strings.Join(written, ", "), report.Summary(analysis.Plan), goModAdvice(moduleSource()))
-		return p.print([]byte(report.Printable(text)))
+		return p.print([]byte(printable.Text(text)))
 	}
 	return command
 }

@@ -15,6 +15,7 @@ import (
 	"elia/internal/eliac/baseline"
 	"elia/internal/eliac/report"
 	"elia/internal/eliac/treecopy"
+	"elia/internal/text/printable"
 	"elia/internal/text/textfile"
 )
 
@@ -69,7 +70,7 @@ the shim that wraps the JDBC driver. DIR is not touched, and every line keeps it
 		if err := c.write(digest); err != nil {
 			return err
 		}
-		return p.print([]byte(report.Printable(c.summary(*output, digest))))
+		return p.print([]byte(printable.Text(c.summary(*output, digest))))
 	}
 	return command
 }

@@ -17,6 +17,7 @@ import (
 	"elia/analyzer"
 	"elia/analyzer/model"
 	"elia/internal/eliac/report"
+	"elia/internal/text/printable"
 )
 
 // Set by the linker.
@@ -108,7 +109,7 @@ func buildVersion() string {
 }
 
 func (p program) warn(format string, args ...any) {
-	fmt.Fprintln(p.stderr, "eliac: "+report.Printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(p.stderr, "eliac: "+printable.Text(fmt.Sprintf(format, args...)))
 }
 
 func (p program) print(result []byte) error {

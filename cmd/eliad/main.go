@@ -14,9 +14,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"elia/analyzer/model"
-	"elia/internal/eliac/report"
 	"elia/internal/eliad/clusterfile"
+	"elia/internal/text/inputerr"
+	"elia/internal/text/printable"
 )
 
 // version is set by the linker.
@@ -58,15 +58,15 @@ an unusable cluster file.`,
 	root.SetArgs(append([]string{}, args...))
 	root.AddCommand(serveCommand(), statusCommand())
 	command, err := root.ExecuteContextC(ctx)
-	switch _, badInput := errors.AsType[*model.InputError](err); {
+	switch _, badInput := errors.AsType[*inputerr.Error](err); {
 	case err == nil:
 		return exitDone
 	case errors.Is(err, errFailed):
 		return exitFailed
 	case badInput:
-		fmt.Fprintln(stderr, "eliad: "+report.Printable(err.Error()))
+		fmt.Fprintln(stderr, "eliad: "+printable.Text(err.Error()))
 	default:
-		fmt.Fprintf(stderr, "eliad: %s\nRun '%s --help' for usage.\n", report.Printable(err.Error()), command.CommandPath())
+		fmt.Fprintf(stderr, "eliad: %s\nRun '%s --help' for usage.\n", printable.Text(err.Error()), command.CommandPath())
 	}
 	return exitUnusable
 }

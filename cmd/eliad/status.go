@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"elia/internal/eliac/report"
 	"elia/internal/eliad/clusterfile"
+	"elia/internal/text/printable"
 	"elia/runtime/gateway"
 )
 
@@ -90,7 +90,7 @@ func printStatus(out io.Writer, all []serverStatus) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "SERVER\tADDRESS\tPOSITION\tLAG\tQUEUED\tCONNECTIONS\tSTATE")
 	for _, s := range all {
-		figures, state := "-\t-\t-\t-", report.Printable(s.State)
+		figures, state := "-\t-\t-\t-", printable.Text(s.State)
 		if s.Plan != "" {
 			figures = fmt.Sprintf("%d\t%.3fs\t%d\t%d", s.Position, s.LagSeconds, s.Queued, s.Connections)
 		}

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"elia/analyzer/model"
-	"elia/internal/eliac/report"
+	"elia/internal/text/printable"
 	"elia/internal/text/yamlfile"
 	"elia/optimizer"
 )
@@ -33,7 +33,7 @@ func (l *Lock) Encode() ([]byte, error) {
 	for _, e := range l.leftBehind {
 		leftBehind = append(leftBehind, rows{e.Name, e.Placement})
 	}
-	text, err := report.EncodeYAML(struct {
+	text, err := printable.YAML(struct {
 		Version      int      `yaml:"version"`
 		Transactions []*entry `yaml:"transactions"`
 		LeftBehind   []rows   `yaml:"left_behind,omitempty"`

@@ -14,6 +14,7 @@ import (
 	"elia/analyzer/model"
 	"elia/internal/eliac/explain"
 	"elia/internal/eliac/report"
+	"elia/internal/text/printable"
 	"elia/optimizer"
 )
 
@@ -117,7 +118,7 @@ func Render(in Input) ([]byte, error) {
 	var out bytes.Buffer
 	err = page.Execute(&out, v)
 	// A control character could reorder the text around it.
-	return []byte(report.Printable(out.String())), err
+	return []byte(printable.Text(out.String())), err
 }
 
 func (v *view) addTransactions() {

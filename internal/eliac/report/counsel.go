@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"elia/internal/text/printable"
 	"elia/optimizer"
 )
 
@@ -107,7 +108,7 @@ func (c Counsel) JSON() ([]byte, error) {
 		Steps       []finding `json:"steps"`
 		Changes     []change  `json:"changes"`
 	}
-	return EncodeJSON(struct {
+	return printable.JSON(struct {
 		Version     int       `json:"version"`
 		GlobalShare float64   `json:"global_share"`
 		Advice      []advice  `json:"advice"`

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"elia/analyzer/model"
+	"elia/internal/text/printable"
 	"elia/optimizer"
 )
 
@@ -73,10 +74,10 @@ type diagnostic struct {
 }
 
 // JSON prints the plan with the read and write sets.
-func (a Analysis) JSON() ([]byte, error) { return EncodeJSON(a.document()) }
+func (a Analysis) JSON() ([]byte, error) { return printable.JSON(a.document()) }
 
 // YAML prints the same fields as JSON.
-func (a Analysis) YAML() ([]byte, error) { return EncodeYAML(a.document()) }
+func (a Analysis) YAML() ([]byte, error) { return printable.YAML(a.document()) }
 
 func (a Analysis) document() document {
 	explainer := NewExplainer(a.Plan)

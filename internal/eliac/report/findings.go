@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"elia/analyzer/model"
+	"elia/internal/text/printable"
 )
 
 // Finding is a remark on one place in the sources: a regression, a warning, or a step of some advice.
@@ -148,7 +149,7 @@ func newFinding(f Finding) finding {
 
 // JSON prints the outcome for a program.
 func (c Check) JSON() ([]byte, error) {
-	return EncodeJSON(checkDocument{
+	return printable.JSON(checkDocument{
 		Version: formatVersion, Passed: len(c.Findings) == 0 && !c.Refused, GlobalShare: c.Plan.GlobalShare,
 		Findings: each(c.Findings, newFinding), Accepted: each(c.Accepted, newFinding),
 		Changes: append([]string{}, c.Changes...), Diagnostics: each(c.Diagnostics(), newDiagnostic),
@@ -165,12 +166,12 @@ var (
 func (c Check) GitHub(dir string) []byte {
 	var p Page
 	annotate := func(level string, at model.Position, title, message string) {
-		// GitHub has no escape for the other control characters. Unlike Printable, this keeps a path's odd spaces.
-		properties := "file=" + replaceControls(escapeProperty.Replace(under(dir, at).File), func(rune) string { return "" })
+		// GitHub has no escape for the other control characters. Unlike printable.Text, this keeps a path's odd spaces.
+		properties := "file=" + printable.Replace(escapeProperty.Replace(under(dir, at).File), func(rune) string { return "" })
 		if at.Line > 0 {
 			properties += fmt.Sprint(",line=", at.Line)
 		}
-		p.Line(fmt.Sprintf("::%s %s,title=%s::%s", level, properties, escapeProperty.Replace(title), escapeData.Replace(Printable(message))))
+		p.Line(fmt.Sprintf("::%s %s,title=%s::%s", level, properties, escapeProperty.Replace(title), escapeData.Replace(printable.Text(message))))
 	}
 	for _, f := range c.Findings {
 		message := f.Message

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"elia/analyzer/model"
+	"elia/internal/text/printable"
 )
 
 type (
@@ -109,5 +110,5 @@ func (c Check) SARIF(dir, version string) ([]byte, error) {
 	for _, f := range c.warnings() {
 		add("warning", f, "The plan is safe, but may have more global operations than it needs.")
 	}
-	return EncodeJSON(sarifLog{"https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json", "2.1.0", []sarifRun{run}})
+	return printable.JSON(sarifLog{"https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json", "2.1.0", []sarifRun{run}})
 }

@@ -9,25 +9,11 @@ import (
 	"unicode"
 
 	"golang.org/x/text/width"
+
+	"elia/internal/text/printable"
 )
 
-// Printable removes what a terminal would obey and not show, since names and messages quote the
-// sources. Line breaks stay.
-func Printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '\n':
-			return r
-		case unicode.IsSpace(r):
-			return ' '
-		case control(r):
-			return -1
-		}
-		return r
-	}, s)
-}
-
-func oneLine(s string) string { return strings.ReplaceAll(Printable(s), "\n", " ") }
+func oneLine(s string) string { return strings.ReplaceAll(printable.Text(s), "\n", " ") }
 
 // cells returns the number of terminal columns that s takes.
 func cells(s string) int {
@@ -71,7 +57,7 @@ func (p *Page) Line(s string) {
 // Paragraph breaks any text between words. The first line starts with lead and the others with indent.
 func (p *Page) Paragraph(lead, indent, text string) {
 	line, empty := lead, true
-	for _, word := range strings.Fields(Printable(text)) {
+	for _, word := range strings.Fields(printable.Text(text)) {
 		if !empty && cells(line)+cells(word) > p.Columns {
 			p.Line(line)
 			line = indent

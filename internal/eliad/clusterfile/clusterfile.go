@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"elia/analyzer/model"
 	"elia/internal/eliac/baseline"
+	"elia/internal/text/inputerr"
 	"elia/internal/text/yamlfile"
 	"elia/runtime/gateway"
 )
@@ -30,7 +30,7 @@ type Cluster struct {
 	Spread       bool
 	Limits       Limits
 
-	serversAt model.Position
+	serversAt inputerr.Position
 }
 
 // Server is one eliad.
@@ -80,11 +80,11 @@ func (r reader) path(v yamlfile.Value) string {
 	return filepath.Join(r.dir, v.Text())
 }
 
-// Read reads the file, but no secret. Its error is a *model.InputError.
+// Read reads the file, but no secret. Its error is a *inputerr.Error.
 func Read(path string) (*Cluster, error) {
 	file, err := yamlfile.Open(path)
 	if err != nil {
-		return nil, &model.InputError{Position: model.Position{File: path}, Cause: "no such cluster file", Remedy: "docs/eliad.md shows how to write one."}
+		return nil, &inputerr.Error{Position: inputerr.Position{File: path}, Cause: "no such cluster file", Remedy: "docs/eliad.md shows how to write one."}
 	}
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
@@ -239,13 +239,13 @@ func (l *Limits) read(v yamlfile.Value) {
 func (c *Cluster) Deployment() (*baseline.Deployment, error) {
 	lock, err := baseline.Read(c.Plan)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, &model.InputError{Position: model.Position{File: c.Plan}, Cause: "no such lock file", Remedy: "Copy the one that eliac instrument wrote, or name it with plan."}
+		return nil, &inputerr.Error{Position: inputerr.Position{File: c.Plan}, Cause: "no such lock file", Remedy: "Copy the one that eliac instrument wrote, or name it with plan."}
 	} else if err != nil {
 		return nil, err
 	}
 	d, err := lock.Deployment()
 	if err == nil && d.Table.Servers != len(c.Servers) {
-		err = &model.InputError{
+		err = &inputerr.Error{
 			Position: c.serversAt, Cause: fmt.Sprintf("the plan in %s has servers: %d, and this list has %d", c.Plan, d.Table.Servers, len(c.Servers)),
 			Remedy: "Set servers in elia.yaml, and run eliac check DIR --update.",
 		}

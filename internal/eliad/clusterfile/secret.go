@@ -8,7 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"elia/analyzer/model"
+	"elia/internal/text/inputerr"
 	"elia/internal/text/textfile"
 	"elia/internal/text/yamlfile"
 )
@@ -16,7 +16,7 @@ import (
 // Secret says where a secret is. The zero Secret is the empty one.
 type Secret struct {
 	env, file string
-	at        model.Position
+	at        inputerr.Position
 }
 
 func (r reader) secret(v yamlfile.Value) Secret {
@@ -41,7 +41,7 @@ func (r reader) secret(v yamlfile.Value) Secret {
 func (s Secret) Value() (string, error) {
 	switch {
 	case s.env != "" && os.Getenv(s.env) == "":
-		return "", &model.InputError{Position: s.at, Cause: "the environment variable " + s.env + " is not set, or empty"}
+		return "", &inputerr.Error{Position: s.at, Cause: "the environment variable " + s.env + " is not set, or empty"}
 	case s.file == "":
 		return os.Getenv(s.env), nil
 	}
@@ -50,7 +50,7 @@ func (s Secret) Value() (string, error) {
 		err = fmt.Errorf("%s is empty", s.file)
 	}
 	if err != nil {
-		return "", &model.InputError{Position: s.at, Cause: "cannot read the secret: " + err.Error()}
+		return "", &inputerr.Error{Position: s.at, Cause: "cannot read the secret: " + err.Error()}
 	}
 	return text, nil
 }
@@ -58,7 +58,7 @@ func (s Secret) Value() (string, error) {
 // TLS has the paths of PEM files. Without a CA, the system's are trusted.
 type TLS struct {
 	Cert, Key, CA string
-	at            model.Position
+	at            inputerr.Position
 }
 
 func (r reader) tls(v yamlfile.Value, inherited *TLS) *TLS {
@@ -85,7 +85,7 @@ func (t *TLS) Server() (*tls.Config, error) {
 	}
 	pair, err := tls.LoadX509KeyPair(t.Cert, t.Key)
 	if err != nil {
-		return nil, &model.InputError{Position: t.at, Cause: "cannot use the certificate: " + err.Error()}
+		return nil, &inputerr.Error{Position: t.at, Cause: "cannot use the certificate: " + err.Error()}
 	}
 	return &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}, nil
 }
@@ -109,7 +109,7 @@ func (t *TLS) Client(address string, showsCert bool) (config *tls.Config, err er
 		err = fmt.Errorf("%s holds no certificate", t.CA)
 	}
 	if err != nil {
-		return nil, &model.InputError{Position: t.at, Cause: "cannot use the ca: " + err.Error()}
+		return nil, &inputerr.Error{Position: t.at, Cause: "cannot use the ca: " + err.Error()}
 	}
 	return config, nil
 }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/google/renameio/v2"
 
-	"elia/analyzer/model"
+	"elia/internal/text/inputerr"
 )
 
 // Write gives each path its content. Every file is written out in full before the first takes its
@@ -105,8 +105,8 @@ func failure(path string, err error) error {
 	if errno, ok := errors.AsType[syscall.Errno](err); ok {
 		err = errno
 	}
-	return &model.InputError{
-		Position: model.Position{File: path},
+	return &inputerr.Error{
+		Position: inputerr.Position{File: path},
 		Cause:    "cannot be written: " + err.Error(),
 		Remedy:   "Name a file in a folder that exists, has room, and lets you write.",
 	}

@@ -16,7 +16,7 @@ import (
 
 	"gopkg.in/yaml.v3"
 
-	"elia/analyzer/model"
+	"elia/internal/text/inputerr"
 	"elia/internal/text/suggest"
 	"elia/internal/text/textfile"
 )
@@ -25,7 +25,7 @@ import (
 type File struct {
 	path string
 	root *yaml.Node
-	err  *model.InputError
+	err  *inputerr.Error
 }
 
 var (
@@ -76,12 +76,12 @@ func (f *File) parse(text string) {
 
 func (f *File) fail(line int, cause, remedy string) {
 	if f.err == nil {
-		f.err = &model.InputError{Position: model.Position{File: f.path, Line: line}, Cause: cause, Remedy: remedy}
+		f.err = &inputerr.Error{Position: inputerr.Position{File: f.path, Line: line}, Cause: cause, Remedy: remedy}
 	}
 }
 
 // Err returns the first mistake, or nil.
-func (f *File) Err() *model.InputError { return f.err }
+func (f *File) Err() *inputerr.Error { return f.err }
 
 // Root returns the document, which is null in an empty file.
 func (f *File) Root() Value {
@@ -106,7 +106,9 @@ func (v Value) child(name string, node *yaml.Node) Value {
 }
 
 // Position returns where the value starts.
-func (v Value) Position() model.Position { return model.Position{File: v.file.path, Line: v.node.Line} }
+func (v Value) Position() inputerr.Position {
+	return inputerr.Position{File: v.file.path, Line: v.node.Line}
+}
 
 // Fail records a mistake at the value.
 func (v Value) Fail(cause, remedy string) { v.file.fail(v.node.Line, cause, remedy) }
