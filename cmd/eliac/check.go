@@ -52,8 +52,8 @@ server, and it names the statement that caused this. Improvements and moved line
 		if project.lock == nil {
 			return refused
 		}
-		check.Findings, check.Changes = project.lock.Compare(analysis.Plan)
-		if len(check.Findings) == 0 && project.lock.Redeploys(analysis.Plan) {
+		check.Findings, check.Changes = baseline.Compare(project.lock, analysis.Plan)
+		if len(check.Findings) == 0 && baseline.ChangesDigest(project.lock, analysis.Plan) {
 			check.Changes = append(check.Changes, `the plan's digest changes, so a running cluster needs the steps under "Changing the plan" in docs/eliad.md`)
 		}
 		if err := p.printCheck(project, check, format.String()); err != nil {
@@ -71,11 +71,11 @@ server, and it names the statement that caused this. Improvements and moved line
 func (p *project) record(check *report.Check, names []string) (err error) {
 	switch {
 	case len(names) > 0:
-		if check.Accepted, err = p.lock.Accept(check.Plan, names); err != nil {
+		if check.Accepted, err = baseline.Accept(p.lock, check.Plan, names); err != nil {
 			return err
 		}
 	case p.lock != nil:
-		check.Accepted = p.lock.Update(check.Plan)
+		check.Accepted = baseline.Update(p.lock, check.Plan)
 	default:
 		p.lock = baseline.New(check.Plan)
 	}

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"elia/internal/eliac/baseline"
 	"elia/internal/eliac/config"
+	"elia/internal/lockfile"
 )
 
 const defaultServers = 4
@@ -69,7 +69,7 @@ func addProjectFlags(command *cobra.Command) *projectFlags {
 	f, flags := &projectFlags{command: command}, command.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&f.config, "config", "", "read settings from this `FILE` (default DIR/"+config.FileName+")")
-	flags.StringVar(&f.baseline, "baseline", "", "the lock `FILE` (default DIR/"+baseline.FileName+")")
+	flags.StringVar(&f.baseline, "baseline", "", "the lock `FILE` (default DIR/"+lockfile.FileName+")")
 	flags.IntVar(&f.servers, "servers", defaultServers, "plan for `N` servers")
 	flags.StringVar(&f.weights, "weights", "", "take the weights from this CSV `FILE` of transactions and counts")
 	// Not StringSlice: patterns and signatures hold commas.

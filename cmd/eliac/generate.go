@@ -18,6 +18,7 @@ import (
 
 	"elia/analyzer/model"
 	"elia/codegen"
+	"elia/internal/eliac/baseline"
 	"elia/internal/eliac/report"
 	"elia/internal/text/outfile"
 	"elia/internal/text/printable"
@@ -59,7 +60,7 @@ func (p program) generateCommand() *cobra.Command {
 			return err
 		}
 		if project.lock != nil {
-			if findings, _ := project.lock.Compare(analysis.Plan); len(findings) > 0 {
+			if findings, _ := baseline.Compare(project.lock, analysis.Plan); len(findings) > 0 {
 				p.warn("warning: this router has %s against %s; run eliac check before you deploy it",
 					report.Count(len(findings), "regression"), project.lockPath)
 			}

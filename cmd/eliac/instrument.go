@@ -15,6 +15,7 @@ import (
 	"elia/internal/eliac/baseline"
 	"elia/internal/eliac/report"
 	"elia/internal/eliac/treecopy"
+	"elia/internal/lockfile"
 	"elia/internal/text/printable"
 	"elia/internal/text/textfile"
 )
@@ -99,24 +100,23 @@ func (c *instrumentedCopy) Open(file string) (*textfile.Original, error) {
 
 // addLock gives the copy the lock file that fits it, and returns its digest.
 func (p program) addLock(c *instrumentedCopy, project *project) (string, error) {
-	lock := project.lock
-	var agreed *baseline.Deployment
+	lock, agreed := project.lock, ""
 	if lock == nil {
 		lock = baseline.New(c.Plan)
 	} else {
-		agreed, _ = lock.Deployment() // one that is out of date differs
-		lock.Update(c.Plan)
+		agreed, _ = lock.Digest() // a lock that is out of date has none, and so differs
+		baseline.Update(lock, c.Plan)
 	}
-	deployment, err := lock.Deployment()
+	digest, err := lock.Digest()
 	if err != nil {
 		return "", err
 	}
-	if project.lock != nil && (agreed == nil || agreed.Digest != deployment.Digest) {
+	if project.lock != nil && agreed != digest {
 		p.warn("warning: the plan is not the one in %s, and an eliad that runs that will refuse this build; run eliac check, and then with --update", project.lockPath)
 	}
 	content, err := lock.Encode()
-	c.tree.Put(baseline.FileName, content)
-	return deployment.Digest, err
+	c.tree.Put(lockfile.FileName, content)
+	return digest, err
 }
 
 func (c *instrumentedCopy) write(digest string) error {
@@ -190,5 +190,5 @@ func (c *instrumentedCopy) summary(output, digest string) string {
 		lines = append(lines, "The shim's driver is named in place of the real one in "+strings.Join(c.drivers, ", ")+".")
 	}
 	return strings.Join(append(lines,
-		fmt.Sprintf("Give eliad %s (plan %s), and the application a URL like jdbc:elia:mariadb://HOST:PORT/DATABASE.\n", filepath.Join(output, baseline.FileName), digest)), "\n")
+		fmt.Sprintf("Give eliad %s (plan %s), and the application a URL like jdbc:elia:mariadb://HOST:PORT/DATABASE.\n", filepath.Join(output, lockfile.FileName), digest)), "\n")
 }

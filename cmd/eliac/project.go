@@ -13,6 +13,7 @@ import (
 	"elia/internal/eliac/baseline"
 	"elia/internal/eliac/config"
 	"elia/internal/eliac/report"
+	"elia/internal/lockfile"
 	"elia/optimizer"
 )
 
@@ -23,7 +24,7 @@ type project struct {
 	search  optimizer.Options
 	config  *config.Config
 	// lock is nil if there is no file at lockPath.
-	lock     *baseline.Lock
+	lock     *lockfile.Lock
 	lockPath string
 	// draft is set by planning, which also completes search.
 	draft *analyzer.Draft
@@ -51,7 +52,7 @@ func (f *projectFlags) open(dir string, createsBaseline bool) (*project, error) 
 	}
 
 	p := &project{
-		config: settings, lockPath: cmp.Or(f.baseline, filepath.Join(dir, baseline.FileName)),
+		config: settings, lockPath: cmp.Or(f.baseline, filepath.Join(dir, lockfile.FileName)),
 		sources: analyzer.Options{
 			Dir:       dir,
 			Exclude:   override(f, "exclude", f.exclude, settings.Exclude),
@@ -74,7 +75,7 @@ func (f *projectFlags) open(dir string, createsBaseline bool) (*project, error) 
 	if err := f.readTraffic(dir, p.sources.Encoding, settings); err != nil {
 		return nil, err
 	}
-	p.lock, err = baseline.Read(p.lockPath)
+	p.lock, err = lockfile.Read(p.lockPath)
 	switch {
 	case !errors.Is(err, fs.ErrNotExist):
 		return p, err
@@ -156,7 +157,7 @@ func (p program) plan(project *project) (report.Analysis, error) {
 		return report.Analysis{}, err
 	}
 	if project.lock != nil {
-		options.Baseline = project.lock.Choices(application.Transactions)
+		options.Baseline = baseline.Choices(project.lock, application.Transactions)
 	}
 	meter.set("choosing keys", 0, 0)
 	plan, err := optimizer.Optimize(application.Transactions, *options)

@@ -41,8 +41,8 @@ func statusCommand() *cobra.Command {
 		}
 		// An operator may have the cluster file without the plan.
 		var plan string
-		if deployment, err := cluster.Deployment(); err == nil {
-			plan = deployment.Digest
+		if stored, err := cluster.ReadPlan(); err == nil {
+			plan = stored.Digest
 		}
 		all := askAll(command.Context(), peers, plan)
 		if *format == "json" {

@@ -10,21 +10,22 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"elia/examples/auction/router"
-	"elia/internal/eliac/baseline"
+	"elia/internal/eliad/clusterfile"
+	"elia/internal/lockfile"
 )
 
 const sample = "../../testdata/auction"
 
 func TestRouterAndMixFollowTheSample(t *testing.T) {
-	lock, err := baseline.Read(filepath.Join(sample, baseline.FileName))
+	lock, err := lockfile.Read(filepath.Join(sample, lockfile.FileName))
 	if err != nil {
 		t.Fatal(err)
 	}
-	deployment, err := lock.Deployment()
+	plan, err := clusterfile.GatewayPlan(lock)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if diff := cmp.Diff(deployment.Table, &router.Table); diff != "" {
+	if diff := cmp.Diff(plan.Table, &router.Table); diff != "" {
 		t.Errorf("the router is stale; run eliac generate testdata/auction -o examples/auction/router\n%s", diff)
 	}
 	var config struct{ Weights map[string]int }

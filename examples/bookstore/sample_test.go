@@ -17,6 +17,7 @@ import (
 	"elia/codegen"
 	"elia/internal/eliac/baseline"
 	"elia/internal/eliac/config"
+	"elia/internal/lockfile"
 	"elia/optimizer"
 )
 
@@ -45,10 +46,10 @@ func TestRouterAndMixFollowTheSample(t *testing.T) {
 	must(t, err)
 	weights, err := settings.Weights(application.Transactions)
 	must(t, err)
-	lock, err := baseline.Read(filepath.Join(sample, baseline.FileName))
+	lock, err := lockfile.Read(filepath.Join(sample, lockfile.FileName))
 	must(t, err)
 	plan, err := optimizer.Optimize(application.Transactions, optimizer.Options{
-		Servers: settings.Servers, Objective: settings.Objective, Weights: weights, Baseline: lock.Choices(application.Transactions),
+		Servers: settings.Servers, Objective: settings.Objective, Weights: weights, Baseline: baseline.Choices(lock, application.Transactions),
 	})
 	must(t, err)
 	files, err := codegen.Router(plan, codegen.Options{Package: "router"})

@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"elia/analyzer/model"
+	"elia/internal/lockfile"
 	"elia/internal/testkit/modeltest"
 	"elia/optimizer"
 )
@@ -19,7 +20,7 @@ type sources []string
 
 func (s sources) with(more ...string) sources { return slices.Concat(s, more) }
 
-func (s sources) plan(t *testing.T, lock *Lock, servers int) *optimizer.Plan {
+func (s sources) plan(t *testing.T, lock *lockfile.Lock, servers int) *optimizer.Plan {
 	t.Helper()
 	var transactions []*model.Transaction
 	for _, line := range s {
@@ -28,7 +29,7 @@ func (s sources) plan(t *testing.T, lock *Lock, servers int) *optimizer.Plan {
 	}
 	options := optimizer.Options{Servers: servers}
 	if lock != nil {
-		options.Baseline = lock.Choices(transactions)
+		options.Baseline = Choices(lock, transactions)
 	}
 	plan, err := optimizer.Optimize(transactions, options)
 	if err != nil {
@@ -37,7 +38,7 @@ func (s sources) plan(t *testing.T, lock *Lock, servers int) *optimizer.Plan {
 	return plan
 }
 
-func encode(t *testing.T, lock *Lock) string {
+func encode(t *testing.T, lock *lockfile.Lock) string {
 	t.Helper()
 	content, err := lock.Encode()
 	if err != nil {
@@ -46,17 +47,17 @@ func encode(t *testing.T, lock *Lock) string {
 	return string(content)
 }
 
-func read(t *testing.T, content string) (*Lock, error) {
+func read(t *testing.T, content string) (*lockfile.Lock, error) {
 	t.Helper()
 	t.Chdir(t.TempDir())
-	if err := os.WriteFile(FileName, []byte(content), 0o600); err != nil {
+	if err := os.WriteFile(lockfile.FileName, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return Read(FileName)
+	return lockfile.Read(lockfile.FileName)
 }
 
 // lock goes through the file, so that the tests show that it holds enough.
-func (s sources) lock(t *testing.T) *Lock {
+func (s sources) lock(t *testing.T) *lockfile.Lock {
 	t.Helper()
 	lock, err := read(t, encode(t, New(s.plan(t, nil, 4))))
 	if err != nil {
@@ -65,8 +66,8 @@ func (s sources) lock(t *testing.T) *Lock {
 	return lock
 }
 
-func findings(lock *Lock, plan *optimizer.Plan) (lines []string) {
-	all, _ := lock.Compare(plan)
+func findings(lock *lockfile.Lock, plan *optimizer.Plan) (lines []string) {
+	all, _ := Compare(lock, plan)
 	for _, f := range all {
 		lines = append(lines, fmt.Sprint(f.Rule, " ", f.Name, " ", f.Position))
 	}
@@ -132,7 +133,7 @@ func TestCompare(t *testing.T) {
 				t.Error(diff)
 			}
 			updated := New(plan)
-			if left, changes := updated.Compare(c.after.plan(t, updated, 4)); len(left)+len(changes) > 0 {
+			if left, changes := Compare(updated, c.after.plan(t, updated, 4)); len(left)+len(changes) > 0 {
 				t.Errorf("after an update: %v, %v", left, changes)
 			}
 		})
@@ -143,7 +144,7 @@ func TestAnotherRoutingMisplacesRows(t *testing.T) {
 	app := sources{"set: write t.v text=name"}
 	lock, plan := app.lock(t), app.plan(t, nil, 4)
 	plan.Transactions[0].Key.Routing = model.ByUnicodeText
-	if found, _ := lock.Compare(plan); len(found) != 1 || !strings.Contains(found[0].Message, "routed as unicode-text instead of text") {
+	if found, _ := Compare(lock, plan); len(found) != 1 || !strings.Contains(found[0].Message, "routed as unicode-text instead of text") {
 		t.Errorf("got %v", found)
 	}
 }
@@ -152,7 +153,7 @@ func TestAcceptTakesOnlyWhatIsNamed(t *testing.T) {
 	lock := notes.lock(t)
 	plan := notes.with("all: read notes.body", "count: write counters.n").plan(t, lock, 8)
 	before := encode(t, lock)
-	if _, err := lock.Accept(plan, []string{"set", "get"}); err == nil || encode(t, lock) != before {
+	if _, err := Accept(lock, plan, []string{"set", "get"}); err == nil || encode(t, lock) != before {
 		t.Fatalf("get has no finding, but the error is %v and the lock is\n%s", err, encode(t, lock))
 	}
 	for _, step := range []struct {
@@ -163,7 +164,7 @@ func TestAcceptTakesOnlyWhatIsNamed(t *testing.T) {
 		{"servers", []string{"new-global count count.java:2"}},
 		{"app.count", nil},
 	} {
-		if accepted, err := lock.Accept(plan, []string{step.name}); err != nil || len(accepted) == 0 {
+		if accepted, err := Accept(lock, plan, []string{step.name}); err != nil || len(accepted) == 0 {
 			t.Fatalf("%s: accepted %v, error %v", step.name, accepted, err)
 		}
 		if diff := cmp.Diff(step.left, findings(lock, plan)); diff != "" {
@@ -206,7 +207,7 @@ func TestARenamedClassKeepsItsEntries(t *testing.T) {
 func TestEveryMisplacedTableIsNamed(t *testing.T) {
 	app := sources{"set: write a.v id=id; write b.v id=id"}
 	lock := app.lock(t)
-	found, _ := lock.Compare(app.with("all: read a.v; read b.v").plan(t, lock, 4))
+	found, _ := Compare(lock, app.with("all: read a.v; read b.v").plan(t, lock, 4))
 	if last := found[len(found)-1]; len(last.Related) != 1 || !strings.Contains(last.Related[0].Message, "all also misses b.v") {
 		t.Errorf("got %v", last)
 	}

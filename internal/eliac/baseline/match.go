@@ -6,17 +6,21 @@ import (
 	"strings"
 
 	"elia/analyzer/model"
+	"elia/internal/lockfile"
 	"elia/optimizer"
 )
 
-// match pairs transactions with their entries. A name changes when a namesake appears, and a
-// signature when a parameter does, so each is tried in turn on those that are still alone. Last, a
-// class that is gone hands its entries to the same methods of a class that is new.
-func (l *Lock) match(transactions []*model.Transaction) map[*model.Transaction]*entry {
-	matched := map[*model.Transaction]*entry{}
-	taken := map[*entry]bool{}
+// match pairs transactions with their entries. Neither a name nor a signature is stable: Carts.add
+// becomes Carts.add(int) when an overload appears, and its signature changes with its parameters.
+// So the pairs are made in rounds, each by a looser identity, among those that are still unpaired:
+// name and signature, signature, name, the method without its parameters, and last the method
+// without its class, if the old class is gone and the new one is new. An identity that fits several
+// transactions or several entries pairs none of them.
+func match(lock *lockfile.Lock, transactions []*model.Transaction) map[*model.Transaction]*lockfile.Entry {
+	matched := map[*model.Transaction]*lockfile.Entry{}
+	taken := map[*lockfile.Entry]bool{}
 	before, after := map[string]bool{}, map[string]bool{}
-	for _, e := range l.entries {
+	for _, e := range lock.Entries {
 		before[classOf(e.Signature)] = true
 	}
 	for _, t := range transactions {
@@ -34,8 +38,8 @@ func (l *Lock) match(transactions []*model.Transaction) map[*model.Transaction]*
 			return signature
 		},
 	} {
-		entries := map[string][]*entry{}
-		for _, e := range l.entries {
+		entries := map[string][]*lockfile.Entry{}
+		for _, e := range lock.Entries {
 			if id := identity(e.Name, e.Signature); !taken[e] {
 				entries[id] = append(entries[id], e)
 			}
@@ -67,13 +71,13 @@ func classOf(signature string) string {
 
 // Choices returns the lock's keys and guards as inputs of the transactions, for the search to
 // prefer on a tie.
-func (l *Lock) Choices(transactions []*model.Transaction) map[*model.Transaction]optimizer.Choice {
+func Choices(lock *lockfile.Lock, transactions []*model.Transaction) map[*model.Transaction]optimizer.Choice {
 	choices := map[*model.Transaction]optimizer.Choice{}
-	matched := l.match(transactions)
-	gone := slices.Clone(l.entries)
+	matched := match(lock, transactions)
+	gone := slices.Clone(lock.Entries)
 	for t, e := range matched {
-		gone = slices.DeleteFunc(gone, func(other *entry) bool { return other == e })
-		choice := optimizer.Choice{Key: e.key(t)}
+		gone = slices.DeleteFunc(gone, func(other *lockfile.Entry) bool { return other == e })
+		choice := optimizer.Choice{Key: findKey(e, t)}
 		if choice.Key == nil && e.Key != "" {
 			continue
 		}
@@ -90,7 +94,7 @@ func (l *Lock) Choices(transactions []*model.Transaction) map[*model.Transaction
 			continue
 		}
 		for _, e := range gone {
-			if key := e.key(t); key != nil && e.placedBy(t, *key) {
+			if key := findKey(e, t); key != nil && pinsPlacedColumn(e, t, *key) {
 				choices[t] = optimizer.Choice{Key: key}
 				break
 			}
@@ -99,16 +103,16 @@ func (l *Lock) Choices(transactions []*model.Transaction) map[*model.Transaction
 	return choices
 }
 
-// key finds the entry's key among the inputs. A writer's is known by the columns that it pins, so
+// findKey finds the entry's key among the inputs. A writer's is known by the columns that it pins, so
 // renaming parameters, even swapping their names, moves no rows.
-func (e *entry) key(t *model.Transaction) *model.Input {
+func findKey(e *lockfile.Entry, t *model.Transaction) *model.Input {
 	var named, placing *model.Input
 	for i := range t.Inputs {
 		input := &t.Inputs[i]
-		if input.Routing != e.Routing {
+		if storedRouting(input.Routing) != e.Routing {
 			continue
 		}
-		places := e.placedBy(t, *input)
+		places := pinsPlacedColumn(e, t, *input)
 		switch {
 		case input.Name == e.Key && places:
 			return input
@@ -124,10 +128,14 @@ func (e *entry) key(t *model.Transaction) *model.Input {
 	return named
 }
 
-// placedBy reports whether the input pins a column that the entry placed rows by.
-func (e *entry) placedBy(t *model.Transaction, input model.Input) bool {
+// pinsPlacedColumn reports whether the input pins a column that the entry placed rows by.
+func pinsPlacedColumn(e *lockfile.Entry, t *model.Transaction, input model.Input) bool {
 	return slices.ContainsFunc(t.Writes, func(write model.Access) bool {
 		by := optimizer.Place(&write, input)
-		return len(by) > len(optimizer.Place(&write)) && e.keeps(placement{Table: write.Table, By: by})
+		// A generated id places a row without any input, so the input must add a column to those.
+		if len(by) <= len(optimizer.Place(&write)) {
+			return false
+		}
+		return slices.ContainsFunc(e.Placement, func(p lockfile.Placement) bool { return p.Table == write.Table && by.Within(placedBy(p)) })
 	})
 }

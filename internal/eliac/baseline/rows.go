@@ -7,6 +7,7 @@ import (
 
 	"elia/analyzer/model"
 	"elia/internal/eliac/report"
+	"elia/internal/lockfile"
 	"elia/optimizer"
 )
 
@@ -36,21 +37,22 @@ func newUses(plan *optimizer.Plan) uses {
 	return all
 }
 
-func (p placement) sharedColumn(access *model.Access) (string, bool) {
+func sharedColumn(p lockfile.Placement, access *model.Access) (string, bool) {
 	return (&model.Access{Table: p.Table, Columns: p.Columns}).SharedColumn(access)
 }
 
 // missing returns the uses of the placed columns that may run on another server than holds them.
-func (all uses) missing(p placement) []use {
+func (all uses) missing(p lockfile.Placement) []use {
+	by := placedBy(p)
 	return slices.DeleteFunc(slices.Concat(all[model.Everything], all[p.Table]), func(u use) bool {
-		_, shared := p.sharedColumn(u.access)
-		return !shared || slices.Contains(p.Apart, spellExtent(extent(u.access))) || p.By.Finds(u.access, u.Key)
+		_, shared := sharedColumn(p, u.access)
+		return !shared || slices.Contains(p.Apart, conditionText(constantCondition(u.access))) || by.Finds(u.access, u.Key)
 	})
 }
 
-// mover returns an update of a column that the entry placed rows by. Such a column no longer
+// placingUpdate returns an update of a column that the entry placed rows by. Such a column no longer
 // identifies rows, so this statement is the cause of whatever else went wrong.
-func (all uses) mover(e *entry) (u use, what string, found bool) {
+func (all uses) placingUpdate(e *lockfile.Entry) (u use, what string, found bool) {
 	for _, p := range e.Placement {
 		for _, u := range all[p.Table] {
 			for _, column := range u.access.Columns {
@@ -63,28 +65,37 @@ func (all uses) mover(e *entry) (u use, what string, found bool) {
 	return use{}, "", false
 }
 
-// unsettled returns the part of an old placement that the transaction's new verdict does not keep
-// up. For the rest, the plan has already shown that every use runs beside the rows.
-func (e *entry) unsettled(old placement, v *optimizer.Verdict) placement {
+// notKept returns the part of an old lockfile.Placement that the transaction's new verdict no longer
+// places alike. For the rest, the plan has already shown that every use runs beside the rows.
+func notKept(e *lockfile.Entry, old lockfile.Placement, v *optimizer.Verdict) lockfile.Placement {
 	if v == nil {
 		return old
 	}
 	// With no pinned column to go by, only the key itself can show that nothing moved.
-	sameKey := v.Key == nil && e.Key == "" || v.Key != nil && v.Key.Name == e.Key && v.Key.Routing == e.Routing
+	sameKey := v.Key == nil && e.Key == "" || v.Key != nil && v.Key.Name == e.Key && storedRouting(v.Key.Routing) == e.Routing
 	for _, p := range placements(v) {
-		if p.Table == old.Table && p.Where == old.Where && p.By.Within(old.By) && (len(p.By) > 0 || sameKey && len(old.By) == 0) {
-			old.Columns = slices.DeleteFunc(slices.Clone(old.Columns), func(c string) bool { return slices.Contains(p.Columns, c) })
+		if len(p.By) > 0 || sameKey && len(old.By) == 0 {
+			old = subtract(old, p.Placement)
 		}
+	}
+	return old
+}
+
+// subtract takes out of an old placement the columns that p keeps on the same servers.
+func subtract(old, p lockfile.Placement) lockfile.Placement {
+	if p.Table == old.Table && p.Where == old.Where && placedBy(p).Within(placedBy(old)) {
+		old.Columns = slices.DeleteFunc(slices.Clone(old.Columns), func(c string) bool { return slices.Contains(p.Columns, c) })
 	}
 	return old
 }
 
 // misplaced reports rows that an entry's transaction left on one server, if the new plan looks for
 // them on another. The verdict is nil if the transaction is gone.
-func (c *comparison) misplaced(e *entry, v *optimizer.Verdict) {
+func (c *comparison) misplaced(e *lockfile.Entry, v *optimizer.Verdict) {
 	first := len(c.findings)
 	for _, old := range e.Placement {
-		if old = e.unsettled(old, v); len(old.Columns) == 0 {
+		old = notKept(e, old, v)
+		if len(old.Columns) == 0 {
 			continue
 		}
 		lost := c.uses.missing(old)
@@ -94,13 +105,13 @@ func (c *comparison) misplaced(e *entry, v *optimizer.Verdict) {
 		cause := slices.MaxFunc(lost, func(a, b use) int {
 			return c.suspicion(a.Transaction, a.access, v) - c.suspicion(b.Transaction, b.access, v)
 		})
-		column, _ := old.sharedColumn(cause.access)
+		column, _ := sharedColumn(old, cause.access)
 		name, where := e.Name, "on whichever server it ran"
 		if v != nil {
 			name = v.Transaction.Name
 		}
 		if len(old.By) > 0 {
-			where = "on the server of their " + strings.Join(old.columnsBy(), " + ")
+			where = "on the server of their " + strings.Join(old.ColumnsBy(), " + ")
 		}
 		if len(c.findings) > first { // accepting the finding accepts these too, so they must be named
 			c.findings[first].Related = append(c.findings[first].Related, report.Related{
@@ -110,7 +121,7 @@ func (c *comparison) misplaced(e *entry, v *optimizer.Verdict) {
 			continue
 		}
 		runs := report.Server(cause.Key)
-		if was := c.matched[cause.Transaction]; was != nil && cause.Key != nil && was.Key == cause.Key.Name && was.Routing != cause.Key.Routing {
+		if was := c.matched[cause.Transaction]; was != nil && cause.Key != nil && was.Key == cause.Key.Name && was.Routing != storedRouting(cause.Key.Routing) {
 			runs += fmt.Sprintf(", routed as %s instead of %s", cause.Key.Routing, was.Routing)
 		}
 		f := report.Finding{
@@ -118,6 +129,6 @@ func (c *comparison) misplaced(e *entry, v *optimizer.Verdict) {
 			Message: fmt.Sprintf("stored rows would sit on the wrong server: %s left %s only %s, but %s now looks for them on %s; move or copy the rows first",
 				name, report.Subject(old.Table, column), where, cause.Transaction.Name, runs),
 		}
-		c.add(c.blameMover(f, e), e, v)
+		c.add(c.blamePlacingUpdate(f, e), e, v)
 	}
 }

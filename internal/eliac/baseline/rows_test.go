@@ -53,7 +53,7 @@ func TestNoEditStrandsRowsUnnoticed(t *testing.T) {
 		old := before.plan(t, nil, 4)
 		lock := New(old)
 		plan := after.plan(t, lock, 4)
-		found, _ := lock.Compare(plan)
+		found, _ := Compare(lock, plan)
 		for _, v := range old.Transactions {
 			for _, write := range v.Transaction.Writes {
 				if !slices.ContainsFunc(newUses(plan)["t"], func(u use) bool { return strands(v, &write, u) }) {

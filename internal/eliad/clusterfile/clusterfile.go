@@ -3,9 +3,7 @@ package clusterfile
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
 	"net"
 	"net/netip"
 	"path/filepath"
@@ -13,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"elia/internal/eliac/baseline"
+	"elia/internal/lockfile"
 	"elia/internal/text/inputerr"
 	"elia/internal/text/yamlfile"
 	"elia/runtime/gateway"
@@ -92,7 +90,7 @@ func Read(path string) (*Cluster, error) {
 	}
 	r := reader{dir}
 	c := &Cluster{
-		Plan:   filepath.Join(r.dir, baseline.FileName),
+		Plan:   filepath.Join(r.dir, lockfile.FileName),
 		Log:    Log{Dir: filepath.Join(r.dir, "elia-log"), Listen: "127.0.0.1:4222"},
 		Limits: Limits{Parallel: 1},
 	}
@@ -233,22 +231,4 @@ func (l *Limits) read(v yamlfile.Value) {
 		yamlfile.Optional("parallel", func(v yamlfile.Value) { l.Parallel = v.Int(1) }),
 		yamlfile.Optional("queue", func(v yamlfile.Value) { l.Queue = v.Int(1) }),
 	)
-}
-
-// Deployment reads the plan.
-func (c *Cluster) Deployment() (*baseline.Deployment, error) {
-	lock, err := baseline.Read(c.Plan)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, &inputerr.Error{Position: inputerr.Position{File: c.Plan}, Cause: "no such lock file", Remedy: "Copy the one that eliac instrument wrote, or name it with plan."}
-	} else if err != nil {
-		return nil, err
-	}
-	d, err := lock.Deployment()
-	if err == nil && d.Table.Servers != len(c.Servers) {
-		err = &inputerr.Error{
-			Position: c.serversAt, Cause: fmt.Sprintf("the plan in %s has servers: %d, and this list has %d", c.Plan, d.Table.Servers, len(c.Servers)),
-			Remedy: "Set servers in elia.yaml, and run eliac check DIR --update.",
-		}
-	}
-	return d, err
 }

@@ -2,14 +2,10 @@ package clusterfile
 
 import (
 	"cmp"
-	"maps"
-	"slices"
 	"strings"
 
 	"github.com/go-sql-driver/mysql"
 
-	"elia/analyzer/model"
-	"elia/internal/eliac/baseline"
 	"elia/runtime"
 	"elia/runtime/gateway"
 	"elia/runtime/jetstream"
@@ -33,13 +29,13 @@ func (c *Cluster) Peers() ([]gateway.Endpoint, error) {
 
 // Gateway reads the plan and the secrets that one server needs. It leaves out the node and the store.
 func (c *Cluster) Gateway(server int) (config gateway.Config, err error) {
-	deployment, err := c.Deployment()
+	plan, err := c.ReadPlan()
 	if err != nil {
 		return config, err
 	}
 	own := c.Servers[server]
 	config = gateway.Config{
-		Plan: gatewayPlan(deployment), Server: runtime.Server(server), Spread: c.Spread, Limits: c.Limits.Limits, Passwords: map[string]string{},
+		Plan: plan, Server: runtime.Server(server), Spread: c.Spread, Limits: c.Limits.Limits, Passwords: map[string]string{},
 		Database: gateway.Endpoint{Address: own.Database.Address, Database: own.Database.Name, User: own.Database.User},
 	}
 	var errs [4]error
@@ -53,16 +49,6 @@ func (c *Cluster) Gateway(server int) (config gateway.Config, err error) {
 		}
 	}
 	return config, cmp.Or(errs[:]...)
-}
-
-func gatewayPlan(d *baseline.Deployment) *gateway.Plan {
-	plan := &gateway.Plan{Table: d.Table, Digest: d.Digest, Writes: d.Writes}
-	for _, table := range slices.Sorted(maps.Keys(d.Unshipped)) {
-		columns := d.Unshipped[table]
-		rows := slices.Contains(columns, model.Existence) || slices.Contains(columns, model.Everything)
-		plan.Partitioned = append(plan.Partitioned, gateway.Partitioned{Table: table, Rows: rows, Columns: columns})
-	}
-	return plan
 }
 
 // DSN spells a database for the store.

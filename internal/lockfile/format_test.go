@@ -1,6 +1,8 @@
-package baseline
+package lockfile
 
 import (
+	"os"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -28,8 +30,64 @@ transactions:
 servers: 4
 `
 
-func TestFormat(t *testing.T) {
-	if diff := cmp.Diff(notesLock, encode(t, notes.lock(t))); diff != "" {
+func encode(t *testing.T, lock *Lock) string {
+	t.Helper()
+	content, err := lock.Encode()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(content)
+}
+
+func read(t *testing.T, content string) (*Lock, error) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile(FileName, []byte(content), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return Read(FileName)
+}
+
+// everyField is a lock file that gives each field of the format a value.
+const everyField = header + `version: 1
+transactions:
+  - name: Bids.place
+    signature: auction.Bids.place(int, String)
+    class: local/global
+    key: user
+    routing: integer
+    guard: [item]
+    guard_routing: [text]
+    writes: [bids]
+    placement:
+      - table: bids
+        columns: [(existence)]
+        by: {item: text, user_id: integer}
+        where: kind = 1
+        apart:
+          - kind = 2
+left_behind:
+  - name: Bids.withdraw
+    placement:
+      - table: bids
+        columns: [withdrawn]
+        by: {}
+servers: 4
+`
+
+func TestEveryFieldIsReadBack(t *testing.T) {
+	lock, err := read(t, everyField)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, value := range []reflect.Value{reflect.ValueOf(*lock), reflect.ValueOf(*lock.Entries[0]), reflect.ValueOf(lock.Entries[0].Placement[0])} {
+		for field, content := range value.Fields() {
+			if content.IsZero() {
+				t.Errorf("%s.%s is empty: add it to everyField, and read it in format.go", value.Type().Name(), field.Name)
+			}
+		}
+	}
+	if diff := cmp.Diff(everyField, encode(t, lock)); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -40,7 +98,7 @@ func TestLockWithoutWriteSets(t *testing.T) {
 	if err != nil || encode(t, lock) != old {
 		t.Fatalf("it does not open whole: %v", err)
 	}
-	if _, err := lock.Deployment(); err == nil || !strings.Contains(err.Error(), "--update") {
+	if _, err := lock.Digest(); err == nil || !strings.Contains(err.Error(), "--update") {
 		t.Errorf("a gateway could not guard this plan, but got %v", err)
 	}
 }
@@ -55,14 +113,14 @@ func TestDigestFollowsWhatABuildReliesOn(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		d, err := lock.Deployment()
+		digest, err := lock.Digest()
 		if err != nil {
 			t.Fatal(err)
 		}
-		if other, seen := digests[d.Digest]; seen {
+		if other, seen := digests[digest]; seen {
 			t.Errorf("%q and %q have one digest", other, change[1])
 		}
-		digests[d.Digest] = change[1]
+		digests[digest] = change[1]
 	}
 }
 

@@ -5,14 +5,18 @@ import (
 	"strings"
 	"testing"
 
+	"elia/internal/lockfile"
 	"elia/optimizer"
 )
 
 func TestRowsAreRememberedAfterTheirWriterTurnsGlobal(t *testing.T) {
 	global := sources{notes[0] + "; write counters.n", notes[1]}
-	for name, record := range map[string]func(*Lock, *optimizer.Plan) error{
-		"update": func(l *Lock, plan *optimizer.Plan) error { l.Update(plan); return nil },
-		"accept": func(l *Lock, plan *optimizer.Plan) error { _, err := l.Accept(plan, []string{"set"}); return err },
+	for name, record := range map[string]func(*lockfile.Lock, *optimizer.Plan) error{
+		"update": func(l *lockfile.Lock, plan *optimizer.Plan) error { Update(l, plan); return nil },
+		"accept": func(l *lockfile.Lock, plan *optimizer.Plan) error {
+			_, err := Accept(l, plan, []string{"set"})
+			return err
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			lock := notes.lock(t)
@@ -35,7 +39,7 @@ func TestRowsAreRememberedAfterTheirWriterTurnsGlobal(t *testing.T) {
 			}
 			step(global, "class-worsened set set.java:3")
 			step(global.with("all: read notes.body"), "rows-misplaced set all.java:2")
-			if len(lock.leftBehind) > 0 {
+			if len(lock.LeftBehind) > 0 {
 				t.Error("rows that were moved are still remembered")
 			}
 		})
@@ -54,8 +58,8 @@ func TestAnUpdateRemembersOnlyWhatItWouldForget(t *testing.T) {
 	} {
 		lock := notes.lock(t)
 		for range 2 {
-			lock.Update(c.after.plan(t, lock, 4))
-			if text := encode(t, lock); strings.Contains(text, "left_behind") != c.want || len(lock.leftBehind) > 1 {
+			Update(lock, c.after.plan(t, lock, 4))
+			if text := encode(t, lock); strings.Contains(text, "left_behind") != c.want || len(lock.LeftBehind) > 1 {
 				t.Errorf("%s:\n%s", name, text)
 			}
 		}
