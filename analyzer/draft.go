@@ -40,15 +40,15 @@ type Revision struct {
 	draft   *Draft
 	edits   []model.Edit
 	sets    []*rwset.Set
-	leeways map[int]rwset.Leeways
+	leeways map[int]rwset.Usages
 }
 
 // Revise analyses the SQL again, with the edits made.
 func (d *Draft) Revise(edits []model.Edit) *Revision {
-	r := &Revision{draft: d, edits: slices.Clone(edits), sets: slices.Clone(d.sets), leeways: map[int]rwset.Leeways{}}
+	r := &Revision{draft: d, edits: slices.Clone(edits), sets: slices.Clone(d.sets), leeways: map[int]rwset.Usages{}}
 	collector := rwset.NewCollector(d.schema, r.editsOf(allTransactions)...)
 	for i, set := range d.sets {
-		if own := r.editsOf(i); len(own) > 0 || slices.ContainsFunc(r.editsOf(allTransactions), set.Feels) {
+		if own := r.editsOf(i); len(own) > 0 || slices.ContainsFunc(r.editsOf(allTransactions), set.AffectedBy) {
 			r.sets[i] = collector.Collect(d.units[i].executions, own...)
 		}
 	}

@@ -54,7 +54,7 @@ var mutants = []mutant{
 		{"finish.go", "!updated[c]", "(OFF || OLD)"},
 	}},
 	{"rule 5, ON narrows the preserved side", []patch{
-		{"from.go", "j.left.push(context)", "if OFF { context = matched }; OLD"},
+		{"from.go", "j.left.pushDown(context)", "if OFF { context = matched }; OLD"},
 	}},
 	{"rule 5, NOT of the unknown is false", []patch{
 		{"condition.go", "return st.condition(e.V, s, !want)", "if OFF && st.condition(e.V, s, want).ID() == sat.True().ID() { return sat.False() }; OLD"},

@@ -10,10 +10,11 @@ import (
 	"elia/sat"
 )
 
-// readings parses a text in each way that a server may read its double quotes.
-func (set *Set) readings(tokens sqltext.Tokens) ([]sqltext.Parsed, error) {
+// parse returns one parse of the tokens for each way in which a server may read their double quotes.
+func (set *Set) parse(tokens sqltext.Tokens) ([]sqltext.Parsed, error) {
 	asStrings, err := sqltext.Parse(tokens, sqltext.QuotedStrings)
-	// Under ANSI_QUOTES "price" is a column, so that reading counts too.
+	// Under ANSI_QUOTES "price" is a column. The server's mode is not known, so if a table has such a column,
+	// or if the text does not parse with strings, the parse with names counts too.
 	mayName := func(t sqltext.Token) bool { return t.Text[0] == '"' && (err != nil || set.schema.HasColumn(t.Name())) }
 	if !slices.ContainsFunc(tokens, mayName) {
 		return []sqltext.Parsed{asStrings}, err
@@ -31,12 +32,13 @@ func (set *Set) readings(tokens sqltext.Tokens) ([]sqltext.Parsed, error) {
 // returning reads the columns that RETURNING takes from the rows in scope.
 func (st *statement) returning(s *scope) {
 	if list := st.clauses.Returning; list != nil {
-		pushAll(st.fields(list, &block{scope: s}, nil), sat.True())
+		pushDownAll(st.fields(list, &block{scope: s}, nil), sat.True())
 	}
 }
 
-// aliased is the new row of an upsert under the name that AS gives it. Using it reads nothing.
-func (st *statement) aliased(t *schema.Table) *relation {
+// aliasRelation returns the new row of an upsert under the name that "VALUES … AS alias" gives it. Its columns
+// come from the statement, so using them reads nothing.
+func (st *statement) aliasRelation(t *schema.Table) *relation {
 	rel := &relation{alias: st.clauses.Alias}
 	for _, name := range slices.Concat(t.Names(), st.clauses.AliasColumns) {
 		rel.outputs = append(rel.outputs, output{name: name})

@@ -1,5 +1,21 @@
 package rwset
 
+// This file translates an SQL predicate to a sat.Cond that the predicate implies.
+//
+// A sat.Cond has no negation, so the translation produces negation normal form. It carries down the truth value
+// that is wanted, swaps AND with OR under a NOT, and negates comparisons at the leaves. A leaf that the solver
+// cannot express becomes TRUE, whichever value is wanted. Since no NOT is left above that leaf, this can only
+// admit more rows:
+//
+//	id = :x AND NOT (qty < 10 OR name LIKE 'a%')
+//	id = x  AND 10 <= qty AND TRUE
+//
+// The translation holds for NULL too. A row is found only if the predicate is true, and NOT p is true only if p
+// is false, never if it is unknown.
+//
+// Each comparison needs a column on one side, whose type says how the values compare. A placeholder that may
+// hold one of several values gives an OR of one comparison for each.
+
 import (
 	"math/big"
 	"strconv"
@@ -13,17 +29,19 @@ import (
 	"elia/sat"
 )
 
-// operand is one side of a comparison: a column, one of some values, or else unknown.
+// operand is one side of a comparison. It is a column of a row, or one of a list of values. The zero operand is
+// unknown.
 type operand struct {
 	row    *row
 	column *schema.Column
 	values []sqltext.Value
-	// only is set if the operand was converted to a type. Against a column of another, nothing is known of it.
-	only sat.Domain
+	// castTo is set if the operand was converted to a type, as a routine's argument is. Nothing is known of
+	// how it compares with a column of another domain.
+	castTo sat.Domain
 }
 
-// plain forgets which column an operand is.
-func (o operand) plain() operand { return operand{values: o.values, only: o.only} }
+// withoutColumn returns an unknown operand for a column, and any other operand as it is.
+func (o operand) withoutColumn() operand { return operand{values: o.values, castTo: o.castTo} }
 
 func (o operand) term() sat.Term {
 	return sat.Term{Kind: sat.Column, Domain: o.column.Type.Domain(), Name: o.row.prefix + o.column.Name}
@@ -43,9 +61,9 @@ func (st *statement) operand(e ast.ExprNode, s *scope) operand {
 		case !ok:
 			return operand{}
 		case st.slots[i].Index == 0:
-			return st.pretend(constant(st.slots[i].Value), i)
+			return st.probeOperand(constant(st.slots[i].Value), i)
 		case st.slots[i].Index <= len(st.execution.Bound):
-			return st.pretend(operand{values: st.execution.Bound[st.slots[i].Index-1]}, i)
+			return st.probeOperand(operand{values: st.execution.Bound[st.slots[i].Index-1]}, i)
 		}
 	}
 	return constant(sqltext.Literal(e))
@@ -63,25 +81,27 @@ func (st *statement) condition(e ast.ExprNode, s *scope, want bool) sat.Cond {
 		}
 	case *ast.BinaryOperationExpr:
 		if e.Op == opcode.LogicAnd || e.Op == opcode.LogicOr {
-			return connect((e.Op == opcode.LogicAnd) == want, st.condition(e.L, s, want), st.condition(e.R, s, want))
+			return andOr((e.Op == opcode.LogicAnd) == want, st.condition(e.L, s, want), st.condition(e.R, s, want))
 		}
 		return st.comparison(e.L, e.Op, e.R, s, want)
 	case *ast.BetweenExpr:
 		want = want != e.Not
-		return connect(want, st.comparison(e.Expr, opcode.GE, e.Left, s, want), st.comparison(e.Expr, opcode.LE, e.Right, s, want))
+		return andOr(want, st.comparison(e.Expr, opcode.GE, e.Left, s, want), st.comparison(e.Expr, opcode.LE, e.Right, s, want))
 	case *ast.PatternInExpr:
-		if want = want != e.Not; e.Sel == nil {
+		want = want != e.Not
+		if e.Sel == nil {
 			parts := make([]sat.Cond, len(e.List))
 			for i, item := range e.List {
 				parts[i] = st.comparison(e.Expr, opcode.EQ, item, s, want)
 			}
-			return connect(!want, parts...)
+			return andOr(!want, parts...)
 		}
 	}
 	return sat.True()
 }
 
-func connect(all bool, parts ...sat.Cond) sat.Cond {
+// andOr returns the conjunction of the parts if all is set, and otherwise their disjunction.
+func andOr(all bool, parts ...sat.Cond) sat.Cond {
 	if all {
 		return sat.And(parts...)
 	}
@@ -92,6 +112,7 @@ var negation = map[opcode.Op]opcode.Op{
 	opcode.EQ: opcode.NE, opcode.NE: opcode.EQ, opcode.LT: opcode.GE, opcode.GE: opcode.LT, opcode.GT: opcode.LE, opcode.LE: opcode.GT,
 }
 
+// comparison is condition for "left op right". Rows such as (a, b) are compared only for equality.
 func (st *statement) comparison(left ast.ExprNode, op opcode.Op, right ast.ExprNode, s *scope, want bool) sat.Cond {
 	if !want {
 		op = negation[op]
@@ -125,7 +146,8 @@ func (st *statement) comparison(left ast.ExprNode, op opcode.Op, right ast.ExprN
 	return sat.True()
 }
 
-// compare returns what follows from a op b being true, which neither side is if it is NULL.
+// compare returns a condition that holds whenever "a op b" is true. A comparison with NULL is never true, so it
+// gives False.
 func (st *statement) compare(a operand, op sat.Op, b operand) sat.Cond {
 	column, other := a, b
 	if a.column == nil {
@@ -136,7 +158,7 @@ func (st *statement) compare(a operand, op sat.Op, b operand) sat.Cond {
 	}
 	tp := column.column.Type
 	switch {
-	case tp.Kind == schema.Opaque, op >= sat.OpLess && !tp.Ordered(), other.only != "" && other.only != tp.Domain():
+	case tp.Kind == schema.Opaque, op >= sat.OpLess && !tp.Ordered(), other.castTo != "" && other.castTo != tp.Domain():
 		return sat.True()
 	case other.column != nil:
 		return sat.Compare(a.term(), op, b.term())
@@ -161,7 +183,8 @@ func (st *statement) compare(a operand, op sat.Op, b operand) sat.Cond {
 	return sat.Or(cases...)
 }
 
-// tighten turns n < 10 into n <= 9 for integers, since the solver's orders are dense.
+// tighten turns n < 10 into n <= 9 for integers. The solver takes every order as dense, and would otherwise
+// find a value with 9 < n < 10.
 func tighten(tp schema.Type, a sat.Term, op sat.Op, b sat.Term) sat.Cond {
 	bound, step := &b, int64(-1)
 	if a.IsConstant() {
@@ -173,7 +196,7 @@ func tighten(tp schema.Type, a sat.Term, op sat.Op, b sat.Term) sat.Cond {
 	return sat.Compare(a, op, b)
 }
 
-// term returns a value as it compares with a column of the given type.
+// term returns a value as it compares with a column of the given type, or false if that is not known.
 func (st *statement) term(v sqltext.Value, tp schema.Type, op sat.Op) (sat.Term, bool) {
 	switch v.Kind {
 	case sqltext.Number, sqltext.String:
@@ -181,17 +204,18 @@ func (st *statement) term(v sqltext.Value, tp schema.Type, op sat.Op) (sat.Term,
 	case sqltext.Input:
 		return st.set.input(v, tp, op)
 	case sqltext.GeneratedKey:
-		if t := st.set.generator(v.Text); t != nil && tp.Kind == schema.Integer {
+		if t := st.set.generatingTable(v.Text); t != nil && tp.Kind == schema.Integer {
 			// It may be any of the ids that the operation generated there, so each use is a term of its own.
-			st.numbers++
+			st.serial++
 			id := generated(t)
-			id.Name += "#" + strconv.Itoa(st.numbers)
+			id.Name += "#" + strconv.Itoa(st.serial)
 			return id, true
 		}
 	}
 	return sat.Term{}, false
 }
 
+// generated returns the term for an id that the database generates for a new row of the table.
 func generated(t *schema.Table) sat.Term {
 	return sat.Term{Kind: sat.Generated, Domain: schema.Type{Kind: schema.Integer}.Domain(), Name: t.Name}
 }

@@ -1,5 +1,27 @@
 package rwset
 
+// This file adds the accesses that the database makes by itself when a row changes. They can conflict like any
+// other: a server that lacks a row would accept a duplicate of its key, or refuse a child of it.
+//
+//   - A change to a unique key looks for another row with the new key.
+//   - A change to a foreign key looks for the new parent.
+//   - Deleting a parent, or changing its key, looks for its children. Unless the action is RESTRICT, it then
+//     deletes or updates them, and these rules apply to that change in turn.
+//   - A CHECK or a generated column reads the other columns that it mentions.
+//
+// With items.order_id a foreign key to orders.id, ON DELETE CASCADE,
+//
+//	DELETE FROM orders WHERE id = :x
+//
+// gives, beside the statement's own read and write of orders,
+//
+//	read  orders (existence), id        where id = x
+//	read  items  (existence), order_id  where order_id = x
+//	write items  (existence)            where order_id = x
+//
+// Each such access carries the name of its constraint. Foreign keys may form a cycle, so a cascade follows each
+// at most twice, and the second time with no condition. The key lookups of an INSERT are in insert.go.
+
 import (
 	"slices"
 	"strings"
@@ -13,14 +35,16 @@ import (
 type change struct {
 	row  *row
 	cond sat.Cond
-	// columns are the updated ones, values what is known of their new content, and kept those set to themselves.
+	// columns are those that an update sets, and values is what is known of their new content.
 	columns []string
 	values  assignment
-	kept    []string
+	// unchanged has those of the columns that are set to themselves, as in SET a = a.
+	unchanged []string
 	// cascade lists the foreign keys that led to the change.
 	cascade []*schema.ForeignKey
 }
 
+// via names the foreign key whose cascade makes the change, if one does.
 func (c change) via() string {
 	if len(c.cascade) == 0 {
 		return ""
@@ -39,13 +63,15 @@ func foreignKeyName(fk *schema.ForeignKey) string {
 	return "the foreign key from " + fk.Child.Name + " (" + strings.Join(fk.Columns, ", ") + ") to " + fk.Parent
 }
 
-// withoutColumns gives one name to the foreign keys between two tables, whose equal accesses are listed once.
+// withoutColumns removes the list of columns from a foreign key's name. All foreign keys from one table to
+// another then have the same name, so that their equal accesses can be listed as one.
 func withoutColumns(via string) string {
 	child, rest, _ := strings.Cut(via, " (")
 	_, parent, _ := strings.Cut(rest, ")")
 	return child + parent
 }
 
+// lookUp records a read of the existence and the given columns of the rows that meet cond.
 func (st *statement) lookUp(r *row, columns []string, cond sat.Cond, via string) {
 	st.record(access{row: r, columns: append([]string{model.Existence}, columns...), cond: cond, via: via})
 }
@@ -54,8 +80,8 @@ func overlap(a, b []string) bool {
 	return slices.ContainsFunc(a, func(name string) bool { return slices.Contains(b, name) })
 }
 
-// change records an update with all that the database does and checks on its account.
-func (st *statement) change(c change) {
+// updateRows records an update, with the triggers, checks and cascades that it causes.
+func (st *statement) updateRows(c change) {
 	t := c.row.table
 	c = c.withTriggers()
 	written := slices.Clone(c.columns)
@@ -64,63 +90,74 @@ func (st *statement) change(c change) {
 			written = append(written, column.Name)
 		}
 	}
+	// needed collects the columns that the database must read from the row. A generated column is written
+	// when one of its sources is, and may itself be the source of another, so repeat until none is added.
 	var needed []string
 	for grown := true; grown; {
 		grown = false
 		for _, column := range t.Columns {
 			if overlap(column.Sources, written) && !slices.Contains(written, column.Name) {
-				written, needed, grown = append(written, column.Name), append(needed, column.Sources...), true
+				written = append(written, column.Name)
+				needed = append(needed, column.Sources...)
+				grown = true
 			}
 		}
 	}
-	moved := slices.DeleteFunc(slices.Clone(written), func(name string) bool { return slices.Contains(c.kept, name) })
-	st.record(access{row: c.row, columns: written, cond: c.cond, write: true, moved: moved, via: c.via()})
-	st.fires(schema.OnUpdate, c, moved)
+	modified := slices.DeleteFunc(slices.Clone(written), func(name string) bool { return slices.Contains(c.unchanged, name) })
+	st.record(access{row: c.row, columns: written, cond: c.cond, write: true, modified: modified, via: c.via()})
+	st.fireTriggers(schema.OnUpdate, c, modified)
 	for _, columns := range t.Checks {
 		if overlap(columns, written) {
 			needed = append(needed, columns...)
 		}
 	}
-	needed = append(needed, st.recheck(c, moved)...)
+	needed = append(needed, st.recheckKeys(c, modified)...)
 	for _, fk := range st.children(t) {
-		if overlap(fk.ParentColumns, moved) {
+		if overlap(fk.ParentColumns, modified) {
 			st.followChildren(c, fk, fk.OnUpdate, false)
 		}
 	}
-	if needed = slices.DeleteFunc(needed, func(name string) bool { return slices.Contains(written, name) }); len(needed) > 0 {
+	needed = slices.DeleteFunc(needed, func(name string) bool { return slices.Contains(written, name) })
+	if len(needed) > 0 {
 		st.lookUp(c.row, needed, c.cond, "a constraint of "+t.Name)
 	}
 }
 
-// recheck looks up the keys and parents that an update affects, and returns the columns that this takes.
-func (st *statement) recheck(c change, moved []string) (needed []string) {
+// recheckKeys records the lookups of the unique and foreign keys that an update modifies. It returns the
+// columns of the updated row that those lookups read.
+func (st *statement) recheckKeys(c change, modified []string) (needed []string) {
 	t, after := c.row.table, assignment{}
 	for _, column := range t.Columns {
-		if after[column] = c.row.column(column.Name); slices.Contains(moved, column.Name) {
+		after[column] = c.row.column(column.Name)
+		if slices.Contains(modified, column.Name) {
 			after[column] = c.values[column]
 		}
 	}
 	for _, key := range t.Unique {
-		if overlap(key.Columns, moved) {
-			other, match, kin := st.newRow(t), c.cond, c.cond
+		if overlap(key.Columns, modified) {
+			// match selects the row that has the new key. mayCollide selects every row that agrees with the
+			// updated one in the rest of the key.
+			other, match, mayCollide := st.newRow(t), c.cond, c.cond
 			for _, name := range key.Columns {
 				if slices.Contains(key.Partial, name) {
 					continue
 				}
 				equal := st.compare(other.column(name), sat.OpEqual, after[t.Column(name)])
-				if match = sat.And(match, equal); !slices.Contains(moved, name) {
-					kin = sat.And(kin, equal)
+				match = sat.And(match, equal)
+				if !slices.Contains(modified, name) {
+					mayCollide = sat.And(mayCollide, equal)
 				}
 			}
 			st.lookUp(other, key.Columns, match, keyName(key))
-			// A replica finds and evicts rows by their keys. While it holds this key stale, it may miss
-			// a change to the row, or lose any row that the key could clash with.
-			st.record(access{row: other, columns: []string{model.Existence}, cond: kin, write: true, via: keyName(key)})
+			// A server applies a shipped row by its keys, and deletes any other row that has one of them. If
+			// its copy of this key is stale, it may miss a change to this row, or delete a row that collides
+			// with it. So the update counts as writing the existence of all those rows.
+			st.record(access{row: other, columns: []string{model.Existence}, cond: mayCollide, write: true, via: keyName(key)})
 			needed = append(needed, key.Columns...)
 		}
 	}
 	for _, fk := range t.Foreign {
-		if overlap(fk.Columns, moved) && !slices.Contains(c.cascade, fk) {
+		if overlap(fk.Columns, modified) && !slices.Contains(c.cascade, fk) {
 			st.findParent(fk, after, c.cond)
 			needed = append(needed, fk.Columns...)
 		}
@@ -128,15 +165,17 @@ func (st *statement) recheck(c change, moved []string) (needed []string) {
 	return needed
 }
 
-// remove records a deletion and what follows from it.
-func (st *statement) remove(c change) {
-	st.fires(schema.OnDelete, c, nil)
+// deleteRows records a deletion, with the triggers and cascades that it causes.
+func (st *statement) deleteRows(c change) {
+	st.fireTriggers(schema.OnDelete, c, nil)
 	st.record(access{row: c.row, columns: []string{model.Existence}, cond: c.cond, write: true, via: c.via()})
 	for _, fk := range st.children(c.row.table) {
 		st.followChildren(c, fk, fk.OnDelete, true)
 	}
 }
 
+// children returns the foreign keys that refer to a table. It fails the statement if DDL that was not
+// understood may hold another.
 func (st *statement) children(t *schema.Table) []*schema.ForeignKey {
 	if t.UnparsedChild != nil {
 		st.unparsed(t.Name, *t.UnparsedChild)
@@ -144,6 +183,7 @@ func (st *statement) children(t *schema.Table) []*schema.ForeignKey {
 	return st.set.schema.Children(t)
 }
 
+// followChildren records what one foreign key does when its parent rows are deleted or get a new key.
 func (st *statement) followChildren(parent change, fk *schema.ForeignKey, action schema.Action, deleted bool) {
 	if fk.Child.Unparsed != nil {
 		st.unparsed(fk.Child.Name, *fk.Child.Unparsed)
@@ -152,7 +192,7 @@ func (st *statement) followChildren(parent change, fk *schema.ForeignKey, action
 	child := change{row: st.newRow(fk.Child), cascade: append(slices.Clip(parent.cascade), fk)}
 	rounds := len(slices.DeleteFunc(slices.Clone(child.cascade), func(k *schema.ForeignKey) bool { return k != fk }))
 	switch {
-	case st.numbers > maxRows:
+	case st.serial > maxRows:
 		st.fail(model.UnknownSQL, "it cascades along too many foreign keys")
 		return
 	case rounds > 2:
@@ -169,10 +209,10 @@ func (st *statement) followChildren(parent change, fk *schema.ForeignKey, action
 	st.lookUp(child.row, fk.Columns, child.cond, foreignKeyName(fk))
 	switch {
 	case action == schema.Cascade && deleted:
-		st.remove(child)
+		st.deleteRows(child)
 	case action != schema.Restrict:
 		child.columns = fk.Columns
-		st.change(child)
+		st.updateRows(child)
 	}
 }
 

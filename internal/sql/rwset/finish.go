@@ -1,5 +1,16 @@
 package rwset
 
+// This file is the second pass. It projects each condition onto the immutable columns of the access's own
+// table, and merges the accesses that then differ only in their columns.
+//
+// A condition on a column that gets updated cannot keep two accesses apart. If one transaction runs
+//
+//	UPDATE notes SET owner = :to WHERE id = :id
+//
+// then a row that is written under "owner = 1" may later be read under "owner = 2". So every comparison with
+// notes.owner is dropped, in all transactions. A write that is not understood may update any column, and then
+// no column is immutable.
+
 import (
 	"cmp"
 	"slices"
@@ -17,19 +28,21 @@ type Sets struct {
 
 type column struct{ table, name string }
 
-// updatedColumns also reports whether some statement may update anything.
+// updatedColumns returns the columns that some statement modifies in an existing row. It also reports whether
+// there is a write that is not understood, which may modify anything.
 func updatedColumns(sets []*Set) (updated map[column]bool, anything bool) {
 	updated = map[column]bool{}
 	seen := map[*Set]bool{}
 	for queue := slices.Clone(sets); len(queue) > 0; queue = queue[1:] {
-		for _, part := range queue[0].parts {
+		for _, part := range queue[0].common {
 			if !seen[part] {
-				seen[part], queue = true, append(queue, part)
+				seen[part] = true
+				queue = append(queue, part)
 			}
 		}
 		for _, a := range queue[0].accesses {
 			anything = anything || a.write && a.row == nil
-			for _, name := range a.moved {
+			for _, name := range a.modified {
 				if !a.cond.IsFalse() {
 					updated[column{a.row.table.Name, name}] = true
 				}
@@ -50,22 +63,23 @@ func Finish(sets []*Set) []Sets {
 	return results
 }
 
+// finisher finishes sets, and each common statement only once.
 type finisher struct {
-	identifies func(column) bool
-	parts      map[*Set]Sets
+	immutable func(column) bool
+	finished  map[*Set]Sets
 }
 
 func (f finisher) finish(set *Set) Sets {
-	result := set.finish(f.identifies)
-	for _, part := range set.parts {
-		done, ok := f.parts[part]
+	result := set.finish(f.immutable)
+	for _, part := range set.common {
+		done, ok := f.finished[part]
 		if !ok {
-			done = part.finish(f.identifies)
-			f.parts[part] = done
+			done = part.finish(f.immutable)
+			f.finished[part] = done
 		}
 		result.Reads, result.Writes = append(result.Reads, done.Reads...), append(result.Writes, done.Writes...)
 	}
-	if len(set.parts) > 0 {
+	if len(set.common) > 0 {
 		result.Reads, result.Writes = distinct(result.Reads), distinct(result.Writes)
 	}
 	return result
@@ -81,7 +95,8 @@ func distinct(accesses []model.Access) (kept []model.Access) {
 			return a.Table == b.Table && sameConstraints(a.Constraints(), b.Constraints()) && a.Insert == b.Insert && slices.Equal(a.Columns, b.Columns) &&
 				(b.Condition.IsTrue() && a.Condition.IsTrue() || a.Condition.ID() == b.Condition.ID())
 		}) {
-			at[a.Position], kept = append(at[a.Position], len(kept)), append(kept, a)
+			at[a.Position] = append(at[a.Position], len(kept))
+			kept = append(kept, a)
 		}
 	}
 	return kept
@@ -95,26 +110,27 @@ func sameConstraints(a, b []string) bool {
 	return withoutColumns(a[0]) == withoutColumns(b[0]) && slices.Equal(a[1:], b[1:])
 }
 
-// identity is what accesses must share to be listed as one.
-type identity struct {
+// mergeKey is what accesses must share to be listed as one.
+type mergeKey struct {
 	table, cond, via string
 	write, insert    bool
 	at               model.Position
 }
 
-func (set *Set) finish(identifies func(column) bool) Sets {
+func (set *Set) finish(immutable func(column) bool) Sets {
 	var result Sets
-	place := map[identity]int{}
+	place := map[mergeKey]int{}
 	for _, a := range set.accesses {
 		final := model.Access{Table: model.Everything, Insert: a.insert, Position: a.at, Statement: sqltext.Template{Text: a.text}.String()}
 		if a.row != nil {
 			final.Table = a.row.table.Name
 			final.Condition = sat.Project(a.cond, func(t sat.Term) (sat.Term, bool) {
-				t, own := a.row.own(t)
-				return t, own && identifies(column{final.Table, t.Name})
+				t, own := a.row.unqualify(t)
+				return t, own && immutable(column{final.Table, t.Name})
 			})
 		}
-		// A write of no rows stays: the database refuses even that in a read-only transaction.
+		// A read of no rows is dropped. A write of no rows is kept: the database refuses even that in a
+		// read-only transaction, so the transaction must not count as one.
 		if final.Condition.IsFalse() && !a.write {
 			continue
 		}
@@ -122,10 +138,12 @@ func (set *Set) finish(identifies func(column) bool) Sets {
 		if a.write {
 			list = &result.Writes
 		}
-		id := identity{final.Table, final.Condition.ID(), withoutColumns(a.via), a.write, a.insert, a.at}
+		id := mergeKey{final.Table, final.Condition.ID(), withoutColumns(a.via), a.write, a.insert, a.at}
 		i, seen := place[id]
 		if !seen {
-			i, place[id], *list = len(*list), len(*list), append(*list, final)
+			i = len(*list)
+			place[id] = i
+			*list = append(*list, final)
 		}
 		(*list)[i].Columns = a.merge((*list)[i].Columns)
 		if a.via != "" {

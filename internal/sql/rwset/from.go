@@ -1,5 +1,23 @@
 package rwset
 
+// This file analyses FROM clauses, and gives each table reference its condition by predicate pushdown.
+//
+// A query is a tree of sources: tables at the leaves, with joins and nested queries above them. Each source
+// reports upward what it guarantees of every row that it yields. A context then goes downward: a condition that
+// a row must meet to have any effect on the statement. Each node adds its own predicates and the guarantees of
+// its children to the context, and a leaf keeps the context that reaches it.
+//
+// An inner join passes its ON condition to both sides. An outer join passes it only to the side that may be
+// padded with NULL, since a row of the preserved side is returned whether it has a match or not:
+//
+//	FROM users u LEFT JOIN orders o ON o.user_id = u.id AND u.kind = 1 WHERE u.id = :x
+//
+//	users   u.id = x
+//	orders  u.id = x AND o.user_id = u.id AND u.kind = 1
+//
+// Finish later reduces the second to "user_id = x". No context about a derived table's columns enters it unless
+// it is mergeable: with LIMIT or GROUP BY, a row that is not returned still decides which others are.
+
 import (
 	"slices"
 
@@ -10,15 +28,16 @@ import (
 	"elia/sat"
 )
 
-// source is something that yields rows. Sources form a tree, and conditions flow down it.
+// source is a node of a query's tree: a table reference, a join or a block.
 type source interface {
-	// facts holds for every row that the source yields.
-	facts() sat.Cond
-	// push says that only rows which meet the context can affect the statement.
-	push(context sat.Cond)
+	// guarantee returns a condition that holds for every row that the source yields.
+	guarantee() sat.Cond
+	// pushDown tells the source that only rows which meet the context can affect the statement.
+	pushDown(context sat.Cond)
 }
 
-// join is two sources. In an outer join the left one is preserved.
+// join joins two sources. In an outer join the left one is the preserved side, so a RIGHT JOIN is stored with
+// its sides swapped.
 type join struct {
 	left, right source
 	outer       bool
@@ -26,36 +45,38 @@ type join struct {
 	subqueries  []source
 }
 
-func (j *join) facts() sat.Cond {
+func (j *join) guarantee() sat.Cond {
 	if j.outer {
-		return j.left.facts()
+		return j.left.guarantee()
 	}
-	return sat.And(j.left.facts(), j.right.facts(), j.on)
+	return sat.And(j.left.guarantee(), j.right.guarantee(), j.on)
 }
 
-func (j *join) push(context sat.Cond) {
-	// Conditions have no negation, so one that accepts a row padded with NULL accepts the joined row too.
-	matched := sat.And(context, j.left.facts(), j.right.facts(), j.on)
-	j.right.push(matched)
+func (j *join) pushDown(context sat.Cond) {
+	// The context may restrict the right side of an outer join too. Leaving out a right row can turn a joined
+	// row into one that is padded with NULL. But conditions have no negation, so a context that accepts the
+	// padded row would have accepted the joined one, and that right row is not left out.
+	matched := sat.And(context, j.left.guarantee(), j.right.guarantee(), j.on)
+	j.right.pushDown(matched)
 	if j.outer {
-		j.left.push(context)
+		j.left.pushDown(context)
 	} else {
-		j.left.push(matched)
+		j.left.pushDown(matched)
 	}
-	pushAll(j.subqueries, sat.True())
+	pushDownAll(j.subqueries, sat.True())
 }
 
-func pushAll(sources []source, context sat.Cond) {
+func pushDownAll(sources []source, context sat.Cond) {
 	for _, s := range sources {
-		s.push(context)
+		s.pushDown(context)
 	}
 }
 
-// nothing is the source of a query without tables.
-type nothing struct{}
+// noTables is the source of a query without tables.
+type noTables struct{}
 
-func (nothing) facts() sat.Cond { return sat.True() }
-func (nothing) push(sat.Cond)   {}
+func (noTables) guarantee() sat.Cond { return sat.True() }
+func (noTables) pushDown(sat.Cond)   {}
 
 // from analyses a FROM clause. outer is the scope around its query.
 func (st *statement) from(node ast.ResultSetNode, outer *scope) (source, []*relation) {
@@ -67,7 +88,7 @@ func (st *statement) from(node ast.ResultSetNode, outer *scope) (source, []*rela
 		return st.join(n, outer)
 	case *ast.TableSource:
 		if name, ok := n.Source.(*ast.TableName); ok {
-			return st.named(name, n.AsName.L, outer)
+			return st.namedTable(name, n.AsName.L, outer)
 		}
 		if _, nested := n.Source.(*ast.Join); nested {
 			return st.from(n.Source, outer)
@@ -78,7 +99,7 @@ func (st *statement) from(node ast.ResultSetNode, outer *scope) (source, []*rela
 		return derived(st.query(n.Source, outer, false), n.AsName.L, lower(n.ColumnNames))
 	}
 	st.fail(model.UnknownSQL, "its FROM clause is not understood")
-	return nothing{}, nil
+	return noTables{}, nil
 }
 
 func lower(names []ast.CIStr) []string {
@@ -89,11 +110,13 @@ func lower(names []ast.CIStr) []string {
 	return out
 }
 
-// derived makes a relation of a query. Only plain columns of a plain query show through.
+// derived makes a derived table of a query, with its columns renamed if names is not nil. A result column
+// stands for a column of a base table only if it is just that column and the query is mergeable. All other
+// result columns are unknown operands.
 func derived(b *block, alias string, names []string) (source, []*relation) {
 	rel := &relation{alias: alias}
 	for _, o := range b.outputs {
-		if !b.plain || o.column == nil {
+		if !b.mergeable || o.column == nil {
 			o.operand = operand{}
 		}
 		rel.outputs = append(rel.outputs, o)
@@ -101,7 +124,8 @@ func derived(b *block, alias string, names []string) (source, []*relation) {
 	if names != nil {
 		renamed := make([]output, len(names))
 		for i, name := range names {
-			if renamed[i].name = name; !b.wildcard && i < len(rel.outputs) {
+			renamed[i].name = name
+			if !b.wildcard && i < len(rel.outputs) {
 				renamed[i].operand = rel.outputs[i].operand
 			}
 		}
@@ -110,13 +134,13 @@ func derived(b *block, alias string, names []string) (source, []*relation) {
 	return b, []*relation{rel}
 }
 
-// named resolves a name in FROM: a common table expression, a view or a table.
-func (st *statement) named(name *ast.TableName, alias string, outer *scope) (source, []*relation) {
+// namedTable resolves a name in FROM: a common table expression, a view or a table.
+func (st *statement) namedTable(name *ast.TableName, alias string, outer *scope) (source, []*relation) {
 	if alias == "" {
 		alias = name.Name.L
 	}
 	for s := outer; s != nil && name.Schema.L == ""; s = s.parent {
-		for _, q := range s.named {
+		for _, q := range s.commonTables {
 			if q.definition.Name.L == name.Name.L {
 				return st.expand(q, alias)
 			}
@@ -129,29 +153,30 @@ func (st *statement) named(name *ast.TableName, alias string, outer *scope) (sou
 				code = model.Routine
 			}
 			st.fail(code, "the definition of view "+name.Name.O+" was not understood")
-			return nothing{}, nil
+			return noTables{}, nil
 		}
 		return st.view(view, alias)
 	}
 	t := st.table(name)
 	if t == nil {
-		return nothing{}, nil
+		return noTables{}, nil
 	}
 	r := st.newRow(t)
 	st.rows = append(st.rows, r)
 	return r, []*relation{tableRelation(alias, r)}
 }
 
-// expand analyses a common table expression anew for each reference to it.
-func (st *statement) expand(q *namedQuery, alias string) (source, []*relation) {
-	if q.open {
+// expand analyses a common table expression anew for each reference to it. A recursive reference gets only the
+// names of its columns.
+func (st *statement) expand(q *commonTable, alias string) (source, []*relation) {
+	if q.expanding {
 		return derived(&block{}, alias, q.columns)
 	}
-	q.open, q.columns = true, lower(q.definition.ColNameList)
-	defer func() { q.open = false }()
+	q.expanding, q.columns = true, lower(q.definition.ColNameList)
+	defer func() { q.expanding = false }()
 	if union, ok := q.definition.Query.Query.(*ast.SetOprStmt); ok && q.columns == nil {
 		// A recursive reference needs the names that the first branch gives.
-		for _, o := range st.query(union.SelectList.Selects[0], q.scope, false).alone().outputs {
+		for _, o := range st.query(union.SelectList.Selects[0], q.scope, false).standalone().outputs {
 			q.columns = append(q.columns, o.name)
 		}
 	}
@@ -167,7 +192,7 @@ func (st *statement) join(n *ast.Join, outer *scope) (source, []*relation) {
 	j := &join{left: left, right: right, outer: n.Tp == ast.LeftJoin || n.Tp == ast.RightJoin}
 	both := &scope{parent: outer, relations: slices.Concat(lefts, rights)}
 	if n.On != nil {
-		j.subqueries = st.mention(n.On.Expr, both)
+		j.subqueries = st.readColumns(n.On.Expr, both)
 		j.on = st.condition(n.On.Expr, both, true)
 	}
 	using, one, other := n.Using, &scope{relations: lefts}, &scope{relations: rights}

@@ -18,12 +18,14 @@ type input struct {
 	routing model.Routing
 }
 
-// input returns the term of an input that meets a column, if values equal to the column's route alike.
+// input returns the term for an input that is compared with a column of the given type, and records that use.
+// It returns false unless all input values that equal one column value route to one server. The comparison must
+// then be dropped, because the input could not serve as a key.
 func (set *Set) input(v sqltext.Value, tp schema.Type, op sat.Op) (sat.Term, bool) {
 	routing, ok := tp.Routing()
 	use := input{sat.Term{Kind: sat.Input, Domain: tp.Domain(), Name: set.name(v)}, v.Source, model.String, routing}
 	switch {
-	case !ok, set.probing && strings.HasPrefix(v.Text, computed):
+	case !ok, set.probing && strings.HasPrefix(v.Text, probePrefix):
 	case tp.Kind == schema.Integer && v.Form == sqltext.IntegerForm:
 		use.form = model.Integer
 	case tp.Kind == schema.Integer:
@@ -41,14 +43,15 @@ func (set *Set) input(v sqltext.Value, tp schema.Type, op sat.Op) (sat.Term, boo
 	return use.term, ok
 }
 
+// name returns an input's name, with its source as a prefix if the name alone is ambiguous.
 func (set *Set) name(v sqltext.Value) string {
-	if !set.shared[v.Text] {
+	if !set.ambiguous[v.Text] {
 		return v.Text
 	}
 	return [...]string{model.FromParameter: "", model.FromRequest: "request:", model.FromSession: "session:"}[v.Source] + v.Text
 }
 
-func sharedNames(executions []sqltext.Execution) map[string]bool {
+func ambiguousNames(executions []sqltext.Execution) map[string]bool {
 	sources, shared := map[string]model.Source{}, map[string]bool{}
 	for _, e := range executions {
 		values := slices.Concat(e.Bound...)
@@ -83,7 +86,8 @@ func (set *Set) usedInputs(accesses []model.Access) []model.Input {
 		}
 		i := slices.IndexFunc(inputs, func(in model.Input) bool { return in.Name == use.term.Name && in.Routing == use.routing })
 		if i < 0 {
-			i, inputs = len(inputs), append(inputs, model.Input{Name: use.term.Name, Source: use.source, Routing: use.routing})
+			i = len(inputs)
+			inputs = append(inputs, model.Input{Name: use.term.Name, Source: use.source, Routing: use.routing})
 		}
 		in := &inputs[i]
 		in.Type = max(in.Type, use.form) // a string can carry an integer

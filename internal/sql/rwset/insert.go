@@ -1,5 +1,21 @@
 package rwset
 
+// This file analyses INSERT and REPLACE.
+//
+// An INSERT writes the existence of a row, under a condition that says what is known of the row's values. It
+// also reads: each unique key looks for a duplicate, and each foreign key for the parent. With an
+// AUTO_INCREMENT id and a unique email,
+//
+//	INSERT INTO users (email) VALUES (:e)
+//
+// gives
+//
+//	write users (existence)         where id = generated() AND email = e
+//	read  users (existence), email  where email = e
+//
+// The primary key needs no lookup here, because a generated id is new. An upsert also updates the duplicates
+// that the lookups find, and REPLACE deletes them.
+
 import (
 	"slices"
 	"strings"
@@ -22,44 +38,46 @@ func (st *statement) insert(n *ast.InsertStmt) {
 	}
 	st.inserted = t
 	columns := st.insertedColumns(n, t)
-	fresh, existing := st.newRow(t), st.newRow(t)
+	added, existing := st.newRow(t), st.newRow(t)
 	visible := &scope{relations: []*relation{tableRelation(t.Name, existing)}}
 	if st.clauses.Alias != "" {
-		visible.relations = append(visible.relations, st.aliased(t))
+		visible.relations = append(visible.relations, st.aliasRelation(t))
 	}
-	var inserted, clashes []sat.Cond
-	var clashing []schema.Key
-	st.newID = idExpressionOf(n, fresh, columns)
-	tuples := st.tuples(n, fresh, visible)
+	var inserted, duplicates []sat.Cond
+	var duplicateKeys []schema.Key
+	st.newID = idExpressionOf(n, added, columns)
+	tuples := st.tuples(n, added, visible)
 	st.newID = nil
 	for _, tuple := range tuples {
 		values := st.assign(t, columns, tuple)
-		fresh.noteValues(values)
-		inserted = append(inserted, sat.And(st.stored(fresh, values), tuple.facts))
+		added.noteValues(values)
+		inserted = append(inserted, sat.And(st.newRowCondition(added, values), tuple.guarantee))
 		for _, key := range t.Unique {
-			if clash := sat.And(st.clash(existing, key, values), tuple.facts); !clash.IsFalse() {
-				st.lookUp(existing, key.Columns, clash, keyName(key))
-				clashes, clashing = append(clashes, clash), append(clashing, key)
+			if duplicate := sat.And(st.duplicateKey(existing, key, values), tuple.guarantee); !duplicate.IsFalse() {
+				st.lookUp(existing, key.Columns, duplicate, keyName(key))
+				duplicates, duplicateKeys = append(duplicates, duplicate), append(duplicateKeys, key)
 			}
 		}
 		for _, fk := range t.Foreign {
-			st.findParent(fk, values, tuple.facts)
+			st.findParent(fk, values, tuple.guarantee)
 		}
 	}
-	st.record(access{row: fresh, columns: []string{model.Existence}, cond: sat.Or(inserted...), write: true, insert: true})
-	st.fires(schema.OnInsert, change{row: fresh, cond: sat.Or(inserted...)}, nil)
-	// Only an upsert returns a row that was there before.
-	if returned := existing; st.clauses.Returning != nil {
+	st.record(access{row: added, columns: []string{model.Existence}, cond: sat.Or(inserted...), write: true, insert: true})
+	st.fireTriggers(schema.OnInsert, change{row: added, cond: sat.Or(inserted...)}, nil)
+	if st.clauses.Returning != nil {
+		// Only an upsert returns a row that was there before. Any other INSERT gets a row that is not among
+		// st.rows, so that its reads are not recorded.
+		returned := existing
 		if n.OnDuplicate == nil {
 			returned = st.newRow(t)
 		}
 		st.returning(&scope{relations: []*relation{tableRelation(t.Name, returned)}})
 	}
 	if n.IsReplace {
-		st.replace(existing, sat.Or(clashes...), sat.Or(inserted...), fresh, clashing)
+		st.replace(existing, sat.Or(duplicates...), sat.Or(inserted...), added, duplicateKeys)
 	}
 	if n.OnDuplicate != nil {
-		b := &block{scope: visible, from: existing, where: sat.Or(clashes...)}
+		b := &block{scope: visible, from: existing, where: sat.Or(duplicates...)}
 		st.rows = append(st.rows, existing)
 		st.assignments(n.OnDuplicate, b)
 	}
@@ -83,8 +101,9 @@ func (st *statement) insertedColumns(n *ast.InsertStmt, t *schema.Table) []*sche
 	}
 	columns := make([]*schema.Column, len(n.Columns))
 	for i, name := range n.Columns {
-		if columns[i] = t.Column(name.Name.L); columns[i] == nil {
-			st.doubt("the schema has no column %s", t.Name+"."+name.Name.O)
+		columns[i] = t.Column(name.Name.L)
+		if columns[i] == nil {
+			st.noteMismatch("the schema has no column %s", t.Name+"."+name.Name.O)
 		}
 	}
 	return columns
@@ -93,42 +112,43 @@ func (st *statement) insertedColumns(n *ast.InsertStmt, t *schema.Table) []*sche
 // tuple is one row of an INSERT. A nil operand is DEFAULT.
 type tuple struct {
 	operands []*operand
-	// facts tie operands that are columns of a query to the inputs.
-	facts sat.Cond
-	// opaque is set if it is not known which operand goes where.
-	opaque bool
+	// guarantee holds for the rows of the query in INSERT … SELECT. It relates operands that are columns of
+	// that query to the inputs.
+	guarantee sat.Cond
+	// unordered is set if it is not known which operand goes to which column, as with SELECT *.
+	unordered bool
 }
 
 // tuples analyses VALUES or SELECT, and lets ON DUPLICATE KEY UPDATE see the query's tables.
-func (st *statement) tuples(n *ast.InsertStmt, fresh *row, visible *scope) []tuple {
+func (st *statement) tuples(n *ast.InsertStmt, added *row, visible *scope) []tuple {
 	if n.Select != nil {
-		b := st.query(n.Select, nil, false).alone()
+		b := st.query(n.Select, nil, false).standalone()
 		if b.scope != nil {
 			visible.relations = append(visible.relations, b.scope.relations...)
 		}
-		selected := tuple{facts: b.facts(), opaque: b.wildcard}
+		selected := tuple{guarantee: b.guarantee(), unordered: b.wildcard}
 		for _, o := range b.outputs {
-			if !b.plain && o.column != nil {
+			if !b.mergeable && o.column != nil {
 				o.operand = operand{}
 			}
 			selected.operands = append(selected.operands, &o.operand)
 		}
 		if fields := literalRow(n.Select); fields != nil {
-			selected.operands, selected.opaque = nil, false
+			selected.operands, selected.unordered = nil, false
 			for _, field := range fields {
-				selected.operands = append(selected.operands, new(st.operand(field.Expr, &scope{}).plain()))
+				selected.operands = append(selected.operands, new(st.operand(field.Expr, &scope{}).withoutColumn()))
 			}
 		}
 		return []tuple{selected}
 	}
 	// A value may name an earlier column of the new row.
-	own := &scope{relations: []*relation{tableRelation(fresh.table.Name, st.newRow(fresh.table))}}
+	own := &scope{relations: []*relation{tableRelation(added.table.Name, st.newRow(added.table))}}
 	tuples := make([]tuple, len(n.Lists))
 	for i, list := range n.Lists {
 		for _, e := range list {
 			var o *operand
 			if d, ok := e.(*ast.DefaultExpr); !ok || d.Name != nil {
-				pushAll(st.mention(e, own), sat.True())
+				pushDownAll(st.readColumns(e, own), sat.True())
 				o = new(st.value(e, own))
 			}
 			tuples[i].operands = append(tuples[i].operands, o)
@@ -137,37 +157,39 @@ func (st *statement) tuples(n *ast.InsertStmt, fresh *row, visible *scope) []tup
 	return tuples
 }
 
-// value is an operand that is the same for all the rows of a statement, as a variable is and a column is not.
+// value is like operand, but returns only what is the same for all rows of the statement. A routine's variable
+// is, and a column is not.
 func (st *statement) value(e ast.ExprNode, s *scope) operand {
 	if name, ok := e.(*ast.ColumnNameExpr); ok {
 		if o, ok := st.variable(name.Name); ok {
 			return o
 		}
 	}
-	return st.operand(e, s).plain()
+	return st.operand(e, s).withoutColumn()
 }
 
-// assign gives every column of the new row its operand.
+// assign returns the operand that each column of the new row gets, from the tuple or else from its default.
 func (st *statement) assign(t *schema.Table, columns []*schema.Column, tuple tuple) assignment {
 	values := assignment{}
 	for _, c := range t.Columns {
-		if values[c] = constant(c.Default); c.AutoIncrement {
+		values[c] = constant(c.Default)
+		if c.AutoIncrement {
 			values[c] = constant(sqltext.Value{Kind: sqltext.Null})
 		}
 	}
-	mismatch := len(tuple.operands) != len(columns) && len(tuple.operands) > 0
-	if mismatch && !tuple.opaque {
-		st.doubt("the number of values does not match the columns of %s", t.Name)
+	wrongCount := len(tuple.operands) != len(columns) && len(tuple.operands) > 0
+	if wrongCount && !tuple.unordered {
+		st.noteMismatch("the number of values does not match the columns of %s", t.Name)
 	}
 	for i, c := range columns {
 		switch {
-		case mismatch || tuple.opaque:
+		case wrongCount || tuple.unordered:
 			values[c] = operand{}
 		case i < len(tuple.operands) && tuple.operands[i] != nil:
 			values[c] = *tuple.operands[i]
 		}
 	}
-	st.reviseRow(t, values)
+	st.editRow(t, values)
 	for _, c := range t.Columns {
 		values[c] = storedAs(c, values[c])
 	}
@@ -177,7 +199,8 @@ func (st *statement) assign(t *schema.Table, columns []*schema.Column, tuple tup
 	return values
 }
 
-// storedAs forgets an operand that the column may not store as it is.
+// storedAs returns the operand if the column is sure to store it unchanged, and otherwise an unknown one. For
+// example, an integer column rounds 1.5.
 func storedAs(c *schema.Column, o operand) operand {
 	rounded := func(v sqltext.Value) bool {
 		return (c.Type.Kind == schema.Integer || c.Type.Kind == schema.Decimal) && v.Kind == sqltext.Number && strings.Contains(v.Text, ".")
@@ -191,13 +214,14 @@ func storedAs(c *schema.Column, o operand) operand {
 	return o
 }
 
-// explicit drops from the operand of an AUTO_INCREMENT column the values that ask for a new id.
-// It reports whether any may ask, and whether any may not.
-func explicit(o operand) (given operand, generates, gives bool) {
+// explicitIDs splits the operand of an AUTO_INCREMENT column, where NULL and 0 ask for a generated id. It
+// returns the other values. generates reports whether the database may generate the id, and gives whether the
+// statement may supply it. Both hold for an input, which may be 0.
+func explicitIDs(o operand) (given operand, generates, gives bool) {
 	if len(o.values) == 0 {
 		return o, true, true
 	}
-	given.only = o.only
+	given.castTo = o.castTo
 	for _, v := range o.values {
 		asks := v.Kind == sqltext.Null || v.Text == "0" && v.Kind != sqltext.Input
 		generates = generates || asks || v.Kind != sqltext.Number && v.Kind != sqltext.GeneratedKey
@@ -208,14 +232,15 @@ func explicit(o operand) (given operand, generates, gives bool) {
 	return given, generates, len(given.values) > 0
 }
 
-// stored says what the new row holds.
-func (st *statement) stored(r *row, values assignment) sat.Cond {
+// newRowCondition returns what is known of the values in the new row. It says nothing of a column that may get
+// NULL, which equals nothing.
+func (st *statement) newRowCondition(r *row, values assignment) sat.Cond {
 	var facts []sat.Cond
 	for _, c := range r.table.Columns {
 		column, o := operand{row: r, column: c}, values[c]
 		switch {
 		case c.AutoIncrement:
-			given, generates, gives := explicit(o)
+			given, generates, gives := explicitIDs(o)
 			fact := sat.False()
 			if gives {
 				fact = st.compare(column, sat.OpEqual, given)
@@ -231,15 +256,16 @@ func (st *statement) stored(r *row, values assignment) sat.Cond {
 	return sat.And(facts...)
 }
 
-// clash is the condition on an existing row that has the new row's key.
-func (st *statement) clash(existing *row, key schema.Key, values assignment) sat.Cond {
+// duplicateKey returns the condition that an existing row has the same key as the new row.
+func (st *statement) duplicateKey(existing *row, key schema.Key, values assignment) sat.Cond {
 	var parts []sat.Cond
 	for _, name := range key.Columns {
 		c := existing.table.Column(name)
 		o := values[c]
 		if c.AutoIncrement {
 			var gives bool
-			if o, _, gives = explicit(o); !gives {
+			o, _, gives = explicitIDs(o)
+			if !gives {
 				return sat.False() // a generated id is new
 			}
 		}
@@ -250,22 +276,24 @@ func (st *statement) clash(existing *row, key schema.Key, values assignment) sat
 	return sat.And(parts...)
 }
 
-// replace deletes the clashing rows and writes every column. A column that is part of every
-// clashing key keeps its value, so it still identifies the row.
-func (st *statement) replace(existing *row, clash, inserted sat.Cond, fresh *row, keys []schema.Key) {
+// replace records that REPLACE deletes the duplicates and writes every column. keys are the unique keys that
+// may find a duplicate. A column that is wholly part of all of them has the same value in the old row and the
+// new, so it does not count as modified.
+func (st *statement) replace(existing *row, duplicate, inserted sat.Cond, added *row, keys []schema.Key) {
 	all := existing.table.Names()
-	moved := slices.DeleteFunc(slices.Clone(all), func(name string) bool {
+	modified := slices.DeleteFunc(slices.Clone(all), func(name string) bool {
 		return !slices.ContainsFunc(keys, func(k schema.Key) bool {
 			return !slices.Contains(k.Columns, name) || slices.Contains(k.Partial, name)
 		})
 	})
-	st.record(access{row: fresh, columns: all, cond: inserted, write: true, insert: true})
-	st.record(access{row: existing, columns: all, cond: clash, write: true, moved: moved})
-	st.remove(change{row: existing, cond: clash})
+	st.record(access{row: added, columns: all, cond: inserted, write: true, insert: true})
+	st.record(access{row: existing, columns: all, cond: duplicate, write: true, modified: modified})
+	st.deleteRows(change{row: existing, cond: duplicate})
 }
 
-// generator returns the table of a plain INSERT that always generates its id.
-func (set *Set) generator(text string) *schema.Table {
+// generatingTable takes the text of the statement that a generated key was fetched from. If that is a plain
+// INSERT of one row whose id the database always generates, it returns the table, and otherwise nil.
+func (set *Set) generatingTable(text string) *schema.Table {
 	filled := sqltext.Template{Text: text, Holes: make([]sqltext.Hole, strings.Count(text, sqltext.Gap))}.Fill()
 	parsed, err := sqltext.Parse(filled.Tokens, sqltext.QuotedStrings)
 	if err != nil || len(parsed.Statements) != 1 || len(filled.Unclear) > 0 {
@@ -282,7 +310,7 @@ func (set *Set) generator(text string) *schema.Table {
 	}
 	values := st.assign(t, st.insertedColumns(n, t), st.tuples(n, st.newRow(t), &scope{})[0])
 	for _, c := range t.Columns {
-		if _, _, gives := explicit(values[c]); c.AutoIncrement && !gives && st.missing == "" {
+		if _, _, gives := explicitIDs(values[c]); c.AutoIncrement && !gives && st.mismatch == "" {
 			return t
 		}
 	}

@@ -14,8 +14,9 @@ import (
 
 // This file has the statements that a library or the driver writes on the application's behalf.
 
-// spellRow returns an execution with the INSERT that its Row stands for, if it has one.
-func spellRow(s *schema.Schema, e sqltext.Execution) sqltext.Execution {
+// expandRowInsert writes out the INSERT that a library builds from a table's name and a bean or map, as
+// Spring's SimpleJdbcInsert does. It returns an execution that has no Row as it is.
+func expandRowInsert(s *schema.Schema, e sqltext.Execution) sqltext.Execution {
 	if e.Row == nil {
 		return e
 	}
@@ -36,13 +37,14 @@ func spellRow(s *schema.Schema, e sqltext.Execution) sqltext.Execution {
 	return e
 }
 
-var unadorned = strings.NewReplacer("_", "", "`", "").Replace
+var stripPunctuation = strings.NewReplacer("_", "", "`", "").Replace
 
-// propertyValues returns what a column may get, or nil if that is not known.
+// propertyValues returns the values of the properties whose name matches a column's, as userId matches user_id.
+// It returns nil if they are not known.
 func propertyValues(properties []sqltext.Property, column string) []sqltext.Value {
 	var values []sqltext.Value
 	for _, p := range properties {
-		if strings.EqualFold(unadorned(p.Name), unadorned(column)) {
+		if strings.EqualFold(stripPunctuation(p.Name), stripPunctuation(column)) {
 			if len(p.Values) == 0 {
 				return nil
 			}
@@ -54,11 +56,11 @@ func propertyValues(properties []sqltext.Property, column string) []sqltext.Valu
 
 func changesRows(c sqltext.Cursor) bool { return c.Updates || c.Inserts || c.Deletes }
 
-// cursor analyses a query together with the changes that are made through its result.
+// cursor analyses a query together with the changes that the code makes through its updatable result set.
 func (st *statement) cursor(node ast.StmtNode) {
 	cursor := st.execution.Cursor
 	// The driver sends back every column that it fetched, so * does not narrow.
-	b := st.query(node, nil, false).alone()
+	b := st.query(node, nil, false).standalone()
 	if b.scope == nil || len(b.scope.relations) != 1 || b.scope.relations[0].row == nil {
 		st.fail(model.UnknownSQL, "rows are changed through its result, which is not that of one table")
 		return
@@ -69,14 +71,15 @@ func (st *statement) cursor(node ast.StmtNode) {
 		r.cond = sat.True() // the new row joins the result, whatever it holds
 	}
 	if cursor.Updates {
-		st.change(change{row: r, cond: r.cond, columns: cursorColumns(cursor, b, r.table)})
+		st.updateRows(change{row: r, cond: r.cond, columns: cursorColumns(cursor, b, r.table)})
 	}
 	if cursor.Deletes {
-		st.remove(change{row: r, cond: r.cond})
+		st.deleteRows(change{row: r, cond: r.cond})
 	}
 }
 
-// cursorColumns finds the columns behind the labels that the code updates.
+// cursorColumns returns the columns behind the labels that the code updates, or all columns if a label is not
+// known.
 func cursorColumns(cursor sqltext.Cursor, b *block, t *schema.Table) []string {
 	if cursor.AnyColumn {
 		return t.Names()

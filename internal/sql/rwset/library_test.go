@@ -38,7 +38,7 @@ func TestStatementsOfLibraries(t *testing.T) {
 		e := execution(c.text)
 		e.Row, e.Cursor = c.row, c.cursor
 		set := rwset.NewCollector(db).Collect([]sqltext.Execution{e, e})
-		if got := strings.Join(spell(rwset.Finish([]*rwset.Set{set})[0], set.Diagnostics), "; "); got != c.want {
+		if got := strings.Join(qualifiedName(rwset.Finish([]*rwset.Set{set})[0], set.Diagnostics), "; "); got != c.want {
 			t.Errorf("%s\n got %s\nwant %s", c.text, got, c.want)
 		}
 	}

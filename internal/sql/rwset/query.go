@@ -1,5 +1,16 @@
 package rwset
 
+// This file analyses SELECT, unions and subqueries. Each becomes a block, which is a source in the tree that
+// from.go describes.
+//
+// The context that a block passes to a subquery depends on where the subquery stands. One in WHERE matters only
+// for rows that meet the WHERE, so in
+//
+//	SELECT 1 FROM orders o WHERE o.id = :x AND EXISTS (SELECT * FROM items i WHERE i.order_id = o.id)
+//
+// only the items of order x are read. One in the select list of an aggregate query is evaluated even if no row
+// meets the WHERE, so it gets only the context of the whole block.
+
 import (
 	"fmt"
 	"slices"
@@ -12,7 +23,7 @@ import (
 	"elia/sat"
 )
 
-// Views and common table expressions are expanded, which these limits keep finite and small.
+// Views and common table expressions are expanded at each reference. These limits keep that finite and small.
 const (
 	maxQueryDepth = 64
 	maxRows       = 2000
@@ -24,43 +35,46 @@ type block struct {
 	from    source
 	where   sat.Cond
 	outputs []output
-	// plain is set if each result row comes from one source row, whatever the other rows hold.
-	plain    bool
+	// mergeable is set if each result row comes from one source row, whatever the other rows hold: there is no
+	// grouping, DISTINCT or LIMIT. A condition on the result is then one on the source rows too.
+	mergeable bool
+	// wildcard is set if the select list has a *, so that the order of the outputs is not certain.
 	wildcard bool
 	// filters are subqueries that matter only for rows which meet where.
 	filters []source
-	// subqueries may matter even if no row does.
+	// subqueries are those that may matter even if no row meets where. The branches of a union are among them.
 	subqueries []source
 }
 
-func (b *block) facts() sat.Cond {
-	if !b.plain || b.from == nil {
+func (b *block) guarantee() sat.Cond {
+	if !b.mergeable || b.from == nil {
 		return sat.True()
 	}
-	return sat.And(b.from.facts(), b.where)
+	return sat.And(b.from.guarantee(), b.where)
 }
 
-func (b *block) push(context sat.Cond) {
-	pushAll(b.subqueries, context)
+func (b *block) pushDown(context sat.Cond) {
+	pushDownAll(b.subqueries, context)
 	if b.from != nil {
-		context = sat.And(b.where, b.from.facts(), context)
-		b.from.push(context)
-		pushAll(b.filters, context)
+		context = sat.And(b.where, b.from.guarantee(), context)
+		b.from.pushDown(context)
+		pushDownAll(b.filters, context)
 	}
 }
 
-// alone finishes a block that nothing else narrows.
-func (b *block) alone() *block {
-	b.push(sat.True())
+// standalone pushes down the conditions of a block that has no context around it, and returns the block.
+func (b *block) standalone() *block {
+	b.pushDown(sat.True())
 	return b
 }
 
-// query analyses a SELECT or a union. If narrow is set, * stands for the columns that the code takes.
+// query analyses a SELECT or a union. If narrow is set, * reads only the columns that the code takes from the
+// result. The caller must still call pushDown on the block.
 func (st *statement) query(node ast.Node, outer *scope, narrow bool) *block {
 	st.depth++
-	st.numbers++
+	st.serial++
 	defer func() { st.depth-- }()
-	if st.depth > maxQueryDepth || st.numbers > maxRows {
+	if st.depth > maxQueryDepth || st.serial > maxRows {
 		st.fail(model.UnknownSQL, fmt.Sprintf("it nests more than %d queries or has more than %d tables and queries", maxQueryDepth, maxRows))
 	}
 	if st.obstacle.Code == model.UnknownSQL {
@@ -72,9 +86,9 @@ func (st *statement) query(node ast.Node, outer *scope, narrow bool) *block {
 		if narrow && canNarrow(n) {
 			taken = append([]string{}, st.execution.Taken...)
 		}
-		return st.selection(n, outer, taken)
+		return st.selectQuery(n, outer, taken)
 	case *ast.SetOprStmt:
-		return st.union(n.SelectList, with(n.With, outer), n.OrderBy)
+		return st.union(n.SelectList, withScope(n.With, outer), n.OrderBy)
 	case *ast.SetOprSelectList:
 		return st.union(n, outer, nil)
 	case *ast.SubqueryExpr:
@@ -84,17 +98,18 @@ func (st *statement) query(node ast.Node, outer *scope, narrow bool) *block {
 	return &block{}
 }
 
-// existence analyses the query of an EXISTS, whose * reads nothing.
-func (st *statement) existence(sub *ast.SubqueryExpr, outer *scope) *block {
+// existsQuery analyses the query of an EXISTS, whose * reads nothing.
+func (st *statement) existsQuery(sub *ast.SubqueryExpr, outer *scope) *block {
 	if n, ok := sub.Query.(*ast.SelectStmt); ok && canNarrow(n) {
-		return st.selection(n, outer, []string{})
+		return st.selectQuery(n, outer, []string{})
 	}
 	return st.query(sub.Query, outer, false)
 }
 
-// canNarrow reports whether the columns of * that nobody takes have no effect on the result.
+// canNarrow reports whether the columns of * that the code does not take have no effect on the result. They do
+// have one under DISTINCT, with INTO, or if the query sorts or groups by position.
 func canNarrow(n *ast.SelectStmt) bool {
-	return !n.Distinct && n.SelectIntoOpt == nil && !has(n, func(n ast.Node) bool {
+	return !n.Distinct && n.SelectIntoOpt == nil && !containsNode(n, func(n ast.Node) bool {
 		by, ok := n.(*ast.ByItem)
 		if !ok {
 			return false
@@ -107,7 +122,7 @@ func canNarrow(n *ast.SelectStmt) bool {
 	})
 }
 
-func has(root ast.Node, wanted func(ast.Node) bool) bool {
+func containsNode(root ast.Node, wanted func(ast.Node) bool) bool {
 	found := false
 	sqltext.Walk(root, func(n ast.Node) bool {
 		found = found || wanted(n)
@@ -116,13 +131,14 @@ func has(root ast.Node, wanted func(ast.Node) bool) bool {
 	return found
 }
 
-func with(clause *ast.WithClause, outer *scope) *scope {
+// withScope returns the scope that has the common table expressions of a WITH clause.
+func withScope(clause *ast.WithClause, outer *scope) *scope {
 	if clause == nil {
 		return outer
 	}
 	for _, cte := range clause.CTEs {
-		q := &namedQuery{definition: cte, scope: outer}
-		outer = &scope{parent: outer, named: []*namedQuery{q}}
+		q := &commonTable{definition: cte, scope: outer}
+		outer = &scope{parent: outer, commonTables: []*commonTable{q}}
 		if clause.IsRecursive {
 			q.scope = outer
 		}
@@ -131,7 +147,7 @@ func with(clause *ast.WithClause, outer *scope) *scope {
 }
 
 func (st *statement) union(list *ast.SetOprSelectList, outer *scope, order *ast.OrderByClause) *block {
-	outer = with(list.With, outer)
+	outer = withScope(list.With, outer)
 	b := &block{scope: &scope{parent: outer}}
 	for i, branch := range list.Selects {
 		part := st.query(branch, outer, false)
@@ -145,35 +161,35 @@ func (st *statement) union(list *ast.SetOprSelectList, outer *scope, order *ast.
 	}
 	for _, clause := range []*ast.OrderByClause{order, list.OrderBy} {
 		if clause != nil {
-			b.subqueries = append(b.subqueries, st.mention(clause, b.scope)...)
+			b.subqueries = append(b.subqueries, st.readColumns(clause, b.scope)...)
 		}
 	}
 	return b
 }
 
-// search analyses FROM and WHERE.
-func (st *statement) search(tables *ast.TableRefsClause, where ast.ExprNode, outer *scope) *block {
-	b := &block{scope: &scope{parent: outer}, from: nothing{}}
+// fromAndWhere analyses FROM and WHERE.
+func (st *statement) fromAndWhere(tables *ast.TableRefsClause, where ast.ExprNode, outer *scope) *block {
+	b := &block{scope: &scope{parent: outer}, from: noTables{}}
 	if tables != nil {
 		b.from, b.scope.relations = st.from(tables.TableRefs, outer)
 	}
 	if where != nil {
-		b.filters = st.mention(where, b.scope)
+		b.filters = st.readColumns(where, b.scope)
 		b.where = st.condition(where, b.scope, true)
 	}
 	st.addKeys(b)
 	return b
 }
 
-// selection analyses one SELECT. Unless taken is nil, * reads only the columns in it.
-func (st *statement) selection(n *ast.SelectStmt, outer *scope, taken []string) *block {
+// selectQuery analyses one SELECT. Unless taken is nil, * reads only the columns in it.
+func (st *statement) selectQuery(n *ast.SelectStmt, outer *scope, taken []string) *block {
 	if n.Kind != ast.SelectStmtKindSelect {
 		st.fail(model.UnknownSQL, "TABLE and VALUES queries are not analysed")
 		return &block{}
 	}
-	b := st.search(n.From, n.Where, with(n.With, outer))
-	grouped := n.GroupBy != nil || n.Having != nil || has(n.Fields, isAggregate) || n.OrderBy != nil && has(n.OrderBy, isAggregate)
-	b.plain = !grouped && !n.Distinct && n.Limit == nil
+	b := st.fromAndWhere(n.From, n.Where, withScope(n.With, outer))
+	grouped := n.GroupBy != nil || n.Having != nil || containsNode(n.Fields, isAggregate) || n.OrderBy != nil && containsNode(n.OrderBy, isAggregate)
+	b.mergeable = !grouped && !n.Distinct && n.Limit == nil
 	before := st.mentionsSoFar(b)
 	subqueries := st.fields(n.Fields, b, taken)
 	st.noteSelection(n, b, before)
@@ -183,7 +199,7 @@ func (st *statement) selection(n *ast.SelectStmt, outer *scope, taken []string) 
 		late.aliases = append(late.aliases, field.AsName.L)
 	}
 	for _, clause := range lateClauses(n) {
-		subqueries = append(subqueries, st.mention(clause, &late)...)
+		subqueries = append(subqueries, st.readColumns(clause, &late)...)
 	}
 	if grouped {
 		b.subqueries = subqueries
@@ -193,6 +209,7 @@ func (st *statement) selection(n *ast.SelectStmt, outer *scope, taken []string) 
 	return b
 }
 
+// lateClauses returns the clauses that can see the aliases of the select list.
 func lateClauses(n *ast.SelectStmt) []ast.Node {
 	var clauses []ast.Node
 	if n.GroupBy != nil {
@@ -219,18 +236,20 @@ func isAggregate(n ast.Node) bool {
 	return false
 }
 
+// fields analyses a select list into b.outputs, and returns its subqueries. Unless taken is nil, * reads only
+// the columns in it.
 func (st *statement) fields(list *ast.FieldList, b *block, taken []string) []source {
 	var subqueries []source
 	var stars []*relation
 	for _, field := range list.Fields {
 		if field.WildCard != nil {
 			b.wildcard = true
-			for _, rel := range st.starred(field.WildCard, b.scope) {
+			for _, rel := range st.starRelations(field.WildCard, b.scope) {
 				stars, b.outputs = append(stars, rel), append(b.outputs, rel.outputs...)
 			}
 			continue
 		}
-		subqueries = append(subqueries, st.mention(field.Expr, b.scope)...)
+		subqueries = append(subqueries, st.readColumns(field.Expr, b.scope)...)
 		name := field.AsName.L
 		if column, ok := field.Expr.(*ast.ColumnNameExpr); ok && name == "" {
 			name = column.Name.Name.L
@@ -239,20 +258,20 @@ func (st *statement) fields(list *ast.FieldList, b *block, taken []string) []sou
 	}
 	for _, name := range taken {
 		if !slices.ContainsFunc(b.outputs, func(o output) bool { return o.name == name }) {
-			taken = nil // perhaps a column that the schema lacks
+			taken = nil // the code takes a column that the schema may lack, so * reads them all
 		}
 	}
 	for _, rel := range stars {
 		for _, o := range rel.outputs {
 			if taken == nil || slices.Contains(taken, o.name) {
-				rel.use(o.name)
+				rel.markRead(o.name)
 			}
 		}
 	}
 	return subqueries
 }
 
-func (st *statement) starred(star *ast.WildCardField, s *scope) []*relation {
+func (st *statement) starRelations(star *ast.WildCardField, s *scope) []*relation {
 	if star.Table.L == "" {
 		return s.relations
 	}
@@ -261,6 +280,6 @@ func (st *statement) starred(star *ast.WildCardField, s *scope) []*relation {
 			return []*relation{rel}
 		}
 	}
-	st.doubt("the statement has no table %s", star.Table.O)
+	st.noteMismatch("the statement has no table %s", star.Table.O)
 	return nil
 }

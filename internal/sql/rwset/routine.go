@@ -1,5 +1,20 @@
 package rwset
 
+// This file analyses procedures, functions and triggers by inlining them.
+//
+// Control flow is ignored: every statement of a body counts as run, and its accesses are added to those of the
+// calling statement. A parameter stands for its argument, unless the body may assign it. A local variable is
+// unknown. In a trigger, OLD and NEW stand for the columns of the changed row, and the condition on that row is
+// added to every access of the body. With
+//
+//	CREATE TRIGGER count_item AFTER INSERT ON items FOR EACH ROW
+//		UPDATE orders SET n = n + 1 WHERE id = NEW.order_id
+//
+// an INSERT of an item whose order_id is the input x also writes orders.n where id = x.
+//
+// A recursive call is inlined once more, with unknown arguments. That run covers all deeper ones, so the
+// inlining ends there. A body that is not understood makes the whole calling statement unknown.
+
 import (
 	"cmp"
 	"fmt"
@@ -13,19 +28,21 @@ import (
 	"elia/sat"
 )
 
-// frame is one run of a stored program.
+// frame is one inlined call of a routine or trigger.
 type frame struct {
 	routine *schema.Routine
 	caller  *frame
 	// arguments has the parameters that keep the value which they were given.
 	arguments map[*sqltext.Variable]operand
-	// old and fresh are a trigger's OLD and NEW, by column name.
-	old, fresh map[string]operand
-	// general is set if nothing is known of any of these, so that the run stands for every recursive one.
-	general bool
+	// oldRow and newRow are a trigger's OLD and NEW, by column name.
+	oldRow, newRow map[string]operand
+	// summary is set for a recursive call. Its arguments and rows are unknown, so it stands for all deeper
+	// calls.
+	summary bool
 }
 
-// variable returns the value of a name that is no column: a variable, or a field of OLD or NEW.
+// variable returns the value of a routine's variable, or of a field of OLD or NEW. It returns false for any
+// other name.
 func (st *statement) variable(name *ast.ColumnName) (operand, bool) {
 	if st.variables == nil {
 		return operand{}, false
@@ -38,9 +55,9 @@ func (st *statement) variable(name *ast.ColumnName) (operand, bool) {
 	case record != nil && record.Record:
 		return operand{}, true
 	case trigger && name.Table.L == "old":
-		return st.frame.old[name.Name.L], true
+		return st.frame.oldRow[name.Name.L], true
 	case trigger && name.Table.L == "new":
-		return st.frame.fresh[name.Name.L], true
+		return st.frame.newRow[name.Name.L], true
 	}
 	return operand{}, false
 }
@@ -52,7 +69,7 @@ func (st *statement) call(n *ast.FuncCallExpr) {
 	}
 	s := &scope{}
 	for _, argument := range n.Args {
-		pushAll(st.mention(argument, s), sat.True())
+		pushDownAll(st.readColumns(argument, s), sat.True())
 	}
 	if !st.invoke(schema.Procedure, n, s) {
 		st.fail(model.Routine, "the schema has no procedure "+n.FnName.O)
@@ -71,7 +88,7 @@ func (st *statement) invoke(kind schema.RoutineKind, n *ast.FuncCallExpr, s *sco
 			if !p.Assigned {
 				argument := st.operand(n.Args[i], s)
 				if kind == schema.Function {
-					argument = argument.plain() // a column has another value in each call
+					argument = argument.withoutColumn() // a column has another value in each call
 				}
 				f.arguments[p.Variable] = passedAs(p.Type, argument)
 			}
@@ -81,18 +98,18 @@ func (st *statement) invoke(kind schema.RoutineKind, n *ast.FuncCallExpr, s *sco
 	return true
 }
 
-// passedAs is an argument once it is converted to the type of its parameter.
+// passedAs returns what is known of an argument after it is converted to the type of its parameter.
 func passedAs(tp schema.Type, o operand) operand {
 	domain := tp.Domain()
-	if domain == "" || o.only != "" && o.only != domain || o.column != nil && o.column.Type.Domain() != domain {
+	if domain == "" || o.castTo != "" && o.castTo != domain || o.column != nil && o.column.Type.Domain() != domain {
 		return operand{}
 	}
 	o = storedAs(&schema.Column{Type: tp}, o)
-	o.only = domain
+	o.castTo = domain
 	return o
 }
 
-// run adds the accesses of a stored program that runs only if the context holds.
+// run inlines the body of a routine or trigger that runs only for rows which meet the context.
 func (st *statement) run(f *frame, context sat.Cond) {
 	st.ranRoutine = true
 	if f.routine.Err != nil {
@@ -101,19 +118,19 @@ func (st *statement) run(f *frame, context sat.Cond) {
 	}
 	for outer := st.frame; outer != nil; outer = outer.caller {
 		if outer.routine == f.routine {
-			if outer.general {
+			if outer.summary {
 				return
 			}
-			f = &frame{routine: f.routine, general: true}
+			f = &frame{routine: f.routine, summary: true}
 		}
 	}
 	f.caller = st.frame
 	for _, step := range f.routine.Steps {
-		readings, err := st.set.readings(step.Tokens)
+		parses, err := st.set.parse(step.Tokens)
 		if err != nil {
 			st.fail(model.Routine, fmt.Sprintf("%v has a %v", f.routine, err))
 		}
-		for _, parsed := range readings {
+		for _, parsed := range parses {
 			for _, node := range parsed.Statements {
 				st.step(f, step, node, parsed.Clauses[node], context)
 			}
@@ -121,8 +138,10 @@ func (st *statement) run(f *frame, context sat.Cond) {
 	}
 }
 
+// step analyses one statement of a body, and adds its accesses and failures to the calling statement.
 func (st *statement) step(f *frame, step sqltext.Step, node ast.StmtNode, clauses sqltext.Clauses, context sat.Cond) {
-	if st.steps++; st.steps > maxRows {
+	st.steps++
+	if st.steps > maxRows {
 		st.fail(model.Routine, fmt.Sprintf("its routines and triggers run more than %d statements", maxRows))
 	}
 	if st.obstacle.Code == model.Routine {
@@ -130,17 +149,17 @@ func (st *statement) step(f *frame, step sqltext.Step, node ast.StmtNode, clause
 	}
 	inner := statement{
 		set: st.set, execution: sqltext.Execution{Text: sqltext.Template{Text: step.Tokens.String()}, Position: st.execution.Position},
-		clauses: clauses, frame: f, variables: step.Variables, numbers: st.numbers, steps: st.steps,
+		clauses: clauses, frame: f, variables: step.Variables, serial: st.serial, steps: st.steps,
 	}
 	if inner.variables == nil {
 		inner.variables = sqltext.Variables{}
 	}
 	inner.analyse(node)
-	if inner.missing != "" {
+	if inner.mismatch != "" {
 		inner.coarsen()
-		st.doubt("%s", fmt.Sprintf("in %v, %s", f.routine, inner.missing))
+		st.noteMismatch("%s", fmt.Sprintf("in %v, %s", f.routine, inner.mismatch))
 	}
-	st.numbers, st.steps = inner.numbers, inner.steps
+	st.serial, st.steps = inner.serial, inner.steps
 	switch inner.obstacle.Code {
 	case "":
 	case model.Routine:
@@ -180,31 +199,31 @@ func (c change) withTriggers() change {
 		}
 	}
 	c.columns, c.values = slices.Concat(c.columns, set), values
-	c.kept = slices.DeleteFunc(slices.Clone(c.kept), func(name string) bool { return slices.Contains(set, name) })
+	c.unchanged = slices.DeleteFunc(slices.Clone(c.unchanged), func(name string) bool { return slices.Contains(set, name) })
 	return c
 }
 
-// fires analyses the triggers that a change sets off. A cascade sets off none. For an insert, the
-// change's row is the new one. For an update, moved lists the columns in which NEW may differ from OLD.
-func (st *statement) fires(event schema.Event, c change, moved []string) {
+// fireTriggers inlines the triggers that a change fires. A cascade fires none, as in MySQL. For an insert, the
+// change's row is the new one. For an update, modified lists the columns in which NEW may differ from OLD.
+func (st *statement) fireTriggers(event schema.Event, c change, modified []string) {
 	t := c.row.table
 	for _, trigger := range t.Triggers {
 		if trigger.Event != event || len(c.cascade) > 0 {
 			continue
 		}
-		f := &frame{routine: trigger.Routine, old: map[string]operand{}, fresh: map[string]operand{}}
+		f := &frame{routine: trigger.Routine, oldRow: map[string]operand{}, newRow: map[string]operand{}}
 		for _, column := range t.Columns {
 			o := c.row.column(column.Name)
-			f.old[column.Name] = o
+			f.oldRow[column.Name] = o
 			switch {
 			case column.Generated, column.AutoIncrement && event == schema.OnInsert && trigger.Before:
-				// Not yet computed.
+				// The database may not have computed the value yet, so NEW is unknown.
 			case trigger.Before && slices.Contains(setByTriggers(t, event), column.Name):
-				// It may hold one value and then another.
-			case slices.Contains(moved, column.Name):
-				f.fresh[column.Name] = passedAs(column.Type, c.values[column])
+				// A trigger assigns it, so NEW may hold one value and then another.
+			case slices.Contains(modified, column.Name):
+				f.newRow[column.Name] = passedAs(column.Type, c.values[column])
 			default:
-				f.fresh[column.Name] = o
+				f.newRow[column.Name] = o
 			}
 		}
 		if read := fieldsRead(trigger, t); event != schema.OnInsert && len(read) > 0 {

@@ -45,7 +45,7 @@ func checkSets(t *testing.T, path string) {
 					}
 				}
 				slices.Sort(want)
-				if diff := cmp.Diff(want, spell(rwset.Finish(sets)[0], sets[0].Diagnostics)); diff != "" {
+				if diff := cmp.Diff(want, qualifiedName(rwset.Finish(sets)[0], sets[0].Diagnostics)); diff != "" {
 					t.Errorf("%s\n%s", paragraph, diff)
 				}
 			}
@@ -65,7 +65,7 @@ func execution(line string) sqltext.Execution {
 	return e
 }
 
-func spell(sets rwset.Sets, diagnostics []model.Diagnostic) []string {
+func qualifiedName(sets rwset.Sets, diagnostics []model.Diagnostic) []string {
 	var lines []string
 	for verb, accesses := range map[string][]model.Access{"read": sets.Reads, "write": sets.Writes} {
 		for _, a := range accesses {

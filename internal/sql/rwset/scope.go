@@ -13,38 +13,44 @@ import (
 	"elia/sat"
 )
 
-// row stands for any row that one reference to a table can touch.
+// row is a table reference. It stands for any row of the table that the reference can touch.
 type row struct {
 	table *schema.Table
-	// prefix keeps its columns apart from those of the statement's other rows.
+	// prefix qualifies the names of its columns in conditions, to tell them from those of other references.
 	prefix string
-	read   []string
-	cond   sat.Cond
+	// read has the columns that the statement reads, and cond the context that was pushed down to the row.
+	read []string
+	cond sat.Cond
 
-	// The rest is only kept while edits are tried. The maps count a column's uses, and those in the select list.
+	// The remaining fields serve only edits and Probe. Without those, mentions is nil.
+
+	// mentions counts the uses of each column, and returned those of them that are bare items of the select list.
 	mentions, returned map[string]int
-	repeated           bool
+	// repeated is set if the statement has another reference to the same table.
+	repeated bool
 	// selected counts the items of the select list.
 	selected int
-	// aggregate is what a query takes of the whole table, and isID is set if an INSERT makes its id of that.
+	// aggregate is what a query takes of the whole table. isID is set if that query is part of an INSERT, and
+	// gives the new row its id.
 	aggregate aggregate
 	isID      bool
-	// workedOut has the columns of a new row whose values are not known. generatesID is set if the database picks its id.
-	workedOut   []string
+	// computed has the columns of a new row whose values the code computes. generatesID is set if the database
+	// picks the row's id.
+	computed    []string
 	generatesID bool
 }
 
 func (st *statement) newRow(t *schema.Table) *row {
-	st.numbers++
-	r := &row{table: t, prefix: strconv.Itoa(st.numbers) + "."}
+	st.serial++
+	r := &row{table: t, prefix: strconv.Itoa(st.serial) + "."}
 	if len(st.set.edits) > 0 || st.set.probing {
 		r.mentions, r.returned = map[string]int{}, map[string]int{}
 	}
 	return r
 }
 
-func (r *row) facts() sat.Cond       { return sat.True() }
-func (r *row) push(context sat.Cond) { r.cond = context }
+func (r *row) guarantee() sat.Cond       { return sat.True() }
+func (r *row) pushDown(context sat.Cond) { r.cond = context }
 
 func (r *row) column(name string) operand {
 	if c := r.table.Column(name); c != nil {
@@ -53,8 +59,8 @@ func (r *row) column(name string) operand {
 	return operand{}
 }
 
-// own returns a term of a condition under the column's plain name, if the term is of this row.
-func (r *row) own(t sat.Term) (sat.Term, bool) {
+// unqualify removes this row's prefix from a column term. It returns false for a column of another row.
+func (r *row) unqualify(t sat.Term) (sat.Term, bool) {
 	var ok bool
 	t.Name, ok = strings.CutPrefix(t.Name, r.prefix)
 	return t, ok
@@ -92,8 +98,9 @@ func (rel *relation) find(name string) (operand, bool) {
 	return rel.outputs[i].operand, true
 }
 
-// use records that the statement reads a column. A derived table has recorded its own.
-func (rel *relation) use(name string) {
+// markRead records that the statement reads a column. It does nothing for a derived table, whose own query has
+// recorded its reads.
+func (rel *relation) markRead(name string) {
 	if rel.row != nil && rel.row.mentions != nil {
 		rel.row.mentions[name]++
 	}
@@ -105,32 +112,34 @@ func (rel *relation) use(name string) {
 // scope holds the names that an expression can see.
 type scope struct {
 	parent *scope
-	// relations puts the preserved side of an outer join first, whose value a shared name takes.
+	// relations has the preserved side of an outer join first, because a column that both sides share through
+	// USING has that side's value.
 	relations []*relation
 	// aliases are the names of the select list, which GROUP BY, HAVING and ORDER BY can see.
-	aliases []string
-	named   []*namedQuery
+	aliases      []string
+	commonTables []*commonTable
 }
 
-// namedQuery is a common table expression.
-type namedQuery struct {
+// commonTable is a common table expression.
+type commonTable struct {
 	definition *ast.CommonTableExpression
 	scope      *scope
-	// open is set while its body is analysed, so that a recursive reference finds its columns.
-	open    bool
-	columns []string
+	// expanding is set while its body is analysed, so that a recursive reference is not expanded again.
+	expanding bool
+	columns   []string
 }
 
-// resolve finds what a name in an expression stands for. A variable hides a column.
+// resolve returns what a name in an expression stands for. A routine's variable hides a column of the same
+// name.
 func (st *statement) resolve(name *ast.ColumnName, from *scope) operand {
 	o, ok := st.variable(name)
 	if !ok {
 		return st.column(name, from)
 	}
-	// In a few places, such as HAVING and MATCH, the server may still prefer the column.
+	// In a few places, such as HAVING and MATCH, the server may still prefer the column, so it counts as read.
 	for s := from; s != nil; s = s.parent {
 		for _, rel := range s.lookup(name) {
-			rel.use(name.Name.L)
+			rel.markRead(name.Name.L)
 		}
 	}
 	return o
@@ -141,7 +150,7 @@ func (st *statement) column(name *ast.ColumnName, from *scope) operand {
 	for s := from; s != nil; s = s.parent {
 		found := s.lookup(name)
 		for _, rel := range found {
-			rel.use(name.Name.L)
+			rel.markRead(name.Name.L)
 		}
 		if name.Table.L == "" && slices.Contains(s.aliases, name.Name.L) {
 			return operand{}
@@ -151,10 +160,11 @@ func (st *statement) column(name *ast.ColumnName, from *scope) operand {
 			return o
 		}
 	}
-	st.doubt("the schema has no column %s here", spell(name))
+	st.noteMismatch("the schema has no column %s here", qualifiedName(name))
 	return operand{}
 }
 
+// lookup returns the relations of this scope, and not of its parents, that have the column.
 func (s *scope) lookup(name *ast.ColumnName) []*relation {
 	var found []*relation
 	for _, rel := range s.relations {
@@ -165,7 +175,7 @@ func (s *scope) lookup(name *ast.ColumnName) []*relation {
 	return found
 }
 
-func spell(name *ast.ColumnName) string {
+func qualifiedName(name *ast.ColumnName) string {
 	if name.Table.L == "" {
 		return name.Name.O
 	}
@@ -192,8 +202,9 @@ func (st *statement) unparsed(table string, at model.Position) {
 	st.fail(model.UnknownTable, "table "+table+" depends on "+at.String()+", which was not understood")
 }
 
-// mention records every column that a clause reads, and returns its subqueries.
-func (st *statement) mention(clause ast.Node, s *scope) []source {
+// readColumns records every column that a clause reads, inlines the stored functions that it calls, and returns
+// its subqueries.
+func (st *statement) readColumns(clause ast.Node, s *scope) []source {
 	var subqueries []source
 	sqltext.Walk(clause, func(n ast.Node) bool {
 		switch n := n.(type) {
@@ -201,7 +212,7 @@ func (st *statement) mention(clause ast.Node, s *scope) []source {
 			st.resolve(n, s)
 		case *ast.ExistsSubqueryExpr:
 			if sub, ok := n.Sel.(*ast.SubqueryExpr); ok {
-				subqueries = append(subqueries, st.existence(sub, s))
+				subqueries = append(subqueries, st.existsQuery(sub, s))
 				return false
 			}
 		case *ast.SubqueryExpr:
@@ -210,7 +221,8 @@ func (st *statement) mention(clause ast.Node, s *scope) []source {
 		case *ast.ValuesExpr, *ast.DefaultExpr:
 			return false // they name a column without reading it
 		case *ast.FuncCallExpr:
-			// What one server has built in, such as nvl, another's schema may define.
+			// The schema is asked first: a function that one server has built in, such as nvl, may be a
+			// stored function on another.
 			if !st.invoke(schema.Function, n, s) && (!builtins[n.FnName.L] || n.Schema.L != "") {
 				st.fail(model.Routine, n.FnName.O+"() is neither a known built-in function nor in the schema")
 			}

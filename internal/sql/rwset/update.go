@@ -11,9 +11,9 @@ import (
 )
 
 func (st *statement) update(n *ast.UpdateStmt) {
-	b := st.search(n.TableRefs, n.Where, with(n.With, nil))
+	b := st.fromAndWhere(n.TableRefs, n.Where, withScope(n.With, nil))
 	if n.Order != nil {
-		b.filters = append(b.filters, st.mention(n.Order, b.scope)...)
+		b.filters = append(b.filters, st.readColumns(n.Order, b.scope)...)
 	}
 	st.returning(b.scope)
 	list := slices.DeleteFunc(slices.Clone(n.List), func(a *ast.Assignment) bool {
@@ -21,45 +21,49 @@ func (st *statement) update(n *ast.UpdateStmt) {
 			return rel.row != nil && st.set.edit(model.Freeze, st.execution.Position, rel.row.table, a.Column.Name.L) != nil
 		})
 	})
-	st.emptied = st.emptied || len(list) < len(n.List) && len(list) == 0 && st.frame == nil
+	st.editedAway = st.editedAway || len(list) < len(n.List) && len(list) == 0 && st.frame == nil
 	st.assignments(list, b)
 }
 
-// assignments finishes a block and applies a SET list to the rows that it finds.
+// assignments applies a SET list to the rows that a block finds. It pushes down the block's conditions, so the
+// caller must not.
 func (st *statement) assignments(list []*ast.Assignment, b *block) {
 	var changes []*change
 	for _, a := range list {
-		b.filters = append(b.filters, st.mention(a.Expr, b.scope)...)
-		r, column := st.assigned(a.Column, b.scope)
+		b.filters = append(b.filters, st.readColumns(a.Expr, b.scope)...)
+		r, column := st.assignedColumn(a.Column, b.scope)
 		if r == nil {
 			continue
 		}
 		i := slices.IndexFunc(changes, func(c *change) bool { return c.row == r })
 		if i < 0 {
-			i, changes = len(changes), append(changes, &change{row: r, values: assignment{}})
+			i = len(changes)
+			changes = append(changes, &change{row: r, values: assignment{}})
 		}
 		c := changes[i]
 		o := st.operand(a.Expr, b.scope)
 		if o.column == column && o.row == r && !slices.Contains(c.columns, column.Name) {
-			c.kept = append(c.kept, column.Name)
+			c.unchanged = append(c.unchanged, column.Name)
 		} else {
-			c.kept = slices.DeleteFunc(c.kept, func(name string) bool { return name == column.Name })
+			c.unchanged = slices.DeleteFunc(c.unchanged, func(name string) bool { return name == column.Name })
 		}
-		// A column on the right may already hold its new value, so only plain values are kept.
-		c.columns, c.values[column] = append(c.columns, column.Name), storedAs(column, st.value(a.Expr, b.scope))
+		// A column on the right may already hold its new value, so it counts as unknown.
+		c.values[column] = storedAs(column, st.value(a.Expr, b.scope))
+		c.columns = append(c.columns, column.Name)
 	}
-	b.push(sat.True())
+	b.pushDown(sat.True())
 	for _, c := range changes {
 		c.cond = c.row.cond
-		st.change(*c)
+		st.updateRows(*c)
 	}
 }
 
-// assigned finds the row whose column a SET list names. That alone does not read the column.
-func (st *statement) assigned(name *ast.ColumnName, s *scope) (*row, *schema.Column) {
+// assignedColumn finds the column that an item of a SET list assigns, and its row. That does not read the
+// column. It returns nil if the column is not known or cannot be written.
+func (st *statement) assignedColumn(name *ast.ColumnName, s *scope) (*row, *schema.Column) {
 	found := s.lookup(name)
 	if len(found) == 0 {
-		st.doubt("the schema has no column %s here", spell(name))
+		st.noteMismatch("the schema has no column %s here", qualifiedName(name))
 		for _, rel := range s.relations {
 			if r := st.writable(rel); r != nil {
 				st.targets = append(st.targets, r.table)
@@ -83,12 +87,12 @@ func (st *statement) writable(rel *relation) *row {
 }
 
 func (st *statement) delete(n *ast.DeleteStmt) {
-	b := st.search(n.TableRefs, n.Where, with(n.With, nil))
+	b := st.fromAndWhere(n.TableRefs, n.Where, withScope(n.With, nil))
 	if n.Order != nil {
-		b.filters = append(b.filters, st.mention(n.Order, b.scope)...)
+		b.filters = append(b.filters, st.readColumns(n.Order, b.scope)...)
 	}
 	st.returning(b.scope)
-	b.push(sat.True())
+	b.pushDown(sat.True())
 	targets := b.scope.relations
 	if n.Tables != nil {
 		named := slices.DeleteFunc(slices.Clone(targets), func(rel *relation) bool {
@@ -100,16 +104,16 @@ func (st *statement) delete(n *ast.DeleteStmt) {
 	}
 	for _, rel := range targets {
 		if r := st.writable(rel); r != nil {
-			st.remove(change{row: r, cond: r.cond})
+			st.deleteRows(change{row: r, cond: r.cond})
 		}
 	}
 }
 
-// empty is TRUNCATE or DROP.
-func (st *statement) empty(name *ast.TableName) {
+// truncate records the deletion of every row, by TRUNCATE or DROP TABLE.
+func (st *statement) truncate(name *ast.TableName) {
 	if t := st.table(name); t != nil {
 		r := st.newRow(t)
 		st.rows = append(st.rows, r)
-		st.remove(change{row: r})
+		st.deleteRows(change{row: r})
 	}
 }

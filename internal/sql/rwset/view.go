@@ -17,8 +17,9 @@ func (st *statement) view(view *schema.View, alias string) (source, []*relation)
 	b := st.query(view.Query, nil, false)
 	st.variables = variables
 	from, relations := derived(b, alias, view.Columns)
-	// WITH CHECK OPTION would run a subquery again, for the new values.
-	if b.plain && len(b.scope.relations) == 1 && len(b.filters) == 0 {
+	// A view with a subquery is not taken as updatable, because WITH CHECK OPTION would run the subquery again
+	// for the new values.
+	if b.mergeable && len(b.scope.relations) == 1 && len(b.filters) == 0 {
 		relations[0].base = b.scope.relations[0].written()
 	}
 	return from, relations
@@ -34,7 +35,8 @@ func (rel *relation) written() *row {
 
 const complexView = "it writes through a view that is more than some rows and columns of one table"
 
-// throughView respells an INSERT into a view as one into its table. It returns any other as it is.
+// throughView rewrites an INSERT into an updatable view as an INSERT into its table. It returns any other
+// INSERT as it is.
 func (st *statement) throughView(n *ast.InsertStmt) *ast.InsertStmt {
 	source, _ := n.Table.TableRefs.Left.(*ast.TableSource)
 	if source == nil || n.OnDuplicate != nil || st.clauses.Returning != nil {
@@ -46,8 +48,8 @@ func (st *statement) throughView(n *ast.InsertStmt) *ast.InsertStmt {
 	}
 	// The insert reads none of the view's rows, so they go to a statement that is thrown away.
 	scratch := statement{set: st.set, frame: st.frame, steps: st.steps}
-	_, relations := scratch.named(name, "", nil)
-	if scratch.obstacle.Code != "" || scratch.missing != "" || scratch.ranRoutine || relations[0].base == nil {
+	_, relations := scratch.namedTable(name, "", nil)
+	if scratch.obstacle.Code != "" || scratch.mismatch != "" || scratch.ranRoutine || relations[0].base == nil {
 		return n
 	}
 	rel, direct := relations[0], *n
@@ -58,7 +60,7 @@ func (st *statement) throughView(n *ast.InsertStmt) *ast.InsertStmt {
 			outputs[i].operand, _ = rel.find(column.Name.L)
 		}
 	}
-	// A view's * keeps the order that the columns had when it was created.
+	// A view's * keeps the order that the columns had when it was created, which may not be today's.
 	if n.Columns == nil && strings.Contains(st.set.schema.View(name.Name.L).Text, "*") || slices.ContainsFunc(outputs, func(o output) bool { return o.column == nil }) {
 		st.fail(model.UnknownSQL, complexView)
 		return n

@@ -1,5 +1,9 @@
 package rwset
 
+// This file analyses statements as if some model.Edits had been made to the sources. No text is rewritten.
+// AddKey, UseID and Freeze take effect while a statement is analysed. Unselect, DropConstraint and LeaveOut
+// remove columns or accesses afterwards. GenerateID does some of each.
+
 import (
 	"iter"
 	"maps"
@@ -11,7 +15,9 @@ import (
 	"elia/sat"
 )
 
-func (set *Set) revise(executions []sqltext.Execution) *Set {
+// collectEdited fills the set with the accesses of the executions, under its edits, and returns it. For
+// GenerateID it changes the schema until it returns.
+func (set *Set) collectEdited(executions []sqltext.Execution) *Set {
 	if len(set.edits) == 0 {
 		set.collect(executions)
 		return set
@@ -24,17 +30,18 @@ func (set *Set) revise(executions []sqltext.Execution) *Set {
 		}
 	}
 	set.collect(executions)
-	// Only now is it known whether the transaction both counts and inserts.
-	set.generating = map[string]aggregate{}
+	// GenerateID applies only to a transaction that both computes an id and inserts a row. That is known after
+	// a first analysis, so such a transaction is analysed a second time.
+	set.generatedIDs = map[string]aggregate{}
 	for _, e := range set.edits {
 		if e.Kind != model.GenerateID {
 			continue
 		}
-		if counter := set.counter(e.Table); counter != noAggregate {
-			set.generating[e.Table] = counter
+		if counter := set.idAggregate(e.Table); counter != noAggregate {
+			set.generatedIDs[e.Table] = counter
 		}
 	}
-	if len(set.generating) > 0 {
+	if len(set.generatedIDs) > 0 {
 		set.accesses = nil
 		set.collect(executions)
 	}
@@ -49,16 +56,16 @@ func (set *Set) revise(executions []sqltext.Execution) *Set {
 	return set
 }
 
-// Feels reports whether an edit could change the set.
-func (set *Set) Feels(e model.Edit) bool {
+// AffectedBy reports whether an edit could change the set. If not, the set need not be collected again.
+func (set *Set) AffectedBy(e model.Edit) bool {
 	return slices.ContainsFunc(set.accesses, func(a access) bool {
 		return a.unknownAt(e.Position) || a.row != nil && a.row.table.Name == e.Table || a.via != "" && a.via == e.Via
-	}) || slices.ContainsFunc(set.parts, func(part *Set) bool { return part.Feels(e) })
+	}) || slices.ContainsFunc(set.common, func(part *Set) bool { return part.AffectedBy(e) })
 }
 
 func (a access) unknownAt(at model.Position) bool { return (a.row == nil || a.coarse) && a.at == at }
 
-// edit finds an edit of a column. Freeze holds at every position.
+// edit returns the edit of the given kind for a column at a position, or nil. Freeze applies at every position.
 func (set *Set) edit(kind model.EditKind, at model.Position, t *schema.Table, column string) *model.Edit {
 	for i, e := range set.edits {
 		if e.Kind == kind && e.Table == t.Name && e.Column == column && (e.Position == at || kind == model.Freeze) {
@@ -68,8 +75,9 @@ func (set *Set) edit(kind model.EditKind, at model.Position, t *schema.Table, co
 	return nil
 }
 
+// editedOut reports whether the edits remove an access altogether.
 func (set *Set) editedOut(a access) bool {
-	if a.row != nil && !a.write && a.row.findsID(set.generating[a.row.table.Name]) {
+	if a.row != nil && !a.write && a.row.findsID(set.generatedIDs[a.row.table.Name]) {
 		return true
 	}
 	return slices.ContainsFunc(set.edits, func(e model.Edit) bool {
@@ -78,6 +86,7 @@ func (set *Set) editedOut(a access) bool {
 	})
 }
 
+// inputFor returns a new input in the form that suits a column.
 func inputFor(c *schema.Column, name string) operand {
 	form := sqltext.StringForm
 	switch c.Type.Kind {
@@ -89,8 +98,9 @@ func inputFor(c *schema.Column, name string) operand {
 	return constant(sqltext.Value{Kind: sqltext.Input, Text: name, Form: form})
 }
 
-// ties yields the columns of a table that edits set equal to something in this statement.
-func (st *statement) ties(t *schema.Table) iter.Seq2[*schema.Column, operand] {
+// addedEqualities yields each column of a table that an AddKey or UseID edit sets equal to a value in this
+// statement, and that value.
+func (st *statement) addedEqualities(t *schema.Table) iter.Seq2[*schema.Column, operand] {
 	return func(yield func(*schema.Column, operand) bool) {
 		for _, e := range st.set.edits {
 			if e.Kind != model.AddKey && e.Kind != model.UseID || e.Table != t.Name || e.Position != st.execution.Position {
@@ -110,27 +120,27 @@ func (st *statement) ties(t *schema.Table) iter.Seq2[*schema.Column, operand] {
 
 // generatedKey is what the code would get from an INSERT that leaves the table's id to the database.
 func generatedKey(t *schema.Table) operand {
-	text := "INSERT INTO " + sqltext.Quote(t.Name) + " (" + sqltext.Quote(counterOf(t).Name) + ") VALUES (NULL)"
+	text := "INSERT INTO " + sqltext.Quote(t.Name) + " (" + sqltext.Quote(integerPrimaryKey(t).Name) + ") VALUES (NULL)"
 	return constant(sqltext.Value{Kind: sqltext.GeneratedKey, Text: text})
 }
 
-// addKeys narrows a WHERE as the edits say.
+// addKeys adds the equalities of the edits to a WHERE.
 func (st *statement) addKeys(b *block) {
 	for _, rel := range b.scope.relations {
 		if rel.row == nil {
 			continue
 		}
-		for c, value := range st.ties(rel.row.table) {
-			rel.use(c.Name)
+		for c, value := range st.addedEqualities(rel.row.table) {
+			rel.markRead(c.Name)
 			b.where = sat.And(b.where, st.compare(rel.row.column(c.Name), sat.OpEqual, value))
 		}
 	}
 }
 
-// reviseRow changes the values of an INSERT as the edits say.
-func (st *statement) reviseRow(t *schema.Table, values assignment) {
-	maps.Insert(values, st.ties(t))
-	if st.set.generating[t.Name] != noAggregate && values[counterOf(t)].workedOut() {
-		values[counterOf(t)] = constant(sqltext.Value{Kind: sqltext.Null})
+// editRow changes the values of an INSERT as the edits say.
+func (st *statement) editRow(t *schema.Table, values assignment) {
+	maps.Insert(values, st.addedEqualities(t))
+	if st.set.generatedIDs[t.Name] != noAggregate && values[integerPrimaryKey(t)].isComputed() {
+		values[integerPrimaryKey(t)] = constant(sqltext.Value{Kind: sqltext.Null})
 	}
 }
