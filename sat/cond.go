@@ -27,6 +27,7 @@ type Cond struct {
 	parts []Cond
 }
 
+// atom is one comparison.
 type atom struct {
 	op          Op
 	left, right Term
@@ -64,6 +65,7 @@ func And(parts ...Cond) Cond { return combine(OpAnd, parts) }
 // Or returns the disjunction of the parts.
 func Or(parts ...Cond) Cond { return combine(OpOr, parts) }
 
+// combine builds an AND or an OR. It flattens parts with the same operator, and drops repeated comparisons.
 func combine(op Op, parts []Cond) Cond {
 	var flat []Cond
 	seen := map[atom]bool{}
@@ -143,22 +145,22 @@ func (c Cond) terms(yield func(Term) bool) bool {
 	return true
 }
 
-var spelling = [...]string{" AND ", " OR ", " = ", " <> ", " < ", " <= "}
+var operatorText = [...]string{" AND ", " OR ", " = ", " <> ", " < ", " <= "}
 
 // String spells the condition as SQL would.
-func (c Cond) String() string { return c.spell(Term.String) }
+func (c Cond) String() string { return c.format(Term.String) }
 
 // ID is a string that two conditions share only if they are the same formula.
 func (c Cond) ID() string {
-	return c.spell(func(t Term) string {
+	return c.format(func(t Term) string {
 		return string([]byte{'a' + byte(t.Kind), '0' + byte(t.Side)}) + string(t.Domain) + strconv.Quote(t.Name)
 	})
 }
 
-func (c Cond) spell(term func(Term) string) string {
+func (c Cond) format(term func(Term) string) string {
 	switch {
 	case c.atom != nil:
-		return term(c.atom.left) + spelling[c.op] + term(c.atom.right)
+		return term(c.atom.left) + operatorText[c.op] + term(c.atom.right)
 	case c.IsTrue():
 		return "TRUE"
 	case c.IsFalse():
@@ -166,9 +168,10 @@ func (c Cond) spell(term func(Term) string) string {
 	}
 	parts := make([]string, len(c.parts))
 	for i, p := range c.parts {
-		if parts[i] = p.spell(term); p.atom == nil {
+		parts[i] = p.format(term)
+		if p.atom == nil {
 			parts[i] = "(" + parts[i] + ")"
 		}
 	}
-	return strings.Join(parts, spelling[c.op])
+	return strings.Join(parts, operatorText[c.op])
 }

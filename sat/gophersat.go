@@ -8,13 +8,13 @@ import (
 )
 
 // gophersat learns clauses in a package-level buffer, so only one solve may run at a time.
-var solving sync.Mutex
+var solverLock sync.Mutex
 
 // solveCNF returns the value of each variable, counted from 1, or nil if the clauses cannot hold.
 // It is the only code that knows the solver.
 func solveCNF(clauses [][]int, variables int) []bool {
-	solving.Lock()
-	defer solving.Unlock()
+	solverLock.Lock()
+	defer solverLock.Unlock()
 	s := solver.New(solver.ParseSliceNb(clauses, variables))
 	if s.Solve() != solver.Sat {
 		return nil

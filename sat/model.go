@@ -1,5 +1,10 @@
 package sat
 
+// This file turns the theory solver's graph into values. Each class of equal terms gets one value: its
+// constant, if it has one. The classes are visited from the least to the greatest, and one with no constant
+// gets an unused number above its predecessors and below every number that it must not exceed. For 3 < x AND x
+// < y AND y <= 9, x gets 4 and y gets 5.
+
 import "math/big"
 
 // Model is one way for a condition to hold.
@@ -18,36 +23,36 @@ func (m Model) Values() map[Term]Term {
 		members[class] = append(members[class], v)
 	}
 	// Successors come first in class order, so one pass finds every class's upper bound.
-	ceiling := make([]*big.Rat, len(members))
+	upper := make([]*big.Rat, len(members))
 	taken := map[string]bool{}
 	for class, vs := range members {
 		for _, v := range vs {
 			if r := g.terms[v].Rat(); r != nil {
-				ceiling[class] = least(ceiling[class], r)
+				upper[class] = least(upper[class], r)
 				taken[r.RatString()] = true
 			}
 			for _, e := range g.edges[v] {
-				ceiling[class] = least(ceiling[class], ceiling[g.class[e.to]])
+				upper[class] = least(upper[class], upper[g.class[e.to]])
 			}
 		}
 	}
 	values := map[Term]Term{}
-	floor := make([]*big.Rat, len(members))
+	lower := make([]*big.Rat, len(members))
 	for class := len(members) - 1; class >= 0; class-- {
 		if len(members[class]) == 0 {
 			continue
 		}
 		value, ok := g.constantOf(members[class])
 		if !ok {
-			value.Kind, value.Name = Number, between(floor[class], ceiling[class], taken).RatString()
+			value.Kind, value.Name = Number, between(lower[class], upper[class], taken).RatString()
 			taken[value.Name] = true
 		}
 		r := value.Rat()
 		for _, v := range members[class] {
 			values[g.terms[v]] = value
 			for _, e := range g.edges[v] {
-				if next := g.class[e.to]; r != nil && (floor[next] == nil || floor[next].Cmp(r) < 0) {
-					floor[next] = r
+				if next := g.class[e.to]; r != nil && (lower[next] == nil || lower[next].Cmp(r) < 0) {
+					lower[next] = r
 				}
 			}
 		}
@@ -66,6 +71,7 @@ func (g *graph) constantOf(members []int) (Term, bool) {
 	return value, value.IsConstant()
 }
 
+// least returns the lesser of two bounds. A nil bound is missing, and loses to any other.
 func least(a, b *big.Rat) *big.Rat {
 	if a == nil || b != nil && b.Cmp(a) < 0 {
 		return b
@@ -91,7 +97,9 @@ func between(low, high *big.Rat, taken map[string]bool) *big.Rat {
 			return r
 		}
 	}
-	for r.Set(high); ; {
+	// No whole number is free, so halve the distance to the lower bound until a free value is found.
+	r.Set(high)
+	for {
 		r.Add(r, low).Quo(r, big.NewRat(2, 1))
 		if !taken[r.RatString()] {
 			return r

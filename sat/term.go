@@ -1,8 +1,3 @@
-// Package sat decides row conditions: whether two can hold at once, and for which values.
-//
-// A condition is a formula without negation over comparisons of terms. The SAT solver chooses
-// comparisons that make the formula true, and an order theory refutes choices that no values
-// can meet. Every order is taken as dense, so an answer can err only toward "satisfiable".
 package sat
 
 import (

@@ -1,27 +1,40 @@
 package sat
 
+// This file is the theory solver. It decides whether a conjunction of =, <>, < and <= can hold over a dense
+// order.
+//
+// The terms are the nodes of a graph, in which an edge from a to b says a <= b. An equality gives an edge in
+// each direction. a < b gives an edge and the disequality a <> b. Constants are related in the same way, by
+// their values. All terms of a strongly connected component must be equal, and in a dense order nothing else
+// forces two terms to be. So the conjunction fails exactly if both sides of a disequality are in one component.
+//
+// For example, x <= y, y <= 3, 5 <= x gives the cycle x → y → 3 → 5 → x, in which 3 → 5 comes from the
+// constants. It puts 3 and 5 in one component although they differ, and the three comparisons on the cycle are
+// the contradiction.
+
 import "slices"
 
-// graph holds a conjunction of comparisons as edges from lesser terms to greater or equal ones.
-// Terms on a cycle are equal, so the conjunction fails exactly when two terms that must differ
-// share a cycle.
+// graph holds a conjunction of comparisons. A node is an index into terms.
 type graph struct {
-	terms  []Term
-	index  map[Term]int
-	edges  [][]edge
-	differ []difference
-	class  []int // the cycle of each term; an edge never leads to a higher class
+	terms         []Term
+	index         map[Term]int
+	edges         [][]edge
+	disequalities []disequality
+	// class numbers the strongly connected component of each term. An edge never leads to a higher class.
+	class []int
 }
 
-// edge and difference carry the comparison that made them, or nil for a fact about constants.
+// edge says that its source is at most the term to. Its reason is the comparison that made it, or nil for a
+// fact about constants.
 type edge struct {
-	to  int
-	why *atom
+	to     int
+	reason *atom
 }
 
-type difference struct {
-	a, b int
-	why  *atom
+// disequality says that two terms differ. Its reason is like an edge's.
+type disequality struct {
+	a, b   int
+	reason *atom
 }
 
 func newGraph(atoms []*atom) *graph {
@@ -45,18 +58,20 @@ func (g *graph) node(t Term) int {
 	return i
 }
 
-func (g *graph) relate(a int, op Op, b int, why *atom) {
+func (g *graph) relate(a int, op Op, b int, reason *atom) {
 	if op != OpNotEqual {
-		g.edges[a] = append(g.edges[a], edge{b, why})
+		g.edges[a] = append(g.edges[a], edge{b, reason})
 	}
 	if op == OpEqual {
-		g.edges[b] = append(g.edges[b], edge{a, why})
+		g.edges[b] = append(g.edges[b], edge{a, reason})
 	}
 	if op == OpNotEqual || op == OpLess {
-		g.differ = append(g.differ, difference{a, b, why})
+		g.disequalities = append(g.disequalities, disequality{a, b, reason})
 	}
 }
 
+// relateConstants adds what is known of each two constants of one kind and domain. Nothing is known of a
+// Symbol.
 func (g *graph) relateConstants() {
 	for i, a := range g.terms {
 		if !a.IsConstant() || a.Kind == Symbol {
@@ -118,9 +133,9 @@ func (g *graph) findClasses() {
 
 // contradiction returns a few of the comparisons that cannot hold together, if there are any.
 func (g *graph) contradiction() ([]*atom, bool) {
-	for _, d := range g.differ {
+	for _, d := range g.disequalities {
 		if g.class[d.a] == g.class[d.b] {
-			reasons := slices.Concat(g.path(d.a, d.b), g.path(d.b, d.a), []*atom{d.why})
+			reasons := slices.Concat(g.path(d.a, d.b), g.path(d.b, d.a), []*atom{d.reason})
 			return slices.DeleteFunc(reasons, func(a *atom) bool { return a == nil }), true
 		}
 	}
@@ -133,14 +148,14 @@ func (g *graph) path(from, to int) []*atom {
 	for queue := []int{from}; len(queue) > 0; queue = queue[1:] {
 		for _, e := range g.edges[queue[0]] {
 			if _, seen := back[e.to]; !seen {
-				back[e.to] = edge{queue[0], e.why}
+				back[e.to] = edge{queue[0], e.reason}
 				queue = append(queue, e.to)
 			}
 		}
 	}
 	var reasons []*atom
 	for v := to; v != from; v = back[v].to {
-		reasons = append(reasons, back[v].why)
+		reasons = append(reasons, back[v].reason)
 	}
 	return reasons
 }
