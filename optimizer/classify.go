@@ -7,29 +7,30 @@ import (
 	"elia/analyzer/model"
 )
 
-// classify gives a transaction the best class that everybody's keys allow. Of several smallest
-// guards it takes the preferred one, or else the first.
+// classify returns the best class that the keys of all transactions allow for t, and its guard. Of several
+// smallest guards it takes the preferred one, or else the first.
 func (g *graph) classify(t int, keys []int, preferred inputSet) (Class, inputSet) {
-	if !g.conflicts[t] {
+	if !g.inConflict[t] {
 		return Commutative, nil
 	}
 	key := keySet(keys[t])
 	need := alternatives{key}
 	for _, e := range g.edges[t] {
-		need = g.limit(t, need.and(e.covers(keys[e.other])).minimal())
+		need = g.truncate(t, need.and(e.covers(keys[e.other])).minimal())
 	}
 	switch {
-	case need.metBy(key):
+	case need.satisfiedBy(key):
 		return Local, nil
-	case !possible(need) || keys[t] == noKey:
+	case !coverable(need) || keys[t] == noKey:
 		return Global, nil
 	}
-	if kept := key.union(preferred); len(kept) == len(need[0]) && need.metBy(kept) {
+	if kept := key.union(preferred); len(kept) == len(need[0]) && need.satisfiedBy(kept) {
 		return LocalGlobal, kept.without(keys[t])
 	}
 	return LocalGlobal, need[0].without(keys[t])
 }
 
+// verdict classifies a transaction, and sorts the conflicts of its writes into covered and uncovered ones.
 func (g *graph) verdict(t int, keys []int, preferredGuard inputSet) *Verdict {
 	transaction := g.transactions[t]
 	class, guard := g.classify(t, keys, preferredGuard)
@@ -57,21 +58,22 @@ func (g *graph) verdict(t int, keys []int, preferredGuard inputSet) *Verdict {
 		}
 	}
 	slices.SortStableFunc(v.Uncovered, func(a, b Conflict) int {
-		return cmp.Or(cmp.Compare(b.Obstacle, a.Obstacle), cmp.Compare(obscurity(a, transaction), obscurity(b, transaction)))
+		return cmp.Or(cmp.Compare(b.Obstacle, a.Obstacle), cmp.Compare(reportRank(a, transaction), reportRank(b, transaction)))
 	})
 	return v
 }
 
+// obstacle tells why the writer's key alone does not cover a pair of an edge.
 func obstacle(e *edge, p pair, keys []int) Obstacle {
 	covers := p.covers(keys[e.other])
 	switch {
-	case covers.metBy(keySet(keys[e.writer])):
+	case covers.satisfiedBy(keySet(keys[e.writer])):
 		return NoObstacle
-	case possible(covers):
+	case coverable(covers):
 		return NeedsInputs
-	case p.hopeless():
+	case p.uncoverable():
 		return NoCommonInput
-	case e.hopeless():
+	case e.uncoverable():
 		return OtherNeedsManyKeys
 	case keys[e.other] == noKey:
 		return OtherHasNoKey
@@ -79,18 +81,20 @@ func obstacle(e *edge, p pair, keys []int) Obstacle {
 	return OtherHasOtherKey
 }
 
-// obscurity ranks conflicts with the same obstacle by how little they tell a reader. SQL that was
-// not understood comes first, because it hides whatever else is true.
-func obscurity(c Conflict, writer *model.Transaction) int {
+// reportRank orders conflicts that have the same obstacle, with the lowest rank for the one that explains most.
+// SQL that was not understood comes first, because it hides whatever else is true. After that, a statement
+// comes before a constraint, another transaction before the writer itself, and a read before a write.
+func reportRank(c Conflict, writer *model.Transaction) int {
 	rank := 0
-	for _, obscure := range []bool{
+	for _, later := range []bool{
 		c.Write.Table != model.Everything,
 		c.Access.Table != model.Everything,
 		len(c.Write.Constraints()) > 0 || len(c.Access.Constraints()) > 0,
 		c.Other == writer,
 		c.OtherWrites,
 	} {
-		if rank *= 2; obscure {
+		rank *= 2
+		if later {
 			rank++
 		}
 	}

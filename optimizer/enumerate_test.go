@@ -246,7 +246,7 @@ func TestSearchAgreesWithEnumeration(t *testing.T) {
 				guarded := class == Global || r.coversAll(i, keys[i]|mask(v.Transaction, v.Guard...), keys)
 				explained := (len(v.Uncovered) > 0) == (class > Local)
 				if keyMask(v.Transaction, v.Key) != keys[i] || v.Class != class || len(v.Guard) != max(size, 0) || !guarded || !explained {
-					t.Fatalf("got %q; want keys %b, and transaction %d %v with %d guard inputs", spell(plan), keys, i, class, size)
+					t.Fatalf("got %q; want keys %b, and transaction %d %v with %d guard inputs", describe(plan), keys, i, class, size)
 				}
 			}
 		}

@@ -8,12 +8,12 @@ import (
 	"elia/optimizer/internal/wcsp"
 )
 
-// free is the cost of a pair of options that is allowed and adds nothing.
-var free = new(big.Int)
+// zeroCost is the cost of a pair of options that is allowed and adds nothing.
+var zeroCost = new(big.Int)
 
-// shareObjective prices each transaction by its class. A class depends on the keys of all the
-// transactions that a writer meets; putting the guard into the option makes that a set of
-// constraints between two variables each.
+// shareObjective is the expected share of global operations, to which each transaction adds by its class. A
+// writer's class depends on the keys of all the transactions that it conflicts with. Making the guard part of
+// the writer's option splits that dependency into constraints on two variables each.
 type shareObjective struct {
 	*search
 	totalWeight *big.Rat
@@ -27,9 +27,10 @@ func newShareObjective(s *search) shareObjective {
 	return shareObjective{s, total}
 }
 
-func (s shareObjective) matters(writer int) bool { return !s.hopeless(writer) }
+func (s shareObjective) dependsOnKeys(writer int) bool { return !s.alwaysGlobal(writer) }
 
-// share returns what a transaction adds to the expected global share.
+// share returns what a transaction adds to the expected global share. With N servers and a guard of g inputs,
+// an operation is local with the probability 1/N^g.
 func (s shareObjective) share(t int, global bool, guard int) *big.Rat {
 	chance := big.NewRat(1, 1)
 	if !global {
@@ -55,29 +56,29 @@ func (s shareObjective) options(t, key int) []option {
 // coveringSets lists every set of inputs that could be the writer's key and smallest guard,
 // whichever keys the other transactions get.
 func (s shareObjective) coveringSets(writer, key int) alternatives {
-	if s.hopeless(writer) {
+	if s.alwaysGlobal(writer) {
 		return nil
 	}
 	sets := alternatives{keySet(key)}
 	for _, e := range s.edges[writer] {
-		covers := newAlternatives(slices.Concat(e.needs...))
+		covers := newAlternatives(slices.Concat(e.coversByKey...))
 		if e.other == writer {
 			covers = e.covers(key)
 		}
-		sets = s.limit(writer, sets.and(covers))
+		sets = s.truncate(writer, sets.and(covers))
 	}
 	return sets
 }
 
-func (s shareObjective) relate(problem *wcsp.Problem, options [][]option, _ func(*big.Rat) *big.Int) {
+func (s shareObjective) addPairCosts(problem *wcsp.Problem, options [][]option, _ func(*big.Rat) *big.Int) {
 	for writer, edges := range s.edges {
-		if !s.matters(writer) {
+		if !s.dependsOnKeys(writer) {
 			continue
 		}
 		for _, e := range edges {
 			problem.Relate(writer, e.other, func(a, b int) *big.Int {
-				if mine := options[writer][a]; mine.global || e.covers(options[e.other][b].key).metBy(mine.inputs) {
-					return free
+				if mine := options[writer][a]; mine.global || e.covers(options[e.other][b].key).satisfiedBy(mine.inputs) {
+					return zeroCost
 				}
 				return nil
 			})
@@ -93,26 +94,28 @@ func (s shareObjective) cost(plan *Plan, _ []int) *big.Rat {
 	return sum
 }
 
-func (s shareObjective) floor() *big.Rat {
+func (s shareObjective) lowerBound() *big.Rat {
 	sum := new(big.Rat)
 	for t := range s.transactions {
-		sum.Add(sum, s.share(t, s.hopeless(t), 0))
+		sum.Add(sum, s.share(t, s.alwaysGlobal(t), 0))
 	}
 	return sum
 }
 
-// conflictObjective is the cost function of Algorithm 1. It knows nothing of guards or classes.
+// conflictObjective is the cost function of the paper's Algorithm 1. It knows nothing of guards or classes.
 type conflictObjective struct{ *search }
 
-// link is the conflict between two transactions: the edge from each that writes what the other touches.
+// link is an undirected edge: it holds the edge from each of two transactions that writes what the other
+// touches.
 type link []*edge
 
-func (conflictObjective) matters(int) bool { return true }
+func (conflictObjective) dependsOnKeys(int) bool { return true }
 
 func (conflictObjective) options(_, key int) []option {
 	return []option{{key: key, inputs: keySet(key), cost: new(big.Rat)}}
 }
 
+// links yields each link once.
 func (c conflictObjective) links() iter.Seq[link] {
 	return func(yield func(link) bool) {
 		for _, e := range slices.Concat(c.edges...) {
@@ -131,21 +134,22 @@ func (c conflictObjective) links() iter.Seq[link] {
 	}
 }
 
-// removed reports whether the conflict is gone under the keys of its first edge's two ends.
+// removed reports whether the keys alone cover all edges of the link. The keys are those of the first edge's
+// writer and of its other transaction.
 func (l link) removed(writerKey, otherKey int) bool {
-	return l[0].covers(otherKey).metBy(keySet(writerKey)) && (len(l) == 1 || l[1:].removed(otherKey, writerKey))
+	return l[0].covers(otherKey).satisfiedBy(keySet(writerKey)) && (len(l) == 1 || l[1:].removed(otherKey, writerKey))
 }
 
 func (c conflictObjective) weight(l link) *big.Rat {
 	return new(big.Rat).Add(c.weights[l[0].writer], c.weights[l[0].other])
 }
 
-func (c conflictObjective) relate(problem *wcsp.Problem, options [][]option, price func(*big.Rat) *big.Int) {
+func (c conflictObjective) addPairCosts(problem *wcsp.Problem, options [][]option, encode func(*big.Rat) *big.Int) {
 	for l := range c.links() {
-		writer, other, cost := l[0].writer, l[0].other, price(c.weight(l))
+		writer, other, cost := l[0].writer, l[0].other, encode(c.weight(l))
 		problem.Relate(writer, other, func(a, b int) *big.Int {
 			if l.removed(options[writer][a].key, options[other][b].key) {
-				return free
+				return zeroCost
 			}
 			return cost
 		})
@@ -156,8 +160,8 @@ func (c conflictObjective) cost(_ *Plan, keys []int) *big.Rat {
 	return c.sum(func(l link) bool { return !l.removed(keys[l[0].writer], keys[l[0].other]) })
 }
 
-func (c conflictObjective) floor() *big.Rat {
-	return c.sum(func(l link) bool { return slices.ContainsFunc(l, (*edge).hopeless) })
+func (c conflictObjective) lowerBound() *big.Rat {
+	return c.sum(func(l link) bool { return slices.ContainsFunc(l, (*edge).uncoverable) })
 }
 
 func (c conflictObjective) sum(stays func(link) bool) *big.Rat {

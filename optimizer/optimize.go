@@ -39,7 +39,7 @@ type Choice struct {
 	Guard []*model.Input
 }
 
-// defaultLimits allow about a second for each set of transactions that depend on one another.
+// defaultLimits allow about a second for each connected component of the problem.
 var defaultLimits = wcsp.Limits{Entries: 1 << 19, Steps: 1 << 26}
 
 // Optimize returns the best plan for the transactions. Its errors are *model.InputError.
@@ -57,12 +57,12 @@ func newSearch(transactions []*model.Transaction, options Options) (*search, err
 	}
 	s := &search{graph: newGraph(transactions), servers: options.Servers, weights: weights}
 	for _, t := range transactions {
-		s.baseline = append(s.baseline, newPrecedent(t, options.Baseline))
+		s.baseline = append(s.baseline, newBaselineChoice(t, options.Baseline))
 	}
 	return s, nil
 }
 
-func (s *search) goal(o Objective) objective {
+func (s *search) newObjective(o Objective) objective {
 	if o == Conflicts {
 		return conflictObjective{s}
 	}
@@ -74,7 +74,7 @@ func optimize(transactions []*model.Transaction, options Options, limits wcsp.Li
 	if err != nil {
 		return nil, err
 	}
-	share, goal := s.goal(Share), s.goal(options.Objective)
+	share, goal := s.newObjective(Share), s.newObjective(options.Objective)
 	keys, bound, stopped := s.run(goal, limits)
 
 	plan := &Plan{Servers: options.Servers}
@@ -85,14 +85,17 @@ func optimize(transactions []*model.Transaction, options Options, limits wcsp.Li
 	}
 	plan.GlobalShare, _ = share.cost(plan, keys).Float64()
 	plan.Cost, _ = goal.cost(plan, keys).Float64()
-	for t, cut := range s.cut {
-		// Alternatives that were dropped may have been better, so the search's bound is void.
-		if cut && (options.Objective == Conflicts || !s.hopeless(t)) {
-			stopped, bound = append(stopped, t), goal.floor()
+	for t, truncated := range s.truncated {
+		// An alternative that was dropped may have given a better plan, so the search's bound no longer
+		// holds.
+		if truncated && (options.Objective == Conflicts || !s.alwaysGlobal(t)) {
+			stopped = append(stopped, t)
+			bound = goal.lowerBound()
 		}
 	}
 	plan.Bound, _ = bound.Float64()
-	if plan.Optimal = len(stopped) == 0; !plan.Optimal {
+	plan.Optimal = len(stopped) == 0
+	if !plan.Optimal {
 		plan.Diagnostics = []model.Diagnostic{stoppedAt(transactions[slices.Min(stopped)], plan, options.Objective)}
 	}
 	return plan, nil
@@ -129,16 +132,16 @@ func exactWeights(transactions []*model.Transaction, given map[*model.Transactio
 	return weights, nil
 }
 
-// precedent is a transaction's Choice in the baseline, as indexes into its inputs.
-type precedent struct {
+// baselineChoice is a transaction's Choice in the baseline, as indexes into its inputs.
+type baselineChoice struct {
 	known bool
 	key   int
 	guard inputSet
 }
 
-func newPrecedent(t *model.Transaction, baseline map[*model.Transaction]Choice) precedent {
+func newBaselineChoice(t *model.Transaction, baseline map[*model.Transaction]Choice) baselineChoice {
 	choice, known := baseline[t]
-	p := precedent{known: known, key: noKey}
+	p := baselineChoice{known: known, key: noKey}
 	for i := range t.Inputs {
 		if input := &t.Inputs[i]; input == choice.Key {
 			p.key = i

@@ -28,8 +28,8 @@ func mustOptimize(t *testing.T, transactions app, options Options) *Plan {
 	return plan
 }
 
-// spell gives each verdict as its class, then its key and guard.
-func spell(plan *Plan) []string {
+// describe gives each verdict as its class, then its key and guard.
+func describe(plan *Plan) []string {
 	var lines []string
 	for _, v := range plan.Transactions {
 		words := []string{v.Class.String()}
@@ -77,7 +77,7 @@ func TestClasses(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			plan := mustOptimize(t, c.app, Options{Servers: 4})
-			if diff := cmp.Diff(c.want, spell(plan)); diff != "" {
+			if diff := cmp.Diff(c.want, describe(plan)); diff != "" {
 				t.Error(diff)
 			}
 			if plan.GlobalShare != c.share || !plan.Optimal || plan.Bound != c.share {
@@ -104,7 +104,7 @@ func TestDecimalWeightsTieExactly(t *testing.T) {
 		Weights:  map[*model.Transaction]float64{a: 0.1, b: 0.2, c: 0.3},
 		Baseline: map[*model.Transaction]Choice{reader: {Key: &reader.Inputs[1]}},
 	})
-	if diff := cmp.Diff([]string{"global", "global", "local id", "local y"}, spell(plan)); diff != "" {
+	if diff := cmp.Diff([]string{"global", "global", "local id", "local y"}, describe(plan)); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -113,7 +113,7 @@ func TestBaselineGuardWinsATie(t *testing.T) {
 	w := tx("w", "insert t x=key y=first y=second")
 	transactions := app{w, tx("byX", "read t x=x"), tx("byY", "read t y=y")}
 	baseline := map[*model.Transaction]Choice{w: {Key: &w.Inputs[0], Guard: []*model.Input{&w.Inputs[2]}}}
-	if got := spell(mustOptimize(t, transactions, Options{Servers: 2, Baseline: baseline}))[0]; got != "local/global key second" {
+	if got := describe(mustOptimize(t, transactions, Options{Servers: 2, Baseline: baseline}))[0]; got != "local/global key second" {
 		t.Error(got)
 	}
 }
@@ -172,8 +172,8 @@ func TestHotTableIsSolved(t *testing.T) {
 	}
 }
 
-// tangle returns an application that is as hard as finding a largest independent set.
-func tangle(tables int) app {
+// independentSetApp returns an application that is as hard as finding a largest independent set.
+func independentSetApp(tables int) app {
 	random := rand.New(rand.NewPCG(1, 2))
 	var transactions app
 	for i := range tables {
@@ -187,10 +187,10 @@ func tangle(tables int) app {
 }
 
 func TestStoppedSearchSaysSoAndKeepsUpWithTheBaseline(t *testing.T) {
-	transactions := tangle(30)
+	transactions := independentSetApp(30)
 	best := mustOptimize(t, transactions, Options{Servers: 4})
-	hasty := wcsp.Limits{Entries: 100}
-	plan, _ := optimize(transactions, Options{Servers: 4}, hasty)
+	lowLimits := wcsp.Limits{Entries: 100}
+	plan, _ := optimize(transactions, Options{Servers: 4}, lowLimits)
 	if !best.Optimal || plan.Optimal || len(plan.Diagnostics) != 1 || plan.Diagnostics[0].Code != model.SearchStopped {
 		t.Fatalf("optimal %v and %v, diagnostics %v", best.Optimal, plan.Optimal, plan.Diagnostics)
 	}
@@ -201,7 +201,7 @@ func TestStoppedSearchSaysSoAndKeepsUpWithTheBaseline(t *testing.T) {
 	for _, v := range best.Transactions {
 		baseline[v.Transaction] = Choice{Key: v.Key}
 	}
-	if plan, _ = optimize(transactions, Options{Servers: 4, Baseline: baseline}, hasty); plan.Cost != best.Cost {
+	if plan, _ = optimize(transactions, Options{Servers: 4, Baseline: baseline}, lowLimits); plan.Cost != best.Cost {
 		t.Errorf("cost %v, but the baseline has %v", plan.Cost, best.Cost)
 	}
 }
@@ -215,12 +215,12 @@ func TestTooManyGuardsAreNotCalledOptimal(t *testing.T) {
 	transactions[0] = tx("put", insert)
 	plan := mustOptimize(t, transactions, Options{Servers: 2})
 	if plan.Optimal || plan.Bound != 0 || len(plan.Transactions[0].Guard) != 8 {
-		t.Errorf("optimal %v, bound %v, plan %v", plan.Optimal, plan.Bound, spell(plan))
+		t.Errorf("optimal %v, bound %v, plan %v", plan.Optimal, plan.Bound, describe(plan))
 	}
 }
 
 func BenchmarkWholeBudget(b *testing.B) {
-	transactions := tangle(200)
+	transactions := independentSetApp(200)
 	for b.Loop() {
 		if plan, _ := Optimize(transactions, Options{Servers: 4}); plan.Optimal {
 			b.Fatal("the search did not use up its budget")

@@ -1,5 +1,3 @@
-// Package optimizer finds the conflicts between transactions, searches for the keys that leave
-// the fewest operations global, and gives each transaction its class.
 package optimizer
 
 import "elia/analyzer/model"
@@ -52,8 +50,8 @@ type Verdict struct {
 	Uncovered []Conflict
 	// Covered lists the other conflicts of its writes.
 	Covered []Conflict
-	// Unlisted has the transactions with which its writes may have more conflicts than those,
-	// since a few hopeless ones end the search.
+	// Unlisted has the transactions with which its writes may have more conflicts than those listed. The
+	// listing for a transaction ends after a few conflicts that no key can cover.
 	Unlisted []*model.Transaction
 }
 
@@ -89,5 +87,6 @@ const (
 	NoCommonInput
 )
 
-// Hopeless reports whether the writer is global under every choice of keys.
+// Hopeless reports whether no choice of keys and guard removes the obstacle, so that the writer is always
+// global.
 func (o Obstacle) Hopeless() bool { return o >= OtherNeedsManyKeys }

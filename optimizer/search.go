@@ -1,5 +1,21 @@
 package optimizer
 
+// This file states the choice of keys as a weighted constraint problem, for package wcsp to solve.
+//
+// Each transaction is a variable, and its values are called options. Under the default objective, an option is
+// a key with a guard, or a key with "global", and it costs the transaction's share of global operations. Each
+// edge of the conflict graph is a constraint on two variables: unless the writer is global, its key and guard
+// must cover the edge under the other's key.
+//
+// Say that bid(item, user) meets one reader by item and one by user. With 4 servers, bid's options include
+//
+//	key item, guard user   3/4 of its weight   allowed if both readers have their key
+//	no key, global         all of its weight   always allowed
+//
+// Many plans have the same cost, and the same input must always give the same plan. So the tie-breaks are
+// packed into the low bits of each cost, as costEncoding describes, and the solver's minimum is the preferred
+// plan.
+
 import (
 	"math/big"
 	"math/bits"
@@ -8,13 +24,13 @@ import (
 	"elia/optimizer/internal/wcsp"
 )
 
-// search states the choice of keys as a weighted constraint problem, one variable a transaction.
+// search holds all that the choice of keys depends on. Its lists are indexed by transaction.
 type search struct {
 	*graph
 	servers  int
 	weights  []*big.Rat
-	baseline []precedent
-	// forced has the transactions whose key is not up to the search.
+	baseline []baselineChoice
+	// forced maps a transaction to the key that it must get. Only a Referee sets it.
 	forced map[int]int
 }
 
@@ -30,20 +46,21 @@ type option struct {
 
 // objective is a cost of plans, split into costs of options and of pairs of options.
 type objective interface {
-	// matters reports whether the choice of keys can change what the writer's edges cost.
-	matters(writer int) bool
+	// dependsOnKeys reports whether the choice of keys can change what the writer's edges cost.
+	dependsOnKeys(writer int) bool
 	// options lists a transaction's options with the given key. The last is allowed in any plan.
 	options(t, key int) []option
-	// relate adds the costs of pairs of options, which price turns into the problem's unit.
-	relate(problem *wcsp.Problem, options [][]option, price func(*big.Rat) *big.Int)
+	// addPairCosts adds the costs of pairs of options to the problem. encode turns a cost into the problem's
+	// unit.
+	addPairCosts(problem *wcsp.Problem, options [][]option, encode func(*big.Rat) *big.Int)
 	// cost evaluates a whole plan.
 	cost(plan *Plan, keys []int) *big.Rat
-	// floor is a lower bound that needs no search.
-	floor() *big.Rat
+	// lowerBound returns a cost that no plan beats, and needs no search.
+	lowerBound() *big.Rat
 }
 
-// run returns the best keys, a lower bound on the objective, and the transactions around which
-// the search stopped.
+// run returns the best keys that it finds, and a lower bound on the objective. stopped has one transaction from
+// each connected component whose search ran out of steps.
 func (s *search) run(goal objective, limits wcsp.Limits) (keys []int, bound *big.Rat, stopped []int) {
 	candidates := s.candidates(goal)
 	options := make([][]option, len(candidates))
@@ -52,34 +69,34 @@ func (s *search) run(goal objective, limits wcsp.Limits) (keys []int, bound *big
 			options[t] = append(options[t], goal.options(t, key)...)
 		}
 	}
-	scale := s.newScale(candidates, options)
+	encoding := s.newCostEncoding(candidates, options)
 	var problem wcsp.Problem
 	for t := range options {
 		costs := make([]*big.Int, len(options[t]))
 		for i, o := range options[t] {
-			moved := s.baseline[t].known && o.key != s.baseline[t].key
-			costs[i] = scale.option(t, o, moved, slices.Index(candidates[t], o.key))
+			keyChanged := s.baseline[t].known && o.key != s.baseline[t].key
+			costs[i] = encoding.encodeOption(t, o, keyChanged, slices.Index(candidates[t], o.key))
 		}
 		problem.AddVariable(costs)
 	}
-	goal.relate(&problem, options, scale.price)
+	goal.addPairCosts(&problem, options, encoding.encode)
 
-	solution := problem.Solve(s.start(options), limits)
+	solution := problem.Solve(s.initialValues(options), limits)
 	for t, value := range solution.Values {
 		keys = append(keys, options[t][value].key)
 	}
-	return keys, scale.objective(solution.Bound), solution.Stopped
+	return keys, encoding.decode(solution.Bound), solution.Stopped
 }
 
-// candidates lists for each transaction, in order, the keys that a best plan may give it: none,
-// the baseline's, and every input that helps to cover a pair that matters.
+// candidates lists for each transaction, in order, the keys that a best plan may give it: none, the baseline's,
+// and every input that helps to cover an edge whose cost depends on keys.
 func (s *search) candidates(goal objective) [][]int {
 	useful := make([]inputSet, len(s.transactions))
 	for t, edges := range s.edges {
-		if s.conflicts[t] {
+		if s.inConflict[t] {
 			useful[t] = useful[t].union(keySet(s.baseline[t].key))
 		}
-		if !goal.matters(t) {
+		if !goal.dependsOnKeys(t) {
 			continue
 		}
 		for _, e := range edges {
@@ -103,12 +120,14 @@ func (s *search) candidates(goal objective) [][]int {
 	return candidates
 }
 
-// start returns the options of the baseline's keys, so that a search that stops early never
-// returns a worse plan than the one in use.
-func (s *search) start(options [][]option) []int {
+// initialValues returns the assignment that the solver starts from: for each transaction, the first option that
+// has the baseline's key and is allowed. So a search that stops early never returns a worse plan than the one
+// in use.
+func (s *search) initialValues(options [][]option) []int {
 	keys := make([]int, len(options))
 	for t := range keys {
-		if keys[t] = noKey; s.conflicts[t] {
+		keys[t] = noKey
+		if s.inConflict[t] {
 			keys[t] = s.baseline[t].key
 		}
 		if key, ok := s.forced[t]; ok {
@@ -122,7 +141,7 @@ func (s *search) start(options [][]option) []int {
 				continue
 			}
 			values[t] = i
-			if !slices.ContainsFunc(s.edges[t], func(e *edge) bool { return !e.covers(keys[e.other]).metBy(o.inputs) }) {
+			if !slices.ContainsFunc(s.edges[t], func(e *edge) bool { return !e.covers(keys[e.other]).satisfiedBy(o.inputs) }) {
 				break
 			}
 		}
@@ -130,10 +149,18 @@ func (s *search) start(options [][]option) []int {
 	return values
 }
 
-// scale packs the objective and its tie-breaks into one integer, so that sums compare exactly.
-// From the top: the objective, keys that differ from the baseline, keys, global transactions,
-// guard inputs, and then each transaction's key in turn. No field can carry into the next.
-type scale struct {
+// costEncoding packs the objective and its tie-breaks into one integer, so that comparing two sums compares
+// them lexicographically, and exactly. From the most significant bits down, the fields are:
+//
+//  1. the objective, multiplied by unit;
+//  2. the number of keys that differ from the baseline;
+//  3. the number of keys;
+//  4. the number of global transactions;
+//  5. the number of guard inputs;
+//  6. for each transaction in turn, the index of its key among its candidates.
+//
+// The fields are wide enough that no sum carries into the next.
+type costEncoding struct {
 	// unit is a common denominator of all costs.
 	unit *big.Int
 	// countBits is the width of each of the four counts.
@@ -143,52 +170,53 @@ type scale struct {
 	keyBits  uint
 }
 
+// counts is the number of fields that are counts: the second to the fifth.
 const counts = 4
 
-func (s *search) newScale(candidates [][]int, options [][]option) scale {
-	sc := scale{unit: big.NewInt(1), keyShift: make([]uint, len(options))}
-	include := func(r *big.Rat) {
-		gcd := new(big.Int).GCD(nil, nil, sc.unit, r.Denom())
-		sc.unit.Mul(sc.unit, gcd.Quo(r.Denom(), gcd))
+func (s *search) newCostEncoding(candidates [][]int, options [][]option) costEncoding {
+	enc := costEncoding{unit: big.NewInt(1), keyShift: make([]uint, len(options))}
+	addDenominator := func(r *big.Rat) {
+		gcd := new(big.Int).GCD(nil, nil, enc.unit, r.Denom())
+		enc.unit.Mul(enc.unit, gcd.Quo(r.Denom(), gcd))
 	}
 	total := 0
 	for t := range slices.Backward(options) {
-		include(s.weights[t])
+		addDenominator(s.weights[t])
 		for _, o := range options[t] {
-			include(o.cost)
+			addDenominator(o.cost)
 		}
-		sc.keyShift[t] = sc.keyBits
-		sc.keyBits += width(len(candidates[t]) - 1)
+		enc.keyShift[t] = enc.keyBits
+		enc.keyBits += width(len(candidates[t]) - 1)
 		total += len(candidates[t])
 	}
-	sc.countBits = width(total)
-	return sc
+	enc.countBits = width(total)
+	return enc
 }
 
 func width(n int) uint { return uint(bits.Len(uint(n))) }
 
-// price converts a part of the objective.
-func (sc scale) price(cost *big.Rat) *big.Int {
-	n := new(big.Int).Quo(sc.unit, cost.Denom())
-	return n.Lsh(n.Mul(n, cost.Num()), counts*sc.countBits+sc.keyBits)
+// encode converts a term of the objective. Its tie-break fields are zero.
+func (enc costEncoding) encode(cost *big.Rat) *big.Int {
+	n := new(big.Int).Quo(enc.unit, cost.Denom())
+	return n.Lsh(n.Mul(n, cost.Num()), counts*enc.countBits+enc.keyBits)
 }
 
-// objective is the inverse of price. It drops the tie-breaks.
-func (sc scale) objective(cost *big.Int) *big.Rat {
-	return new(big.Rat).SetFrac(new(big.Int).Rsh(cost, counts*sc.countBits+sc.keyBits), sc.unit)
+// decode is the inverse of encode. It drops the tie-breaks.
+func (enc costEncoding) decode(cost *big.Int) *big.Rat {
+	return new(big.Rat).SetFrac(new(big.Int).Rsh(cost, counts*enc.countBits+enc.keyBits), enc.unit)
 }
 
-func (sc scale) option(t int, o option, moved bool, candidate int) *big.Int {
+func (enc costEncoding) encodeOption(t int, o option, keyChanged bool, candidate int) *big.Int {
 	n := new(big.Int)
-	for _, count := range [counts]int{one(moved), one(o.key != noKey), one(o.global), max(len(o.inputs)-1, 0)} {
-		n.Add(n.Lsh(n, sc.countBits), big.NewInt(int64(count)))
+	for _, count := range [counts]int{boolToInt(keyChanged), boolToInt(o.key != noKey), boolToInt(o.global), max(len(o.inputs)-1, 0)} {
+		n.Add(n.Lsh(n, enc.countBits), big.NewInt(int64(count)))
 	}
-	n.Lsh(n, sc.keyBits)
-	n.Add(n, new(big.Int).Lsh(big.NewInt(int64(candidate)), sc.keyShift[t]))
-	return n.Add(n, sc.price(o.cost))
+	n.Lsh(n, enc.keyBits)
+	n.Add(n, new(big.Int).Lsh(big.NewInt(int64(candidate)), enc.keyShift[t]))
+	return n.Add(n, enc.encode(o.cost))
 }
 
-func one(b bool) int {
+func boolToInt(b bool) int {
 	if b {
 		return 1
 	}

@@ -1,5 +1,19 @@
 package wcsp
 
+// This file is variable elimination, also known as bucket elimination.
+//
+// To eliminate x, take every combination of values of its neighbours, and find the value of x that makes x's
+// own cost plus its factors least. Those minima form one new factor on the neighbours, which replaces x and its
+// factors. A bucket remembers the best values. Once the remaining variables have values, the buckets are read
+// in reverse order to give the eliminated ones theirs.
+//
+// In the chain a – x – b with the factors f and g, eliminating x leaves a – b with
+//
+//	h(a, b) = min over x of cost(x) + f(a, x) + g(x, b)
+//
+// The work is the product of the sizes of x and its neighbours, and the neighbours become adjacent to each
+// other. So the order matters. It is chosen greedily, with the least work first.
+
 import (
 	"math"
 	"math/big"
@@ -13,39 +27,43 @@ type bucket struct {
 	best     []int
 }
 
-// eliminationOrder picks variables, cheapest first, for as long as one has at most width
-// neighbours and the entries last. It changes nothing.
-func (p *Problem) eliminationOrder(part []int, width, entries int) []int {
+// eliminationOrder simulates elimination, and returns the variables in the order in which it took them. It
+// takes the one with the least work, for as long as that fits into the remaining entries and the variable has
+// at most width neighbours. It does not change the problem.
+func (p *Problem) eliminationOrder(component []int, width, entries int) []int {
 	const unaffordable = math.MaxInt
-	place := make(map[int]int, len(part))
-	for i, x := range part {
+	place := make(map[int]int, len(component))
+	for i, x := range component {
 		place[x] = i
 	}
-	adjacent := make([]map[int]bool, len(part))
-	work := make([]int, len(part))
+	adjacent := make([]map[int]bool, len(component))
+	work := make([]int, len(component))
 	limit := entries
-	price := func(i int) {
-		work[i] = p.size(part[i])
+	estimate := func(i int) {
+		work[i] = p.size(component[i])
 		for j := range adjacent[i] {
-			if work[i] *= p.size(part[j]); work[i] > limit || len(adjacent[i]) > width {
+			work[i] *= p.size(component[j])
+			if work[i] > limit || len(adjacent[i]) > width {
 				work[i] = unaffordable
 				return
 			}
 		}
 	}
-	for i, x := range part {
+	for i, x := range component {
 		adjacent[i] = map[int]bool{}
 		for _, y := range p.neighbours(x) {
 			adjacent[i][place[y]] = true
 		}
-		price(i)
+		estimate(i)
 	}
 
 	var order []int
 	for least := slices.Min(work); least <= entries; least = slices.Min(work) {
 		i := slices.Index(work, least)
-		order, work[i] = append(order, part[i]), unaffordable
-		if len(adjacent[i]) > 2 { // trees and chains take linear time, however long they are
+		order = append(order, component[i])
+		work[i] = unaffordable
+		// Trees and chains use up no entries, so that they are eliminated however long they are.
+		if len(adjacent[i]) > 2 {
 			entries -= least
 		}
 		for j := range adjacent[i] {
@@ -55,7 +73,7 @@ func (p *Problem) eliminationOrder(part []int, width, entries int) []int {
 					adjacent[j][k] = true
 				}
 			}
-			price(j)
+			estimate(j)
 		}
 	}
 	return order
@@ -67,18 +85,20 @@ func (p *Problem) eliminate(x int, constant *big.Int) bucket {
 	b := bucket{variable: x, scope: p.neighbours(x)}
 	factors := p.liveFactors(x)
 
-	// The values of x and its neighbours only, and each factor's scope as places among them.
+	// values is an assignment to just x and its neighbours. places gives each factor's scope as indexes into
+	// it.
 	variables := append(slices.Clone(b.scope), x)
 	values := make([]int, len(variables))
 	places := make([][]int, len(factors))
 	for i, f := range factors {
-		f.spent = true
+		f.eliminated = true
 		for _, y := range f.scope {
 			places[i] = append(places[i], slices.Index(variables, y))
 		}
 	}
 	sum := new(big.Int)
-	allowed := func() bool {
+	// addFactors adds the factors' costs under values to sum, and reports whether they are all finite.
+	addFactors := func() bool {
 		for i, f := range factors {
 			entry := 0
 			for _, place := range places[i] {
@@ -101,7 +121,8 @@ func (p *Problem) eliminate(x int, constant *big.Int) bucket {
 				continue
 			}
 			values[len(b.scope)] = a
-			if sum.Set(cost); allowed() && compare(sum, least) < 0 {
+			sum.Set(cost)
+			if addFactors() && compare(sum, least) < 0 {
 				least, best = new(big.Int).Set(sum), a
 			}
 		}
@@ -112,7 +133,7 @@ func (p *Problem) eliminate(x int, constant *big.Int) bucket {
 	case 0:
 		constant.Add(constant, table[0])
 	case 1:
-		p.charge(b.scope[0], func(a int) *big.Int { return table[a] })
+		p.addUnary(b.scope[0], func(a int) *big.Int { return table[a] })
 	default:
 		p.attach(&factor{scope: b.scope, table: table})
 	}
@@ -122,7 +143,8 @@ func (p *Problem) eliminate(x int, constant *big.Int) bucket {
 // advance steps to the next combination of values for scope, and reports whether there is one.
 func (p *Problem) advance(scope, values []int) bool {
 	for i, x := range slices.Backward(scope) {
-		if values[i]++; values[i] < p.size(x) {
+		values[i]++
+		if values[i] < p.size(x) {
 			return true
 		}
 		values[i] = 0

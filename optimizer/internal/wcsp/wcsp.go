@@ -1,8 +1,15 @@
-// Package wcsp solves binary weighted constraint problems: it gives each variable a value so that
-// a sum of exact, non-negative costs is least. A nil cost forbids what it prices.
+// Package wcsp solves binary weighted constraint satisfaction problems. It gives each variable a value so that
+// a sum of costs is least. A cost belongs to one value of a variable, or to a pair of values of two. Costs are
+// exact and not negative, and a nil cost is infinite: it forbids the value or the pair.
 //
-// Each connected part of a problem is solved by variable elimination if it is narrow enough.
-// Otherwise its trees and chains are eliminated, and branch and bound searches the rest.
+// Each connected component of a problem is solved by itself. If its treewidth is small, variable elimination
+// solves it outright. Otherwise only the variables with at most two neighbours are eliminated, which removes
+// its trees and chains, and branch and bound searches the rest, called the core.
+//
+//	wcsp.go       the problem, and the choice of method
+//	eliminate.go  variable elimination
+//	simplify.go   dominance and cost projection, which prepare the core
+//	branch.go     branch and bound
 package wcsp
 
 import (
@@ -19,18 +26,19 @@ type Problem struct {
 	factors [][]*factor
 }
 
-// factor prices every combination of values of some variables. The last one varies fastest.
+// factor is a table with the cost of every combination of values of the variables in its scope. The last
+// variable varies fastest.
 type factor struct {
 	scope []int
 	table []*big.Int
-	// spent is set once elimination has folded the factor into another.
-	spent bool
+	// eliminated is set once elimination has folded the factor into another.
+	eliminated bool
 }
 
-// Limits bounds the effort on each connected part. They count work and not time, so every machine
-// gives the same answer.
+// Limits bounds the effort on each connected component. They count work and not time, so every machine gives
+// the same answer.
 type Limits struct {
-	// Entries is the number of combinations of values that elimination may price.
+	// Entries is the number of combinations of values that elimination may evaluate.
 	Entries int
 	// Steps is the number of costs that branch and bound may look at after its first descent.
 	Steps int
@@ -41,7 +49,7 @@ type Solution struct {
 	Values []int
 	// Bound is a cost that no assignment beats. It is that of Values if Stopped is empty.
 	Bound *big.Int
-	// Stopped holds the first variable of each part whose search ran out of steps.
+	// Stopped holds the first variable of each component whose search ran out of steps.
 	Stopped []int
 }
 
@@ -55,11 +63,11 @@ func (p *Problem) AddVariable(costs []*big.Int) {
 func (p *Problem) Relate(x, y int, cost func(a, b int) *big.Int) {
 	switch {
 	case x == y:
-		p.charge(x, func(a int) *big.Int { return cost(a, a) })
+		p.addUnary(x, func(a int) *big.Int { return cost(a, a) })
 	case p.size(y) == 1:
-		p.charge(x, func(a int) *big.Int { return cost(a, 0) })
+		p.addUnary(x, func(a int) *big.Int { return cost(a, 0) })
 	case p.size(x) == 1:
-		p.charge(y, func(b int) *big.Int { return cost(0, b) })
+		p.addUnary(y, func(b int) *big.Int { return cost(0, b) })
 	default:
 		f := &factor{scope: []int{x, y}, table: make([]*big.Int, 0, p.size(x)*p.size(y))}
 		for a := range p.size(x) {
@@ -73,26 +81,28 @@ func (p *Problem) Relate(x, y int, cost func(a, b int) *big.Int) {
 	}
 }
 
-// Solve returns an assignment of least cost, or the best within the limits. That is never worse
-// than start, which must be allowed. Solve uses the problem up.
+// Solve returns an assignment of least cost, or the best that it finds within the limits. That is never worse
+// than start, which must have a finite cost. Solve changes the problem, so it can be called only once.
 func (p *Problem) Solve(start []int, limits Limits) Solution {
 	solution := Solution{Values: slices.Clone(start), Bound: new(big.Int)}
-	for _, part := range p.parts() {
-		order := p.eliminationOrder(part, len(part), limits.Entries)
-		if len(order) < len(part) {
-			// Wider tables than pairs would hide their costs from forward checking.
-			order = p.eliminationOrder(part, 2, limits.Entries)
+	for _, component := range p.components() {
+		order := p.eliminationOrder(component, len(component), limits.Entries)
+		if len(order) < len(component) {
+			// Branch and bound is needed. It works on factors of two variables, so no elimination may make a
+			// wider one.
+			order = p.eliminationOrder(component, 2, limits.Entries)
 		}
-		gone := make(map[int]bool, len(order))
+		eliminated := make(map[int]bool, len(order))
 		buckets := make([]bucket, len(order))
 		for i, x := range order {
-			buckets[i], gone[x] = p.eliminate(x, solution.Bound), true
+			buckets[i] = p.eliminate(x, solution.Bound)
+			eliminated[x] = true
 		}
-		if core := slices.DeleteFunc(slices.Clone(part), func(x int) bool { return gone[x] }); len(core) > 0 {
+		if core := slices.DeleteFunc(slices.Clone(component), func(x int) bool { return eliminated[x] }); len(core) > 0 {
 			bound, finished := p.branchAndBound(core, solution.Values, limits.Steps)
 			solution.Bound.Add(solution.Bound, bound)
 			if !finished {
-				solution.Stopped = append(solution.Stopped, part[0])
+				solution.Stopped = append(solution.Stopped, component[0])
 			}
 		}
 		for _, b := range slices.Backward(buckets) {
@@ -102,33 +112,33 @@ func (p *Problem) Solve(start []int, limits Limits) Solution {
 	return solution
 }
 
-// parts returns the connected sets of variables, each in increasing order.
-func (p *Problem) parts() [][]int {
-	var parts [][]int
+// components returns the connected components, each with its variables in increasing order.
+func (p *Problem) components() [][]int {
+	var components [][]int
 	seen := make([]bool, len(p.unary))
 	for first := range seen {
 		if seen[first] {
 			continue
 		}
 		seen[first] = true
-		part := []int{first}
-		for i := 0; i < len(part); i++ {
-			for _, y := range p.neighbours(part[i]) {
+		component := []int{first}
+		for i := 0; i < len(component); i++ {
+			for _, y := range p.neighbours(component[i]) {
 				if !seen[y] {
 					seen[y] = true
-					part = append(part, y)
+					component = append(component, y)
 				}
 			}
 		}
-		slices.Sort(part)
-		parts = append(parts, part)
+		slices.Sort(component)
+		components = append(components, component)
 	}
-	return parts
+	return components
 }
 
 func (p *Problem) size(x int) int { return len(p.unary[x]) }
 
-func (p *Problem) charge(x int, cost func(a int) *big.Int) {
+func (p *Problem) addUnary(x int, cost func(a int) *big.Int) {
 	for a, old := range p.unary[x] {
 		p.unary[x][a] = add(old, cost(a))
 	}
@@ -141,7 +151,7 @@ func (p *Problem) attach(f *factor) {
 }
 
 func (p *Problem) liveFactors(x int) []*factor {
-	p.factors[x] = slices.DeleteFunc(p.factors[x], func(f *factor) bool { return f.spent })
+	p.factors[x] = slices.DeleteFunc(p.factors[x], func(f *factor) bool { return f.eliminated })
 	return p.factors[x]
 }
 
@@ -155,7 +165,7 @@ func (p *Problem) neighbours(x int) []int {
 	return slices.DeleteFunc(slices.Compact(all), func(y int) bool { return y == x })
 }
 
-// index returns the place in a table over scope of an assignment to all variables.
+// index returns the entry that an assignment to all variables selects in a table over scope.
 func (p *Problem) index(scope, values []int) int {
 	i := 0
 	for _, x := range scope {
@@ -164,6 +174,7 @@ func (p *Problem) index(scope, values []int) int {
 	return i
 }
 
+// add returns the sum of two costs. It changes neither, and may return a itself.
 func add(a, b *big.Int) *big.Int {
 	switch {
 	case a == nil || b == nil:
