@@ -3,16 +3,14 @@ package endtoend
 import (
 	"database/sql"
 	"fmt"
-	"io"
-	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
 
-	"elia/internal/testkit/childproc"
 	"elia/internal/testkit/mariadbtest"
+	"elia/internal/testkit/programtest"
 )
 
 const (
@@ -29,7 +27,7 @@ type database struct {
 // startDatabase starts a MariaDB on loopback, with the account that docs/mariadb.md asks for.
 func startDatabase(t *testing.T, scripts ...string) database {
 	t.Helper()
-	port := freePort()
+	port := programtest.FreePort(t)
 	server := mariadbtest.Start(t, "--skip-networking=0", "--bind-address=127.0.0.1", fmt.Sprint("--port=", port), "--skip-name-resolve")
 	root, err := sql.Open("mysql", server.DSN+"?multiStatements=true")
 	check(t, err)
@@ -82,9 +80,9 @@ database: {name: test, user: elia, password: {env: DATABASE_PASSWORD}}
 log: {listen: %d}
 %s
 servers:
-`, lock, freePort(), more)
+`, lock, programtest.FreePort(t), more)
 	for i := range 3 {
-		s := &server{database: startDatabase(t, scripts...), port: freePort(), admin: freePort(), log: filepath.Join(dir, fmt.Sprint("log", i))}
+		s := &server{database: startDatabase(t, scripts...), port: programtest.FreePort(t), admin: programtest.FreePort(t), log: filepath.Join(dir, fmt.Sprint("log", i))}
 		text += fmt.Sprintf("  - {address: %d, admin: %d, database: {address: %d}}\n", s.port, s.admin, s.database.port)
 		c.servers = append(c.servers, s)
 	}
@@ -92,7 +90,6 @@ servers:
 	check(t, os.WriteFile(filepath.Join(dir, "peer.secret"), []byte(peerPassword+"\n"), 0o600))
 	t.Cleanup(func() {
 		for i, s := range c.servers {
-			c.kill(i)
 			if log := s.logText(); strings.Contains(log, "s3cret") || t.Failed() {
 				t.Errorf("the log of server %d, which must have no secret:\n%.4000s", i, log)
 			}
@@ -116,39 +113,18 @@ func (s *server) logText() string {
 func (c *cluster) start(i int) {
 	c.t.Helper()
 	s := c.servers[i]
-	log, err := os.OpenFile(s.log, os.O_CREATE|os.O_APPEND|os.O_WRONLY, 0o600)
-	check(c.t, err)
-	defer log.Close()
-	s.process = exec.Command(program(c.t, "eliad"), "serve", c.file, "--server", fmt.Sprint(i))
-	s.process.Stderr = log
-	childproc.DieWithParent(s.process)
-	check(c.t, s.process.Start())
+	s.process = programtest.Start(c.t, s.log, programtest.Eliad(c.t), "serve", c.file, "--server", fmt.Sprint(i))
 }
 
-func (c *cluster) kill(i int) {
-	if s := c.servers[i]; s.process != nil && s.process.Process != nil {
-		_ = s.process.Process.Kill()
-		_ = s.process.Wait()
-		s.process = nil
-	}
-}
+func (c *cluster) kill(i int) { programtest.Kill(c.servers[i].process) }
 
 func (c *cluster) get(i int, path string) (string, error) {
-	response, err := http.Get(fmt.Sprintf("http://127.0.0.1:%d%s", c.servers[i].admin, path))
-	if err != nil {
-		return "", err
-	}
-	defer response.Body.Close()
-	body, err := io.ReadAll(response.Body)
-	if err == nil && response.StatusCode != http.StatusOK {
-		err = fmt.Errorf("server %d: %s: %s", i, response.Status, body)
-	}
-	return string(body), err
+	return programtest.Get(c.servers[i].admin, path)
 }
 
 func (c *cluster) awaitReady(i int) {
 	c.t.Helper()
-	eventually(c.t, func() error {
+	programtest.Eventually(c.t, func() error {
 		_, err := c.get(i, "/readyz")
 		return err
 	})
@@ -177,7 +153,7 @@ func (c *cluster) url(i int) string {
 // agree waits until a query gives one value on all databases, and returns it.
 func (c *cluster) agree(query string) (value string) {
 	c.t.Helper()
-	eventually(c.t, func() error {
+	programtest.Eventually(c.t, func() error {
 		value = c.servers[0].value(c.t, query)
 		for i, s := range c.servers {
 			if other := s.value(c.t, query); other != value {

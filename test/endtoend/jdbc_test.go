@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"elia/internal/testkit/programtest"
 )
 
 func TestJDBCBehavesAsItDoesDirectly(t *testing.T) {
@@ -44,7 +46,7 @@ func TestJDBCBehavesAsItDoesDirectly(t *testing.T) {
 	c.none("rows of other servers", "SELECT COUNT(*) FROM mine WHERE k % 3 <> ?")
 
 	other := instrument(t, "testdata/probe", "--servers", "4")
-	out, err := exec.Command("java", "-cp", other.classes+":"+connector(t), "probe.Jdbc", c.url(0), "99").CombinedOutput()
+	out, err := exec.Command("java", "-cp", other.classes+":"+programtest.Connector(t), "probe.Jdbc", c.url(0), "99").CombinedOutput()
 	if err == nil || !strings.Contains(string(out), "this build was made for another") {
 		t.Errorf("a build for another plan: %v\n%s", err, out)
 	}

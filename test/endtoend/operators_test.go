@@ -8,15 +8,17 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"elia/internal/testkit/programtest"
 )
 
 func TestOperatingACluster(t *testing.T) {
-	client := installed(t, "mariadb", "mariadb-client")
+	client := programtest.Installed(t, "mariadb", "mariadb-client")
 	out := t.TempDir()
-	run(t, program(t, "eliac"), "instrument", "testdata/habits", "-o", out)
+	programtest.Run(t, programtest.Eliac(t), "instrument", "testdata/habits", "-o", out)
 	c := startCluster(t, out+"/elia.lock.yaml", "", "testdata/habits/schema.sql")
 
-	got := run(t, client, "--no-defaults", "-h127.0.0.1", fmt.Sprint("-P", c.servers[2].port), "-ushop", "-p"+clientPassword, "-N", "test", "-e",
+	got := programtest.Run(t, client, "--no-defaults", "-h127.0.0.1", fmt.Sprint("-P", c.servers[2].port), "-ushop", "-p"+clientPassword, "-N", "test", "-e",
 		`SELECT elia_begin('Desk.audit'); BEGIN; INSERT INTO audit (what) VALUES ('by hand'); COMMIT; SELECT elia_end();`)
 	if !strings.HasSuffix(got, "global\t2\n1\t0\n") || c.agree("SELECT GROUP_CONCAT(what) FROM audit") != "by hand" {
 		t.Errorf("the mariadb client printed %q", got)
@@ -24,14 +26,14 @@ func TestOperatingACluster(t *testing.T) {
 	for series, want := range map[string]float64{
 		`elia_operations_total{class="global"}`: 1, "elia_token_wait_seconds_count": 1, "elia_apply_lag_seconds": 0, "elia_position": 3,
 	} {
-		eventually(t, func() error {
+		programtest.Eventually(t, func() error {
 			if got := c.metric(series); got != want {
 				return fmt.Errorf("%s is %v, want %v", series, got, want)
 			}
 			return nil
 		})
 	}
-	if table := run(t, program(t, "eliad"), "status", c.file); strings.Count(table, "  ready\n") != 3 {
+	if table := programtest.Run(t, programtest.Eliad(t), "status", c.file); strings.Count(table, "  ready\n") != 3 {
 		t.Errorf("eliad status printed:\n%s", table)
 	}
 
@@ -43,7 +45,7 @@ func TestOperatingACluster(t *testing.T) {
 	_, err = db.Exec("SELECT elia_begin('Desk.audit'); BEGIN; INSERT INTO audit (what) VALUES ('last')")
 	check(t, err)
 	check(t, c.servers[1].process.Process.Signal(syscall.SIGTERM))
-	eventually(t, func() error {
+	programtest.Eventually(t, func() error {
 		if _, err := c.get(1, "/readyz"); err == nil || !strings.Contains(err.Error(), "stopping") {
 			return fmt.Errorf("readiness during the stop: %w", err)
 		}
@@ -54,7 +56,7 @@ func TestOperatingACluster(t *testing.T) {
 	check(t, err)
 	check(t, c.servers[1].process.Wait())
 	// It has handed the token on.
-	run(t, client, "--no-defaults", "-h127.0.0.1", fmt.Sprint("-P", c.servers[0].port), "-ushop", "-p"+clientPassword, "test", "-e", "SELECT elia_begin('Desk.audit')")
+	programtest.Run(t, client, "--no-defaults", "-h127.0.0.1", fmt.Sprint("-P", c.servers[0].port), "-ushop", "-p"+clientPassword, "test", "-e", "SELECT elia_begin('Desk.audit')")
 	if got := c.servers[0].value(t, "SELECT COUNT(*) FROM audit"); got != "2" {
 		t.Errorf("server 0 has %s of 2 rows", got)
 	}
@@ -64,7 +66,7 @@ func TestOperatingACluster(t *testing.T) {
 		}
 	}
 
-	status := exec.Command(program(t, "eliad"), "status", c.file, "--format", "json")
+	status := exec.Command(programtest.Eliad(t), "status", c.file, "--format", "json")
 	printed, _ := status.Output()
 	var all struct{ Servers []struct{ State string } }
 	check(t, json.Unmarshal(printed, &all))

@@ -15,6 +15,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"elia/internal/testkit/programtest"
 )
 
 // crowd is the load on a sample.
@@ -103,7 +105,7 @@ func drive(c *cluster, sites []string, visit func(*visitor)) {
 	phase := func(what string, least int64) {
 		served, unserved := all.served.Load(), all.unserved.Load()
 		time.Sleep(*load)
-		eventually(t, func() error {
+		programtest.Eventually(t, func() error {
 			if all.served.Load()-served < least && !t.Failed() {
 				return fmt.Errorf("%s, only %d requests were served", what, all.served.Load()-served)
 			}
