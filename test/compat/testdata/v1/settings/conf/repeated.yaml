@@ -1,0 +1,2 @@
+servers: 2
+servers: 3
