@@ -6,7 +6,8 @@ import "strings"
 type Wrapper struct {
 	// Call is "Class.method" or "new Class", with or without the package.
 	Call string
-	// Text is the argument that holds SQL text, for which the call's result then stands.
+	// Text is the argument that holds SQL text, if the call only carries text. Its result then stands for that
+	// text.
 	Text *int
 	// SQL is the argument that holds a statement which the call prepares or runs.
 	SQL *int
@@ -39,7 +40,8 @@ func MatchMethod(pattern, signature string) bool {
 	return false
 }
 
-// glob is not path.Match, because brackets are ordinary characters in Java types.
+// glob reports whether text matches a pattern in which * stands for any run of characters. path.Match would not
+// do, because brackets are ordinary characters in Java types.
 func glob(pattern, text string) bool {
 	parts := strings.Split(pattern, "*")
 	text, ok := strings.CutPrefix(text, parts[0])
@@ -47,7 +49,8 @@ func glob(pattern, text string) bool {
 		return ok && text == ""
 	}
 	for _, part := range parts[1 : len(parts)-1] {
-		if _, text, ok = strings.Cut(text, part); !ok {
+		_, text, ok = strings.Cut(text, part)
+		if !ok {
 			return false
 		}
 	}

@@ -5,51 +5,62 @@ type EditKind uint8
 
 // The kinds of edit, and the fields that each uses.
 const (
-	// AddKey ties Column of Table to Input, in the statement of Transaction at Position.
+	// AddKey makes Column of Table equal Input, in the statement of Transaction at Position: as one more
+	// condition of a WHERE, or as the value of an INSERT.
 	AddKey EditKind = iota
 	// Unselect takes Column of Table out of the select list of that statement.
 	Unselect
-	// GenerateID makes Table's key AUTO_INCREMENT, and drops the counts and maxima that may find its new ids.
+	// GenerateID makes Column, the primary key of Table, AUTO_INCREMENT. It removes the COUNT and MAX queries
+	// that may compute its new ids.
 	GenerateID
-	// UseID is like AddKey, but ties Column to the id that a GenerateID has the transaction get for the table Via.
+	// UseID is like AddKey, but makes Column equal the id that the database generates for the table named by
+	// Via. It goes with a GenerateID of that table.
 	UseID
-	// DropConstraint removes the one that Table's accesses name as their Via.
+	// DropConstraint removes the accesses of the constraint named by Via, which is one of Access.Constraints.
+	// If Table is set, it removes only the accesses to that table.
 	DropConstraint
-	// Freeze takes Column of Table out of every SET list.
+	// Freeze takes Column of Table out of every SET list, which makes the column immutable.
 	Freeze
 	// LeaveOut removes the statements at Position that were not understood.
 	LeaveOut
 )
 
-// Edit is a change that can be tried without touching the sources.
+// Edit is a hypothetical change to an application. The analyzer can give the read and write sets that would
+// result, without the sources being touched.
 type Edit struct {
 	Kind EditKind
-	// Transaction is a place in the application's list.
+	// Transaction is an index into Application.Transactions.
 	Transaction               int
 	Position                  Position
 	Table, Column, Input, Via string
 }
 
-// Leeway tells what an edit could do with one table of one statement.
+// Leeway describes how one statement uses one of its tables, in more detail than an Access does. It shows which
+// edits of the statement are possible, and what they would assume.
 type Leeway struct {
-	// Returned has the columns that are only in the select list.
+	// Returned has the columns that appear only in the select list, and so could be left out.
 	Returned []string
-	// Selected counts all that is in that list. MayFeed is set if a later statement takes a value that the code works out.
+	// Selected is the number of items in the select list.
 	Selected int
-	MayFeed  bool
-	// Computed has the columns that it sets equal to a value which is no input, such as one that was looked up.
+	// MayFeed is set if the result may flow into a later statement, because one takes a value that the code computes.
+	MayFeed bool
+	// Computed has the columns that the statement equates with a value which is not an input, such as one that
+	// was looked up.
 	Computed []string
-	// Moving has the columns that it sets equal to an input, but that some transaction updates.
+	// Moving has the columns that it equates with an input, but that some transaction updates. They are not
+	// immutable, so conditions on them are dropped.
 	Moving []string
-	// Picks is set if any equality narrows its rows, and Repeated if it names the table twice.
+	// Picks is set if it equates some column with an input or a computed value. Repeated is set if the
+	// statement names the table more than once.
 	Picks, Repeated bool
-	// Counter is set for a count or maximum that may find the id of a new row, and for the INSERT of that row.
+	// Counter is set for a COUNT or MAX that may compute the id of a new row, and for the INSERT of that row.
 	Counter *Counter
-	// NewIDs has the columns whose value may be an id that was found so, each with the table whose id it is.
+	// NewIDs maps each column whose value may be such a computed id to the table whose id it is.
 	NewIDs map[string]string
 }
 
-// Counter is a primary key whose new values a transaction may work out from the rows that are there.
+// Counter is a primary key whose next value a transaction may compute from the existing rows, as by MAX(id) +
+// 1.
 type Counter struct {
 	Column string
 	// AutoIncrement is set if the schema says so, and Supplied if the INSERT has a value for the column.

@@ -1,5 +1,14 @@
-// Package model is what the analyzer finds in an application: transactions with their read and
-// write sets. It is plain data and links without cgo.
+// Package model is what the analyzer finds in an application: transactions with their read and write sets. It
+// is plain data and links without cgo.
+//
+// An [Application] has a [Transaction] for each method that runs as one. A transaction has the [Input] values
+// that could be its key, and an [Access] for each part of a table that it may read or write.
+//
+//	model.go       applications, transactions, inputs and accesses
+//	diagnostic.go  warnings and errors
+//	config.go      wrappers, and the patterns that name transactions
+//	body.go        what instrumenting needs to know of a method
+//	edit.go        the hypothetical changes that advice tries
 package model
 
 import (
@@ -17,7 +26,8 @@ type Application struct {
 	Diagnostics  []Diagnostic
 	Coverage     Coverage
 	Tables       []Table
-	// Connects has each DriverManager on which getConnection is called, if the analysis was asked for bodies.
+	// Connects locates the DriverManager of each call of getConnection. It is filled only if the analysis was
+	// asked for bodies.
 	Connects []Anchor
 }
 
@@ -34,7 +44,8 @@ type Transaction struct {
 	Name string
 	// Method is plain Class.method.
 	Method string
-	// Signature adds the package and the parameter types, so new neighbours never change it.
+	// Signature adds the package and the parameter types. Unlike Name, it never changes when other methods are
+	// added.
 	Signature string
 	Position  Position
 	// Inputs are those that the conditions compare with a column, in the order of declaration.
@@ -104,7 +115,8 @@ type Access struct {
 	Columns []string
 	// Condition mentions only columns of Table that no transaction updates.
 	Condition sat.Cond
-	// Insert marks the write of a new row. Two inserts meet only through a unique key.
+	// Insert marks the write of a new row. Two inserts can conflict only through a unique key, whose lookup is
+	// a separate read.
 	Insert bool
 	// Coarse is set if the statement disagrees with the schema, and so counts as touching all of its tables.
 	Coarse bool
@@ -143,7 +155,8 @@ func (a *Access) AddConstraint(name string) {
 	a.Via = strings.Join(a.constraints, constraintSeparator)
 }
 
-// SharedColumn returns a column that both accesses touch, if there is one.
+// SharedColumn returns a column that both accesses touch, if there is one. An access that was not understood
+// shares a column with every other.
 func (a *Access) SharedColumn(b *Access) (string, bool) {
 	switch {
 	case a.Table == Everything:
@@ -153,7 +166,7 @@ func (a *Access) SharedColumn(b *Access) (string, bool) {
 	case a.Table != b.Table:
 		return "", false
 	}
-	// Existence comes first in a list and says least, so look from the end.
+	// Existence comes first in a list, and a real column makes a better message, so search from the end.
 	for _, column := range slices.Backward(a.Columns) {
 		if slices.Contains(b.Columns, column) {
 			return column, true
