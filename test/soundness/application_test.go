@@ -13,9 +13,9 @@ const (
 	inputA variable = "a"
 	inputB variable = "b"
 	inputC variable = "c"
-	// afterA is a + 1, which must not pass for an input.
-	afterA variable = "next"
-	// found is the greatest value that queries have taken first from a row.
+	// aPlusOne is a + 1, which must not pass for an input.
+	aPlusOne variable = "next"
+	// found is the greatest value that the transaction's queries have returned in their first column.
 	found variable = "found"
 	// newID is the last id that the transaction generated.
 	newID variable = "id"
@@ -74,34 +74,34 @@ type application struct {
 	rows string
 }
 
-func newApplication(d dice) *application {
-	app := &application{servers: 2 + d.IntN(2), tables: newTables(d)}
+func newApplication(rng random) *application {
+	app := &application{servers: 2 + rng.IntN(2), tables: newTables(rng)}
 	for _, t := range app.tables {
-		app.rows += t.rows(d)
+		app.rows += t.rows(rng)
 	}
-	writers, readers := 2+d.IntN(2), 2+d.IntN(3)
+	writers, readers := 2+rng.IntN(2), 2+rng.IntN(3)
 	for i := range writers + readers {
-		a := &author{dice: d, tables: app.tables, writer: i < writers, byN: i >= writers && i%2 == 0}
-		app.transactions = append(app.transactions, transaction{fmt.Sprint("op", i), a.statements()})
+		g := &generator{random: rng, tables: app.tables, writer: i < writers, usesSecondKey: i >= writers && i%2 == 0}
+		app.transactions = append(app.transactions, transaction{fmt.Sprint("op", i), g.statements()})
 	}
 	return app
 }
 
-func (a *author) statements() []statement {
-	statements := make([]statement, pick(a.dice, 1, 1, 1, 2, 2, 3))
+func (g *generator) statements() []statement {
+	statements := make([]statement, pick(g.random, 1, 1, 1, 2, 2, 3))
 	for i := range statements {
 		s := &statements[i]
-		if a.writer && (i == len(statements)-1 || a.chance(60)) {
-			*s = a.write()
+		if g.writer && (i == len(statements)-1 || g.chance(60)) {
+			*s = g.write()
 		} else {
-			*s = a.query()
+			*s = g.query()
 		}
-		s.required = a.writer && s.kind != generates && a.chance(15)
+		s.required = g.writer && s.kind != generates && g.chance(15)
 		switch s.kind {
 		case reads:
-			a.variables = append(a.variables, found)
+			g.variables = append(g.variables, found)
 		case generates:
-			a.variables = append(a.variables, newID)
+			g.variables = append(g.variables, newID)
 		}
 	}
 	return statements

@@ -5,10 +5,10 @@ import (
 	"strconv"
 )
 
-// author writes the SQL of one transaction. It keeps most statements to the rows of input a, since
-// a missed conflict shows only where nothing else has made the writer global.
-type author struct {
-	dice
+// generator writes the SQL of one transaction. It keeps most statements to the rows of input a, since a missed
+// conflict shows only where nothing else has made the writer global.
+type generator struct {
+	random
 	// tables are those that a query may name.
 	tables []*table
 	// variables are those that earlier statements have set.
@@ -16,8 +16,8 @@ type author struct {
 	aliases   int
 	// writer is set if the transaction writes.
 	writer bool
-	// byN makes a reader pick shared rows by their second owner.
-	byN bool
+	// usesSecondKey makes a reader pick the rows of a table with two keys by the second, n.
+	usesSecondKey bool
 }
 
 // reference is one use of a table.
@@ -28,120 +28,121 @@ type reference struct {
 
 func (r reference) String() string            { return r.name + " " + r.alias }
 func (r reference) column(name string) string { return r.alias + "." + name }
-func (a *author) anyColumn(r reference) string {
-	return r.column(pick(a.dice, "k", "n", "v", "v", "w", "w"))
+func (g *generator) anyColumn(r reference) string {
+	return r.column(pick(g.random, "k", "n", "v", "v", "w", "w"))
 }
 
-func (a *author) reference() reference {
-	a.aliases++
-	t := *pick(a.dice, a.tables...)
-	if t.shared && a.byN {
-		t.home = "n"
+func (g *generator) reference() reference {
+	g.aliases++
+	t := *pick(g.random, g.tables...)
+	if t.twoKeys && g.usesSecondKey {
+		t.keyColumn = "n"
 	}
-	return reference{&t, fmt.Sprint("x", a.aliases)}
+	return reference{&t, fmt.Sprint("x", g.aliases)}
 }
 
-// value is an input, a constant, or something that the transaction has worked out.
-func (a *author) value() string {
+// value returns an input, a constant, or a value that the transaction has computed.
+func (g *generator) value() string {
 	switch {
-	case a.chance(30):
-		return strconv.Itoa(a.number())
-	case len(a.variables) > 0 && a.chance(30):
-		return pick(a.dice, a.variables...).marker()
+	case g.chance(30):
+		return strconv.Itoa(g.number())
+	case len(g.variables) > 0 && g.chance(30):
+		return pick(g.random, g.variables...).marker()
 	}
-	return pick(a.dice, inputB, inputB, inputC, inputC, inputA, afterA).marker()
+	return pick(g.random, inputB, inputB, inputC, inputC, inputA, aPlusOne).marker()
 }
 
-// owner is the value of a home column.
-func (a *author) owner() string {
+// keyValue returns a value for a table's keyColumn, which is mostly the input a.
+func (g *generator) keyValue() string {
 	switch {
-	case len(a.variables) > 0 && a.chance(25):
-		return pick(a.dice, a.variables...).marker()
-	case a.chance(5):
-		return a.value()
-	case a.chance(6):
+	case len(g.variables) > 0 && g.chance(25):
+		return pick(g.random, g.variables...).marker()
+	case g.chance(5):
+		return g.value()
+	case g.chance(6):
 		return inputB.marker()
 	}
 	return inputA.marker()
 }
 
-// anchor ties a reference to its owner, in one of many spellings, or only seems to.
-func (a *author) anchor(r reference) string {
+// keyCondition mostly returns a condition that makes the keyColumn equal a keyValue, in one of many spellings.
+// Now and then it returns one that only looks as if it did.
+func (g *generator) keyCondition(r reference) string {
 	form := "%[1]s = %[2]s"
 	switch {
-	case a.chance(20):
-		form = pick(a.dice, "%[2]s = %[1]s", "NOT (%[1]s <> %[2]s)", "%[1]s BETWEEN %[2]s AND %[2]s", "%[1]s IN (%[2]s, :b)", "(%[1]s = %[2]s OR %[1]s = :b)")
-	case a.chance(6):
-		form = pick(a.dice, "%[1]s <= %[2]s", "NOT (%[1]s = %[2]s)", "(%[1]s = %[2]s OR "+a.anyColumn(r)+" = 1)", "%[1]s + 1 = %[2]s")
+	case g.chance(20):
+		form = pick(g.random, "%[2]s = %[1]s", "NOT (%[1]s <> %[2]s)", "%[1]s BETWEEN %[2]s AND %[2]s", "%[1]s IN (%[2]s, :b)", "(%[1]s = %[2]s OR %[1]s = :b)")
+	case g.chance(6):
+		form = pick(g.random, "%[1]s <= %[2]s", "NOT (%[1]s = %[2]s)", "(%[1]s = %[2]s OR "+g.anyColumn(r)+" = 1)", "%[1]s + 1 = %[2]s")
 	}
-	if r.shared && a.writer && a.chance(85) {
+	if r.twoKeys && g.writer && g.chance(85) {
 		form += " AND " + r.column("n") + " = :b"
 	}
-	return fmt.Sprintf(form, r.column(r.home), a.owner())
+	return fmt.Sprintf(form, r.column(r.keyColumn), g.keyValue())
 }
 
 // filter is the whole condition on a reference.
-func (a *author) filter(r reference, depth int) string {
+func (g *generator) filter(r reference, depth int) string {
 	switch {
-	case a.chance(12):
-		return a.predicate(r, depth)
-	case a.chance(45):
-		return a.anchor(r) + " AND " + a.predicate(r, depth)
+	case g.chance(12):
+		return g.predicate(r, depth)
+	case g.chance(45):
+		return g.keyCondition(r) + " AND " + g.predicate(r, depth)
 	}
-	return a.anchor(r)
+	return g.keyCondition(r)
 }
 
 // predicate is any condition that nests at most depth deep.
-func (a *author) predicate(r reference, depth int) string {
+func (g *generator) predicate(r reference, depth int) string {
 	if depth > 0 {
-		switch a.IntN(10) {
+		switch g.IntN(10) {
 		case 0, 1:
-			return "NOT (" + a.predicate(r, depth-1) + ")"
+			return "NOT (" + g.predicate(r, depth-1) + ")"
 		case 2:
-			return "(" + a.predicate(r, depth-1) + pick(a.dice, " OR ", " OR ", " AND ") + a.predicate(r, depth-1) + ")"
+			return "(" + g.predicate(r, depth-1) + pick(g.random, " OR ", " OR ", " AND ") + g.predicate(r, depth-1) + ")"
 		case 3, 4:
-			return a.subquery(r, depth-1)
+			return g.subquery(r, depth-1)
 		}
 	}
-	column := a.anyColumn(r)
-	switch a.IntN(8) {
+	column := g.anyColumn(r)
+	switch g.IntN(8) {
 	case 0:
-		return column + pick(a.dice, "", " NOT") + " BETWEEN " + a.value() + " AND " + a.value()
+		return column + pick(g.random, "", " NOT") + " BETWEEN " + g.value() + " AND " + g.value()
 	case 1:
-		return column + pick(a.dice, "", " NOT") + " IN (" + a.value() + ", " + a.value() + ")"
+		return column + pick(g.random, "", " NOT") + " IN (" + g.value() + ", " + g.value() + ")"
 	case 2, 3: // The solver cannot express these.
-		return pick(a.dice, "", "NOT ") + "(" + column + pick(a.dice, " % 2 = 0", " IS NULL", " LIKE '1%'", " + 1 > :b") + ")"
+		return pick(g.random, "", "NOT ") + "(" + column + pick(g.random, " % 2 = 0", " IS NULL", " LIKE '1%'", " + 1 > :b") + ")"
 	}
-	return column + pick(a.dice, " = ", " = ", " <> ", " < ", " <= ", " > ", " >= ") + a.value()
+	return column + pick(g.random, " = ", " = ", " <> ", " < ", " <= ", " > ", " >= ") + g.value()
 }
 
-// link relates an inner reference to an outer one.
-func (a *author) link(inner, outer reference) string {
-	if a.chance(15) {
-		return inner.column(inner.home) + pick(a.dice, " = ", " = ", " < ") + a.anyColumn(outer)
+// joinCondition relates an inner reference to an outer one.
+func (g *generator) joinCondition(inner, outer reference) string {
+	if g.chance(15) {
+		return inner.column(inner.keyColumn) + pick(g.random, " = ", " = ", " < ") + g.anyColumn(outer)
 	}
-	return inner.column(inner.home) + " = " + outer.column(outer.home)
+	return inner.column(inner.keyColumn) + " = " + outer.column(outer.keyColumn)
 }
 
-func (a *author) subquery(outer reference, depth int) string {
-	inner := a.reference()
-	where := a.link(inner, outer)
-	switch a.IntN(3) {
+func (g *generator) subquery(outer reference, depth int) string {
+	inner := g.reference()
+	where := g.joinCondition(inner, outer)
+	switch g.IntN(3) {
 	case 0:
-		where = a.filter(inner, depth)
+		where = g.filter(inner, depth)
 	case 1:
-		where += " AND " + a.predicate(inner, depth)
+		where += " AND " + g.predicate(inner, depth)
 	}
-	not := pick(a.dice, "", "NOT ")
-	switch a.IntN(3) {
+	not := pick(g.random, "", "NOT ")
+	switch g.IntN(3) {
 	case 0:
 		return fmt.Sprintf("%sEXISTS (SELECT * FROM %s WHERE %s)", not, inner, where)
 	case 1:
-		return fmt.Sprintf("%s %sIN (SELECT %s FROM %s WHERE %s)", a.anyColumn(outer), not, a.anyColumn(inner), inner, where)
+		return fmt.Sprintf("%s %sIN (SELECT %s FROM %s WHERE %s)", g.anyColumn(outer), not, g.anyColumn(inner), inner, where)
 	}
-	return fmt.Sprintf("%s <= (SELECT %s FROM %s WHERE %s)", a.anyColumn(outer), a.aggregate(inner), inner, where)
+	return fmt.Sprintf("%s <= (SELECT %s FROM %s WHERE %s)", g.anyColumn(outer), g.aggregate(inner), inner, where)
 }
 
-func (a *author) aggregate(r reference) string {
-	return pick(a.dice, "COUNT(*)", pick(a.dice, "SUM(", "MAX(", "MIN(", "COUNT(")+a.anyColumn(r)+")")
+func (g *generator) aggregate(r reference) string {
+	return pick(g.random, "COUNT(*)", pick(g.random, "SUM(", "MAX(", "MIN(", "COUNT(")+g.anyColumn(r)+")")
 }

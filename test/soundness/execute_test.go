@@ -22,7 +22,7 @@ type values map[variable]int64
 // do is what the transaction's Java does. Each row of the reply starts with its statement's number,
 // and a statement that finds nothing adds none.
 func (t transaction) do(tx *history.Tx, a, b, c int64) (history.Rows, error) {
-	v := values{inputA: a, inputB: b, inputC: c, afterA: a + 1}
+	v := values{inputA: a, inputB: b, inputC: c, aPlusOne: a + 1}
 	var reply history.Rows
 	for i, s := range t.statements {
 		rows, err := s.do(tx, v)

@@ -134,7 +134,7 @@ func TestEachMissingRuleIsCaught(t *testing.T) {
 			if err != nil || !strings.Contains(report, " differs: ") {
 				t.Fatalf("it failed, but not by a wrong reply:\n%s", report)
 			}
-			if err := trySeed(t.Context(), seed, &tally{}); err != nil {
+			if err := trySeed(t.Context(), seed, &statistics{}); err != nil {
 				t.Fatalf("seed %d fails with every rule on, too:\n%v", seed, err)
 			}
 			t.Logf("caught by application %d, of seed %d", application, seed)

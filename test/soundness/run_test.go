@@ -20,7 +20,7 @@ const (
 
 // run runs random operations by the plan, on servers whose databases are in dir, and then on one
 // database. If a reply differs, the error is a [*history.Difference].
-func run(ctx context.Context, d dice, app *application, p *plan, dir string, counts *tally) (err error) {
+func run(ctx context.Context, rng random, app *application, p *plan, dir string, counts *statistics) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, runTimeout)
 	defer cancel()
 	script, log := "BEGIN;\n"+app.ddl(sqliteDialect)+app.rows+"COMMIT;", newMemoryLog()
@@ -39,7 +39,7 @@ func run(ctx context.Context, d dice, app *application, p *plan, dir string, cou
 		}
 		defer func() { err = errors.Join(err, nodes[server].Stop(ctx)) }()
 	}
-	h, err := operate(ctx, d, app, p, nodes, counts)
+	h, err := runOperations(ctx, rng, app, p, nodes, counts)
 	if err != nil {
 		return err
 	}
@@ -55,27 +55,27 @@ func run(ctx context.Context, d dice, app *application, p *plan, dir string, cou
 	return h.Check(ctx, single)
 }
 
-// operate runs one operation at a time, each after all that came before, so that a seed repeats.
-func operate(ctx context.Context, d dice, app *application, p *plan, nodes []*runtime.Node, counts *tally) (*history.History, error) {
+// runOperations runs one operation at a time, each after all that came before, so that a seed repeats.
+func runOperations(ctx context.Context, rng random, app *application, p *plan, nodes []*runtime.Node, counts *statistics) (*history.History, error) {
 	var (
 		h        history.History
 		position runtime.Position
 		ids      []int64
 	)
 	input := func() int64 {
-		if len(ids) > 0 && d.chance(15) {
-			return pick(d, ids...)
+		if len(ids) > 0 && rng.chance(15) {
+			return pick(rng, ids...)
 		}
-		return int64(d.number())
+		return int64(rng.number())
 	}
 	for range operationsEach {
-		i, a, b, c := d.IntN(len(app.transactions)), input(), input(), input()
+		i, a, b, c := rng.IntN(len(app.transactions)), input(), input(), input()
 		op := history.Operation{
 			Route: p.route(i, values{inputA: a, inputB: b, inputC: c}),
 			Args:  []any{a, b, c},
 			Do:    func(tx *history.Tx) (history.Rows, error) { return app.transactions[i].do(tx, a, b, c) },
 		}
-		node := pick(d, nodes...)
+		node := pick(rng, nodes...)
 		if op.Route.Server != runtime.AnyServer {
 			node = nodes[op.Route.Server]
 		}

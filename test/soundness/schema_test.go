@@ -23,10 +23,11 @@ type table struct {
 	name            string
 	primary, unique []string
 	foreign         *foreignKey
-	// home is the column by which most statements pick their rows.
-	home string
-	// shared rows have a second owner in n, as a bid has an item and a user. That makes writers local/global.
-	shared bool
+	// keyColumn is the column by which most statements pick their rows.
+	keyColumn string
+	// twoKeys is set if some readers pick rows by n instead, as bids are read by item and by user. That makes
+	// writers local/global.
+	twoKeys bool
 }
 
 type foreignKey struct {
@@ -35,37 +36,37 @@ type foreignKey struct {
 	actions string
 }
 
-func newTables(d dice) []*table {
-	tables, shared := make([]*table, 2+d.IntN(2)), d.chance(50)
-	if shared {
+func newTables(rng random) []*table {
+	tables, twoKeys := make([]*table, 2+rng.IntN(2)), rng.chance(50)
+	if twoKeys {
 		tables = tables[:2]
 	}
 	for i := range tables {
-		t := &table{name: fmt.Sprint("t", i), home: "k", shared: shared}
-		t.primary = pick(d, []string{"k"}, []string{"k", "n"}, []string{generatedID})
-		if t.generates() && !shared && d.chance(50) {
-			t.home = generatedID
+		t := &table{name: fmt.Sprint("t", i), keyColumn: "k", twoKeys: twoKeys}
+		t.primary = pick(rng, []string{"k"}, []string{"k", "n"}, []string{generatedID})
+		if t.generates() && !twoKeys && rng.chance(50) {
+			t.keyColumn = generatedID
 		}
-		if d.chance(30) {
-			t.unique = pick(d, []string{"w"}, []string{"n", "v"}, []string{"k", "v"})
+		if rng.chance(30) {
+			t.unique = pick(rng, []string{"w"}, []string{"n", "v"}, []string{"k", "v"})
 		}
-		if i > 0 && d.chance(60) {
-			t.foreign = newForeignKey(d, pick(d, tables[:i]...))
+		if i > 0 && rng.chance(60) {
+			t.foreign = newForeignKey(rng, pick(rng, tables[:i]...))
 		}
 		tables[i] = t
 	}
 	return tables
 }
 
-func newForeignKey(d dice, parent *table) *foreignKey {
+func newForeignKey(rng random, parent *table) *foreignKey {
 	if len(parent.primary) > 1 {
 		return nil
 	}
-	actions := pick(d, "", " ON DELETE CASCADE", " ON DELETE CASCADE ON UPDATE CASCADE")
-	if d.chance(15) {
+	actions := pick(rng, "", " ON DELETE CASCADE", " ON DELETE CASCADE ON UPDATE CASCADE")
+	if rng.chance(15) {
 		return &foreignKey{"w", parent, " ON DELETE SET NULL"}
 	}
-	return &foreignKey{pick(d, "k", "k", "n"), parent, actions}
+	return &foreignKey{pick(rng, "k", "k", "n"), parent, actions}
 }
 
 func (t *table) generates() bool { return t.primary[0] == generatedID }
@@ -97,10 +98,10 @@ func (t *table) ddl(in dialect) string {
 }
 
 // rows returns a SQLite script that fills the table, less the rows that its constraints refuse.
-func (t *table) rows(d dice) string {
+func (t *table) rows(rng random) string {
 	tuples := make([]string, domain+2)
 	for i := range tuples {
-		tuples[i] = fmt.Sprintf("(%d, %d, %d, %d, %d)", i+1, d.number(), d.number(), d.number(), d.number())
+		tuples[i] = fmt.Sprintf("(%d, %d, %d, %d, %d)", i+1, rng.number(), rng.number(), rng.number(), rng.number())
 	}
 	script := fmt.Sprintf("WITH r (id, k, n, v, w) AS (VALUES %s) INSERT OR IGNORE INTO %s SELECT %s FROM r", list(tuples), t.name, list(t.columns()))
 	if fk := t.foreign; fk != nil {

@@ -20,7 +20,7 @@ var (
 const failureFormat = "application %d, of seed %d, fails"
 
 func TestClusterRepliesLikeOneDatabase(t *testing.T) {
-	var counts tally
+	var counts statistics
 	check := func(seed uint64) {
 		if err := trySeed(t.Context(), seed, &counts); err != nil {
 			t.Fatalf(failureFormat+" (repeat it with -seed %d):\n%v", counts.applications, seed, seed, err)
@@ -44,13 +44,13 @@ func TestClusterRepliesLikeOneDatabase(t *testing.T) {
 	}
 }
 
-func trySeed(ctx context.Context, seed uint64, counts *tally) error {
-	d := newDice(seed)
-	return try(ctx, d, newApplication(d), counts)
+func trySeed(ctx context.Context, seed uint64, counts *statistics) error {
+	rng := newRandom(seed)
+	return try(ctx, rng, newApplication(rng), counts)
 }
 
 // try plans and runs one application. An error comes with all that it takes to understand it.
-func try(ctx context.Context, d dice, app *application, counts *tally) error {
+func try(ctx context.Context, rng random, app *application, counts *statistics) error {
 	dir, err := scratchDir()
 	if err != nil {
 		return err
@@ -64,7 +64,7 @@ func try(ctx context.Context, d dice, app *application, counts *tally) error {
 		return nil
 	}
 	counts.addApplication(app, p)
-	if err := run(ctx, d, app, p, dir, counts); err != nil {
+	if err := run(ctx, rng, app, p, dir, counts); err != nil {
 		return fmt.Errorf("%s%s\n%s\n%s\n%w", app.ddl(mysqlDialect), app.rows, app.java(), p, err)
 	}
 	return nil

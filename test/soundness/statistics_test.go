@@ -14,7 +14,8 @@ import (
 type share struct{ part, whole int }
 
 func (s *share) add(meets bool) {
-	if s.whole++; meets {
+	s.whole++
+	if meets {
 		s.part++
 	}
 }
@@ -23,12 +24,13 @@ func (s share) percent() int { return 100 * s.part / max(s.whole, 1) }
 
 func (s share) String() string { return fmt.Sprintf("%d of %d (%d%%)", s.part, s.whole, s.percent()) }
 
-// tally tells whether a run has tested anything.
-type tally struct {
+// statistics counts what a run has covered, to tell whether it could have found a mistake.
+type statistics struct {
 	applications, operations int
 	// local and guarded are shares of the writing transactions.
 	local, guarded share
-	// unshipped is a share of the writing operations, and effective of those in turn.
+	// unshipped is a share of the writing operations. effective is the share of those that commit and find a
+	// row.
 	unshipped, effective share
 	// answered is a share of the reading operations.
 	answered share
@@ -42,42 +44,43 @@ var constructs = []string{
 	"DELETE FROM", "ON DUPLICATE KEY", "REPLACE", "SET k =", "UNIQUE", "ON DELETE CASCADE", "ON UPDATE CASCADE", "getGeneratedKeys",
 }
 
-func (c *tally) addApplication(app *application, p *plan) {
-	c.applications++
-	c.sources = append(c.sources, app.ddl(mysqlDialect)+app.java())
+func (s *statistics) addApplication(app *application, p *plan) {
+	s.applications++
+	s.sources = append(s.sources, app.ddl(mysqlDialect)+app.java())
 	for _, t := range p.Transactions {
 		if !t.ReadOnly {
-			c.local.add(t.Class == runtime.Local || t.Class == runtime.Commutative)
-			c.guarded.add(t.Class == runtime.LocalGlobal)
+			s.local.add(t.Class == runtime.Local || t.Class == runtime.Commutative)
+			s.guarded.add(t.Class == runtime.LocalGlobal)
 		}
 	}
 }
 
-func (c *tally) addOperation(r history.Record) {
-	c.operations++
+func (s *statistics) addOperation(r history.Record) {
+	s.operations++
 	route, answered := r.Operation.Route, len(r.Answer.Rows) > 0
 	if route.Transaction.ReadOnly {
-		c.answered.add(answered)
+		s.answered.add(answered)
 		return
 	}
-	if c.unshipped.add(route.Class != runtime.Global); route.Class != runtime.Global {
-		c.effective.add(answered)
+	s.unshipped.add(route.Class != runtime.Global)
+	if route.Class != runtime.Global {
+		s.effective.add(answered)
 	}
 }
 
-// check fails a run that passed for want of anything to get wrong.
-func (c *tally) check(t *testing.T) {
+// check fails a run that had too few of the cases in which a mistake of the analysis would show.
+func (s *statistics) check(t *testing.T) {
 	t.Helper()
 	for _, figure := range []struct {
 		name    string
 		share   share
 		atLeast int
 	}{
-		{"writers that are local or commutative", c.local, 25},
-		{"writers that are local/global", c.guarded, 5},
-		{"writing operations that are not shipped", c.unshipped, 35},
-		{"those of them that commit and find a row", c.effective, 25},
-		{"reading operations that return a row", c.answered, 40},
+		{"writers that are local or commutative", s.local, 25},
+		{"writers that are local/global", s.guarded, 5},
+		{"writing operations that are not shipped", s.unshipped, 35},
+		{"those of them that commit and find a row", s.effective, 25},
+		{"reading operations that return a row", s.answered, 40},
 	} {
 		t.Logf("%s: %s", figure.name, figure.share)
 		if figure.share.percent() < figure.atLeast {
@@ -85,7 +88,7 @@ func (c *tally) check(t *testing.T) {
 		}
 	}
 	for _, construct := range constructs {
-		if !slices.ContainsFunc(c.sources, func(source string) bool { return strings.Contains(source, construct) }) {
+		if !slices.ContainsFunc(s.sources, func(source string) bool { return strings.Contains(source, construct) }) {
 			t.Errorf("no application that ran has %q", construct)
 		}
 	}

@@ -5,8 +5,8 @@ import (
 	"testing"
 )
 
-// TestFoundCases keeps, in their smallest form, mistakes that random applications hit only rarely.
-func TestFoundCases(t *testing.T) {
+// TestRareCases keeps, in their smallest form, mistakes that random applications hit only rarely.
+func TestRareCases(t *testing.T) {
 	for _, c := range []struct {
 		name       string
 		table      table
@@ -28,13 +28,13 @@ func TestFoundCases(t *testing.T) {
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			d := newDice(1)
+			rng := newRandom(1)
 			c.table.name = "t"
-			app := &application{servers: 3, tables: []*table{&c.table}, rows: c.table.rows(d)}
+			app := &application{servers: 3, tables: []*table{&c.table}, rows: c.table.rows(rng)}
 			for i, s := range c.statements {
 				app.transactions = append(app.transactions, transaction{fmt.Sprint("op", i), []statement{s}})
 			}
-			must(t, try(t.Context(), d, app, &tally{}))
+			must(t, try(t.Context(), rng, app, &statistics{}))
 		})
 	}
 }
