@@ -43,7 +43,7 @@ func (p program) adviseCommand() *cobra.Command {
 	return command
 }
 
-func (p program) advise(project *project, analysis report.Analysis) (report.Counsel, error) {
+func (p program) advise(project *project, analysis report.Analysis) (report.Recommendations, error) {
 	meter := p.startMeter()
 	defer meter.stop()
 	meter.set("trying changes", 0, 0)

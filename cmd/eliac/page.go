@@ -16,7 +16,7 @@ func (p program) page(project *project, analysis report.Analysis) (_ []byte, err
 	if in.Explainer, err = explain.New(analysis.Plan, project.search); err != nil {
 		return nil, err
 	}
-	if in.Counsel, err = p.advise(project, analysis); err != nil {
+	if in.Recommendations, err = p.advise(project, analysis); err != nil {
 		return nil, err
 	}
 	return htmlpage.Render(in)

@@ -1,6 +1,20 @@
-// Package advice finds small changes to an application that lower its global share. It guesses
-// which edits could free a writer, and plans again to see what each guess is worth.
 package advice
+
+// This file is the search. It takes each writer that is not local, the heaviest first, and is greedy:
+//
+//   1. Guess the next edits from the writer's uncovered conflicts, and add them to those so far.
+//   2. Plan the edited application. That is one trial.
+//   3. If the global share is the lowest yet and the writer has improved, keep the trial, without the steps
+//      that the writer turns out not to need.
+//   4. Repeat with the new plan, until the writer is local, nothing new is guessed, or the change is no longer
+//      small.
+//
+// For example, let rate(id) update notes.stars by id, and let sum() read that column in all rows. The guess is
+// to give sum an input and the condition "id = :id". In the trial rate is local, so the search ends with one
+// piece of advice.
+//
+// A conflict can often be removed either by selecting less or by adding a key, so each writer is searched
+// twice, with a bias toward each. Trials are cached by their set of edits.
 
 import (
 	"cmp"
@@ -14,10 +28,12 @@ import (
 )
 
 const (
+	// maxRounds bounds the trials on the way to one piece of advice.
 	maxRounds = 8
 	// maxSteps is how many places a change may touch and still be small.
 	maxSteps = 12
-	// budget is the number of accesses that all trials may plan. It counts work, so that every machine gives the same advice.
+	// budget is the number of accesses that all trials together may plan, though there are always
+	// fewestTrials. It counts work and not time, so that every machine gives the same advice.
 	budget, fewestTrials = 400_000, 12
 )
 
@@ -31,112 +47,123 @@ type trial struct {
 type advisor struct {
 	draft   *analyzer.Draft
 	options optimizer.Options
-	start   *trial
-	trials  map[string]*trial
-	left    int
-	err     error
+	// original is the trial with no edits.
+	original *trial
+	// trials caches the results of try, by their edits.
+	trials     map[string]*trial
+	trialsLeft int
+	err        error
 }
 
-// Advise takes a draft, its plan, and the options that the plan was made with.
-func Advise(draft *analyzer.Draft, plan *optimizer.Plan, options optimizer.Options) (report.Counsel, error) {
+// Advise returns the advice for an application. It takes the application's draft, its plan, and the options
+// that the plan was made with.
+func Advise(draft *analyzer.Draft, plan *optimizer.Plan, options optimizer.Options) (report.Recommendations, error) {
 	accesses := 1
 	var writers []int
 	for i, v := range plan.Transactions {
-		if accesses += len(v.Transaction.Reads) + len(v.Transaction.Writes); v.Class > optimizer.Local && v.Weight > 0 {
+		accesses += len(v.Transaction.Reads) + len(v.Transaction.Writes)
+		if v.Class > optimizer.Local && v.Weight > 0 {
 			writers = append(writers, i)
 		}
 	}
 	slices.SortStableFunc(writers, func(a, b int) int { return cmp.Compare(plan.Transactions[b].Weight, plan.Transactions[a].Weight) })
-	a := &advisor{draft: draft, options: options, trials: map[string]*trial{}, left: max(budget/accesses, fewestTrials)}
-	a.start = &trial{revision: draft.Revise(nil), plan: plan}
+	a := &advisor{draft: draft, options: options, trials: map[string]*trial{}, trialsLeft: max(budget/accesses, fewestTrials)}
+	a.original = &trial{revision: draft.Revise(nil), plan: plan}
 
-	counsel := report.Counsel{Plan: plan}
+	result := report.Recommendations{Plan: plan}
 	var found []*trial
 	var tried []int
 	for _, w := range writers {
-		if a.left <= 0 {
-			counsel.Untried++
+		if a.trialsLeft <= 0 {
+			result.Untried++
 			continue
 		}
 		tried = append(tried, w)
-		found = slices.Concat(found, a.free(w, preferUnselect), a.free(w, preferKey))
+		found = slices.Concat(found, a.improve(w, preferUnselect), a.improve(w, preferKey))
 	}
 	found = rank(found)
 	for _, t := range found {
-		counsel.Advice = append(counsel.Advice, a.describe(t))
+		result.Advice = append(result.Advice, a.describe(t))
 	}
 	for _, w := range tried {
 		if !slices.ContainsFunc(found, func(t *trial) bool { return a.helps(t, w) }) {
-			counsel.Stuck = append(counsel.Stuck, stuck(plan.Transactions[w]))
+			result.Stuck = append(result.Stuck, stuckFinding(plan.Transactions[w]))
 		}
 	}
-	return counsel, a.err
+	return result, a.err
 }
 
-// free edits until the writer is local, and returns each stage that was a gain.
-func (a *advisor) free(writer int, style style) (gains []*trial) {
-	now, best := a.start, a.start.plan.GlobalShare
-	var doubted []model.Edit
+// improve adds edits round by round until the writer is local, and returns each trial on the way that was a
+// gain.
+func (a *advisor) improve(writer int, bias bias) (gains []*trial) {
+	current, best := a.original, a.original.plan.GlobalShare
+	var meaningChanges []model.Edit
 	for range maxRounds {
-		if now.plan.Transactions[writer].Class <= optimizer.Local {
+		if current.plan.Transactions[writer].Class <= optimizer.Local {
 			break
 		}
-		more := newGuess(now, writer, style).edits()
-		edits := slices.Clone(now.edits)
+		more := newGuesser(current, writer, bias).edits()
+		edits := slices.Clone(current.edits)
 		for _, e := range more {
 			if !slices.Contains(edits, e.Edit) {
 				edits = append(edits, e.Edit)
 			}
-			if e.cost >= doubtful && !slices.Contains(doubted, e.Edit) {
-				doubted = append(doubted, e.Edit)
+			if e.cost >= costChangesMeaning && !slices.Contains(meaningChanges, e.Edit) {
+				meaningChanges = append(meaningChanges, e.Edit)
 			}
 		}
-		if len(edits) == len(now.edits) || isRedesign(doubted) || len(steps(edits)) > maxSteps && !allUnknown(edits) {
+		if len(edits) == len(current.edits) || isRedesign(meaningChanges) || len(steps(edits)) > maxSteps && !allUnknown(edits) {
 			break
 		}
-		if now = a.try(edits); now == nil {
+		current = a.try(edits)
+		if current == nil {
 			break
 		}
-		if now.plan.GlobalShare < best && a.helps(now, writer) {
-			best, gains = now.plan.GlobalShare, append(gains, a.trim(now, writer))
+		if current.plan.GlobalShare < best && a.helps(current, writer) {
+			best = current.plan.GlobalShare
+			gains = append(gains, a.trim(current, writer))
 		}
 	}
 	return gains
 }
 
-// isRedesign reports whether edits change the meaning of several transactions, or of much of one.
-func isRedesign(doubted []model.Edit) bool {
-	return len(steps(doubted)) > 2 || slices.ContainsFunc(doubted, func(e model.Edit) bool { return e.Transaction != doubted[0].Transaction })
+// isRedesign takes the edits that change what a statement means. It reports whether they are too many to be a
+// small change: more than two steps, or steps in several transactions.
+func isRedesign(meaningChanges []model.Edit) bool {
+	return len(steps(meaningChanges)) > 2 || slices.ContainsFunc(meaningChanges, func(e model.Edit) bool { return e.Transaction != meaningChanges[0].Transaction })
 }
 
+// allUnknown reports whether all edits only leave out unknown statements. maxSteps does not apply to those.
 func allUnknown(edits []model.Edit) bool {
 	return !slices.ContainsFunc(edits, func(e model.Edit) bool { return e.Kind != model.LeaveOut })
 }
 
+// helps reports whether a trial gives a transaction a better class, or a smaller guard, than it has.
 func (a *advisor) helps(t *trial, transaction int) bool {
-	return compareVerdicts(t.plan.Transactions[transaction], a.start.plan.Transactions[transaction]) < 0
+	return compareVerdicts(t.plan.Transactions[transaction], a.original.plan.Transactions[transaction]) < 0
 }
 
 func compareVerdicts(a, b *optimizer.Verdict) int {
 	return cmp.Or(cmp.Compare(a.Class, b.Class), len(a.Guard)-len(b.Guard))
 }
 
-// trim drops the steps that the writer turns out not to need.
+// trim removes one step at a time, the last first, and keeps each removal after which the writer does as well
+// and the global share is still below the original one.
 func (a *advisor) trim(t *trial, writer int) *trial {
 	for _, step := range slices.Backward(steps(t.edits)) {
 		rest := slices.DeleteFunc(slices.Clone(t.edits), func(e model.Edit) bool { return slices.Contains(step, e) })
 		if len(rest) == 0 || step[0].Kind == model.LeaveOut {
 			continue
 		}
-		if less := a.try(rest); less != nil && less.plan.GlobalShare < a.start.plan.GlobalShare &&
-			compareVerdicts(less.plan.Transactions[writer], t.plan.Transactions[writer]) <= 0 {
-			t = less
+		if smaller := a.try(rest); smaller != nil && smaller.plan.GlobalShare < a.original.plan.GlobalShare &&
+			compareVerdicts(smaller.plan.Transactions[writer], t.plan.Transactions[writer]) <= 0 {
+			t = smaller
 		}
 	}
 	return t
 }
 
-// try returns nil once the budget is used up.
+// try plans the application with the edits made. It returns nil if the budget is used up or planning fails.
 func (a *advisor) try(edits []model.Edit) *trial {
 	ids := make([]string, len(edits))
 	for i, e := range edits {
@@ -144,44 +171,45 @@ func (a *advisor) try(edits []model.Edit) *trial {
 	}
 	slices.Sort(ids)
 	id := fmt.Sprint(ids)
-	if a.trials[id] != nil || a.left <= 0 {
+	if a.trials[id] != nil || a.trialsLeft <= 0 {
 		return a.trials[id]
 	}
-	a.left--
+	a.trialsLeft--
 	t := &trial{edits: edits, revision: a.draft.Revise(edits)}
 	options := a.options
 	options.Weights, options.Baseline = map[*model.Transaction]float64{}, map[*model.Transaction]optimizer.Choice{}
 	for i, revised := range t.revision.Transactions {
-		v := a.start.plan.Transactions[i]
+		v := a.original.plan.Transactions[i]
 		options.Weights[revised] = v.Weight
 		if choice, known := a.options.Baseline[v.Transaction]; known {
-			options.Baseline[revised] = carry(choice, revised)
+			options.Baseline[revised] = translateChoice(choice, revised)
 		}
 	}
-	if t.plan, a.err = optimizer.Optimize(t.revision.Transactions, options); a.err != nil {
-		a.left = 0
+	t.plan, a.err = optimizer.Optimize(t.revision.Transactions, options)
+	if a.err != nil {
+		a.trialsLeft = 0
 		return nil
 	}
 	a.trials[id] = t
 	return t
 }
 
-// carry finds a choice again in a revised transaction.
-func carry(choice optimizer.Choice, t *model.Transaction) (carried optimizer.Choice) {
+// translateChoice returns the same key and guard as pointers into the inputs of a revised transaction.
+func translateChoice(choice optimizer.Choice, t *model.Transaction) (translated optimizer.Choice) {
 	for i, input := range t.Inputs {
 		same := func(old *model.Input) bool {
 			return old != nil && old.Name == input.Name && old.Routing == input.Routing
 		}
 		if same(choice.Key) {
-			carried.Key = &t.Inputs[i]
+			translated.Key = &t.Inputs[i]
 		} else if slices.ContainsFunc(choice.Guard, same) {
-			carried.Guard = append(carried.Guard, &t.Inputs[i])
+			translated.Guard = append(translated.Guard, &t.Inputs[i])
 		}
 	}
-	return carried
+	return translated
 }
 
-// rank puts the largest saving first, and drops a change that only adds to one which saves as much.
+// rank puts the largest saving first. It drops a trial that has all the edits of one that ranks above it.
 func rank(found []*trial) (ranked []*trial) {
 	slices.SortStableFunc(found, func(a, b *trial) int {
 		return cmp.Or(cmp.Compare(a.plan.GlobalShare, b.plan.GlobalShare), len(steps(a.edits))-len(steps(b.edits)))

@@ -1,5 +1,17 @@
 package advice
 
+// This file guesses edits for the other side of a writer's conflicts.
+//
+// Suppose that the writer's key is one of its inputs. Each of its writes then has a placement: the columns that
+// equal the key, and so say which server holds the row. Another transaction is aligned with the writer if each
+// of its conflicting accesses finds its rows through one of those columns, by its own key. An access that does
+// not can be fixed in three ways: drop the constraint that makes it, stop selecting the column, or add a
+// condition on a column of the placement.
+//
+// If the writer inserts into bids with item_id = :item, and a report reads all bids, the placement is
+// {item_id}, and the fix is to add "item_id = :item_id" to the report. Each key of the writer is tried with
+// each key of the other, and the cheapest fix wins.
+
 import (
 	"maps"
 	"slices"
@@ -10,33 +22,34 @@ import (
 	"elia/sat"
 )
 
-// others mends the accesses that meet the writer. While some are hopeless, each may follow any
-// input of the writer's, which leads to a guard. After that all must follow one.
-func (g guess) others() remedy {
+// alignOthers fixes the accesses that conflict with the writer. While some conflicts are uncoverable, it fixes
+// only their transactions, and each may align with a different input of the writer. That makes the writer
+// local/global. Once none is, all transactions must align with the same input, which makes it local.
+func (g guesser) alignOthers() fix {
 	t := g.verdict.Transaction
 	choices := [][]model.Input{nil}
 	for _, input := range t.Inputs {
 		choices = append(choices, []model.Input{input})
 	}
-	if hopeless := g.hopeless(); len(hopeless) > 0 {
-		var all remedy
-		if len(othersOf(hopeless)) > maxSteps {
-			return noRemedy
+	if uncoverable := g.uncoverable(); len(uncoverable) > 0 {
+		var all fix
+		if len(othersOf(uncoverable)) > maxSteps {
+			return noFix
 		}
-		for _, other := range othersOf(hopeless) {
-			best := noRemedy
-			for _, mine := range choices {
-				best = best.or(g.align(other, mine))
+		for _, other := range othersOf(uncoverable) {
+			best := noFix
+			for _, writerKey := range choices {
+				best = best.or(g.align(other, writerKey))
 			}
 			all = all.and(best)
 		}
 		return all
 	}
-	best := noRemedy
-	for _, mine := range choices {
-		var all remedy
+	best := noFix
+	for _, writerKey := range choices {
+		var all fix
 		for _, other := range othersOf(slices.Concat(g.verdict.Uncovered, g.verdict.Covered)) {
-			all = all.and(g.align(other, mine))
+			all = all.and(g.align(other, writerKey))
 		}
 		if len(all.edits) > 0 {
 			best = best.or(all)
@@ -54,33 +67,36 @@ func othersOf(conflicts []optimizer.Conflict) (others []*model.Transaction) {
 	return others
 }
 
-// align finds the cheapest way to make one transaction meet the writer only on the server of an input, or of none.
-func (g guess) align(other *model.Transaction, mine []model.Input) remedy {
+// align returns the cheapest fix that aligns one transaction with the writer. writerKey holds one input of the
+// writer, or none, in which case only the writer's generated ids place its rows.
+func (g guesser) align(other *model.Transaction, writerKey []model.Input) fix {
 	conflicts := slices.DeleteFunc(slices.Concat(g.verdict.Uncovered, g.verdict.Covered), func(c optimizer.Conflict) bool { return c.Other != other })
-	// One input cannot stand for two of the writer's values: its own input, and the ids that it generates for each table.
+	// The other's key is one value, so it can match only one source of the writer's values: the writer's key,
+	// or the ids that it generates for one table.
 	sources := []string{fromInput}
-	if len(mine) == 0 {
+	if len(writerKey) == 0 {
 		for _, c := range conflicts {
 			sources = slices.AppendSeq(sources, maps.Values(generatedFor(c.Write)))
 		}
 	}
 	slices.Sort(sources)
 	sources = slices.Compact(sources)
-	best := noRemedy
-	for _, key := range g.keys(other, conflicts, mine) {
+	best := noFix
+	for _, key := range g.keys(other, conflicts, writerKey) {
 		for _, source := range sources {
-			// An input that it has stands for a value only if some statement shows that it does.
-			means := key == nil || other == g.verdict.Transaction && len(mine) > 0 ||
-				slices.ContainsFunc(conflicts, func(c optimizer.Conflict) bool { return finds(placeBy(c.Write, mine, source), c.Access, key) })
-			var all remedy
+			// An existing input is assumed to hold the writer's value only if some statement already uses it
+			// so.
+			sameValue := key == nil || other == g.verdict.Transaction && len(writerKey) > 0 ||
+				slices.ContainsFunc(conflicts, func(c optimizer.Conflict) bool { return finds(placeBy(c.Write, writerKey, source), c.Access, key) })
+			var all fix
 			name := ""
 			for _, c := range conflicts {
-				if all.cost >= best.cost || finds(optimizer.Place(c.Write, mine...), c.Access, key) {
+				if all.cost >= best.cost || finds(optimizer.Place(c.Write, writerKey...), c.Access, key) {
 					continue
 				}
-				r := g.unconstrain(c).or(g.unselect(c))
-				if means {
-					r = r.or(g.narrow(c, placeBy(c.Write, mine, source), key, &name))
+				r := g.dropConstraints(c).or(g.unselect(c))
+				if sameValue {
+					r = r.or(g.narrow(c, placeBy(c.Write, writerKey, source), key, &name))
 				}
 				all = all.and(r)
 			}
@@ -90,21 +106,22 @@ func (g guess) align(other *model.Transaction, mine []model.Input) remedy {
 	return best
 }
 
-// keys lists the inputs that could bring the other to the writer's rows, with nil for a new one.
-func (g guess) keys(other *model.Transaction, conflicts []optimizer.Conflict, mine []model.Input) (keys []*model.Input) {
-	if other == g.verdict.Transaction && len(mine) > 0 {
-		return []*model.Input{&mine[0]}
+// keys lists the inputs that could be the other transaction's key: those by which it already finds some of the
+// writer's rows. A nil entry stands for a new input.
+func (g guesser) keys(other *model.Transaction, conflicts []optimizer.Conflict, writerKey []model.Input) (keys []*model.Input) {
+	if other == g.verdict.Transaction && len(writerKey) > 0 {
+		return []*model.Input{&writerKey[0]}
 	}
-	gained := false
+	added := false
 	for i := range other.Inputs {
 		key := &other.Inputs[i]
-		if slices.ContainsFunc(conflicts, func(c optimizer.Conflict) bool { return finds(optimizer.Place(c.Write, mine...), c.Access, key) }) {
+		if slices.ContainsFunc(conflicts, func(c optimizer.Conflict) bool { return finds(optimizer.Place(c.Write, writerKey...), c.Access, key) }) {
 			keys = append(keys, key)
 		}
-		gained = gained || g.gained(other, key)
+		added = added || g.wasAdded(other, key)
 	}
-	// A transaction gains only one input, which keeps the meaning that it was added for.
-	if !gained {
+	// A transaction gets only one new input, so that the input keeps the meaning that it was added for.
+	if !added {
 		keys = append(keys, nil)
 	}
 	return keys
@@ -122,9 +139,10 @@ func generatedFor(write *model.Access) map[string]string {
 	return tables
 }
 
-// placeBy keeps of a write's placement the columns whose value has one source.
-func placeBy(write *model.Access, mine []model.Input, source string) optimizer.Placement {
-	placement, tables := optimizer.Place(write, mine...), generatedFor(write)
+// placeBy returns the part of a write's placement whose values come from the given source: fromInput, or the
+// name of a table that generates ids.
+func placeBy(write *model.Access, writerKey []model.Input, source string) optimizer.Placement {
+	placement, tables := optimizer.Place(write, writerKey...), generatedFor(write)
 	maps.DeleteFunc(placement, func(column string, _ model.Routing) bool { return tables[column] != source })
 	return placement
 }
@@ -137,7 +155,8 @@ func checksPrimaryKey(access *model.Access) bool {
 	return slices.Contains(access.Constraints(), "the primary key")
 }
 
-func (g guess) unconstrain(c optimizer.Conflict) remedy {
+// dropConstraints drops the unique or foreign keys that make one side of a conflict.
+func (g guesser) dropConstraints(c optimizer.Conflict) fix {
 	for _, access := range []*model.Access{c.Access, c.Write} {
 		var edits []model.Edit
 		for _, name := range access.Constraints() {
@@ -150,51 +169,54 @@ func (g guess) unconstrain(c optimizer.Conflict) remedy {
 			}
 		}
 		if len(edits) > 0 {
-			return remedyOf(unselect, edits...)
+			return fixOf(costRemove, edits...)
 		}
 	}
-	return noRemedy
+	return noFix
 }
 
-func (g guess) unselect(c optimizer.Conflict) remedy {
-	returned := g.leeway(c.Other, c.Access).Returned
+// unselect removes the conflicting columns from the other's select list, if the query has no other use for
+// them.
+func (g guesser) unselect(c optimizer.Conflict) fix {
+	returned := g.usage(c.Other, c.Access).Returned
 	var edits []model.Edit
 	for _, column := range c.Write.Columns {
 		if !slices.Contains(c.Access.Columns, column) {
 			continue
 		}
 		if c.OtherWrites || !slices.Contains(returned, column) {
-			return noRemedy
+			return noFix
 		}
-		edits = append(edits, model.Edit{Kind: model.Unselect, Transaction: g.places[c.Other], Position: c.Access.Position, Table: c.Access.Table, Column: column})
+		edits = append(edits, model.Edit{Kind: model.Unselect, Transaction: g.index[c.Other], Position: c.Access.Position, Table: c.Access.Table, Column: column})
 	}
-	r := remedyOf(unselect, edits...)
+	r := fixOf(costRemove, edits...)
 	if !c.Other.ReadOnly() {
-		r = remedyOf(doubtful, edits...)
+		r = fixOf(costChangesMeaning, edits...)
 	}
-	r.cost += int(g.style)
+	r.cost += int(g.bias)
 	return r
 }
 
-// narrow ties the access to the other's key. If that is nil it is a new input, whose name the first such edit picks.
-func (g guess) narrow(c optimizer.Conflict, placement optimizer.Placement, key *model.Input, name *string) remedy {
-	leeway := g.leeway(c.Other, c.Access)
-	best := noRemedy
+// narrow adds to the other's access the condition that a column of the placement equals key. A nil key stands
+// for a new input. The first edit that needs it stores its name in *name, for the later ones.
+func (g guesser) narrow(c optimizer.Conflict, placement optimizer.Placement, key *model.Input, name *string) fix {
+	usage := g.usage(c.Other, c.Access)
+	best := noFix
 	for _, column := range slices.Sorted(maps.Keys(placement)) {
-		cost := keyScan
+		cost := costNarrowScan
 		switch {
-		case len(c.Access.Constraints()) > 0, leeway.Repeated, key != nil && key.Routing != placement[column]:
+		case len(c.Access.Constraints()) > 0, usage.Repeated, key != nil && key.Routing != placement[column]:
 			continue
 		case slices.Contains(keyedColumns(c.Access), column):
 			continue // it equals another input, and would have to equal both
-		case slices.Contains(leeway.Computed, column) && (key == nil || g.gained(c.Other, key)):
-			cost = passIn
+		case slices.Contains(usage.Computed, column) && (key == nil || g.wasAdded(c.Other, key)):
+			cost = costPassIn
 		case c.Access.Insert:
 			continue
-		case leeway.Picks:
-			cost = doubtful
+		case usage.Picks:
+			cost = costChangesMeaning
 		}
-		best = best.or(remedyOf(cost, g.addKey(c.Other, c.Access, column, "")))
+		best = best.or(fixOf(cost, g.addKey(c.Other, c.Access, column, "")))
 	}
 	if len(best.edits) == 0 {
 		return best
@@ -208,9 +230,9 @@ func (g guess) narrow(c optimizer.Conflict, placement optimizer.Placement, key *
 	return best
 }
 
-// gained reports whether an input is one that an earlier edit has added.
-func (g guess) gained(t *model.Transaction, input *model.Input) bool {
+// wasAdded reports whether an AddKey edit of the trial uses the input.
+func (g guesser) wasAdded(t *model.Transaction, input *model.Input) bool {
 	return slices.ContainsFunc(g.trial.edits, func(e model.Edit) bool {
-		return e.Kind == model.AddKey && e.Transaction == g.places[t] && e.Input == input.Name
+		return e.Kind == model.AddKey && e.Transaction == g.index[t] && e.Input == input.Name
 	})
 }

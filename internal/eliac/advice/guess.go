@@ -1,5 +1,10 @@
 package advice
 
+// This file guesses the next edits for one writer. Each heuristic looks at the writer's uncovered conflicts and
+// returns a fix: some edits, and a cost that says how much they disturb the application. The first heuristic
+// that has a fix wins. The costs only choose among the fixes of one heuristic; what a fix saves comes from
+// planning.
+
 import (
 	"iter"
 	"slices"
@@ -10,106 +15,120 @@ import (
 	"elia/sat"
 )
 
-// What an edit costs in meaning. They only order guesses; savings come from planning.
+// The costs of edits.
 const (
-	// passIn makes an input of a value that the statement already uses. Nothing shows that it is just one value.
-	passIn   = 1
-	unselect = 2
-	// doubtful and above change which rows a statement finds, or what a writer knows.
-	doubtful = 5
-	keyScan  = 8
-	// impossible is above any sum of the others.
-	impossible = 1 << 20
+	// costPassIn is for making an input of a value that the statement already uses. The statement finds the
+	// same rows, provided that the value is the same throughout the operation.
+	costPassIn = 1
+	// costRemove is for removing a column from a select list or a SET list, or for dropping a constraint.
+	costRemove = 2
+	// costChangesMeaning is the least cost of an edit that changes which rows a statement finds, or what a
+	// transaction that writes gets to see.
+	costChangesMeaning = 5
+	// costNarrowScan is for adding a key to a statement that no input restricts.
+	costNarrowScan = 8
+	// costImpossible is above any sum of the others.
+	costImpossible = 1 << 20
 )
 
-// style is added to the cost of leaving a column out, so that a writer can get two kinds of advice.
-type style int
+// bias is added to the cost of leaving a column out of a select list. Searching with each bias gives a writer
+// two kinds of advice.
+type bias int
 
 const (
-	preferUnselect style = 0
-	preferKey      style = keyScan
+	preferUnselect bias = 0
+	preferKey      bias = costNarrowScan
 )
 
-type pricedEdit struct {
+type costedEdit struct {
 	model.Edit
 	cost int
 }
 
-type remedy struct {
-	edits []pricedEdit
+// fix is a set of edits with their total cost.
+type fix struct {
+	edits []costedEdit
 	cost  int
 }
 
-func remedyOf(cost int, edits ...model.Edit) remedy {
-	r := remedy{cost: cost}
+func fixOf(cost int, edits ...model.Edit) fix {
+	r := fix{cost: cost}
 	for _, e := range edits {
-		r.edits = append(r.edits, pricedEdit{e, cost})
+		r.edits = append(r.edits, costedEdit{e, cost})
 	}
 	return r
 }
 
-func (r remedy) and(s remedy) remedy { return remedy{slices.Concat(r.edits, s.edits), r.cost + s.cost} }
+// and returns the fix that makes the edits of both.
+func (r fix) and(s fix) fix { return fix{slices.Concat(r.edits, s.edits), r.cost + s.cost} }
 
-func (r remedy) or(s remedy) remedy {
+// or returns the cheaper fix, or the first if they cost the same.
+func (r fix) or(s fix) fix {
 	if s.cost < r.cost {
 		return s
 	}
 	return r
 }
 
-var noRemedy = remedy{cost: impossible}
+var noFix = fix{cost: costImpossible}
 
-// guess looks for the next edits that could bring one writer closer to local.
-type guess struct {
+// guesser looks for the next edits that could bring one writer closer to local, in the plan of a trial.
+type guesser struct {
 	*trial
-	style   style
+	bias    bias
 	writer  int
 	verdict *optimizer.Verdict
-	places  map[*model.Transaction]int
+	// index gives each transaction's place in the application's list, by which edits name it.
+	index map[*model.Transaction]int
 }
 
-func newGuess(t *trial, writer int, style style) guess {
-	g := guess{t, style, writer, t.plan.Transactions[writer], map[*model.Transaction]int{}}
+func newGuesser(t *trial, writer int, bias bias) guesser {
+	g := guesser{t, bias, writer, t.plan.Transactions[writer], map[*model.Transaction]int{}}
 	for i, v := range t.plan.Transactions {
-		g.places[v.Transaction] = i
+		g.index[v.Transaction] = i
 	}
 	return g
 }
 
-// edits tries first what changes the picture most.
-func (g guess) edits() []pricedEdit {
-	for _, kind := range []func() remedy{g.unknown, g.counters, g.movers, g.computedKeys, g.others, g.unkeyedWrites} {
-		if r := kind(); r.cost < impossible && len(r.edits) > 0 {
+// edits returns those of the first heuristic that has any. The ones that remove a cause of many conflicts come
+// first, since the remaining conflicts may look quite different afterwards.
+func (g guesser) edits() []costedEdit {
+	for _, strategy := range []func() fix{g.leaveOutUnknown, g.generateIDs, g.freezeColumns, g.passInKeys, g.alignOthers, g.narrowWrites} {
+		if r := strategy(); r.cost < costImpossible && len(r.edits) > 0 {
 			return r.edits
 		}
 	}
 	return nil
 }
 
-func (g guess) leeway(t *model.Transaction, access *model.Access) model.Leeway {
-	return g.revision.Leeway(g.places[t], access)
+// usage tells how the statement of an access uses its table.
+func (g guesser) usage(t *model.Transaction, access *model.Access) model.Leeway {
+	return g.revision.Leeway(g.index[t], access)
 }
 
-func (g guess) hopeless() []optimizer.Conflict {
+// uncoverable returns the writer's conflicts that no choice of keys can cover.
+func (g guesser) uncoverable() []optimizer.Conflict {
 	return slices.DeleteFunc(slices.Clone(g.verdict.Uncovered), func(c optimizer.Conflict) bool { return !c.Obstacle.Hopeless() })
 }
 
-// unknown takes all unknown writes at once, since any one of them keeps every column from identifying rows.
-// A coarse write does that to its own table.
-func (g guess) unknown() (r remedy) {
+// leaveOutUnknown plans without the statements that were not understood. It takes all unknown writes at once,
+// because while any one is left, no column counts as immutable. A coarse write has that effect on its own
+// table. If there are no such writes, it takes the unknown reads that the writer conflicts with.
+func (g guesser) leaveOutUnknown() (r fix) {
 	seen := map[model.Position]bool{}
 	add := func(access *model.Access) {
 		if (access.Table == model.Everything || access.Coarse) && !seen[access.Position] {
-			seen[access.Position], r.edits = true, append(r.edits, pricedEdit{Edit: model.Edit{Kind: model.LeaveOut, Position: access.Position}})
+			seen[access.Position] = true
+			r.edits = append(r.edits, costedEdit{Edit: model.Edit{Kind: model.LeaveOut, Position: access.Position}})
 		}
 	}
-	disputed := map[string]bool{model.Everything: true}
+	conflictTables := map[string]bool{model.Everything: true}
 	for _, c := range g.verdict.Uncovered {
-		disputed[c.Write.Table] = true
+		conflictTables[c.Write.Table] = true
 	}
 	for _, v := range g.plan.Transactions {
 		for i := range v.Transaction.Writes {
-			if write := &v.Transaction.Writes[i]; disputed[write.Table] {
+			if write := &v.Transaction.Writes[i]; conflictTables[write.Table] {
 				add(write)
 			}
 		}
@@ -122,47 +141,51 @@ func (g guess) unknown() (r remedy) {
 	return r
 }
 
-func (g guess) movers() (r remedy) {
-	for _, c := range g.hopeless() {
-		theirs := g.leeway(c.Other, c.Access).Moving
-		mine := g.leeway(g.verdict.Transaction, c.Write).Moving
+// freezeColumns stops the updates of a column that both sides of a conflict search by. The column then is
+// immutable, so that conditions on it count.
+func (g guesser) freezeColumns() (r fix) {
+	for _, c := range g.uncoverable() {
+		theirs := g.usage(c.Other, c.Access).Moving
+		mine := g.usage(g.verdict.Transaction, c.Write).Moving
 		if i := slices.IndexFunc(mine, func(column string) bool { return slices.Contains(theirs, column) }); i >= 0 {
-			r = r.and(remedyOf(unselect, model.Edit{Kind: model.Freeze, Table: c.Write.Table, Column: mine[i]}))
+			r = r.and(fixOf(costRemove, model.Edit{Kind: model.Freeze, Table: c.Write.Table, Column: mine[i]}))
 		}
 	}
 	return r
 }
 
-// computedKeys helps a writer that looks its key up, or makes it up, where another finds the rows by it.
-func (g guess) computedKeys() remedy {
+// passInKeys makes an input of a value that the writer looks up or computes, if the other side of a conflict
+// finds the rows by that column.
+func (g guesser) passInKeys() fix {
 	t := g.verdict.Transaction
-	for _, c := range g.hopeless() {
+	for _, c := range g.uncoverable() {
 		if len(optimizer.Place(c.Write, t.Inputs...)) > 0 && !checksPrimaryKey(c.Access) {
 			continue
 		}
-		theirs := slices.Concat(keyedColumns(c.Access), g.leeway(c.Other, c.Access).Computed)
+		theirs := slices.Concat(keyedColumns(c.Access), g.usage(c.Other, c.Access).Computed)
 		if checksPrimaryKey(c.Access) {
 			theirs = c.Access.Columns
 		}
-		for _, column := range g.leeway(t, c.Write).Computed {
+		for _, column := range g.usage(t, c.Write).Computed {
 			if slices.Contains(theirs, column) {
-				return remedyOf(passIn, g.addKey(t, c.Write, column, g.newInput(t, column)))
+				return fixOf(costPassIn, g.addKey(t, c.Write, column, g.newInput(t, column)))
 			}
 		}
 	}
-	return noRemedy
+	return noFix
 }
 
-// unkeyedWrites narrows an UPDATE or DELETE that no input picks rows for.
-func (g guess) unkeyedWrites() remedy {
+// narrowWrites adds a key to an UPDATE or DELETE whose rows no input restricts. It uses a column that the other
+// side of a conflict searches by.
+func (g guesser) narrowWrites() fix {
 	t := g.verdict.Transaction
-	for _, c := range g.hopeless() {
+	for _, c := range g.uncoverable() {
 		columns := keyedColumns(c.Access)
 		if len(columns) > 0 && !c.Write.Insert && len(c.Write.Constraints()) == 0 && len(optimizer.Place(c.Write, t.Inputs...)) == 0 {
-			return remedyOf(keyScan, g.addKey(t, c.Write, columns[0], g.newInput(t, columns[0])))
+			return fixOf(costNarrowScan, g.addKey(t, c.Write, columns[0], g.newInput(t, columns[0])))
 		}
 	}
-	return noRemedy
+	return noFix
 }
 
 // equalities yields each column that an access compares for equality with a term of the given kind, and the
@@ -178,6 +201,7 @@ func equalities(access *model.Access, kind sat.Kind) iter.Seq2[string, string] {
 	}
 }
 
+// keyedColumns returns the columns that an access compares for equality with an input.
 func keyedColumns(access *model.Access) (columns []string) {
 	for column := range equalities(access, sat.Input) {
 		columns = append(columns, column)
@@ -185,14 +209,15 @@ func keyedColumns(access *model.Access) (columns []string) {
 	return columns
 }
 
-func (g guess) addKey(t *model.Transaction, access *model.Access, column, input string) model.Edit {
-	return model.Edit{Kind: model.AddKey, Transaction: g.places[t], Position: access.Position, Table: access.Table, Column: column, Input: input}
+func (g guesser) addKey(t *model.Transaction, access *model.Access, column, input string) model.Edit {
+	return model.Edit{Kind: model.AddKey, Transaction: g.index[t], Position: access.Position, Table: access.Table, Column: column, Input: input}
 }
 
-// newInput names the one input that a transaction gains.
-func (g guess) newInput(t *model.Transaction, column string) string {
+// newInput returns the name of the input that edits add to a transaction. A transaction gets at most one, which
+// is named after the column that it is first added for.
+func (g guesser) newInput(t *model.Transaction, column string) string {
 	for _, e := range g.trial.edits {
-		if e.Kind == model.AddKey && e.Transaction == g.places[t] {
+		if e.Kind == model.AddKey && e.Transaction == g.index[t] {
 			return e.Input
 		}
 	}

@@ -9,21 +9,22 @@ import (
 	"elia/internal/eliac/report"
 )
 
-// counters leaves to the database the ids that the writer finds by counting.
-func (g guess) counters() (r remedy) {
-	for _, c := range g.hopeless() {
-		if id := g.leeway(g.verdict.Transaction, c.Write).Counter; id != nil && c.Write.Insert {
+// generateIDs lets the database generate the ids that the writer computes with MAX or COUNT.
+func (g guesser) generateIDs() (r fix) {
+	for _, c := range g.uncoverable() {
+		if id := g.usage(g.verdict.Transaction, c.Write).Counter; id != nil && c.Write.Insert {
 			generate := model.Edit{Kind: model.GenerateID, Table: c.Write.Table, Column: id.Column}
-			if !slices.Contains(r.edits, pricedEdit{generate, passIn}) {
-				r = r.and(remedyOf(passIn, append([]model.Edit{generate}, g.usesOfID(c.Write.Table)...)...))
+			if !slices.Contains(r.edits, costedEdit{generate, costPassIn}) {
+				r = r.and(fixOf(costPassIn, append([]model.Edit{generate}, g.usesOfID(c.Write.Table)...)...))
 			}
 		}
 	}
 	return r
 }
 
-// usesOfID gives the generated key to the statements that may take a table's new id, in all that insert there.
-func (g guess) usesOfID(table string) (edits []model.Edit) {
+// usesOfID returns a UseID edit for each column that may get a table's new id, in every transaction that
+// inserts into the table.
+func (g guesser) usesOfID(table string) (edits []model.Edit) {
 	for i, t := range g.revision.Transactions {
 		if !slices.ContainsFunc(t.Writes, func(write model.Access) bool { return write.Insert && write.Table == table }) {
 			continue
@@ -40,7 +41,7 @@ func (g guess) usesOfID(table string) (edits []model.Edit) {
 	return edits
 }
 
-// counter sums up how the transactions find the ids of a table's new rows.
+// counter combines what all transactions do to compute the ids of a table's new rows.
 func (a *advisor) counter(table string) (all model.Counter) {
 	for i, t := range a.draft.Application.Transactions {
 		for _, access := range t.Reads {
@@ -56,10 +57,10 @@ func (a *advisor) counterAt(transaction int, access *model.Access, table string)
 	if access.Table != table {
 		return nil
 	}
-	return a.start.revision.Leeway(transaction, access).Counter
+	return a.original.revision.Leeway(transaction, access).Counter
 }
 
-// idStep words a generated id, and the uses of it that follow in edits.
+// idStep returns the finding for a GenerateID edit, which must come first, and for the UseID edits after it.
 func (a *advisor) idStep(edits []model.Edit) report.Finding {
 	e := edits[0]
 	counter, what := a.counter(e.Table), e.Table+"."+e.Column
@@ -73,7 +74,7 @@ func (a *advisor) idStep(edits []model.Edit) report.Finding {
 	case counter.Supplied:
 		message += "leave the column out of the INSERT, and "
 	}
-	f := a.gather(GeneratedID, message+"take the generated key", "and here", func(i int, access *model.Access, _ bool) bool {
+	f := a.findingAt(GeneratedID, message+"take the generated key", "and here", func(i int, access *model.Access, _ bool) bool {
 		c := a.counterAt(i, access, e.Table)
 		return c != nil && (c.Supplied || !access.Insert)
 	})

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// bestRows splits by the separator that gives the most pairs.
+// bestRows splits a text by the separator under which the most rows are a name and a count.
 func bestRows(text string) (best []row) {
 	most := -1
 	for _, separator := range []string{"\t", ";", "|", ","} {
@@ -24,7 +24,8 @@ func bestRows(text string) (best []row) {
 	return best
 }
 
-// splitRows is not encoding/csv, which either refuses a stray quote or lets it take the rest of the file.
+// splitRows splits a text into rows and cells. It does not use encoding/csv, which either refuses a stray quote
+// or lets it take in the rest of the file.
 func splitRows(text, separator string) (rows []row) {
 	r := row{line: 1}
 	for line := 1; text != ""; {
@@ -65,23 +66,27 @@ func nextCell(text, separator string) (cell string, length int) {
 }
 
 var (
+	// firstGroup could be the first group of digits in a number such as 1,200.
 	firstGroup = regexp.MustCompile(`^\+?\d{1,3}$`)
-	// moreDigits starts with a digit, and shareOrDate does so with no claim to be part of a count.
+	// moreDigits matches a cell that could go on with such a number, unless it is a shareOrDate: a percentage,
+	// a date or a time.
 	moreDigits  = regexp.MustCompile(`^\d`)
 	shareOrDate = regexp.MustCompile(`^([\d.]+ ?%|\d+[-/.]\d+[-/.]\d+|\d+:\d\d)`)
 )
 
-// add takes a cell, and its spelling in the file.
-func (r *row) add(cell, spelling, separator string) {
-	if _, below, _ := strings.Cut(cell, "\n"); slices.ContainsFunc(splitRows(below, separator), row.entry) {
-		r.doubt = "a quote that opens here takes in the counts of later lines"
+// add appends a cell to the row, and notes it if the cell shows that the row is ambiguous. raw is the cell as
+// the file has it, with its quotes and spaces.
+func (r *row) add(cell, raw, separator string) {
+	if _, below, _ := strings.Cut(cell, "\n"); slices.ContainsFunc(splitRows(below, separator), row.isEntry) {
+		r.ambiguity = "a quote that opens here takes in the counts of later lines"
 	}
 	cell = strings.TrimSpace(cell)
-	if separator == "," && len(r.cells) == 2 && r.entry() && firstGroup.MatchString(r.cells[1]) &&
-		moreDigits.MatchString(spelling) && !shareOrDate.MatchString(cell) && !number.MatchString(cell) {
-		r.doubt = fmt.Sprintf("cannot tell whether the count is %s or goes on in %q; put the whole count, or else the remark, in quotes", r.cells[1], cell)
+	if separator == "," && len(r.cells) == 2 && r.isEntry() && firstGroup.MatchString(r.cells[1]) &&
+		moreDigits.MatchString(raw) && !shareOrDate.MatchString(cell) && !number.MatchString(cell) {
+		r.ambiguity = fmt.Sprintf("cannot tell whether the count is %s or goes on in %q; put the whole count, or else the remark, in quotes", r.cells[1], cell)
 	}
-	// Typed by hand, a signature has no quotes around its commas.
+	// A signature that was typed by hand has no quotes around its commas, so a cell with an open parenthesis
+	// goes on in the next.
 	if last := len(r.cells) - 1; last >= 0 && dottedName.MatchString(r.cells[last]) && strings.Count(r.cells[last], "(") > strings.Count(r.cells[last], ")") {
 		r.cells[last] += "," + cell
 	} else if cell != "" {

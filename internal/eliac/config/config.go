@@ -1,4 +1,3 @@
-// Package config reads elia.yaml.
 package config
 
 import (
@@ -28,7 +27,7 @@ type Config struct {
 	Wrappers  []model.Wrapper
 	Encoding  string
 	Collation string
-	// Traffic has the CSV file that stands for the weights, if there is one. See ReadTraffic.
+	// Traffic has the path of the traffic file, if the config names one in place of weights. See ReadTraffic.
 	Traffic []Path
 	traffic *trafficFile
 	weights []weight
@@ -84,8 +83,9 @@ func pathOf(v yamlfile.Value, base string) Path {
 	return Path{path, v.Position()}
 }
 
-// rebase turns patterns that are relative to base into patterns under dir. One that would lie
-// outside dir, as "**/old" beside it does, can only have been meant for dir as it stands.
+// rebase turns patterns that are relative to base, the config's folder, into patterns under dir. A pattern that
+// would then lie outside dir, as "**/old" does if base is beside dir, is left as it is: it can only have been
+// meant as relative to dir.
 func rebase(patterns []string, base, dir string) []string {
 	base, baseErr := filepath.Abs(base)
 	dir, dirErr := filepath.Abs(dir)

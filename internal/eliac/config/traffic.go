@@ -15,18 +15,20 @@ import (
 // trafficFile is a CSV file of transactions and counts.
 type trafficFile struct {
 	path string
-	// readings has its text in each encoding that it may have, the likeliest first.
-	readings []string
+	// decodings has its text in each encoding that it may have, the likeliest first.
+	decodings []string
 }
 
-// codePages are those that spreadsheets save in. A short file is too little to guess from.
+// codePages are those that spreadsheets save in. A short file has too little text to guess its encoding from,
+// so each is tried until the names match.
 var codePages = []string{
 	"windows-1252", "gbk", "windows-1250", "windows-1251", "windows-1253", "windows-1254", "windows-1257",
 	"shift_jis", "euc-kr", "big5", "macintosh",
 }
 
-// ReadTraffic replaces the weights by the counts in a CSV file. Encoding is that of the sources, or
-// empty. What only the transactions can settle is left to Weights. Its error is a *model.InputError.
+// ReadTraffic replaces the weights by the counts in a CSV file. encoding is that of the sources, or empty. It
+// checks only the file's form; Weights later checks its names against the transactions. Its error is a
+// *model.InputError.
 func (c *Config) ReadTraffic(path, encoding string) error {
 	f := &trafficFile{path: path}
 	data, err := os.ReadFile(path)
@@ -35,11 +37,11 @@ func (c *Config) ReadTraffic(path, encoding string) error {
 	}
 	for _, name := range append([]string{encoding, ""}, codePages...) {
 		decoder, _ := textfile.NewDecoder(name) // the analysis reports an unknown one
-		if text, _ := decoder.Decode(data); !slices.Contains(f.readings, text) {
-			f.readings = append(f.readings, text)
+		if text, _ := decoder.Decode(data); !slices.Contains(f.decodings, text) {
+			f.decodings = append(f.decodings, text)
 		}
 	}
-	if text := f.readings[0]; strings.HasPrefix(text, "PK\x03\x04") || strings.ContainsRune(text, 0) {
+	if text := f.decodings[0]; strings.HasPrefix(text, "PK\x03\x04") || strings.ContainsRune(text, 0) {
 		return f.fail(0, "this is not text; save the sheet as CSV")
 	}
 	c.traffic = f
@@ -54,11 +56,11 @@ func (f *trafficFile) fail(line int, cause string) *model.InputError {
 	}
 }
 
-// weights takes the first reading whose names all match, or reports on the one that got furthest.
-// With no transactions it checks only the form.
+// weights parses the first decoding whose names all match. If there is none, it returns the error of the one
+// that got furthest. With no transactions it checks only the form.
 func (f *trafficFile) weights(transactions []*model.Transaction) ([]weight, error) {
 	var furthest *model.InputError
-	for _, text := range f.readings {
+	for _, text := range f.decodings {
 		weights, err := f.parse(text, transactions)
 		if err == nil {
 			return weights, nil
@@ -77,9 +79,9 @@ func (f *trafficFile) parse(text string, transactions []*model.Transaction) (wei
 		name, count, ok := r.pair()
 		value, clear := style.parse(count)
 		switch {
-		case r.doubt != "":
-			return nil, f.fail(r.line, r.doubt)
-		case r.total():
+		case r.ambiguity != "":
+			return nil, f.fail(r.line, r.ambiguity)
+		case r.isTotal():
 			continue
 		case !ok:
 			return nil, f.fail(r.line, strconv.Quote(strings.Join(r.cells, ", "))+" is not a transaction and a count of 0 or more")
@@ -89,7 +91,10 @@ func (f *trafficFile) parse(text string, transactions []*model.Transaction) (wei
 		w := weight{name, value, model.Position{File: f.path, Line: r.line}}
 		if i := slices.IndexFunc(weights, func(w weight) bool { return w.pattern == name }); i >= 0 {
 			weights[i].value += value
-		} else if weights = append(weights, w); transactions != nil && !matchesAny(transactions, name) {
+			continue
+		}
+		weights = append(weights, w)
+		if transactions != nil && !matchesAny(transactions, name) {
 			return nil, w.unmatched(transactions)
 		}
 	}

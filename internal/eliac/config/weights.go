@@ -31,7 +31,8 @@ func (c *Config) readWeights(mapping yamlfile.Value, base string) {
 func (c *Config) Weights(transactions []*model.Transaction) (map[*model.Transaction]float64, error) {
 	if c.traffic != nil {
 		var err error
-		if c.weights, err = c.traffic.weights(transactions); err != nil {
+		c.weights, err = c.traffic.weights(transactions)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -44,7 +45,7 @@ func (c *Config) Weights(transactions []*model.Transaction) (map[*model.Transact
 				continue
 			}
 			matched = true
-			if rival, taken := chosen[t]; !taken || compareSpecificity(w.pattern, rival) >= 0 {
+			if previous, taken := chosen[t]; !taken || compareSpecificity(w.pattern, previous) >= 0 {
 				weights[t], chosen[t] = w.value, w.pattern
 			}
 		}
@@ -77,7 +78,8 @@ func (w weight) unmatched(transactions []*model.Transaction) *model.InputError {
 	}
 }
 
-// compareSpecificity puts a name above a wildcard, one overload above all, and then the longer first.
+// compareSpecificity is positive if the pattern a is more specific than b. One without a wildcard beats one
+// with, then one with parameter types beats one without, and then the longer wins.
 func compareSpecificity(a, b string) int {
 	having := func(part string) int { return min(strings.Count(a, part), 1) - min(strings.Count(b, part), 1) }
 	return cmp.Or(-having("*"), having("("), len(strings.ReplaceAll(a, "*", ""))-len(strings.ReplaceAll(b, "*", "")))

@@ -1,4 +1,3 @@
-// Package explain gives the whole reason for a verdict, as plain data that text, JSON and the page all show.
 package explain
 
 import (
@@ -12,27 +11,29 @@ import (
 	"elia/sat"
 )
 
-// Explanation is that of one transaction.
+// Explanation is the reason for one transaction's class and key.
 type Explanation struct {
 	Name string `json:"name"`
 	Place
 	Class string `json:"class"`
-	// Verdict is a sentence, and Key has some on why the key won.
+	// Verdict is a sentence on how its operations run. Key has sentences on why its key was chosen.
 	Verdict string   `json:"verdict"`
 	Key     []string `json:"why_key"`
 	Reads   []Access `json:"reads"`
 	Writes  []Access `json:"writes"`
-	// Uncovered and Covered are the conflicts of its writes. Follows has the unshipped writes that it
-	// must run beside, and Hinders those that it keeps from being local.
+	// Uncovered and Covered are the conflicts of its own writes. Follows and Hinders are its conflicts with
+	// the writes of others. Follows has the covered ones of writers that are not global: those writes are not
+	// shipped, so it must run on their server. Hinders has the uncovered ones, which keep the writer from
+	// being local.
 	Uncovered []Conflict `json:"uncovered"`
 	Covered   []Conflict `json:"covered"`
 	Follows   []Conflict `json:"follows"`
 	Hinders   []Conflict `json:"hinders"`
-	// Unlisted names the transactions with which it may have more conflicts than those.
+	// Unlisted names the transactions with which it may have more conflicts than those listed.
 	Unlisted []string `json:"unlisted"`
 }
 
-// Place is a position in JSON's spelling.
+// Place is a model.Position with the field names of the JSON output.
 type Place struct {
 	File string `json:"file"`
 	Line int    `json:"line"`
@@ -54,13 +55,13 @@ type Statement struct {
 	Via string `json:"via,omitempty"`
 }
 
-// Conflict is a write and an access that can meet.
+// Conflict is a write and an access that can touch the same column of the same row.
 type Conflict struct {
 	Column  string    `json:"column"`
 	Message string    `json:"message"`
 	Write   Statement `json:"write"`
 	Access  Statement `json:"access"`
-	// Example is nil if the conflict is covered.
+	// Example is nil if the conflict is covered, or if none was found.
 	Example *Example `json:"example"`
 }
 
@@ -68,22 +69,22 @@ type Conflict struct {
 type Explainer struct {
 	plan      *optimizer.Plan
 	objective optimizer.Objective
-	words     report.Explainer
-	referee   *optimizer.Referee
+	reasons   report.Explainer
+	whatIf    *optimizer.Referee
 	verdicts  map[*model.Transaction]*optimizer.Verdict
 }
 
-// New takes a plan and the options that it was made with.
+// New returns the Explainer of a plan. It needs the options that the plan was made with.
 func New(plan *optimizer.Plan, options optimizer.Options) (*Explainer, error) {
-	referee, err := optimizer.NewReferee(plan, options)
-	e := &Explainer{plan, options.Objective, report.NewExplainer(plan), referee, map[*model.Transaction]*optimizer.Verdict{}}
+	whatIf, err := optimizer.NewReferee(plan, options)
+	e := &Explainer{plan, options.Objective, report.NewExplainer(plan), whatIf, map[*model.Transaction]*optimizer.Verdict{}}
 	for _, v := range plan.Transactions {
 		e.verdicts[v.Transaction] = v
 	}
 	return e, err
 }
 
-// Explain returns all that there is to say of a verdict.
+// Explain returns the full explanation of a verdict.
 func (e *Explainer) Explain(v *optimizer.Verdict) Explanation {
 	x := e.Outline(v)
 	x.Uncovered, x.Covered, x.Follows, x.Hinders = e.conflicts(v, v.Uncovered), e.conflicts(v, v.Covered), []Conflict{}, []Conflict{}
@@ -104,11 +105,11 @@ func (e *Explainer) Explain(v *optimizer.Verdict) Explanation {
 	return x
 }
 
-// Outline leaves out the conflicts.
+// Outline is like Explain, but leaves out the conflicts, whose examples take time to find.
 func (e *Explainer) Outline(v *optimizer.Verdict) Explanation {
 	t := v.Transaction
 	return Explanation{
-		Name: t.Name, Place: Place(t.Position), Class: v.Class.String(), Verdict: e.verdict(v), Key: e.key(v),
+		Name: t.Name, Place: Place(t.Position), Class: v.Class.String(), Verdict: e.verdict(v), Key: e.explainKey(v),
 		Reads: accesses(t.Reads, false), Writes: accesses(t.Writes, true),
 	}
 }
@@ -125,7 +126,7 @@ func (e *Explainer) verdict(v *optimizer.Verdict) string {
 		return fmt.Sprintf("It runs on %s: at once if %s route to one server, and otherwise with the token.",
 			where, report.List(append([]string{v.Key.Name}, report.Names(v.Guard)...)))
 	}
-	return "It runs at once on " + where + ": " + e.words.Reason(v) + "."
+	return "It runs at once on " + where + ": " + e.reasons.Reason(v) + "."
 }
 
 func accesses(list []model.Access, writes bool) []Access {
@@ -144,7 +145,7 @@ func accesses(list []model.Access, writes bool) []Access {
 			what = a.Table + " rows"
 		}
 		if !a.Condition.IsTrue() {
-			what += " where " + condition(a.Condition)
+			what += " where " + formatCondition(a.Condition)
 		}
 		if a.Via != "" {
 			what += ", for " + a.Via
@@ -154,8 +155,8 @@ func accesses(list []model.Access, writes bool) []Access {
 	return all
 }
 
-// condition spells an input as :name, since it often has the name of its column.
-func condition(c sat.Cond) string {
+// formatCondition prints each input as :name, since an input often has the name of its column.
+func formatCondition(c sat.Cond) string {
 	mark := func(t sat.Term) sat.Term {
 		if t.Kind == sat.Input {
 			t.Name = ":" + t.Name
@@ -175,8 +176,9 @@ func Distinct(conflicts []optimizer.Conflict) []optimizer.Conflict {
 	seen := map[identity]bool{}
 	return slices.DeleteFunc(slices.Clone(conflicts), func(c optimizer.Conflict) bool {
 		id := identity{c.Other, c.Write.Position, c.Access.Position, c.Write.Table, c.Column}
-		defer func() { seen[id] = true }()
-		return seen[id]
+		repeated := seen[id]
+		seen[id] = true
+		return repeated
 	})
 }
 
@@ -193,9 +195,10 @@ func (e *Explainer) Conflict(v *optimizer.Verdict, c optimizer.Conflict) Conflic
 	other := e.verdicts[c.Other]
 	out := Conflict{Column: sharedColumn(c), Write: statement(v.Transaction, c.Write), Access: statement(c.Other, c.Access)}
 	if c.Obstacle != optimizer.NoObstacle {
-		out.Message, out.Example = e.words.Conflict(v, c), e.example(v, other, c)
+		out.Message, out.Example = e.reasons.Conflict(v, c), e.example(v, other, c)
 		return out
 	}
+	// side names the value that routes one of the two operations: its key, or an id that it generates.
 	side := func(v, other *optimizer.Verdict, own, theirs *model.Access) string {
 		if generated := optimizer.Place(own); v.Key == nil || len(generated) > 0 && generated.Finds(theirs, other.Key) {
 			return "an id generated by " + v.Transaction.Name
@@ -203,7 +206,8 @@ func (e *Explainer) Conflict(v *optimizer.Verdict, c optimizer.Conflict) Conflic
 		return v.Key.Name + " of " + v.Transaction.Name
 	}
 	mine, theirs := side(v, other, c.Write, c.Access), side(other, v, c.Access, c.Write)
-	if out.Message = fmt.Sprintf("they meet only if %s equals %s", mine, theirs); mine == theirs {
+	out.Message = fmt.Sprintf("they meet only if %s equals %s", mine, theirs)
+	if mine == theirs {
 		out.Message = "two calls meet only if " + mine + " is the same"
 	}
 	return out
@@ -224,7 +228,8 @@ func statement(t *model.Transaction, a *model.Access) Statement {
 	return Statement{t.Name, Place(a.Position), strings.Join(strings.Fields(a.Statement), " "), a.Via}
 }
 
-func (e *Explainer) key(v *optimizer.Verdict) []string {
+// explainKey returns sentences that compare a verdict's key with each of the other choices.
+func (e *Explainer) explainKey(v *optimizer.Verdict) []string {
 	switch {
 	case v.Class == optimizer.Commutative:
 		return []string{"It conflicts with nothing, so it needs no key."}
@@ -232,7 +237,7 @@ func (e *Explainer) key(v *optimizer.Verdict) []string {
 		return []string{"It has no input that could be a key: none is compared with a column that identifies rows and can be routed."}
 	}
 	var lines, ties []string
-	for _, r := range e.referee.Rivals(v) {
+	for _, r := range e.whatIf.Rivals(v) {
 		name := "no key"
 		if r.Key != nil {
 			name = r.Key.Name
@@ -240,7 +245,7 @@ func (e *Explainer) key(v *optimizer.Verdict) []string {
 		if r.Cost == e.plan.Cost {
 			ties = append(ties, name)
 		} else {
-			lines = append(lines, e.rival(name, r))
+			lines = append(lines, e.describeOtherKey(name, r))
 		}
 	}
 	switch {
@@ -252,7 +257,7 @@ func (e *Explainer) key(v *optimizer.Verdict) []string {
 	return lines
 }
 
-func (e *Explainer) rival(name string, r optimizer.Rival) string {
+func (e *Explainer) describeOtherKey(name string, r optimizer.Rival) string {
 	text := fmt.Sprintf("With %s, the global share would be %s instead of %s", name, report.Percent(r.GlobalShare), report.Percent(e.plan.GlobalShare))
 	if e.objective == optimizer.Conflicts {
 		text = fmt.Sprintf("With %s, the conflicts would cost %g instead of %g", name, r.Cost, e.plan.Cost)

@@ -8,7 +8,7 @@ import (
 	"elia/internal/eliac/report"
 )
 
-// NoExample stands in for one that does not exist.
+// NoExample is shown in place of an example that was not found.
 const NoExample = "none was found that routes apart on this number of servers"
 
 // Text prints an explanation.
@@ -43,7 +43,8 @@ func (x Explanation) Text(t report.Terminal) []byte {
 		p.Line("")
 		p.Paragraph("  ", "  ", caveat)
 	}
-	// Each line has one column at one place, and all whom it concerns.
+	// list prints a section in which the conflicts whose lines start alike share one line, with all their
+	// transactions.
 	list := func(title string, conflicts []Conflict, line func(Conflict) (start, name string)) {
 		heading(title, len(conflicts))
 		var starts []string
@@ -76,7 +77,7 @@ func (x Explanation) Text(t report.Terminal) []byte {
 	return p.Bytes()
 }
 
-// ExampleText is that of an uncovered conflict.
+// ExampleText returns the example of an uncovered conflict as a sentence, or NoExample.
 func (c Conflict) ExampleText() string {
 	if c.Example == nil {
 		return NoExample

@@ -1,13 +1,20 @@
 package htmlpage
 
+// This file lays out the conflict graph as a bipartite drawing. Writers are in the left column, and the
+// transactions that their writes conflict with are in the right one, so a transaction may appear in both. Each
+// connected component gets a band of rows, within which the barycenter heuristic orders both columns to reduce
+// crossings.
+//
+// Unlike a force-directed layout, this keeps the labels from overlapping at any size, and gives the same
+// picture on every run.
+
 import (
 	"cmp"
 	"fmt"
 	"slices"
 )
 
-// The graph has writers on the left and what they meet on the right, a row each. Unlike a force
-// layout that keeps every label level and apart at any size, and is the same on every run.
+// The sizes of the drawing, in SVG units, and of a label, in characters.
 const (
 	rowHeight, graphWidth = 20, 760
 	leftEdge, rightEdge   = 270, 490
@@ -16,11 +23,11 @@ const (
 
 type graph struct {
 	Width, Height int
-	Nodes         []placed
+	Nodes         []placedNode
 	Edges         []*edge
 }
 
-type placed struct {
+type placedNode struct {
 	*node
 	Label string
 	Left  bool
@@ -30,17 +37,17 @@ type placed struct {
 func layOut(nodes []*node) graph {
 	g, y := graph{Width: graphWidth}, 2*rowHeight
 	label := labels(nodes)
-	for _, group := range connected(nodes) {
+	for _, group := range components(nodes) {
 		left := slices.DeleteFunc(slices.Clone(group), func(n *node) bool { return len(n.Out) == 0 })
 		right := slices.DeleteFunc(slices.Clone(group), func(n *node) bool { return len(n.In) == 0 && len(n.Out) > 0 })
-		untangle(left, right)
+		orderByBarycenter(left, right)
 		rows := max(len(left), len(right))
 		var at [2]map[*node]int
 		for side, column := range [][]*node{left, right} {
 			at[side] = map[*node]int{}
 			for i, n := range column {
 				at[side][n] = y + (2*i+1)*rows*rowHeight/(2*len(column))
-				g.Nodes = append(g.Nodes, placed{n, label[n], side == 0, []int{leftEdge, rightEdge}[side], at[side][n]})
+				g.Nodes = append(g.Nodes, placedNode{n, label[n], side == 0, []int{leftEdge, rightEdge}[side], at[side][n]})
 			}
 		}
 		for _, n := range left {
@@ -49,7 +56,8 @@ func layOut(nodes []*node) graph {
 				g.Edges = append(g.Edges, e)
 			}
 		}
-		if y += rows * rowHeight; len(left) > 0 {
+		y += rows * rowHeight
+		if len(left) > 0 {
 			y += rowHeight
 		}
 	}
@@ -57,7 +65,8 @@ func layOut(nodes []*node) graph {
 	return g
 }
 
-// labels numbers the names that are alike once shortened, in the order of the table.
+// labels returns a short name for each node. Names that are alike once shortened are numbered, in the order of
+// the table.
 func labels(nodes []*node) map[*node]string {
 	all, alike := map[*node]string{}, map[string][]*node{}
 	for _, n := range nodes {
@@ -78,7 +87,7 @@ func labels(nodes []*node) map[*node]string {
 	return all
 }
 
-// shorten keeps the end of a long name, which tells most.
+// shorten drops the parameter types of a name that is too long, and then its start, since the end says most.
 func shorten(text string, longest int) string {
 	name := []rune(text)
 	if open := slices.Index(name, '('); open >= 0 && len(name) > longest {
@@ -90,8 +99,8 @@ func shorten(text string, longest int) string {
 	return string(name)
 }
 
-// connected returns the groups that edges join, the largest first.
-func connected(nodes []*node) (groups [][]*node) {
+// components returns the connected components of the graph, the largest first.
+func components(nodes []*node) (groups [][]*node) {
 	seen := map[*node]bool{}
 	for _, start := range nodes {
 		if seen[start] {
@@ -103,7 +112,8 @@ func connected(nodes []*node) (groups [][]*node) {
 			for _, e := range slices.Concat(group[i].Out, group[i].In) {
 				for _, n := range []*node{e.From, e.To} {
 					if !seen[n] {
-						seen[n], group = true, append(group, n)
+						seen[n] = true
+						group = append(group, n)
 					}
 				}
 			}
@@ -114,19 +124,20 @@ func connected(nodes []*node) (groups [][]*node) {
 	return groups
 }
 
-// untangle moves each node toward the middle of its neighbours, which removes most crossings.
-func untangle(left, right []*node) {
+// orderByBarycenter sorts each column by the mean position of each node's neighbours in the other, a few times
+// over.
+func orderByBarycenter(left, right []*node) {
 	sweep := func(moving, fixed []*node, neighbours func(*node) []*edge, end func(*edge) *node) {
-		place, middle := map[*node]int{}, map[*node]float64{}
+		place, barycenter := map[*node]int{}, map[*node]float64{}
 		for i, n := range fixed {
 			place[n] = i
 		}
 		for _, n := range moving {
 			for _, e := range neighbours(n) {
-				middle[n] += float64(place[end(e)]) / float64(len(neighbours(n)))
+				barycenter[n] += float64(place[end(e)]) / float64(len(neighbours(n)))
 			}
 		}
-		slices.SortStableFunc(moving, func(a, b *node) int { return cmp.Compare(middle[a], middle[b]) })
+		slices.SortStableFunc(moving, func(a, b *node) int { return cmp.Compare(barycenter[a], barycenter[b]) })
 	}
 	for range 8 {
 		sweep(right, left, func(n *node) []*edge { return n.In }, func(e *edge) *node { return e.From })

@@ -1,4 +1,3 @@
-// Package htmlpage shows a plan as one HTML file that needs no network.
 package htmlpage
 
 import (
@@ -31,12 +30,13 @@ var (
 type Input struct {
 	Title string
 	report.Analysis
-	Explainer *explain.Explainer
-	Counsel   report.Counsel
+	Explainer       *explain.Explainer
+	Recommendations report.Recommendations
 	// Lines returns the SourceLines of a file, or nil.
 	Lines func(file string) []string
 }
 
+// view is the data of the template.
 type view struct {
 	Input
 	Policy       string
@@ -48,10 +48,12 @@ type view struct {
 	Tables       []table
 	Statements   []statement
 
+	// statements gives the index of each entry of Statements.
 	statements map[explain.Statement]int
 }
 
-// class is also told by a shape, so that colour is not needed.
+// class is how the page shows an optimizer.Class. Each has a Mark of its own shape, so that colour is not
+// needed.
 type class struct {
 	Name, Style, Mark string
 	Count             int
@@ -61,6 +63,7 @@ func classOf(c optimizer.Class) class {
 	return class{Name: c.String(), Style: fmt.Sprint("c", int(c)), Mark: [...]string{"○", "●", "◆", "■"}[c]}
 }
 
+// node is a transaction.
 type node struct {
 	explain.Explanation
 	ID           string
@@ -68,7 +71,8 @@ type node struct {
 	Kind         class
 	Keys, Reason string
 	Weight       float64
-	Source       int
+	// Source is the index in view.Statements of the method's declaration.
+	Source int
 	// Out has the edges of its writes, and In those of others' writes.
 	Out, In []*edge
 	// Unknown is set if it runs unknown SQL, whose edges to everything are not drawn.
@@ -79,7 +83,7 @@ type node struct {
 type edge struct {
 	ID       string
 	From, To *node
-	// Kind is "covered" if all of them are, and otherwise "uncovered".
+	// Kind is "covered" if all of its conflicts are, and otherwise "uncovered".
 	Kind      string
 	Conflicts []conflict
 	// More counts the known conflicts that it leaves out, and Partial is set if not all are known.
@@ -87,16 +91,18 @@ type edge struct {
 	Partial bool
 	// Caveat is that of its examples, if it has any.
 	Caveat string
-	Path   string
+	// Path is its curve, as SVG path data.
+	Path string
 }
 
 type conflict struct {
 	explain.Conflict
-	Covered               bool
+	Covered bool
+	// WriteCode and AccessCode are indexes into view.Statements.
 	WriteCode, AccessCode int
 }
 
-// maxConflicts bounds those of an edge that the page holds.
+// maxConflicts is how many conflicts of one edge the page shows.
 const maxConflicts = 4
 
 // Render returns the page.
@@ -122,7 +128,7 @@ func Render(in Input) ([]byte, error) {
 }
 
 func (v *view) addTransactions() {
-	words, nodes := report.NewExplainer(v.Plan), map[*model.Transaction]*node{}
+	reasons, nodes := report.NewExplainer(v.Plan), map[*model.Transaction]*node{}
 	for c := range optimizer.Global + 1 {
 		v.Classes = append(v.Classes, classOf(c))
 	}
@@ -130,7 +136,7 @@ func (v *view) addTransactions() {
 		t := verdict.Transaction
 		n := &node{
 			Explanation: v.Explainer.Outline(verdict), ID: fmt.Sprint("t", i), Rank: int(verdict.Class), Kind: classOf(verdict.Class),
-			Keys: report.Keys(verdict), Reason: words.Reason(verdict), Weight: verdict.Weight,
+			Keys: report.Keys(verdict), Reason: reasons.Reason(verdict), Weight: verdict.Weight,
 			Source: v.statement(explain.Statement{Place: explain.Place(t.Position)}), Unknown: slices.ContainsFunc(t.Reads, unknown),
 		}
 		v.Classes[verdict.Class].Count++
@@ -182,6 +188,7 @@ type sourceLine struct {
 	Here   bool
 }
 
+// statement returns the index of a statement in v.Statements, and adds it if it is new.
 func (v *view) statement(s explain.Statement) int {
 	const around, longest = 2, 300
 	s.Transaction = ""
@@ -201,6 +208,7 @@ func (v *view) statement(s explain.Statement) int {
 	for i, line := range shown.Lines {
 		shown.Lines[i].Text = line.Text[min(indent, len(line.Text)):]
 	}
-	v.statements[s], v.Statements = len(v.Statements), append(v.Statements, shown)
+	v.statements[s] = len(v.Statements)
+	v.Statements = append(v.Statements, shown)
 	return v.statements[s]
 }

@@ -22,6 +22,8 @@ type column struct {
 	Kind, By string
 }
 
+// tables classifies each column by its writers. It is immutable if it has none, replicated if they are all
+// global, and otherwise partitioned.
 func tables(a report.Analysis) (all []table) {
 	type write struct {
 		*model.Access
@@ -47,8 +49,9 @@ func tables(a report.Analysis) (all []table) {
 					placements = append(placements, placement(w.Access, w.writer))
 				}
 			}
-			// Once any writer keeps its changes to itself, no server is sure to have all values.
-			if slices.Sort(placements); len(placements) > 0 {
+			// If any writer's changes are not shipped, no server is sure to have all current values.
+			if len(placements) > 0 {
+				slices.Sort(placements)
 				c.Kind, c.By = "partitioned", strings.Join(slices.Compact(placements), "; ")
 			}
 			shown.Columns = append(shown.Columns, c)

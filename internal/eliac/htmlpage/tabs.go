@@ -5,11 +5,12 @@ import (
 	"unicode/utf8"
 )
 
-// SourceLines splits a file into lines, with spaces for tabs. Where a file mixes the two, only the
-// width that its author saw indents each block, so that decides between four and eight.
+// SourceLines splits a file into lines, and expands its tabs to a width of four or eight. In a file that mixes
+// tabs and spaces, the wrong width makes some blocks look unindented, so it takes the width with fewer of
+// those.
 func SourceLines(text string) []string {
 	four, eight := expandTabs(text, 4), expandTabs(text, 8)
-	if flatBlocks(eight) < flatBlocks(four) {
+	if unindentedBlocks(eight) < unindentedBlocks(four) {
 		return eight
 	}
 	return four
@@ -27,8 +28,8 @@ func expandTabs(text string, width int) []string {
 	return lines
 }
 
-// flatBlocks counts the blocks whose first line is not indented.
-func flatBlocks(lines []string) (n int) {
+// unindentedBlocks counts the blocks whose first line is not indented.
+func unindentedBlocks(lines []string) (n int) {
 	indent := func(line string) int { return len(line) - len(strings.TrimLeft(line, " ")) }
 	for i, line := range lines[1:] {
 		if strings.HasSuffix(strings.TrimSpace(lines[i]), "{") && strings.TrimSpace(line) != "" && indent(line) <= indent(lines[i]) {

@@ -52,7 +52,8 @@ func (c Check) Text(t Terminal) []byte {
 		p.finding("", f)
 		p.Line("  To accept it: " + oneLine(f.acceptFlag()) + "\n")
 	}
-	// A typo can make a writer global. Then the finding is the symptom, and this is the cause.
+	// A statement that was not understood, perhaps for a typo, can make a writer global. Its diagnostic is
+	// then the cause of the finding, so it is shown too.
 	for _, d := range c.Diagnostics() {
 		if d.Code.NotAnalysed() && slices.ContainsFunc(c.Findings, func(f Finding) bool { return f.Position == d.Position }) {
 			p.Paragraph("Not analysed: ", "    ", fmt.Sprintf("%s: %s [%s]", d.Position, d.Message, d.Code))
@@ -76,7 +77,7 @@ func (p *Page) finding(indent string, f Finding) {
 	}
 }
 
-// warnings has the diagnostics that may have cost the plan something.
+// warnings returns, as findings, the diagnostics that may have made the plan worse.
 func (c Check) warnings() (all []Finding) {
 	for _, d := range c.Diagnostics() {
 		if d.Code.NotAnalysed() || d.Code == model.SearchStopped {
@@ -86,8 +87,9 @@ func (c Check) warnings() (all []Finding) {
 	return all
 }
 
-// under returns a position as the root of the repository sees it.
-func under(dir string, at model.Position) model.Position {
+// inRepository makes a position relative to the root of the repository. dir is the analysed folder, relative to
+// that.
+func inRepository(dir string, at model.Position) model.Position {
 	if !path.IsAbs(at.File) {
 		at.File = path.Join(dir, at.File)
 	}
@@ -112,7 +114,8 @@ func (c Check) outcome() string {
 
 var plainWord = regexp.MustCompile(`^[\pL\pN_.]+$`)
 
-// acceptFlag can be pasted into a shell, though names hold parentheses and dollars.
+// acceptFlag returns the flag that accepts the finding. It is quoted for a shell, since a name may hold
+// parentheses and dollar signs.
 func (f Finding) acceptFlag() string {
 	if plainWord.MatchString(f.Name) {
 		return "--accept " + f.Name
@@ -167,7 +170,7 @@ func (c Check) GitHub(dir string) []byte {
 	var p Page
 	annotate := func(level string, at model.Position, title, message string) {
 		// GitHub has no escape for the other control characters. Unlike printable.Text, this keeps a path's odd spaces.
-		properties := "file=" + printable.Replace(escapeProperty.Replace(under(dir, at).File), func(rune) string { return "" })
+		properties := "file=" + printable.Replace(escapeProperty.Replace(inRepository(dir, at).File), func(rune) string { return "" })
 		if at.Line > 0 {
 			properties += fmt.Sprint(",line=", at.Line)
 		}
@@ -176,7 +179,7 @@ func (c Check) GitHub(dir string) []byte {
 	for _, f := range c.Findings {
 		message := f.Message
 		for _, r := range f.Related {
-			message += fmt.Sprintf("\n%s: %s", under(dir, r.Position), r.Message)
+			message += fmt.Sprintf("\n%s: %s", inRepository(dir, r.Position), r.Message)
 		}
 		annotate("error", f.Position, "eliac "+string(f.Rule), message+"\nTo accept it: "+f.acceptFlag())
 	}

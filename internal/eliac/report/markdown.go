@@ -14,8 +14,9 @@ const (
 
 var backticks = regexp.MustCompile("`+")
 
-// code quotes text from the sources. Only in a code span does a forge make no mention, link or emoji of it.
-func code(text string) string {
+// codeSpan quotes text from the sources. Anywhere but in a code span, GitHub and GitLab would turn parts of it
+// into mentions, links or emoji. The fence is longer than any run of backticks in the text.
+func codeSpan(text string) string {
 	if runes := []rune(oneLine(text)); len(runes) > maxMarkdownText {
 		text = string(runes[:maxMarkdownText]) + "…"
 	}
@@ -37,9 +38,9 @@ func (c Check) Markdown(dir string) []byte {
 	}
 	fmt.Fprintf(&b, "### Eliá: %s\n\n%s\n", title, Summary(c.Plan))
 	item := func(f Finding) string {
-		text := fmt.Sprintf("**%s**: %s\n  - at %s", f.Rule, code(f.Message), code(under(dir, f.Position).String()))
+		text := fmt.Sprintf("**%s**: %s\n  - at %s", f.Rule, codeSpan(f.Message), codeSpan(inRepository(dir, f.Position).String()))
 		for _, r := range f.Related {
-			text += "\n  - " + code(under(dir, r.Position).String()+": "+r.Message)
+			text += "\n  - " + codeSpan(inRepository(dir, r.Position).String()+": "+r.Message)
 		}
 		return text
 	}
@@ -51,9 +52,9 @@ func (c Check) Markdown(dir string) []byte {
 			fmt.Fprintf(&b, "- and %d more\n", len(items)-maxMarkdownItems)
 		}
 	}
-	list("Regressions", each(c.Findings, func(f Finding) string { return item(f) + "\n  - to accept it: " + code(f.acceptFlag()) }))
+	list("Regressions", each(c.Findings, func(f Finding) string { return item(f) + "\n  - to accept it: " + codeSpan(f.acceptFlag()) }))
 	list("Accepted", each(c.Accepted, item))
-	list("Changes that pass", each(c.Changes, code))
+	list("Changes that pass", each(c.Changes, codeSpan))
 	list("Not analysed", each(c.warnings(), item))
 	return []byte(b.String())
 }

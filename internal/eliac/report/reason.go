@@ -17,7 +17,7 @@ type reason struct {
 	position model.Position
 }
 
-func say(wordings ...string) reason { return reason{wordings: wordings} }
+func newReason(wordings ...string) reason { return reason{wordings: wordings} }
 
 func (r reason) String() string { return r.wordings[0] }
 
@@ -28,7 +28,8 @@ func (r reason) fit(columns int) (text string) {
 		wordings = slices.Concat([]string{fmt.Sprintf("%s (%s)", r, r.position)}, wordings)
 	}
 	for _, wording := range wordings {
-		if text = oneLine(wording); cells(text) <= columns {
+		text = oneLine(wording)
+		if displayWidth(text) <= columns {
 			break
 		}
 	}
@@ -38,7 +39,8 @@ func (r reason) fit(columns int) (text string) {
 // Explainer puts the verdicts of one plan into words.
 type Explainer struct {
 	verdicts map[*model.Transaction]*optimizer.Verdict
-	// follows holds, for a transaction, unshipped writes that it must run beside.
+	// follows holds the reason for each transaction that conflicts with a writer which is not global. Those
+	// writes are not shipped, so it must run on their server.
 	follows map[*model.Transaction]reason
 }
 
@@ -53,7 +55,7 @@ func NewExplainer(plan *optimizer.Plan) Explainer {
 		for _, c := range slices.Concat(v.Covered, v.Uncovered) {
 			if _, known := e.follows[c.Other]; !known {
 				writer := v.Transaction.Name
-				e.follows[c.Other] = say("reads "+c.Write.Table+" where "+writer+" wrote", "runs beside "+writer, "follows a local writer")
+				e.follows[c.Other] = newReason("reads "+c.Write.Table+" where "+writer+" wrote", "runs beside "+writer, "follows a local writer")
 			}
 		}
 	}
@@ -68,29 +70,30 @@ func (e Explainer) reason(v *optimizer.Verdict) reason {
 	case len(v.Uncovered) > 0:
 		return reason{e.wordings(v, v.Uncovered[0]), Blame(v.Uncovered[0]).Position}
 	case v.Class == optimizer.Commutative && v.Transaction.ReadOnly():
-		return say("nothing writes what it reads")
+		return newReason("nothing writes what it reads")
 	case v.Class == optimizer.Commutative:
-		return say("nothing reads what it writes")
+		return newReason("nothing reads what it writes")
 	case len(v.Covered) > 0 && v.Key == nil:
-		return say("its rows are found by the ids that it generates", "its new ids route to it")
+		return newReason("its rows are found by the ids that it generates", "its new ids route to it")
 	case len(v.Covered) > 0:
-		return say("its writes stay with its key")
+		return newReason("its writes stay with its key")
 	case e.follows[v.Transaction].wordings != nil:
 		return e.follows[v.Transaction]
 	}
-	return say("reads only what every server has", "reads only shipped writes")
+	return newReason("reads only what every server has", "reads only shipped writes")
 }
 
-// Blame returns the side of an uncovered conflict that stands in the way: the write if no input
-// picks its rows, and otherwise the access.
+// Blame returns the side of an uncovered conflict that the user should look at. That is the other's access if
+// an input or a generated id restricts the write, or if only the access is unknown SQL. Otherwise it is the
+// write.
 func Blame(c optimizer.Conflict) *model.Access {
-	if picked(c.Write) || c.Access.Table == model.Everything && c.Write.Table != model.Everything {
+	if hasInputOrID(c.Write) || c.Access.Table == model.Everything && c.Write.Table != model.Everything {
 		return c.Access
 	}
 	return c.Write
 }
 
-func picked(access *model.Access) bool {
+func hasInputOrID(access *model.Access) bool {
 	for term := range access.Condition.Terms() {
 		if term.Kind == sat.Input || term.Kind == sat.Generated {
 			return true
@@ -104,6 +107,7 @@ func (e Explainer) Conflict(v *optimizer.Verdict, c optimizer.Conflict) string {
 	return e.wordings(v, c)[0]
 }
 
+// wordings returns ways to say why a conflict is uncovered, from the fullest to the shortest.
 func (e Explainer) wordings(v *optimizer.Verdict, c optimizer.Conflict) []string {
 	who, verb, passive := c.Other.Name, "reads", "read by "
 	if c.Other == v.Transaction {
@@ -122,7 +126,7 @@ func (e Explainer) wordings(v *optimizer.Verdict, c optimizer.Conflict) []string
 		return []string{"runs unknown SQL, which may write anything", "runs unknown SQL"}
 	case c.Access.Table == model.Everything:
 		return []string{c.Other.Name + " runs unknown SQL", "meets unknown SQL"}
-	case !picked(c.Write):
+	case !hasInputOrID(c.Write):
 		return []string{"writes " + what + " by no input", "writes " + what, "no input picks its rows"}
 	case c.Obstacle == optimizer.NoCommonInput:
 		how = " by no shared key"
@@ -133,12 +137,12 @@ func (e Explainer) wordings(v *optimizer.Verdict, c optimizer.Conflict) []string
 	case c.Obstacle == optimizer.NeedsInputs:
 		how = " by another key"
 	}
-	meets := who + " " + verb + " " + what
+	sentence := who + " " + verb + " " + what
 	method := who
 	if c.Other != v.Transaction {
 		method = c.Other.Method[strings.IndexByte(c.Other.Method, '.')+1:]
 	}
-	return []string{meets + how, meets, method + " " + verb + " " + what, passive + who, passive + method, "others use " + c.Write.Table}
+	return []string{sentence + how, sentence, method + " " + verb + " " + what, passive + who, passive + method, "others use " + c.Write.Table}
 }
 
 // Subject names a column, or the rows of a table if it is their existence that matters.
@@ -149,7 +153,7 @@ func Subject(table, column string) string {
 	return table + "." + column
 }
 
-// Server says where the operations with a key run, to follow "on".
+// Server says where the operations with a key run, in words that can follow "on".
 func Server(key *model.Input) string {
 	if key == nil {
 		return "any server"

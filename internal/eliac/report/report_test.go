@@ -72,7 +72,7 @@ func TestTextFitsWithoutCuttingNames(t *testing.T) {
 			t.Fatalf("a name is cut in\n%s", text)
 		}
 		for line := range strings.Lines(text) {
-			if cells(line)-1 > columns && len(strings.Fields(line)) > 1 {
+			if displayWidth(line)-1 > columns && len(strings.Fields(line)) > 1 {
 				t.Fatalf("wider than %d columns:\n%s", columns, text)
 			}
 		}

@@ -15,7 +15,7 @@ const (
 	RowsMisplaced  Rule = "rows-misplaced"
 )
 
-func (r Rule) meaning() string {
+func (r Rule) description() string {
 	switch r {
 	case NewGlobal:
 		return "A new transaction is global"

@@ -67,7 +67,7 @@ type (
 var escapeSARIF = strings.NewReplacer(`\`, `\\`, "[", `\[`, "]", `\]`, "{", "{{", "}", "}}")
 
 func sarifPlace(dir string, at model.Position) (l sarifLocation) {
-	file := url.URL{Path: under(dir, at).File}
+	file := url.URL{Path: inRepository(dir, at).File}
 	if path.IsAbs(file.Path) {
 		file.Scheme = "file"
 	}
@@ -83,8 +83,10 @@ func (c Check) SARIF(dir, version string) ([]byte, error) {
 	*driver = sarifDriver{"eliac", version, []sarifRule{}}
 	add := func(level string, f Finding, help string) {
 		rule := slices.IndexFunc(driver.Rules, func(r sarifRule) bool { return r.ID == f.Rule })
-		if meaning := (sarifText{f.Rule.meaning()}); rule < 0 {
-			rule, driver.Rules = len(driver.Rules), append(driver.Rules, sarifRule{f.Rule, meaning, meaning, sarifText{help}})
+		if rule < 0 {
+			description := sarifText{f.Rule.description()}
+			rule = len(driver.Rules)
+			driver.Rules = append(driver.Rules, sarifRule{f.Rule, description, description, sarifText{help}})
 		}
 		r := sarifResult{RuleID: f.Rule, RuleIndex: rule, Level: level, Message: sarifText{escapeSARIF.Replace(oneLine(f.Message)) + "."}}
 		at, related := f.Position, f.Related

@@ -1,4 +1,3 @@
-// Package report prints plans and findings, for people and for programs.
 package report
 
 import (
@@ -15,11 +14,11 @@ import (
 
 func oneLine(s string) string { return strings.ReplaceAll(printable.Text(s), "\n", " ") }
 
-// cells returns the number of terminal columns that s takes.
-func cells(s string) int {
+// displayWidth returns the number of terminal columns that s takes.
+func displayWidth(s string) int {
 	n := 0
 	if strings.Contains(s, "\x1b") {
-		s = painted.ReplaceAllString(s, "")
+		s = colorEscape.ReplaceAllString(s, "")
 	}
 	for _, r := range s {
 		if kind := width.LookupRune(r).Kind(); kind == width.EastAsianWide || kind == width.EastAsianFullwidth {
@@ -31,9 +30,11 @@ func cells(s string) int {
 	return n
 }
 
-func pad(s string, columns int) string { return s + strings.Repeat(" ", max(columns-cells(s), 0)) }
+func pad(s string, columns int) string {
+	return s + strings.Repeat(" ", max(columns-displayWidth(s), 0))
+}
 
-// Terminal is where text goes.
+// Terminal has the width of the output, and whether it may use colour.
 type Terminal struct {
 	Columns int
 	Color   bool
@@ -48,17 +49,18 @@ type Page struct {
 // NewPage returns an empty page.
 func NewPage(t Terminal) *Page { return &Page{Terminal: t} }
 
-// Line adds text that is already printable.
+// Line adds one line without escaping or wrapping it, so the text must be printable already.
 func (p *Page) Line(s string) {
 	p.WriteString(strings.TrimRight(s, " "))
 	p.WriteByte('\n')
 }
 
-// Paragraph breaks any text between words. The first line starts with lead and the others with indent.
+// Paragraph escapes a text and wraps it between words. The first line starts with lead, and the others with
+// indent.
 func (p *Page) Paragraph(lead, indent, text string) {
 	line, empty := lead, true
 	for _, word := range strings.Fields(printable.Text(text)) {
-		if !empty && cells(line)+cells(word) > p.Columns {
+		if !empty && displayWidth(line)+displayWidth(word) > p.Columns {
 			p.Line(line)
 			line = indent
 		}
@@ -67,21 +69,21 @@ func (p *Page) Paragraph(lead, indent, text string) {
 	p.Line(line)
 }
 
-var painted = regexp.MustCompile("\x1b\\[\\d+m")
+var colorEscape = regexp.MustCompile("\x1b\\[\\d+m")
 
-func (p *Page) paint(code, text string) string {
+func (p *Page) colorize(code, text string) string {
 	if !p.Color || code == "" {
 		return oneLine(text)
 	}
 	return "\x1b[" + code + "m" + oneLine(text) + "\x1b[0m"
 }
 
-// Bold makes any text printable, and stresses it.
-func (p *Page) Bold(text string) string { return p.paint("1", text) }
+// Bold escapes a text, and makes it bold if the terminal has colour.
+func (p *Page) Bold(text string) string { return p.colorize("1", text) }
 
 // Class colours the name of a class.
 func (p *Page) Class(name string) string {
-	return p.paint(map[string]string{"commutative": "36", "local": "32", "local/global": "33", "global": "31"}[name], name)
+	return p.colorize(map[string]string{"commutative": "36", "local": "32", "local/global": "33", "global": "31"}[name], name)
 }
 
 // List joins words as a sentence would, and counts those past the first few.
@@ -104,7 +106,7 @@ func Count(n int, noun string) string {
 	return strconv.Itoa(n) + " " + noun
 }
 
-// Percent never rounds to none or to all what is neither.
+// Percent prints a share with one decimal. It shows 0.0% and 100.0% only for shares that are exactly that.
 func Percent(share float64) string {
 	text := strconv.FormatFloat(100*share, 'f', 1, 64) + "%"
 	switch {

@@ -14,12 +14,12 @@ type Analysis struct {
 	Plan        *optimizer.Plan
 }
 
-// Diagnostics has those of the analysis and of the search.
+// Diagnostics returns those of the analysis, and then those of the search.
 func (a Analysis) Diagnostics() []model.Diagnostic {
 	return append(append([]model.Diagnostic{}, a.Application.Diagnostics...), a.Plan.Diagnostics...)
 }
 
-// Text prints the plan for a terminal of the given width. Only a name that is wider overflows.
+// Text prints the plan for a terminal. Only a name that is wider than the terminal makes a line overflow.
 func (a Analysis) Text(t Terminal) []byte {
 	p := NewPage(t)
 	p.table(a.Plan)
@@ -72,7 +72,7 @@ const (
 
 func (p *Page) table(plan *optimizer.Plan) {
 	explainer := NewExplainer(plan)
-	rows := []row{{[3]string{"TRANSACTION", "CLASS", "KEY"}, say("REASON")}}
+	rows := []row{{[3]string{"TRANSACTION", "CLASS", "KEY"}, newReason("REASON")}}
 	for _, v := range plan.Transactions {
 		rows = append(rows, row{[3]string{oneLine(v.Transaction.Name), p.Class(v.Class.String()), oneLine(Keys(v))}, explainer.reason(v)})
 	}
@@ -82,13 +82,13 @@ func (p *Page) table(plan *optimizer.Plan) {
 		line, edge := "", 0
 		for i, cell := range r.cells {
 			// A cell that is too wide pushes the rest of its row to the next line.
-			if cells(line) > edge {
+			if displayWidth(line) > edge {
 				p.Line(line)
 				line = ""
 			}
 			line, edge = pad(line, edge)+cell+strings.Repeat(" ", gutter), edge+widths[i]
 		}
-		if cells(line) > start || p.Columns-start < narrowestReason {
+		if displayWidth(line) > start || p.Columns-start < narrowestReason {
 			p.Line(line)
 			line = ""
 		}
@@ -100,20 +100,21 @@ func (p *Page) table(plan *optimizer.Plan) {
 	}
 }
 
-// columnWidths fits every cell, unless a few long ones would leave the reasons of all rows no room.
+// columnWidths returns the width of each column but the reason. A cell that is over its column's limit does not
+// count, so that a few long names do not take the room of all the reasons.
 func (p *Page) columnWidths(rows []row) (widths [3]int) {
 	limits := [3]int{p.Columns * 2 / 5, p.Columns, p.Columns / 4}
 	for n, r := range rows {
 		for i, cell := range r.cells {
-			if n == 0 || cells(cell) <= limits[i] {
-				widths[i] = max(widths[i], cells(cell)+gutter)
+			if n == 0 || displayWidth(cell) <= limits[i] {
+				widths[i] = max(widths[i], displayWidth(cell)+gutter)
 			}
 		}
 	}
 	return widths
 }
 
-// Keys spells the key and the guard.
+// Keys prints the key and the guard, or "-" if there is no key.
 func Keys(v *optimizer.Verdict) string {
 	if v.Key == nil {
 		return "-"

@@ -1,5 +1,16 @@
 package treecopy
 
+// This file updates a copy by a three-way comparison of digests. For each file, earlier is what the manifest
+// says the last run wrote, wanted is what this run would write, and present is what the copy holds.
+//
+//	not present                   write it, if it is wanted
+//	present = wanted              keep it
+//	present = earlier             replace it, or remove it if it is not wanted
+//	earlier = wanted              keep it: only the copy has changed, as by a build
+//	all three differ              fail: this run would lose an edit
+//
+// Every file is checked before any is changed. A file that neither run writes is never looked at.
+
 import (
 	"bytes"
 	"crypto/sha256"
@@ -14,17 +25,18 @@ import (
 	"time"
 )
 
-// Write makes the copy. Over an earlier one it removes what is no longer in the sources, leaves
-// alone what others have added, and changes nothing if that would lose someone's edit.
+// Write makes the copy. Over an earlier copy, it removes the files that are no longer in the sources, and
+// leaves alone those that others have added. It changes nothing at all if it would lose someone's edit.
 func (t *Tree) Write() error {
-	earlier, err := t.earlier()
+	earlier, err := t.readManifest()
 	if err != nil {
 		return err
 	}
 	wanted := map[string]string{}
 	for _, file := range slices.Concat(t.Files, slices.Collect(maps.Keys(t.changed))) {
-		if wanted[file], err = t.digest(file); err != nil {
-			return failure(file, err, "Make it readable.")
+		wanted[file], err = t.digest(file)
+		if err != nil {
+			return inputError(file, err, "Make it readable.")
 		}
 	}
 	present := map[string]string{}
@@ -33,13 +45,14 @@ func (t *Tree) Write() error {
 		digest, err := fileDigest(name)
 		switch {
 		case resolve(name) != name:
-			return failure(name, errors.New("a link leads out of the copy"), "Remove it, or name another folder with -o.")
+			return inputError(name, errors.New("a link leads out of the copy"), "Remove it, or name another folder with -o.")
 		case errors.Is(err, fs.ErrNotExist):
 		case err != nil:
-			return failure(name, err, "Name another folder with -o.")
-		// Builds change their own output, which the sources may have an old version of.
+			return inputError(name, err, "Name another folder with -o.")
+		// A change in the copy alone is no error: a build rewrites its output, of which the sources may hold
+		// an old version.
 		case digest != earlier[file] && digest != wanted[file] && earlier[file] != wanted[file]:
-			return failure(name, errors.New("the file was changed in the copy, and this run would lose that"), "Make the change in the sources, and delete this file.")
+			return inputError(name, errors.New("the file was changed in the copy, and this run would lose that"), "Make the change in the sources, and delete this file.")
 		default:
 			present[file] = digest
 		}
@@ -57,11 +70,12 @@ func union(a, b map[string]string) map[string]string {
 func (t *Tree) update(earlier, wanted, present map[string]string) (err error) {
 	defer func() {
 		if err != nil {
-			err = failure(t.to, err, "Name a folder that has room and lets you write.")
+			err = inputError(t.to, err, "Name a folder that has room and lets you write.")
 		}
 	}()
-	// With a manifest in place, a run that is cut short can be repeated.
-	if err := t.record(earlier); err != nil {
+	// The manifest is written first, so that a first run that is cut short leaves a folder which the next run
+	// accepts.
+	if err := t.writeManifest(earlier); err != nil {
 		return err
 	}
 	for file, digest := range present {
@@ -79,10 +93,10 @@ func (t *Tree) update(earlier, wanted, present map[string]string) (err error) {
 			}
 		}
 	}
-	return t.record(wanted)
+	return t.writeManifest(wanted)
 }
 
-func (t *Tree) record(digests map[string]string) error {
+func (t *Tree) writeManifest(digests map[string]string) error {
 	var manifest bytes.Buffer
 	for _, file := range slices.Sorted(maps.Keys(digests)) {
 		fmt.Fprintf(&manifest, "%s %q\n", digests[file], file)
@@ -97,11 +111,13 @@ func (t *Tree) open(file string) (io.ReadCloser, error) {
 	return os.Open(filepath.Join(t.from, file))
 }
 
-// copy keeps the time of an unchanged file, so that a build sees changed sources as newer than old class files.
+// copy writes one file. A file that Put has not replaced keeps its modification time, so that a build still
+// sees which sources are newer than the class files that were copied with them.
 func (t *Tree) copy(file string) error {
 	name, mode, modified := filepath.Join(t.to, file), fs.FileMode(0o666), time.Time{}
 	if info, err := os.Stat(filepath.Join(t.from, file)); err == nil {
-		if mode = info.Mode().Perm() | 0o200; t.changed[file] == nil {
+		mode = info.Mode().Perm() | 0o200
+		if t.changed[file] == nil {
 			modified = info.ModTime()
 		}
 	}
@@ -118,7 +134,8 @@ func (t *Tree) copy(file string) error {
 		return err
 	}
 	_, err = io.Copy(out, content)
-	if err = errors.Join(err, out.Close()); err != nil {
+	err = errors.Join(err, out.Close())
+	if err != nil {
 		return errors.Join(err, os.Remove(name))
 	}
 	return os.Chtimes(name, time.Time{}, modified)

@@ -9,10 +9,10 @@ import (
 	"elia/optimizer"
 )
 
-// Counsel is the advice for one plan.
-type Counsel struct {
+// Recommendations is all the advice for one plan.
+type Recommendations struct {
 	Plan *optimizer.Plan
-	// Advice has the largest saving first. Each stands alone, so savings do not add up.
+	// Advice has the largest saving first. Each entry was planned by itself, so savings do not add up.
 	Advice []Advice
 	// Stuck has the writers that no advice helps, and Untried counts those that the budget did not reach.
 	Stuck   []Finding
@@ -28,27 +28,27 @@ type Advice struct {
 }
 
 // Headline says what a piece of advice is worth.
-func (c Counsel) Headline(a Advice) string {
+func (r Recommendations) Headline(a Advice) string {
 	saves := "Saves "
 	if a.AtMost {
 		saves = "Saves at most "
 	}
-	points := strings.TrimSuffix(Percent(c.Plan.GlobalShare-a.Plan.GlobalShare), "%")
+	points := strings.TrimSuffix(Percent(r.Plan.GlobalShare-a.Plan.GlobalShare), "%")
 	return fmt.Sprintf("%s%s points, to %s", saves, points, Percent(a.Plan.GlobalShare))
 }
 
 // Effects says which transactions would change their class or guard.
-func (c Counsel) Effects(a Advice) string {
+func (r Recommendations) Effects(a Advice) string {
 	var effects []string
 	for i, v := range a.Plan.Transactions {
-		if was := c.Plan.Transactions[i]; max(v.Class, was.Class) > optimizer.Local && (v.Class != was.Class || len(v.Guard) != len(was.Guard)) {
+		if was := r.Plan.Transactions[i]; max(v.Class, was.Class) > optimizer.Local && (v.Class != was.Class || len(v.Guard) != len(was.Guard)) {
 			effects = append(effects, v.Transaction.Name+" becomes "+Verdict(v))
 		}
 	}
 	return List(effects)
 }
 
-// Verdict spells a class with its key and guard.
+// Verdict prints a class with its key and guard.
 func Verdict(v *optimizer.Verdict) string {
 	if v.Key == nil {
 		return v.Class.String()
@@ -56,37 +56,37 @@ func Verdict(v *optimizer.Verdict) string {
 	return v.Class.String() + " on " + Keys(v)
 }
 
-// Closing is what there is to say after the advice.
-func (c Counsel) Closing() string {
+// Closing returns the sentence that follows the advice, or "" if there is none.
+func (r Recommendations) Closing() string {
 	switch {
-	case c.Untried > 0:
-		return "The search ran out of steps before the lightest " + Count(c.Untried, "writer") + "."
-	case len(c.Advice) > 1:
+	case r.Untried > 0:
+		return "The search ran out of steps before the lightest " + Count(r.Untried, "writer") + "."
+	case len(r.Advice) > 1:
 		return "Each figure comes from planning again with that change alone."
-	case len(c.Advice)+len(c.Stuck) == 0:
+	case len(r.Advice)+len(r.Stuck) == 0:
 		return "No operation is global, so there is nothing to save."
 	}
 	return ""
 }
 
 // Text prints the advice.
-func (c Counsel) Text(t Terminal) []byte {
+func (r Recommendations) Text(t Terminal) []byte {
 	p := NewPage(t)
-	p.Paragraph("", "  ", Summary(c.Plan))
-	for i, a := range c.Advice {
+	p.Paragraph("", "  ", Summary(r.Plan))
+	for i, a := range r.Advice {
 		p.Line("")
-		p.Paragraph(p.Bold(fmt.Sprintf("%d. %s:", i+1, c.Headline(a)))+" ", "   ", c.Effects(a)+".")
+		p.Paragraph(p.Bold(fmt.Sprintf("%d. %s:", i+1, r.Headline(a)))+" ", "   ", r.Effects(a)+".")
 		for _, f := range a.Steps {
 			p.finding("   ", f)
 		}
 	}
-	if len(c.Stuck) > 0 {
+	if len(r.Stuck) > 0 {
 		p.Line("\n" + p.Bold("No small change was found for these:"))
 	}
-	for _, f := range c.Stuck {
+	for _, f := range r.Stuck {
 		p.Paragraph("   ", "       ", f.Message+".")
 	}
-	if closing := c.Closing(); closing != "" {
+	if closing := r.Closing(); closing != "" {
 		p.Line("")
 		p.Paragraph("", "  ", closing)
 	}
@@ -94,7 +94,7 @@ func (c Counsel) Text(t Terminal) []byte {
 }
 
 // JSON prints the advice for a program.
-func (c Counsel) JSON() ([]byte, error) {
+func (r Recommendations) JSON() ([]byte, error) {
 	type change struct {
 		Name  string   `json:"name"`
 		Class string   `json:"class"`
@@ -114,10 +114,10 @@ func (c Counsel) JSON() ([]byte, error) {
 		Advice      []advice  `json:"advice"`
 		Stuck       []finding `json:"stuck"`
 		Untried     int       `json:"untried"`
-	}{formatVersion, c.Plan.GlobalShare, each(c.Advice, func(a Advice) advice {
-		out := advice{math.Round((c.Plan.GlobalShare-a.Plan.GlobalShare)*1e12) / 1e12, a.Plan.GlobalShare, a.AtMost, each(a.Steps, newFinding), []change{}}
+	}{formatVersion, r.Plan.GlobalShare, each(r.Advice, func(a Advice) advice {
+		out := advice{math.Round((r.Plan.GlobalShare-a.Plan.GlobalShare)*1e12) / 1e12, a.Plan.GlobalShare, a.AtMost, each(a.Steps, newFinding), []change{}}
 		for i, v := range a.Plan.Transactions {
-			if Verdict(v) == Verdict(c.Plan.Transactions[i]) {
+			if Verdict(v) == Verdict(r.Plan.Transactions[i]) {
 				continue
 			}
 			out.Changes = append(out.Changes, change{v.Transaction.Name, v.Class.String(), nil, Names(v.Guard)})
@@ -126,5 +126,5 @@ func (c Counsel) JSON() ([]byte, error) {
 			}
 		}
 		return out
-	}), each(c.Stuck, newFinding), c.Untried})
+	}), each(r.Stuck, newFinding), r.Untried})
 }

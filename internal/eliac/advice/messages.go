@@ -21,7 +21,8 @@ const (
 	NoSmallChange  report.Rule = "no-small-change"
 )
 
-// steps groups the edits that a person would make as one: the columns that leave one select list, or a generated id and its uses.
+// steps groups the edits that a person would make as one: the columns that leave one select list, or a
+// generated id and its uses.
 func steps(edits []model.Edit) (all [][]model.Edit) {
 	for _, e := range edits {
 		i := slices.IndexFunc(all, func(step []model.Edit) bool {
@@ -29,7 +30,8 @@ func steps(edits []model.Edit) (all [][]model.Edit) {
 				e.Kind == model.UseID && step[0].Kind == model.GenerateID && step[0].Table == e.Via
 		})
 		if i < 0 {
-			i, all = len(all), append(all, nil)
+			i = len(all)
+			all = append(all, nil)
 		}
 		all[i] = append(all[i], e)
 	}
@@ -52,7 +54,7 @@ func (a *advisor) assumes(e model.Edit) bool {
 	case model.AddKey:
 		return a.passesIn(e)
 	case model.Unselect:
-		return a.leeway(e, false).MayFeed
+		return a.usage(e, false).MayFeed
 	case model.GenerateID:
 		return a.counter(e.Table).Assumed
 	default:
@@ -60,16 +62,17 @@ func (a *advisor) assumes(e model.Edit) bool {
 	}
 }
 
-// leeway is that of the statement and table which an edit names, as the sources are.
-func (a *advisor) leeway(e model.Edit, insert bool) model.Leeway {
-	return a.start.revision.Leeway(e.Transaction, &model.Access{Position: e.Position, Table: e.Table, Insert: insert})
+// usage tells how the statement of an edit uses its table, in the unedited sources.
+func (a *advisor) usage(e model.Edit, insert bool) model.Leeway {
+	return a.original.revision.Leeway(e.Transaction, &model.Access{Position: e.Position, Table: e.Table, Insert: insert})
 }
 
-// passesIn reports whether an edit puts an input in the place of a value that the code works out.
+// passesIn reports whether an edit puts an input in the place of a value that the code computes.
 func (a *advisor) passesIn(e model.Edit) bool {
-	return e.Kind == model.AddKey && slices.Contains(slices.Concat(a.leeway(e, false).Computed, a.leeway(e, true).Computed), e.Column)
+	return e.Kind == model.AddKey && slices.Contains(slices.Concat(a.usage(e, false).Computed, a.usage(e, true).Computed), e.Column)
 }
 
+// step returns the finding for the edits of one step. all has the edits of the whole piece of advice.
 func (a *advisor) step(edits, all []model.Edit) report.Finding {
 	e, app := edits[0], a.draft.Application
 	t, what := app.Transactions[e.Transaction], e.Table+"."+e.Column
@@ -81,12 +84,12 @@ func (a *advisor) step(edits, all []model.Edit) report.Finding {
 	case model.GenerateID:
 		return a.idStep(edits)
 	case model.Freeze:
-		return a.gather(MovingColumn, "this updates "+what+", so the column cannot say where a row lives; take it out of the SET list", "and here",
+		return a.findingAt(MovingColumn, "this updates "+what+", so the column cannot say where a row lives; take it out of the SET list", "and here",
 			func(_ int, access *model.Access, writes bool) bool {
 				return writes && !access.Insert && access.Table == e.Table && slices.Contains(access.Columns, e.Column)
 			})
 	case model.DropConstraint:
-		f := a.gather(Constraint, e.Via+" is checked against rows of other servers here; drop it, if something else can keep that rule", "and here",
+		f := a.findingAt(Constraint, e.Via+" is checked against rows of other servers here; drop it, if something else can keep that rule", "and here",
 			func(_ int, access *model.Access, _ bool) bool {
 				return slices.Contains(access.Constraints(), e.Via) && (e.Table == "" || access.Table == e.Table)
 			})
@@ -95,7 +98,7 @@ func (a *advisor) step(edits, all []model.Edit) report.Finding {
 		}
 		return f
 	}
-	f := a.gather(UnknownSQL, "make this statement known", "", func(_ int, access *model.Access, _ bool) bool { return access.Position == e.Position })
+	f := a.findingAt(UnknownSQL, "make this statement known", "", func(_ int, access *model.Access, _ bool) bool { return access.Position == e.Position })
 	if i := slices.IndexFunc(app.Diagnostics, func(d model.Diagnostic) bool { return d.Position == e.Position && d.Code.NotAnalysed() }); i >= 0 {
 		f.Message += ": " + app.Diagnostics[i].Message
 	}
@@ -107,15 +110,15 @@ func (a *advisor) columnMessage(edits []model.Edit) string {
 	for _, e := range edits {
 		columns = append(columns, e.Table+"."+e.Column)
 	}
-	it, condition, leeway := "it", "", a.leeway(edits[0], false)
+	it, condition, usage := "it", "", a.usage(edits[0], false)
 	if len(columns) > 1 {
 		it = "them"
 	}
-	if leeway.MayFeed {
+	if usage.MayFeed {
 		condition = "if no later statement depends on " + it + ", "
 	}
 	const elsewhere = "a transaction that has the writer's key"
-	if len(columns) >= leeway.Selected {
+	if len(columns) >= usage.Selected {
 		return fmt.Sprintf("nothing but %s here; %smove the query to %s", report.List(columns), condition, elsewhere)
 	}
 	return fmt.Sprintf("%s but does not filter, join or sort by %s; %sleave %[2]s out, or read %[2]s in %[4]s", report.List(columns), it, condition, elsewhere)
@@ -149,8 +152,9 @@ func (a *advisor) keyMessage(e model.Edit, all []model.Edit) string {
 	return fmt.Sprintf("it works out the value for %s itself; if that is one value for the whole operation%s, pass it in as a new input %s", what, same, e.Input)
 }
 
-// gather points at the first access that passes a test, and at the others as related.
-func (a *advisor) gather(rule report.Rule, message, also string, test func(transaction int, access *model.Access, writes bool) bool) report.Finding {
+// findingAt returns a finding at the first access that passes a test. The positions of the others become
+// related places, with the message also.
+func (a *advisor) findingAt(rule report.Rule, message, also string, test func(transaction int, access *model.Access, writes bool) bool) report.Finding {
 	f := report.Finding{Rule: rule, Message: message}
 	var seen []model.Position
 	for i, t := range a.draft.Application.Transactions {
@@ -158,7 +162,8 @@ func (a *advisor) gather(rule report.Rule, message, also string, test func(trans
 			if slices.Contains(seen, access.Position) || !test(i, &access, n >= len(t.Reads)) {
 				continue
 			}
-			if seen = append(seen, access.Position); len(seen) == 1 {
+			seen = append(seen, access.Position)
+			if len(seen) == 1 {
 				f.Name, f.Position = t.Name, access.Position
 			} else {
 				f.Related = append(f.Related, report.Related{Position: access.Position, Message: also + ", in " + t.Name})
@@ -168,8 +173,9 @@ func (a *advisor) gather(rule report.Rule, message, also string, test func(trans
 	return f
 }
 
-// stuck names what a writer is up against.
-func stuck(v *optimizer.Verdict) report.Finding {
+// stuckFinding names the transactions and columns that keep a writer from being local, when no advice helps it.
+// If some of its conflicts are uncoverable, it names only those.
+func stuckFinding(v *optimizer.Verdict) report.Finding {
 	var names, subjects []string
 	for _, c := range v.Uncovered {
 		if c.Obstacle.Hopeless() != v.Uncovered[0].Obstacle.Hopeless() {
