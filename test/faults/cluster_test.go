@@ -138,7 +138,7 @@ func (c *cluster) await(what string, try func() error) {
 	for deadline := time.Now().Add(patience); ; time.Sleep(20 * time.Millisecond) {
 		err := try()
 		for _, child := range children {
-			if child.dead() && !child.doomed {
+			if child.dead() && !child.killed {
 				c.t.Fatalf("%s has ended by itself, while waiting until %s", child.name, what)
 			}
 		}
@@ -163,7 +163,7 @@ func (c *cluster) stream() (stream js.Stream) {
 			return errors.New("there is no leader")
 		}
 		for _, peer := range group.Replicas {
-			if (!peer.Current || peer.Offline) && !c.broker(peer.Name).doomed {
+			if (!peer.Current || peer.Offline) && !c.broker(peer.Name).killed {
 				return fmt.Errorf("%s lags", peer.Name)
 			}
 		}

@@ -131,7 +131,7 @@ func (r *run) see(req request, meanwhile func()) {
 func crashHolder(ballast int) injector {
 	return func(r *run, victim int) func() {
 		node, op := r.sites[victim].node, r.load.probe(victim, ballast)
-		node.doomed = true
+		node.killed = true
 		r.see(request{Operation: op, Crash: true}, nil)
 		r.await("the holder has killed itself", func() error { return unless(node.dead(), "it lives") })
 

@@ -10,6 +10,8 @@ import (
 	"testing"
 
 	"github.com/nats-io/nats-server/v2/server"
+
+	"elia/internal/testkit/childproc"
 )
 
 // roleVariable makes the test binary a child process.
@@ -56,17 +58,17 @@ func play(text string) error {
 	return server.ErrServerNotRunning
 }
 
-// A child is a process that can be killed and started again. All its lives write to one file.
+// A child is a process that can be killed and started again. All its runs write to one file.
 type child struct {
 	t      *testing.T
 	name   string
 	role   role
 	output string
 
-	cmd    *exec.Cmd
-	exited chan struct{}
-	// doomed is set while the child is meant to be dead.
-	doomed bool
+	cmd     *exec.Cmd
+	process *childproc.Process
+	// killed is set while the child is meant to be dead.
+	killed bool
 }
 
 func startChild(t *testing.T, name, output string, r role) *child {
@@ -74,9 +76,10 @@ func startChild(t *testing.T, name, output string, r role) *child {
 	c := &child{t: t, name: name, role: r, output: output}
 	c.start()
 	t.Cleanup(func() {
-		suspect := r.Node != nil || c.dead() && !c.doomed
-		if c.kill(); t.Failed() && suspect {
-			t.Logf("the last words of %s:\n%s", name, c.lastLines(15))
+		suspect := r.Node != nil || c.dead() && !c.killed
+		c.kill()
+		if t.Failed() && suspect {
+			t.Logf("the last output of %s:\n%s", name, c.lastLines(15))
 		}
 	})
 	return c
@@ -92,28 +95,24 @@ func (c *child) start() {
 	must(c.t, err)
 	defer output.Close()
 
-	cmd, exited := exec.Command(self), make(chan struct{})
+	cmd := exec.Command(self)
 	cmd.Env = append(os.Environ(), roleVariable+"="+string(text))
 	cmd.Stdout, cmd.Stderr = output, output
 	_, err = cmd.StdinPipe() // cmd keeps it open
 	must(c.t, err)
-	must(c.t, cmd.Start())
-	go func() {
-		_ = cmd.Wait() // ProcessState tells
-		close(exited)
-	}()
-	c.cmd, c.exited, c.doomed = cmd, exited, false
+	c.process, err = childproc.Start(cmd)
+	must(c.t, err)
+	c.cmd, c.killed = cmd, false
 }
 
 func (c *child) kill() {
-	c.doomed = true
-	_ = c.cmd.Process.Kill() // it may be dead already
-	<-c.exited
+	c.killed = true
+	c.process.Kill()
 }
 
 func (c *child) dead() bool {
 	select {
-	case <-c.exited:
+	case <-c.process.Exited():
 		return true
 	default:
 		return false

@@ -51,7 +51,7 @@ func (b *Bench) gateway(ctx context.Context, w *rig.Workload) error {
 	if err != nil {
 		return err
 	}
-	defer func() { _, _ = eliad.Process.Kill(), eliad.Wait() }()
+	defer eliad.Kill()
 
 	var conns [2]*sql.Conn
 	for i, database := range []string{"plain", "shop"} {
@@ -71,7 +71,7 @@ func (b *Bench) gateway(ctx context.Context, w *rig.Workload) error {
 	return b.relayed(conns[0], conns[1])
 }
 
-func (b *Bench) startGateway(ctx context.Context, ports []int, password string) (*exec.Cmd, error) {
+func (b *Bench) startGateway(ctx context.Context, ports []int, password string) (*childproc.Process, error) {
 	lock, file := filepath.Join(b.lab.Dir, "elia.lock.yaml"), filepath.Join(b.lab.Dir, "cluster.yaml")
 	plan := exec.CommandContext(ctx, filepath.Join(b.Programs, "eliac"), "check", filepath.Join(b.Samples, "bookstore"), "--update", "--baseline", lock, "--servers", "1")
 	if out, err := plan.CombinedOutput(); err != nil {
@@ -87,8 +87,7 @@ log: {listen: %[3]d}
 	}
 	eliad := exec.Command(filepath.Join(b.Programs, "eliad"), "serve", file)
 	eliad.Env = append(os.Environ(), "BENCH_PASSWORD="+password)
-	childproc.DieWithParent(eliad)
-	return eliad, eliad.Start()
+	return childproc.Start(eliad)
 }
 
 func (b *Bench) relayed(direct, ours *sql.Conn) error {

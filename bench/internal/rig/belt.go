@@ -62,7 +62,7 @@ func (b *Belt) join(ctx context.Context, server int, logURL string) error {
 			return err
 		}
 		b.add(proxy.Close)
-		logURL = "nats://" + proxy.Addr().String()
+		logURL = "nats://" + proxy.Addr()
 	}
 	log, err := jetstream.Dial(jetstream.Config{URL: logURL})
 	if err != nil {

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+
+	"elia/internal/testkit/proxy"
 )
 
 // Galera is a cluster of MariaDB servers.
@@ -23,7 +25,7 @@ type Galera struct {
 
 var providers = []string{"/usr/lib/galera/libgalera_smm.so", "/usr/lib64/galera-4/libgalera_smm.so"}
 
-// StartGalera returns when all nodes are in step. Node i is at site i.
+// StartGalera returns when all nodes are synced. Node i is at site i.
 func StartGalera(ctx context.Context, lab *Lab, network *Network, nodes int) (_ *Galera, err error) {
 	free, err := net.Listen("tcp", "127.0.1.1:0")
 	if err != nil {
@@ -50,20 +52,20 @@ var savedState = regexp.MustCompile(`uuid: +(\S+)\nseqno: +(\d+)`)
 
 // firstState returns the folder of a node that was alone, and has shut down.
 func (g *Galera) firstState(ctx context.Context) (string, error) {
-	first, err := g.start(ctx, filepath.Join(g.lab.Dir, "template"), 0)
+	first, err := g.start(ctx, g.lab.template.DataDir(), 0)
 	if err != nil {
 		return "", err
 	}
 	if _, err := first.Admin.ExecContext(ctx, "SHUTDOWN"); err != nil {
 		return "", err
 	}
-	<-first.exited
-	text, err := os.ReadFile(filepath.Join(first.dir, "grastate.dat"))
+	<-first.daemon.Exited()
+	text, err := os.ReadFile(filepath.Join(first.daemon.DataDir(), "grastate.dat"))
 	state := savedState.FindSubmatch(text)
 	if state == nil {
 		return "", errors.Join(errors.New("the first Galera node saved no state"), err)
 	}
-	return first.dir, errors.Join(os.Remove(filepath.Join(first.dir, "galera.cache")),
+	return first.daemon.DataDir(), errors.Join(os.Remove(filepath.Join(first.daemon.DataDir(), "galera.cache")),
 		os.WriteFile(filepath.Join(g.lab.Dir, "wsrep_sst_same"), fmt.Appendf(nil, noTransfer, state[1], state[2]), 0o700))
 }
 
@@ -77,18 +79,18 @@ func (g *Galera) address(node int, proxied bool) *net.TCPAddr {
 	return &net.TCPAddr{IP: ip, Port: g.port}
 }
 
-func (g *Galera) proxy(node int) error {
-	listener, err := g.network.link(g.address(node, true).String(), func(client net.Conn) (net.Conn, int, int, error) {
+func (g *Galera) startProxy(node int) error {
+	relay, err := proxy.Listen(g.address(node, true).String(), func(client net.Conn) (proxy.Link, error) {
 		source := client.RemoteAddr().(*net.TCPAddr).IP.To4()
 		if source[2] != 1 {
-			return nil, 0, 0, fmt.Errorf("%s is no node", source)
+			return proxy.Link{}, fmt.Errorf("%s is no node", source)
 		}
 		from := int(source[3]) - 1
 		server, err := net.DialTCP("tcp", &net.TCPAddr{IP: g.address(from, true).IP}, g.address(node, false))
-		return server, from, node, err
+		return g.network.link(from, node, server), err
 	})
 	if err == nil {
-		g.add(listener.Close)
+		g.add(relay.Close)
 	}
 	return err
 }
@@ -101,7 +103,7 @@ func (g *Galera) grow(ctx context.Context, n int) (err error) {
 	}
 	for node := range n {
 		if g.network != nil {
-			if err := g.proxy(node); err != nil {
+			if err := g.startProxy(node); err != nil {
 				return err
 			}
 		}
@@ -134,7 +136,7 @@ func (g *Galera) start(ctx context.Context, template string, node int) (*Server,
 		return nil, err
 	}
 	g.add(func() error { server.Stop(); return nil })
-	return server, server.await(ctx, "SELECT variable_value = 'Synced' FROM information_schema.global_status WHERE variable_name = 'wsrep_local_state_comment'")
+	return server, server.daemon.Await(ctx, "SELECT variable_value = 'Synced' FROM information_schema.global_status WHERE variable_name = 'wsrep_local_state_comment'")
 }
 
 // Close stops the nodes.

@@ -7,15 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"sync/atomic"
-	"time"
 
 	"github.com/go-sql-driver/mysql"
 
-	"elia/internal/testkit/childproc"
+	"elia/internal/testkit/mariadbd"
 )
 
 // Lab starts private MariaDB servers in one temporary folder.
@@ -24,40 +22,34 @@ type Lab struct {
 	Dir     string
 	servers []*Server
 	names   atomic.Int64
-	// galera is the folder that Galera nodes are copies of.
+	// template is installed once and never started. Each server starts from a copy of its data.
+	template *mariadbd.Server
+	// galera is the data folder that Galera nodes are copies of.
 	galera string
 }
 
 // Server is a running MariaDB. Unless options say otherwise, it listens only on a socket and flushes every commit.
 type Server struct {
-	Socket string
-	Admin  *sql.DB
+	Admin *sql.DB
 
-	dir, log string
-	process  *exec.Cmd
-	exited   chan struct{}
+	daemon *mariadbd.Server
 }
 
 // NewLab prepares the folder that servers are copies of.
 func NewLab(ctx context.Context) (*Lab, error) {
+	program, err := mariadbd.MariaDB("--innodb-log-file-size=32M")
+	if err != nil {
+		return nil, fmt.Errorf("%w; install the package mariadb-server", err)
+	}
 	dir, err := os.MkdirTemp("", "eliabench")
 	if err != nil {
 		return nil, err
 	}
-	l := &Lab{Dir: dir}
-	install := exec.CommandContext(ctx, "mariadb-install-db", append(l.options("template"), "--auth-root-authentication-method=normal", "--skip-test-db")...)
-	if out, err := install.CombinedOutput(); err != nil {
-		return nil, errors.Join(fmt.Errorf("mariadb-install-db, of the package mariadb-server: %w\n%s", err, out), l.Close())
+	l := &Lab{Dir: dir, template: &mariadbd.Server{Program: program, Dir: dir}}
+	if err := l.template.Install(ctx); err != nil {
+		return nil, errors.Join(err, l.Close())
 	}
 	return l, nil
-}
-
-func (l *Lab) options(name string) []string {
-	options := []string{"--no-defaults", "--datadir=" + filepath.Join(l.Dir, name), "--innodb-log-file-size=32M"}
-	if os.Geteuid() == 0 {
-		options = append(options, "--user=root")
-	}
-	return options
 }
 
 // Name returns one that has not been used.
@@ -65,59 +57,30 @@ func (l *Lab) Name(prefix string) string { return fmt.Sprint(prefix, l.names.Add
 
 // Start starts a server and waits until it answers.
 func (l *Lab) Start(ctx context.Context, options ...string) (*Server, error) {
-	return l.start(ctx, filepath.Join(l.Dir, "template"), options)
+	return l.start(ctx, l.template.DataDir(), options)
 }
 
 func (l *Lab) start(ctx context.Context, template string, options []string) (*Server, error) {
-	name := l.Name("db")
-	dir := filepath.Join(l.Dir, name)
-	if err := os.CopyFS(dir, os.DirFS(template)); err != nil {
+	s := &Server{daemon: &mariadbd.Server{
+		Program: l.template.Program, Dir: filepath.Join(l.Dir, l.Name("db")),
+		Options: slices.Concat([]string{"--max-connections=1000", "--character-set-server=utf8mb4"}, options),
+		Env:     []string{"PATH=" + os.Getenv("PATH") + ":" + l.Dir}, // for Galera's script
+	}}
+	if err := os.CopyFS(s.daemon.DataDir(), os.DirFS(template)); err != nil {
 		return nil, err
 	}
-	daemon, err := exec.LookPath("mariadbd")
-	if err != nil {
-		daemon = "/usr/sbin/mariadbd"
-	}
-	s := &Server{Socket: dir + ".sock", dir: dir, log: dir + ".log", exited: make(chan struct{})}
-	s.process = exec.Command(daemon, slices.Concat(l.options(name), []string{
-		"--skip-networking", "--socket=" + s.Socket, "--log-error=" + s.log, "--tmpdir=" + dir, "--max-connections=1000", "--character-set-server=utf8mb4",
-	}, options)...)
-	s.process.Env = append(os.Environ(), "PATH="+os.Getenv("PATH")+":"+l.Dir) // for Galera's script
-	childproc.DieWithParent(s.process)
-	if err := s.process.Start(); err != nil {
+	if err := s.daemon.Start(ctx); err != nil {
 		return nil, err
 	}
-	go func() {
-		_ = s.process.Wait() // the log says more
-		close(s.exited)
-	}()
 	l.servers = append(l.servers, s)
-	if s.Admin, err = s.Open(""); err != nil {
-		return nil, err
-	}
-	return s, s.await(ctx, "SELECT 1")
-}
-
-func (s *Server) await(ctx context.Context, query string) error {
-	ctx, cancel := context.WithTimeout(ctx, time.Minute)
-	defer cancel()
-	for ready := false; s.Admin.QueryRowContext(ctx, query).Scan(&ready) != nil || !ready; {
-		select {
-		case <-time.After(20 * time.Millisecond):
-			continue
-		case <-s.exited:
-		case <-ctx.Done():
-		}
-		log, _ := os.ReadFile(s.log) // it has failed either way
-		return fmt.Errorf("MariaDB did not get ready:\n%s", log[max(len(log)-2000, 0):])
-	}
-	return nil
+	var err error
+	s.Admin, err = s.Open("")
+	return s, err
 }
 
 // Config is the same for all systems: a statement is one round trip.
 func (s *Server) Config(database string) *mysql.Config {
-	config := mysql.NewConfig()
-	config.User, config.Net, config.Addr, config.DBName = "root", "unix", s.Socket, database
+	config := s.daemon.Config(database)
 	config.ClientFoundRows, config.InterpolateParams, config.Logger = true, true, &mysql.NopLogger{}
 	return config
 }
@@ -161,8 +124,7 @@ func (s *Server) Stop() {
 	if s.Admin != nil {
 		_ = s.Admin.Close()
 	}
-	_ = s.process.Process.Kill() // it may have been stopped before
-	<-s.exited
+	s.daemon.Kill()
 }
 
 // Close stops all servers.

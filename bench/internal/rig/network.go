@@ -5,6 +5,8 @@ import (
 	"net"
 	"sync/atomic"
 	"time"
+
+	"elia/internal/testkit/proxy"
 )
 
 // Network delays the links between sites. A nil Network is one machine, with no proxies.
@@ -15,60 +17,23 @@ type Network struct {
 	Paused atomic.Bool
 }
 
-// link is a proxy on loopback. route returns the far end for a client, and the two sites.
-func (n *Network) link(address string, route func(client net.Conn) (server net.Conn, from, to int, err error)) (net.Listener, error) {
-	listener, err := net.Listen("tcp", address)
-	if err != nil {
-		return nil, err
-	}
-	go func() {
-		for client, err := listener.Accept(); err == nil; client, err = listener.Accept() {
-			server, from, to, err := route(client)
-			if err != nil {
-				_ = client.Close()
-				continue
-			}
-			go n.carry(server, client, n.RoundTrip(from, to)/2)
-			go n.carry(client, server, n.RoundTrip(from, to)/2)
+// link joins two sites over a connection.
+func (n *Network) link(from, to int, server net.Conn) proxy.Link {
+	oneWay := n.RoundTrip(from, to) / 2
+	return proxy.Link{Server: server, Delay: func() time.Duration {
+		if n.Paused.Load() {
+			return 0
 		}
-	}()
-	return listener, nil
+		return oneWay
+	}}
 }
 
-// Proxy returns a listener through which one site reaches an address at another.
-func (n *Network) Proxy(from, to int, network, address string) (net.Listener, error) {
-	return n.link("127.0.0.1:0", func(net.Conn) (net.Conn, int, int, error) {
+// Proxy returns one through which a site reaches an address at another.
+func (n *Network) Proxy(from, to int, network, address string) (*proxy.Proxy, error) {
+	return proxy.Listen("127.0.0.1:0", func(net.Conn) (proxy.Link, error) {
 		server, err := net.Dial(network, address)
-		return server, from, to, err
+		return n.link(from, to, server), err
 	})
-}
-
-// carry delays each piece by itself, as a long wire does, so that pieces in flight do not add up.
-func (n *Network) carry(to, from net.Conn, delay time.Duration) {
-	type piece struct {
-		data []byte
-		due  time.Time
-	}
-	wire := make(chan piece, 4096)
-	go func() {
-		defer close(wire)
-		for buffer := make([]byte, 32<<10); ; {
-			size, err := from.Read(buffer)
-			if err != nil {
-				return
-			}
-			wire <- piece{append([]byte(nil), buffer[:size]...), time.Now().Add(delay)}
-		}
-	}()
-	for p := range wire {
-		if !n.Paused.Load() {
-			time.Sleep(time.Until(p.due))
-		}
-		if _, err := to.Write(p.data); err != nil {
-			_ = from.Close()
-		}
-	}
-	_ = to.Close()
 }
 
 // Line is a client's connections to the servers. A request and its reply cost one round trip on it.
@@ -82,16 +47,16 @@ func (n *Network) Dial(site, servers int) (_ *Line, err error) {
 	l := &Line{}
 	defer l.closers.onError(&err)
 	for server := range servers {
-		proxy, err := n.link("127.0.0.1:0", func(net.Conn) (net.Conn, int, int, error) {
+		echo, err := proxy.Listen("127.0.0.1:0", func(net.Conn) (proxy.Link, error) {
 			near, far := net.Pipe()
 			go func() { _, _ = io.Copy(far, far) }() // it ends when the line closes
-			return near, site, server, nil
+			return n.link(site, server, near), nil
 		})
 		if err != nil {
 			return nil, err
 		}
-		l.closers.add(proxy.Close)
-		conn, err := net.Dial("tcp", proxy.Addr().String())
+		l.closers.add(echo.Close)
+		conn, err := net.Dial("tcp", echo.Addr())
 		if err != nil {
 			return nil, err
 		}

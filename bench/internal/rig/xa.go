@@ -62,7 +62,7 @@ func (x *xa) connect(from, to int) (*sql.DB, error) {
 			return nil, err
 		}
 		x.add(proxy.Close)
-		config.Net, config.Addr = "tcp", proxy.Addr().String()
+		config.Net, config.Addr = "tcp", proxy.Addr()
 	}
 	return open(config)
 }

@@ -10,6 +10,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"elia/internal/testkit/mariadbd"
 )
 
 func TestServerLivesAsLongAsTheTest(t *testing.T) {
@@ -53,8 +55,8 @@ func TestFailedStartShowsTheLog(t *testing.T) {
 func TestMissingServerSkipsExceptInCI(t *testing.T) {
 	t.Setenv(mysqlVariable, "")
 	t.Setenv("PATH", t.TempDir())
-	defer func(folder string) { daemonFolder = folder }(daemonFolder)
-	daemonFolder = t.TempDir()
+	defer func(folder string) { mariadbd.DaemonFolder = folder }(mariadbd.DaemonFolder)
+	mariadbd.DaemonFolder = t.TempDir()
 
 	for ci, want := range map[string]string{
 		"":     "skip: mariadbd is not installed",
@@ -76,9 +78,7 @@ func TestMissingMySQLFails(t *testing.T) {
 
 func needServer(t *testing.T) {
 	t.Helper()
-	if !MySQL() {
-		program(t, "mariadbd")
-	}
+	program(t)
 }
 
 // outcome reports how Start would end a test, without ending this one.

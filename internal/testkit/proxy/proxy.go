@@ -1,10 +1,13 @@
-// Package proxy relays connections on the loopback interface, so that a test can cut them.
+// Package proxy relays connections on the loopback interface, so that a test can cut or silence
+// them, and a benchmark can delay them.
 package proxy
 
 import (
+	"io"
 	"net"
 	"sync"
 	"testing"
+	"time"
 )
 
 // State is what a proxy does with its traffic.
@@ -22,11 +25,18 @@ const (
 	Deaf
 )
 
-// Proxy relays to one server.
+// Link is the far side of one client's connection.
+type Link struct {
+	Server net.Conn
+	// Delay, if it is set, returns how long bytes take in each direction at this moment.
+	Delay func() time.Duration
+}
+
+// Proxy relays the connections that it accepts.
 type Proxy struct {
-	listener         net.Listener
-	network, address string
-	relays           sync.WaitGroup
+	listener net.Listener
+	connect  func(client net.Conn) (Link, error)
+	relays   sync.WaitGroup
 
 	mu      sync.Mutex
 	changed sync.Cond
@@ -35,26 +45,43 @@ type Proxy struct {
 	cue     func(client net.Conn, sent []byte) bool
 }
 
-// Start relays from a free port to the address until the test ends.
-func Start(tb testing.TB, network, address string) *Proxy {
-	tb.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+// Listen accepts clients at the address, and relays each over the link that connect makes for it.
+// A client for which that fails is disconnected.
+func Listen(address string, connect func(client net.Conn) (Link, error)) (*Proxy, error) {
+	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		tb.Fatal(err)
+		return nil, err
 	}
-	p := &Proxy{listener: listener, network: network, address: address, conns: map[net.Conn]bool{}}
+	p := &Proxy{listener: listener, connect: connect, conns: map[net.Conn]bool{}}
 	p.changed.L = &p.mu
 	p.relays.Go(func() {
 		for client, err := listener.Accept(); err == nil; client, err = listener.Accept() {
 			p.relays.Go(func() { p.relay(client) })
 		}
 	})
-	tb.Cleanup(func() {
-		_ = listener.Close()
-		p.Set(Cut)
-		p.relays.Wait()
+	return p, nil
+}
+
+// Start relays from a free port to the address until the test ends.
+func Start(tb testing.TB, network, address string) *Proxy {
+	tb.Helper()
+	p, err := Listen("127.0.0.1:0", func(net.Conn) (Link, error) {
+		server, err := net.Dial(network, address)
+		return Link{Server: server}, err
 	})
+	if err != nil {
+		tb.Fatal(err)
+	}
+	tb.Cleanup(func() { _ = p.Close() })
 	return p
+}
+
+// Close stops listening and cuts every connection.
+func (p *Proxy) Close() error {
+	err := p.listener.Close()
+	p.Set(Cut)
+	p.relays.Wait()
+	return err
 }
 
 // Addr returns the host and port that clients dial.
@@ -65,7 +92,8 @@ func (p *Proxy) Set(state State) int {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	connected := len(p.conns) / 2
-	if p.state = state; state == Cut {
+	p.state = state
+	if state == Cut {
 		for conn := range p.conns {
 			_ = conn.Close()
 		}
@@ -85,16 +113,17 @@ func (p *Proxy) DeafAfter(cue func(client net.Conn, sent []byte) bool) {
 
 func (p *Proxy) relay(client net.Conn) {
 	defer client.Close()
-	server, err := net.Dial(p.network, p.address)
+	link, err := p.connect(client)
 	if err != nil {
 		return
 	}
+	server := link.Server
 	defer server.Close()
 	if !p.admit(client, server) {
 		return
 	}
-	p.relays.Go(func() { p.copy(server, client, false) })
-	p.copy(client, server, true)
+	p.relays.Go(func() { p.copy(server, client, link.Delay, false) })
+	p.copy(client, server, link.Delay, true)
 }
 
 func (p *Proxy) admit(client, server net.Conn) bool {
@@ -108,7 +137,14 @@ func (p *Proxy) admit(client, server net.Conn) bool {
 }
 
 // copy relays one direction. When that ends it closes both connections.
-func (p *Proxy) copy(to, from net.Conn, replies bool) {
+func (p *Proxy) copy(to, from net.Conn, delay func() time.Duration, replies bool) {
+	defer p.hangUp(to, from)
+	var out io.Writer = to
+	if delay != nil {
+		delayed := newDelayedWriter(to, delay)
+		defer delayed.drain()
+		out = delayed
+	}
 	buffer := make([]byte, 32<<10)
 	for err := error(nil); err == nil; {
 		var n int
@@ -122,12 +158,15 @@ func (p *Proxy) copy(to, from net.Conn, replies bool) {
 		}
 		p.mu.Unlock()
 		if err == nil {
-			_, err = to.Write(buffer[:n])
+			_, err = out.Write(buffer[:n])
 		}
 	}
+}
+
+func (p *Proxy) hangUp(conns ...net.Conn) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	for _, conn := range []net.Conn{to, from} {
+	for _, conn := range conns {
 		_ = conn.Close()
 		delete(p.conns, conn)
 	}
