@@ -11,22 +11,24 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// alterAll applies an ALTER TABLE as the server does: options first, then what it drops, and then
-// the rest, in which every change names a column as it was before.
+// alterAll applies the changes of one ALTER TABLE in the server's order: options and drops first, and then the
+// rest.
 func (b *builder) alterAll(t *Table, specs []*ast.AlterTableSpec) error {
 	var err error
 	for _, spec := range specs {
 		if spec.Tp == ast.AlterTableOption {
-			b.recode(t, spec.Options)
-		} else if b.mayUndo(t.Position) {
+			b.applyEncodingOptions(t, spec.Options)
+		} else if b.mayReplace(t.Position) {
 			t.drop(spec)
 		}
 	}
+	// Each change names a column as it was before the statement, so "CHANGE a b INT, CHANGE b a INT" swaps two.
+	// The columns to be renamed first get temporary names, which no new name can collide with.
 	for _, spec := range specs {
 		if old := spec.OldColumnName; (spec.Tp == ast.AlterTableChangeColumn || spec.Tp == ast.AlterTableRenameColumn) && t.Column(old.Name.L) != nil {
-			parked := old.Name.L + "\x00"
-			b.renameColumn(t, old.Name.L, parked)
-			old.Name.L = parked
+			temporary := old.Name.L + "\x00"
+			b.renameColumn(t, old.Name.L, temporary)
+			old.Name.L = temporary
 		}
 	}
 	for _, spec := range specs {
@@ -35,9 +37,10 @@ func (b *builder) alterAll(t *Table, specs []*ast.AlterTableSpec) error {
 	return err
 }
 
+// drop applies a change if it drops something, and ignores any other.
 func (t *Table) drop(spec *ast.AlterTableSpec) {
 	name := strings.ToLower(spec.Name)
-	// A foreign key whose name the server chose stays, which is the cautious side.
+	// A foreign key that the DDL gave no name is never matched, and so stays. That is the safe side.
 	named := func(fk *ForeignKey) bool { return fk.Name == name }
 	switch spec.Tp {
 	case ast.AlterTableDropColumn:
@@ -49,30 +52,32 @@ func (t *Table) drop(spec *ast.AlterTableSpec) {
 	case ast.AlterTableDropForeignKey:
 		t.Foreign = slices.DeleteFunc(t.Foreign, named)
 	case ast.AlterTableDropCheck: // DROP CONSTRAINT
-		if name = strings.ToLower(spec.Constraint.Name); !slices.ContainsFunc(t.Foreign, named) {
+		name = strings.ToLower(spec.Constraint.Name)
+		if !slices.ContainsFunc(t.Foreign, named) {
 			t.dropKey(name)
 		}
 		t.Foreign = slices.DeleteFunc(t.Foreign, named)
 	}
 }
 
+// alter applies a change that adds, modifies or renames something.
 func (b *builder) alter(t *Table, spec *ast.AlterTableSpec) error {
 	switch spec.Tp {
 	case ast.AlterTableAddColumns:
 		for _, def := range spec.NewColumns {
 			if t.Column(def.Name.Name.L) == nil {
-				t.place(b.column(t, def), len(t.Columns), spec.Position)
+				t.insertColumn(b.column(t, def), len(t.Columns), spec.Position)
 			}
 		}
 		for _, c := range spec.NewConstraints {
-			t.constrain(c)
+			t.addConstraint(c)
 		}
 	case ast.AlterTableAddConstraint:
-		t.constrain(spec.Constraint)
+		t.addConstraint(spec.Constraint)
 	case ast.AlterTableModifyColumn:
-		return b.redefine(t, spec.NewColumns[0].Name.Name.L, spec)
+		return b.redefineColumn(t, spec.NewColumns[0].Name.Name.L, spec)
 	case ast.AlterTableChangeColumn:
-		return b.redefine(t, spec.OldColumnName.Name.L, spec)
+		return b.redefineColumn(t, spec.OldColumnName.Name.L, spec)
 	case ast.AlterTableRenameColumn:
 		b.renameColumn(t, spec.OldColumnName.Name.L, spec.NewColumnName.Name.L)
 	case ast.AlterTableAlterColumn:
@@ -91,7 +96,9 @@ func (b *builder) alter(t *Table, spec *ast.AlterTableSpec) error {
 	return nil
 }
 
-func (b *builder) recode(t *Table, options []*ast.TableOption) {
+// applyEncodingOptions sets the table's default collation. With CONVERT TO, it sets that of its text columns
+// too.
+func (b *builder) applyEncodingOptions(t *Table, options []*ast.TableOption) {
 	t.collation = b.resolve(tableEncoding(options), t.collation)
 	if !slices.ContainsFunc(options, func(o *ast.TableOption) bool { return o.StrValue == convertMark }) {
 		return
@@ -103,7 +110,7 @@ func (b *builder) recode(t *Table, options []*ast.TableOption) {
 	}
 }
 
-func (b *builder) redefine(t *Table, old string, spec *ast.AlterTableSpec) error {
+func (b *builder) redefineColumn(t *Table, old string, spec *ast.AlterTableSpec) error {
 	at := t.index(old)
 	if at < 0 {
 		if spec.IfExists {
@@ -113,11 +120,12 @@ func (b *builder) redefine(t *Table, old string, spec *ast.AlterTableSpec) error
 	}
 	b.renameColumn(t, old, spec.NewColumns[0].Name.Name.L)
 	t.Columns = slices.Delete(t.Columns, at, at+1)
-	t.place(b.column(t, spec.NewColumns[0]), at, spec.Position)
+	t.insertColumn(b.column(t, spec.NewColumns[0]), at, spec.Position)
 	return nil
 }
 
-func (t *Table) place(c *Column, at int, position *ast.ColumnPosition) {
+// insertColumn inserts a column where FIRST or AFTER says, or else at the given index.
+func (t *Table) insertColumn(c *Column, at int, position *ast.ColumnPosition) {
 	switch {
 	case position == nil:
 	case position.Tp == ast.ColumnPositionFirst:
@@ -128,9 +136,10 @@ func (t *Table) place(c *Column, at int, position *ast.ColumnPosition) {
 	t.Columns = slices.Insert(t.Columns, at, c)
 }
 
-// dropKey keeps a key if a plain index may have had that name.
+// dropKey drops the unique key of that name. If the key's name is only inferred and the table has plain
+// indexes, the name may belong to one of those, so the key stays.
 func (t *Table) dropKey(name string) {
-	t.Unique = slices.DeleteFunc(t.Unique, func(k Key) bool { return k.Name == name && (!k.guessed || !t.indexed) })
+	t.Unique = slices.DeleteFunc(t.Unique, func(k Key) bool { return k.Name == name && (!k.autoNamed || !t.hasIndexes) })
 }
 
 func (t *Table) dropColumn(name string) {
@@ -149,7 +158,7 @@ func (b *builder) renameColumn(t *Table, from, to string) {
 	if c := t.Column(from); c != nil {
 		c.Name = to
 	}
-	lists := t.lists()
+	lists := t.columnLists()
 	for _, fk := range b.references(t.Name) {
 		lists = append(lists, fk.ParentColumns)
 	}
@@ -174,6 +183,7 @@ func (b *builder) renameTable(from, to string) {
 	}
 }
 
+// references returns the foreign keys that refer to a table.
 func (b *builder) references(parent string) []*ForeignKey {
 	var keys []*ForeignKey
 	for _, t := range b.tables {
@@ -186,9 +196,9 @@ func (b *builder) references(parent string) []*ForeignKey {
 	return keys
 }
 
-// validate finds a constraint on a column that the table lacks.
+// validate fails if a constraint names a column that the table lacks.
 func (t *Table) validate() error {
-	for _, list := range t.lists() {
+	for _, list := range t.columnLists() {
 		for _, name := range list {
 			if t.Column(name) == nil {
 				return errors.New("a constraint names the missing column " + name)

@@ -1,5 +1,20 @@
 package schema
 
+// This file replays scripts, statement by statement, as a server would.
+//
+// But a source tree does not say which of its scripts are run, or in which order. Beside the real schema it may
+// have a clean-up script, a test's schema, or an old copy. So any script may add to the schema, but only some
+// may drop or replace a definition: see mayReplace.
+//
+// If V1__init.sql has created the table a, then each of these has another effect:
+//
+//	V2__next.sql  DROP TABLE a        applies: both are migrations in one folder
+//	cleanup.sql   DROP TABLE a        is ignored
+//	test.sql      CREATE TABLE a (…)  must agree with the definition before it, or Build fails
+//
+// A statement about a table that does not exist yet is deferred until all scripts have run. At the end, link
+// resolves the references between tables and between routines.
+
 import (
 	"cmp"
 	"errors"
@@ -17,27 +32,29 @@ import (
 type Script struct {
 	Position model.Position
 	Text     string
-	// Named is set if the user gave the file its place in the order.
+	// Named is set if the user named the file, and so gave it its place in the order.
 	Named bool
 }
 
+// builder is a Schema that is being built.
 type builder struct {
 	Schema
-	// server is the user's default collation, and databases holds those of the databases.
-	server    string
-	databases map[string]string
-	// script and database are the current ones.
+	// serverCollation is the default that the user gave. databaseCollations has those that the DDL sets.
+	serverCollation    string
+	databaseCollations map[string]string
+	// script is the one that is being applied, and database the one that the last USE named.
 	script      Script
 	database    string
 	diagnostics []model.Diagnostic
-	// early holds changes to tables that no script had created yet.
-	early []pending
-	// rivals are definitions that an unrelated script replaced.
-	rivals         []*Table
-	hiddenChildren map[string]model.Position
+	// deferred holds the statements about tables that no script had created yet.
+	deferred []deferredStatement
+	// superseded holds the tables that were defined again by a script which may not replace them.
+	superseded []*Table
+	// unparsedChildren has the Table.UnparsedChild of each parent, which may not be defined yet.
+	unparsedChildren map[string]model.Position
 }
 
-type pending struct {
+type deferredStatement struct {
 	table  string
 	tokens sqltext.Tokens
 	at     model.Position
@@ -50,7 +67,7 @@ func Build(scripts []Script, collation string) (*Schema, []model.Diagnostic, err
 			tables: map[string]*Table{}, views: map[string]*View{},
 			children: map[string][]*ForeignKey{}, columns: map[string]bool{}, routines: map[routineName]*Routine{},
 		},
-		server: collation, databases: map[string]string{}, hiddenChildren: map[string]model.Position{},
+		serverCollation: collation, databaseCollations: map[string]string{}, unparsedChildren: map[string]model.Position{},
 	}
 	for _, script := range scripts {
 		if undoFile.MatchString(path.Base(script.Position.File)) && !script.Named {
@@ -68,58 +85,64 @@ func Build(scripts []Script, collation string) (*Schema, []model.Diagnostic, err
 			b.statement(tokens, at)
 		}
 	}
-	// constraints.sql sorts before tables.sql. Such a change may add, and never undo.
+	// A file such as constraints.sql sorts before tables.sql, so its statements were deferred. With no current
+	// script, they may add to a table but drop nothing from it.
 	b.script = Script{}
-	for _, p := range slices.Clone(b.early) {
+	for _, p := range slices.Clone(b.deferred) {
 		if b.tables[p.table] != nil {
 			b.statement(p.tokens, p.at)
 		} else if p.tokens.Find("REFERENCES", "UNIQUE") >= 0 {
-			b.doubt(&Table{Name: p.table}, p.tokens, p.at, errors.New("no script creates it"))
+			b.markUnparsed(&Table{Name: p.table}, p.tokens, p.at, errors.New("no script creates it"))
 		}
 	}
-	if err := b.disagreement(); err != nil {
+	if err := b.checkSuperseded(); err != nil {
 		return nil, nil, err
 	}
 	b.link()
 	return &b.Schema, b.diagnostics, nil
 }
 
-// resolve is encoding.resolve, with the user's collation as the default of its character set if it can be one.
+// resolve is like encoding.resolve. But if e names only a character set, and the user's default is a
+// case-insensitive collation of that set, it returns the user's default.
 func (b *builder) resolve(e encoding, outer string) string {
 	collation := e.resolve(outer)
-	if e.collation == "" && e.charset != "" && charsetOf(collation) == charsetOf(b.server) && strings.HasSuffix(b.server, "_ci") {
-		return b.server
+	if e.collation == "" && e.charset != "" && charsetOf(collation) == charsetOf(b.serverCollation) && strings.HasSuffix(b.serverCollation, "_ci") {
+		return b.serverCollation
 	}
 	return collation
 }
 
 var (
+	// versioned matches the name of a migration, such as V2__add.sql, 002_add.sql or Flyway's R__views.sql.
 	versioned = regexp.MustCompile(`^(?:[Vv]?\d|R__)`)
-	// Migration tools keep the way back in a file or a section of its own.
+	// undoFile and undoSection match where migration tools keep the statements that revert a migration.
 	undoFile    = regexp.MustCompile(`^U\d.*__|(?i:[._-](?:down|undo|rollback)\.sql$)`)
 	undoSection = regexp.MustCompile(`(?im)^(?:--\s*(?://\s*@undo|\+goose down|\+migrate down|migrate:down)|# --- !Downs)\b`)
 )
 
-// mayUndo reports whether the current script may replace what was defined at a place. A migration
-// may, but a clean-up script or another dialect's schema that happens to sort later may not.
-func (b *builder) mayUndo(at model.Position) bool {
+// mayReplace reports whether the current script may drop or replace what was defined at a position. It may if
+// the user named it, if the definition is its own, or if both are migrations in one folder. A clean-up script,
+// or another dialect's schema that happens to sort later, may not.
+func (b *builder) mayReplace(at model.Position) bool {
 	folder, name := path.Split(b.script.Position.File)
 	earlierFolder, earlier := path.Split(at.File)
 	return b.script.Named || folder == earlierFolder && (name == earlier || versioned.MatchString(name) && versioned.MatchString(earlier))
 }
 
-func (b *builder) disagreement() error {
-	for _, old := range b.rivals {
+// checkSuperseded fails if a superseded table differs from the table's final definition. If they agree, the
+// final one also gets the triggers of the other.
+func (b *builder) checkSuperseded() error {
+	for _, old := range b.superseded {
 		t := b.tables[old.Name]
-		if t == nil || t.shape() == old.shape() {
+		if t == nil || t.fingerprint() == old.fingerprint() {
 			if t != nil {
 				t.Triggers = append(t.Triggers, old.Triggers...)
 			}
 			continue
 		}
 		files := []string{t.Position.File}
-		for _, rival := range b.rivals {
-			files = append(files, rival.Position.File)
+		for _, other := range b.superseded {
+			files = append(files, other.Position.File)
 		}
 		slices.Sort(files)
 		remedy := "Name the MySQL or MariaDB schema with --schema. Candidates: " + strings.Join(slices.Compact(files), ", ")
@@ -131,19 +154,20 @@ func (b *builder) disagreement() error {
 	return nil
 }
 
-// link resolves the foreign keys once all tables are known.
+// link finishes the schema once all tables and routines are known. It resolves foreign keys and calls, and
+// checks that every constraint's columns exist.
 func (b *builder) link() {
 	for _, r := range b.routines {
-		b.linkCalls(r)
+		b.markOutArguments(r)
 	}
 	for _, t := range b.Tables() {
 		for _, trigger := range t.Triggers {
-			b.linkCalls(trigger.Routine)
+			b.markOutArguments(trigger.Routine)
 		}
-		if at, ok := b.hiddenChildren[t.Name]; ok {
+		if at, ok := b.unparsedChildren[t.Name]; ok {
 			t.UnparsedChild = &at
 		}
-		b.doubt(t, nil, t.Position, t.validate())
+		b.markUnparsed(t, nil, t.Position, t.validate())
 		for _, c := range t.Columns {
 			b.columns[c.Name] = true
 		}

@@ -11,7 +11,8 @@ import (
 // DefaultCollation is that of text columns for which neither the DDL nor the user names one.
 const DefaultCollation = "utf8mb4_general_ci"
 
-// The runtime's tests hold these against a real server, and ours against the runtime's list.
+// These match the collations that each routing function supports. The runtime's tests check its list against a
+// real server, and this package's tests check these against that list.
 var (
 	textCollations = regexp.MustCompile(`^(?:(?:utf8mb[34]_(?:general|unicode)|latin1_swedish|ascii_general|gb(?:k|2312)_chinese)(?:_nopad)?_ci` +
 		`|(?:utf8mb[34]|latin1|ascii|gbk|gb2312)(?:_nopad)?_bin|latin1_general_c[is])$`)
@@ -29,16 +30,17 @@ func CollationRouting(collation string) (model.Routing, bool) {
 	return "", false
 }
 
-// Every collation that we route by tells these characters apart, but for case.
-var distinct = regexp.MustCompile(`^[A-Za-z0-9 _./:@\x{4E00}-\x{9FA5}-]*$`)
+// exactText matches the strings whose characters every supported collation tells apart, except perhaps by case.
+var exactText = regexp.MustCompile(`^[A-Za-z0-9 _./:@\x{4E00}-\x{9FA5}-]*$`)
 
-// collate returns a spelling that equal strings share. Where that is not known to be exact the
-// constant is a Symbol, which may equal any other.
+// collate returns a string constant as a kind of term and a name that equal strings share. If different names
+// are not sure to be different strings under the collation, the kind is Symbol, which may equal any other
+// constant.
 func collate(collation, text string) (sat.Kind, string) {
 	if !strings.Contains(collation, "nopad") && !strings.Contains(collation, "0900") {
 		text = strings.TrimRight(text, " ")
 	}
-	if _, known := CollationRouting(collation); !known || !distinct.MatchString(text) || strings.HasSuffix(text, " ") {
+	if _, known := CollationRouting(collation); !known || !exactText.MatchString(text) || strings.HasSuffix(text, " ") {
 		return sat.Symbol, text
 	}
 	if strings.HasSuffix(collation, "_ci") {
@@ -47,12 +49,12 @@ func collate(collation, text string) (sat.Kind, string) {
 	return sat.Text, text
 }
 
-// CanonicalCollation spells a collation as the other functions expect it.
+// CanonicalCollation returns a collation's name in the form that the other functions expect.
 func CanonicalCollation(name string) string {
 	return encoding{collation: strings.ToLower(name)}.resolve(DefaultCollation)
 }
 
-// encoding is what a definition says about its text. Either part may be missing.
+// encoding is the character set and collation that a definition names. Either may be missing.
 type encoding struct{ charset, collation string }
 
 // resolve returns the collation in force, given the one of the surrounding table or database.

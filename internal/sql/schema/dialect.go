@@ -1,5 +1,17 @@
 package schema
 
+// This file picks the MySQL or MariaDB scripts from a tree that has schemas for several databases.
+//
+// Each script's dialect is guessed from its path, and from words that only one dialect has. Another dialect's
+// scripts are left out only if one of them creates a table that a MySQL script creates too, which shows that
+// they are alternatives:
+//
+//	db/mysql/schema.sql  CREATE TABLE owners …  kept
+//	db/h2/schema.sql     CREATE TABLE owners …  left out
+//	db/oracle/feed.sql   CREATE TABLE prices …  kept: "oracle" may mean something else here
+//
+// The scripts in an upgrade folder are left out too, if the installation script already has their changes.
+
 import (
 	"cmp"
 	"maps"
@@ -33,26 +45,27 @@ var (
 	upgradeFolder = regexp.MustCompile(`(?i)(?:^|/)upgrades?/`)
 )
 
-// survey is what a quick look at a script tells.
-type survey struct {
-	// dialect is empty if nothing gives it away.
+// scriptSummary is what a script's path and tokens show, without parsing it.
+type scriptSummary struct {
+	// dialect is empty if nothing shows it.
 	dialect string
-	tables  []string
-	// upgrade is set if its folder holds the way up from older versions.
+	// tables are those that the script creates.
+	tables []string
+	// upgrade is set if the script is in a folder of upgrades from older versions.
 	upgrade bool
-	// programs is set if it creates a trigger, a routine or a view.
-	programs bool
-	// named is set if the file's own name tells its dialect.
-	named bool
+	// createsPrograms is set if it creates a trigger, a routine or a view.
+	createsPrograms bool
+	// namedByFile is set if the file's own name tells its dialect.
+	namedByFile bool
 }
 
-func look(script Script) survey {
-	s := survey{upgrade: upgradeFolder.MatchString(script.Position.File)}
+func summarize(script Script) scriptSummary {
+	s := scriptSummary{upgrade: upgradeFolder.MatchString(script.Position.File)}
 	var hinted string
 	engine := false
 	for tokens := range sqltext.Split(script.Text) {
 		h, ok := readHeader(tokens)
-		s.programs = s.programs || h.verb == "create" && slices.Contains([]string{"trigger", "procedure", "function", "view"}, h.object)
+		s.createsPrograms = s.createsPrograms || h.verb == "create" && slices.Contains([]string{"trigger", "procedure", "function", "view"}, h.object)
 		if !ok || h.verb != "create" || h.object != "table" {
 			continue
 		}
@@ -70,8 +83,8 @@ func look(script Script) survey {
 			}
 		}
 	}
-	// The path outranks a hint, since H2 also has AUTO_INCREMENT. One that names MySQL anywhere is
-	// ours, or mysql/V2__sync_from_oracle.sql would be lost.
+	// The path outranks a hint in the content, since H2 also has AUTO_INCREMENT. The last dialect in the path
+	// counts, unless MySQL is among them: otherwise mysql/V2__sync_from_oracle.sql would be lost.
 	s.dialect = hinted
 	for _, word := range pathWord.FindAllString(strings.ToLower(script.Position.File), -1) {
 		s.dialect = cmp.Or(dialectNames[word], s.dialect)
@@ -79,8 +92,8 @@ func look(script Script) survey {
 			break
 		}
 	}
-	s.named = slices.ContainsFunc(pathWord.FindAllString(strings.ToLower(path.Base(script.Position.File)), -1), func(word string) bool { return dialectNames[word] != "" })
-	// Of the others only H2 accepts an ENGINE.
+	s.namedByFile = slices.ContainsFunc(pathWord.FindAllString(strings.ToLower(path.Base(script.Position.File)), -1), func(word string) bool { return dialectNames[word] != "" })
+	// Apart from MySQL, only H2 accepts an ENGINE option.
 	if engine && s.dialect != "H2" {
 		s.dialect = mysqlDialect
 	}
@@ -93,51 +106,54 @@ func Choose(scripts []Script) ([]Script, []model.Diagnostic) {
 	if len(scripts) < 2 {
 		return scripts, nil
 	}
-	all := make([]survey, len(scripts))
-	// ours has the first MySQL script to install each table.
-	ours := map[string]string{}
+	all := make([]scriptSummary, len(scripts))
+	// mysqlTables maps each table to the first MySQL script that creates it, upgrades aside.
+	mysqlTables := map[string]string{}
 	for i, script := range scripts {
-		all[i] = look(script)
+		all[i] = summarize(script)
 		for _, table := range all[i].tables {
-			if all[i].dialect == mysqlDialect && !all[i].upgrade && ours[table] == "" {
-				ours[table] = script.Position.File
+			if all[i].dialect == mysqlDialect && !all[i].upgrade && mysqlTables[table] == "" {
+				mysqlTables[table] = script.Position.File
 			}
 		}
 	}
-	// A word in a path may mean something else, so a dialect counts only if it has some of our tables.
-	rivals, chosen, upgraded := map[string]bool{}, "", false
+	// A word in a path may mean something else, so another dialect counts only if it has one of those tables.
+	otherDialects, chosen, upgraded := map[string]bool{}, "", false
 	for _, s := range all {
-		shared := slices.IndexFunc(s.tables, func(table string) bool { return ours[table] != "" })
+		shared := slices.IndexFunc(s.tables, func(table string) bool { return mysqlTables[table] != "" })
 		switch foreign := s.dialect != "" && s.dialect != mysqlDialect; {
 		case foreign && shared >= 0:
-			rivals[s.dialect], chosen = true, cmp.Or(chosen, ours[s.tables[shared]])
+			otherDialects[s.dialect], chosen = true, cmp.Or(chosen, mysqlTables[s.tables[shared]])
 		case !foreign && s.upgrade && len(s.tables) > 0:
-			// The last upgrade to create a table shows whether the installation has caught up.
-			if upgraded = shared >= 0; upgraded {
-				chosen = cmp.Or(chosen, ours[s.tables[shared]])
+			// If the installation script has a table of the last upgrade that creates any, it is taken to
+			// have all upgrades.
+			upgraded = shared >= 0
+			if upgraded {
+				chosen = cmp.Or(chosen, mysqlTables[s.tables[shared]])
 			}
 		}
 	}
-	// A migration is ours if the others in its folder are, whatever its name says.
+	// A folder of MySQL migrations is kept whole, even if the name of one of them mentions another database.
 	migrations := map[string]bool{}
 	for i, script := range scripts {
-		if folder, name := path.Split(script.Position.File); all[i].dialect == mysqlDialect && versioned.MatchString(name) && !all[i].named {
+		if folder, name := path.Split(script.Position.File); all[i].dialect == mysqlDialect && versioned.MatchString(name) && !all[i].namedByFile {
 			migrations[folder] = true
 		}
 	}
 	var kept []Script
 	for i, script := range scripts {
 		folder, name := path.Split(script.Position.File)
-		rival := rivals[all[i].dialect] && (!migrations[folder] || !versioned.MatchString(name))
-		// Nothing shows that the installation has an upgrade's trigger.
-		if !rival && (!upgraded || !all[i].upgrade || all[i].programs) {
+		foreign := otherDialects[all[i].dialect] && (!migrations[folder] || !versioned.MatchString(name))
+		// An upgrade with a trigger, routine or view is kept, because nothing shows that the installation has
+		// that too.
+		if !foreign && (!upgraded || !all[i].upgrade || all[i].createsPrograms) {
 			kept = append(kept, script)
 		}
 	}
 	if len(kept) == len(scripts) {
 		return scripts, nil
 	}
-	purposes := slices.Sorted(maps.Keys(rivals))
+	purposes := slices.Sorted(maps.Keys(otherDialects))
 	if upgraded {
 		purposes = append(purposes, "upgrades from older versions")
 	}

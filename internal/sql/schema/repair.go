@@ -1,5 +1,22 @@
 package schema
 
+// This file rewrites table DDL so that TiDB's parser accepts it. That parser knows few character sets, and
+// refuses much of what MariaDB writes.
+//
+// The rewrite works on tokens, one column or constraint at a time. It drops what cannot matter to a read or
+// write set, such as plain indexes and storage options. It replaces a type or default that the parser lacks by
+// one of which the analysis knows just as little. Character sets and collations do matter, so they pass through
+// the parser as COMMENT clauses, which encoding.applyMark reads back:
+//
+//	CREATE TABLE t (id UUID DEFAULT uuid(), s TEXT COLLATE uca1400_ai_ci, KEY (s)) ENGINE=Aria
+//
+// becomes
+//
+//	CREATE TABLE `t` (`id` JSON DEFAULT CURRENT_TIMESTAMP, `s` TEXT COMMENT 'eliac collation uca1400_ai_ci')
+//
+// The result is only parsed, never run. Anything else is left as it is, so that what the parser still refuses
+// marks the table as not understood.
+
 import (
 	"slices"
 	"strings"
@@ -7,8 +24,7 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// The TiDB grammar knows few character sets and refuses much that MariaDB writes. The functions
-// here respell table DDL within that grammar. Character sets and collations travel as comments.
+// The marks start the COMMENT clauses that stand for a character set, a collation, and CONVERT TO.
 const (
 	charsetMark   = "eliac charset "
 	collationMark = "eliac collation "
@@ -21,7 +37,7 @@ var (
 		multipolygon geometrycollection geomcollection vector clob`)
 )
 
-// repairCreate respells CREATE TABLE name (…) options. open is the index of the parenthesis.
+// repairCreate rewrites CREATE TABLE name (…) options. open is the index of the opening parenthesis.
 func repairCreate(name string, tokens sqltext.Tokens, open int) string {
 	end := tokens.Closing(open)
 	if end == len(tokens) || tokens[end:].Find("SELECT", "VERSIONING") >= 0 {
@@ -40,15 +56,15 @@ func repairItems(list sqltext.Tokens) string {
 	return strings.Join(items, ", ")
 }
 
-// unconditional drops IF EXISTS and IF NOT EXISTS.
-func unconditional(item sqltext.Tokens) sqltext.Tokens {
+// withoutIfExists drops IF EXISTS and IF NOT EXISTS.
+func withoutIfExists(item sqltext.Tokens) sqltext.Tokens {
 	if from, to := item.Find("IF"), item.Find("EXISTS"); from >= 0 && to > from && to <= from+2 {
 		return slices.Concat(item[:from], item[to+1:])
 	}
 	return item
 }
 
-// repairAlter respells the changes that follow ALTER TABLE name.
+// repairAlter rewrites the changes that follow ALTER TABLE name.
 func repairAlter(name string, changes sqltext.Tokens) string {
 	var items []string
 	for _, item := range changes.Items() {
@@ -59,6 +75,7 @@ func repairAlter(name string, changes sqltext.Tokens) string {
 	return "ALTER TABLE " + sqltext.Quote(name) + " " + strings.Join(items, ", ")
 }
 
+// repairChange rewrites one change of an ALTER TABLE. It returns "" for one that does not matter.
 func repairChange(item sqltext.Tokens) string {
 	first := item.At(0)
 	switch {
@@ -71,7 +88,7 @@ func repairChange(item sqltext.Tokens) string {
 	case first.Is("ALTER") && item.Find("DEFAULT") >= 0 && item.Find("NEXTVAL", "NEXT") < 0:
 		return item[:max(item.Find("SET", "DROP"), 0)].String() + " DROP DEFAULT" // either makes the default unknown
 	case first.Is("DROP"):
-		return unconditional(item).String()
+		return withoutIfExists(item).String()
 	case !first.Is("ADD", "MODIFY", "CHANGE"):
 		return item.String()
 	}
@@ -94,14 +111,15 @@ func repairChange(item sqltext.Tokens) string {
 	return ""
 }
 
-// repairItem respells a column or a constraint, and drops an index that constrains nothing.
+// repairItem rewrites the definition of a column or a constraint. It returns "" for an index that constrains
+// nothing.
 func repairItem(item sqltext.Tokens) string {
 	first := item.At(0)
 	switch {
 	case len(item) == 0, first.Is("KEY", "INDEX", "FULLTEXT", "SPATIAL"):
 		return ""
 	case first.Kind == sqltext.Word && constraintWords[first.Name()]:
-		return quoteNames(unconditional(item)).String()
+		return quoteNames(withoutIfExists(item)).String()
 	}
 	parts, marks := []string{sqltext.Quote(first.Name())}, ""
 	if item.At(1).Is("NATIONAL", "NCHAR", "NVARCHAR") {
@@ -123,7 +141,8 @@ func repairItem(item sqltext.Tokens) string {
 			end := min(item.Closing(i)+1, len(item))
 			parts, i = append(parts, item[i:end].String()), end-1
 		case t.Is("DEFAULT") && (item.At(i+1).Is("(") || item.At(i+1).Kind == sqltext.Word && item.At(i+2).Is("(")):
-			// MariaDB takes any expression here, and its value is unknown to us anyway.
+			// MariaDB takes any expression as a default. Its value is unknown to the analysis, as is this
+			// one's.
 			parts, i = append(parts, "DEFAULT CURRENT_TIMESTAMP"), item.Closing(i)
 		case t.Is("SRID"):
 			i++
@@ -131,6 +150,7 @@ func repairItem(item sqltext.Tokens) string {
 			parts = append(parts, "STORED")
 		case t.Is("COMPRESSED", "INVISIBLE"):
 		case i > 1 && item[i-1].Offset+len(item[i-1].Text) == t.Offset:
+			// Tokens that touch, as in b'01', must stay together.
 			parts[len(parts)-1] += t.Text
 		default:
 			parts = append(parts, t.Text)
@@ -146,7 +166,8 @@ func repairItem(item sqltext.Tokens) string {
 	return text + marks
 }
 
-// quoteNames turns ANSI quotes into backticks in a key, which holds no strings.
+// quoteNames turns double quotes into backticks in the definition of a key, where they can only enclose names.
+// It leaves alone one with a CHECK or COMMENT, which may hold strings.
 func quoteNames(item sqltext.Tokens) sqltext.Tokens {
 	if item.Find("CHECK", "COMMENT") >= 0 {
 		return item
@@ -182,7 +203,8 @@ func encodingAt(tokens sqltext.Tokens, i int) (mark string, next int) {
 	return mark + tokens.At(next).Name(), next + 1
 }
 
-// encodingOptions keeps of a table's options those that matter here.
+// encodingOptions returns the marks for the character set and collation among a table's options, and drops the
+// rest.
 func encodingOptions(options sqltext.Tokens) string {
 	var kept []string
 	for i := range options {
@@ -193,8 +215,9 @@ func encodingOptions(options sqltext.Tokens) string {
 	return strings.Join(kept, " ")
 }
 
-// note records a comment that is one of our marks.
-func (e *encoding) note(comment string) {
+// applyMark takes the character set or collation from a comment that starts with its mark, and ignores any
+// other.
+func (e *encoding) applyMark(comment string) {
 	if name, ok := strings.CutPrefix(comment, charsetMark); ok {
 		e.charset = name
 	}

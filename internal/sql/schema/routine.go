@@ -12,7 +12,7 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// RoutineKind tells stored programs apart. Each kind has names of its own.
+// RoutineKind tells stored programs apart. Each kind has a namespace of its own.
 type RoutineKind string
 
 // The kinds of stored program.
@@ -62,7 +62,7 @@ func (b *builder) routine(h header, rest sqltext.Tokens, at model.Position) {
 	r := &Routine{Kind: RoutineKind(h.object), Name: h.name, Position: at, database: cmp.Or(h.database, b.database), text: rest.String()}
 	key := routineName{r.Kind, r.Name}
 	old := b.routines[key]
-	replaces := old == nil || b.mayUndo(old.Position) && old.database == r.database
+	replaces := old == nil || b.mayReplace(old.Position) && old.database == r.database
 	switch {
 	case h.verb == "drop" && replaces:
 		delete(b.routines, key)
@@ -108,14 +108,14 @@ func (r *Routine) parse(body sqltext.Tokens, parameters sqltext.Variables) (err 
 	return err
 }
 
-// parameterType reads a parameter as if it were a column. What that cannot parse is Opaque.
+// parameterType reads a parameter's type as if it were a column's. A type that does not parse is Opaque.
 func (b *builder) parameterType(item sqltext.Tokens, database string) Type {
 	stmt, err := parseOne[*ast.CreateTableStmt]("CREATE TABLE t (" + repairItem(item) + ")")
 	if err != nil || len(stmt.Cols) != 1 {
 		return Type{}
 	}
-	tp := b.column(&Table{collation: cmp.Or(b.databases[database], b.server)}, stmt.Cols[0]).Type
-	// These pad or trim a value, which then differs from the argument.
+	tp := b.column(&Table{collation: cmp.Or(b.databaseCollations[database], b.serverCollation)}, stmt.Cols[0]).Type
+	// These types pad or trim a value, so that the parameter may differ from the argument.
 	if item.At(1).Is("BINARY") || item.At(1).Is("CHAR", "CHARACTER", "NCHAR") && (strings.Contains(tp.Collation, "nopad") || strings.Contains(tp.Collation, "0900")) {
 		return Type{}
 	}
@@ -154,15 +154,17 @@ func triggerBody(name string, rest sqltext.Tokens, at model.Position) *Routine {
 		r.Err = errors.New("it lacks FOR EACH ROW")
 		return r
 	}
-	if rest = rest[3:]; rest.At(0).Is("FOLLOWS", "PRECEDES") && len(rest) > 2 {
+	rest = rest[3:]
+	if rest.At(0).Is("FOLLOWS", "PRECEDES") && len(rest) > 2 {
 		rest = rest[2:]
 	}
 	r.Err = r.parse(rest, nil)
 	return r
 }
 
-// linkCalls notes the variables that are assigned by being passed to an OUT parameter.
-func (b *builder) linkCalls(r *Routine) {
+// markOutArguments marks as assigned the variables that a routine passes to the OUT parameters of other
+// procedures.
+func (b *builder) markOutArguments(r *Routine) {
 	for _, step := range r.Steps {
 		if !step.Tokens.At(0).Is("CALL") {
 			continue

@@ -1,5 +1,3 @@
-// Package schema builds the tables, keys and constraints of a database from its DDL.
-// All names are in lower case.
 package schema
 
 import (
@@ -49,7 +47,7 @@ func (s *Schema) Tables() []*Table {
 // View is a named query.
 type View struct {
 	Columns []string
-	// Query is nil if Text does not parse, or if scripts disagree about it.
+	// Query is nil if Text does not parse, or if scripts disagree about the view.
 	Query ast.Node
 	Text  string
 	at    model.Position
@@ -83,14 +81,16 @@ type Table struct {
 	// Checks lists the columns of each CHECK constraint.
 	Checks   [][]string
 	Triggers []Trigger
-	// Unparsed is a statement that defines or changes the table and was not understood.
+	// Unparsed is the position of a statement that defines or changes the table and was not understood, or
+	// nil.
 	Unparsed *model.Position
-	// UnparsedChild is such a statement that has a foreign key to the table.
+	// UnparsedChild is the position of such a statement about another table, if it has a foreign key to this
+	// one.
 	UnparsedChild *model.Position
 
 	database, collation string
-	// indexed is set if the table has plain indexes, whose names are not tracked.
-	indexed bool
+	// hasIndexes is set if the table has plain indexes. Their names are not tracked.
+	hasIndexes bool
 }
 
 // Column returns the named column, or nil.
@@ -133,12 +133,13 @@ type Column struct {
 type Key struct {
 	Name    string
 	Columns []string
-	// Partial lists the columns of which only a prefix or a function is indexed.
-	// Rows can clash without being equal in those.
+	// Partial lists the columns of which only a prefix or a function is indexed. Two rows can be duplicates
+	// without being equal in those.
 	Partial []string
 
-	// guessed is set if the server chose the name.
-	guessed bool
+	// autoNamed is set if the DDL gives the key no name. Name is then the one that the server would probably
+	// choose.
+	autoNamed bool
 }
 
 // Action is what a foreign key does to the children of a changed parent.

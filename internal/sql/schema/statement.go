@@ -14,10 +14,11 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// header is the start of a DDL statement, read from tokens so that it is known even if the rest does not parse.
+// header is the start of a DDL statement, such as "CREATE TABLE IF NOT EXISTS shop.orders". It is read from the
+// tokens, so that it is known even if the rest does not parse.
 type header struct {
 	verb, object, database, name string
-	// conditional is IF NOT EXISTS or IF EXISTS.
+	// conditional is set by IF NOT EXISTS or IF EXISTS.
 	conditional bool
 	// rest is the index of the token after the name.
 	rest int
@@ -57,7 +58,7 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 		if ok {
 			b.routine(h, tokens[h.rest:], at)
 		}
-		b.indirect(tokens, at)
+		b.checkEmbeddedDDL(tokens, at)
 		return
 	}
 	// A table's name in double quotes shows that the script is written for ANSI_QUOTES.
@@ -68,18 +69,18 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 	h.database = cmp.Or(h.database, b.database)
 	switch h.verb + " " + h.object {
 	case "create table":
-		b.create(h, tokens, at)
+		b.createTable(h, tokens, at)
 	case "alter table":
-		b.change(h.name, tokens, at, repairAlter(h.name, rest))
+		b.alterTable(h.name, tokens, at, repairAlter(h.name, rest))
 	case "create index":
 		table, next := qualifiedName(tokens, tokens.Find("ON")+1)
 		change := ""
 		if tokens.Find("UNIQUE") >= 0 {
 			change = " ADD UNIQUE " + sqltext.Quote(h.name) + " " + quoteNames(tokens[next:min(tokens.Closing(next)+1, len(tokens))]).String()
 		}
-		b.change(table, tokens, at, "ALTER TABLE "+sqltext.Quote(table)+change)
+		b.alterTable(table, tokens, at, "ALTER TABLE "+sqltext.Quote(table)+change)
 	case "drop index":
-		if table, _ := qualifiedName(rest, 1); b.tables[table] != nil && b.mayUndo(b.tables[table].Position) {
+		if table, _ := qualifiedName(rest, 1); b.tables[table] != nil && b.mayReplace(b.tables[table].Position) {
 			b.tables[table].dropKey(h.name)
 		}
 	case "drop table", "drop tables", "drop view":
@@ -94,14 +95,14 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 			b.renameTable(from, to)
 		}
 	case "create view", "alter view":
-		if old := b.views[h.name]; old == nil || !h.conditional || !b.mayUndo(old.at) {
-			b.view(h.name, rest, at)
+		if old := b.views[h.name]; old == nil || !h.conditional || !b.mayReplace(old.at) {
+			b.createView(h.name, rest, at)
 		}
 	case "create trigger":
-		b.trigger(h.name, rest, at)
+		b.createTrigger(h.name, rest, at)
 	case "drop trigger":
 		for _, t := range b.tables {
-			t.Triggers = slices.DeleteFunc(t.Triggers, func(tr Trigger) bool { return tr.Name == h.name && b.mayUndo(tr.Position) })
+			t.Triggers = slices.DeleteFunc(t.Triggers, func(tr Trigger) bool { return tr.Name == h.name && b.mayReplace(tr.Position) })
 		}
 	case "create event":
 		b.warn(at, "the event "+h.name+" runs inside the database, where no plan can route it; move its work into the application")
@@ -109,26 +110,26 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 		var e encoding
 		for i := range tokens {
 			mark, _ := encodingAt(tokens, i)
-			e.note(mark)
+			e.applyMark(mark)
 		}
 		if h.verb == "alter" && slices.Contains([]string{"character", "charset", "collate", "default"}, h.name) {
 			h.name = b.database
 		}
-		b.databases[h.name] = b.resolve(e, cmp.Or(b.databases[h.name], b.server))
+		b.databaseCollations[h.name] = b.resolve(e, cmp.Or(b.databaseCollations[h.name], b.serverCollation))
 	}
 }
 
-func (b *builder) create(h header, tokens sqltext.Tokens, at model.Position) {
-	t := &Table{Name: h.name, Position: at, database: h.database, indexed: hasPlainIndex(tokens)}
+func (b *builder) createTable(h header, tokens sqltext.Tokens, at model.Position) {
+	t := &Table{Name: h.name, Position: at, database: h.database, hasIndexes: hasPlainIndex(tokens)}
 	old := b.tables[h.name]
 	switch view := b.views[h.name]; {
-	case view != nil && (h.conditional || !b.mayUndo(view.at)):
-		return // a dump's stand-in for the view
+	case view != nil && (h.conditional || !b.mayReplace(view.at)):
+		return // a dump creates a table as a stand-in for each view
 	case old == nil:
 	case strings.HasSuffix(at.File, ".java") && !strings.HasSuffix(old.Position.File, ".java"):
-		return // a script outranks a string
-	case !b.mayUndo(old.Position) || old.elsewhere(h.database):
-		b.rivals = append(b.rivals, old)
+		return // DDL in a file outranks DDL in a Java string
+	case !b.mayReplace(old.Position) || old.inOtherDatabase(h.database):
+		b.superseded = append(b.superseded, old)
 	case h.conditional:
 		return
 	}
@@ -145,25 +146,28 @@ func (b *builder) create(h header, tokens sqltext.Tokens, at model.Position) {
 	}
 	b.tables[h.name] = t
 	delete(b.views, h.name)
-	b.doubt(t, tokens, at, err)
+	b.markUnparsed(t, tokens, at, err)
 }
 
-func (b *builder) change(name string, tokens sqltext.Tokens, at model.Position, text string) {
+// alterTable applies text, an ALTER TABLE that the parser accepts, in place of the statement with the given
+// tokens. It defers the statement if the table does not exist yet.
+func (b *builder) alterTable(name string, tokens sqltext.Tokens, at model.Position, text string) {
 	t := b.tables[name]
 	if t == nil {
-		b.early = append(b.early, pending{name, tokens, at})
+		b.deferred = append(b.deferred, deferredStatement{name, tokens, at})
 		return
 	}
-	t.indexed = t.indexed || hasPlainIndex(tokens)
+	t.hasIndexes = t.hasIndexes || hasPlainIndex(tokens)
 	stmt, err := parseOne[*ast.AlterTableStmt](text)
 	if err == nil {
 		err = b.alterAll(t, stmt.Specs)
 	}
-	b.doubt(t, tokens, at, err)
+	b.markUnparsed(t, tokens, at, err)
 }
 
-// doubt marks a table whose statement failed, and the parents that the statement may tie it to.
-func (b *builder) doubt(t *Table, tokens sqltext.Tokens, at model.Position, err error) {
+// markUnparsed marks a table as not understood if err is set, or if the statement uses a sequence. It then also
+// marks each table that the statement REFERENCES, since that may have a child which the schema does not show.
+func (b *builder) markUnparsed(t *Table, tokens sqltext.Tokens, at model.Position, err error) {
 	for i, token := range tokens {
 		if token.Is("NEXTVAL") || token.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
 			err = errors.New("it draws from a sequence")
@@ -175,7 +179,7 @@ func (b *builder) doubt(t *Table, tokens sqltext.Tokens, at model.Position, err 
 	for i, token := range tokens {
 		if token.Is("REFERENCES") {
 			parent, _ := qualifiedName(tokens, i+1)
-			b.hiddenChildren[parent] = at
+			b.unparsedChildren[parent] = at
 		}
 	}
 	if t.Unparsed == nil {
@@ -193,36 +197,39 @@ func hasPlainIndex(tokens sqltext.Tokens) bool {
 	return false
 }
 
-var constraining = regexp.MustCompile(`(?is)\b(?:alter\s+table|create\s+unique\s+index\s+\S+\s+on)\s+(?:\S+\.)?[\x60"]?(\w+)[^;]*`)
+var embeddedDDL = regexp.MustCompile(`(?is)\b(?:alter\s+table|create\s+unique\s+index\s+\S+\s+on)\s+(?:\S+\.)?[\x60"]?(\w+)[^;]*`)
 
-// indirect doubts a table that a routine or a prepared statement gives a constraint.
-func (b *builder) indirect(tokens sqltext.Tokens, at model.Position) {
-	for _, match := range constraining.FindAllStringSubmatch(tokens.String(), -1) {
+// checkEmbeddedDDL looks for an ALTER TABLE or CREATE UNIQUE INDEX inside another statement, such as a routine
+// or the text of a PREPARE. Whether that runs is not known, so a table that it could give a constraint is
+// marked as not understood.
+func (b *builder) checkEmbeddedDDL(tokens sqltext.Tokens, at model.Position) {
+	for _, match := range embeddedDDL.FindAllStringSubmatch(tokens.String(), -1) {
 		ddl := sqltext.Lex(strings.ReplaceAll(match[0], "'", " "))
 		if t := b.tables[strings.ToLower(match[1])]; t != nil && ddl.Find("UNIQUE", "PRIMARY", "REFERENCES", "COLLATE", "UPDATE") >= 0 && !tokens[0].Is("INSERT") {
-			b.doubt(t, ddl, at, errors.New("a routine or prepared statement changes it"))
+			b.markUnparsed(t, ddl, at, errors.New("a routine or prepared statement changes it"))
 		}
 	}
 }
 
-// elsewhere reports whether the table is known to be in another database.
-func (t *Table) elsewhere(database string) bool {
+// inOtherDatabase reports whether the table is known to be in another database.
+func (t *Table) inOtherDatabase(database string) bool {
 	return t.database != "" && database != "" && t.database != database
 }
 
 func (b *builder) drop(database, name string, view bool) {
-	if v := b.views[name]; view && v != nil && b.mayUndo(v.at) {
+	if v := b.views[name]; view && v != nil && b.mayReplace(v.at) {
 		delete(b.views, name)
-	} else if t := b.tables[name]; !view && t != nil && b.mayUndo(t.Position) && !t.elsewhere(database) {
+	} else if t := b.tables[name]; !view && t != nil && b.mayReplace(t.Position) && !t.inOtherDatabase(database) {
 		delete(b.tables, name)
 	}
 }
 
-func (b *builder) view(name string, rest sqltext.Tokens, at model.Position) {
+func (b *builder) createView(name string, rest sqltext.Tokens, at model.Position) {
 	delete(b.tables, name) // a dump creates a table first, to stand in for the view
 	view, old := &View{Text: rest[rest.Find("AS")+1:].String(), at: at}, b.views[name]
 	b.views[name] = view
-	if old != nil && !b.mayUndo(old.at) && old.Text != view.Text {
+	if old != nil && !b.mayReplace(old.at) && old.Text != view.Text {
+		// Either definition may be the real one. The view gets no Query, and a Text with all that both use.
 		view.Text += " UNION " + old.Text
 		return
 	}
@@ -234,12 +241,12 @@ func (b *builder) view(name string, rest sqltext.Tokens, at model.Position) {
 	}
 }
 
-func (b *builder) trigger(name string, rest sqltext.Tokens, at model.Position) {
+func (b *builder) createTrigger(name string, rest sqltext.Tokens, at model.Position) {
 	on := rest.Find("ON")
 	table, next := qualifiedName(rest, on+1)
 	t := b.tables[table]
 	if t == nil {
-		b.early = append(b.early, pending{table, slices.Concat(sqltext.Lex("CREATE TRIGGER "+sqltext.Quote(name)), rest), at})
+		b.deferred = append(b.deferred, deferredStatement{table, slices.Concat(sqltext.Lex("CREATE TRIGGER "+sqltext.Quote(name)), rest), at})
 		return
 	}
 	for _, event := range []Event{OnInsert, OnUpdate, OnDelete} {
@@ -249,13 +256,15 @@ func (b *builder) trigger(name string, rest sqltext.Tokens, at model.Position) {
 	}
 }
 
+// parseOne parses one statement of the type T. Double quotes enclose strings or, if that fails, names.
 func parseOne[T ast.StmtNode](text string) (T, error) {
 	var none T
 	tokens := sqltext.Lex(text)
 	parsed, err := sqltext.Parse(tokens, sqltext.QuotedStrings)
 	if err != nil {
 		var second error
-		if parsed, second = sqltext.Parse(tokens, sqltext.QuotedNames); second != nil {
+		parsed, second = sqltext.Parse(tokens, sqltext.QuotedNames)
+		if second != nil {
 			return none, err
 		}
 	}

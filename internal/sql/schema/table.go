@@ -24,12 +24,12 @@ func (b *builder) define(t *Table, stmt *ast.CreateTableStmt) error {
 	if stmt.ReferTable != nil {
 		return t.copy(b.tables[stmt.ReferTable.Name.L])
 	}
-	t.collation = b.resolve(tableEncoding(stmt.Options), cmp.Or(b.databases[t.database], b.server))
+	t.collation = b.resolve(tableEncoding(stmt.Options), cmp.Or(b.databaseCollations[t.database], b.serverCollation))
 	for _, def := range stmt.Cols {
 		t.Columns = append(t.Columns, b.column(t, def))
 	}
 	for _, c := range stmt.Constraints {
-		t.constrain(c)
+		t.addConstraint(c)
 	}
 	return nil
 }
@@ -46,7 +46,7 @@ func (t *Table) copy(from *Table) error {
 		t.Columns = append(t.Columns, &column)
 	}
 	for _, k := range from.Unique {
-		t.Unique = append(t.Unique, Key{k.Name, slices.Clone(k.Columns), slices.Clone(k.Partial), k.guessed})
+		t.Unique = append(t.Unique, Key{k.Name, slices.Clone(k.Columns), slices.Clone(k.Partial), k.autoNamed})
 	}
 	for _, columns := range from.Checks {
 		t.Checks = append(t.Checks, slices.Clone(columns))
@@ -58,7 +58,7 @@ func tableEncoding(options []*ast.TableOption) encoding {
 	var e encoding
 	for _, option := range options {
 		if option.Tp == ast.TableOptionComment {
-			e.note(option.StrValue)
+			e.applyMark(option.StrValue)
 		}
 	}
 	return e
@@ -75,13 +75,13 @@ func (b *builder) column(t *Table, def *ast.ColumnDef) *Column {
 	for _, option := range def.Options {
 		switch option.Tp {
 		case ast.ColumnOptionPrimaryKey:
-			t.constrain(&ast.Constraint{Tp: ast.ConstraintPrimaryKey, Keys: self})
+			t.addConstraint(&ast.Constraint{Tp: ast.ConstraintPrimaryKey, Keys: self})
 		case ast.ColumnOptionUniqKey:
-			t.constrain(&ast.Constraint{Tp: ast.ConstraintUniq, Keys: self})
+			t.addConstraint(&ast.Constraint{Tp: ast.ConstraintUniq, Keys: self})
 		case ast.ColumnOptionReference:
-			t.constrain(&ast.Constraint{Tp: ast.ConstraintForeignKey, Keys: self, Refer: option.Refer})
+			t.addConstraint(&ast.Constraint{Tp: ast.ConstraintForeignKey, Keys: self, Refer: option.Refer})
 		case ast.ColumnOptionCheck:
-			t.constrain(&ast.Constraint{Tp: ast.ConstraintCheck, Expr: option.Expr})
+			t.addConstraint(&ast.Constraint{Tp: ast.ConstraintCheck, Expr: option.Expr})
 		case ast.ColumnOptionNotNull:
 			c.NotNull = true
 		case ast.ColumnOptionAutoIncrement:
@@ -91,9 +91,9 @@ func (b *builder) column(t *Table, def *ast.ColumnDef) *Column {
 		case ast.ColumnOptionOnUpdate:
 			c.OnUpdate = true
 		case ast.ColumnOptionGenerated:
-			c.Generated, c.Sources = true, mentioned(option.Expr)
+			c.Generated, c.Sources = true, columnsIn(option.Expr)
 		case ast.ColumnOptionComment:
-			e.note(sqltext.Literal(option.Expr).Text)
+			e.applyMark(sqltext.Literal(option.Expr).Text)
 		}
 	}
 	c.Type = columnType(def.Tp, b.resolve(e, t.collation))
@@ -125,7 +125,7 @@ func columnType(tp *types.FieldType, collation string) Type {
 	return Type{}
 }
 
-func (t *Table) constrain(c *ast.Constraint) {
+func (t *Table) addConstraint(c *ast.Constraint) {
 	name := strings.ToLower(c.Name)
 	switch c.Tp {
 	case ast.ConstraintPrimaryKey:
@@ -133,11 +133,11 @@ func (t *Table) constrain(c *ast.Constraint) {
 	case ast.ConstraintUniq, ast.ConstraintUniqKey, ast.ConstraintUniqIndex:
 		k := key(name, c.Keys)
 		if k.Name == "" && len(k.Columns) > 0 {
-			k.Name, k.guessed = t.freeKeyName(k.Columns[0]), true
+			k.Name, k.autoNamed = t.freeKeyName(k.Columns[0]), true
 		}
 		t.Unique = append(t.Unique, k)
 	case ast.ConstraintCheck:
-		t.Checks = append(t.Checks, mentioned(c.Expr))
+		t.Checks = append(t.Checks, columnsIn(c.Expr))
 	case ast.ConstraintForeignKey:
 		fk := &ForeignKey{
 			Name: name, Child: t, Columns: key("", c.Keys).Columns,
@@ -169,7 +169,7 @@ func key(name string, parts []*ast.IndexPartSpecification) Key {
 		if part.Column != nil {
 			columns = []string{part.Column.Name.L}
 		} else {
-			columns = mentioned(part.Expr)
+			columns = columnsIn(part.Expr)
 		}
 		k.Columns = append(k.Columns, columns...)
 		if part.Column == nil || part.Length > 0 {
@@ -190,7 +190,7 @@ func action(option ast.ReferOptionType) Action {
 	}
 }
 
-func mentioned(e ast.ExprNode) []string {
+func columnsIn(e ast.ExprNode) []string {
 	var names []string
 	sqltext.Walk(e, func(n ast.Node) bool {
 		if column, ok := n.(*ast.ColumnName); ok && !slices.Contains(names, column.Name.L) {
@@ -201,8 +201,9 @@ func mentioned(e ast.ExprNode) []string {
 	return names
 }
 
-// lists returns every list of the table's own column names.
-func (t *Table) lists() [][]string {
+// columnLists returns each list in the table that holds names of its own columns. They are not copies, so a
+// name can be changed in them.
+func (t *Table) columnLists() [][]string {
 	lists := slices.Clone(t.Checks)
 	for _, c := range t.Columns {
 		lists = append(lists, c.Sources)
@@ -216,8 +217,8 @@ func (t *Table) lists() [][]string {
 	return lists
 }
 
-// shape spells all that the analysis knows of a table, to tell whether two definitions agree.
-func (t *Table) shape() string {
+// fingerprint prints the table's columns and constraints, to tell whether two definitions agree.
+func (t *Table) fingerprint() string {
 	var parts []string
 	for _, c := range t.Columns {
 		parts = append(parts, fmt.Sprint(*c))

@@ -63,10 +63,12 @@ func (t Type) Routing() (model.Routing, bool) {
 	}
 }
 
-// A string that meets a number is read as a double, which holds 15 digits exactly.
+// exactNumber matches the strings that can be taken as numbers. The server compares a string with a number as a
+// double, which holds 15 digits exactly.
 var exactNumber = regexp.MustCompile(`^-?\d{1,15}$`)
 
-// Constant returns the term for a constant that meets a column of the type.
+// Constant returns the term for a constant that is compared with a column of the type, or false if it is not
+// known how they compare.
 func (t Type) Constant(v sqltext.Value) (sat.Term, bool) {
 	term := sat.Term{Domain: t.Domain()}
 	switch {

@@ -1,0 +1,24 @@
+// Package schema builds the tables, keys, constraints, views and routines of a database from its DDL. All names
+// are in lower case.
+//
+// [Choose] picks the MySQL or MariaDB scripts from those of a source tree, and [Build] replays them to a
+// [Schema]. The schema holds only what can change a read or write set. It has unique keys, for example, but no
+// plain indexes.
+//
+// A constraint that the schema lacks would hide a conflict, while one too many only costs speed. So where the
+// scripts leave doubt, a constraint is kept. A table with DDL that is not understood is marked as Unparsed, and
+// any statement that uses it then counts as touching everything.
+//
+// # Files
+//
+//	schema.go     the result
+//	types.go      how the values of a column compare, and whether they can be keys
+//	collation.go  the same for text
+//	dialect.go    choosing among the scripts for several databases
+//	build.go      replaying scripts, and which script may override which
+//	statement.go  applying one statement
+//	table.go      CREATE TABLE
+//	alter.go      ALTER TABLE
+//	repair.go     rewriting MariaDB's DDL so that the parser accepts it
+//	routine.go    procedures, functions and the bodies of triggers
+package schema
