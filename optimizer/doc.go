@@ -1,5 +1,5 @@
 // Package optimizer finds the conflicts between transactions, searches for the keys that leave the fewest
-// operations global, and gives each transaction its class. docs/search.md has the rules.
+// operations global, and gives each transaction its class. docs/analysis.md has the rules.
 //
 // A conflict is a write and an access that can touch the same column of the same row. Keys cover it if it can
 // happen only when both operations have the same key value. The two then run on one server, whose database

@@ -26,7 +26,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-// reference is docs/search.md taken word for word. It shares nothing with the search but the solver.
+// reference is "Choosing keys" in docs/analysis.md, word for word. It shares nothing with the search but the solver.
 type reference struct {
 	app
 	Options

@@ -16,7 +16,7 @@ const (
 // Code is the stable identifier of a kind of diagnostic.
 type Code string
 
-// The diagnostic codes. docs/cli.md explains each.
+// The diagnostic codes. docs/eliac.md explains each.
 const (
 	UnknownSQL     Code = "unknown-sql"
 	UnparsedSQL    Code = "unparsed-sql"

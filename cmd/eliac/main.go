@@ -1,5 +1,5 @@
 // Eliac finds which transactions of a Java/SQL application can run on one server of a cluster,
-// generates a router for them, and tells when a change spoils that. See docs/cli.md.
+// generates a router for them, and tells when a change spoils that. See docs/eliac.md.
 package main
 
 import (

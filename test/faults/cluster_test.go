@@ -75,7 +75,7 @@ func startCluster(t *testing.T) *cluster {
 
 func brokerName(i int) string { return fmt.Sprint("broker", i) }
 
-// brokerConfig is the one in docs/jetstream.md, without credentials.
+// brokerConfig is the one in docs/eliad.md, without credentials.
 const brokerConfig = `
 server_name: %q
 listen: %q

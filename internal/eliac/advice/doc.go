@@ -1,4 +1,4 @@
-// Package advice finds small changes to an application that lower its global share. docs/explain.md lists the
+// Package advice finds small changes to an application that lower its global share. docs/eliac.md lists the
 // kinds.
 //
 // It works by generate and test. Heuristics guess which edits would remove a writer's uncovered conflicts. The

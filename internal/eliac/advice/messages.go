@@ -10,7 +10,7 @@ import (
 	"elia/optimizer"
 )
 
-// The rules. docs/explain.md explains each.
+// The rules. docs/eliac.md explains each.
 const (
 	NeedsKey       report.Rule = "needs-key"
 	SelectedColumn report.Rule = "selected-column"

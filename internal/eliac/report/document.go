@@ -11,7 +11,7 @@ import (
 // formatVersion changes only when a field is removed or changes its meaning.
 const formatVersion = 1
 
-// document is an Analysis in the form of the JSON and YAML output. docs/cli.md describes the fields.
+// document is an Analysis in the form of the JSON and YAML output. docs/eliac.md describes the fields.
 type document struct {
 	Version      int           `json:"version" yaml:"version"`
 	Servers      int           `json:"servers" yaml:"servers"`

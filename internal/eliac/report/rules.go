@@ -5,7 +5,7 @@ import "elia/analyzer/model"
 // Rule is the stable identifier of a kind of finding.
 type Rule string
 
-// The rules of a check. docs/cli.md explains each.
+// The rules of a check. docs/eliac.md explains each.
 const (
 	NewGlobal      Rule = "new-global"
 	NewLocalGlobal Rule = "new-local-global"
