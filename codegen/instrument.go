@@ -1,5 +1,15 @@
 package codegen
 
+// Instrumenting wraps the body of each transaction's method, on the lines of its own braces:
+//
+//	void add(int cart) { elia.shim.Elia.enter("Carts.add", cart); try {
+//		…
+//	} finally { elia.shim.Elia.exit(); } }
+//
+// The analysis saw the sources after filters and \u escapes had been replaced, so its offsets do not
+// hold in the stored file. It gives an anchor instead, the brace with the rest of its line, which
+// locate finds again. The edits are ASCII, so a file keeps its encoding.
+
 import (
 	"fmt"
 	"maps"
@@ -68,7 +78,7 @@ func Instrument(app *model.Application, plan *optimizer.Plan, sources Sources) (
 func announce(v *optimizer.Verdict, text string) (edits []textfile.Edit, obstacle string) {
 	body := v.Transaction.Body
 	arguments := []string{javaString(v.Transaction.Name)}
-	for _, input := range routedBy(v) {
+	for _, input := range routedInputs(v) {
 		expression := keyInJava(input, body)
 		if expression == "" {
 			return nil, "its key " + input.Name + " comes from the HTTP request, and the method has not exactly one as a parameter or in a field; pass it the key"
@@ -91,36 +101,29 @@ func announce(v *optimizer.Verdict, text string) (edits []textfile.Edit, obstacl
 	return append(edits, textfile.Edit{Start: open + 1, End: open + 1, New: opening}, textfile.Edit{Start: end, End: end, New: closing}), ""
 }
 
-func routedBy(v *optimizer.Verdict) []model.Input {
-	if v.Key == nil {
-		return nil
-	}
-	return append([]model.Input{*v.Key}, v.Guard...)
-}
-
 // keyInJava returns Java for the value that an input has on entry, or "".
 func keyInJava(input model.Input, body *model.Body) string {
 	switch holder := body.Request; input.Source {
 	case model.FromRequest:
-		return ask("parameter", holder, strings.TrimPrefix(input.Name, "request:"))
+		return readFromRequest("parameter", holder, strings.TrimPrefix(input.Name, "request:"))
 	case model.FromSession:
 		if body.Session != nil {
 			holder = body.Session
 		}
-		return ask("attribute", holder, strings.TrimPrefix(input.Name, "session:"))
+		return readFromRequest("attribute", holder, strings.TrimPrefix(input.Name, "session:"))
 	default:
-		return follow(strings.Split(input.Name, "."))
+		return fieldAccess(strings.Split(input.Name, "."))
 	}
 }
 
-func ask(method string, holder []string, name string) string {
+func readFromRequest(method string, holder []string, name string) string {
 	if holder == nil {
 		return ""
 	}
-	return fmt.Sprintf("%s.%s(%s, %s)", shimClass, method, follow(holder), javaString(name))
+	return fmt.Sprintf("%s.%s(%s, %s)", shimClass, method, fieldAccess(holder), javaString(name))
 }
 
-func follow(path []string) string {
+func fieldAccess(path []string) string {
 	if len(path) == 1 {
 		return javaASCII(path[0])
 	}
@@ -129,7 +132,9 @@ func follow(path []string) string {
 
 var lineEnd = regexp.MustCompile("\r\n|\r|\n")
 
-// locate finds an anchor in a file's own text. Filters and escapes keep lines, but may change them.
+// locate finds an anchor in a file's own text. Filters and escapes keep the number of lines, but may
+// change a line on either side of the anchor. So it tries the unchanged start of the line, then its
+// unchanged end, and last the same occurrence of the text if the line still has as many.
 func locate(text string, a model.Anchor) (offset int, found bool) {
 	ends := append(lineEnd.FindAllStringIndex(text, -1), []int{len(text), len(text)})
 	if len(ends) != a.Lines {

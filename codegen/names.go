@@ -16,7 +16,7 @@ import (
 )
 
 // functionNames gives each transaction the first of its candidates that nothing else could want.
-// When two clash, both give way: a caller of the old name then fails to compile, and never routes
+// When two clash, neither gets the name: a caller of the old name then fails to compile, and never routes
 // the wrong transaction.
 func functionNames(verdicts []*optimizer.Verdict) ([]string, error) {
 	wanted := map[string]int{serversName: 1, tableName: 1}

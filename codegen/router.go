@@ -1,4 +1,6 @@
-// Package codegen turns a plan into Go source.
+// Package codegen turns a plan into code that routes operations. [Router] writes a Go package with
+// a function for each transaction. [Instrument] and [Shim] make a copy of the Java sources announce
+// each operation to eliad.
 package codegen
 
 import (

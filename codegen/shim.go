@@ -90,7 +90,7 @@ func traits(v *optimizer.Verdict) string {
 	if v.Transaction.Body.Managed {
 		names = append(names, "Transaction.MANAGED")
 	}
-	if v.Transaction.Body.ShapesRequest && slices.ContainsFunc(routedBy(v), func(in model.Input) bool { return in.Source == model.FromRequest }) {
+	if v.Transaction.Body.ShapesRequest && slices.ContainsFunc(routedInputs(v), func(in model.Input) bool { return in.Source == model.FromRequest }) {
 		names = append(names, "Transaction.LATE")
 	}
 	if names == nil {

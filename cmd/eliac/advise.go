@@ -38,7 +38,7 @@ func (p program) adviseCommand() *cobra.Command {
 		if err := p.print(result); err != nil {
 			return err
 		}
-		return p.audit(analysis, flags.strict, false)
+		return p.reportUnanalysed(analysis, flags.strict, false)
 	}
 	return command
 }

@@ -30,15 +30,15 @@ func (p program) analyzeCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := p.deliver(project, analysis, format.String(), *output); err != nil {
+		if err := p.writeAnalysis(project, analysis, format.String(), *output); err != nil {
 			return err
 		}
-		return p.audit(analysis, flags.strict, true)
+		return p.reportUnanalysed(analysis, flags.strict, true)
 	}
 	return command
 }
 
-func (p program) deliver(project *project, analysis report.Analysis, format, output string) (err error) {
+func (p program) writeAnalysis(project *project, analysis report.Analysis, format, output string) (err error) {
 	toStdout := output == "" || output == "-"
 	var result []byte
 	switch {

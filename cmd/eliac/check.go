@@ -42,7 +42,7 @@ server, and it names the statement that caused this. Improvements and moved line
 		if err != nil {
 			return err
 		}
-		refused := p.audit(analysis, flags.strict, false)
+		refused := p.reportUnanalysed(analysis, flags.strict, false)
 		check := report.Check{Analysis: analysis, Baseline: project.lockPath, Refused: refused != nil}
 		if refused == nil && (*update || len(*accept) > 0) {
 			if err := project.record(&check, *accept); err != nil {

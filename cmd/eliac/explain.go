@@ -40,7 +40,7 @@ func (p program) explainCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		verdicts, err := named(analysis, args[1])
+		verdicts, err := findTransactions(analysis, args[1])
 		if err != nil {
 			return err
 		}
@@ -66,13 +66,13 @@ func (p program) explainCommand() *cobra.Command {
 		if err := p.print(result); err != nil {
 			return err
 		}
-		return p.audit(analysis, flags.strict, false)
+		return p.reportUnanalysed(analysis, flags.strict, false)
 	}
 	return command
 }
 
-// named takes a transaction's own name, a pattern, a bare method or a bare class, in that order.
-func named(a report.Analysis, name string) ([]*optimizer.Verdict, error) {
+// findTransactions takes a transaction's own name, a pattern, a bare method or a bare class, in that order.
+func findTransactions(a report.Analysis, name string) ([]*optimizer.Verdict, error) {
 	for _, matches := range []func(*model.Transaction) bool{
 		func(t *model.Transaction) bool { return t.Name == name },
 		func(t *model.Transaction) bool { return model.Match(name, t) },

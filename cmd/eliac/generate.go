@@ -48,7 +48,7 @@ func (p program) generateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if err := p.audit(analysis, flags.strict, false); err != nil {
+		if err := p.reportUnanalysed(analysis, flags.strict, false); err != nil {
 			return err
 		}
 		files, err := codegen.Router(analysis.Plan, codegen.Options{Package: cmp.Or(*name, packageName(*output))})

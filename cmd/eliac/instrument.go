@@ -49,7 +49,7 @@ the shim that wraps the JDBC driver. DIR is not touched, and every line keeps it
 		if err != nil {
 			return err
 		}
-		if err := p.audit(analysis, flags.strict, false); err != nil {
+		if err := p.reportUnanalysed(analysis, flags.strict, false); err != nil {
 			return err
 		}
 		decoder, _ := textfile.NewDecoder(project.sources.Encoding) // the analysis has accepted it

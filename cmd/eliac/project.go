@@ -164,9 +164,9 @@ func (p program) plan(project *project) (report.Analysis, error) {
 	return report.Analysis{Application: application, Plan: plan}, err
 }
 
-// audit tells on stderr what the analysis did not understand, unless the result shows it anyway.
+// reportUnanalysed tells on stderr what the analysis did not understand, unless the result shows it anyway.
 // It returns errFound if there is such a thing and strict is set.
-func (p program) audit(a report.Analysis, strict, shown bool) error {
+func (p program) reportUnanalysed(a report.Analysis, strict, shown bool) error {
 	var unknown []model.Diagnostic
 	for _, d := range a.Application.Diagnostics {
 		if d.Code.NotAnalysed() {

@@ -79,7 +79,8 @@ func askAll(ctx context.Context, peers []gateway.Endpoint, plan string) []server
 	}
 	asking.Wait()
 	for i, s := range all {
-		if plan = cmp.Or(plan, s.Plan); s.Plan != "" && s.Plan != plan {
+		plan = cmp.Or(plan, s.Plan)
+		if s.Plan != "" && s.Plan != plan {
 			all[i].State = fmt.Sprintf("it runs plan %s, not %s", s.Plan, plan)
 		}
 	}

@@ -53,7 +53,7 @@ final class Gateway {
         return idle.pollFirst();
     }
 
-    void takeBack(Link link, boolean usable) {
+    void release(Link link, boolean usable) {
         if (!usable || !idle.offerFirst(link)) {
             link.discard();
         }

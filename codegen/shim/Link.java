@@ -18,7 +18,8 @@ import java.util.logging.Level;
 
 /**
  * A connection of the real driver, and the operation that is announced on it. A pool may hand it to
- * another thread before that operation's method has returned, so whoever comes first ends it.
+ * another thread before that operation's method has returned, so either of them may end the operation:
+ * its own thread on exit, or the next user before its first statement.
  */
 final class Link {
     /** A call of the real driver. */
@@ -35,8 +36,10 @@ final class Link {
     private final ReentrantLock lock = new ReentrantLock();
     private volatile Operation owner;
     private volatile boolean open;
+    /** This cluster's entry in WRITTEN, once the gateway has accepted the plan. */
     private AtomicLong written;
-    private long told;
+    /** The latest position that the gateway knows this connection must see. */
+    private long sentPosition;
 
     Link(Gateway gateway, Connection connection) {
         this.gateway = gateway;
@@ -74,7 +77,7 @@ final class Link {
                 }
             }
             if (owner == null) {
-                catchUp();
+                syncPosition();
             }
             open = owner != null && !connection.getAutoCommit();
             return statement.run();
@@ -88,20 +91,20 @@ final class Link {
         Operation finished = null;
         lock.lock();
         try {
-            // Another thread's leftovers are not this one's to commit.
-            if (owner != null && owner.thread != Thread.currentThread() && (!owner.lingers || Elia.current() != null)) {
+            // This thread must not commit what another thread's operation has left uncommitted.
+            if (owner != null && owner.thread != Thread.currentThread() && (!owner.awaitsCommit || Elia.current() != null)) {
                 evict();
             }
             return call.run();
         } finally {
             open &= !ends;
-            if (owner != null && owner.lingers && !open) {
+            if (owner != null && owner.awaitsCommit && !open) {
                 finished = owner;
                 detach(false);
             }
             lock.unlock();
             if (finished != null) {
-                finished.settle();
+                finished.endTurnIfDone();
             }
         }
     }
@@ -136,6 +139,7 @@ final class Link {
         }
     }
 
+    /** Ends the operation that still owns the link, and fails it if that rolls writes back. */
     private void evict() throws SQLException {
         Operation previous = owner;
         if (previous != null && detach(true)) {
@@ -170,7 +174,7 @@ final class Link {
 
     /** Begins an operation, or joins the one that has the ticket. Returns the ticket. */
     String announce(String ticket, String name, Object[] keys) throws SQLException {
-        catchUp();
+        syncPosition();
         List<Object> arguments = new ArrayList<>(Arrays.asList(keys));
         arguments.add(0, name);
         if (ticket != null) {
@@ -181,20 +185,20 @@ final class Link {
 
     boolean end() throws SQLException {
         String[] row = call("elia_end");
-        told = Long.parseLong(row[0]);
-        written.accumulateAndGet(told, Math::max);
+        sentPosition = Long.parseLong(row[0]);
+        written.accumulateAndGet(sentPosition, Math::max);
         return row[1].equals("1");
     }
 
     /** Has the gateway check the plan, and tells it what this application has written through other connections. */
-    private void catchUp() throws SQLException {
+    private void syncPosition() throws SQLException {
         if (written == null) {
             written = WRITTEN.computeIfAbsent(call("elia_plan", Plan.DIGEST)[0], cluster -> new AtomicLong());
         }
         long position = written.get();
-        if (position > told) {
+        if (position > sentPosition) {
             call("elia_after", position);
-            told = position;
+            sentPosition = position;
         }
     }
 

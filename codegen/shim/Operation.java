@@ -19,7 +19,7 @@ import java.util.logging.Logger;
 final class Operation {
     static final Logger LOG = Logger.getLogger("elia");
 
-    /** A container runs what it likes under these, whatever the caller's sources call. */
+    /** Under these methods a servlet container may run any handler, which the caller's plan does not cover. */
     private static final List<String> DISPATCHERS = Arrays.asList("forward", "include", "doFilter");
 
     final Transaction transaction;
@@ -28,7 +28,7 @@ final class Operation {
     /** How many transactions that it includes are running. */
     int depth;
     /** The method has returned, and its container has yet to commit. */
-    volatile boolean lingers;
+    volatile boolean awaitsCommit;
     /** Why it can run no more statements. */
     volatile SQLException failure;
 
@@ -95,7 +95,7 @@ final class Operation {
             } catch (SQLException e) {
                 // An idle connection may have outlived its gateway.
                 boolean answered = Link.isGatewayError(e);
-                gateway.takeBack(link, answered);
+                gateway.release(link, answered);
                 if (answered || !reused) {
                     throw e;
                 }
@@ -119,7 +119,7 @@ final class Operation {
     /** The caller holds the link's lock, which the turn's next operation may need, so this must not wait. */
     void detached(Link link, boolean evicted) {
         links.remove(link);
-        Link abandoned = evicted && lingers && links.isEmpty() ? control.getAndSet(null) : null;
+        Link abandoned = evicted && awaitsCommit && links.isEmpty() ? control.getAndSet(null) : null;
         if (abandoned != null) {
             abandoned.discard(); // the gateway ends an operation when its connections do
         }
@@ -131,12 +131,12 @@ final class Operation {
                 link.release(this);
             }
         }
-        lingers = !links.isEmpty();
-        settle();
+        awaitsCommit = !links.isEmpty();
+        endTurnIfDone();
     }
 
     /** Ends the turn if no transaction is left to wait for. */
-    void settle() {
+    void endTurnIfDone() {
         if (links.isEmpty()) {
             endTurn();
         }
@@ -154,6 +154,6 @@ final class Operation {
             usable = Link.isGatewayError(e);
             LOG.log(Level.WARNING, "what " + transaction.name + " has committed may be slow to reach the other servers", e);
         }
-        link.gateway.takeBack(link, usable);
+        link.gateway.release(link, usable);
     }
 }

@@ -11,7 +11,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 
-/** Stands before a connection of the real driver, or anything that leads back to it. A proxy fits every version of JDBC. */
+/** Intercepts a connection of the real driver, and each object that leads back to it. A dynamic proxy fits every version of JDBC. */
 final class Wrapper implements InvocationHandler {
     private final Link link;
     private final Object target;

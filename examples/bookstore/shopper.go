@@ -143,7 +143,8 @@ func (s *Shopper) setQuantity() history.Operation {
 	book, quantity := s.pick(books), s.random.IntN(4)
 	if len(s.inCart) > 0 {
 		i := s.random.IntN(len(s.inCart))
-		if book = s.inCart[i]; quantity == 0 {
+		book = s.inCart[i]
+		if quantity == 0 {
 			s.inCart = slices.Delete(s.inCart, i, i+1)
 		}
 	}

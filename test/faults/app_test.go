@@ -47,7 +47,7 @@ var schema = []string{
 		gift_count BIGINT NOT NULL DEFAULT 0, gift_hash BIGINT NOT NULL DEFAULT 0,
 		vote_count BIGINT NOT NULL DEFAULT 0, vote_hash BIGINT NOT NULL DEFAULT 0)`,
 	`CREATE TABLE ledger (id BIGINT AUTO_INCREMENT PRIMARY KEY,
-		operation BIGINT NOT NULL, place BIGINT NOT NULL, ballast LONGBLOB NOT NULL)`,
+		operation BIGINT NOT NULL, place BIGINT NOT NULL, payload LONGBLOB NOT NULL)`,
 	fmt.Sprintf("INSERT INTO accounts (id) SELECT seq FROM seq_0_to_%d", accounts-1),
 }
 
@@ -55,8 +55,8 @@ type operation struct {
 	Number         int64
 	Kind           kind
 	Account, Other int
-	// Ballast is the number of bytes that pad its line.
-	Ballast int
+	// Payload is the number of bytes that pad its line.
+	Payload int
 }
 
 // id occurs nowhere in the operation's rows, so finding it in an entry means finding its record.
@@ -75,12 +75,12 @@ func (o operation) route() runtime.Route {
 
 func (o operation) global() bool { return o.route().Class == runtime.Global }
 
-func (o operation) ballast() []byte {
+func (o operation) payload() []byte {
 	var seed [32]byte
 	binary.BigEndian.PutUint64(seed[:], uint64(o.Number))
-	ballast := make([]byte, o.Ballast)
-	_, _ = rand.NewChaCha8(seed).Read(ballast) // never fails
-	return ballast
+	payload := make([]byte, o.Payload)
+	_, _ = rand.NewChaCha8(seed).Read(payload) // never fails
+	return payload
 }
 
 // link extends a hash chain. The order of its links matters.
@@ -101,6 +101,6 @@ func (o operation) run(ctx context.Context, tx *sql.Tx) (count int64, err error)
 	if _, err := tx.ExecContext(ctx, write, link(hash, o.Number), o.Account); err != nil {
 		return 0, err
 	}
-	_, err = tx.ExecContext(ctx, "INSERT INTO ledger (operation, place, ballast) VALUES (?, ?, ?)", o.Number, count, o.ballast())
+	_, err = tx.ExecContext(ctx, "INSERT INTO ledger (operation, place, payload) VALUES (?, ?, ?)", o.Number, count, o.payload())
 	return count, err
 }

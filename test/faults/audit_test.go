@@ -9,8 +9,8 @@ import (
 	"time"
 )
 
-// A book is what one server's database holds in the end.
-type book struct {
+// A snapshot is what one server's database holds in the end.
+type snapshot struct {
 	// lines has the ledger by operation.
 	lines  map[int64][]line
 	chains map[chainID]chain
@@ -28,10 +28,10 @@ type chainID struct {
 
 type chain struct{ count, hash int64 }
 
-func (c *cluster) book(server int) book {
+func (c *cluster) snapshot(server int) snapshot {
 	c.t.Helper()
-	db, b := c.sites[server].database.DB, book{map[int64][]line{}, map[chainID]chain{}}
-	rows, err := db.Query("SELECT operation, id, place, CRC32(ballast) FROM ledger")
+	db, b := c.sites[server].database.DB, snapshot{map[int64][]line{}, map[chainID]chain{}}
+	rows, err := db.Query("SELECT operation, id, place, CRC32(payload) FROM ledger")
 	must(c.t, err)
 	defer rows.Close()
 	for rows.Next() {
@@ -61,7 +61,7 @@ func allChains() (ids []chainID) {
 
 // audit compares the databases with what the clients were told. Every operation was retried until
 // it was acknowledged, so the receipts are all that may have happened.
-func audit(receipts []receipt, books []book) (problems []error) {
+func audit(receipts []receipt, snapshots []snapshot) (problems []error) {
 	type step struct{ place, number int64 }
 	steps, known := map[chainID][]step{}, map[int64]bool{}
 	for _, r := range receipts {
@@ -69,14 +69,14 @@ func audit(receipts []receipt, books []book) (problems []error) {
 			continue
 		}
 		known[r.Number] = true
-		place, err := auditLines(r, books)
+		place, err := auditLines(r, snapshots)
 		if err != nil {
 			problems = append(problems, fmt.Errorf("%s %d of server %d %w", r.Kind, r.Number, r.route().Server, err))
 		}
 		id := chainID{r.Kind, r.Account}
 		steps[id] = append(steps[id], step{place, r.Number})
 	}
-	for server, b := range books {
+	for server, b := range snapshots {
 		for number := range b.lines {
 			if !known[number] {
 				problems = append(problems, fmt.Errorf("server %d has operation %d, which nobody sent", server, number))
@@ -89,7 +89,7 @@ func audit(receipts []receipt, books []book) (problems []error) {
 		for _, s := range steps[id] {
 			want = chain{want.count + 1, link(want.hash, s.number)}
 		}
-		for server, b := range books {
+		for server, b := range snapshots {
 			// Only votes are replicated. The other columns count on their account's server.
 			if got := b.chains[id]; got != want && (id.kind == vote || server == id.account%servers) {
 				problems = append(problems, fmt.Errorf("server %d has the %s chain of account %d at %v, and the ledger gives %v",
@@ -101,9 +101,9 @@ func audit(receipts []receipt, books []book) (problems []error) {
 }
 
 // auditLines checks that an operation has one line wherever it should, and returns its place.
-func auditLines(r receipt, books []book) (place int64, err error) {
+func auditLines(r receipt, snapshots []snapshot) (place int64, err error) {
 	home := int(r.route().Server)
-	for server, b := range books {
+	for server, b := range snapshots {
 		switch n, wanted := len(b.lines[r.Number]), r.global() || server == home; {
 		case n == 0 && wanted:
 			return 0, fmt.Errorf("is lost on server %d", server)
@@ -113,8 +113,8 @@ func auditLines(r receipt, books []book) (place int64, err error) {
 			return 0, fmt.Errorf("is local, and has reached server %d", server)
 		}
 	}
-	l := books[home].lines[r.Number][0]
-	for server, b := range books {
+	l := snapshots[home].lines[r.Number][0]
+	for server, b := range snapshots {
 		if r.global() && b.lines[r.Number][0] != l {
 			return l.place, fmt.Errorf("differs on server %d", server)
 		}
@@ -122,8 +122,8 @@ func auditLines(r receipt, books []book) (place int64, err error) {
 	switch {
 	case !r.Repeated && r.Count != l.place:
 		err = fmt.Errorf("was acknowledged at place %d, and is at %d", r.Count, l.place)
-	case l.checksum != crc32.ChecksumIEEE(r.ballast()):
-		err = errors.New("has damaged ballast")
+	case l.checksum != crc32.ChecksumIEEE(r.payload()):
+		err = errors.New("has a damaged payload")
 	case int(l.id%servers) != home:
 		err = fmt.Errorf("has id %d, which routes elsewhere", l.id)
 	}

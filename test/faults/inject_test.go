@@ -101,7 +101,7 @@ func duringTurn(offset int, inject injector) injector {
 // After resume, the operation goes on and is retried like any other.
 func (r *run) hold(op operation) (resume func()) {
 	held, resumed := make(chan struct{}), make(chan struct{})
-	r.see(request{Operation: op, Hold: true}, func() {
+	r.sendAsync(request{Operation: op, Hold: true}, func() {
 		close(held)
 		select {
 		case <-resumed:
@@ -116,8 +116,8 @@ func (r *run) hold(op operation) (resume func()) {
 	return func() { close(resumed) }
 }
 
-// see sends a request in the background, and sees its operation through.
-func (r *run) see(req request, meanwhile func()) {
+// sendAsync sends a request in the background, and retries its operation until it is acknowledged.
+func (r *run) sendAsync(req request, meanwhile func()) {
 	req.Timeout = patience
 	r.load.running.Go(func() {
 		// Whatever came of it, a retry must make it exactly one run.
@@ -128,11 +128,11 @@ func (r *run) see(req request, meanwhile func()) {
 
 // crashHolder has the victim kill itself after it has committed an operation, and makes sure
 // that the operation is then in its database and outbox, and nowhere else.
-func crashHolder(ballast int) injector {
+func crashHolder(payload int) injector {
 	return func(r *run, victim int) func() {
-		node, op := r.sites[victim].node, r.load.probe(victim, ballast)
+		node, op := r.sites[victim].node, r.load.probe(victim, payload)
 		node.killed = true
-		r.see(request{Operation: op, Crash: true}, nil)
+		r.sendAsync(request{Operation: op, Crash: true}, nil)
 		r.await("the holder has killed itself", func() error { return unless(node.dead(), "it lives") })
 
 		posted := r.count(victim, "SELECT COUNT(*) FROM elia_outbox WHERE INSTR(record, ?)", []byte(op.id()))
@@ -140,7 +140,7 @@ func crashHolder(ballast int) injector {
 			unless(!node.cmd.ProcessState.Exited(), "no signal has ended the process"),
 			unless(r.lines(victim, op) == 1 && posted == 1, "the operation is not committed with its record"),
 			unless(!r.logged([]byte(op.id())) && r.lines((victim+1)%servers, op) == 0, "the operation is published"),
-			unless(ballast == 0 || r.logged(op.ballast()[max(0, ballast-32):]), "no part of the turn is published"),
+			unless(payload == 0 || r.logged(op.payload()[max(0, payload-32):]), "no part of the turn is published"),
 		)
 		if err != nil {
 			r.t.Fatalf("the kill has missed its window: %v", err)
@@ -161,7 +161,7 @@ func (r *run) killUnconfirmed(victim int) func() {
 		}
 		return client == poster && bytes.HasSuffix(sent, []byte("COMMIT"))
 	})
-	r.see(request{Operation: op}, nil)
+	r.sendAsync(request{Operation: op}, nil)
 	r.await("the operation has committed", func() error { return unless(r.lines(victim, op) == 1, "it has not") })
 	restart := r.killDatabase(victim)
 	link.Set(proxy.Cut) // drops the confirmation

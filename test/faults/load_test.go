@@ -29,7 +29,7 @@ type client struct {
 	kind    kind
 	server  int
 	global  bool
-	ballast int
+	payload int
 	pause   time.Duration
 
 	// done counts its acknowledged operations.
@@ -63,7 +63,7 @@ func startLoad(c *cluster, seed uint64) *load {
 			&client{kind: gift, server: server, global: true, pause: pause},
 			&client{kind: vote, server: server, global: true, pause: pause},
 			&client{kind: vote, server: server, global: true, pause: pause},
-			&client{kind: vote, server: server, global: true, ballast: largeBallast, pause: 12 * time.Second},
+			&client{kind: vote, server: server, global: true, payload: largeBallast, pause: 12 * time.Second},
 		)
 	}
 	for i, client := range l.clients {
@@ -85,7 +85,7 @@ func startLoad(c *cluster, seed uint64) *load {
 // draw makes an operation for a client. The last account is left to those of the faults, so that
 // holding one of them open blocks no client.
 func (l *load) draw(random *rand.Rand, c *client) operation {
-	op := operation{Number: l.numbers.Add(1), Kind: c.kind, Ballast: c.ballast}
+	op := operation{Number: l.numbers.Add(1), Kind: c.kind, Payload: c.payload}
 	for {
 		op.Account, op.Other = random.IntN(accounts-1), random.IntN(accounts-1)
 		if int(op.route().Server) == c.server && op.global() == c.global {
@@ -95,8 +95,8 @@ func (l *load) draw(random *rand.Rand, c *client) operation {
 }
 
 // probe makes a vote that runs on the given server.
-func (l *load) probe(server, ballast int) operation {
-	return operation{Number: l.numbers.Add(1), Kind: vote, Account: accounts - 1, Other: server, Ballast: ballast}
+func (l *load) probe(server, payload int) operation {
+	return operation{Number: l.numbers.Add(1), Kind: vote, Account: accounts - 1, Other: server, Payload: payload}
 }
 
 // complete tries an operation until it is acknowledged. Global ones start with a short timeout,
@@ -155,7 +155,7 @@ func (l *load) attempt(req request, meanwhile func()) (resp response, err error)
 func (l *load) progress(n int64, chosen func(*client) bool) func() error {
 	goals := map[*client]int64{}
 	for _, c := range l.clients {
-		if c.ballast == 0 && chosen(c) {
+		if c.payload == 0 && chosen(c) {
 			goals[c] = c.done.Load() + n
 		}
 	}

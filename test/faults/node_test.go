@@ -53,7 +53,7 @@ func runNode(config nodeConfig) error {
 	if err != nil {
 		return err
 	}
-	log := &minedLog{Log: belt}
+	log := &crashingLog{Log: belt}
 	node, err := runtime.Start(context.Background(), runtime.Config{Table: &table, Server: config.Server, Store: store, Log: log})
 	if err != nil {
 		return err
@@ -74,7 +74,7 @@ func runNode(config nodeConfig) error {
 	return node.Err()
 }
 
-func answer(conn net.Conn, node *runtime.Node, log *minedLog) {
+func answer(conn net.Conn, node *runtime.Node, log *crashingLog) {
 	defer conn.Close()
 	in, out := json.NewDecoder(conn), json.NewEncoder(conn)
 	var req request
@@ -83,7 +83,7 @@ func answer(conn net.Conn, node *runtime.Node, log *minedLog) {
 	}
 	op := req.Operation
 	if req.Crash {
-		log.mine.Store(new([]byte(op.id())))
+		log.crashMarker.Store(new([]byte(op.id())))
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), req.Timeout)
 	defer cancel()
@@ -101,17 +101,17 @@ func answer(conn net.Conn, node *runtime.Node, log *minedLog) {
 	_ = out.Encode(resp) // a client that has gone tries again
 }
 
-// minedLog kills its process instead of appending an entry that holds the mine.
-type minedLog struct {
+// crashingLog kills its process instead of appending an entry that holds crashMarker.
+type crashingLog struct {
 	runtime.Log
-	mine atomic.Pointer[[]byte]
+	crashMarker atomic.Pointer[[]byte]
 }
 
 // fuse lets the other entries of a large turn reach the log first, so that the turn is torn.
 const fuse = 500 * time.Millisecond
 
-func (l *minedLog) Append(ctx context.Context, entry []byte) error {
-	if mine := l.mine.Load(); mine == nil || !bytes.Contains(entry, *mine) {
+func (l *crashingLog) Append(ctx context.Context, entry []byte) error {
+	if crashMarker := l.crashMarker.Load(); crashMarker == nil || !bytes.Contains(entry, *crashMarker) {
 		return l.Log.Append(ctx, entry)
 	}
 	if len(entry) > l.MaxEntry()/2 {

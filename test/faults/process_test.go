@@ -30,13 +30,13 @@ func TestMain(m *testing.M) {
 			_, _ = io.Copy(io.Discard, os.Stdin)
 			os.Exit(1)
 		}()
-		fmt.Fprintln(os.Stderr, "the process ends:", play(text))
+		fmt.Fprintln(os.Stderr, "the process ends:", runRole(text))
 		os.Exit(1)
 	}
 	m.Run()
 }
 
-func play(text string) error {
+func runRole(text string) error {
 	var r role
 	if err := json.Unmarshal([]byte(text), &r); err != nil {
 		return err

@@ -50,7 +50,7 @@ func TestFaults(t *testing.T) {
 		for _, i := range random.Perm(len(faults)) {
 			if victim := random.IntN(servers); chosen.MatchString(faults[i].name) {
 				t.Logf("%3.0fs  %s (server %d)", time.Since(began).Seconds(), faults[i].name, victim)
-				outages = append(outages, r.suffer(&faults[i], victim))
+				outages = append(outages, r.injectAndHeal(&faults[i], victim))
 			}
 		}
 	}
@@ -60,9 +60,9 @@ func TestFaults(t *testing.T) {
 
 	r.load.stopping.Store(true)
 	r.await("every operation is acknowledged", r.load.inBackground(r.load.running.Wait))
-	r.awaitRest()
+	r.awaitIdle()
 	receipts := r.load.receipts
-	problems := audit(receipts, []book{r.book(0), r.book(1), r.book(2)})
+	problems := audit(receipts, []snapshot{r.snapshot(0), r.snapshot(1), r.snapshot(2)})
 	for _, o := range outages {
 		if _, err := o.localService(receipts); err != nil {
 			t.Errorf("%s (server %d): %v", o.fault.name, o.victim, err)
@@ -74,8 +74,8 @@ func TestFaults(t *testing.T) {
 	t.Logf("seed %d, %.0f s, %d problems in the data\n\n%s", *seed, time.Since(began).Seconds(), len(problems), summary(outages, receipts))
 }
 
-// suffer injects a fault, and does not heal it until the operations that must go on have done so.
-func (r *run) suffer(f *fault, victim int) outage {
+// injectAndHeal injects a fault, and does not heal it until the operations that must go on have done so.
+func (r *run) injectAndHeal(f *fault, victim int) outage {
 	r.t.Helper()
 	o := outage{fault: f, victim: victim, start: time.Now()}
 	heal := f.inject(r, victim)
@@ -111,8 +111,8 @@ func (r *run) awaitService(server int) {
 	}
 }
 
-// awaitRest checks that a cluster without load cleans up, and then keeps quiet.
-func (r *run) awaitRest() {
+// awaitIdle checks that a cluster without load cleans up, and then keeps quiet.
+func (r *run) awaitIdle() {
 	r.t.Helper()
 	r.await("the log and the outboxes are trimmed", func() error {
 		for server := range servers {

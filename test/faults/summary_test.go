@@ -35,7 +35,7 @@ func summary(outages []outage, receipts []receipt) string {
 	rows := map[string]counts{}
 	for _, r := range receipts {
 		name := fmt.Sprintf("%s, %s", r.Kind, r.route().Class)
-		if r.Ballast > 0 {
+		if r.Payload > 0 {
 			name += ", larger than an entry"
 		}
 		row := rows[name]

@@ -52,8 +52,8 @@ func describe(r Record) string {
 func (h *History) Check(ctx context.Context, db *sql.DB) error {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if h.doubt != nil {
-		return fmt.Errorf("the history is incomplete: %w", h.doubt)
+	if h.unconfirmed != nil {
+		return fmt.Errorf("the history is incomplete: %w", h.unconfirmed)
 	}
 	slices.SortFunc(h.records, func(a, b Record) int { return a.Reply.Order.Compare(b.Reply.Order) })
 	var writes []Record

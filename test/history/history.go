@@ -92,8 +92,8 @@ func RunDirectly(ctx context.Context, in Querier, op Operation) (Record, []Write
 type History struct {
 	mu      sync.Mutex
 	records []Record
-	// doubt is the error of an operation that may have committed without being recorded.
-	doubt error
+	// unconfirmed is the error of an operation that may have committed without being recorded.
+	unconfirmed error
 }
 
 // Run is like the function [Run], and records the operation if it has run.
@@ -103,7 +103,7 @@ func (h *History) Run(ctx context.Context, node *runtime.Node, op Operation, opt
 	defer h.mu.Unlock()
 	switch {
 	case errors.Is(err, runtime.ErrUnconfirmed):
-		h.doubt = err
+		h.unconfirmed = err
 	case err == nil && !record.Reply.Repeated:
 		h.records = append(h.records, record)
 	}

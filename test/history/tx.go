@@ -57,7 +57,8 @@ func (tx *Tx) Query(query string, args ...any) (Rows, error) {
 		}
 		row := make([]string, len(values))
 		for i, value := range values {
-			if row[i] = value.String; !value.Valid {
+			row[i] = value.String
+			if !value.Valid {
 				row[i] = Null
 			}
 		}

@@ -1,5 +1,15 @@
 package mybatis
 
+// Twenty optional parts give a million variants. Merging replaces them by one text that has all the
+// parts, weakened so that it reads and writes at least what any of the variants does:
+//
+//	WHERE owner = #{owner} [AND title = #{title}]   becomes   … AND (title = #{title} OR TRUE)
+//	SET [title = #{title},] body = #{body}          becomes   SET title = <unknown>, body = #{body}
+//	INSERT INTO t (a[, b]) VALUES (#{a}[, #{b}])    becomes   … (a, b) VALUES (#{a}, <unknown>)
+//
+// The first still reads title, but no longer picks rows by it, and the condition on owner keeps its
+// force. A part of any other shape is handed back as unmergeable, and gets variants of its own.
+
 import "slices"
 
 // span is the words from one place up to another.
@@ -48,7 +58,8 @@ func (w words) clause(place int) string {
 		case w.is(i, ")"):
 			depth++
 		case w.is(i, "("):
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return "("
 			}
 		case depth == 0 && w.is(i, clauseWords...) && (!w.is(i, "VALUES") || !w.is(i-1, "=")):
@@ -58,14 +69,15 @@ func (w words) clause(place int) string {
 	return edgeWord
 }
 
-// inner returns a span without the joint at its ends, if the joint or a clause's edge is on both its sides.
-func (w words) inner(s span, joint string, starts, ends []string) (span, bool) {
-	if w.is(s.from, joint) {
+// inner strips the separator, such as AND or a comma, from one end of a span. It reports whether the rest
+// is whole items: it has a separator or the clause's start before it, and a separator or the clause's end after it.
+func (w words) inner(s span, separator string, starts, ends []string) (span, bool) {
+	if w.is(s.from, separator) {
 		s.from++
-	} else if w.is(s.to-1, joint) {
+	} else if w.is(s.to-1, separator) {
 		s.to--
 	}
-	return s, s.from < s.to && !w.is(s.to-1, joint) && (w.is(s.from-1, joint) || w.is(s.from-1, starts...)) && (w.is(s.to, joint) || w.is(s.to, ends...))
+	return s, s.from < s.to && !w.is(s.to-1, separator) && (w.is(s.from-1, separator) || w.is(s.from-1, starts...)) && (w.is(s.to, separator) || w.is(s.to, ends...))
 }
 
 func (w words) wrap(s span, before []Piece, after string) {
@@ -103,14 +115,15 @@ func (w words) items(s span) []span {
 			items, s.from = append(items, span{s.from, i}), i+1
 		}
 	}
-	if items = append(items, s); !balanced || slices.ContainsFunc(items, func(s span) bool { return s.from >= s.to }) {
+	items = append(items, s)
+	if !balanced || slices.ContainsFunc(items, func(s span) bool { return s.from >= s.to }) {
 		return nil
 	}
 	return items
 }
 
-// blur makes a value unknown, and keeps what it reads.
-func (w words) blur(s span) {
+// forgetValue makes a value unknown. An expression stays, inside a COALESCE, so that its columns are still read.
+func (w words) forgetValue(s span) {
 	if s.to == s.from+1 && w.is(s.from, valueWord, "DEFAULT") {
 		w.token(s.from).pieces = []Piece{{Kind: UnknownValue}}
 	} else {
@@ -130,7 +143,7 @@ func mergeAssignments(w words, s span) bool {
 		return false
 	}
 	for _, item := range items {
-		w.blur(span{item.from + 2, item.to})
+		w.forgetValue(span{item.from + 2, item.to})
 	}
 	return true
 }
@@ -146,7 +159,8 @@ func mergeInsert(w words) []span {
 				if w.is(end, "(") {
 					depth++
 				} else if w.is(end, ")") {
-					if depth--; depth == 0 {
+					depth--
+					if depth == 0 {
 						break
 					}
 				}
@@ -176,7 +190,7 @@ func mergeInsert(w words) []span {
 	}
 	for _, v := range values {
 		if len(w.token(v.from).within) > 0 {
-			w.blur(v)
+			w.forgetValue(v)
 		}
 	}
 	return lists

@@ -1,4 +1,3 @@
-// Package mybatis turns mapper XML and annotation text into the SQL that a mapper method may run.
 package mybatis
 
 import (
@@ -118,7 +117,8 @@ func canonical(name string) string { return strings.ReplaceAll(strings.TrimSpace
 
 // find resolves a reference, which is within the namespace unless it has a dot.
 func (m *Mappers) find(kind, namespace, reference string) []*element {
-	if reference = canonical(reference); !strings.Contains(reference, ".") {
+	reference = canonical(reference)
+	if !strings.Contains(reference, ".") {
 		reference = namespace + "." + reference
 	}
 	return m.declared[declaration{kind, reference}]
@@ -187,8 +187,9 @@ func (m *Mappers) nested(from *element, seen map[*element]bool) []Statement {
 			if seen[target] {
 				continue
 			}
-			if seen[target] = true; kind == statementKind {
-				all = append(all, m.withKeys(target, scope{foreign: true})...)
+			seen[target] = true
+			if kind == statementKind {
+				all = append(all, m.withKeys(target, scope{nested: true})...)
 			}
 			all = append(all, m.nested(target, seen)...)
 		}
@@ -207,7 +208,8 @@ func (m *Mappers) nested(from *element, seen map[*element]bool) []Statement {
 // Annotation returns the statement of a @Select, @Insert, @Update or @Delete with the given text.
 func (m *Mappers) Annotation(namespace, text string, at model.Position) Statement {
 	root := &element{children: []*element{{text: text}}}
-	if text = strings.TrimSpace(text); strings.HasPrefix(text, "<script>") {
+	text = strings.TrimSpace(text)
+	if strings.HasPrefix(text, "<script>") {
 		var err error
 		if root, _, err = parseXML(text, at.File); err != nil {
 			return Statement{Position: at, Obstacle: "the script is not well-formed: " + err.Error()}

@@ -118,15 +118,15 @@ func (t trim) render(r *renderer) {
 	if !slices.Contains([]string{"", "WHERE", "SET", "HAVING", "AND", "( )", "AND ( )", "VALUES ( )", "ON DUPLICATE KEY UPDATE"}, frame) {
 		r.unmergeable = append(r.unmergeable, r.optionalParts(body)...)
 	}
-	cut(body, t.heads, false)
-	cut(wordsOf(body.tokens), t.tails, true)
+	removeOverride(body, t.prefixOverrides, false)
+	removeOverride(wordsOf(body.tokens), t.suffixOverrides, true)
 	r.write(t.prefix...)
 	r.write(body.tokens...)
 	r.write(t.suffix...)
 }
 
-// cut blanks the first of the overrides that the body starts or ends with.
-func cut(body words, overrides []words, atEnd bool) {
+// removeOverride blanks the first of the overrides that the body starts or ends with.
+func removeOverride(body words, overrides []words, atEnd bool) {
 	for _, override := range overrides {
 		start := 0
 		if atEnd {
@@ -157,8 +157,9 @@ func (r *renderer) before() (second, last string) {
 	return "", last
 }
 
-// render writes a few rounds that stand for any number. Their values are unknown, so one round in
-// each position is enough: in a AND x OR x OR x AND b, the middle one is bound by neither a nor b.
+// render unrolls a foreach into a few rounds that stand for any number. The items' values are
+// unknown, so rounds differ only by their neighbours, and a first, a middle and a last one are
+// enough. The middle one matters: in a AND x OR x OR x AND b, it is narrowed by neither a nor b.
 func (l loop) render(r *renderer) {
 	separator := wordsOf(l.separator).String()
 	second, last := r.before()
@@ -180,7 +181,7 @@ func (l loop) render(r *renderer) {
 		return
 	}
 	rounds := 3
-	joints := []string{"AND", "OR", ",", ";", "WHEN", "UNION"}
+	connectives := []string{"AND", "OR", ",", ";", "WHEN", "UNION"}
 	switch _, balanced := body.outer(0, body.len()); {
 	case !balanced:
 		rounds = 0
@@ -188,8 +189,8 @@ func (l loop) render(r *renderer) {
 		rounds = 1
 	case separator == ",", separator == ") , (":
 		rounds = 2
-	case separator == "" && (body.is(0, joints...) || body.is(body.len()-1, joints...)):
-	case separator == "" || !slices.Contains(append(joints, "UNION ALL", "||", ") OR (", ") AND ("), separator):
+	case separator == "" && (body.is(0, connectives...) || body.is(body.len()-1, connectives...)):
+	case separator == "" || !slices.Contains(append(connectives, "UNION ALL", "||", ") OR (", ") AND ("), separator):
 		rounds = 0
 	}
 	if rounds == 0 {

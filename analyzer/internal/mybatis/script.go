@@ -30,9 +30,9 @@ type test struct {
 
 type trim struct {
 	prefix, suffix []token
-	// heads and tails are what may be cut from the body's ends.
-	heads, tails []words
-	body         []node
+	// prefixOverrides and suffixOverrides are what may be cut from the body's ends.
+	prefixOverrides, suffixOverrides []words
+	body                             []node
 }
 
 type loop struct {
@@ -48,9 +48,9 @@ type scope struct {
 	properties map[string]string
 	// assigned are the properties that an earlier statement of the same call has set.
 	assigned []string
-	// foreign marks a statement whose parameter is not the caller's.
-	foreign bool
-	depth   int
+	// nested marks a select that a result map runs. Its parameter is a column's value, not the caller's.
+	nested bool
+	depth  int
 }
 
 // maxSize bounds the text and elements of a statement, since includes can double it at each level.
@@ -85,12 +85,14 @@ func (c *compiler) fail(err error) {
 }
 
 func (c *compiler) children(parent *element, s scope) []node {
-	if s.depth++; s.depth > maxDepth {
+	s.depth++
+	if s.depth > maxDepth {
 		c.fail(errors.New("includes are cyclic or nested too deeply"))
 	}
 	var nodes []node
 	for _, e := range parent.children {
-		if c.size++; c.size > maxSize {
+		c.size++
+		if c.size > maxSize {
 			c.fail(errors.New("the statement is too long"))
 		}
 		if c.err != nil {
@@ -119,9 +121,9 @@ func (c *compiler) element(e *element, s scope) node {
 	case "choose":
 		return c.choose(e, s)
 	case "where":
-		return trim{prefix: []token{literal("WHERE")}, heads: c.overrides("AND|OR"), body: c.children(e, s)}
+		return trim{prefix: []token{literal("WHERE")}, prefixOverrides: c.overrides("AND|OR"), body: c.children(e, s)}
 	case "set":
-		return trim{prefix: []token{literal("SET")}, heads: c.overrides(","), tails: c.overrides(","), body: c.children(e, s)}
+		return trim{prefix: []token{literal("SET")}, prefixOverrides: c.overrides(","), suffixOverrides: c.overrides(","), body: c.children(e, s)}
 	case "trim":
 		return trim{c.lex(attr("prefix"), s), c.lex(attr("suffix"), s), c.overrides(attr("prefixOverrides")), c.overrides(attr("suffixOverrides")), c.children(e, s)}
 	case "foreach":
@@ -243,7 +245,8 @@ func (c *compiler) overrides(attribute string) []words {
 }
 
 func (c *compiler) lex(sql string, s scope) []token {
-	if c.size += len(sql); c.size > maxSize {
+	c.size += len(sql)
+	if c.size > maxSize {
 		c.fail(errors.New("the statement is too long"))
 		return nil
 	}
@@ -269,7 +272,7 @@ func (c *compiler) resolve(placeholder string, s scope) Piece {
 	names := identifier.FindAllString(property, -1)
 	// A key property may be written with or without the name of its parameter.
 	assigned := func(key string) bool { return slices.Contains(names, key[strings.LastIndex(key, ".")+1:]) }
-	if s.foreign || !path.MatchString(property) || strings.Contains(options, "typeHandler") || names[0] == "_databaseId" ||
+	if s.nested || !path.MatchString(property) || strings.Contains(options, "typeHandler") || names[0] == "_databaseId" ||
 		slices.Contains(c.variables, names[0]) || slices.ContainsFunc(s.assigned, assigned) {
 		return unknown
 	}

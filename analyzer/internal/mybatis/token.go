@@ -66,7 +66,8 @@ func lex(text string, resolve func(string) Piece) ([]token, error) {
 			t.pieces = nil
 			pasted := placeholder.FindAllString(s, -1)
 			for i, between := range placeholder.Split(s, -1) {
-				if t.pieces = append(t.pieces, Piece{Text: between}); i < len(pasted) {
+				t.pieces = append(t.pieces, Piece{Text: between})
+				if i < len(pasted) {
 					t.pieces = append(t.pieces, resolve(pasted[i]))
 				}
 			}
@@ -126,7 +127,8 @@ func (w words) outer(from, to int) (places []int, balanced bool) {
 		case w.is(i, "("):
 			depth++
 		case w.is(i, ")"):
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return places, false
 			}
 		case depth == 0:

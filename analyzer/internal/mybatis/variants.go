@@ -1,5 +1,14 @@
 package mybatis
 
+// The variants of a statement are found by depth-first search over the outcomes of its tests. The
+// first rendering answers true to each test that it meets. Each later one drops the false answers
+// at the end of the last, and flips the answer before them. Two independent tests thus give
+// true-true, true-false, false-true and false-false, and a test inside a branch that is not taken
+// is never asked. Tests with the same text get the same answer.
+//
+// If that gives more than maxVariants texts, the search starts again with every test merged (see
+// merge.go). Each time that a part turns out to be unmergeable, its tests become exact again.
+
 import (
 	"errors"
 	"slices"
@@ -50,9 +59,12 @@ func enumerate(script []node, exact func(string) bool) (all [][]Piece, unmergeab
 		whole := !slices.ContainsFunc(r.out, func(t token) bool { return len(t.within) > 0 })
 		if r.err != nil {
 			return nil, nil, r.err
-		} else if at := slices.IndexFunc(r.out, func(t token) bool { return t.openComment }); at >= 0 && wordsOf(r.out[at:]).len() > 0 {
+		}
+		if at := slices.IndexFunc(r.out, func(t token) bool { return t.openComment }); at >= 0 && wordsOf(r.out[at:]).len() > 0 {
 			return nil, nil, errors.New("a line comment runs into the next element")
-		} else if unmergeable = slices.Concat(r.unmergeable, merge(w)); len(unmergeable) > 0 {
+		}
+		unmergeable = slices.Concat(r.unmergeable, merge(w))
+		if len(unmergeable) > 0 {
 			return nil, unmergeable, nil
 		}
 		pieces := join(r.out)

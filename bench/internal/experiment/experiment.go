@@ -40,8 +40,8 @@ var systems = []string{elia, central, readOnly, twoPhase, galera}
 
 func (b *Bench) window(d time.Duration) time.Duration { return time.Duration(float64(d) * b.Pace) }
 
-// need returns n plain servers, which later experiments use again.
-func (b *Bench) need(ctx context.Context, n int) (_ []*rig.Server, err error) {
+// plainServers returns n plain servers, which later experiments use again.
+func (b *Bench) plainServers(ctx context.Context, n int) (_ []*rig.Server, err error) {
 	if b.lab == nil {
 		if b.lab, err = rig.NewLab(ctx); err != nil {
 			return nil, err

@@ -95,7 +95,7 @@ func (b *Bench) relayed(direct, ours *sql.Conn) error {
 		return history.Write{Statement: statement, Args: args}
 	}
 	just := func(list ...history.Write) func() []history.Write { return func() []history.Write { return list } }
-	query, end, now := just(say(pointQuery, customer)), say("SELECT elia_end()"), ticking()
+	query, end, now := just(say(pointQuery, customer)), say("SELECT elia_end()"), advancingClock()
 	whole := func() []history.Write {
 		return []history.Write{say("BEGIN"), say(pointWrite, now(), now(), customer), say(pointQuery, customer), say("COMMIT")}
 	}

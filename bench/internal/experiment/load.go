@@ -15,8 +15,8 @@ import (
 // latencyBound is the paper's: peak throughput is the most that keeps the mean latency below it.
 const latencyBound = 2 * time.Second
 
-// crowd is clients that each send their next operation as soon as they have a reply.
-type crowd struct {
+// closedLoop is clients that each send their next operation as soon as they have a reply.
+type closedLoop struct {
 	system   rig.System
 	workload *rig.Workload
 	// away is the round trip from a client to its server.
@@ -26,7 +26,7 @@ type crowd struct {
 }
 
 // peak returns the operations a second of so many clients, or of fewer if their mean latency is over the bound.
-func (c *crowd) peak(ctx context.Context, clients int, warmUp, window time.Duration) (result.Sample, error) {
+func (c *closedLoop) peak(ctx context.Context, clients int, warmUp, window time.Duration) (result.Sample, error) {
 	for {
 		rates, err := c.run(ctx, clients, warmUp, window)
 		// By Little's law, the mean latency is the number of clients over the throughput.
@@ -38,7 +38,7 @@ func (c *crowd) peak(ctx context.Context, clients int, warmUp, window time.Durat
 	}
 }
 
-func (c *crowd) run(ctx context.Context, clients int, warmUp, window time.Duration) (rates result.Sample, err error) {
+func (c *closedLoop) run(ctx context.Context, clients int, warmUp, window time.Duration) (rates result.Sample, err error) {
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	var done atomic.Int64
@@ -71,7 +71,7 @@ func (c *crowd) run(ctx context.Context, clients int, warmUp, window time.Durati
 	return rates, context.Cause(ctx)
 }
 
-func (c *crowd) client(number, home int) func(context.Context) error {
+func (c *closedLoop) client(number, home int) func(context.Context) error {
 	return c.workload.Client(number, home, func(ctx context.Context, op history.Operation, after runtime.Position) (history.Record, error) {
 		time.Sleep(c.away)
 		// An operation ends by itself, and watching a context would cost each statement two channel hops.

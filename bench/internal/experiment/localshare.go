@@ -12,7 +12,7 @@ import (
 // LocalShare finds where three sites saturate, for each percentage of local operations.
 func (b *Bench) LocalShare(ctx context.Context, percentages []int) error {
 	const sites = 3
-	servers, err := b.need(ctx, sites)
+	servers, err := b.plainServers(ctx, sites)
 	if err != nil {
 		return err
 	}
@@ -27,7 +27,7 @@ func (b *Bench) LocalShare(ctx context.Context, percentages []int) error {
 		}
 		network.Paused.Store(false)
 		system.SetCapacity(rig.Capacity{Service: 5 * time.Millisecond})
-		c := crowd{system: system, workload: w, away: roundTrip(0, 0)}
+		c := closedLoop{system: system, workload: w, away: roundTrip(0, 0)}
 		// A turn's operations are answered together, so a window must span several rounds of the token.
 		rates, err := c.peak(ctx, 1500, b.window(2*time.Second), b.window(3*time.Second))
 		network.Paused.Store(true)

@@ -44,8 +44,8 @@ const (
 	customer   = 7
 )
 
-// ticking returns another time on each call, so that every write changes its row.
-func ticking() func() string {
+// advancingClock returns another time on each call, so that every write changes its row.
+func advancingClock() func() string {
 	at := time.Date(2024, 1, 1, 0, 0, 0, 0, time.UTC)
 	return func() string { at = at.Add(time.Second); return at.Format(time.DateTime) }
 }
@@ -56,7 +56,7 @@ func (b *Bench) Overhead(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	servers, err := b.need(ctx, 1)
+	servers, err := b.plainServers(ctx, 1)
 	if err != nil {
 		return err
 	}
@@ -77,7 +77,7 @@ func (b *Bench) Overhead(ctx context.Context) error {
 }
 
 func (b *Bench) library(ctx context.Context, plain, belt rig.System) error {
-	now := ticking()
+	now := advancingClock()
 	read := func() history.Operation {
 		return history.Operation{Route: bookrouter.CustomersGetCustomer(customer), Do: func(tx *history.Tx) (history.Rows, error) { return tx.Query(pointQuery, customer) }}
 	}

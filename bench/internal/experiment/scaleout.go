@@ -47,7 +47,7 @@ func (b *Bench) ScaleOut(ctx context.Context, sizes []int) error {
 }
 
 func (b *Bench) scaleTo(ctx context.Context, all []*scaling, n int, withCentral bool) (err error) {
-	servers, err := b.need(ctx, n)
+	servers, err := b.plainServers(ctx, n)
 	if err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func (b *Bench) scalings() ([]*scaling, error) {
 }
 
 func (b *Bench) scale(ctx context.Context, s *scaling, name string, system rig.System, n int) error {
-	c := crowd{system: system, workload: s.workload}
+	c := closedLoop{system: system, workload: s.workload}
 	system.SetCapacity(model)
 	capped, err := c.peak(ctx, 32*n, b.window(1500*time.Millisecond), b.window(1500*time.Millisecond))
 	if err != nil {

@@ -17,7 +17,8 @@ import (
 // handOver is what a turn costs beyond its operations: two flushed appends, and the commit of what is applied.
 const handOver = 5 * time.Millisecond
 
-// simulate carries the curve of the capacity model on, in virtual time.
+// simulate extends the curve of the capacity model to more servers than this machine can run. It is a
+// discrete-event simulation in virtual time.
 func (b *Bench) simulate(w *rig.Workload) {
 	chart := b.Report.Chart("simulated-"+w.Name, "Simulated throughput of the "+w.Name+" under the capacity model", "servers", "operations a second")
 	for _, n := range []int{1, 2, 4, 8, 16, 32, 64} {
@@ -116,7 +117,8 @@ func (s *simulation) next() {
 		s.work(server, model.Service, false, s.next)
 		return
 	}
-	if s.servers[server].queued++; !slices.Contains(s.line, server) {
+	s.servers[server].queued++
+	if !slices.Contains(s.line, server) {
 		s.line = append(s.line, server)
 	}
 	s.passToken()
@@ -157,7 +159,8 @@ func (s *simulation) passToken() {
 		v.queued, v.caughtUp, s.line = 0, nil, s.line[1:]
 		for range batch {
 			s.work(holder, model.Service, true, func() {
-				if left--; left == 0 {
+				left--
+				if left == 0 {
 					s.after(handOver, func() { s.endTurn(holder, batch, began) })
 				}
 			})
@@ -171,7 +174,8 @@ func (s *simulation) passToken() {
 func (s *simulation) endTurn(holder, batch int, began time.Duration) {
 	for server := range s.servers {
 		if v := &s.servers[server]; server != holder {
-			if v.unapplied += batch; v.unapplied == batch {
+			v.unapplied += batch
+			if v.unapplied == batch {
 				s.apply(server)
 			}
 		}
@@ -188,7 +192,8 @@ func (s *simulation) apply(server int) {
 	v := &s.servers[server]
 	batch := v.unapplied
 	s.work(server, time.Duration(batch)*model.Apply, true, func() {
-		if v.unapplied -= batch; v.unapplied > 0 {
+		v.unapplied -= batch
+		if v.unapplied > 0 {
 			s.apply(server)
 		} else if v.caughtUp != nil {
 			v.caughtUp()

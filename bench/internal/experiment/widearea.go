@@ -71,7 +71,7 @@ func (b *Bench) WideArea(ctx context.Context, sizes []int) error {
 	books, err1 := rig.Bookstore(b.Samples)
 	regional, err2 := rig.Auction(b.Samples, true)
 	lots, err3 := rig.Auction(b.Samples, false)
-	_, err4 := b.need(ctx, sizes[len(sizes)-1])
+	_, err4 := b.plainServers(ctx, sizes[len(sizes)-1])
 	if err := errors.Join(err1, err2, err3, err4); err != nil {
 		return err
 	}
@@ -122,7 +122,8 @@ func (w *wideArea) measure(ctx context.Context, n int) (err error) {
 	for i := range errs {
 		all.Go(func() { errs[i] = w.visit(ctx, trials[i/clients], i%clients, n) })
 	}
-	if all.Wait(); errors.Join(errs...) != nil {
+	all.Wait()
+	if errors.Join(errs...) != nil {
 		return errors.Join(errs...)
 	}
 	for i, group := range slices.Collect(slices.Chunk(trials, len(names))) {
@@ -160,7 +161,8 @@ func (w *wideArea) visit(ctx context.Context, t *trial, site, n int) error {
 	perRepeat := max(int(36*w.Pace), 2)
 	// The first operation opens connections, and counts for no repeat.
 	for i := -1; i < repeats*perRepeat && err == nil; i++ {
-		if pause(ctx, rand.N(2*thinkTime)); i >= 0 {
+		pause(ctx, rand.N(2*thinkTime))
+		if i >= 0 {
 			repeat = i / perRepeat
 		}
 		err = step(ctx)
@@ -195,7 +197,7 @@ func (w *wideArea) lone(ctx context.Context, setup rig.Setup) (err error) {
 	}
 	defer func() { err = w.finish(ctx, system, err) }()
 	w.network.Paused.Store(false)
-	c, worst := crowd{system: system, workload: setup.Workload, away: roundTrip(0, 0)}, make(result.Sample, repeats)
+	c, worst := closedLoop{system: system, workload: setup.Workload, away: roundTrip(0, 0)}, make(result.Sample, repeats)
 	for i := range repeats * n {
 		site, began := i%n, time.Now()
 		if err := c.client(i, site)(ctx); err != nil {

@@ -35,8 +35,10 @@ func NewBelt(ctx context.Context, s Setup, readOnly bool) (_ *Belt, err error) {
 	b.table = &runtime.Table{Servers: len(s.Servers), Transactions: slices.Clone(s.Workload.Table.Transactions)}
 	for i := range b.table.Transactions {
 		t := &b.table.Transactions[i]
-		if b.planned[&s.Workload.Table.Transactions[i]] = t; readOnly {
-			if t.Key, t.Guard, t.Class = nil, nil, runtime.Global; t.ReadOnly {
+		b.planned[&s.Workload.Table.Transactions[i]] = t
+		if readOnly {
+			t.Key, t.Guard, t.Class = nil, nil, runtime.Global
+			if t.ReadOnly {
 				t.Class = runtime.Local
 			}
 		}
@@ -75,7 +77,7 @@ func (b *Belt) join(ctx context.Context, server int, logURL string) error {
 	}
 	b.add(store.Close)
 	node, err := runtime.Start(ctx, runtime.Config{
-		Table: b.table, Server: runtime.Server(server), Store: cappedStore{store, b.gates, server}, Log: log, MaxParallel: b.Parallel, MaxQueue: 1 << 14,
+		Table: b.table, Server: runtime.Server(server), Store: cappedStore{store, b.workerPools, server}, Log: log, MaxParallel: b.Parallel, MaxQueue: 1 << 14,
 	})
 	if err != nil {
 		return err
@@ -92,8 +94,8 @@ func (b *Belt) join(ctx context.Context, server int, logURL string) error {
 // cappedStore charges for the operations of other servers that it applies, all of a transaction at once.
 type cappedStore struct {
 	runtime.Store
-	gates  *gates
-	server int
+	workerPools *workerPools
+	server      int
 }
 
 type cappedTx struct {
@@ -116,7 +118,7 @@ func (tx *cappedTx) Apply(ctx context.Context, changes []byte) error {
 }
 
 func (tx *cappedTx) Commit() error {
-	tx.store.gates.apply(tx.store.server, tx.applied)
+	tx.store.workerPools.apply(tx.store.server, tx.applied)
 	return tx.Tx.Commit()
 }
 
@@ -130,7 +132,8 @@ func (b *Belt) Server(op history.Operation, home int) int {
 
 // Run implements System.
 func (b *Belt) Run(ctx context.Context, server int, op history.Operation, after runtime.Position) (history.Record, error) {
-	if op.Route.Transaction = b.planned[op.Route.Transaction]; b.readOnly {
+	op.Route.Transaction = b.planned[op.Route.Transaction]
+	if b.readOnly {
 		op.Route.Class, op.Route.Server = op.Route.Transaction.Class, runtime.AnyServer
 	}
 	if do := op.Do; op.Route.Class == runtime.Global {

@@ -20,21 +20,23 @@ type workers struct {
 	urgent, fresh []chan struct{}
 }
 
-// gates has the workers of all servers.
-type gates struct {
+// workerPools has the workers of all servers.
+type workerPools struct {
 	Capacity
 	servers []workers
 }
 
-func newGates(c Capacity, servers int) *gates { return &gates{c, make([]workers, servers)} }
+func newWorkerPools(c Capacity, servers int) *workerPools {
+	return &workerPools{c, make([]workers, servers)}
+}
 
-func (g *gates) serve(server int, urgent bool) { g.spend(server, g.Service, urgent) }
+func (g *workerPools) serve(server int, urgent bool) { g.spend(server, g.Service, urgent) }
 
-func (g *gates) apply(server, operations int) {
+func (g *workerPools) apply(server, operations int) {
 	g.spend(server, time.Duration(operations)*g.Apply, true)
 }
 
-func (g *gates) spend(server int, d time.Duration, urgent bool) {
+func (g *workerPools) spend(server int, d time.Duration, urgent bool) {
 	if d == 0 || g.Workers == 0 {
 		time.Sleep(d)
 		return

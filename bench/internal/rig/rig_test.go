@@ -10,7 +10,7 @@ import (
 
 func TestWorkersTakeUrgentWorkFirst(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		g, began := newGates(Capacity{Workers: 2, Service: 20 * time.Millisecond, Apply: 4 * time.Millisecond}, 1), time.Now()
+		g, began := newWorkerPools(Capacity{Workers: 2, Service: 20 * time.Millisecond, Apply: 4 * time.Millisecond}, 1), time.Now()
 		var all sync.WaitGroup
 		ends := make([]time.Duration, 5)
 		for i := range ends {

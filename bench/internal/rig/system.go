@@ -33,13 +33,13 @@ type Setup struct {
 // base is what all systems have.
 type base struct {
 	Setup
-	*gates
+	*workerPools
 	database string
 	closers
 }
 
 func newBase(s Setup) base {
-	return base{Setup: s, gates: newGates(Capacity{}, len(s.Servers)), database: s.Lab.Name("bench")}
+	return base{Setup: s, workerPools: newWorkerPools(Capacity{}, len(s.Servers)), database: s.Lab.Name("bench")}
 }
 
 func (b *base) SetCapacity(c Capacity) { b.Capacity = c }

@@ -33,8 +33,8 @@ func script(text string) func(context.Context, *sql.DB) error {
 	}
 }
 
-// following runs operations so that each sees the client's earlier writes.
-func following(run bookstore.Runner, next func() history.Operation) func(context.Context) error {
+// readingOwnWrites runs operations so that each sees the client's earlier writes.
+func readingOwnWrites(run bookstore.Runner, next func() history.Operation) func(context.Context) error {
 	var position runtime.Position
 	return func(ctx context.Context) error {
 		record, err := run(ctx, next(), position)
@@ -61,7 +61,7 @@ func Auction(samples string, regional bool) (*Workload, error) {
 		name = "regional auction"
 	}
 	return &Workload{name, string(schema), script(auction.Seed), &auctionrouter.Table, func(number, home int, run bookstore.Runner) func(context.Context) error {
-		return following(run, auction.NewVisitor(number, home, auctionrouter.Table.Servers, regional).Next)
+		return readingOwnWrites(run, auction.NewVisitor(number, home, auctionrouter.Table.Servers, regional).Next)
 	}}, err
 }
 
@@ -75,7 +75,7 @@ func Counters(servers int, local float64) *Workload {
 	seed := script(fmt.Sprintf("INSERT INTO mine SELECT seq, 0 FROM seq_0_to_%d; INSERT INTO ours SELECT * FROM mine", rows))
 	return &Workload{"counters", schema, seed, table, func(number, home int, run bookstore.Runner) func(context.Context) error {
 		random := rand.New(rand.NewPCG(3, uint64(number)))
-		return following(run, func() history.Operation {
+		return readingOwnWrites(run, func() history.Operation {
 			id, route := random.IntN(rows), table.Route(1)
 			if random.Float64() < local {
 				id += home - id%servers

@@ -46,7 +46,8 @@ func (s Secret) Value() (string, error) {
 		return os.Getenv(s.env), nil
 	}
 	text, err := textfile.Read(s.file)
-	if text = strings.TrimRight(text, "\n"); err == nil && text == "" {
+	text = strings.TrimRight(text, "\n")
+	if err == nil && text == "" {
 		err = fmt.Errorf("%s is empty", s.file)
 	}
 	if err != nil {
@@ -95,7 +96,8 @@ func (t *TLS) Client(address string, showsCert bool) (config *tls.Config, err er
 	if t == nil {
 		return nil, nil
 	}
-	if config = (&tls.Config{MinVersion: tls.VersionTLS12}); showsCert && t.Cert != "" {
+	config = (&tls.Config{MinVersion: tls.VersionTLS12})
+	if showsCert && t.Cert != "" {
 		if config, err = t.Server(); err != nil {
 			return nil, err
 		}
@@ -105,7 +107,8 @@ func (t *TLS) Client(address string, showsCert bool) (config *tls.Config, err er
 		return config, nil
 	}
 	pem, err := os.ReadFile(t.CA)
-	if config.RootCAs = x509.NewCertPool(); err == nil && !config.RootCAs.AppendCertsFromPEM(pem) {
+	config.RootCAs = x509.NewCertPool()
+	if err == nil && !config.RootCAs.AppendCertsFromPEM(pem) {
 		err = fmt.Errorf("%s holds no certificate", t.CA)
 	}
 	if err != nil {

@@ -1,5 +1,13 @@
 package sqltext
 
+// The analysis needs only the statements that a stored program may run, not their order. So this
+// recursive-descent parser follows the compound statements and throws their structure away:
+//
+//	IF NEW.qty > 0 THEN UPDATE items SET sold = sold + 1 WHERE id = NEW.item; END IF
+//
+// gives the two steps DO NEW.qty > 0 and UPDATE items …, which the TiDB grammar accepts. Each step
+// keeps the variables that are in scope, because a variable hides a column of the same name.
+
 import (
 	"fmt"
 	"maps"
@@ -10,14 +18,14 @@ import (
 type Variable struct {
 	// Assigned is set if some statement may change it.
 	Assigned bool
-	// Record is set if it may have fields, which are spelled like the columns of a table.
+	// Record is set if it may have fields, which are synthetic like the columns of a table.
 	Record bool
 }
 
 // Variables are those in scope, by name.
 type Variables map[string]*Variable
 
-// Step is one plain statement of a stored program. An expression on its own is spelled as DO.
+// Step is one plain statement of a stored program. An expression on its own is synthetic as DO.
 type Step struct {
 	Tokens    Tokens
 	Variables Variables
@@ -42,7 +50,7 @@ func (b *Body) Assign(target Tokens, visible Variables) {
 // ParseBody reads the body of a trigger, procedure or function. It checks the compound statements,
 // and leaves the steps to Parse.
 func ParseBody(tokens Tokens, parameters Variables) (Body, error) {
-	p := bodyParser{tokens: append(slices.Clip(tokens), spelled(";")...), visible: parameters}
+	p := bodyParser{tokens: append(slices.Clip(tokens), synthetic(";")...), visible: parameters}
 	p.statement()
 	for p.accept(";") {
 		continue
@@ -113,7 +121,7 @@ func (p *bodyParser) step(tokens Tokens) { p.Steps = append(p.Steps, Step{tokens
 
 func (p *bodyParser) evaluate(expression Tokens) {
 	if len(expression) > 0 {
-		p.step(slices.Concat(spelled("DO"), expression))
+		p.step(slices.Concat(synthetic("DO"), expression))
 	}
 }
 
@@ -133,7 +141,8 @@ func (p *bodyParser) list() {
 }
 
 func (p *bodyParser) statement() {
-	if p.depth++; p.depth > maxNesting {
+	p.depth++
+	if p.depth > maxNesting {
 		p.fail()
 	}
 	defer func() { p.depth-- }()
@@ -213,7 +222,7 @@ func (p *bodyParser) forLoop() {
 	case over.At(0).Is("(") && over.Closing(0) == len(over)-1:
 		p.step(over)
 	case dots >= 0 && over.At(dots+1).Is("."):
-		p.evaluate(slices.Concat(over[:dots], spelled(","), over[dots+2:]))
+		p.evaluate(slices.Concat(over[:dots], synthetic(","), over[dots+2:]))
 	case len(over) != 1:
 		p.fail()
 	}

@@ -14,8 +14,8 @@ func (p *bodyParser) simple(tokens Tokens) {
 	case first.Is("SET") && tokens.Find("=") >= 0:
 		p.assignments(tokens[1:])
 	case first.Is("SIGNAL", "RESIGNAL"):
-		for _, item := range tokens[tokens.outside("SET"):].Items() {
-			p.evaluate(item[min(item.outside("=")+1, len(item)):])
+		for _, item := range tokens[tokens.findTopLevel("SET"):].Items() {
+			p.evaluate(item[min(item.findTopLevel("=")+1, len(item)):])
 		}
 	case first.Is("GET") && tokens.Find("DIAGNOSTICS") >= 0:
 		for i := range tokens {
@@ -33,7 +33,7 @@ func (p *bodyParser) simple(tokens Tokens) {
 		if !first.Is("FETCH") {
 			p.step(rest)
 		}
-	case tokens.outside("RETURNING") < len(tokens) && tokens[tokens.outside("RETURNING"):].Find("INTO") >= 0:
+	case tokens.findTopLevel("RETURNING") < len(tokens) && tokens[tokens.findTopLevel("RETURNING"):].Find("INTO") >= 0:
 		p.fail()
 	default:
 		p.step(tokens)
@@ -42,7 +42,7 @@ func (p *bodyParser) simple(tokens Tokens) {
 
 func (p *bodyParser) assignments(list Tokens) {
 	for _, item := range list.Items() {
-		at := item.outside("=")
+		at := item.findTopLevel("=")
 		if at+1 >= len(item) || item[0].Is(":") {
 			p.fail()
 			return
@@ -60,7 +60,7 @@ func (p *bodyParser) declaration(tokens Tokens) {
 	case tokens.At(1).Is("CURSOR"):
 		p.fail() // it has parameters
 	default:
-		at := tokens.outside("DEFAULT")
+		at := tokens.findTopLevel("DEFAULT")
 		for i := 0; i == 0 || tokens.At(i-1).Is(","); i += 2 {
 			p.declare(tokens.At(i), tokens[:at].Find("ROW") >= 0)
 		}

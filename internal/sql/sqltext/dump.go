@@ -42,7 +42,8 @@ func rowsEnd(text []byte) (end int, isRows bool) {
 		case end > 0 && !bytes.HasPrefix(content, []byte("(")):
 			return end, false
 		}
-		if end += len(line); bytes.HasSuffix(content, []byte(");")) {
+		end += len(line)
+		if bytes.HasSuffix(content, []byte(");")) {
 			return end, true
 		}
 	}

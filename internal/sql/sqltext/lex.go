@@ -1,5 +1,3 @@
-// Package sqltext handles SQL as text: it splits scripts, fills the holes of built statements,
-// and hands the result to the TiDB parser.
 package sqltext
 
 import (
@@ -92,7 +90,8 @@ func (ts Tokens) Closing(open int) int {
 		case "(":
 			depth++
 		case ")":
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i
 			}
 		}

@@ -72,14 +72,15 @@ func parseReduced(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, 
 	var all Tokens
 	count := 0
 	for len(tokens) > 0 {
-		end := tokens.outside(";")
+		end := tokens.findTopLevel(";")
 		r := reduce(tokens[:end])
-		if tokens = tokens[min(end+1, len(tokens)):]; end == 0 {
+		tokens = tokens[min(end+1, len(tokens)):]
+		if end == 0 {
 			continue
 		}
-		parts, all, count = append(parts, r), append(append(all, r.tokens...), spelled(";")...), count+1
+		parts, all, count = append(parts, r), append(append(all, r.tokens...), synthetic(";")...), count+1
 		if r.returning != nil {
-			all, count = append(all, slices.Concat(spelled("SELECT"), r.returning, spelled(";"))...), count+1
+			all, count = append(all, slices.Concat(synthetic("SELECT"), r.returning, synthetic(";"))...), count+1
 		}
 	}
 	parsed, err := parseTokens(all, quoting, numbers)
@@ -90,7 +91,8 @@ func parseReduced(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, 
 	parsed.Statements, parsed.Clauses = nil, map[ast.StmtNode]Clauses{}
 	for _, r := range parts {
 		node := nodes[0]
-		if nodes = nodes[1:]; r.returning != nil {
+		nodes = nodes[1:]
+		if r.returning != nil {
 			list, ok := nodes[0].(*ast.SelectStmt)
 			if !ok || list.From != nil || list.Where != nil || list.OrderBy != nil || list.GroupBy != nil || list.Having != nil {
 				return Parsed{}, false
@@ -115,7 +117,8 @@ func parseTokens(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, e
 		case "?":
 			parsed.Placeholders[text.Len()] = numbers[t.Offset]
 		case "(":
-			if depth++; depth > maxNesting {
+			depth++
+			if depth > maxNesting {
 				return Parsed{}, fmt.Errorf("parentheses nest more than %d deep", maxNesting)
 			}
 		case ")":

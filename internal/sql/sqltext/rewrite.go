@@ -8,8 +8,8 @@ import (
 // The functions here respell within the TiDB grammar what JDBC, MySQL or MariaDB accept and it refuses.
 // The result touches the same rows and columns, but need not compute the same.
 
-// spelled returns tokens that have no place in the text, so that spaces surround each.
-func spelled(text string) Tokens {
+// synthetic returns tokens that have no place in the text, so that spaces surround each.
+func synthetic(text string) Tokens {
 	tokens := Lex(text)
 	for i := range tokens {
 		tokens[i].Offset = math.MinInt32
@@ -17,9 +17,9 @@ func spelled(text string) Tokens {
 	return tokens
 }
 
-// outside returns the index of the first token that is outside parentheses and is one
+// findTopLevel returns the index of the first token that is outside parentheses and is one
 // of the words, or len(ts).
-func (ts Tokens) outside(words ...string) int {
+func (ts Tokens) findTopLevel(words ...string) int {
 	for i := 0; i < len(ts); i++ {
 		switch {
 		case ts[i].Is(words...) && !ts.At(i-1).Is(".", "@"):
@@ -46,9 +46,9 @@ func unescape(tokens Tokens) Tokens {
 		case t.Text == "{" && next.Is("call", "escape", "limit"):
 			open++
 		case t.Text == "{" && next.Is("?") && tokens.At(i+2).Is("=") && tokens.At(i+3).Is("call"):
-			out, open, i = append(out, spelled("DO")...), open+1, i+3
+			out, open, i = append(out, synthetic("DO")...), open+1, i+3
 			if tokens.Find("(") < 0 && tokens[len(tokens)-1].Is("}") {
-				return slices.Concat(out, tokens[i+1:len(tokens)-1], spelled("()"))
+				return slices.Concat(out, tokens[i+1:len(tokens)-1], synthetic("()"))
 			}
 		case t.Text == "}" && open > 0:
 			open--
@@ -69,7 +69,7 @@ func reduce(tokens Tokens) reduced {
 	var r reduced
 	switch first := tokens.At(0); {
 	case first.Is("INSERT", "REPLACE", "DELETE", "UPDATE"):
-		if at := tokens.outside("RETURNING"); at+1 < len(tokens) {
+		if at := tokens.findTopLevel("RETURNING"); at+1 < len(tokens) {
 			tokens, r.returning = tokens[:at], tokens[at+1:]
 		}
 		if first.Is("INSERT") {
@@ -80,7 +80,7 @@ func reduce(tokens Tokens) reduced {
 		tokens, targets = cutInto(tokens)
 		r.Into = targets != nil
 	case first.Is("CALL") && tokens.At(1).Kind == Word && len(tokens) > 1:
-		tokens = slices.Concat(tokens[:1], spelled(Quote(tokens[1].Text)), tokens[2:]) // the grammar takes no keyword here
+		tokens = slices.Concat(tokens[:1], synthetic(Quote(tokens[1].Text)), tokens[2:]) // the grammar takes no keyword here
 	case first.Is("CREATE") && tokens.At(1).Is("VIEW"):
 		if n := len(tokens); tokens.At(n-3).Is("WITH") && tokens[n-2].Is("CHECK") {
 			tokens = tokens[:n-3]
@@ -88,14 +88,14 @@ func reduce(tokens Tokens) reduced {
 	case first.Is("CREATE", "ALTER"):
 		return reduced{tokens: tokens} // here a collation matters
 	}
-	r.tokens = plainWords(tokens)
+	r.tokens = neutralizeOptions(tokens)
 	return r
 }
 
 // cutAlias takes the name of the new row out of INSERT … VALUES (…) AS name (columns).
 func (r *reduced) cutAlias(tokens Tokens) Tokens {
-	at := tokens.outside("AS")
-	if at+1 >= len(tokens) || tokens.outside("SELECT", "WITH") < at || tokens.outside("VALUES", "VALUE", "SET") > at {
+	at := tokens.findTopLevel("AS")
+	if at+1 >= len(tokens) || tokens.findTopLevel("SELECT", "WITH") < at || tokens.findTopLevel("VALUES", "VALUE", "SET") > at {
 		return tokens
 	}
 	end := at + 2
@@ -118,7 +118,8 @@ func cutInto(tokens Tokens) (rest Tokens, targets []Tokens) {
 	end := at
 	for end == at || tokens.At(end).Is(",") {
 		start := end + 1
-		if end = start + 1; tokens.At(start).Is("@") {
+		end = start + 1
+		if tokens.At(start).Is("@") {
 			end++
 		}
 		for tokens.At(end).Is(".") {
@@ -132,9 +133,9 @@ func cutInto(tokens Tokens) (rest Tokens, targets []Tokens) {
 	return slices.Concat(tokens[:at], tokens[end:]), targets
 }
 
-// plainWords replaces row counts, lock options, collations and character sets. The analysis concludes
+// neutralizeOptions replaces row counts, lock options, collations and character sets. The analysis concludes
 // nothing from which of them a statement has.
-func plainWords(tokens Tokens) Tokens {
+func neutralizeOptions(tokens Tokens) Tokens {
 	var out Tokens
 	for i := 0; i < len(tokens); i++ {
 		t, next, third := tokens[i], tokens.At(i+1), tokens.At(i+2)
@@ -160,7 +161,7 @@ func plainWords(tokens Tokens) Tokens {
 		if end == i || end > len(tokens) {
 			out = append(out, t)
 		} else {
-			out, i = append(out, spelled(with)...), end-1
+			out, i = append(out, synthetic(with)...), end-1
 		}
 	}
 	return out

@@ -1,5 +1,13 @@
 package sqltext
 
+// A script is split as the mariadb client would split it, and more leniently, since migration tools
+// each have their own rules. A statement ends at the delimiter, which a DELIMITER line may change.
+// It also ends where a definition starts that cannot be part of it. With the default delimiter,
+//
+//	CREATE TRIGGER t AFTER INSERT ON a FOR EACH ROW BEGIN DELETE FROM b; DELETE FROM c; END;
+//
+// first comes apart at its semicolons, and wholeRoutine then adds pieces until the body parses.
+
 import (
 	"cmp"
 	"iter"
@@ -115,7 +123,7 @@ func (s *splitter) wholeRoutine(tokens Tokens) Tokens {
 		if len(next) == 0 || createsRoutine(next) || ahead.delimiter != ";" {
 			break
 		}
-		whole = append(append(whole, spelled(";")...), next...)
+		whole = append(append(whole, synthetic(";")...), next...)
 	}
 	return tokens
 }

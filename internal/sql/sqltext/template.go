@@ -116,12 +116,20 @@ func (t Template) Fill() Filled {
 	return f.Filled
 }
 
+// filler walks a template's tokens once, copies those without holes, and decides for each hole by
+// its neighbours whether it is a literal:
+//
+//	WHERE id = …          a placeholder, since only a value can follow the sign
+//	WHERE name = '%…%'    a placeholder with an unknown value
+//	WHERE id IN (…)       one placeholder for the whole list
+//	ORDER BY …            unclear, since it may be any SQL
 type filler struct {
 	Filled
 	template Template
 	tokens   Tokens
 	at       int
-	bound    int
+	// bound counts the application's own placeholders so far.
+	bound int
 	// shifted is set once a list of unknown length makes the numbers of later placeholders unknown.
 	shifted bool
 	// lists has, for each open parenthesis, the keyword that introduces it.
@@ -236,6 +244,7 @@ func IsList(text string) bool {
 	return true
 }
 
+// track keeps lists up to date. In VALUES (…), (…) each row counts as introduced by VALUES.
 func (f *filler) track(t Token) {
 	switch t.Text {
 	case "(":

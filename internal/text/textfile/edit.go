@@ -28,7 +28,8 @@ type Edit struct {
 // Open decodes a file for editing.
 func (d Decoder) Open(data []byte) *Original {
 	o := &Original{data: data}
-	if o.encoding, _ = d.choose(data); o.encoding == encoding.Nop {
+	o.encoding, _ = d.choose(data)
+	if o.encoding == encoding.Nop {
 		o.Text = string(data)
 		return o
 	}

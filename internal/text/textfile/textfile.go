@@ -43,8 +43,8 @@ func Read(path string) (string, error) {
 
 // Decode returns the text with no byte-order mark and with LF line ends. If it had to guess an
 // encoding, and another guess would move a quote or an escape, it also returns the one it chose.
-func (d Decoder) Decode(data []byte) (text, doubtful string) {
-	chosen, doubtful := d.choose(data)
+func (d Decoder) Decode(data []byte) (text, ambiguous string) {
+	chosen, ambiguous := d.choose(data)
 	decoded, err := chosen.NewDecoder().Bytes(data)
 	if err != nil {
 		decoded = bytes.ToValidUTF8(data, []byte("\uFFFD"))
@@ -54,13 +54,13 @@ func (d Decoder) Decode(data []byte) (text, doubtful string) {
 	if strings.Contains(text, "\r") {
 		text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	}
-	return text, doubtful
+	return text, ambiguous
 }
 
-func (d Decoder) choose(data []byte) (chosen encoding.Encoding, doubtful string) {
+func (d Decoder) choose(data []byte) (chosen encoding.Encoding, ambiguous string) {
 	switch {
-	case wide(data) != nil:
-		return wide(data), ""
+	case utf16Of(data) != nil:
+		return utf16Of(data), ""
 	case utf8.Valid(data):
 		return encoding.Nop, ""
 	case bytes.HasPrefix(data, []byte("\uFEFF")):
@@ -75,8 +75,8 @@ func (d Decoder) choose(data []byte) (chosen encoding.Encoding, doubtful string)
 	return guess(data)
 }
 
-// wide recognises UTF-16 by its mark, or by the zero bytes of its first two characters.
-func wide(data []byte) encoding.Encoding {
+// utf16Of recognises UTF-16 by its mark, or by the zero bytes of its first two characters.
+func utf16Of(data []byte) encoding.Encoding {
 	if len(data) < 2 {
 		return nil
 	}
@@ -109,7 +109,7 @@ func declared(data []byte) encoding.Encoding {
 	return named
 }
 
-// mostlyUTF8 recognises a UTF-8 file with a few stray bytes. In a legacy encoding few sequences are valid by chance.
+// mostlyUTF8 recognises a UTF-8 file with a few invalid bytes. In a legacy encoding few sequences are valid by chance.
 func mostlyUTF8(data []byte) bool {
 	var valid, invalid int
 	for _, r := range string(data) {
@@ -124,14 +124,15 @@ func mostlyUTF8(data []byte) bool {
 
 // guess tells GBK from Windows-1252. Most Chinese characters are two high bytes, while an accented
 // Latin letter usually stands between ASCII ones.
-func guess(data []byte) (chosen encoding.Encoding, doubtful string) {
+func guess(data []byte) (chosen encoding.Encoding, ambiguous string) {
 	var high, mixed, lone int
 	backslash := false
 	for i := 0; i < len(data); i++ {
 		if data[i] < utf8.RuneSelf {
 			continue
 		}
-		if i++; i == len(data) || data[i] < 0x40 || data[i] == 0x7F {
+		i++
+		if i == len(data) || data[i] < 0x40 || data[i] == 0x7F {
 			lone++
 		} else if data[i] >= utf8.RuneSelf {
 			high++
@@ -144,12 +145,12 @@ func guess(data []byte) (chosen encoding.Encoding, doubtful string) {
 	if lone > 0 && high < 4*lone {
 		return charmap.Windows1252, ""
 	}
-	chosen, doubtful = charmap.Windows1252, "windows-1252"
+	chosen, ambiguous = charmap.Windows1252, "windows-1252"
 	if high >= mixed {
-		chosen, doubtful = simplifiedchinese.GBK, "GBK"
+		chosen, ambiguous = simplifiedchinese.GBK, "GBK"
 	}
 	if !backslash {
-		doubtful = ""
+		ambiguous = ""
 	}
-	return chosen, doubtful
+	return chosen, ambiguous
 }

@@ -245,7 +245,10 @@ func (v Value) Fields(fields ...Field) {
 		if i < 0 {
 			key.Fail(fmt.Sprintf("unknown key %q", key.Text()),
 				suggest.Question(key.Text(), keys)+"The keys here are "+strings.Join(keys, ", ")+".")
-		} else if seen[i] = true; fields[i].required || !value.IsNull() {
+			return
+		}
+		seen[i] = true
+		if fields[i].required || !value.IsNull() {
 			fields[i].read(value)
 		}
 	})

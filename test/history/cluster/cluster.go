@@ -17,8 +17,8 @@ type Cluster struct {
 	// Nodes are in the order of their servers.
 	Nodes []*runtime.Node
 
-	channel *jetstream.Server
-	logs    []*jetstream.Log
+	broker *jetstream.Server
+	logs   []*jetstream.Log
 }
 
 // Start starts a cluster whose log is kept in dir. The caller closes the stores after [Cluster.Stop].
@@ -26,11 +26,11 @@ func Start(ctx context.Context, table *runtime.Table, stores []runtime.Store, di
 	if len(stores) != table.Servers {
 		return nil, fmt.Errorf("the plan is for %d servers, but there are %d stores", table.Servers, len(stores))
 	}
-	channel, err := jetstream.Serve(jetstream.ServerConfig{Dir: dir})
+	broker, err := jetstream.Serve(jetstream.ServerConfig{Dir: dir})
 	if err != nil {
 		return nil, err
 	}
-	c := &Cluster{channel: channel}
+	c := &Cluster{broker: broker}
 	for server, store := range stores {
 		if err := c.join(ctx, runtime.Config{Table: table, Server: runtime.Server(server), Store: store}); err != nil {
 			return nil, errors.Join(err, c.Stop())
@@ -40,7 +40,7 @@ func Start(ctx context.Context, table *runtime.Table, stores []runtime.Store, di
 }
 
 func (c *Cluster) join(ctx context.Context, config runtime.Config) error {
-	log, err := jetstream.Dial(jetstream.Config{URL: c.channel.URL()})
+	log, err := jetstream.Dial(jetstream.Config{URL: c.broker.URL()})
 	if err != nil {
 		return err
 	}
@@ -93,6 +93,6 @@ func (c *Cluster) Stop() (err error) {
 	for _, log := range c.logs {
 		log.Close()
 	}
-	c.channel.Close()
+	c.broker.Close()
 	return err
 }
