@@ -1,5 +1,6 @@
 PREFIX        ?= $(HOME)/.local
 VERSION       ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+DIST          ?= dist
 GOLANGCI_LINT ?= golangci-lint
 RELEASE        = elia-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
@@ -61,10 +62,10 @@ install:
 	$(call lay-out,$(DESTDIR)$(PREFIX))
 
 dist:
-	rm -rf 'dist/$(RELEASE)'
-	$(call lay-out,dist/$(RELEASE))
-	cp -R README.md docs 'dist/$(RELEASE)'
-	tar -czf 'dist/$(RELEASE).tar.gz' -C dist '$(RELEASE)'
+	rm -rf '$(DIST)/$(RELEASE)'
+	$(call lay-out,$(DIST)/$(RELEASE))
+	cp -R README.md docs '$(DIST)/$(RELEASE)'
+	tar -czf '$(DIST)/$(RELEASE).tar.gz' -C '$(DIST)' '$(RELEASE)'
 
 clean:
 	rm -rf bin dist bench/results
