@@ -147,7 +147,7 @@ func (c Cond) terms(yield func(Term) bool) bool {
 
 var operatorText = [...]string{" AND ", " OR ", " = ", " <> ", " < ", " <= "}
 
-// String spells the condition as SQL would.
+// String prints the condition as SQL.
 func (c Cond) String() string { return c.format(Term.String) }
 
 // ID is a string that two conditions share only if they are the same formula.

@@ -89,10 +89,11 @@ func (p projector) compare(a Term, op Op, b Term) Cond {
 		if t.Kind != Column {
 			continue
 		}
-		var ok bool
-		if terms[i], ok = p.keep(t); !ok {
+		renamed, kept := p.keep(t)
+		if !kept {
 			return True()
 		}
+		terms[i] = renamed
 	}
 	return Compare(terms[0], op, terms[1])
 }

@@ -58,7 +58,7 @@ func (t Term) On(side Side) Term {
 // IsConstant reports whether the term has the same value in every operation and row.
 func (t Term) IsConstant() bool { return t.Kind >= Number }
 
-// String spells the term as SQL would, with a prime on the other operation's terms.
+// String prints the term as SQL, with a prime on the other operation's terms.
 func (t Term) String() string {
 	name := t.Name
 	switch t.Kind {

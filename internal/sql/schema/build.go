@@ -6,7 +6,7 @@ package schema
 // have a clean-up script, a test's schema, or an old copy. So any script may add to the schema, but only some
 // may drop or replace a definition: see mayReplace.
 //
-// If V1__init.sql has created the table a, then each of these has another effect:
+// If V1__init.sql has created the table a, then a later script has this effect:
 //
 //	V2__next.sql  DROP TABLE a        applies: both are migrations in one folder
 //	cleanup.sql   DROP TABLE a        is ignored
