@@ -151,8 +151,8 @@ func (a *Access) AddConstraint(name string) {
 	if slices.Contains(names, name) {
 		return
 	}
-	a.constraints = append(names, name)
-	a.Via = strings.Join(a.constraints, constraintSeparator)
+	names = append(names, name)
+	a.constraints, a.Via = names, strings.Join(names, constraintSeparator)
 }
 
 // SharedColumn returns a column that both accesses touch, if there is one. An access that was not understood
