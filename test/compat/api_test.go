@@ -10,20 +10,23 @@ import (
 )
 
 func TestGoAPIHasOnlyGrown(t *testing.T) {
-	eachRelease(t, func(t *testing.T, r release) {
-		packages := r.lines(t, "api/packages.txt")
-		loader := apisource.NewLoader()
-		source, err := loader.Source(packages)
-		check(t, err)
-		check(t, programtest.DependOn(packages...))
-		today, err := loader.Check(source)
-		check(t, err)
-		released, err := loader.Check(r.read(t, "api/api.go.txt"))
-		check(t, err)
-		for _, change := range apidiff.Changes(released, today).Changes {
-			if !change.Compatible {
-				t.Error(change.Message)
+	t.Parallel()
+	for _, r := range releases {
+		t.Run(r.name, func(t *testing.T) {
+			packages := r.lines(t, "api/packages.txt")
+			loader := apisource.NewLoader()
+			source, err := loader.Source(packages)
+			check(t, err)
+			check(t, programtest.DependOn(packages...))
+			today, err := loader.Check(source)
+			check(t, err)
+			released, err := loader.Check(r.read(t, "api/api.go.txt"))
+			check(t, err)
+			for _, change := range apidiff.Changes(released, today).Changes {
+				if !change.Compatible {
+					t.Error(change.Message)
+				}
 			}
-		}
-	})
+		})
+	}
 }

@@ -66,38 +66,44 @@ func (c command) replay(t *testing.T, r release, dir string) {
 }
 
 func TestEliacAnswersAsItDid(t *testing.T) {
-	eachRelease(t, func(t *testing.T, r release) {
-		for _, c := range r.commands(t) {
-			t.Run(c.Name, func(t *testing.T) {
-				dir := t.TempDir()
-				r.copyTo(t, filepath.Join(dir, "app"), c.Folders...)
-				c.replay(t, r, dir)
-			})
-		}
-	})
+	t.Parallel()
+	for _, r := range releases {
+		t.Run(r.name, func(t *testing.T) {
+			for _, c := range r.commands(t) {
+				t.Run(c.Name, func(t *testing.T) {
+					dir := t.TempDir()
+					r.copyTo(t, filepath.Join(dir, "app"), c.Folders...)
+					c.replay(t, r, dir)
+				})
+			}
+		})
+	}
 }
 
 // Whatever form --update gives the release's lock file, the same changes to the application must get the same findings.
 func TestUpdatedLockFileFindsTheSameRegressions(t *testing.T) {
-	eachRelease(t, func(t *testing.T, r release) {
-		updated := t.TempDir()
-		r.copyTo(t, updated, "shop")
-		programtest.Run(t, programtest.Eliac(t), "check", updated, "--update")
-		lock := readFile(t, filepath.Join(updated, "elia.lock.yaml"))
+	t.Parallel()
+	for _, r := range releases {
+		t.Run(r.name, func(t *testing.T) {
+			updated := t.TempDir()
+			r.copyTo(t, updated, "shop")
+			programtest.Run(t, programtest.Eliac(t), "check", updated, "--update")
+			lock := readFile(t, filepath.Join(updated, "elia.lock.yaml"))
 
-		regressions := slices.DeleteFunc(r.commands(t), func(c command) bool {
-			return c.Status != 1 || c.Args[0] != "check" || c.Stdout == ""
-		})
-		if len(regressions) == 0 {
-			t.Fatal("no regression was recorded")
-		}
-		for _, c := range regressions {
-			t.Run(c.Name, func(t *testing.T) {
-				dir := t.TempDir()
-				r.copyTo(t, filepath.Join(dir, "app"), c.Folders...)
-				writeFile(t, filepath.Join(dir, "app", "elia.lock.yaml"), lock)
-				c.replay(t, r, dir)
+			regressions := slices.DeleteFunc(r.commands(t), func(c command) bool {
+				return c.Status != 1 || c.Args[0] != "check" || c.Stdout == ""
 			})
-		}
-	})
+			if len(regressions) == 0 {
+				t.Fatal("no regression was recorded")
+			}
+			for _, c := range regressions {
+				t.Run(c.Name, func(t *testing.T) {
+					dir := t.TempDir()
+					r.copyTo(t, filepath.Join(dir, "app"), c.Folders...)
+					writeFile(t, filepath.Join(dir, "app", "elia.lock.yaml"), lock)
+					c.replay(t, r, dir)
+				})
+			}
+		})
+	}
 }

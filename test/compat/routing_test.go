@@ -13,6 +13,7 @@ import (
 
 // key calls the constructor that a fixture names.
 func key(t *testing.T, constructor, value string) runtime.Key {
+	t.Helper()
 	switch constructor {
 	case "Null":
 		return runtime.Null()
@@ -33,7 +34,6 @@ func key(t *testing.T, constructor, value string) runtime.Key {
 	case "Bytes":
 		return runtime.Bytes([]byte(value))
 	}
-	t.Helper()
 	t.Fatalf("there is no constructor %s", constructor)
 	return runtime.Null()
 }
@@ -41,43 +41,49 @@ func key(t *testing.T, constructor, value string) runtime.Key {
 // The first line of the fixture has the numbers of servers. Each other has a constructor, a quoted
 // value, and its server for each of those numbers.
 func TestKeysRouteToTheSameServers(t *testing.T) {
-	eachRelease(t, func(t *testing.T, r release) {
-		lines := r.lines(t, "routing/vectors.tsv")
-		counts := strings.Fields(lines[0])[1:]
-		for _, line := range lines[1:] {
-			cells := strings.Split(line, "\t")
-			value, err := strconv.Unquote(cells[1])
-			check(t, err)
-			var servers []string
-			for _, count := range counts {
-				n, err := strconv.Atoi(count)
+	t.Parallel()
+	for _, r := range releases {
+		t.Run(r.name, func(t *testing.T) {
+			lines := r.lines(t, "routing/vectors.tsv")
+			counts := strings.Fields(lines[0])[1:]
+			for _, line := range lines[1:] {
+				cells := strings.Split(line, "\t")
+				value, err := strconv.Unquote(cells[1])
 				check(t, err)
-				servers = append(servers, fmt.Sprint(key(t, cells[0], value).Server(n)))
+				var servers []string
+				for _, count := range counts {
+					n, err := strconv.Atoi(count)
+					check(t, err)
+					servers = append(servers, fmt.Sprint(key(t, cells[0], value).Server(n)))
+				}
+				if got := strings.Join(servers, " "); got != cells[2] {
+					t.Errorf("%s(%s) routes to %s, and its rows are on %s", cells[0], cells[1], got, cells[2])
+				}
 			}
-			if got := strings.Join(servers, " "); got != cells[2] {
-				t.Errorf("%s(%s) routes to %s, and its rows are on %s", cells[0], cells[1], got, cells[2])
-			}
-		}
-	})
+		})
+	}
 }
 
 // A character folds alike whatever its neighbours are, so this holds the whole table of folds.
 func TestEveryCharacterRoutesToTheSameServer(t *testing.T) {
-	eachRelease(t, func(t *testing.T, r release) {
-		var blocks []struct {
-			Constructor string
-			First, Last rune
-			SHA256      string
-		}
-		r.decode(t, "routing/characters.json", &blocks)
-		for _, block := range blocks {
-			hash := sha256.New()
-			for c := block.First; c <= block.Last; c++ {
-				fmt.Fprintln(hash, key(t, block.Constructor, string(c)).Server(math.MaxInt32))
+	t.Parallel()
+	for _, r := range releases {
+		t.Run(r.name, func(t *testing.T) {
+			var blocks []struct {
+				Constructor string
+				First, Last rune
+				SHA256      string
 			}
-			if fmt.Sprintf("%x", hash.Sum(nil)) != block.SHA256 {
-				t.Errorf("%s routes some character from %U to %U to another server", block.Constructor, block.First, block.Last)
+			r.decode(t, "routing/characters.json", &blocks)
+			for _, block := range blocks {
+				hash := sha256.New()
+				for c := block.First; c <= block.Last; c++ {
+					fmt.Fprintln(hash, key(t, block.Constructor, string(c)).Server(math.MaxInt32))
+				}
+				if fmt.Sprintf("%x", hash.Sum(nil)) != block.SHA256 {
+					t.Errorf("%s routes some character from %U to %U to another server", block.Constructor, block.First, block.Last)
+				}
 			}
-		}
-	})
+		})
+	}
 }

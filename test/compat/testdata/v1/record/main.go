@@ -16,10 +16,15 @@ var fixtures, scratch string
 
 var steps = map[string]func(){
 	"api": recordAPI, "routing": recordRouting, "locks": recordLocks, "commands": recordCommands,
+	"router": recordRouter, "programs": recordPrograms, "instrumented": recordInstrumented,
+	"sqlite": recordSQLite, "mariadb": recordMariaDB, "eliad": recordEliad,
 }
 
 func main() {
 	log.SetFlags(0)
+	if os.Args[1] == "-crash" {
+		crash(os.Args[2], os.Args[3], os.Args[4:])
+	}
 	fixtures = must(filepath.Abs(os.Args[1]))
 	scratch = must(os.MkdirTemp("", "record"))
 	defer os.RemoveAll(scratch)

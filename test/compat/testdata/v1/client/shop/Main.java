@@ -6,6 +6,7 @@ import java.sql.DriverManager;
 /** Runs the transactions through the first URL, and reads what they wrote through the second. */
 public class Main {
     public static void main(String[] urls) throws Exception {
+        Class.forName("elia.shim.Driver");
         try (Connection first = DriverManager.getConnection(urls[0]); Connection second = DriverManager.getConnection(urls[1])) {
             first.setAutoCommit(false);
             second.setAutoCommit(false);

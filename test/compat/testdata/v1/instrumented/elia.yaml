@@ -1,0 +1,2 @@
+servers: 3
+schema: [schema.sql]
