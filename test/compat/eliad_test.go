@@ -1,17 +1,17 @@
 package compat
 
 import (
+	"context"
 	"crypto/tls"
 	"database/sql"
 	"fmt"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
+	"time"
 
 	"github.com/go-sql-driver/mysql"
 
@@ -43,14 +43,14 @@ type eliads struct {
 	ports, adminPorts [3]int
 	// clientTLS is set if the servers require TLS.
 	clientTLS *tls.Config
-	running   map[int]*exec.Cmd
+	running   map[int]*programtest.Server
 }
 
 // newEliads writes a cluster file to dir, with the plan and the secrets that it names. Only its ports
 // and the names of its databases are replaced, with the test's own.
 func newEliads(t *testing.T, r release, file, dir string, m *mariaDB, databases []database) *eliads {
 	t.Helper()
-	c := &eliads{dir: dir, file: filepath.Join(dir, file), logPort: programtest.FreePort(t), running: map[int]*exec.Cmd{}}
+	c := &eliads{dir: dir, file: filepath.Join(dir, file), logPort: programtest.FreePort(t), running: map[int]*programtest.Server{}}
 	replacements := []string{"13306", fmt.Sprint(m.port), "14222", fmt.Sprint(c.logPort)}
 	for i := range c.ports {
 		c.ports[i], c.adminPorts[i] = programtest.FreePort(t), programtest.FreePort(t)
@@ -88,7 +88,7 @@ func (c *eliads) start(t *testing.T, servers ...int) {
 	t.Helper()
 	for _, server := range servers {
 		args := []string{"serve", c.file, "--server", fmt.Sprint(server)}
-		if server > 0 {
+		if server > 0 { // so that a cluster uses the default and both values
 			args = append(args, "--log-format", []string{"json", "text"}[server-1])
 		}
 		c.running[server] = programtest.Start(t, c.logFile(server), programtest.Eliad(t), args...)
@@ -96,10 +96,18 @@ func (c *eliads) start(t *testing.T, servers ...int) {
 	for _, server := range servers {
 		db := c.client(t, server)
 		programtest.Eventually(t, func() error {
-			if log := string(readFile(t, c.logFile(server))); strings.HasPrefix(log, "eliad: ") || strings.Contains(log, "ERROR") {
-				t.Fatalf("server %d does not start", server)
+			// The others would wait in vain for a server that has the log.
+			for other, process := range c.running {
+				select {
+				case <-process.Exited():
+					t.Fatalf("server %d has ended: %v", other, process.Wait())
+				default:
+				}
 			}
-			return db.PingContext(patient(t))
+			// A server that is starting takes connections, and greets them only once it serves.
+			ctx, cancel := context.WithTimeout(t.Context(), 5*time.Second)
+			defer cancel()
+			return db.PingContext(ctx)
 		})
 		check(t, db.Close())
 	}
@@ -109,7 +117,7 @@ func (c *eliads) start(t *testing.T, servers ...int) {
 func (c *eliads) stop(t *testing.T) {
 	t.Helper()
 	for _, server := range slices.Backward(slices.Sorted(maps.Keys(c.running))) {
-		check(t, c.running[server].Process.Signal(syscall.SIGTERM))
+		check(t, c.running[server].Terminate())
 		check(t, c.running[server].Wait())
 	}
 	clear(c.running)

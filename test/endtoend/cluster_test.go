@@ -4,7 +4,6 @@ import (
 	"database/sql"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -56,7 +55,7 @@ func (d database) value(t *testing.T, query string, args ...any) string {
 type server struct {
 	database
 	port, admin int
-	process     *exec.Cmd
+	process     *programtest.Server
 	log         string
 }
 
@@ -116,7 +115,7 @@ func (c *cluster) start(i int) {
 	s.process = programtest.Start(c.t, s.log, programtest.Eliad(c.t), "serve", c.file, "--server", fmt.Sprint(i))
 }
 
-func (c *cluster) kill(i int) { programtest.Kill(c.servers[i].process) }
+func (c *cluster) kill(i int) { c.servers[i].process.Kill() }
 
 func (c *cluster) get(i int, path string) (string, error) {
 	return programtest.Get(c.servers[i].admin, path)

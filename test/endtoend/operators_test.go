@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os/exec"
 	"strings"
-	"syscall"
 	"testing"
 
 	"elia/internal/testkit/programtest"
@@ -44,7 +43,7 @@ func TestOperatingACluster(t *testing.T) {
 	db.SetMaxOpenConns(1)
 	_, err = db.Exec("SELECT elia_begin('Desk.audit'); BEGIN; INSERT INTO audit (what) VALUES ('last')")
 	check(t, err)
-	check(t, c.servers[1].process.Process.Signal(syscall.SIGTERM))
+	check(t, c.servers[1].process.Terminate())
 	programtest.Eventually(t, func() error {
 		if _, err := c.get(1, "/readyz"); err == nil || !strings.Contains(err.Error(), "stopping") {
 			return fmt.Errorf("readiness during the stop: %w", err)

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -63,24 +64,36 @@ func Run(tb testing.TB, name string, args ...string) string {
 	return result.Stdout
 }
 
+// Server is a program that runs until it is stopped.
+type Server struct {
+	*childproc.Process
+	command *exec.Cmd
+}
+
 // Start starts a server, which is killed when the test ends. Its stderr is appended to the file log.
-func Start(tb testing.TB, log, name string, args ...string) *exec.Cmd {
+func Start(tb testing.TB, log, name string, args ...string) *Server {
 	tb.Helper()
 	file, err := os.OpenFile(log, os.O_CREATE|os.O_APPEND|os.O_WRONLY, 0o600)
 	check(tb, err)
 	defer file.Close() // the child writes to its own copy
 	command := exec.Command(name, args...)
 	command.Stderr = file
-	childproc.DieWithParent(command)
-	check(tb, command.Start())
-	tb.Cleanup(func() { Kill(command) })
-	return command
+	process, err := childproc.Start(command)
+	check(tb, err)
+	tb.Cleanup(process.Kill)
+	return &Server{process, command}
 }
 
-// Kill ends a server with SIGKILL and waits for it. It does nothing to one that has ended.
-func Kill(command *exec.Cmd) {
-	_ = command.Process.Kill()
-	_ = command.Wait()
+// Terminate sends SIGTERM, and does not wait.
+func (s *Server) Terminate() error { return s.command.Process.Signal(syscall.SIGTERM) }
+
+// Wait waits for the server to end. Any exit status but 0 is an error.
+func (s *Server) Wait() error {
+	<-s.Exited()
+	if state := s.command.ProcessState; !state.Success() {
+		return fmt.Errorf("%s: %s", filepath.Base(s.command.Path), state)
+	}
+	return nil
 }
 
 // FreePort returns a TCP port on loopback that is the test's own until it ends.
