@@ -32,15 +32,17 @@ func callColumns(name string) []string {
 
 // announcement asks for an operation to begin, or to be joined if it has a ticket.
 type announcement struct {
-	// transaction is the place in the plan, and route has a server.
+	// transaction is an index into the plan's table.
 	transaction int
-	route       runtime.Route
-	keys        [][]byte
-	ticket      string
+	// route always names a server, and never AnyServer.
+	route runtime.Route
+	// keys has the key and then the guard inputs, as the client sent them, with nil for NULL.
+	keys   [][]byte
+	ticket string
 }
 
-// announce runs one of the gateway's own functions.
-func (s *session) announce(c command) error {
+// callFunction runs one of the gateway's own functions.
+func (s *session) callFunction(c command) error {
 	name := strings.ToLower(c.words[1].Text)
 	args, err := callArguments(c)
 	var row []string
@@ -52,9 +54,9 @@ func (s *session) announce(c command) error {
 	case name == "elia_join" && len(args) >= 2 && len(args[0]) > 0:
 		row, err = s.beginOperation(string(args[0]), string(args[1]), args[2:])
 	case name == "elia_end" && len(args) == 0:
-		var o outcome
-		o, err = s.endOperation()
-		row = []string{fmt.Sprint(s.position), flag(o.discarded)}
+		var result endResult
+		result, err = s.endOperation()
+		row = []string{fmt.Sprint(s.position), sqlBool(result.discarded)}
 	case name == "elia_after" && len(args) == 1:
 		position, bad := strconv.ParseUint(string(args[0]), 10, 64)
 		if bad != nil {
@@ -63,64 +65,69 @@ func (s *session) announce(c command) error {
 		s.position = max(s.position, runtime.Position(position))
 		row = []string{fmt.Sprint(s.position)}
 	case name == "elia_plan" && len(args) == 1:
-		if digest := s.config.Plan.Digest; string(args[0]) != digest {
+		if digest := s.gateway.config.Plan.Digest; string(args[0]) != digest {
 			return otherPlan.errorf("the cluster runs plan %s, and this build was made for another, %.64q; instrument the sources that its lock file comes from", digest, args[0])
 		}
-		row = []string{s.cluster, fmt.Sprint(int(s.config.Server))}
+		row = []string{s.gateway.cluster, fmt.Sprint(int(s.gateway.config.Server))}
 	case name == "elia_status" && len(args) == 0:
-		row = s.statusRow()
+		row = s.gateway.statusRow()
 	default:
 		return badAnnouncement.errorf("%s does not take these %d arguments", name, len(args))
 	}
 	if err == nil {
-		s.client.WriteRow(callColumns(name), row, c.prepared != nil, s.status())
+		s.client.WriteRow(callColumns(name), row, c.prepared != nil, s.statusFlags())
 	}
 	return err
 }
 
+// beginOperation runs elia_begin, or elia_join if there is a ticket, and returns the row of its reply.
 func (s *session) beginOperation(ticket, name string, keys [][]byte) ([]string, error) {
-	if s.site != nil {
+	if s.operationState != noOperation {
 		return nil, badAnnouncement.errorf("the connection is in an operation already; call elia_end first")
 	}
 	a, err := s.route(ticket, name, keys)
 	if err != nil {
 		return nil, err
 	}
-	var site site = s.here
-	if server := a.route.Server; server != s.config.Server {
+	var b backend = s.local
+	if server := a.route.Server; server != s.gateway.config.Server {
 		if s.isPeer() {
 			return nil, badAnnouncement.errorf("the operation belongs to server %d, and a peer's is never sent on", server)
 		}
-		if s.there[server] == nil {
-			s.there[server] = &there{session: s, server: server}
+		if s.remotes[server] == nil {
+			s.remotes[server] = &remoteBackend{gateway: s.gateway, session: s, server: server}
 		}
-		site = s.there[server]
+		b = s.remotes[server]
 	}
-	if !s.enter(ticket != "") {
-		return nil, unavailable.errorf("server %d is stopping", s.config.Server)
+	if !s.gateway.operationBegins(ticket != "") {
+		return nil, unavailable.errorf("server %d is stopping", s.gateway.config.Server)
 	}
-	if ticket, err = site.begin(a); err != nil {
-		s.leave()
+	ticket, err = b.begin(a)
+	if err != nil {
+		s.gateway.operationEnded()
 		return nil, err
 	}
-	s.site = site
+	s.backend = b
 	return []string{ticket, a.route.Class.String(), fmt.Sprint(int(a.route.Server))}, nil
 }
 
-func (s *session) endOperation() (outcome, error) {
-	if s.site == nil {
-		return outcome{}, nil
+// endOperation runs elia_end. Outside an operation it does nothing.
+func (s *session) endOperation() (endResult, error) {
+	if s.backend == nil {
+		return endResult{}, nil
 	}
-	defer s.leave()
-	o, err := s.site.end()
-	s.position = max(s.position, o.position)
-	s.site, s.open, s.explicit, s.discarded = nil, false, s.explicit && !s.open, s.discarded || o.discarded
-	return o, err
+	defer s.gateway.operationEnded()
+	result, err := s.backend.end()
+	s.backend = nil
+	s.position = max(s.position, result.position)
+	s.abandonTransaction(result.discarded)
+	return result, err
 }
 
+// route checks an announcement's values against the plan, and chooses the server that runs it.
 func (s *session) route(ticket, name string, values [][]byte) (announcement, error) {
-	table := s.config.Plan.Table
-	i, known := s.byName[name]
+	table := s.gateway.config.Plan.Table
+	i, known := s.gateway.byName[name]
 	if !known {
 		return announcement{}, unknownOperation.errorf("the plan has no transaction named %.200q", name)
 	}
@@ -138,7 +145,8 @@ func (s *session) route(ticket, name string, values [][]byte) (announcement, err
 	keys := make([]runtime.Key, len(values))
 	for k, value := range values {
 		var err error
-		if keys[k], err = keyOf(value, inputs[k].Routing); err != nil {
+		keys[k], err = keyOf(value, inputs[k].Routing)
+		if err != nil {
 			return announcement{}, badAnnouncement.errorf("%s of %s %v", inputs[k].Name, name, err)
 		}
 	}
@@ -151,10 +159,10 @@ func (s *session) route(ticket, name string, values [][]byte) (announcement, err
 		}
 		a.route.Server = runtime.Server(server)
 	case a.route.Server != runtime.AnyServer:
-	case s.config.Spread && !s.isPeer():
-		a.route.Server = runtime.Server(s.spread.Add(1) % uint32(table.Servers))
+	case s.gateway.config.Spread && !s.isPeer():
+		a.route.Server = runtime.Server(s.gateway.roundRobin.Add(1) % uint32(table.Servers))
 	default:
-		a.route.Server = s.config.Server
+		a.route.Server = s.gateway.config.Server
 	}
 	return a, nil
 }

@@ -15,16 +15,18 @@ func callArguments(c command) (values [][]byte, err error) {
 	if len(words) < 2 || !words[0].Is("(") || !words[len(words)-1].Is(")") {
 		return nil, errors.New("the call must be all of its SELECT")
 	}
-	if words = words[1 : len(words)-1]; len(words) == 0 {
+	words = words[1 : len(words)-1]
+	if len(words) == 0 {
 		return nil, nil
 	}
 	p := argumentParser{text: c.text}
 	if c.arguments != nil {
-		if p.bound, err = c.arguments.Values(); err != nil {
+		p.bound, err = c.arguments.Values()
+		if err != nil {
 			return nil, err
 		}
 	}
-	for i, item := range items(words) {
+	for i, item := range splitAtCommas(words) {
 		value, ok := p.value(item)
 		if !ok {
 			return nil, fmt.Errorf("argument %d is not a number, a string, NULL, a placeholder or UNHEX of one", i+1)
@@ -34,8 +36,10 @@ func callArguments(c command) (values [][]byte, err error) {
 	return values, nil
 }
 
+// argumentParser reads the arguments of one call, from left to right.
 type argumentParser struct {
-	text  string
+	text string
+	// bound has the values of the placeholders that are still to come.
 	bound [][]byte
 }
 
@@ -51,7 +55,8 @@ func (p *argumentParser) value(item []sqllex.Token) (value []byte, ok bool) {
 		value, p.bound = p.bound[0], p.bound[1:]
 		return value, true
 	case len(item) > 3 && first.Is("UNHEX") && item[1].Is("(") && last.Is(")") && !item[2].Is("UNHEX"):
-		if value, ok = p.value(item[2 : len(item)-1]); value == nil {
+		value, ok = p.value(item[2 : len(item)-1])
+		if value == nil {
 			return nil, ok
 		}
 		return unhex(string(value))
@@ -64,6 +69,7 @@ func (p *argumentParser) value(item []sqllex.Token) (value []byte, ok bool) {
 			return append([]byte{}, text...), true
 		}
 	}
+	// What is left must be a number, whose sign and point may be tokens of their own.
 	for _, t := range item {
 		if t.Kind != sqllex.Word && t.Kind != sqllex.Symbol {
 			return nil, false
@@ -79,7 +85,7 @@ func unhex(digits string) ([]byte, bool) {
 	return value, err == nil
 }
 
-// literal spells a value for a peer.
+// literal returns SQL for a value that means the same in every character set, for an announcement to a peer.
 func literal(value []byte) string {
 	if value == nil {
 		return "NULL"

@@ -5,12 +5,14 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"flag"
 	"fmt"
 	"log/slog"
 	"net"
 	"os"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -28,9 +30,21 @@ var shared mariadbtest.Shared
 
 func TestMain(m *testing.M) {
 	_ = mysql.SetLogger(&mysql.NopLogger{})
+	untaken := gateway.RecordTransitions()
 	status := m.Run()
 	shared.Stop()
+	if list := untaken(); status == 0 && ranAllTests() && len(list) > 0 {
+		fmt.Printf("FAIL: state.go lists transitions that no test takes:\n\t%s\n", strings.Join(list, "\n\t"))
+		status = 1
+	}
 	os.Exit(status)
+}
+
+// hadDatabase stays false if the tests of clusters are skipped.
+var hadDatabase atomic.Bool
+
+func ranAllTests() bool {
+	return hadDatabase.Load() && flag.Lookup("test.run").Value.String() == "" && flag.Lookup("test.skip").Value.String() == ""
 }
 
 const (
@@ -100,6 +114,14 @@ func (b *lockedBuffer) String() string {
 	return b.text.String()
 }
 
+// take returns what has been written, and forgets it.
+func (b *lockedBuffer) take() string {
+	b.Lock()
+	defer b.Unlock()
+	defer b.text.Reset()
+	return b.text.String()
+}
+
 func must[T any](value T, err error) func(testing.TB) T {
 	return func(tb testing.TB) T {
 		tb.Helper()
@@ -115,6 +137,13 @@ func startCluster(t *testing.T, adjust ...func(*gateway.Config, *runtime.Config)
 	t.Parallel()
 	c, p := &cluster{t: t}, plan()
 	database := shared.Server(t)
+	hadDatabase.Store(true)
+	// A panic or an unlisted transition ends only its session, which a test might not notice.
+	t.Cleanup(func() {
+		if log := c.log.String(); strings.Contains(log, "please report this") {
+			t.Errorf("a session failed:\n%s", log)
+		}
+	})
 	nats := must(jetstream.Serve(jetstream.ServerConfig{Dir: t.TempDir()}))(t)
 	t.Cleanup(nats.Close)
 	listeners, peers := make([]net.Listener, 3), make([]gateway.Endpoint, 3)
@@ -261,8 +290,8 @@ func wantError(t *testing.T, what string, err error, number uint16, part string)
 	}
 }
 
-// stored waits until a query gives these results on the databases themselves.
-func (c *cluster) stored(query string, want ...string) {
+// wantStored waits until a query gives these results on the databases themselves.
+func (c *cluster) wantStored(query string, want ...string) {
 	c.t.Helper()
 	var got []string
 	for deadline := time.Now().Add(10 * time.Second); time.Now().Before(deadline); time.Sleep(5 * time.Millisecond) {
@@ -298,8 +327,8 @@ func (c *client) background(query string) <-chan error {
 	return done
 }
 
-// eitherWay runs a test with its operation on the client's own server, and on another. The key routes to server 1.
-func eitherWay(t *testing.T, test func(*testing.T, *cluster, *client), adjust ...func(*gateway.Config, *runtime.Config)) {
+// onBothBackends runs a test with its operation on the client's own server, and on another. The key routes to server 1.
+func onBothBackends(t *testing.T, test func(*testing.T, *cluster, *client), adjust ...func(*gateway.Config, *runtime.Config)) {
 	t.Helper()
 	t.Parallel()
 	for home, name := range []string{"forwarded", "own server"} {

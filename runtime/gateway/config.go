@@ -1,5 +1,3 @@
-// Package gateway serves a node over the MySQL protocol, so that an application in any language can
-// run its operations on the cluster. docs/gateway.md describes what clients see.
 package gateway
 
 import (
@@ -35,7 +33,8 @@ type Plan struct {
 // Partitioned is a table of which servers hold different rows, or different values in some columns.
 // Names are in lower case.
 type Partitioned struct {
-	Table   string
+	Table string
+	// Rows is set if the servers hold different rows. Otherwise they differ only in Columns.
 	Rows    bool
 	Columns []string
 }
@@ -48,13 +47,13 @@ type Config struct {
 	Node     *runtime.Node
 	Store    *mariadb.Store
 	Database Endpoint
-	// Peers has the gateway of each server. All use PeerUser and one password.
+	// Peers has the gateway of each server, this one included. All use PeerUser and one password.
 	Peers []Endpoint
-	// Passwords has that of each client.
+	// Passwords maps each user that a client may log in as to its password.
 	Passwords map[string]string
 	// TLS, if set, is required of clients and peers.
 	TLS *tls.Config
-	// Spread sends operations without a key to each server in turn. Otherwise they run here.
+	// Spread sends operations without a key to the servers round robin. Otherwise they run on this server.
 	Spread  bool
 	Limits  Limits
 	Logger  *slog.Logger

@@ -1,10 +1,10 @@
 package gateway
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 
@@ -13,34 +13,61 @@ import (
 	"elia/runtime/mariadb"
 )
 
-// fault is a kind of error that the gateway itself raises. docs/gateway.md lists them.
-type fault struct {
-	number      uint16
-	state, name string
-}
-
+// The gateway's own errors. To add one, add a row here and raise it with its errorf method. Its label
+// in the metrics and the log follows from the row, and a test prints the line that docs/gateway.md
+// then needs. Clients depend on the numbers, so none is ever changed or reused.
 var (
-	unknownOperation = fault{9001, "42000", "unknown_operation"}
-	otherPlan        = fault{9002, "42000", "other_plan"}
-	unannounced      = fault{9003, "42000", "unannounced"}
-	outsideWriteSet  = fault{mariadb.ErrorNotPermitted, "42000", "outside_write_set"}
-	unsupported      = fault{9005, "0A000", "unsupported"}
-	badAnnouncement  = fault{9006, "42000", "bad_announcement"}
-	rolledBack       = fault{9007, "40000", "rolled_back"}
-	unavailable      = fault{9008, "08004", "unavailable"}
-	unconfirmed      = fault{9009, "08007", "unconfirmed"}
-
-	faults = []fault{unknownOperation, otherPlan, unannounced, outsideWriteSet, unsupported, badAnnouncement, rolledBack, unavailable, unconfirmed}
+	unknownOperation = defineError(9001, "42000", "unknown_operation", "The plan has no such transaction.")
+	otherPlan        = defineError(9002, "42000", "other_plan", "The build was instrumented for another plan.")
+	unannounced      = defineError(9003, "42000", "unannounced", "A statement outside an operation writes, or reads partitioned data.")
+	outsideWriteSet  = defineError(9004, "42000", "outside_write_set", "The operation may not change that table, not even through a view, routine or trigger.")
+	unsupported      = defineError(9005, "0A000", "unsupported", "The client asked for something outside [the limits](#limits).")
+	badAnnouncement  = defineError(9006, "42000", "bad_announcement", "The arguments are wrong, or an operation is already running.")
+	rolledBack       = defineError(9007, "40000", "rolled_back", "The client stalled, ran out of its turn, or committed after the operation's end.")
+	unavailable      = defineError(9008, "08004", "unavailable", "A server, the log or the token is out of reach. Nothing was committed.")
+	unconfirmed      = defineError(9009, "08007", "unconfirmed", "The commit may have succeeded. If so, it reaches every server.")
 )
 
+// errorKind is a row of the table above.
+type errorKind struct {
+	number   uint16
+	sqlState string
+	// name is the label "kind" in the metrics and the log.
+	name string
+	// meaning is what docs/gateway.md says of the error.
+	meaning string
+}
+
+// errorKinds has every row. It does not change once the package is initialised.
+var errorKinds []errorKind
+
+func defineError(number uint16, sqlState, name, meaning string) errorKind {
+	kind := errorKind{number, sqlState, name, meaning}
+	errorKinds = append(errorKinds, kind)
+	return kind
+}
+
+// messagePrefix starts each message of the gateway's, and tells it from a database's.
 const messagePrefix = "elia: "
 
-func (f fault) errorf(format string, args ...any) *protocol.Error {
-	return protocol.NewError(f.number, f.state, messagePrefix+fmt.Sprintf(format, args...))
+func (k errorKind) errorf(format string, args ...any) *protocol.Error {
+	return protocol.NewError(k.number, k.sqlState, messagePrefix+fmt.Sprintf(format, args...))
+}
+
+// kindOf returns the row of an error that this gateway or a peer has raised. An application's SIGNAL
+// may use the same number, so the message counts too.
+func kindOf(err *protocol.Error) (kind errorKind, ok bool) {
+	for _, kind := range errorKinds {
+		if kind.number == err.Number && strings.HasPrefix(err.Message, messagePrefix) {
+			return kind, true
+		}
+	}
+	return errorKind{}, false
 }
 
 // asSQL returns an error as a client should see it.
 func asSQL(err error) *protocol.Error {
+	// This comes first, since the cause that it wraps may be an error packet.
 	if errors.Is(err, runtime.ErrUnconfirmed) {
 		return unconfirmed.errorf("%v", err)
 	}
@@ -53,32 +80,31 @@ func asSQL(err error) *protocol.Error {
 	return unavailable.errorf("%v", err)
 }
 
-// inStep reports whether a connection that gave this error can go on.
-func inStep(err error) bool {
+// linkSurvives reports whether a link can still be used after it gave err, which may be nil. It can
+// after a whole error packet, but after any other error the rest of a reply may still be on its way.
+func linkSurvives(err error) bool {
 	packet, ok := errors.AsType[*protocol.Error](err)
-	return err == nil || ok && !fatal(packet)
+	return err == nil || ok && !closesConnection(packet)
 }
 
-// fatal reports whether a database closes the connection after the error.
-func fatal(err *protocol.Error) bool {
+// closesConnection reports whether a database closes the connection after the error. A gateway never does after its own.
+func closesConnection(err *protocol.Error) bool {
 	const connectionKilled = 1927
-	ours := strings.HasPrefix(err.Message, messagePrefix)
-	return !ours && (string(err.SQLState[:2]) == "08" || err.Number == connectionKilled)
+	own := strings.HasPrefix(err.Message, messagePrefix)
+	return !own && (string(err.SQLState[:2]) == "08" || err.Number == connectionKilled)
 }
 
 func isDeadlock(err *protocol.Error) bool { return err != nil && err.Number == mysql.ER_LOCK_DEADLOCK }
 
-// waitAtMost bounds a wait, which also ends if the client hangs up.
-func (s *session) waitAtMost(what string, slack bool) (context.Context, func()) {
-	limit := s.limits.Wait
-	if slack {
-		limit += s.limits.Stall // the peer's own error says more
-	}
-	ctx, cancel := context.WithTimeoutCause(s.life, limit, waitError{what, limit.String()})
-	ctx, stop := s.client.Watch(ctx)
-	return ctx, func() { stop(); cancel() }
+// refusedByTrigger reports whether the store's triggers have refused a write. The message is then the table's name.
+func refusedByTrigger(err *protocol.Error) bool {
+	return err != nil && err.Number == mariadb.ErrorNotPermitted && string(err.SQLState[:]) == outsideWriteSet.sqlState
 }
 
-type waitError struct{ what, limit string }
+// waitError says which wait ran into its limit.
+type waitError struct {
+	what  string
+	limit time.Duration
+}
 
-func (e waitError) Error() string { return "gave up on " + e.what + " after " + e.limit }
+func (e waitError) Error() string { return "gave up on " + e.what + " after " + e.limit.String() }

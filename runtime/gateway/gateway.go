@@ -26,25 +26,32 @@ type Gateway struct {
 	limits  Limits
 	log     *slog.Logger
 	metrics metrics
-	// byName has the place of each transaction in the plan.
-	byName   map[string]int
-	cluster  string
-	door     *protocol.Door
-	listener net.Listener
-	logins   chan struct{}
-	spread   atomic.Uint32
+	// byName has the index of each transaction in the plan's table.
+	byName map[string]int
+	// cluster identifies the log that the node follows. A peer must have the same.
+	cluster       string
+	authenticator *protocol.Authenticator
+	listener      net.Listener
+	// logins has an element for each connection that has yet to log in.
+	logins chan struct{}
+	// roundRobin counts the operations that Config.Spread has placed.
+	roundRobin atomic.Uint32
 
-	life    context.Context
-	end     context.CancelFunc
-	serving sync.WaitGroup
+	// ctx ends when the gateway stops, and every session with it.
+	ctx        context.Context
+	cancel     context.CancelFunc
+	goroutines sync.WaitGroup
 
+	// mu guards all below.
 	mu             sync.Mutex
 	stopping       bool
 	clients, peers int
-	sessions       map[uint32]*session
-	operations     map[string]*operation
-	// announced counts the sessions that are in an operation, here or elsewhere.
-	announced int
+	// sessions has those that are logged in, by connection id. clients and peers count them.
+	sessions map[uint32]*session
+	// operations has those that run on this server, by ticket.
+	operations map[string]*operation
+	// inOperation counts the sessions that are in an operation on any server, or are beginning one.
+	inOperation int
 }
 
 // Start serves on the listener, which it closes in the end. ctx only bounds the start.
@@ -52,7 +59,7 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	if len(config.Peers) != config.Plan.Table.Servers {
 		return nil, fmt.Errorf("the plan is for %d servers, and the cluster has %d", config.Plan.Table.Servers, len(config.Peers))
 	}
-	version, err := probe(ctx, config.Database)
+	version, err := probeDatabase(ctx, config.Database)
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the database at %s: %w", config.Database.Address, err)
 	}
@@ -62,26 +69,27 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	g := &Gateway{
 		config: config, limits: config.Limits.withDefaults(), log: cmp.Or(config.Logger, slog.Default()),
 		byName: map[string]int{}, cluster: config.Node.Status().Cluster,
-		door: protocol.NewDoor(version, config.TLS, passwords), listener: listener, logins: make(chan struct{}, maxLogins),
+		authenticator: protocol.NewAuthenticator(version, config.TLS, passwords), listener: listener, logins: make(chan struct{}, maxLogins),
 		sessions: map[uint32]*session{}, operations: map[string]*operation{},
 	}
 	for i, t := range config.Plan.Table.Transactions {
 		g.byName[t.Name] = i
 	}
 	g.metrics = newMetrics(g)
-	g.life, g.end = context.WithCancel(context.WithoutCancel(ctx))
-	g.serving.Go(g.accept)
-	g.serving.Go(g.clearWay)
+	g.ctx, g.cancel = context.WithCancel(context.WithoutCancel(ctx))
+	g.goroutines.Go(g.accept)
+	g.goroutines.Go(g.preemptIdleReaders)
 	return g, nil
 }
 
-// probe returns the database's version, which drivers go by.
-func probe(ctx context.Context, database Endpoint) (string, error) {
+// probeDatabase checks the database's sql_mode, and returns its version. The gateway gives that as
+// its own, since drivers choose their features by it.
+func probeDatabase(ctx context.Context, database Endpoint) (string, error) {
 	conn, greeting, err := protocol.Dial(ctx, database, protocol.Login{Collation: protocol.DefaultCollation})
 	if err != nil {
 		return "", err
 	}
-	defer hangUp(conn)
+	defer quit(conn)
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 	rows, _, err := conn.Query("SELECT @@sql_mode")
 	if err != nil {
@@ -90,8 +98,8 @@ func probe(ctx context.Context, database Endpoint) (string, error) {
 	return greeting.Version, checkSetting(setting{"sql_mode", rows[0][0]})
 }
 
-// hangUp says goodbye first, or the database would log an aborted connection.
-func hangUp(conn *protocol.Conn) {
+// quit closes a connection after COM_QUIT, without which the database would log it as aborted.
+func quit(conn *protocol.Conn) {
 	conn.WriteTimeout = time.Second
 	conn.WriteCommand([]byte{mysql.COM_QUIT})
 	_ = errors.Join(conn.Flush(), conn.Close()) // it may be broken already
@@ -110,7 +118,7 @@ func (g *Gateway) accept() {
 		}
 		select {
 		case g.logins <- struct{}{}:
-			g.serving.Go(func() { g.serve(conn) })
+			g.goroutines.Go(func() { g.serve(conn) })
 		default:
 			protocol.Refuse(conn, protocol.NewError(mysql.ER_CON_COUNT_ERROR, "08004", "Too many connections"))
 			_ = conn.Close()
@@ -121,10 +129,10 @@ func (g *Gateway) accept() {
 func (g *Gateway) serve(conn net.Conn) {
 	defer conn.Close()
 	s := newSession(g)
-	defer s.hangUp()
-	defer context.AfterFunc(s.life, func() { _ = conn.Close() })()
-	defer g.forget(s)
-	client, _, err := g.door.Accept(conn, func(login protocol.Login) *protocol.Error { return g.admit(s, login) })
+	defer s.cancel()
+	defer context.AfterFunc(s.ctx, func() { _ = conn.Close() })()
+	defer g.unregister(s)
+	client, _, err := g.authenticator.Accept(conn, func(login protocol.Login) *protocol.Error { return g.admit(s, login) })
 	<-g.logins
 	if refusal, ok := errors.AsType[*mysql.MyError](err); ok {
 		// The user's name is left out: people type passwords there.
@@ -135,6 +143,7 @@ func (g *Gateway) serve(conn net.Conn) {
 	}
 }
 
+// admit registers the session of a client whose password was right, or returns why it is refused.
 func (g *Gateway) admit(s *session, login protocol.Login) *protocol.Error {
 	if g.config.TLS != nil && !login.Encrypted {
 		return protocol.NewError(mysql.ER_ACCESS_DENIED_ERROR, "28000", messagePrefix+"this gateway requires TLS")
@@ -167,7 +176,7 @@ func (g *Gateway) checkDatabase(name string) *protocol.Error {
 	return nil
 }
 
-func (g *Gateway) forget(s *session) {
+func (g *Gateway) unregister(s *session) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	switch {
@@ -187,21 +196,22 @@ func (g *Gateway) connections() int {
 	return len(g.sessions)
 }
 
-// enter counts a session into an operation. A gateway that is stopping only lets running ones be joined.
-func (g *Gateway) enter(joins bool) bool {
+// operationBegins counts a session that Stop must wait for. It reports false if the gateway is
+// stopping, unless the session joins an operation that is running and may need it to finish.
+func (g *Gateway) operationBegins(joins bool) bool {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	if g.stopping && !joins {
 		return false
 	}
-	g.announced++
+	g.inOperation++
 	return true
 }
 
-func (g *Gateway) leave() {
+func (g *Gateway) operationEnded() {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.announced--
+	g.inOperation--
 }
 
 // Stop refuses new operations, and lets those under way finish until ctx ends. Then it closes all
@@ -209,10 +219,10 @@ func (g *Gateway) leave() {
 func (g *Gateway) Stop(ctx context.Context) {
 	for busy := true; busy && ctx.Err() == nil; time.Sleep(5 * time.Millisecond) {
 		g.mu.Lock()
-		g.stopping, busy = true, g.announced > 0
+		g.stopping, busy = true, g.inOperation > 0
 		g.mu.Unlock()
 	}
-	_ = g.listener.Close() // accept is told either way
-	g.end()
-	g.serving.Wait()
+	_ = g.listener.Close() // this only ends accept, so its error is of no use
+	g.cancel()
+	g.goroutines.Wait()
 }

@@ -9,6 +9,10 @@ import (
 	"elia/runtime/mariadb"
 )
 
+// This file refuses the statements that do not fit the plan, as far as their text shows. In an
+// operation that is a write outside its write set. Outside one it is any write, and any read of partitioned data.
+
+// inspect returns what a statement may do, or refuses one that the store does not allow at all.
 func (g *Gateway) inspect(c command) (mariadb.Effects, *protocol.Error) {
 	effects, err := g.config.Store.Inspect(c.body)
 	if err != nil {
@@ -42,11 +46,14 @@ func refuseUnannouncedWrite() *protocol.Error {
 	return unannounced.errorf("a write must be part of an operation; announce one with elia_begin, or run the instrumented build")
 }
 
-// checkUnannounced refuses a statement whose answer could depend on the server that runs it.
+// checkUnannounced refuses a statement that writes, or whose answer could depend on the server that
+// runs it. It does not parse: a statement counts as reading every table and column whose name occurs
+// in it, or in a view or routine behind it.
 func (p *Plan) checkUnannounced(c command, effects mariadb.Effects) *protocol.Error {
 	if effects.Writes {
 		return refuseUnannouncedWrite()
 	}
+	// These read only the schema, unless they run a query.
 	if c.verb.Is("SHOW", "EXPLAIN", "DESCRIBE", "DESC") && effects.Pure && !sqllex.Mentions(c.body, "ANALYZE") &&
 		(!c.verb.Is("SHOW") || !sqllex.Mentions(c.body, "SELECT")) {
 		return nil
@@ -57,6 +64,7 @@ func (p *Plan) checkUnannounced(c command, effects mariadb.Effects) *protocol.Er
 			if t.IsName() {
 				names[strings.ToLower(t.Text)] = true
 			}
+			// The star of COUNT(*) reads no column.
 			everyColumn = everyColumn || t.Is("*") && !before.Is("(") || t.Is("NATURAL", "TABLE")
 		}
 	}
@@ -75,14 +83,3 @@ func (p *Plan) checkUnannounced(c command, effects mariadb.Effects) *protocol.Er
 }
 
 func mentionsFrom(c command) bool { return sqllex.Mentions(c.body, "FROM") }
-
-func usesVariables(text string) bool {
-	if strings.Contains(text, "@") {
-		for t := range sqllex.Tokens(text) {
-			if t.Is("@") {
-				return true
-			}
-		}
-	}
-	return false
-}

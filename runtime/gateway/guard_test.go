@@ -43,11 +43,11 @@ func TestUnannouncedStatements(t *testing.T) {
 	}
 	cl.want("SELECT COUNT(*), MAX(stock), 'cart' FROM item", "2,100,cart")
 	cl.do("SHOW CREATE TABLE cart", "SELECT 1 FROM shelf")
-	c.stored(unchanged, "200,0", "200,0", "200,0")
+	c.wantStored(unchanged, "200,0", "200,0", "200,0")
 }
 
 func TestWritesOutsideTheWriteSet(t *testing.T) {
-	eitherWay(t, func(_ *testing.T, c *cluster, cl *client) {
+	onBothBackends(t, func(_ *testing.T, c *cluster, cl *client) {
 		cl.do("SET autocommit = 0", "SELECT elia_begin('fill', 1)")
 		for _, query := range []string{
 			"UPDATE item SET stock = 0 WHERE 0",
@@ -66,12 +66,12 @@ func TestWritesOutsideTheWriteSet(t *testing.T) {
 		cl.do("INSERT INTO cart VALUES (1, '')", "UPDATE cart JOIN item USING (id) SET note = stock", "ROLLBACK", "SELECT elia_end()", "SELECT elia_begin('look', 1)")
 		cl.want(stock+" FOR UPDATE", "100")
 		cl.fails("INSERT INTO cart VALUES (1, '')", 9004, "look is read-only")
-		c.stored(unchanged, "200,0", "200,0", "200,0")
+		c.wantStored(unchanged, "200,0", "200,0", "200,0")
 	})
 }
 
-func TestStatementsThatWouldEscape(t *testing.T) {
-	eitherWay(t, func(t *testing.T, c *cluster, cl *client) {
+func TestStatementsThatWouldBypassTheGuard(t *testing.T) {
+	onBothBackends(t, func(t *testing.T, c *cluster, cl *client) {
 		t.Helper()
 		cl.do("SELECT elia_begin('buy', 1)")
 		for _, query := range []string{
@@ -87,7 +87,7 @@ func TestStatementsThatWouldEscape(t *testing.T) {
 		cl.fails("SELECT 1; DELETE FROM item", 1064, "")
 		cl.want("SELECT @@sql_mode LIKE '%STRICT_TRANS%', @@character_set_client, "+isolation, "1,utf8mb4,SERIALIZABLE")
 		cl.do("SELECT elia_end()")
-		c.stored(unchanged, "200,0", "200,0", "200,0")
+		c.wantStored(unchanged, "200,0", "200,0", "200,0")
 		if log := c.log.String(); strings.Contains(log, "TRUNCATE") || !strings.Contains(log, "kind=unsupported") {
 			t.Errorf("the log should have the error and not the statement:\n%s", log)
 		}

@@ -23,19 +23,19 @@ func (s *session) kill(words []sqllex.Token) error {
 		return unsupported.errorf("the gateway takes KILL [QUERY | CONNECTION] and a number")
 	}
 	id, _ := strconv.ParseUint(words[0].Text, 10, 32)
-	s.mu.Lock()
-	target := s.sessions[uint32(id)]
-	s.mu.Unlock()
+	s.gateway.mu.Lock()
+	target := s.gateway.sessions[uint32(id)]
+	s.gateway.mu.Unlock()
 	if target == nil || target.login.User != s.login.User {
 		return protocol.NewError(mysql.ER_NO_SUCH_THREAD, "HY000", fmt.Sprint("Unknown thread id: ", id))
 	}
 	if running := target.running.Load(); running != nil {
-		if err := running.kill(s.life, "QUERY"); err != nil {
+		if err := running.kill(s.ctx, "QUERY"); err != nil {
 			return err
 		}
 	}
 	if !onlyQuery {
-		target.hangUp()
+		target.cancel()
 	}
-	return s.ok()
+	return s.replyOK()
 }

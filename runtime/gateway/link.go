@@ -9,34 +9,38 @@ import (
 	"elia/runtime/internal/protocol"
 )
 
-// link is a session's own connection to a database or a peer. It is brought in line with the
-// session just before it is used.
+// link is a session's own connection to a database or a peer. It gets the session's settings and
+// prepared statements only when it is about to need them, so a new link can replace a broken one.
 type link struct {
 	*protocol.Conn
 	to Endpoint
+	// id is the connection's number at the other end, as KILL takes it.
 	id uint32
 	// detach stops the session's end from closing the link.
-	detach     func() bool
-	manual     bool
-	settings   []setting
+	detach func() bool
+	// autocommitOff and settings are what the other end has been told.
+	autocommitOff bool
+	settings      []setting
+	// statements has the id at the other end of each statement that has been prepared there.
 	statements map[*prepared]uint32
 }
 
 func (s *session) dial(to Endpoint) (*link, error) {
-	conn, greeting, err := protocol.Dial(s.life, to, s.login)
+	conn, greeting, err := protocol.Dial(s.ctx, to, s.login)
 	if err != nil {
 		return nil, err
 	}
 	return &link{
 		Conn: conn, to: to, id: greeting.ID, statements: map[*prepared]uint32{},
-		detach: context.AfterFunc(s.life, func() { _ = conn.Close() }),
+		detach: context.AfterFunc(s.ctx, func() { _ = conn.Close() }),
 	}, nil
 }
 
+// close does nothing if l is nil.
 func (l *link) close() {
 	if l != nil {
 		l.detach()
-		hangUp(l.Conn)
+		quit(l.Conn)
 	}
 }
 
@@ -45,16 +49,17 @@ func (l *link) exec(statement string) error {
 	return err
 }
 
-// align gives the link the session's settings. Autocommit only comes on between transactions, so that commits nothing.
-func (l *link) align(settings []setting, manual bool) error {
+// syncSettings sends the link those of the session's settings that it lacks. To turn autocommit on
+// would commit, but callers ask for that only between transactions.
+func (l *link) syncSettings(settings []setting, autocommitOff bool) error {
 	var changes []string
 	for _, s := range settings {
 		if !slices.Contains(l.settings, s) {
 			changes = append(changes, s.String())
 		}
 	}
-	if manual != l.manual {
-		changes = append(changes, "autocommit = "+flag(!manual))
+	if autocommitOff != l.autocommitOff {
+		changes = append(changes, "autocommit = "+sqlBool(!autocommitOff))
 	}
 	if len(changes) == 0 {
 		return nil
@@ -62,40 +67,46 @@ func (l *link) align(settings []setting, manual bool) error {
 	if err := l.exec("SET " + strings.Join(changes, ", ")); err != nil {
 		return err
 	}
-	l.settings, l.manual = settings, manual
+	l.settings, l.autocommitOff = settings, autocommitOff
 	return nil
 }
 
-// send runs a statement, and relays all of its reply but the ending to the client, or to nil.
-func (s *session) send(l *link, c command, to *protocol.Conn) (protocol.Ending, error) {
+// send runs a statement on a link, and relays its reply, all but the final packet, to a connection
+// or to nil. If the statement fails and the link survives, the error is in the final packet.
+func (s *session) send(l *link, c command, to *protocol.Conn) (protocol.FinalPacket, error) {
 	if c.prepared == nil {
 		l.WriteQuery(c.text)
 	} else {
 		id, known := l.statements[c.prepared]
 		if !known {
 			var err error
-			if id, _, err = l.Prepare(c.text, nil, 0, 0); inStep(err) && err != nil {
-				return protocol.Ending{Err: asSQL(err)}, nil
-			} else if err != nil {
-				return protocol.Ending{}, err
+			id, _, err = l.Prepare(c.text, nil, 0, 0)
+			if !linkSurvives(err) {
+				return protocol.FinalPacket{}, err
+			}
+			if err != nil {
+				return protocol.FinalPacket{Err: asSQL(err)}, nil
 			}
 			l.statements[c.prepared] = id
 		}
-		if l.WriteExecute(id, c.arguments); c.prepared.closed {
-			defer l.forget(c.prepared)
+		l.WriteExecute(id, c.arguments)
+		// A replay may run a statement that the client has closed since.
+		if c.prepared.closed {
+			defer l.closeStatement(c.prepared)
 		}
 	}
 	s.running.Store(l)
 	defer s.running.Store(nil)
-	ending, err := l.Relay(to, s.status())
-	if ending.Err != nil && fatal(ending.Err) {
-		return protocol.Ending{}, ending.Err
+	final, err := l.Relay(to, s.statusFlags())
+	if final.Err != nil && closesConnection(final.Err) {
+		return protocol.FinalPacket{}, final.Err
 	}
-	return ending, err
+	return final, err
 }
 
-// forget closes a prepared statement. The request goes out with the next one.
-func (l *link) forget(p *prepared) {
+// closeStatement closes a prepared statement, if the link has it. The request has no reply, and goes
+// out with the next command. l may be nil.
+func (l *link) closeStatement(p *prepared) {
 	if l == nil {
 		return
 	}
@@ -105,13 +116,13 @@ func (l *link) forget(p *prepared) {
 	}
 }
 
-// kill ends the link's QUERY or its CONNECTION from another one. It may be called from any goroutine.
+// kill ends the link's QUERY or its CONNECTION through a new connection. It may be called from any goroutine.
 func (l *link) kill(ctx context.Context, what string) error {
 	conn, _, err := protocol.Dial(ctx, l.to, protocol.Login{Collation: protocol.DefaultCollation})
 	if err != nil {
 		return err
 	}
-	defer hangUp(conn)
+	defer quit(conn)
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 	_, _, err = conn.Query(fmt.Sprintf("KILL %s %d", what, l.id))
 	return err

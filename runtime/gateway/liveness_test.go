@@ -15,19 +15,20 @@ func after(milliseconds time.Duration) <-chan time.Time {
 	return time.After(milliseconds * time.Millisecond)
 }
 
-// beltMoves shows that nobody has the token, or a lock on item 1.
-func (c *cluster) beltMoves(want string) {
+// checkBeltIsFree shows that nobody has the token, or a lock on item 1.
+func (c *cluster) checkBeltIsFree(want string) {
 	c.t.Helper()
 	c.connect(2).do("SELECT elia_begin('buy', 2)", "UPDATE item SET stock = stock - 1 WHERE id = 1", "SELECT elia_end()")
-	c.stored(stock, want, want, want)
+	c.wantStored(stock, want, want, want)
 }
 
-func patient(config *gateway.Config, node *runtime.Config) {
+// noTimeouts lifts the limits that would end a silent operation.
+func noTimeouts(config *gateway.Config, node *runtime.Config) {
 	config.Limits.Stall, node.GlobalTimeout = time.Hour, time.Hour
 }
 
 func TestEndWithoutCommit(t *testing.T) {
-	eitherWay(t, func(_ *testing.T, c *cluster, cl *client) {
+	onBothBackends(t, func(_ *testing.T, c *cluster, cl *client) {
 		cl.do("SET autocommit = 0", "SELECT elia_begin('buy', 1)", "UPDATE item SET stock = 0")
 		cl.want("SELECT elia_end()", "0,1")
 		cl.fails("COMMIT", 9007, "rolled back")
@@ -38,12 +39,12 @@ func TestEndWithoutCommit(t *testing.T) {
 			cl.do("SELECT elia_begin('buy', 1)", "UPDATE item SET stock = 0", "SELECT elia_end()", "SELECT elia_begin('look', 1)", stock, "SELECT elia_end()")
 			cl.fails(commit, 9007, "rolled back")
 		}
-		c.beltMoves("99")
-	}, patient)
+		c.checkBeltIsFree("99")
+	}, noTimeouts)
 }
 
 func TestClientVanishes(t *testing.T) {
-	eitherWay(t, func(t *testing.T, c *cluster, cl *client) {
+	onBothBackends(t, func(t *testing.T, c *cluster, cl *client) {
 		t.Helper()
 		cl.do("SELECT elia_begin('buy', 1)", "UPDATE item SET stock = 50", "BEGIN", "UPDATE item SET stock = 0")
 		// Another gives up while it waits for the token.
@@ -53,19 +54,19 @@ func TestClientVanishes(t *testing.T) {
 			t.Error("two operations had the token")
 		}
 		cl.close()
-		c.beltMoves("49")
-	}, patient)
+		c.checkBeltIsFree("49")
+	}, noTimeouts)
 }
 
 func TestClientStalls(t *testing.T) {
-	eitherWay(t, func(_ *testing.T, c *cluster, cl *client) {
+	onBothBackends(t, func(_ *testing.T, c *cluster, cl *client) {
 		cl.do("SELECT elia_begin('buy', 1)", "BEGIN", "UPDATE item SET stock = 0")
-		c.beltMoves("99")
+		c.checkBeltIsFree("99")
 		cl.fails("COMMIT", 9007, "buy was silent for 1s")
 		cl.fails(stock, 9007, "silent")
 		// A local transaction's locks hold up the belt too. A slow statement is no stall.
 		cl.do("SELECT elia_end()", "SELECT elia_begin('look', 1)", "BEGIN", stock, "DO SLEEP(1.2)", stock)
-		c.beltMoves("98")
+		c.checkBeltIsFree("98")
 		cl.fails(stock, 9007, "look was silent")
 		cl.do("ROLLBACK", "SELECT elia_end()", "SELECT elia_begin('look', 1)")
 		cl.want(stock, "98")
@@ -73,25 +74,25 @@ func TestClientStalls(t *testing.T) {
 }
 
 func TestTurnIsBounded(t *testing.T) {
-	eitherWay(t, func(_ *testing.T, c *cluster, cl *client) {
+	onBothBackends(t, func(_ *testing.T, c *cluster, cl *client) {
 		cl.do("SELECT elia_begin('buy', 1)", "BEGIN", "UPDATE item SET stock = 0")
 		cl.fails("SELECT SLEEP(50)", 9007, "too long")
 		cl.do("ROLLBACK", "SELECT elia_end()")
-		c.beltMoves("99")
+		c.checkBeltIsFree("99")
 	}, func(_ *gateway.Config, node *runtime.Config) { node.GlobalTimeout = 2 * time.Second })
 }
 
 func TestWaitIsBounded(t *testing.T) {
-	eitherWay(t, func(_ *testing.T, c *cluster, cl *client) {
+	onBothBackends(t, func(_ *testing.T, c *cluster, cl *client) {
 		holder := c.connect(2)
 		holder.do("SELECT elia_begin('buy', 2)")
 		cl.fails("SELECT elia_begin('buy', 1)", 9008, "gave up on the token after 1s")
 		c.connect(0).do("SELECT elia_begin('look', 1)", stock)
-	}, patient, func(config *gateway.Config, _ *runtime.Config) { config.Limits.Wait = time.Second })
+	}, noTimeouts, func(config *gateway.Config, _ *runtime.Config) { config.Limits.Wait = time.Second })
 }
 
 func TestSecondConnectionSharesTheTurn(t *testing.T) {
-	eitherWay(t, func(_ *testing.T, c *cluster, outer *client) {
+	onBothBackends(t, func(_ *testing.T, c *cluster, outer *client) {
 		ticket, _, _ := strings.Cut(outer.do("SELECT elia_begin('buy', 1)"), ",")
 		outer.do("BEGIN", "UPDATE item SET stock = 1 WHERE id = 1")
 		inner := c.connect(2)
@@ -100,8 +101,8 @@ func TestSecondConnectionSharesTheTurn(t *testing.T) {
 		inner.fails("UPDATE item SET stock = 2 WHERE id = 1", 1205, "other open transaction")
 		inner.do("SELECT elia_end()")
 		outer.do("ROLLBACK", "SELECT elia_end()")
-		c.stored("SELECT stock FROM item", "100;2", "100;2", "100;2")
-	}, patient)
+		c.wantStored("SELECT stock FROM item", "100;2", "100;2", "100;2")
+	}, noTimeouts)
 }
 
 func TestPeerGoesAndComesBack(t *testing.T) {
@@ -122,20 +123,18 @@ func TestPeerGoesAndComesBack(t *testing.T) {
 }
 
 func TestDatabaseConnectionIsLost(t *testing.T) {
-	eitherWay(t, func(t *testing.T, c *cluster, cl *client) {
-		t.Helper()
-		sever := func() { must(c.servers[1].db.ExecContext(t.Context(), "KILL "+cl.do("SELECT CONNECTION_ID() + 0")))(t) }
+	onBothBackends(t, func(_ *testing.T, c *cluster, cl *client) {
 		cl.do("SELECT elia_begin('buy', 1)", "SET autocommit = 0", "UPDATE item SET stock = 0")
-		sever()
+		c.breakLink(cl.do(linkID))
 		cl.fails("UPDATE item SET seen = 1", 9008, "lost its database")
 		// The driver gives up a connection after such an error. One that dies between transactions is just replaced.
 		cl.close()
 		cl = c.connect(0)
 		cl.do("SELECT elia_begin('buy', 1)")
-		sever()
+		c.breakLink(cl.do(linkID))
 		cl.do("UPDATE item SET stock = stock - 10", "SELECT elia_end()")
-		c.beltMoves("89")
-	}, patient)
+		c.checkBeltIsFree("89")
+	}, noTimeouts)
 }
 
 func TestStopLetsOperationsFinish(t *testing.T) {
@@ -153,5 +152,5 @@ func TestStopLetsOperationsFinish(t *testing.T) {
 	late.fails("SELECT elia_begin('look', 1)", 9008, "stopping")
 	running.do("COMMIT", "SELECT elia_end()")
 	<-stopped
-	c.stored(stock, "5", "5", "5")
+	c.wantStored(stock, "5", "5", "5")
 }

@@ -77,5 +77,5 @@ func TestDatabaseAccountWithAPassword(t *testing.T) {
 		config.Database.User, config.Database.Password = name, "a secret of over twenty bytes"
 	})
 	c.connect(0).do("SELECT elia_begin('buy', 1)", "UPDATE item SET stock = 1", "SELECT elia_end()")
-	c.stored("SELECT SUM(stock) FROM item", "2", "2", "2")
+	c.wantStored("SELECT SUM(stock) FROM item", "2", "2", "2")
 }

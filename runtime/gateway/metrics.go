@@ -29,8 +29,9 @@ func newMetrics(g *Gateway) metrics {
 	for _, class := range []runtime.Class{runtime.Commutative, runtime.Local, runtime.Global} {
 		m.operations[class] = operations.WithLabelValues(class.String())
 	}
-	for _, f := range faults {
-		m.errors.WithLabelValues(f.name)
+	// A counter that exists from the start lets an alert see its first increase.
+	for _, kind := range errorKinds {
+		m.errors.WithLabelValues(kind.name)
 	}
 	for _, gauge := range []struct {
 		name, help string

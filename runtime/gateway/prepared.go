@@ -10,29 +10,44 @@ import (
 	"elia/runtime/internal/protocol"
 )
 
-// maxStatements is the databases' default for all connections together.
+// maxStatements bounds one session's prepared statements. It is a database's default limit for all its connections together.
 const maxStatements = 16382
 
 // prepared is a client's prepared statement. Each link prepares it again when it first runs it.
 type prepared struct {
 	statement
 	binding protocol.Binding
-	// longData is its share of the session's. tooLarge is set if some was dropped.
-	longData         int
-	tooLarge, closed bool
+	// longData is the size of the pieces of parameters that wait for its next execution.
+	longData int
+	// tooLarge is set if a piece had to be dropped, so that the next execution must fail.
+	tooLarge bool
+	// closed is set once the client has closed it. A transaction's history may still hold it.
+	closed bool
+}
+
+// preparedStatements has a session's prepared statements, by the ids that the gateway gave the client.
+type preparedStatements struct {
+	byID   map[uint32]*prepared
+	lastID uint32
+	// longData is the sum of the statements' own.
+	longData int
+}
+
+func newPreparedStatements() preparedStatements {
+	return preparedStatements{byID: map[uint32]*prepared{}}
 }
 
 func (s *session) prepare(text string) error {
-	if len(s.statements) >= maxStatements {
+	if len(s.prepared.byID) >= maxStatements {
 		return protocol.NewError(mysql.ER_MAX_PREPARED_STMT_COUNT_REACHED, "42000", fmt.Sprintf("%sthe connection has %d prepared statements", messagePrefix, maxStatements))
 	}
-	p, id := &prepared{statement: classify(text)}, s.lastStatement+1
-	if p.kind == relayed {
-		site := s.site
-		if site == nil {
-			site = s.here
+	p, id := &prepared{statement: classify(text)}, s.prepared.lastID+1
+	if p.kind == relayedStatement {
+		b := s.backend
+		if b == nil {
+			b = s.local
 		}
-		if err := s.prepareAt(site, p, id); err != nil {
+		if err := s.prepareOn(b, p, id); err != nil {
 			return err
 		}
 	} else {
@@ -43,36 +58,39 @@ func (s *session) prepare(text string) error {
 		}
 		var columns []string
 		switch p.kind {
-		case announcing:
+		case gatewayCall:
 			columns = callColumns(p.words[1].Text)
-		case identifying:
+		case connectionIDQuery:
 			columns = idColumn
 		}
-		s.client.WritePrepared(id, p.binding.Parameters, columns, s.status())
+		s.client.WritePrepared(id, p.binding.Parameters, columns, s.statusFlags())
 	}
-	s.statements[id], s.lastStatement = p, id
+	s.prepared.byID[id], s.prepared.lastID = p, id
 	return nil
 }
 
-func (s *session) prepareAt(site site, p *prepared, as uint32) error {
+// prepareOn lets a backend describe a statement's parameters and columns to the client, under the id as.
+func (s *session) prepareOn(b backend, p *prepared, as uint32) error {
 	mark := s.client.Mark()
 	for attempt := 0; ; attempt++ {
-		l, err := site.connect()
+		l, err := b.connect()
 		if err != nil {
 			return err
 		}
 		var id uint32
-		if err = l.align(s.settings, l.manual); err == nil {
-			id, p.binding.Parameters, err = l.Prepare(p.text, s.client, as, s.status())
+		err = l.syncSettings(s.variables.settings, l.autocommitOff)
+		if err == nil {
+			id, p.binding.Parameters, err = l.Prepare(p.text, s.client, as, s.statusFlags())
 		}
 		if err == nil {
 			l.statements[p] = id
 		}
-		if inStep(err) {
+		if linkSurvives(err) {
 			return err
 		}
-		// The link may have died while it was idle.
-		if site.drop(); !s.client.Rewind(mark) || attempt > 0 {
+		// The link may have broken while it was idle, so a new one gets a second try.
+		b.disconnect()
+		if !s.client.Rewind(mark) || attempt > 0 {
 			return err
 		}
 	}
@@ -84,10 +102,10 @@ func (s *session) usePrepared(kind byte, body []byte) error {
 	if len(body) >= 4 {
 		id, body = binary.LittleEndian.Uint32(body), body[4:]
 	}
-	if id == math.MaxUint32 { // MariaDB's name for the latest
-		id = s.lastStatement
+	if id == math.MaxUint32 { // MariaDB's id for the statement that was prepared last
+		id = s.prepared.lastID
 	}
-	p := s.statements[id]
+	p := s.prepared.byID[id]
 	switch {
 	case p == nil && (kind == mysql.COM_STMT_CLOSE || kind == mysql.COM_STMT_SEND_LONG_DATA):
 		return nil // these have no reply
@@ -95,31 +113,35 @@ func (s *session) usePrepared(kind byte, body []byte) error {
 		return protocol.NewError(mysql.ER_UNKNOWN_STMT_HANDLER, "HY000", fmt.Sprintf("Unknown prepared statement handler (%d)", id))
 	case kind == mysql.COM_STMT_SEND_LONG_DATA:
 		// A database limits each parameter. This limits what one client can make the gateway hold.
-		if p.tooLarge = p.tooLarge || s.longData+len(body) > 4*s.limits.Packet; !p.tooLarge {
+		p.tooLarge = p.tooLarge || s.prepared.longData+len(body) > 4*s.gateway.limits.Packet
+		if !p.tooLarge {
 			p.binding.AddLongData(body)
-			p.longData, s.longData = p.longData+len(body)+32, s.longData+len(body)+32
+			size := len(body) + 32 // an empty piece takes memory too
+			p.longData += size
+			s.prepared.longData += size
 		}
 		return nil
 	}
 	tooLarge := p.tooLarge
-	s.longData, p.longData, p.tooLarge = s.longData-p.longData, 0, false
+	s.prepared.longData -= p.longData
+	p.longData, p.tooLarge = 0, false
 	switch kind {
 	case mysql.COM_STMT_CLOSE:
-		delete(s.statements, id)
+		delete(s.prepared.byID, id)
 		p.closed = true
-		s.here.link.forget(p)
-		for _, peer := range s.there {
-			peer.link.forget(p)
+		s.local.link.closeStatement(p)
+		for _, remote := range s.remotes {
+			remote.link.closeStatement(p)
 		}
 		return nil
 	case mysql.COM_STMT_RESET:
 		p.binding.Reset()
-		return s.ok()
+		return s.replyOK()
 	}
 	arguments, err := p.binding.Bind(body)
 	switch {
 	case tooLarge:
-		return s.tooLarge()
+		return s.packetTooLarge()
 	case err != nil:
 		return protocol.NewError(mysql.ER_WRONG_ARGUMENTS, "HY000", "Incorrect arguments to mysqld_stmt_execute")
 	}

@@ -16,10 +16,10 @@ type command struct {
 	arguments *protocol.Arguments
 }
 
-// statement is one statement, sorted by who must handle it.
+// statement is the text of one statement, with what classify has found out about it.
 type statement struct {
 	text string
-	kind kind
+	kind statementKind
 	// body is the text without a leading SET STATEMENT … FOR, and verb is its first token.
 	body string
 	verb sqllex.Token
@@ -27,17 +27,22 @@ type statement struct {
 	words []sqllex.Token
 }
 
-type kind uint8
+// statementKind says which part of the gateway handles a statement.
+type statementKind uint8
 
 const (
-	relayed kind = iota
-	announcing
-	controlling
-	configuring
-	using
-	killing
-	// identifying asks for the number that KILL takes.
-	identifying
+	// relayedStatement goes to a backend. The gateway answers all other kinds itself.
+	relayedStatement statementKind = iota
+	// gatewayCall is a SELECT of elia_begin, or of another of the gateway's own functions.
+	gatewayCall
+	// transactionControl is BEGIN, START TRANSACTION, COMMIT, or ROLLBACK of a whole transaction.
+	transactionControl
+	// setStatement sets a session variable. One that sets only user variables is relayed.
+	setStatement
+	useStatement
+	killStatement
+	// connectionIDQuery asks for the number that KILL takes, which is the gateway's and not a database's.
+	connectionIDQuery
 )
 
 func classify(text string) statement {
@@ -46,28 +51,30 @@ func classify(text string) statement {
 	n := 0
 	for t := range sqllex.Tokens(text) {
 		head[n] = t
-		// The second token of a long INSERT is all that it costs to sort it.
-		if n++; n == len(head) || n == 2 && !head[0].Is("ROLLBACK", "SET") {
+		n++
+		// Two tokens are enough for most statements, so a long INSERT is not read to its end.
+		if n == len(head) || n == 2 && !head[0].Is("ROLLBACK", "SET") {
 			break
 		}
 	}
-	switch st.verb = head[0]; {
+	st.verb = head[0]
+	switch {
 	case st.verb.Is("SELECT") && head[1].Kind == sqllex.Word && callColumns(head[1].Text) != nil:
-		st.kind = announcing
+		st.kind = gatewayCall
 	case st.verb.Is("SELECT") && head[1].Is("CONNECTION_ID") && len(text) < 64 && strings.HasSuffix(strings.TrimRight(text, "; \n"), "()"):
-		st.kind = identifying
+		st.kind = connectionIDQuery
 	case st.verb.Is("BEGIN", "COMMIT"), st.verb.Is("START") && head[1].Is("TRANSACTION"), st.verb.Is("ROLLBACK") && !head[1].Is("TO") && !head[2].Is("TO"):
-		st.kind = controlling
+		st.kind = transactionControl
 	case st.verb.Is("SET") && head[1].Is("STATEMENT"):
 		st.body = afterSettings(text)
 		st.verb = sqllex.First(st.body)
 		return st
 	case st.verb.Is("SET"):
-		st.kind = configuring
+		st.kind = setStatement
 	case st.verb.Is("USE"):
-		st.kind = using
+		st.kind = useStatement
 	case st.verb.Is("KILL"):
-		st.kind = killing
+		st.kind = killStatement
 	default:
 		return st
 	}
@@ -75,8 +82,8 @@ func classify(text string) statement {
 	for len(st.words) > 1 && st.words[len(st.words)-1].Is(";") {
 		st.words = st.words[:len(st.words)-1]
 	}
-	if st.kind == configuring && !slices.ContainsFunc(items(st.words[1:]), func(item []sqllex.Token) bool { return !setsUserVariable(item) }) {
-		st.kind = relayed
+	if st.kind == setStatement && !slices.ContainsFunc(splitAtCommas(st.words[1:]), func(item []sqllex.Token) bool { return !setsUserVariable(item) }) {
+		st.kind = relayedStatement
 	}
 	return st
 }
@@ -86,7 +93,8 @@ func classify(text string) statement {
 func afterSettings(text string) string {
 	n := 0
 	for t := range sqllex.Tokens(text) {
-		if n++; t.Is("FOR") {
+		n++
+		if t.Is("FOR") {
 			return text[t.End:]
 		}
 		if n > 2 && !t.Is("=", ",", ".", "max_statement_time", "sql_select_limit") && strings.Trim(t.Text, "0123456789") != "" {
@@ -96,8 +104,8 @@ func afterSettings(text string) string {
 	return text
 }
 
-// items splits tokens at the commas outside parentheses.
-func items(tokens []sqllex.Token) (all [][]sqllex.Token) {
+// splitAtCommas splits tokens at the commas outside parentheses.
+func splitAtCommas(tokens []sqllex.Token) (all [][]sqllex.Token) {
 	start, depth := 0, 0
 	for i, t := range tokens {
 		switch {
@@ -112,12 +120,13 @@ func items(tokens []sqllex.Token) (all [][]sqllex.Token) {
 	return append(all, tokens[start:])
 }
 
-// query runs the statements of a query until one fails. A database never gets two at once, since the second could commit.
+// query runs the statements of a query until one fails. They are sent on one by one, or a COMMIT
+// could reach the database hidden behind another statement.
 func (s *session) query(text string) error {
-	defer func() { s.more = false }()
+	defer func() { s.moreResults = false }()
 	for {
 		first, rest := text, ""
-		if s.multiple && strings.Contains(text, ";") {
+		if s.multiStatements && strings.Contains(text, ";") {
 			for t := range sqllex.Tokens(text) {
 				if t.Is(";") {
 					first, rest = text[:t.End-1], text[t.End:]
@@ -125,8 +134,8 @@ func (s *session) query(text string) error {
 				}
 			}
 		}
-		s.more = sqllex.First(rest).End > 0
-		if err := s.execute(command{statement: classify(first)}); err != nil || !s.more {
+		s.moreResults = sqllex.First(rest).End > 0
+		if err := s.execute(command{statement: classify(first)}); err != nil || !s.moreResults {
 			return err
 		}
 		text = rest
@@ -135,21 +144,21 @@ func (s *session) query(text string) error {
 
 func (s *session) execute(c command) error {
 	switch c.kind {
-	case announcing:
-		return s.announce(c)
-	case controlling:
-		return s.control(c.words)
-	case configuring:
+	case gatewayCall:
+		return s.callFunction(c)
+	case transactionControl:
+		return s.controlTransaction(c.words)
+	case setStatement:
 		return s.set(c)
-	case using:
-		if err := s.checkDatabase(c.words[len(c.words)-1].Text); err != nil {
+	case useStatement:
+		if err := s.gateway.checkDatabase(c.words[len(c.words)-1].Text); err != nil {
 			return err
 		}
-		return s.ok()
-	case identifying:
-		s.client.WriteRow(idColumn, []string{fmt.Sprint(s.login.ID)}, c.prepared != nil, s.status())
+		return s.replyOK()
+	case connectionIDQuery:
+		s.client.WriteRow(idColumn, []string{fmt.Sprint(s.login.ID)}, c.prepared != nil, s.statusFlags())
 		return nil
-	case killing:
+	case killStatement:
 		return s.kill(c.words[1:])
 	default:
 		return s.relay(c)

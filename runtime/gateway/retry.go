@@ -2,84 +2,130 @@ package gateway
 
 import (
 	"math/rand/v2"
+	"strings"
 	"time"
 
+	"elia/internal/sql/sqllex"
 	"elia/runtime/internal/protocol"
 )
 
-// SERIALIZABLE and the belt's own writes cause deadlocks that an application never met before. The
-// gateway hides one if the transaction's statements, run again, get the replies that the client has had.
+// This file hides deadlocks from the client. SERIALIZABLE and the belt's own writes cause deadlocks
+// that an application never met before, and may not be ready for.
+//
+// The gateway keeps each statement of a transaction with a digest of its reply. When a statement is
+// the victim of a deadlock, it rolls back, waits a random time, and replays the earlier statements.
+// If each gets the reply that the client already has, the client would have sent the same statements
+// again, so the failed one is retried and the client notices nothing. Otherwise it gets the deadlock.
+//
+//	SELECT stock FROM item WHERE id = 1    100, which the client gets
+//	UPDATE item SET stock = 99 …           deadlock, which is held back
+//	SELECT stock FROM item WHERE id = 1    the replay: on 100 the UPDATE runs again, on 95 it fails
 
 const (
 	maxRetries = 8
-	// maxHistory bounds the bytes that are kept of a transaction.
+	// maxHistory bounds the bytes that are kept of one transaction.
 	maxHistory = 1 << 20
+	// stepOverhead is what a step counts for, beyond its text and arguments.
+	stepOverhead = 200
 )
 
-// step is a statement of a transaction, with the digest of its reply.
+// step is a statement of a transaction.
 type step struct {
 	command
-	pure   bool
+	// pure is set if the statement certainly changes no row.
+	pure bool
+	// digest is that of the reply that the client got.
 	digest uint64
 }
 
+// history is what a transaction has run so far.
 type history struct {
 	steps []step
 	size  int
-	// partial is set if the steps are not all, or cannot be repeated.
-	partial bool
-	// touched is set once a statement may have taken a lock.
-	touched bool
+	// incomplete is set once the transaction cannot be replayed, because it is too large or has a step
+	// that is not repeatable. steps is then empty.
+	incomplete bool
+	// mayHoldLocks is set once a statement that may use a table has succeeded.
+	mayHoldLocks bool
 }
 
-func (h *history) add(s step, ending protocol.Ending) {
-	if h.size += len(s.text) + 200; s.arguments != nil {
-		h.size += s.arguments.Size()
+func (h *history) add(st step, final protocol.FinalPacket) {
+	h.size += len(st.text) + stepOverhead
+	if st.arguments != nil {
+		h.size += st.arguments.Size()
 	}
-	h.touched = h.touched || ending.Err == nil && (!s.pure && !s.verb.Is("SET", "SAVEPOINT", "DO") || mentionsFrom(s.command))
-	if h.partial = h.partial || h.size > maxHistory || !s.repeatable(); h.partial {
-		h.steps = nil
+	if !h.mayHoldLocks && final.Err == nil {
+		h.mayHoldLocks = !st.pure && !st.verb.Is("SET", "SAVEPOINT", "DO") || mentionsFrom(st.command)
+	}
+	if h.incomplete || h.size > maxHistory || !st.repeatable() {
+		h.incomplete, h.steps = true, nil
 		return
 	}
-	s.digest = ending.Digest
-	h.steps = append(h.steps, s)
+	st.digest = final.Digest
+	h.steps = append(h.steps, st)
 }
 
-// repeatable is false if the statement may leave something that a rollback does not undo.
-func (s step) repeatable() bool {
-	return !s.verb.Is("CALL") && !usesVariables(s.body)
+// repeatable is false if the statement may leave something behind that a rollback does not undo, such as a variable's value.
+func (st step) repeatable() bool {
+	return !st.verb.Is("CALL") && !usesVariables(st.body)
 }
 
-// runRetrying runs a statement, and after a deadlock the whole transaction again.
-func (h *here) runRetrying(s step, alone bool) (ending protocol.Ending, err error) {
-	mark := h.client.Mark()
-	if h.op.resume(h.link) {
-		ending.Err = gaveWay()
-	} else {
-		ending, err = h.attempt(s, alone, h.client)
+func usesVariables(text string) bool {
+	if strings.Contains(text, "@") {
+		for t := range sqllex.Tokens(text) {
+			if t.Is("@") {
+				return true
+			}
+		}
 	}
-	for n := 1; err == nil && isDeadlock(ending.Err) && n <= maxRetries && !h.history.partial && s.repeatable() && h.client.Rewind(mark); n++ {
-		deadlock := ending
-		if err := h.guest.Rollback(); err != nil {
+	return false
+}
+
+// runRetrying runs a statement, and after a deadlock or a preemption the whole transaction again.
+func (b *localBackend) runRetrying(st step, autocommit bool) (final protocol.FinalPacket, err error) {
+	client := b.session.client
+	mark := client.Mark()
+	if b.session.operationState == localPreempted {
+		b.resume()
+		final.Err = preemptedError()
+	} else {
+		final, err = b.attempt(st, autocommit, client)
+	}
+	for n := 1; n <= maxRetries && err == nil && isDeadlock(final.Err); n++ {
+		// Rows that came before the deadlock must be taken back, which fails if some have been sent.
+		if b.history.incomplete || !st.repeatable() || !client.Rewind(mark) {
+			break
+		}
+		deadlock := final
+		if err := b.storeConn.Rollback(); err != nil {
 			return deadlock, nil //nolint:nilerr // the deadlock is what the client should hear of
 		}
 		time.Sleep(rand.N(time.Millisecond << n))
-		same := true
-		for i := 0; i < len(h.history.steps) && same && err == nil; i++ {
-			ending, err = h.attempt(h.history.steps[i], false, nil)
-			same = ending.Digest == h.history.steps[i].digest
-		}
+		var same bool
+		final, same, err = b.replay()
 		switch {
-		case err != nil, !same && isDeadlock(ending.Err):
-		case !same:
-			return deadlock, nil
+		case err != nil:
+		case same:
+			b.gateway.metrics.retried.Inc()
+			final, err = b.attempt(st, autocommit, client)
+		case isDeadlock(final.Err): // the replay is a victim too, and is tried again
 		default:
-			h.metrics.retried.Inc()
-			ending, err = h.attempt(s, alone, h.client)
+			return deadlock, nil
 		}
 	}
-	if err == nil && !alone {
-		h.history.add(s, ending)
+	if err == nil && !autocommit {
+		b.history.add(st, final)
 	}
-	return ending, err
+	return final, err
+}
+
+// replay runs the history again, unseen by the client. It stops at the first reply that differs, and returns that.
+func (b *localBackend) replay() (final protocol.FinalPacket, same bool, err error) {
+	for _, st := range b.history.steps {
+		final, err = b.attempt(st, false, nil)
+		if err != nil || final.Digest != st.digest {
+			return final, false, err
+		}
+	}
+	return final, true, nil
 }

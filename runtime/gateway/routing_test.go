@@ -16,7 +16,7 @@ func TestOperationsRunOnTheirKeysServer(t *testing.T) {
 	for id := 1; id <= 6; id++ {
 		c.connect(id/3).do(fmt.Sprintf("SELECT elia_begin('fill', %d)", id), fmt.Sprintf("INSERT INTO cart VALUES (%d, '')", id), "SELECT elia_end()")
 	}
-	c.stored("SELECT id FROM cart", "3;6", "1;4", "2;5")
+	c.wantStored("SELECT id FROM cart", "3;6", "1;4", "2;5")
 }
 
 func TestSpellingsOfKeys(t *testing.T) {
@@ -60,20 +60,20 @@ func TestGeneratedIdsRouteToTheirServer(t *testing.T) {
 		cl.want("SELECT COUNT(*) FROM cart WHERE id = "+id, "1")
 		cl.do("SELECT elia_end()")
 	}
-	c.stored("SELECT COUNT(*) FROM cart", "2", "2", "2")
+	c.wantStored("SELECT COUNT(*) FROM cart", "2", "2", "2")
 }
 
 func TestGlobalWritesReachEveryServer(t *testing.T) {
-	eitherWay(t, func(_ *testing.T, c *cluster, cl *client) {
+	onBothBackends(t, func(_ *testing.T, c *cluster, cl *client) {
 		const take = "UPDATE item SET stock = stock - 1 WHERE id = 1"
 		// One statement alone, two commits, a savepoint and a rollback, all in one turn.
 		cl.do("SELECT elia_begin('buy', 1)", take, "SET autocommit = 0", take, "COMMIT", "SAVEPOINT a", take, "ROLLBACK TO a", take, "COMMIT", take, "ROLLBACK")
 		cl.want("SELECT elia_end()", "1,0")
-		c.stored(stock, "97", "97", "97")
+		c.wantStored(stock, "97", "97", "97")
 		// The same connection's local writes stay where they are.
 		cl.do("SELECT elia_begin('fill', 1)", "INSERT INTO cart VALUES (1, '')", "COMMIT", "SELECT elia_end()")
-		c.stored("SELECT COUNT(*) FROM cart", "0", "1", "0")
-		c.stored("SELECT COUNT(*) FROM elia_changes", "0", "0", "0")
+		c.wantStored("SELECT COUNT(*) FROM cart", "0", "1", "0")
+		c.wantStored("SELECT COUNT(*) FROM elia_changes", "0", "0", "0")
 	})
 }
 

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 
@@ -16,101 +16,84 @@ import (
 	"elia/runtime/internal/protocol"
 )
 
-// site runs a session's operation: on this server's database, or through another gateway.
-type site interface {
-	// begin returns the ticket of the operation that it has begun or joined.
-	begin(a announcement) (ticket string, err error)
-	// connect returns the link on which statements are prepared and run.
-	connect() (*link, error)
-	// run relays all of a statement's reply but the ending. One that is alone commits by itself.
-	run(c command, alone bool) (protocol.Ending, error)
-	commit() error
-	rollback()
-	end() (outcome, error)
-	// drop closes the link.
-	drop()
-}
-
-// outcome is how an operation ended.
-type outcome struct {
-	// position is that of its shipped writes, or 0.
-	position runtime.Position
-	// discarded is set if it had writes that were not committed.
-	discarded bool
-}
-
-// session is one connection of a client or a peer.
+// session is one connection of a client or a peer. One goroutine serves it, a command at a time.
 type session struct {
-	*Gateway
-	life   context.Context
-	hangUp context.CancelFunc
+	gateway *Gateway
+	// ctx ends when the session must. The client's connection and all links then close.
+	ctx    context.Context
+	cancel context.CancelFunc
+	// client and login are set before the first command, and never change.
 	client *protocol.Conn
 	login  protocol.Login
-	// running is the link that has the client's statement, for KILL QUERY.
+	// running is the link that is running the client's statement, or nil. KILL reads it from another session.
 	running atomic.Pointer[link]
-	// multiple is set if a query may have several statements, and more while one is not the last.
-	multiple, more bool
-	// position is the latest that the client must see.
-	position runtime.Position
-	// working guards the state, which giveWay touches between commands.
-	working sync.Mutex
-	state
-}
 
-// state is what resetting the connection forgets.
-type state struct {
-	here  *here
-	there map[runtime.Server]*there
-	// site is nil outside an operation.
-	site site
-	transaction
-	settings      []setting
-	statements    map[uint32]*prepared
-	lastStatement uint32
-	// longData is the size of the pieces of parameters that wait for their execution.
-	longData int
+	// mu guards all below. The session's goroutine holds it for each whole command, so the goroutine
+	// that preempts readers sees the session only between two commands.
+	mu sync.Mutex
+
+	// Only [session.enter] changes these two.
+	transactionState transactionState
+	operationState   operationState
+
+	// backend runs the operation. It is nil exactly in noOperation, and otherwise local or one of remotes.
+	backend backend
+	// local is never nil. It also serves statements outside operations, and evaluates every SET.
+	local *localBackend
+	// remotes has a backend for each peer that has been needed, so that later operations reuse its link.
+	remotes map[runtime.Server]*remoteBackend
+	// position is the latest that the client has written or asked for. Its operations wait until their
+	// server has reached it. It never decreases, not even in a reset.
+	position runtime.Position
+
+	variables sessionVariables
+	prepared  preparedStatements
+	// multiStatements is set if the client may send several statements in one query.
+	multiStatements bool
+	// moreResults is set only while a statement runs that is not the last of its query.
+	moreResults bool
 }
 
 func newSession(g *Gateway) *session {
-	s := &session{Gateway: g}
-	s.life, s.hangUp = context.WithCancel(g.life)
-	s.state = s.newState()
+	s := &session{gateway: g, transactionState: noTransaction, operationState: noOperation, remotes: map[runtime.Server]*remoteBackend{}}
+	s.ctx, s.cancel = context.WithCancel(g.ctx)
+	s.local = &localBackend{gateway: g, session: s}
+	s.prepared = newPreparedStatements()
 	return s
-}
-
-func (s *session) newState() state {
-	return state{here: &here{session: s}, there: map[runtime.Server]*there{}, statements: map[uint32]*prepared{}}
 }
 
 func (s *session) isPeer() bool { return s.login.User == PeerUser }
 
+// serve answers the client's commands until the connection ends, and then rolls back what is open.
 func (s *session) serve(client *protocol.Conn) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.log.Error("a session failed; please report this", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
+			s.gateway.log.Error("a session failed; please report this", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
 		}
 	}()
 	defer func() {
-		s.working.Lock()
-		defer s.working.Unlock()
+		s.mu.Lock()
+		defer s.mu.Unlock()
 		s.reset()
 	}()
-	s.client, s.multiple = client, s.login.Capabilities&mysql.CLIENT_MULTI_STATEMENTS != 0
-	client.Limit, client.WriteTimeout = s.limits.Packet, s.limits.Stall
+	s.client = client
+	s.multiStatements = s.login.Capabilities&mysql.CLIENT_MULTI_STATEMENTS != 0
+	client.Limit, client.WriteTimeout = s.gateway.limits.Packet, s.gateway.limits.Stall
 	if s.isPeer() {
-		client.Limit += 1 << 20 // it has added the types of the parameters
+		// A forwarded execution can be larger than the client's, since it always has its parameters' types.
+		client.Limit += 1 << 20
 	}
 	for {
 		packet, err := client.ReadPacket()
 		if errors.Is(err, protocol.ErrTooLarge) && client.SkipPacket() == nil {
-			client.WriteError(s.tooLarge())
+			client.WriteError(s.packetTooLarge())
 			_ = client.Flush() // the connection ends here, as it would with a database
 		}
 		if err != nil || len(packet) == 0 || packet[0] == mysql.COM_QUIT {
 			return
 		}
 		if err := s.dispatch(packet[0], packet[1:]); err != nil {
-			s.fail(asSQL(err))
+			s.replyError(asSQL(err))
 		}
 		if client.Flush() != nil {
 			return
@@ -118,14 +101,14 @@ func (s *session) serve(client *protocol.Conn) {
 	}
 }
 
-func (s *session) tooLarge() *protocol.Error {
-	return protocol.NewError(mysql.ER_NET_PACKET_TOO_LARGE, "08S01", fmt.Sprintf("%sgot a packet of more than %d bytes, the gateway's limit", messagePrefix, s.limits.Packet))
+func (s *session) packetTooLarge() *protocol.Error {
+	return protocol.NewError(mysql.ER_NET_PACKET_TOO_LARGE, "08S01", fmt.Sprintf("%sgot a packet of more than %d bytes, the gateway's limit", messagePrefix, s.gateway.limits.Packet))
 }
 
-// dispatch queues the reply to a command, or returns the error that ends it.
+// dispatch runs one command of the protocol. It queues the reply, or returns the error that must end the reply.
 func (s *session) dispatch(kind byte, body []byte) error {
-	s.working.Lock()
-	defer s.working.Unlock()
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	switch kind {
 	case mysql.COM_QUERY:
 		return s.query(string(body))
@@ -135,40 +118,40 @@ func (s *session) dispatch(kind byte, body []byte) error {
 		return s.usePrepared(kind, body)
 	case mysql.COM_PING:
 	case mysql.COM_INIT_DB:
-		if err := s.checkDatabase(string(body)); err != nil {
+		if err := s.gateway.checkDatabase(string(body)); err != nil {
 			return err
 		}
 	case mysql.COM_RESET_CONNECTION:
 		s.reset()
 	case mysql.COM_SET_OPTION:
-		s.multiple = len(body) > 0 && body[0] == 0
+		s.multiStatements = len(body) > 0 && body[0] == 0
 		fallthrough
-	case mysql.COM_FIELD_LIST: // only used to complete names
-		s.client.WriteEOF(s.status())
+	case mysql.COM_FIELD_LIST: // shells use it to complete names, and can do with an empty list
+		s.client.WriteEOF(s.statusFlags())
 		return nil
 	default:
 		return unsupported.errorf("the gateway does not take the protocol's command %#x; turn off the driver's bulk statements and cursors", kind)
 	}
-	return s.ok()
+	return s.replyOK()
 }
 
-func (s *session) ok() error {
-	s.client.WriteOK(s.status())
+func (s *session) replyOK() error {
+	s.client.WriteOK(s.statusFlags())
 	return nil
 }
 
-// fail sends an error. Statements and keys stay out of the log, since they are users' data.
-func (s *session) fail(err *protocol.Error) {
+// replyError queues an error. One of the gateway's own is counted and logged where a client gets it,
+// and not again on a peer that it passes through.
+func (s *session) replyError(err *protocol.Error) {
 	s.client.WriteError(err)
-	i := slices.IndexFunc(faults, func(f fault) bool { return f.number == err.Number })
-	if i >= 0 && strings.HasPrefix(err.Message, messagePrefix) && !s.isPeer() {
-		s.metrics.errors.WithLabelValues(faults[i].name).Inc()
-		s.log.Warn("a client got an error", "kind", faults[i].name, "reason", withoutQuotes(err.Message), "user", s.login.User, "connection", s.login.ID)
+	if kind, own := kindOf(err); own && !s.isPeer() {
+		s.gateway.metrics.errors.WithLabelValues(kind.name).Inc()
+		s.gateway.log.Warn("a client got an error", "kind", kind.name, "reason", redact(err.Message), "user", s.login.User, "connection", s.login.ID)
 	}
 }
 
-// withoutQuotes cuts a message where it starts to quote the client.
-func withoutQuotes(message string) string {
+// redact cuts a message where it starts to quote the client. Statements and keys are users' data, and stay out of the log.
+func redact(message string) string {
 	message = strings.TrimPrefix(message, messagePrefix)
 	if i := strings.IndexAny(message, `"'`); i >= 0 && (i == 0 || message[i-1] == ' ') {
 		return message[:i] + "…"
@@ -176,14 +159,39 @@ func withoutQuotes(message string) string {
 	return message
 }
 
-// reset rolls back, ends the operation, and closes the links.
+// waitAtMost returns a context for a wait, which ends after the limit or when the client hangs up.
+// The caller must call stop before the session reads its next command.
+func (s *session) waitAtMost(what string, limit time.Duration) (ctx context.Context, stop func()) {
+	ctx, cancel := context.WithTimeoutCause(s.ctx, limit, waitError{what, limit})
+	ctx, stopWatching := s.client.Watch(ctx)
+	return ctx, func() {
+		stopWatching()
+		cancel()
+	}
+}
+
+// reset rolls back, ends the operation, closes the links, and forgets variables and prepared statements.
 func (s *session) reset() {
-	if s.site != nil {
-		_, _ = s.endOperation() // nobody is left to tell
+	_, _ = s.endOperation() // nobody is left to tell of an error
+	s.enter(noTransaction)
+	s.local.disconnect()
+	for _, remote := range s.remotes {
+		remote.disconnect()
 	}
-	s.here.drop()
-	for _, peer := range s.there {
-		peer.drop()
+	s.variables, s.prepared = sessionVariables{}, newPreparedStatements()
+}
+
+// closeConnections makes every later read, write and dial of the session fail. To cancel ctx alone
+// would close the connections too, but only a moment later. The session then ends as it does when its client vanishes.
+func (s *session) closeConnections() {
+	s.cancel()
+	_ = s.client.Close() // here and below, the connection may be closed already
+	if l := s.local.link; l != nil {
+		_ = l.Close()
 	}
-	s.state = s.newState()
+	for _, remote := range s.remotes {
+		if l := remote.link; l != nil {
+			_ = l.Close()
+		}
+	}
 }

@@ -22,7 +22,7 @@ func TestSettingsFollowTheSession(t *testing.T) {
 		// None of that may cut short or bend what is shipped.
 		cl.do("UPDATE item SET stock = stock + 1", "SELECT elia_end()")
 	}
-	c.stored("SELECT stock FROM item", "103;103", "103;103", "103;103")
+	c.wantStored("SELECT stock FROM item", "103;103", "103;103", "103;103")
 	cl.do("SET sql_select_limit = DEFAULT", "SELECT elia_begin('look', 1)")
 	cl.want("SELECT id FROM item", "1;2")
 }
@@ -39,7 +39,7 @@ func TestOnePreparedStatementOnEveryServer(t *testing.T) {
 	}
 	_, err := insert.ExecContext(t.Context(), 4, "a")
 	wantError(t, "outside an operation", err, 9003, "a write")
-	c.stored("SELECT * FROM cart", "3,a", "1,a", "2,a")
+	c.wantStored("SELECT * FROM cart", "3,a", "1,a", "2,a")
 }
 
 func TestSeveralResults(t *testing.T) {
@@ -50,7 +50,7 @@ func TestSeveralResults(t *testing.T) {
 	cl.do("SELECT elia_begin('fill', 1)")
 	cl.want("BEGIN; INSERT INTO cart VALUES (1, ';'); CALL twice(); COMMIT; SELECT note FROM cart; -- the end", "1;2;;")
 	cl.fails("DO 1; DELETE FROM item; INSERT INTO cart VALUES (4, '')", 9004, "")
-	c.stored("SELECT id FROM cart", "", "1", "")
+	c.wantStored("SELECT id FROM cart", "", "1", "")
 }
 
 func TestLargeValues(t *testing.T) {
@@ -72,7 +72,7 @@ func TestLargeValues(t *testing.T) {
 		cl.want("INSERT INTO cart VALUES (1, ?)", "", value)
 		cl.do("SELECT elia_end()")
 		sum := fmt.Sprintf("%x", sha256.Sum256(value))
-		c.stored("SELECT SHA2(note, 256) FROM cart", sum, sum, sum)
+		c.wantStored("SELECT SHA2(note, 256) FROM cart", sum, sum, sum)
 	})
 	t.Run("over the limit", func(t *testing.T) {
 		c := startCluster(t, func(config *gateway.Config, _ *runtime.Config) { config.Limits.Packet = 4096 })
@@ -81,7 +81,7 @@ func TestLargeValues(t *testing.T) {
 }
 
 func TestErrorsUndoOneStatement(t *testing.T) {
-	eitherWay(t, func(_ *testing.T, c *cluster, cl *client) {
+	onBothBackends(t, func(_ *testing.T, c *cluster, cl *client) {
 		cl.do("SELECT elia_begin('buy', 1)", "BEGIN")
 		cl.fails("SELECT nothing", 1054, "")
 		cl.do("INSERT INTO cart VALUES (1, '')")
@@ -91,12 +91,12 @@ func TestErrorsUndoOneStatement(t *testing.T) {
 		cl.do("COMMIT")
 		cl.fails("INSERT INTO cart VALUES (7, ''), (1, '')", 1062, "")
 		cl.do("SELECT elia_end()")
-		c.stored("SELECT id FROM cart", "1", "1", "1")
+		c.wantStored("SELECT id FROM cart", "1", "1", "1")
 	})
 }
 
 func TestKillQuery(t *testing.T) {
-	eitherWay(t, func(t *testing.T, c *cluster, cl *client) {
+	onBothBackends(t, func(t *testing.T, c *cluster, cl *client) {
 		t.Helper()
 		home := 0
 		if cl.do("SELECT elia_plan('" + digest + "')")[17] == '1' {

@@ -6,8 +6,18 @@ import (
 	"strings"
 
 	"elia/internal/sql/sqllex"
-	"elia/runtime/internal/protocol"
 )
+
+// sessionVariables is what a client has chosen with SET. The zero value is that of a new connection.
+type sessionVariables struct {
+	// settings are given to each link before it runs a statement. The slice is replaced and never changed, since links share it.
+	settings []setting
+	// The gateway acts on the others itself.
+	autocommitOff bool
+	// readOnly holds for the session. transactionReadOnly holds for the present transaction, or for the
+	// next if none has started, and ends with it.
+	readOnly, transactionReadOnly bool
+}
 
 // setting is a session variable with the value that this server's database gave it.
 type setting struct{ name, value string }
@@ -22,14 +32,14 @@ func (s setting) String() string {
 	return s.name + " = '" + strings.NewReplacer("'", "''", `\`, `\\`).Replace(s.value) + "'"
 }
 
-// carried are the variables that follow a session to every server. None affects isolation, ids or constraints.
-var carried = strings.Fields(`character_set_client character_set_results collation_connection time_zone sql_mode
+// propagatedVariables follow a session to every server. None affects isolation, ids or constraints.
+var propagatedVariables = strings.Fields(`character_set_client character_set_results collation_connection time_zone sql_mode
 	sql_select_limit sql_safe_updates sql_big_selects sql_notes sql_warnings max_join_size max_statement_time max_execution_time
 	innodb_lock_wait_timeout lock_wait_timeout net_read_timeout net_write_timeout group_concat_max_len div_precision_increment
 	lc_messages lc_time_names default_week_format sort_buffer_size join_buffer_size optimizer_switch max_recursive_iterations cte_max_recursion_depth`)
 
-// ignored are those that drivers and pools set, and that mean nothing here.
-var ignored = strings.Fields(`tx_isolation transaction_isolation wait_timeout interactive_timeout default_storage_engine
+// ignoredVariables are set by drivers and pools, and mean nothing to the gateway.
+var ignoredVariables = strings.Fields(`tx_isolation transaction_isolation wait_timeout interactive_timeout default_storage_engine
 	session_track_schema session_track_system_variables session_track_state_change session_track_transaction_info`)
 
 // checkSetting refuses a value under which the guard would misread statements, or keys could be cut short.
@@ -53,8 +63,8 @@ func setsUserVariable(item []sqllex.Token) bool {
 	return len(item) > 1 && item[0].Is("@") && !item[1].Is("@")
 }
 
-// variable returns the session variable that an item of SET assigns, and the tokens of its value.
-func variable(item []sqllex.Token) (name string, value []sqllex.Token) {
+// assignment returns the session variable that an item of SET assigns, and the tokens of its value.
+func assignment(item []sqllex.Token) (name string, value []sqllex.Token) {
 	for len(item) > 0 && item[0].Is("@", "SESSION", "LOCAL", ".") {
 		item = item[1:]
 	}
@@ -67,13 +77,14 @@ func variable(item []sqllex.Token) (name string, value []sqllex.Token) {
 	return strings.ToLower(item[0].Text), value
 }
 
-// set runs a SET that has session variables.
+// set runs a SET of session variables. The database evaluates the propagated ones first, and those
+// that the gateway acts on take effect only if that succeeds.
 func (s *session) set(c command) error {
 	var names, texts []string
 	var after []func() error
 	start := c.words[0].End
-	for _, item := range items(c.words[1:]) {
-		name, value := variable(item)
+	for _, item := range splitAtCommas(c.words[1:]) {
+		name, value := assignment(item)
 		before := len(names)
 		switch {
 		case setsUserVariable(item):
@@ -88,13 +99,13 @@ func (s *session) set(c command) error {
 			if name == "autocommit" {
 				after = append(after, func() error { return s.setAutocommit(on) })
 			} else {
-				after = append(after, func() error { s.readOnly = on; return nil })
+				after = append(after, func() error { s.variables.readOnly = on; return nil })
 			}
 		case name == "names", name == "character", name == "charset", name == "character_set_connection":
 			names = append(names, "character_set_client", "character_set_results", "collation_connection")
-		case slices.Contains(carried, name):
+		case slices.Contains(propagatedVariables, name):
 			names = append(names, name)
-		case !slices.Contains(ignored, name):
+		case !slices.Contains(ignoredVariables, name):
 			return unsupported.errorf("the gateway does not let a client set %q", name)
 		}
 		end := item[len(item)-1].End
@@ -108,10 +119,10 @@ func (s *session) set(c command) error {
 	if len(names) > 0 {
 		if c.prepared == nil || c.prepared.binding.Parameters == 0 {
 			c = command{statement: statement{text: "SET " + strings.Join(texts, ",")}}
-		} else if len(texts) < len(items(c.words[1:])) {
+		} else if len(texts) < len(splitAtCommas(c.words[1:])) {
 			return unsupported.errorf("set these variables in separate statements")
 		}
-		if err := s.here.configure(c, names); err != nil {
+		if err := s.local.evaluateSet(c, names); err != nil {
 			return err
 		}
 	}
@@ -120,43 +131,45 @@ func (s *session) set(c command) error {
 			return err
 		}
 	}
-	return s.ok()
+	return s.replyOK()
 }
 
-// setTransaction takes any isolation level, since SERIALIZABLE gives what each promises.
+// setTransaction runs SET [SESSION] TRANSACTION. It ignores the isolation level, since SERIALIZABLE gives what each promises.
 func (s *session) setTransaction(words []sqllex.Token) error {
 	for _, t := range words {
 		switch {
 		case !t.Is("ONLY", "WRITE"):
 		case words[1].Is("TRANSACTION"):
-			s.readOnlyOnce = t.Is("ONLY")
+			s.variables.transactionReadOnly = t.Is("ONLY")
 		default:
-			s.readOnly = t.Is("ONLY")
+			s.variables.readOnly = t.Is("ONLY")
 		}
 	}
-	return s.ok()
+	return s.replyOK()
 }
 
-// configure lets the database evaluate a SET, and keeps the resulting values. They can be given to
+// evaluateSet lets the database evaluate a SET, and keeps the resulting values. They can be given to
 // any other link, where the statement itself might mean something else.
-func (h *here) configure(c command, names []string) error {
-	effects, err := h.config.Store.Inspect("DO " + c.text)
+func (b *localBackend) evaluateSet(c command, names []string) error {
+	variables := &b.session.variables
+	effects, err := b.gateway.config.Store.Inspect("DO " + c.text)
 	if err != nil || len(effects.Behind) > 0 || sqllex.Mentions(c.text, "SELECT") {
 		return unsupported.errorf("the value of a session variable cannot come from tables or routines")
 	}
-	return h.withLink(func(l *link) error {
-		if err := l.align(h.settings, l.manual); err != nil {
+	return b.withLink(func(l *link) error {
+		if err := l.syncSettings(variables.settings, l.autocommitOff); err != nil {
 			return err
 		}
 		old, err := readSettings(l, names)
 		if err != nil {
 			return err
 		}
-		var ending protocol.Ending
-		if ending, err = h.send(l, c, nil); err != nil {
+		final, err := b.session.send(l, c, nil)
+		if err != nil {
 			return err
-		} else if ending.Err != nil {
-			return ending.Err
+		}
+		if final.Err != nil {
+			return final.Err
 		}
 		values, err := readSettings(l, names)
 		if err != nil {
@@ -165,12 +178,12 @@ func (h *here) configure(c command, names []string) error {
 		l.settings = values
 		for _, value := range values {
 			if refusal := checkSetting(value); refusal != nil {
-				return cmp.Or(l.align(old, l.manual), refusal)
+				return cmp.Or(l.syncSettings(old, l.autocommitOff), refusal)
 			}
 		}
-		kept := slices.DeleteFunc(slices.Clone(h.settings), func(s setting) bool { return slices.Contains(names, s.name) })
-		h.settings = slices.Concat(kept, values)
-		l.settings = h.settings
+		kept := slices.DeleteFunc(slices.Clone(variables.settings), func(s setting) bool { return slices.Contains(names, s.name) })
+		variables.settings = slices.Concat(kept, values)
+		l.settings = variables.settings
 		return nil
 	})
 }

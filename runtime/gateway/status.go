@@ -35,7 +35,7 @@ func (g *Gateway) Ready(ctx context.Context) error {
 	return nil
 }
 
-// Status is a gateway's account of itself.
+// Status is what a gateway reports of itself and its node. See [runtime.Status] for the fields about the belt.
 type Status struct {
 	Server int `json:"server"`
 	// State is "ready", or says why not.
@@ -56,16 +56,16 @@ var statusColumns = []string{"server", "state", "plan", "position", "holding", "
 
 func (g *Gateway) statusRow() []string {
 	node, state := g.config.Node.Status(), StateReady
-	if err := g.Ready(g.life); err != nil {
+	if err := g.Ready(g.ctx); err != nil {
 		state = err.Error()
 	}
 	return []string{
-		strconv.Itoa(int(g.config.Server)), state, g.config.Plan.Digest, fmt.Sprint(node.Position), flag(node.Holding),
+		strconv.Itoa(int(g.config.Server)), state, g.config.Plan.Digest, fmt.Sprint(node.Position), sqlBool(node.Holding),
 		strconv.Itoa(node.Queued), strconv.Itoa(node.Unapplied), fmt.Sprintf("%.3f", node.Lag.Seconds()), strconv.Itoa(g.connections()),
 	}
 }
 
-func flag(set bool) string {
+func sqlBool(set bool) string {
 	if set {
 		return "1"
 	}
@@ -78,7 +78,7 @@ func Ask(ctx context.Context, gateway Endpoint) (s Status, err error) {
 	if err != nil {
 		return s, err
 	}
-	defer hangUp(conn)
+	defer quit(conn)
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 	row, err := oneRow(conn, "SELECT elia_status()", len(statusColumns))
 	if err != nil {
@@ -90,7 +90,7 @@ func Ask(ctx context.Context, gateway Endpoint) (s Status, err error) {
 	return s, err
 }
 
-// oneRow allows for more columns, which a later release may add.
+// oneRow runs a query that returns one row. It allows more columns than asked for, which a peer of a later release may add.
 func oneRow(conn *protocol.Conn, query string, columns int) ([]string, error) {
 	rows, _, err := conn.Query(query)
 	if err != nil {

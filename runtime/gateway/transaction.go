@@ -9,94 +9,135 @@ import (
 	"elia/runtime/internal/protocol"
 )
 
-// transaction is the client's view of its transaction. The database's own starts with the first statement of an operation.
-type transaction struct {
-	// manual is autocommit = 0, and explicit is set from BEGIN to its end.
-	manual, explicit bool
-	// open is set once the site has had a statement of it.
-	open bool
-	// readOnly holds for the session, and readOnlyOnce for the present or next transaction.
-	readOnly, readOnlyOnce bool
-	// discarded is set if an operation ended with writes that the client may still think it can commit.
-	discarded bool
+// This file keeps the client's view of its transaction, the session's transactionState. BEGIN is
+// never sent on, since the client may not have said yet where its operation runs. The database's
+// transaction starts with the first statement instead, on a link that has autocommit off.
+
+// autocommits reports whether the next statement is a transaction of its own.
+func (s *session) autocommits() bool {
+	return !s.variables.autocommitOff && !s.transactionState.started()
 }
 
-func (t *transaction) alone() bool { return !t.manual && !t.explicit }
-
-func (s *session) status() (status uint16) {
-	if !s.manual {
-		status |= protocol.Autocommit
-	}
-	// A driver that sees no transaction skips its commit, and would never learn of the loss.
-	if s.open || s.explicit || s.discarded && s.site == nil {
-		status |= protocol.InTransaction
-	}
-	if s.more {
-		status |= protocol.MoreResults
-	}
-	return status
+// mustRefuseCommit reports whether a commit now would be meant for writes that were discarded.
+// Inside a later operation, a commit is that operation's own.
+func (s *session) mustRefuseCommit() bool {
+	return s.transactionState == transactionDiscarded && s.operationState == noOperation
 }
 
-// finish ends the client's transaction.
-func (s *session) finish(commit bool) (err error) {
+// statusFlags returns the flags with which a reply tells the driver of the session's state.
+func (s *session) statusFlags() (flags uint16) {
+	if !s.variables.autocommitOff {
+		flags |= protocol.Autocommit
+	}
+	// A driver that sees no transaction skips its commit, and would never learn of discarded writes.
+	if s.transactionState.started() || s.mustRefuseCommit() {
+		flags |= protocol.InTransaction
+	}
+	if s.moreResults {
+		flags |= protocol.MoreResults
+	}
+	return flags
+}
+
+// endTransaction commits or rolls back. The client's transaction is over even if that fails.
+func (s *session) endTransaction(commit bool) (err error) {
 	switch {
-	// Inside a later operation, a commit is that one's own.
-	case s.discarded && commit && s.site == nil:
+	case commit && s.mustRefuseCommit():
 		err = rolledBack.errorf("the operation ended before this commit, so its writes were rolled back")
-	case s.open && commit:
-		err = s.site.commit()
-	case s.open:
-		s.site.rollback()
+	case commit && s.transactionState.open():
+		err = s.backend.commit()
+	case s.transactionState.open():
+		s.backend.rollback()
 	}
-	s.open, s.explicit, s.readOnlyOnce, s.discarded = false, false, false, false
+	s.enter(noTransaction)
+	s.variables.transactionReadOnly = false
 	return err
 }
 
-// control runs BEGIN, START TRANSACTION, COMMIT or ROLLBACK.
-func (s *session) control(words []sqllex.Token) error {
-	has := func(word string) int { return slices.IndexFunc(words, func(t sqllex.Token) bool { return t.Is(word) }) }
-	chosen := func(word string) bool { return has(word) > 0 && !words[has(word)-1].Is("NO") }
+// controlTransaction runs BEGIN, START TRANSACTION, COMMIT or ROLLBACK.
+func (s *session) controlTransaction(words []sqllex.Token) error {
+	// has reports whether the statement has an option, and not its negation as in AND NO CHAIN.
+	has := func(option string) bool {
+		i := slices.IndexFunc(words, func(t sqllex.Token) bool { return t.Is(option) })
+		return i > 0 && !words[i-1].Is("NO")
+	}
 	for _, t := range words[1:] {
-		if !t.Is("WORK", "TRANSACTION", "READ", "ONLY", "WRITE", "WITH", "CONSISTENT", "SNAPSHOT", ",", "AND", "NO", "CHAIN", "RELEASE") || chosen("RELEASE") {
+		if !t.Is("WORK", "TRANSACTION", "READ", "ONLY", "WRITE", "WITH", "CONSISTENT", "SNAPSHOT", ",", "AND", "NO", "CHAIN", "RELEASE") || has("RELEASE") {
 			return unsupported.errorf("the gateway does not take this form of %s", words[0].Text)
 		}
 	}
 	begins := words[0].Is("BEGIN", "START")
-	readOnly := begins && (chosen("ONLY") || s.readOnlyOnce && !s.open && !s.explicit && !chosen("WRITE"))
-	s.discarded = s.discarded && !begins
-	if err := s.finish(!words[0].Is("ROLLBACK")); err != nil {
+	// SET TRANSACTION READ ONLY before a transaction has started is meant for the one that begins here.
+	pendingReadOnly := s.variables.transactionReadOnly && !s.transactionState.started()
+	readOnly := begins && (has("ONLY") || pendingReadOnly && !has("WRITE"))
+	// BEGIN commits what is open, but a client that sends it does not count on discarded writes.
+	if begins && s.transactionState == transactionDiscarded {
+		s.enter(noTransaction)
+	}
+	if err := s.endTransaction(!words[0].Is("ROLLBACK")); err != nil {
 		return err
 	}
-	s.explicit, s.readOnlyOnce = begins || chosen("CHAIN"), readOnly
-	return s.ok()
+	if begins || has("CHAIN") {
+		s.enter(transactionBegun)
+	}
+	s.variables.transactionReadOnly = readOnly
+	return s.replyOK()
 }
 
+// setAutocommit commits if it turns autocommit on, as a database does.
 func (s *session) setAutocommit(on bool) (err error) {
-	if on && s.manual {
-		err = s.finish(true)
+	if on && s.variables.autocommitOff {
+		err = s.endTransaction(true)
 	}
-	s.manual = !on
+	s.variables.autocommitOff = !on
 	return err
 }
 
-// relay runs a statement of the application's.
+// relay runs one of the application's own statements, and passes its reply on to the client.
 func (s *session) relay(c command) (err error) {
-	if (s.readOnly || s.readOnlyOnce) && c.verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE") {
+	if (s.variables.readOnly || s.variables.transactionReadOnly) && c.verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE") {
 		return protocol.NewError(mysql.ER_CANT_EXECUTE_IN_READ_ONLY_TRANSACTION, "25006", "Cannot execute statement in a READ ONLY transaction")
 	}
-	var ending protocol.Ending
-	if s.site == nil {
-		ending, err = s.here.runUnannounced(c)
+	autocommit := s.autocommits()
+	var final protocol.FinalPacket
+	if s.operationState == noOperation {
+		final, err = s.local.runUnannounced(c)
 	} else {
-		s.open = s.open || !s.alone()
-		ending, err = s.site.run(c, s.alone())
+		if !autocommit {
+			s.openTransaction()
+		}
+		final, err = s.backend.run(c, autocommit)
 	}
-	if s.readOnlyOnce = s.readOnlyOnce && !s.alone(); err != nil {
+	if autocommit {
+		s.variables.transactionReadOnly = false
+	}
+	if err != nil {
 		return err
 	}
-	if ending.Err != nil {
-		return ending.Err
+	if final.Err != nil {
+		return final.Err
 	}
-	s.client.WriteEnding(ending, s.status())
+	s.client.WriteFinal(final, s.statusFlags())
 	return nil
+}
+
+// openTransaction records that the backend is about to get a statement of the client's transaction.
+func (s *session) openTransaction() {
+	switch s.transactionState {
+	case noTransaction, transactionBegun:
+		s.enter(transactionOpen)
+	case transactionDiscarded:
+		s.enter(transactionOpenAfterDiscard)
+	}
+}
+
+// abandonTransaction records that the operation has ended, and has rolled back any open transaction.
+// One that has only begun outlives the operation, since no backend knew of it.
+func (s *session) abandonTransaction(discardedWrites bool) {
+	switch {
+	case discardedWrites, s.transactionState == transactionOpenAfterDiscard:
+		s.enter(transactionDiscarded)
+	case s.transactionState == transactionOpen:
+		s.enter(noTransaction)
+	}
 }

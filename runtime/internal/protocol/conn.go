@@ -14,12 +14,14 @@ import (
 )
 
 const (
+	// maxFrame is the largest payload of one frame. A longer packet is split, and ends with a shorter frame.
 	maxFrame = 1<<24 - 1
 	// MaxPacket is the protocol's own limit.
 	MaxPacket = 1 << 30
-	// flushAt is how much of a reply is held back, and keptBuffer the largest buffer that a connection keeps.
-	flushAt    = 64 << 10
-	keptBuffer = 1 << 20
+	// flushAt is how many bytes may be queued before they are sent without a call of Flush.
+	flushAt = 64 << 10
+	// maxKeptBuffer is the size of the largest buffer that a connection keeps for reuse.
+	maxKeptBuffer = 1 << 20
 )
 
 // ErrTooLarge is the result of reading a packet that is over the limit. The rest of it is unread.
@@ -28,16 +30,20 @@ var ErrTooLarge = errors.New("the packet is too large")
 // Conn is a connection after its login. Only Close may be called from another goroutine.
 type Conn struct {
 	net.Conn
-	// Limit is the size of the largest packet that Read takes.
+	// Limit is the size of the largest packet that ReadPacket takes.
 	Limit int
 	// WriteTimeout bounds each write, unless it is zero.
 	WriteTimeout time.Duration
 
-	reader          *bufio.Reader
-	in, out, ending []byte
-	sequence        uint8
-	flushes         int
-	err             error
+	reader *bufio.Reader
+	// in is the packet that was read last, out is what is queued, and final is Relay's copy of a final packet.
+	in, out, final []byte
+	// sequence is the number of the next frame of the present exchange.
+	sequence uint8
+	// flushes counts the writes to the network, so that Rewind can tell whether there has been one.
+	flushes int
+	// err is the first error of a write.
+	err error
 }
 
 func newConn(conn net.Conn) *Conn {
@@ -46,7 +52,7 @@ func newConn(conn net.Conn) *Conn {
 
 // ReadPacket returns the next packet, which is valid until the next call.
 func (c *Conn) ReadPacket() ([]byte, error) {
-	if cap(c.in) > keptBuffer {
+	if cap(c.in) > maxKeptBuffer {
 		c.in = nil
 	}
 	c.in = c.in[:0]
@@ -89,8 +95,9 @@ func (c *Conn) WritePacket(packet []byte) {
 	for size := maxFrame; size == maxFrame; packet = packet[size:] {
 		size = min(len(packet), maxFrame)
 		c.out = append(append(c.out, byte(size), byte(size>>8), byte(size>>16), c.sequence), packet[:size]...)
-		if c.sequence++; len(c.out) >= flushAt {
-			_ = c.Flush() // the error sticks
+		c.sequence++
+		if len(c.out) >= flushAt {
+			_ = c.Flush() // the caller's own Flush returns the error again
 		}
 	}
 }
@@ -110,7 +117,8 @@ func (c *Conn) Flush() error {
 		_, c.err = c.Write(c.out)
 		c.flushes++
 	}
-	if c.out = c.out[:0]; cap(c.out) > keptBuffer {
+	c.out = c.out[:0]
+	if cap(c.out) > maxKeptBuffer {
 		c.out = nil
 	}
 	return c.err
@@ -134,8 +142,8 @@ func (c *Conn) Rewind(m Mark) bool {
 	return true
 }
 
-// ErrGone is the cause with which Watch ends its context.
-var ErrGone = errors.New("the client has gone")
+// ErrDisconnected is the cause with which Watch ends its context.
+var ErrDisconnected = errors.New("the client has gone")
 
 // Watch returns a context that ends if the other side hangs up. Call stop before the next read.
 func (c *Conn) Watch(parent context.Context) (ctx context.Context, stop func()) {
@@ -145,7 +153,7 @@ func (c *Conn) Watch(parent context.Context) (ctx context.Context, stop func()) 
 	timer := time.AfterFunc(20*time.Millisecond, func() {
 		defer close(done)
 		if _, err := c.reader.Peek(1); err != nil {
-			cancel(ErrGone)
+			cancel(ErrDisconnected)
 		}
 	})
 	return ctx, func() {

@@ -25,8 +25,8 @@ const (
 	DefaultCollation = 45
 )
 
-// relayed are the capabilities that change what the database does or answers.
-var relayed = []uint32{mysql.CLIENT_FOUND_ROWS, mysql.CLIENT_IGNORE_SPACE, mysql.CLIENT_MULTI_RESULTS, mysql.CLIENT_PS_MULTI_RESULTS}
+// relayedCapabilities change what a database does or answers, so Dial asks for those that the client asked for.
+var relayedCapabilities = []uint32{mysql.CLIENT_FOUND_ROWS, mysql.CLIENT_IGNORE_SPACE, mysql.CLIENT_MULTI_RESULTS, mysql.CLIENT_PS_MULTI_RESULTS}
 
 // Login is what a client asked for when it connected.
 type Login struct {
@@ -49,82 +49,85 @@ func (l Login) collation() *charset.Collation {
 	return c
 }
 
-// Door logs clients in.
-type Door struct {
+// Authenticator logs clients in.
+type Authenticator struct {
 	server    *server.Server
 	passwords map[string]string
 }
 
-// NewDoor returns a door that gives the version as its own, and offers TLS unless that is nil.
-func NewDoor(version string, config *tls.Config, passwords map[string]string) *Door {
-	return &Door{server.NewServer(version, DefaultCollation, mysql.AUTH_NATIVE_PASSWORD, nil, config), passwords}
+// NewAuthenticator returns one that greets clients with the given server version, and offers TLS unless config is nil.
+func NewAuthenticator(version string, config *tls.Config, passwords map[string]string) *Authenticator {
+	return &Authenticator{server.NewServer(version, DefaultCollation, mysql.AUTH_NATIVE_PASSWORD, nil, config), passwords}
 }
 
 // Accept logs a client in. Once its password is right, admit may still refuse it with a *[Error].
-func (d *Door) Accept(conn net.Conn, admit func(Login) *Error) (_ *Conn, _ Login, err error) {
+func (a *Authenticator) Accept(conn net.Conn, admit func(Login) *Error) (_ *Conn, _ Login, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // go-mysql trusts the lengths in a login
 			err = fmt.Errorf("malformed login: %v", cause)
 		}
 	}()
 	_ = conn.SetDeadline(time.Now().Add(loginTimeout)) // the login fails if this does
-	visitor, greeter := &visitor{door: d, admit: admit}, &greeter{Conn: conn, budget: maxLogin}
-	inner, err := d.server.NewCustomizedConn(greeter, visitor, visitor)
+	handler := &loginHandler{authenticator: a, admit: admit}
+	handshake := &handshakeConn{Conn: conn, budget: maxLogin}
+	inner, err := a.server.NewCustomizedConn(handshake, handler, handler)
 	if err != nil {
-		return nil, visitor.login, err
+		return nil, handler.login, err
 	}
-	greeter.budget = -1
-	if visitor.login.Encrypted {
+	handshake.budget = -1
+	if handler.login.Encrypted {
 		conn = inner.Conn.Conn
 	}
-	return newConn(conn), visitor.login, conn.SetDeadline(time.Time{})
+	return newConn(conn), handler.login, conn.SetDeadline(time.Time{})
 }
 
-// visitor answers go-mysql's questions during one login.
-type visitor struct {
+// loginHandler answers go-mysql's questions during one login.
+type loginHandler struct {
 	server.EmptyHandler
-	door  *Door
-	admit func(Login) *Error
-	login Login
+	authenticator *Authenticator
+	admit         func(Login) *Error
+	login         Login
 }
 
-func (v *visitor) UseDB(name string) error {
-	v.login.Database = name
+func (h *loginHandler) UseDB(name string) error {
+	h.login.Database = name
 	return nil
 }
 
 // GetCredential makes an unknown user look like a wrong password.
-func (v *visitor) GetCredential(user string) (server.Credential, bool, error) {
-	password, known := v.door.passwords[user]
-	if v.login.User = user; !known {
+func (h *loginHandler) GetCredential(user string) (server.Credential, bool, error) {
+	password, known := h.authenticator.passwords[user]
+	h.login.User = user
+	if !known {
 		password = rand.Text()
 	}
 	return server.Credential{Passwords: []string{password}, AuthPluginName: mysql.AUTH_NATIVE_PASSWORD}, true, nil
 }
 
-func (v *visitor) OnAuthSuccess(c *server.Conn) error {
-	v.login.ID, v.login.Capabilities, v.login.Collation = c.ConnectionID(), c.Capability(), c.Charset()
-	_, v.login.Encrypted = c.Conn.Conn.(*tls.Conn)
+func (h *loginHandler) OnAuthSuccess(c *server.Conn) error {
+	h.login.ID, h.login.Capabilities, h.login.Collation = c.ConnectionID(), c.Capability(), c.Charset()
+	_, h.login.Encrypted = c.Conn.Conn.(*tls.Conn)
 	c.UnsetCapability(mysql.CLIENT_SESSION_TRACK)
 	c.SetStatus(Autocommit)
-	if err := v.admit(v.login); err != nil {
+	if err := h.admit(h.login); err != nil {
 		return &mysql.MyError{Code: err.Number, State: string(err.SQLState[:]), Message: err.Message}
 	}
 	return nil
 }
 
-func (*visitor) OnAuthFailure(*server.Conn, error) {}
+func (*loginHandler) OnAuthFailure(*server.Conn, error) {}
 
-// greeter corrects the greeting, whose capabilities and status go-mysql does not let us choose, and limits the login's size.
-type greeter struct {
+// handshakeConn corrects the greeting, whose capabilities and status go-mysql does not let us choose, and limits the login's size.
+type handshakeConn struct {
 	net.Conn
 	greeted bool
-	budget  int
+	// budget is how many more bytes may be read. It is negative, for no limit, once the login is over.
+	budget int
 }
 
-func (g *greeter) Write(packet []byte) (int, error) {
-	if !g.greeted {
-		g.greeted = true
+func (c *handshakeConn) Write(packet []byte) (int, error) {
+	if !c.greeted {
+		c.greeted = true
 		// After the version come the connection's id, half of the salt and a zero.
 		flags := packet[5+bytes.IndexByte(packet[5:], 0)+1+4+8+1:]
 		low, high := binary.LittleEndian.Uint16(flags), binary.LittleEndian.Uint16(flags[5:])
@@ -134,18 +137,18 @@ func (g *greeter) Write(packet []byte) (int, error) {
 		binary.LittleEndian.PutUint16(flags[3:], Autocommit)
 		binary.LittleEndian.PutUint16(flags[5:], uint16(all>>16))
 	}
-	return g.Conn.Write(packet)
+	return c.Conn.Write(packet)
 }
 
-func (g *greeter) Read(into []byte) (int, error) {
-	if g.budget < 0 {
-		return g.Conn.Read(into)
+func (c *handshakeConn) Read(into []byte) (int, error) {
+	if c.budget < 0 {
+		return c.Conn.Read(into)
 	}
-	if g.budget == 0 {
+	if c.budget == 0 {
 		return 0, errors.New("the login is too long")
 	}
-	n, err := g.Conn.Read(into[:min(len(into), g.budget)])
-	g.budget -= n
+	n, err := c.Conn.Read(into[:min(len(into), c.budget)])
+	c.budget -= n
 	return n, err
 }
 
@@ -167,7 +170,7 @@ type Endpoint struct {
 
 // Greeting is what a server said of itself.
 type Greeting struct {
-	// ID is the connection's number there.
+	// ID is the connection's number on that server.
 	ID      uint32
 	Version string
 }
@@ -188,7 +191,7 @@ func Dial(ctx context.Context, to Endpoint, like Login) (*Conn, Greeting, error)
 		c.UnsetCapability(mysql.CLIENT_DEPRECATE_EOF | mysql.CLIENT_QUERY_ATTRIBUTES)
 		c.SetTLSConfig(to.TLS)
 		err := c.SetCollation(like.collation().Name)
-		for _, capability := range relayed {
+		for _, capability := range relayedCapabilities {
 			if like.Capabilities&capability != 0 {
 				err = errors.Join(err, c.SetCapability(capability))
 			}

@@ -36,7 +36,7 @@ func NewError(number uint16, state, message string) *Error {
 }
 
 func parseError(packet []byte) *Error {
-	f := fields{rest: packet[1:]}
+	f := packetReader{rest: packet[1:]}
 	number, state := f.uint16(), f.take(6)
 	if f.failed {
 		return NewError(number, "", "malformed error")
@@ -85,13 +85,13 @@ func (c *Conn) WriteRow(names, values []string, prepared bool, status uint16) {
 	c.WriteEOF(status)
 }
 
-// fields reads a packet. Past its end it yields zeros and sets failed.
-type fields struct {
+// packetReader reads a packet. Past its end it yields zeros and sets failed.
+type packetReader struct {
 	rest   []byte
 	failed bool
 }
 
-func (f *fields) take(n uint64) []byte {
+func (f *packetReader) take(n uint64) []byte {
 	if n > uint64(len(f.rest)) {
 		f.rest, f.failed = nil, true
 		return nil
@@ -101,11 +101,11 @@ func (f *fields) take(n uint64) []byte {
 	return taken
 }
 
-func (f *fields) fixed(size uint64) uint64 { return mysql.FixedLengthInt(f.take(size)) }
+func (f *packetReader) fixed(size uint64) uint64 { return mysql.FixedLengthInt(f.take(size)) }
 
-func (f *fields) uint16() uint16 { return uint16(f.fixed(2)) }
+func (f *packetReader) uint16() uint16 { return uint16(f.fixed(2)) }
 
-func (f *fields) length() uint64 {
+func (f *packetReader) length() uint64 {
 	switch first := f.fixed(1); first {
 	case nullHeader:
 		return 0
@@ -120,4 +120,4 @@ func (f *fields) length() uint64 {
 	}
 }
 
-func (f *fields) bytes() []byte { return f.take(f.length()) }
+func (f *packetReader) bytes() []byte { return f.take(f.length()) }

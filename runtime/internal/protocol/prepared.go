@@ -9,8 +9,8 @@ import (
 	"github.com/go-mysql-org/go-mysql/mysql"
 )
 
-// Prepare prepares a statement, and returns its id here and its number of parameters. The reply
-// goes on to another connection, unless that is nil, under the id that is used there.
+// Prepare prepares a statement, and returns its id on c and its number of parameters. Unless to is
+// nil, the reply is relayed to that, with the id as in place of the real one.
 func (c *Conn) Prepare(query string, to *Conn, as uint32, status uint16) (id uint32, parameters int, err error) {
 	c.WriteCommand(append([]byte{mysql.COM_STMT_PREPARE}, query...))
 	if err := c.Flush(); err != nil {
@@ -24,13 +24,15 @@ func (c *Conn) Prepare(query string, to *Conn, as uint32, status uint16) (id uin
 		case len(packet) > 0 && packet[0] == errorHeader:
 			return 0, 0, parseError(packet)
 		case n == 0:
-			f := fields{rest: packet}
+			f := packetReader{rest: packet}
 			f.take(1)
 			id = uint32(f.fixed(4))
 			columns := int(f.uint16())
-			if parameters = int(f.uint16()); f.failed {
+			parameters = int(f.uint16())
+			if f.failed {
 				return 0, 0, ErrMalformed
 			}
+			// A definition follows for each parameter and column, and an EOF ends each list that is not empty.
 			remaining += columns + min(columns, 1) + parameters + min(parameters, 1)
 			binary.LittleEndian.PutUint32(packet[1:], as)
 		case isEOF(packet):
@@ -60,7 +62,7 @@ func (c *Conn) WriteClose(id uint32) {
 // Binding gathers what a client sends for the executions of one prepared statement.
 type Binding struct {
 	Parameters int
-	// types are sent once, and every server that gets to run the statement needs them.
+	// types is kept because a client sends it only once, and every server that runs the statement needs it.
 	types []byte
 	long  [][]byte
 }
@@ -80,10 +82,11 @@ type Arguments struct {
 // Bind reads an execution, given the packet after its statement's id.
 func (b *Binding) Bind(body []byte) (*Arguments, error) {
 	defer b.Reset()
-	f, a := fields{rest: slices.Clone(body)}, &Arguments{long: b.long}
-	f.take(5) // a cursor is not opened, which a server may always choose
+	f, a := packetReader{rest: slices.Clone(body)}, &Arguments{long: b.long}
+	f.take(5) // the cursor flags and the iteration count; a server may always decline to open a cursor
 	if b.Parameters > 0 {
-		if a.nulls = f.take(uint64(b.Parameters+7) / 8); f.fixed(1) == 1 {
+		a.nulls = f.take(uint64(b.Parameters+7) / 8)
+		if hasTypes := f.fixed(1) == 1; hasTypes {
 			b.types = slices.Clone(f.take(2 * uint64(b.Parameters)))
 		}
 		a.types, a.values = b.types, f.rest
@@ -117,7 +120,7 @@ func (c *Conn) WriteExecute(id uint32, a *Arguments) {
 
 // Values returns the arguments as text, with nil for NULL. It takes only integers and strings.
 func (a *Arguments) Values() ([][]byte, error) {
-	f, values := fields{rest: a.values}, make([][]byte, len(a.types)/2)
+	f, values := packetReader{rest: a.values}, make([][]byte, len(a.types)/2)
 	for i := range values {
 		if a.nulls[i/8]&(1<<(i%8)) != 0 {
 			continue

@@ -7,8 +7,16 @@ import (
 	"github.com/go-mysql-org/go-mysql/mysql"
 )
 
-// Ending is the last packet of a reply. It is valid until the next call of Relay.
-type Ending struct {
+// A reply is an error packet, or a series of results of which each but the last has the flag
+// MoreResults. A result is an OK packet, or a result set:
+//
+//	column count, column definitions, EOF, rows, EOF
+//
+// An error packet may cut it short anywhere. Relaying follows this grammar just far enough to find
+// the reply's end and the status flags, which must be those of the client's session.
+
+// FinalPacket is the OK, EOF or error packet that ends a reply. It is valid until the next call of Relay.
+type FinalPacket struct {
 	// Err is set if the statement failed.
 	Err *Error
 	// Digest is the same for two replies of this process that have the same rows and counts.
@@ -19,10 +27,10 @@ type Ending struct {
 var seed = maphash.MakeSeed()
 
 // Relay copies a reply, with the given status, to another connection or to nil. It leaves the last
-// packet to the caller, who may yet have to commit. An error means that c is out of step.
-func (c *Conn) Relay(to *Conn, status uint16) (Ending, error) {
+// packet to the caller, who may yet have to commit. An error means that c cannot be used again.
+func (c *Conn) Relay(to *Conn, status uint16) (FinalPacket, error) {
 	var digest uint64
-	ending, err := c.walk(func(p part, packet []byte) error {
+	final, err := c.readReply(func(p packetRole, packet []byte) error {
 		if p == row || p == last && packet[0] == okHeader {
 			digest = digest*31 + maphash.Bytes(seed, withoutStatus(p, packet))
 		}
@@ -36,13 +44,13 @@ func (c *Conn) Relay(to *Conn, status uint16) (Ending, error) {
 		return to.err
 	}, &digest)
 	// The caller's commit reads more packets before it sends this one.
-	c.ending = append(c.ending[:0], ending.packet...)
-	ending.packet = c.ending
-	return ending, err
+	c.final = append(c.final[:0], final.packet...)
+	final.packet = c.final
+	return final, err
 }
 
-// WriteEnding queues the last packet of a relayed reply.
-func (c *Conn) WriteEnding(e Ending, status uint16) {
+// WriteFinal queues the last packet of a relayed reply.
+func (c *Conn) WriteFinal(e FinalPacket, status uint16) {
 	if e.Err != nil {
 		c.WriteError(e.Err)
 		return
@@ -51,34 +59,36 @@ func (c *Conn) WriteEnding(e Ending, status uint16) {
 	c.WritePacket(e.packet)
 }
 
-// part is the role of a packet in a reply.
-type part uint8
+// packetRole is the role of a packet in a reply.
+type packetRole uint8
 
 const (
-	metadata part = iota
+	metadata packetRole = iota
 	row
 	// boundary is an OK or EOF packet that more follows.
 	boundary
 	last
 )
 
-func (c *Conn) walk(visit func(part, []byte) error, digest *uint64) (Ending, error) {
+// readReply sends what is queued, and calls visit for each packet of the reply but an error packet.
+// digest is where visit keeps the digest so far.
+func (c *Conn) readReply(visit func(packetRole, []byte) error, digest *uint64) (FinalPacket, error) {
 	if err := c.Flush(); err != nil {
-		return Ending{}, err
+		return FinalPacket{}, err
 	}
 	const start, columns, rows = 0, 1, 2
 	outParameters := false
 	for state := start; ; {
 		packet, err := c.ReadPacket()
 		if err != nil {
-			return Ending{}, err
+			return FinalPacket{}, err
 		}
 		p := metadata
 		switch {
 		case len(packet) == 0:
-			return Ending{}, ErrMalformed
+			return FinalPacket{}, ErrMalformed
 		case packet[0] == errorHeader:
-			return Ending{Err: parseError(packet), Digest: *digest + maphash.Bytes(seed, packet)}, nil
+			return FinalPacket{Err: parseError(packet), Digest: *digest + maphash.Bytes(seed, packet)}, nil
 		case state == start && packet[0] != okHeader:
 			state = columns
 		case state == columns && isEOF(packet):
@@ -91,19 +101,20 @@ func (c *Conn) walk(visit func(part, []byte) error, digest *uint64) (Ending, err
 		case state == start, state == rows && isEOF(packet):
 			at := statusAt(packet)
 			if at+2 > len(packet) {
-				return Ending{}, ErrMalformed
+				return FinalPacket{}, ErrMalformed
 			}
-			if p, state = boundary, start; binary.LittleEndian.Uint16(packet[at:])&MoreResults == 0 {
+			p, state = boundary, start
+			if binary.LittleEndian.Uint16(packet[at:])&MoreResults == 0 {
 				p = last
 			}
 		case state == rows:
 			p = row
 		}
 		if err := visit(p, packet); err != nil {
-			return Ending{}, err
+			return FinalPacket{}, err
 		}
 		if p == last {
-			return Ending{Digest: *digest, packet: packet}, nil
+			return FinalPacket{Digest: *digest, packet: packet}, nil
 		}
 	}
 }
@@ -115,13 +126,13 @@ func statusAt(packet []byte) int {
 	if packet[0] == eofHeader {
 		return 3
 	}
-	f := fields{rest: packet[1:]}
+	f := packetReader{rest: packet[1:]}
 	f.length()
 	f.length()
 	return len(packet) - len(f.rest)
 }
 
-func withoutStatus(p part, packet []byte) []byte {
+func withoutStatus(p packetRole, packet []byte) []byte {
 	if p == last {
 		return packet[:statusAt(packet)]
 	}
@@ -140,11 +151,11 @@ func (c *Conn) WriteQuery(statement string) {
 }
 
 // Query runs a statement and returns its rows, with "" for NULL, and how many it changed. Any error
-// but an *[Error] means that the connection is out of step.
+// but an *[Error] means that the connection cannot be used again.
 func (c *Conn) Query(statement string) (rows [][]string, affected int64, err error) {
 	c.WriteQuery(statement)
-	ending, err := c.walk(func(p part, packet []byte) error {
-		f := fields{rest: packet}
+	final, err := c.readReply(func(p packetRole, packet []byte) error {
+		f := packetReader{rest: packet}
 		if p == row {
 			var cells []string
 			for len(f.rest) > 0 {
@@ -159,8 +170,8 @@ func (c *Conn) Query(statement string) (rows [][]string, affected int64, err err
 		}
 		return nil
 	}, new(uint64))
-	if ending.Err != nil {
-		return nil, 0, ending.Err
+	if final.Err != nil {
+		return nil, 0, final.Err
 	}
 	return rows, affected, err
 }
@@ -169,7 +180,7 @@ func (c *Conn) Query(statement string) (rows [][]string, affected int64, err err
 func (c *Conn) InTransaction() (bool, error) {
 	c.WriteCommand([]byte{mysql.COM_PING})
 	open := false
-	_, err := c.walk(func(_ part, packet []byte) error {
+	_, err := c.readReply(func(_ packetRole, packet []byte) error {
 		open = packet[0] == okHeader && binary.LittleEndian.Uint16(packet[statusAt(packet):])&InTransaction != 0
 		return nil
 	}, new(uint64))

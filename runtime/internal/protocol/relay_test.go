@@ -22,9 +22,9 @@ func TestOutParametersAreFollowedByTheirOK(t *testing.T) {
 			go func() { _ = server.Flush() }()
 
 			client := newConn(nil)
-			ending, err := newConn(near).Relay(client, 0)
-			if err != nil || ending.packet[0] != okHeader {
-				t.Fatalf("the reply ends with %x, error %v; want an OK", ending.packet, err)
+			final, err := newConn(near).Relay(client, 0)
+			if err != nil || final.packet[0] != okHeader {
+				t.Fatalf("the reply ends with %x, error %v; want an OK", final.packet, err)
 			}
 			if eof := client.out[len(client.out)-5:]; !isEOF(eof) || uint16(eof[3])&MoreResults == 0 {
 				t.Errorf("the row is followed by %x, want an EOF that announces more", eof)

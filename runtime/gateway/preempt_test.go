@@ -6,7 +6,7 @@ import (
 	"time"
 )
 
-func TestSilentReaderGivesWay(t *testing.T) {
+func TestIdleReaderIsPreempted(t *testing.T) {
 	t.Parallel()
 	for name, then := range map[string]func(c *cluster, reader *client, ticket string){
 		"it commits": func(_ *cluster, reader *client, _ string) {
@@ -16,7 +16,12 @@ func TestSilentReaderGivesWay(t *testing.T) {
 		"it goes on from a stale read": func(c *cluster, reader *client, _ string) {
 			reader.fails("INSERT INTO cart VALUES (1, '100 left')", 1213, "read locks")
 			reader.fails("COMMIT", 1213, "read locks")
-			c.stored("SELECT COUNT(*) FROM cart", "0", "0", "0")
+			c.wantStored("SELECT COUNT(*) FROM cart", "0", "0", "0")
+		},
+		"its next statement is refused": func(_ *cluster, reader *client, _ string) {
+			reader.fails("DELETE FROM item", 9004, "")
+			reader.fails("COMMIT", 9004, "")
+			reader.want(stock, "99")
 		},
 		"it goes on through another connection": func(c *cluster, reader *client, ticket string) {
 			inner := c.connect(0)
@@ -29,29 +34,29 @@ func TestSilentReaderGivesWay(t *testing.T) {
 		// The reader is on server 1, so the first key blocks a turn and the second its replay.
 		for blocked, key := range map[string]string{"turn": "1", "replay": "2"} {
 			t.Run(blocked+"/"+name, func(t *testing.T) {
-				c := startCluster(t, patient)
+				c := startCluster(t, noTimeouts)
 				reader := c.connect(0)
 				ticket, _, _ := strings.Cut(reader.do("SELECT elia_begin('fill', 1)"), ",")
 				reader.do("BEGIN", stock)
 				c.connect(2).do("SELECT elia_begin('buy', "+key+")", "SET innodb_lock_wait_timeout = 10", "UPDATE item SET stock = 99 WHERE id = 1", "SELECT elia_end()")
-				c.stored(stock, "99", "99", "99")
+				c.wantStored(stock, "99", "99", "99")
 				then(c, reader, ticket)
 			})
 		}
 	}
 }
 
-func TestReaderThatGaveWayGoesOnIfItsRepliesHold(t *testing.T) {
-	c := startCluster(t, patient)
+func TestPreemptedReaderGoesOnIfItsRepliesHold(t *testing.T) {
+	c := startCluster(t, noTimeouts)
 	reader := c.connect(0)
 	reader.do("SELECT elia_begin('fill', 1)", "BEGIN", "SELECT id FROM item WHERE id = 1")
-	c.beltMoves("99")
+	c.checkBeltIsFree("99")
 	reader.do("INSERT INTO cart VALUES (1, '')")
 	if _, err := c.servers[1].db.ExecContext(t.Context(), "SELECT id FROM item WHERE id = 1 FOR UPDATE NOWAIT"); err == nil {
 		t.Error("the reader did not take its lock again")
 	}
 	reader.do("COMMIT")
-	c.stored("SELECT COUNT(*) FROM cart", "0", "1", "0")
+	c.wantStored("SELECT COUNT(*) FROM cart", "0", "1", "0")
 }
 
 func TestWhoKeepsItsLocks(t *testing.T) {
@@ -62,7 +67,7 @@ func TestWhoKeepsItsLocks(t *testing.T) {
 		"one that cannot be run again": {"SELECT stock INTO @stock FROM item WHERE id = 1"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			c := startCluster(t, patient)
+			c := startCluster(t, noTimeouts)
 			holder, buyer := c.connect(0), c.connect(2)
 			holder.do("SELECT elia_begin('fill', 1)", "BEGIN")
 			holder.do(statements...)
@@ -73,8 +78,8 @@ func TestWhoKeepsItsLocks(t *testing.T) {
 	}
 }
 
-func TestSilentReaderKeepsItsLocksWhileTheBeltIsFree(t *testing.T) {
-	c := startCluster(t, patient)
+func TestIdleReaderKeepsItsLocksWhileTheBeltIsFree(t *testing.T) {
+	c := startCluster(t, noTimeouts)
 	reader := c.connect(0)
 	reader.do("SELECT elia_begin('look', 1)", "BEGIN", stock, "SELECT RAND()") // no second run would match
 	time.Sleep(1500 * time.Millisecond)
