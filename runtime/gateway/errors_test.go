@@ -1,0 +1,43 @@
+package gateway
+
+import (
+	"fmt"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"elia/runtime/mariadb"
+)
+
+func TestErrorsAreDistinct(t *testing.T) {
+	for i, kind := range errorKinds {
+		if len(kind.sqlState) != 5 {
+			t.Errorf("%s has the SQLSTATE %q, and needs one of five characters", kind.name, kind.sqlState)
+		}
+		for _, other := range errorKinds[:i] {
+			if kind.number == other.number || kind.name == other.name {
+				t.Errorf("%d %s and %d %s share a number or a name", other.number, other.name, kind.number, kind.name)
+			}
+		}
+	}
+	if outsideWriteSet.number != mariadb.ErrorNotPermitted {
+		t.Errorf("%s has the number %d, and the store's triggers raise %d", outsideWriteSet.name, outsideWriteSet.number, mariadb.ErrorNotPermitted)
+	}
+}
+
+func TestDocsListTheErrors(t *testing.T) {
+	page, err := os.ReadFile("../../docs/gateway.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := regexp.MustCompile("(?m)^\\| \\d+ \\| \\w{5} \\| `.*$").FindAllString(string(page), -1)
+	var want []string
+	for _, kind := range errorKinds {
+		want = append(want, fmt.Sprintf("| %d | %s | `%s` | %s |", kind.number, kind.sqlState, kind.name, kind.meaning))
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("docs/gateway.md has the rows\n%s\n\nand by errors.go it should have\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
+	}
+}
