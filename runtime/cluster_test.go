@@ -46,10 +46,10 @@ type server struct {
 	*runtime.Node
 	config runtime.Config
 	db     *sql.DB
-	// mute loses all appends, down fails every Begin, and doubt loses the answer to one commit.
-	mute, down atomic.Bool
-	doubt      atomic.Pointer[func(runtime.Tx)]
-	appends    atomic.Int64
+	// dropAppends loses all appends, down fails every Begin, and loseCommitReply loses the answer to one commit.
+	dropAppends, down atomic.Bool
+	loseCommitReply   atomic.Pointer[func(runtime.Tx)]
+	appends           atomic.Int64
 }
 
 type faultyLog struct {
@@ -60,7 +60,7 @@ type faultyLog struct {
 func (l faultyLog) MaxEntry() int { return 4096 }
 
 func (l faultyLog) Append(ctx context.Context, entry []byte) error {
-	if l.appends.Add(1); l.mute.Load() {
+	if l.appends.Add(1); l.dropAppends.Load() {
 		return errInjected
 	}
 	return l.Log.Append(ctx, entry)
@@ -77,8 +77,8 @@ func (s faultyStore) Begin(ctx context.Context, mode runtime.Mode) (runtime.Tx, 
 	}
 	tx, err := s.Store.Begin(ctx, mode)
 	if err == nil && (mode == runtime.Capture || mode == runtime.ReadWrite) {
-		if outcome := s.doubt.Swap(nil); outcome != nil {
-			return doubtfulTx{tx, *outcome}, nil
+		if outcome := s.loseCommitReply.Swap(nil); outcome != nil {
+			return lostReplyTx{tx, *outcome}, nil
 		}
 	}
 	return tx, err
@@ -93,12 +93,12 @@ func (s faultyStore) Classify(err error) runtime.Failure {
 	return s.Store.Classify(err)
 }
 
-type doubtfulTx struct {
+type lostReplyTx struct {
 	runtime.Tx
 	outcome func(runtime.Tx)
 }
 
-func (tx doubtfulTx) Commit() error {
+func (tx lostReplyTx) Commit() error {
 	tx.outcome(tx.Tx)
 	return errInjected
 }
@@ -162,14 +162,14 @@ func (c *cluster) start(s *server) {
 	c.Cleanup(func() { s.crash(node) })
 }
 
-// crash ends a node without a word to the log.
+// crash ends a node without telling the log.
 func (s *server) crash(node *runtime.Node) {
-	s.mute.Store(true)
+	s.dropAppends.Store(true)
 	ended, cancel := context.WithCancel(context.Background())
 	cancel()
 	_ = node.Stop(ended) // it reports that it could not leave
 	<-node.Done()
-	s.mute.Store(false)
+	s.dropAppends.Store(false)
 }
 
 func statement(query string, args ...any) runtime.Operation {

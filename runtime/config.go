@@ -23,16 +23,17 @@ type Config struct {
 	MaxParallel int
 	// GlobalTimeout is how long one of them may run, since it keeps every other server from the token. The default is 30 s.
 	GlobalTimeout time.Duration
-	// Patience is how long the node waits before it sends an entry again or skips a silent server, and how
-	// long a turn goes on starting operations. It should be above two round trips to the log. The default is 1 s.
+	// Patience is the protocol's timeout: how long the node waits before it sends an entry again or
+	// skips a silent server, and how long a turn goes on starting operations. It should be above two round
+	// trips to the log. The default is 1 s.
 	Patience time.Duration
 	// RememberIDs is how long a retry with the same id is recognised. The default is 24 h.
 	RememberIDs time.Duration
-	// Logger gets the faults that the node rides out. The default is slog.Default().
+	// Logger gets the faults that the node recovers from. The default is slog.Default().
 	Logger *slog.Logger
 }
 
-// patienceTicks is the resolution of the node's clock.
+// patienceTicks is how often the machine's clock ticks in one Patience.
 const patienceTicks = 10
 
 func (c Config) withDefaults() (Config, error) {

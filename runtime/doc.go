@@ -21,5 +21,15 @@
 // Rows are stored where their keys route, so the mapping from values to servers is part of the
 // stored format and never changes. docs/routing.md defines it.
 //
+// # Files
+//
+//	key.go, decimal.go, table.go   routing
+//	node.go                        starting and stopping a node
+//	run.go, stay.go                one operation: run by the node, or by the caller on connections of its own
+//	turn.go                        the queue of global operations, and this server's turn
+//	driver.go                      the log, the clock and other servers' turns, around the protocol in internal/belt
+//	journal.go, placement.go       the runtime's own tables
+//	store.go, log.go               what a node needs of a database and of a log
+//
 // Everything here is safe for concurrent use.
 package runtime

@@ -9,7 +9,17 @@ import (
 	"elia/runtime/internal/belt"
 )
 
-// This file drives the protocol's state machine with the real log, database and clock.
+// This file drives the protocol's state machine, a belt.Machine, with the real log, database and clock.
+//
+// Every event goes through step: it takes the node's lock, tells the machine, and performs the actions
+// that the machine then asks for. An action that needs I/O runs on a goroutine of its own, and reports
+// its outcome as a further event, so the lock is never held across I/O. Another server's turn arrives like this:
+//
+//	readLog   gets the turn's last entry     step: Deliver   the machine asks for Apply
+//	apply     commits the turn's changes     step: Applied   the node has reached the turn's position
+//
+// A failed append or apply is not repeated here. The machine asks for it again as its clock ticks.
+// turn.go handles the actions of this server's own turn.
 
 // step reports an event to the machine under the lock, and starts what that makes due.
 func (n *Node) step(event func(*belt.Machine)) {
@@ -21,8 +31,8 @@ func (n *Node) step(event func(*belt.Machine)) {
 			n.perform(action)
 		}
 	}
-	if n.behind.IsZero() && n.machine.Backlog() > 0 {
-		n.behind = time.Now()
+	if n.backlogSince.IsZero() && n.machine.Backlog() > 0 {
+		n.backlogSince = time.Now()
 	}
 }
 
@@ -30,13 +40,13 @@ func (n *Node) perform(action belt.Action) {
 	switch a := action.(type) {
 	case belt.Append:
 		n.spawn(func() {
-			err := n.config.Log.Append(n.life, a.Entry)
+			err := n.config.Log.Append(n.ctx, a.Entry)
 			if a.Last && err == nil {
-				n.step((*belt.Machine).Departed)
+				n.step((*belt.Machine).LeaveAppended)
 			} else if a.Last {
 				n.step((*belt.Machine).LeaveFailed)
 			}
-			n.note("append to the log", err)
+			n.warnOnFailure("append to the log", err)
 		})
 	case belt.Apply:
 		n.spawn(func() { n.apply(a) })
@@ -50,31 +60,31 @@ func (n *Node) perform(action belt.Action) {
 			n.turn = nil
 		}
 	case belt.Trim:
-		n.floor = a.Through
+		n.trimPoint = a.Through
 	case belt.Joined:
 		close(n.joined)
 	case belt.Left:
-		n.end(ErrStopped)
+		n.cancel(ErrStopped)
 	case belt.Halt:
 		n.halt(a.Err)
 	}
 }
 
-// spawn needs the lock.
+// spawn starts background work, unless the node has stopped. The caller holds the lock.
 func (n *Node) spawn(work func()) {
-	if n.life.Err() == nil {
+	if n.ctx.Err() == nil {
 		n.background.Go(work)
 	}
 }
 
 func (n *Node) halt(err error) {
 	n.config.Logger.Error("the node stops", "cause", err)
-	n.end(err)
+	n.cancel(err)
 }
 
-// note logs a failure that will be tried again, and reports whether there was none.
-func (n *Node) note(what string, err error) bool {
-	if err != nil && n.life.Err() == nil {
+// warnOnFailure logs a failure that will be tried again, and reports whether there was none.
+func (n *Node) warnOnFailure(what string, err error) bool {
+	if err != nil && n.ctx.Err() == nil {
 		n.config.Logger.Warn("cannot "+what+", and will try again", "cause", err)
 	}
 	return err == nil
@@ -83,16 +93,17 @@ func (n *Node) note(what string, err error) bool {
 func (n *Node) tickInterval() time.Duration { return n.config.Patience / patienceTicks }
 
 func (n *Node) tick() {
-	for pause(n.life, n.tickInterval()) {
+	for sleep(n.ctx, n.tickInterval()) {
 		n.step((*belt.Machine).Tick)
 	}
 }
 
-func (n *Node) read() {
-	for more := true; more; more = pause(n.life, n.tickInterval()) {
+// readLog feeds the machine with entries, and starts again from the one that it needs whenever reading fails.
+func (n *Node) readLog() {
+	for more := true; more; more = sleep(n.ctx, n.tickInterval()) {
 		var next uint64
 		n.step(func(m *belt.Machine) { next = m.Next() })
-		ctx, restart := context.WithCancelCause(n.life)
+		ctx, restart := context.WithCancelCause(n.ctx)
 		err := n.config.Log.Read(ctx, next, func(number uint64, entry []byte) {
 			if err := n.deliver(ctx, number, entry); err != nil {
 				restart(err)
@@ -101,12 +112,13 @@ func (n *Node) read() {
 		if errors.Is(err, ErrLogMismatch) {
 			n.halt(err)
 		}
-		n.note("read the log", errors.Join(err, context.Cause(ctx)))
+		n.warnOnFailure("read the log", errors.Join(err, context.Cause(ctx)))
 		restart(nil)
 	}
 }
 
-// deliver waits while the database is too far behind, so that the backlog stays in the log and not in memory.
+// deliver hands an entry to the machine. It waits while the database is too far behind, so that the
+// backlog stays in the log and not in memory.
 func (n *Node) deliver(ctx context.Context, number uint64, entry []byte) (err error) {
 	for {
 		var progress chan struct{}
@@ -131,15 +143,17 @@ func (n *Node) deliver(ctx context.Context, number uint64, entry []byte) (err er
 	}
 }
 
+// apply makes the changes of some turns in one transaction, together with the node's place in the log.
+// The clock must move before the commit, since a local operation may see the changes from then on, and is put back if that fails.
 func (n *Node) apply(a belt.Apply) {
 	last := a.Turns[len(a.Turns)-1].Number
 	var before Order
 	n.step(func(*belt.Machine) { before = n.clock })
-	undo := func(*belt.Machine) { n.clock.turn, n.clock.step = before.turn, before.step }
-	err := n.journal.write(n.life, Replay, func(tx Tx) error {
-		n.step(undo) // of an attempt whose commit failed
-		applied, err := n.journal.applied(n.life, tx)
-		// An earlier attempt may have committed unconfirmed.
+	resetClock := func(*belt.Machine) { n.clock.turn, n.clock.step = before.turn, before.step }
+	err := n.journal.transact(n.ctx, Replay, func(tx Tx) error {
+		n.step(resetClock) // an earlier attempt may have moved it, and then failed to commit
+		applied, err := n.journal.applied(n.ctx, tx)
+		// An earlier attempt may have committed although it reported an error.
 		if err != nil || applied >= last {
 			return err
 		}
@@ -150,19 +164,19 @@ func (n *Node) apply(a belt.Apply) {
 				}
 			}
 		}
-		if err := n.journal.advance(n.life, tx, last, a.Checkpoint); err != nil {
+		if err := n.journal.setApplied(n.ctx, tx, last, a.Checkpoint); err != nil {
 			return err
 		}
 		// The transaction has all its locks, so whatever comes to commit from now on comes after it.
-		n.step(func(*belt.Machine) { n.pass(last) })
+		n.step(func(*belt.Machine) { n.advanceClock(last) })
 		return nil
 	})
 	if errors.Is(err, errUnusableTurn) {
 		n.halt(err)
 	}
-	if !n.note("apply the belt's changes", err) {
+	if !n.warnOnFailure("apply the belt's changes", err) {
 		n.step(func(m *belt.Machine) {
-			undo(m)
+			resetClock(m)
 			n.applyErr = err
 			m.ApplyFailed()
 		})
@@ -170,54 +184,56 @@ func (n *Node) apply(a belt.Apply) {
 	}
 	n.step(func(m *belt.Machine) {
 		for _, t := range a.Turns {
-			delete(n.ran, t.Number)
+			delete(n.ranTurns, t.Number)
 		}
-		n.applyErr, n.behind = nil, time.Time{}
-		n.pass(last)
-		n.reach(Position(last))
+		n.applyErr, n.backlogSince = nil, time.Time{}
+		n.advanceClock(last)
+		n.markReached(Position(last))
 		m.Applied()
 	})
 }
 
-// pass moves the clock to the end of a turn. It needs the lock.
-func (n *Node) pass(turn uint64) {
-	if n.seen = max(n.seen, Position(turn)); turn >= n.clock.turn {
+// advanceClock moves the clock to the end of a turn. The caller holds the lock.
+func (n *Node) advanceClock(turn uint64) {
+	n.seen = max(n.seen, Position(turn))
+	if turn >= n.clock.turn {
 		n.clock.turn, n.clock.step = turn, wholeTurn
 	}
 }
 
 var errUnusableTurn = errors.New("the turn cannot be applied")
 
+// applyTurn makes another server's changes, and records its operations' ids so that a retry on this server is recognised.
 func (n *Node) applyTurn(tx Tx, t belt.Turn) error {
 	records, err := decodeRecords(t.Changes)
 	if err != nil {
 		return fmt.Errorf("%w: %w", errUnusableTurn, err)
 	}
 	if t.Server == int(n.config.Server) {
-		return n.checkOwn(tx, t.Number, len(records))
+		return n.checkOwnTurn(tx, t.Number, len(records))
 	}
 	for _, r := range records {
 		if len(r.changes) > 0 {
-			if err := tx.Apply(n.life, r.changes); err != nil {
+			if err := tx.Apply(n.ctx, r.changes); err != nil {
 				return err
 			}
 		}
-		if _, err := n.journal.remember(n.life, tx, r.id); err != nil {
+		if _, err := n.journal.recordID(n.ctx, tx, r.id); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// checkOwn makes sure that the database still has a turn that an earlier process published from it.
-func (n *Node) checkOwn(tx Tx, turn uint64, published int) error {
+// checkOwnTurn makes sure that the database still has a turn that an earlier process published from it.
+func (n *Node) checkOwnTurn(tx Tx, turn uint64, published int) error {
 	n.mu.Lock()
-	ran := n.ran[turn]
+	ran := n.ranTurns[turn]
 	n.mu.Unlock()
 	if ran {
 		return nil
 	}
-	kept, err := n.journal.outbox(n.life, tx, turn)
+	kept, err := n.journal.outbox(n.ctx, tx, turn)
 	if err == nil && len(kept) != published {
 		return fmt.Errorf("%w: the log has %d of its operations and the database %d, so one of them has lost data", errUnusableTurn, published, len(kept))
 	}
@@ -227,20 +243,24 @@ func (n *Node) checkOwn(tx Tx, turn uint64, published int) error {
 // trim discards what every server has applied.
 func (n *Node) trim() {
 	var trimmed belt.Mark
-	for pause(n.life, n.config.Patience) {
+	for sleep(n.ctx, n.config.Patience) {
 		n.mu.Lock()
-		floor := n.floor
+		trimPoint := n.trimPoint
 		n.mu.Unlock()
-		if floor != trimmed && n.note("trim the log and the outbox", errors.Join(n.config.Log.Trim(n.life, floor.Entry), n.journal.trim(n.life, floor.Turn))) {
-			trimmed = floor
+		if trimPoint == trimmed {
+			continue
+		}
+		err := errors.Join(n.config.Log.Trim(n.ctx, trimPoint.Entry), n.journal.trim(n.ctx, trimPoint.Turn))
+		if n.warnOnFailure("trim the log and the outbox", err) {
+			trimmed = trimPoint
 		}
 	}
 }
 
-// forget discards the ids that are too old to be retried.
-func (n *Node) forget() {
+// expireIDs discards the ids that are too old to be retried.
+func (n *Node) expireIDs() {
 	keep := n.config.RememberIDs
-	for pause(n.life, max(min(keep/10, time.Minute), n.config.Patience)) {
-		n.note("forget old ids", n.journal.forget(n.life, time.Now().Add(-keep)))
+	for sleep(n.ctx, max(min(keep/10, time.Minute), n.config.Patience)) {
+		n.warnOnFailure("forget old ids", n.journal.deleteOldIDs(n.ctx, time.Now().Add(-keep)))
 	}
 }

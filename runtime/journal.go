@@ -11,7 +11,23 @@ import (
 	"time"
 )
 
-// journal keeps the runtime's own tables, in SQL that every store accepts. docs/belt.md describes them.
+// This file keeps the runtime's own tables, in SQL that every store accepts. They are in the
+// application's database, so that they can commit atomically with its rows:
+//
+//	elia_server       one row: who this server is (placement.go), and the last turn applied and sealed
+//	elia_outbox       the records of this server's turns, until every server has applied them
+//	elia_operations   the digests of recent operation ids, whose primary key refuses a second run
+//
+// The outbox is a transactional outbox. A global operation inserts its record in its own transaction,
+// so after a crash the record is there exactly if the operation committed.
+//
+// A commit can outlive the process that sent it, so the outbox needs a fence. Each insert reads the
+// column sealed, and so locks it, and inserts nothing if its turn is sealed. Say turn 7 is in doubt:
+//
+//	UPDATE elia_server SET sealed = 7 …     waits for each transaction that has inserted into turn 7
+//	SELECT … FROM elia_outbox … turn = 7    is final, since every later insert finds 7 sealed
+
+// journal runs the statements on those tables.
 type journal struct{ store Store }
 
 var journalTables = []string{
@@ -29,8 +45,8 @@ const (
 	maxAttempts = 30
 	// pieceSize keeps a row of the outbox far below any server's packet limit.
 	pieceSize = 512 << 10
-	// tidyBatch keeps short the transactions that delete old turns and ids.
-	tidyBatch = 200
+	// deleteBatch keeps short the transactions that delete old turns and ids.
+	deleteBatch = 200
 )
 
 // retryConflicts runs a transaction again after a deadlock, at growing and random intervals.
@@ -43,14 +59,14 @@ func retryConflicts(ctx context.Context, store Store, attempt func() error) erro
 		if n == maxAttempts {
 			return fmt.Errorf("gave up after %d attempts: %w", n, err)
 		}
-		if !pause(ctx, rand.N(time.Millisecond<<min(n, 7))) {
+		if !sleep(ctx, rand.N(time.Millisecond<<min(n, 7))) {
 			return errors.Join(context.Cause(ctx), err)
 		}
 	}
 }
 
-// write runs and commits a transaction of the runtime's own.
-func (j *journal) write(ctx context.Context, mode Mode, do func(Tx) error) error {
+// transact runs and commits a transaction of the runtime's own, again after each conflict.
+func (j *journal) transact(ctx context.Context, mode Mode, do func(Tx) error) error {
 	return retryConflicts(ctx, j.store, func() error {
 		tx, err := j.store.Begin(ctx, mode)
 		if err != nil {
@@ -69,13 +85,13 @@ func (j *journal) applied(ctx context.Context, tx Tx) (turn uint64, err error) {
 	return turn, err
 }
 
-func (j *journal) advance(ctx context.Context, tx Tx, turn uint64, checkpoint []byte) error {
+func (j *journal) setApplied(ctx context.Context, tx Tx, turn uint64, checkpoint []byte) error {
 	_, err := tx.SQL().ExecContext(ctx, "UPDATE elia_server SET applied = ?, checkpoint = ? WHERE id = 1", turn, checkpoint)
 	return err
 }
 
-// post puts a record in the outbox. Reading the seal locks it until the transaction ends.
-func (j *journal) post(ctx context.Context, tx Outgoing, turn uint64, r record) error {
+// addToOutbox inserts a record, in pieces, unless its turn is sealed.
+func (j *journal) addToOutbox(ctx context.Context, tx Outgoing, turn uint64, r record) error {
 	for i, piece := range slices.Collect(slices.Chunk(encodeRecords([]record{r}), pieceSize)) {
 		n, err := tx.Exec(ctx,
 			"INSERT INTO elia_outbox (turn, step, piece, record) SELECT ?, ?, ?, ? FROM elia_server WHERE id = 1 AND sealed < ?",
@@ -90,10 +106,11 @@ func (j *journal) post(ctx context.Context, tx Outgoing, turn uint64, r record) 
 	return nil
 }
 
-// seal waits for the turn's commits that are under way, bars any more, and returns what it holds.
+// seal waits for the turn's commits that are under way, bars any more, and returns the records of those that succeeded.
 func (j *journal) seal(ctx context.Context, turn uint64) (records []record, err error) {
-	err = j.write(ctx, Replay, func(tx Tx) (err error) {
-		if _, err = tx.SQL().ExecContext(ctx, "UPDATE elia_server SET sealed = ? WHERE id = 1 AND sealed < ?", turn, turn); err == nil {
+	err = j.transact(ctx, Replay, func(tx Tx) (err error) {
+		_, err = tx.SQL().ExecContext(ctx, "UPDATE elia_server SET sealed = ? WHERE id = 1 AND sealed < ?", turn, turn)
+		if err == nil {
 			records, err = j.outbox(ctx, tx, turn)
 		}
 		return err
@@ -101,6 +118,7 @@ func (j *journal) seal(ctx context.Context, turn uint64) (records []record, err 
 	return records, err
 }
 
+// outbox returns a turn's records in the order of their steps.
 func (j *journal) outbox(ctx context.Context, tx Tx, turn uint64) ([]record, error) {
 	rows, err := tx.SQL().QueryContext(ctx, "SELECT step, record FROM elia_outbox WHERE turn = ? ORDER BY step, piece", turn)
 	if err != nil {
@@ -121,7 +139,8 @@ func (j *journal) outbox(ctx context.Context, tx Tx, turn uint64) ([]record, err
 		return nil, err
 	}
 	records, err := decodeRecords(all)
-	if steps = slices.Compact(steps); err != nil || len(steps) != len(records) {
+	steps = slices.Compact(steps) // each piece of a record has its step
+	if err != nil || len(steps) != len(records) {
 		return nil, fmt.Errorf("turn %d in elia_outbox is damaged", turn)
 	}
 	for i := range records {
@@ -133,11 +152,12 @@ func (j *journal) outbox(ctx context.Context, tx Tx, turn uint64) ([]record, err
 // trim deletes the outbox up to a turn, a few turns at a time.
 func (j *journal) trim(ctx context.Context, through uint64) error {
 	for more := true; more; {
-		err := j.write(ctx, Replay, func(tx Tx) error {
+		err := j.transact(ctx, Replay, func(tx Tx) error {
 			var first uint64
 			err := tx.SQL().QueryRowContext(ctx, "SELECT turn FROM elia_outbox WHERE turn <= ? ORDER BY turn LIMIT 1", through).Scan(&first)
-			if more = err == nil; more {
-				_, err = tx.SQL().ExecContext(ctx, "DELETE FROM elia_outbox WHERE turn <= ?", min(first+tidyBatch, through))
+			more = err == nil
+			if more {
+				_, err = tx.SQL().ExecContext(ctx, "DELETE FROM elia_outbox WHERE turn <= ?", min(first+deleteBatch, through))
 			} else if errors.Is(err, sql.ErrNoRows) {
 				return nil
 			}
@@ -150,8 +170,8 @@ func (j *journal) trim(ctx context.Context, through uint64) error {
 	return nil
 }
 
-// remember stores an operation's id, if it has one, and reports whether it was there already.
-func (j *journal) remember(ctx context.Context, tx Tx, id string) (repeated bool, err error) {
+// recordID stores an operation's id, if it has one, and reports whether it was there already.
+func (j *journal) recordID(ctx context.Context, tx Tx, id string) (repeated bool, err error) {
 	if id == "" {
 		return false, nil
 	}
@@ -163,19 +183,19 @@ func (j *journal) remember(ctx context.Context, tx Tx, id string) (repeated bool
 	return false, err
 }
 
-// forget deletes the ids from before a time. It deletes by key, since InnoDB locks the gaps of any
-// range that it scans, and new ids fall into those.
-func (j *journal) forget(ctx context.Context, before time.Time) error {
+// deleteOldIDs deletes the ids from before a time. It deletes by key, since InnoDB locks the gaps of
+// any range that it scans, and inserts of new ids would wait for those.
+func (j *journal) deleteOldIDs(ctx context.Context, before time.Time) error {
 	for {
 		var ids [][]byte
-		err := j.write(ctx, ReadOnly, func(tx Tx) (err error) {
+		err := j.transact(ctx, ReadOnly, func(tx Tx) (err error) {
 			ids, err = oldIDs(ctx, tx, before)
 			return err
 		})
 		if err != nil || len(ids) == 0 {
 			return err
 		}
-		err = j.write(ctx, Replay, func(tx Tx) error {
+		err = j.transact(ctx, Replay, func(tx Tx) error {
 			for _, id := range ids {
 				if _, err := tx.SQL().ExecContext(ctx, "DELETE FROM elia_operations WHERE id = ?", id); err != nil {
 					return err
@@ -190,7 +210,7 @@ func (j *journal) forget(ctx context.Context, before time.Time) error {
 }
 
 func oldIDs(ctx context.Context, tx Tx, before time.Time) (ids [][]byte, err error) {
-	rows, err := tx.SQL().QueryContext(ctx, "SELECT id FROM elia_operations WHERE committed < ? ORDER BY committed LIMIT ?", before.UnixMilli(), tidyBatch)
+	rows, err := tx.SQL().QueryContext(ctx, "SELECT id FROM elia_operations WHERE committed < ? ORDER BY committed LIMIT ?", before.UnixMilli(), deleteBatch)
 	if err != nil {
 		return nil, err
 	}

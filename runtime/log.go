@@ -8,7 +8,7 @@ import (
 // Log is the belt: one durable sequence of entries that all servers append to and read. Package
 // jetstream implements it, and only a [Node] calls it.
 //
-// A node does not mind entries that are lost before they are appended, appended twice, or appended
+// A node tolerates entries that are lost before they are appended, appended twice, or appended
 // late. It does need every server to read the same entry under the same number, for ever.
 type Log interface {
 	// Attach creates the log with a label if there is none, and returns the label that it has.

@@ -12,45 +12,54 @@ import (
 	"elia/runtime/internal/belt"
 )
 
-// Node is one server of a cluster. It runs operations on its own database, and keeps that in step
-// with the others' global operations.
+// Node is one server of a cluster. It runs operations on its own database, and applies to that the
+// changes of the other servers' global operations.
 type Node struct {
 	config  Config
 	journal *journal
+	// planned has the transactions of the table, so that a route from another table is refused.
 	planned map[*Transaction]bool
 	// cluster is a digest of the log's label.
 	cluster string
 
-	// life ends the background work. Its cause says why.
-	life       context.Context
-	end        context.CancelCauseFunc
+	// ctx ends when the node stops, and the background work with it. Its cause says why.
+	ctx        context.Context
+	cancel     context.CancelCauseFunc
 	background sync.WaitGroup
 	operations sync.WaitGroup
-	joined     chan struct{}
-	done       chan struct{}
+	// joined is closed once the log has accepted the node, and done once its background work has ended.
+	joined chan struct{}
+	done   chan struct{}
 
-	mu       sync.Mutex
-	machine  *belt.Machine
+	// mu guards all below.
+	mu      sync.Mutex
+	machine *belt.Machine
+	// stopping is set once the node takes no more operations.
 	stopping bool
-	queue    []*waiter
-	turn     *turn
-	// ran holds the turns that this node has run and not yet seen applied.
-	ran map[uint64]bool
+	// queue has the global operations that wait for this server's next turn.
+	queue []*waiter
+	// turn is set from when this process starts to run a turn until that is in the log.
+	turn *turn
+	// ranTurns has the turns that this process has run and not yet seen applied.
+	ranTurns map[uint64]bool
 	// clock is the place of the next operation in the serial order.
 	clock Order
-	// An operation here is sure to see position reached, and may see position seen.
+	// reached is the position that an operation which starts now is sure to see, and seen the latest that
+	// it may see. When turns are applied, seen moves just before the commit, and reached only after it.
 	reached, seen Position
 	// applyErr is why the latest turns could not be applied.
 	applyErr error
 	// progress is closed and replaced whenever turns have been applied or one begins.
 	progress chan struct{}
-	floor    belt.Mark
-	// behind is when the oldest turn that is not applied was first seen to wait.
-	behind time.Time
+	// trimPoint is the latest turn that every server has applied.
+	trimPoint belt.Mark
+	// backlogSince is when the oldest turn that is not applied was first seen to wait.
+	backlogSince time.Time
 }
 
-// Start prepares the database, joins the belt, and returns a node that is ready for operations. It
-// waits for the log until ctx ends, which after that has no effect on the node.
+// Start prepares the database, joins the belt, and returns a node that is ready for operations. The
+// node may still be behind, with turns of other servers to apply. ctx bounds only the wait for the
+// log: once Start has returned, it has no effect on the node.
 //
 // It refuses a database whose rows were placed under another plan, server number or count of servers.
 func Start(ctx context.Context, config Config) (*Node, error) {
@@ -67,7 +76,7 @@ func start(ctx context.Context, config Config) (*Node, error) {
 		return nil, err
 	}
 	n := &Node{
-		config: config, journal: &journal{config.Store}, planned: map[*Transaction]bool{}, ran: map[uint64]bool{},
+		config: config, journal: &journal{config.Store}, planned: map[*Transaction]bool{}, ranTurns: map[uint64]bool{},
 		joined: make(chan struct{}), done: make(chan struct{}), progress: make(chan struct{}),
 	}
 	for i := range config.Table.Transactions {
@@ -84,36 +93,36 @@ func start(ctx context.Context, config Config) (*Node, error) {
 	}
 	n.machine, err = belt.New(belt.Config{
 		Server: int(config.Server), Servers: config.Table.Servers, Identity: stored.identity,
-		Checkpoint: stored.checkpoint, Latest: stored.visible, PartSize: partSize, Patience: patienceTicks,
+		Checkpoint: stored.checkpoint, Latest: stored.latestTurn, PartSize: partSize, Patience: patienceTicks,
 	})
 	if err != nil {
 		return nil, err
 	}
-	n.clock = Order{turn: stored.visible, step: wholeTurn, server: config.Server}
-	n.reached, n.seen = Position(stored.visible), Position(stored.visible)
-	n.life, n.end = context.WithCancelCause(context.WithoutCancel(ctx))
-	n.background.Go(n.read)
+	n.clock = Order{turn: stored.latestTurn, step: wholeTurn, server: config.Server}
+	n.reached, n.seen = Position(stored.latestTurn), Position(stored.latestTurn)
+	n.ctx, n.cancel = context.WithCancelCause(context.WithoutCancel(ctx))
+	n.background.Go(n.readLog)
 	n.background.Go(n.tick)
 	n.background.Go(n.trim)
-	n.background.Go(n.forget)
-	go n.wind()
-	n.step(func(*belt.Machine) {})
+	n.background.Go(n.expireIDs)
+	go n.awaitShutdown()
+	n.step(func(*belt.Machine) {}) // performs the actions that the new machine starts with
 	select {
 	case <-n.joined:
 		return n, nil
 	case <-ctx.Done():
 		n.step(func(*belt.Machine) {
-			n.end(fmt.Errorf("it has not reached the end of the log: %w", errors.Join(context.Cause(ctx), n.applyErr)))
+			n.cancel(fmt.Errorf("it has not reached the end of the log: %w", errors.Join(context.Cause(ctx), n.applyErr)))
 		})
 	case <-n.done:
 	}
-	return nil, context.Cause(n.life)
+	return nil, context.Cause(n.ctx)
 }
 
-// wind waits for the node's end, and then for its background work.
-func (n *Node) wind() {
-	<-n.life.Done()
-	// Nothing starts new work after it has seen stopping and the end of life under the lock.
+// awaitShutdown closes done once the node has stopped and its background work has ended.
+func (n *Node) awaitShutdown() {
+	<-n.ctx.Done()
+	// Work is only started under the lock, while ctx is alive. So once this has had the lock, none can be added.
 	n.step(func(*belt.Machine) { n.stopping = true })
 	n.background.Wait()
 	close(n.done)
@@ -136,7 +145,7 @@ func (n *Node) Stop(ctx context.Context) error {
 		select {
 		case <-finished:
 		case <-ctx.Done():
-			n.end(fmt.Errorf("the node did not leave the belt in time, and global operations may wait for its restart: %w", context.Cause(ctx)))
+			n.cancel(fmt.Errorf("the node did not leave the belt in time, and global operations may wait for its restart: %w", context.Cause(ctx)))
 			return cmp.Or(n.Err(), fmt.Errorf("the node has left the belt, but its database is still busy: %w", context.Cause(ctx)))
 		}
 	}
@@ -148,7 +157,7 @@ func (n *Node) Done() <-chan struct{} { return n.done }
 
 // Err returns why the node has stopped. It is nil while the node runs, and after a clean Stop.
 func (n *Node) Err() error {
-	if err := context.Cause(n.life); !errors.Is(err, ErrStopped) {
+	if err := context.Cause(n.ctx); !errors.Is(err, ErrStopped) {
 		return err
 	}
 	return nil
@@ -180,7 +189,7 @@ func (n *Node) Await(ctx context.Context, p Position) error {
 		}
 		select {
 		case <-progress:
-		case <-n.life.Done():
+		case <-n.ctx.Done():
 			return n.stopped()
 		case <-ctx.Done():
 			return fmt.Errorf("waiting for position %d at %d: %w", p, reached, context.Cause(ctx))
@@ -188,15 +197,15 @@ func (n *Node) Await(ctx context.Context, p Position) error {
 	}
 }
 
-// reach needs the lock.
-func (n *Node) reach(p Position) {
+// markReached moves the position on, and wakes all who wait for progress. The caller holds the lock.
+func (n *Node) markReached(p Position) {
 	n.reached = max(n.reached, p)
 	close(n.progress)
 	n.progress = make(chan struct{})
 }
 
-// pause waits, and reports whether ctx is still alive.
-func pause(ctx context.Context, d time.Duration) bool {
+// sleep waits for d or the end of ctx, and reports whether ctx is still alive.
+func sleep(ctx context.Context, d time.Duration) bool {
 	timer := time.NewTimer(d)
 	defer timer.Stop()
 	select {

@@ -18,47 +18,51 @@ import (
 // storedFormat is the version of the runtime's tables, of the records in a turn, and of the routing function.
 const storedFormat = 1
 
-// placement is the row that says whose data a database holds.
+// placement is the row of elia_server. It says whose data a database holds, and how far it has come in the log.
 type placement struct {
 	server, servers int
-	plan, log       string
-	identity        belt.Identity
-	checkpoint      []byte
-	// visible is the latest turn of which the database holds anything.
-	visible uint64
+	// plan is a result of formatPlan, and log is the label of the log.
+	plan, log  string
+	identity   belt.Identity
+	checkpoint []byte
+	// latestTurn is the latest turn of which the database holds anything.
+	latestTurn uint64
 }
 
-// open checks that the database and the log belong to this server of this plan, and starts a new life in them.
+// open checks that the database and the log belong to this server of this plan, and stores a new
+// incarnation of the server, the column life. It claims a database or log that no node has used.
 func (j *journal) open(ctx context.Context, config Config) (*placement, error) {
 	if err := j.store.Prepare(ctx, Setup{config.Server, config.Table.Servers, journalTables}); err != nil {
 		return nil, err
 	}
-	want := placement{server: int(config.Server), servers: config.Table.Servers, plan: spellPlan(config.Table)}
+	want := placement{server: int(config.Server), servers: config.Table.Servers, plan: formatPlan(config.Table)}
 	var stored *placement
 	load := func(tx Tx) (err error) {
-		if stored, err = loadPlacement(ctx, tx.SQL()); err != nil || stored == nil {
+		stored, err = loadPlacement(ctx, tx.SQL())
+		if err != nil || stored == nil {
 			return err
 		}
-		return stored.admits(want)
+		return stored.checkMatches(want)
 	}
-	// A database that does not fit must not leave its plan on a new log.
-	if err := j.write(ctx, ReadOnly, load); err != nil {
+	// The database is checked once before the log is touched, or one that does not fit could label a new log with a wrong plan.
+	if err := j.transact(ctx, ReadOnly, load); err != nil {
 		return nil, err
 	}
 	var err error
-	if want.log, err = attach(ctx, config, want.plan); err != nil {
+	want.log, err = attachLog(ctx, config, want.plan)
+	if err != nil {
 		return nil, err
 	}
-	err = j.write(ctx, Replay, func(tx Tx) error {
+	err = j.transact(ctx, Replay, func(tx Tx) error {
 		if err := load(tx); err != nil {
 			return err
 		}
 		if stored != nil {
-			stored.identity.Life++
-			_, err := tx.SQL().ExecContext(ctx, "UPDATE elia_server SET life = ? WHERE id = 1", stored.identity.Life)
+			stored.identity.Incarnation++
+			_, err := tx.SQL().ExecContext(ctx, "UPDATE elia_server SET life = ? WHERE id = 1", stored.identity.Incarnation)
 			return err
 		}
-		stored, want.identity = &want, belt.Identity{Database: 1 + mathrand.Uint64N(math.MaxInt64), Life: 1}
+		stored, want.identity = &want, belt.Identity{Database: 1 + mathrand.Uint64N(math.MaxInt64), Incarnation: 1}
 		_, err := tx.SQL().ExecContext(ctx,
 			"INSERT INTO elia_server (id, format, server, servers, plan, log, identity, life, applied, sealed) VALUES (1, ?, ?, ?, ?, ?, ?, 1, 0, 0)",
 			storedFormat, want.server, want.servers, []byte(want.plan), []byte(want.log), want.identity.Database)
@@ -83,30 +87,31 @@ func loadPlacement(ctx context.Context, tx *sql.Tx) (*placement, error) {
 		return nil, fmt.Errorf("its tables have format %d, and this release reads format %d", format, storedFormat)
 	}
 	var p placement
-	var posted uint64
+	var outboxTurn uint64
 	err := tx.QueryRowContext(ctx, `SELECT server, servers, plan, log, identity, life, applied, checkpoint,
 		(SELECT COALESCE(MAX(turn), 0) FROM elia_outbox) FROM elia_server WHERE id = 1`,
-	).Scan(&p.server, &p.servers, &p.plan, &p.log, &p.identity.Database, &p.identity.Life, &p.visible, &p.checkpoint, &posted)
-	p.visible = max(p.visible, posted)
+	).Scan(&p.server, &p.servers, &p.plan, &p.log, &p.identity.Database, &p.identity.Incarnation, &p.latestTurn, &p.checkpoint, &outboxTurn)
+	p.latestTurn = max(p.latestTurn, outboxTurn)
 	return &p, err
 }
 
-func (p *placement) admits(want placement) error {
+func (p *placement) checkMatches(want placement) error {
 	switch {
 	case p.servers != want.servers:
 		return fmt.Errorf("its rows were placed for %d servers, and the plan is for %d", p.servers, want.servers)
 	case p.server != want.server:
 		return fmt.Errorf("its database is that of server %d", p.server)
 	case p.plan != want.plan:
-		return fmt.Errorf("its rows were placed under another plan: %s", difference(p.plan, want.plan))
+		return fmt.Errorf("its rows were placed under another plan: %s", planDifference(p.plan, want.plan))
 	case want.log != "" && p.log != want.log:
 		return fmt.Errorf("%w: the database belongs to another log, or to one that was deleted", ErrLogMismatch)
 	}
 	return nil
 }
 
-// attach returns the label of the log, which says what its servers must have in common and tells it from any other.
-func attach(ctx context.Context, config Config, plan string) (string, error) {
+// attachLog returns the label of the log. That starts with what all its servers must have in common, and
+// ends with a random text that tells it from any other log.
+func attachLog(ctx context.Context, config Config, plan string) (string, error) {
 	digest := sha256.Sum256([]byte(plan))
 	common := fmt.Sprintf("format %d, %d servers, plan %x, store %s", storedFormat, config.Table.Servers, digest[:12], config.Store.Kind())
 	label, err := config.Log.Attach(ctx, common+"; "+rand.Text())
@@ -119,8 +124,8 @@ func attach(ctx context.Context, config Config, plan string) (string, error) {
 	return label, nil
 }
 
-// spellPlan has a line for each transaction, with all that decides where and how it runs.
-func spellPlan(table *Table) string {
+// formatPlan returns a line for each transaction, with all that decides where and how it runs. The text is stored, so it must not change.
+func formatPlan(table *Table) string {
 	lines := make([]string, len(table.Transactions))
 	for i, t := range table.Transactions {
 		lines[i] = fmt.Sprintf("%q %s", t.Name, t.Class)
@@ -135,8 +140,8 @@ func spellPlan(table *Table) string {
 	return strings.Join(lines, "\n")
 }
 
-// difference quotes the first line that each plan has and the other lacks.
-func difference(stored, given string) string {
+// planDifference quotes the first line that each plan has and the other lacks.
+func planDifference(stored, given string) string {
 	var parts []string
 	for _, side := range [][3]string{{"that had ", stored, given}, {"this has ", given, stored}} {
 		lines, others := strings.Split(side[1], "\n"), strings.Split(side[2], "\n")

@@ -14,7 +14,7 @@ func TestACrashBeforePublishingLosesNothing(t *testing.T) {
 	c := newCluster(t)
 	s := c.servers[0]
 	result := c.background(c.ctx, 0, func(ctx context.Context, tx *sql.Tx) error {
-		s.mute.Store(true)
+		s.dropAppends.Store(true)
 		return increment(ctx, tx)
 	}, runtime.WithID("a"))
 	c.eventually("it has committed", func() bool { return s.count("elia_outbox") == 1 })
@@ -37,13 +37,13 @@ func TestACrashBeforePublishingLosesNothing(t *testing.T) {
 func TestTheOutboxSettlesAnUnansweredCommit(t *testing.T) {
 	c := newCluster(t)
 	commit, rollBack := func(tx runtime.Tx) { c.wantError(tx.Commit(), nil) }, runtime.Tx.Rollback
-	c.servers[0].doubt.Store(&commit)
+	c.servers[0].loseCommitReply.Store(&commit)
 	c.wantError(<-c.background(c.ctx, 0, increment), nil)
-	c.servers[0].doubt.Store(&rollBack)
+	c.servers[0].loseCommitReply.Store(&rollBack)
 	c.wantError(<-c.background(c.ctx, 0, increment), errInjected)
 	c.expect(c.restock(0).Position, stock, 2, 2, 2)
 
-	c.servers[0].doubt.Store(&commit)
+	c.servers[0].loseCommitReply.Store(&commit)
 	_, err := c.servers[0].Run(c.ctx, c.plan.Route(noteTx, runtime.Int(0)), addNote)
 	c.wantError(err, runtime.ErrUnconfirmed)
 }

@@ -24,11 +24,11 @@ type Reply struct {
 // Orders are comparable among operations of nodes that have not restarted since, and whose databases
 // have not failed a commit.
 type Order struct {
-	// The operation came after step global operations of this turn.
+	// turn and step are those of the latest global operation that this one is, or comes after.
 	turn, step uint64
-	// ticket is 0 for that global operation itself, and counts the others on one server.
-	ticket uint64
-	server Server
+	// sequence is 0 for that global operation itself. For one that ships nothing, it counts up on its server.
+	sequence uint64
+	server   Server
 }
 
 // wholeTurn is the step that follows all of a turn.
@@ -36,17 +36,17 @@ const wholeTurn = math.MaxUint64
 
 // Compare returns a negative number if o comes first, a positive one if p does, and 0 if they are the same.
 func (o Order) Compare(p Order) int {
-	return cmp.Or(cmp.Compare(o.turn, p.turn), cmp.Compare(o.step, p.step), cmp.Compare(o.ticket, p.ticket), cmp.Compare(o.server, p.server))
+	return cmp.Or(cmp.Compare(o.turn, p.turn), cmp.Compare(o.step, p.step), cmp.Compare(o.sequence, p.sequence), cmp.Compare(o.server, p.server))
 }
 
 func (o Order) String() string {
 	switch {
-	case o.ticket == 0:
+	case o.sequence == 0:
 		return fmt.Sprintf("step %d of turn %d, on server %d", o.step, o.turn, o.server)
 	case o.step == wholeTurn:
-		return fmt.Sprintf("operation %d of server %d, after turn %d", o.ticket, o.server, o.turn)
+		return fmt.Sprintf("operation %d of server %d, after turn %d", o.sequence, o.server, o.turn)
 	}
-	return fmt.Sprintf("operation %d of server %d, after step %d of turn %d", o.ticket, o.server, o.step, o.turn)
+	return fmt.Sprintf("operation %d of server %d, after step %d of turn %d", o.sequence, o.server, o.step, o.turn)
 }
 
 // Option changes how one operation runs.

@@ -45,6 +45,7 @@ func (n *Node) Run(ctx context.Context, route Route, do Operation, opts ...Optio
 	return op.reply, err
 }
 
+// check applies the options, and refuses a route that this server must not run.
 func (n *Node) check(route Route, opts []Option) (o options, err error) {
 	for _, option := range opts {
 		option(&o)
@@ -63,10 +64,11 @@ func (n *Node) check(route Route, opts []Option) (o options, err error) {
 	return o, err
 }
 
+// admit counts an operation that Stop must wait for, or reports false if the node is stopping.
 func (n *Node) admit() bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if n.stopping || n.life.Err() != nil {
+	if n.stopping || n.ctx.Err() != nil {
 		return false
 	}
 	n.operations.Add(1)
@@ -91,21 +93,23 @@ func (op *operation) attempt(ctx context.Context, commit func(context.Context, T
 		return err
 	}
 	defer tx.Rollback()
-	// The id's row is locked first, so a twin that is still running is waited for.
-	repeated, err := n.journal.remember(ctx, tx, op.id)
+	// The id's row is locked first, so this waits for any other run of the same id that is under way.
+	repeated, err := n.journal.recordID(ctx, tx, op.id)
 	if err != nil {
 		return err
 	}
 	if repeated {
-		op.reply = Reply{Position: n.stamp().Position, Repeated: true}
+		op.reply = Reply{Position: n.nextPlace().Position, Repeated: true}
 		return nil
 	}
 	err = op.do(ctx, tx.SQL())
+	// If the database has rolled back, that counts even though the function ignored it. So does a conflict
+	// that the function reported in its own words, since the operation must run again.
 	if ended := tx.Err(); ended != nil && (err == nil || n.config.Store.Classify(ended) == Conflict) {
 		return ended
 	}
 	if err != nil {
-		op.reply = n.stamp()
+		op.reply = n.nextPlace()
 		return err
 	}
 	if n.Err() != nil {
@@ -114,8 +118,9 @@ func (op *operation) attempt(ctx context.Context, commit func(context.Context, T
 	return commit(ctx, tx)
 }
 
+// commitLocal commits a transaction that ships nothing.
 func (op *operation) commitLocal(ctx context.Context, tx Tx) error {
-	op.reply = op.node.stamp()
+	op.reply = op.node.nextPlace()
 	if ctx.Err() != nil {
 		return context.Cause(ctx)
 	}
@@ -131,11 +136,11 @@ func (n *Node) rolledBack(err error) bool {
 	return errors.Is(err, sql.ErrTxDone) || n.config.Store.Classify(err) == Conflict
 }
 
-// stamp gives an operation that ships nothing its place. Under two-phase locking, any moment at
-// which a transaction holds all its locks will do.
-func (n *Node) stamp() Reply {
+// nextPlace gives an operation that ships nothing its place in the serial order. Under two-phase locking,
+// any moment at which a transaction holds all its locks will do.
+func (n *Node) nextPlace() Reply {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.clock.ticket++
+	n.clock.sequence++
 	return Reply{Position: n.seen, Order: n.clock}
 }

@@ -22,11 +22,12 @@ func (n *Node) Status() Status {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	s := Status{Cluster: n.cluster, Position: n.reached, Queued: len(n.queue), Unapplied: n.machine.Backlog(), ApplyErr: n.applyErr}
-	if s.Holding = n.turn != nil; s.Holding {
+	if n.turn != nil {
+		s.Holding = true
 		s.Queued += len(n.turn.waiting)
 	}
 	if s.Unapplied > 0 {
-		s.Lag = time.Since(n.behind)
+		s.Lag = time.Since(n.backlogSince)
 	}
 	return s
 }

@@ -6,24 +6,28 @@ import (
 	"sync"
 )
 
-// Stay is an operation whose transactions the caller runs itself, as a gateway does for its clients.
+// Stay is a handle on a running operation whose database transactions the caller begins and ends
+// itself, as a gateway does for its clients. It is to [Node.Run] what an explicit transaction is to a callback.
+//
 // A global one keeps its place in the turn from [Node.Enter] to [Stay.Leave], so that it never
 // waits for the token while it holds anything else.
 type Stay struct {
 	node *Node
 	// waiter is nil unless the operation is global.
 	waiter *waiter
-	life   context.Context
-	end    context.CancelCauseFunc
+	ctx    context.Context
+	cancel context.CancelCauseFunc
 
-	mu      sync.Mutex
+	// mu lets one Commit run at a time, and makes Leave wait for it.
+	mu sync.Mutex
+	// shipped is set once a commit has succeeded or is in doubt.
 	shipped bool
 }
 
-var errLeft = errors.New("the operation has ended")
+var errEnded = errors.New("the operation has ended")
 
-// Enter returns when the operation may run: at once, at the position given by [After], or with the
-// token. ctx only limits that wait. The caller must call Leave exactly once.
+// Enter begins an operation, and returns when it may run: at once, at the position given by [After],
+// or with the token. ctx only limits that wait. The caller must call Leave exactly once.
 func (n *Node) Enter(ctx context.Context, route Route, opts ...Option) (_ *Stay, err error) {
 	o, err := n.check(route, opts)
 	if err != nil {
@@ -45,11 +49,11 @@ func (n *Node) Enter(ctx context.Context, route Route, opts ...Option) (_ *Stay,
 		n.operations.Done()
 		return nil, err
 	}
-	s.life, s.end = context.WithCancelCause(n.life)
+	s.ctx, s.cancel = context.WithCancelCause(n.ctx)
 	if s.waiter != nil {
 		var stop context.CancelFunc
-		s.life, stop = context.WithTimeoutCause(s.life, n.config.GlobalTimeout, ErrGlobalTimeout)
-		context.AfterFunc(s.life, func() {
+		s.ctx, stop = context.WithTimeoutCause(s.ctx, n.config.GlobalTimeout, ErrGlobalTimeout)
+		context.AfterFunc(s.ctx, func() {
 			stop()
 			n.release(s.waiter)
 		})
@@ -58,10 +62,10 @@ func (n *Node) Enter(ctx context.Context, route Route, opts ...Option) (_ *Stay,
 }
 
 // Context ends when the operation may no longer commit. Its cause says why.
-func (s *Stay) Context() context.Context { return s.life }
+func (s *Stay) Context() context.Context { return s.ctx }
 
 // Cancel lets the turn go on without the operation. What it has committed is still shipped.
-func (s *Stay) Cancel(cause error) { s.end(cause) }
+func (s *Stay) Cancel(cause error) { s.cancel(cause) }
 
 // Commit commits a global operation's transaction together with its changes, which the end of the
 // turn ships. After any error but [ErrUnconfirmed] the caller must roll back.
@@ -71,18 +75,18 @@ func (s *Stay) Commit(tx Outgoing) error {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err := context.Cause(s.life); err != nil {
+	if err := context.Cause(s.ctx); err != nil {
 		return err
 	}
 	n := s.node
-	err := n.commitGlobal(s.life, &operation{node: n}, s.waiter, tx)
+	err := n.commitGlobal(s.ctx, &operation{node: n}, s.waiter, tx)
 	n.mu.Lock()
-	doubtful := s.waiter.committing != nil
+	inDoubt := s.waiter.committing != nil
 	n.mu.Unlock()
-	s.shipped = s.shipped || err == nil || doubtful
-	if err != nil && doubtful {
+	s.shipped = s.shipped || err == nil || inDoubt
+	if err != nil && inDoubt {
 		err = unconfirmed(err)
-		s.end(err) // only the outbox can tell now, and it is read when the turn ends
+		s.cancel(err) // only the outbox can tell now, and it is read when the turn ends
 	}
 	return err
 }
@@ -91,7 +95,7 @@ func (s *Stay) Commit(tx Outgoing) error {
 // in the log, and otherwise 0. The only error is [ErrUnconfirmed].
 func (s *Stay) Leave(ctx context.Context) (Position, error) {
 	defer s.node.operations.Done()
-	s.end(errLeft)
+	s.cancel(errEnded)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !s.shipped {

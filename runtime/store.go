@@ -54,7 +54,7 @@ type Tx interface {
 	// triggers: whole inserted rows, the keys of deleted ones, and the changed columns of updated ones.
 	Changes(ctx context.Context) ([]byte, error)
 	// Apply makes the changes of one transaction on another server. An insert overwrites, a missing
-	// row is no error, and a stale row that holds a unique value gives way.
+	// row is no error, and a stale row that holds a needed unique value is deleted.
 	Apply(ctx context.Context, changes []byte) error
 	// Commit returns once the transaction is durable.
 	Commit() error
@@ -62,7 +62,8 @@ type Tx interface {
 	Rollback()
 }
 
-// Outgoing is a transaction that has recorded its changes, as much of it as a node needs to ship them.
+// Outgoing is the part of a capturing transaction that a node needs in order to put its changes in
+// the outbox and commit it.
 type Outgoing interface {
 	// Changes and Commit are those of [Tx].
 	Changes(ctx context.Context) ([]byte, error)
@@ -71,6 +72,7 @@ type Outgoing interface {
 	Exec(ctx context.Context, statement string, args ...any) (int64, error)
 }
 
+// storeTx makes a Tx an Outgoing.
 type storeTx struct{ Tx }
 
 func (tx storeTx) Exec(ctx context.Context, statement string, args ...any) (int64, error) {

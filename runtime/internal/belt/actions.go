@@ -4,7 +4,7 @@ package belt
 type Action interface{ action() }
 
 type (
-	// Append asks for one attempt to append an entry. If Last is set, call Departed or LeaveFailed.
+	// Append asks for one attempt to append an entry. If Last is set, call LeaveAppended or LeaveFailed.
 	Append struct {
 		Entry []byte
 		Last  bool
@@ -17,13 +17,13 @@ type (
 	}
 	// Run hands the caller the token. It has applied every earlier turn.
 	Run struct{ Turn uint64 }
-	// Recover asks for the changes of a turn that an earlier life of the server left unfinished.
+	// Recover asks for the changes of a turn that an earlier incarnation of the server left unfinished.
 	Recover struct{ Turn uint64 }
 	// Published says that a turn of this server is durable in the log.
 	Published struct{ Turn uint64 }
 	// Trim says that every server has applied the turns up to a mark.
 	Trim struct{ Through Mark }
-	// Joined says that the log has accepted this life of the server.
+	// Joined says that the log has accepted this incarnation of the server.
 	Joined struct{}
 	// Left ends a Stop: the server neither holds the token nor can be given it.
 	Left struct{}

@@ -16,17 +16,19 @@ const MaxOverhead = 128
 type kind uint8
 
 const (
-	// hello announces a new life of a server.
+	// hello announces a new incarnation of a server.
 	hello kind = iota + 1
+	// request asks for the token, or takes it when it is offered.
 	request
-	// skip takes the first in line out of it.
+	// skip withdraws the offer of the token from the first waiting server.
 	skip
 	// part carries some of a turn's changes. The turn ends with the last part to arrive.
 	part
 	// ack only reports what the server has applied, as every entry does.
 	ack
+	// leave says that the incarnation is stopping, and must not be given the token.
 	leave
-	kinds
+	kindCount
 )
 
 // Mark is the end of a turn.
@@ -40,15 +42,16 @@ type Mark struct {
 type Identity struct {
 	// Database is chosen at random when the database is first used, and is never 0.
 	Database uint64
-	// Life counts the starts of a server on that database, and Nonce is chosen at random for each.
-	Life, Nonce uint64
+	// Incarnation counts the starts of a server on that database, and Nonce is chosen at random for each.
+	Incarnation, Nonce uint64
 }
 
+// entry is an element of the log. server, incarnation and applied describe its sender.
 type entry struct {
-	kind    kind
-	server  int
-	life    uint64
-	applied Mark
+	kind        kind
+	server      int
+	incarnation uint64
+	applied     Mark
 	// turn is the number of a part's turn. In a hello it is the latest turn of which the database holds
 	// anything, and otherwise the last that the sender saw end.
 	turn uint64
@@ -56,12 +59,13 @@ type entry struct {
 	target int
 	// database and nonce belong to a hello.
 	database, nonce uint64
-	index, count    int
-	data            []byte
+	// A part is number index of count, and data is its share of the changes.
+	index, count int
+	data         []byte
 }
 
 func (e entry) encode() []byte {
-	b := wire.Append(nil, format, uint64(e.kind), uint64(e.server), e.life, e.applied.Turn, e.applied.Entry, e.turn)
+	b := wire.Append(nil, format, uint64(e.kind), uint64(e.server), e.incarnation, e.applied.Turn, e.applied.Entry, e.turn)
 	switch e.kind {
 	case hello:
 		return wire.Append(b, e.database, e.nonce)
@@ -78,7 +82,7 @@ func decodeEntry(b []byte, servers int) (entry, error) {
 	if err := checkFormat(r); err != nil {
 		return entry{}, err
 	}
-	e := entry{kind: kind(r.Below(int(kinds))), server: r.Below(servers), life: r.Number(), applied: Mark{r.Number(), r.Number()}, turn: r.Number()}
+	e := entry{kind: kind(r.Below(int(kindCount))), server: r.Below(servers), incarnation: r.Number(), applied: Mark{r.Number(), r.Number()}, turn: r.Number()}
 	switch e.kind {
 	case hello:
 		e.database, e.nonce = r.Number(), r.Number()

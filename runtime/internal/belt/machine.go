@@ -5,7 +5,19 @@ import (
 	"slices"
 )
 
-// Config describes one life of one server.
+// This file is one server's part in the protocol. Each event updates the state and calls advance,
+// which works out from the state alone what is due: an Apply, the next step of the server's own turn,
+// and at most one entry that it wants in the log. That entry is sent again every Patience ticks for
+// as long as it is wanted, so no code has to handle a lost one. On an idle cluster:
+//
+//	event                        actions
+//	SetQueued(true)              Append a request
+//	Deliver that request         Run turn 5
+//	Finished(5, changes)         Append the parts
+//	Deliver the last part        Published turn 5, Apply turn 5
+//	Applied                      none, until an ack is due
+
+// Config describes one incarnation of one server.
 type Config struct {
 	Server, Servers int
 	Identity        Identity
@@ -24,8 +36,8 @@ const (
 	// With this many unapplied turns or bytes, the machine wants no more entries.
 	maxBacklog      = 1024
 	maxBacklogBytes = 64 << 20
-	// maxSlowness bounds, in units of Patience, what the machine learns to expect of an Apply.
-	maxSlowness = 15
+	// maxExpectedApply bounds applyTook, in units of Patience.
+	maxExpectedApply = 15
 )
 
 // Machine is one server's part in the protocol.
@@ -33,31 +45,43 @@ type Machine struct {
 	Config
 	token   token
 	actions []Action
-	now     int
+	// now counts ticks. All times below are values of it.
+	now int
 
+	// joined is set once the log has accepted this incarnation, stopping by Stop, and ended after Left or Halt.
 	joined, stopping, ended bool
-	queued                  bool
+	// queued is set while the caller has operations that wait for the token.
+	queued bool
 
+	// applied is the latest turn that the database is known to have applied.
 	applied Mark
-	// backlog lists the turns that have ended and are not applied. An Apply is under way for the first applying of them.
-	backlog                []endedTurn
-	applying, backlogBytes int
+	// backlog lists the turns that have ended after that, and backlogBytes is the size of their changes.
+	backlog      []endedTurn
+	backlogBytes int
+	// applying is how many turns at the front of backlog the running Apply covers, or 0 if none runs.
+	applying int
 	// failing is set from a failed Apply to the next that succeeds. applyAt is when the last one began or failed.
 	failing bool
 	applyAt int
 	// applyTook is how long the last one that succeeded took.
 	applyTook int
 
-	holding *holding
-	sent    intent
-	sentAt  int
-	// askedFor is the earliest turn that the latest request could start.
-	askedFor uint64
-	// offerAt is when the token was offered to the first in line, and ackedAt when all that was applied had last been reported.
-	offerAt, ackedAt int
-	trimmed          uint64
+	// ownTurn is set from when the server starts on its turn until the log shows the end of that.
+	ownTurn *ownTurn
+	// sent is what the server last wanted in the log, and sentAt when it last sent that.
+	sent   wantedEntry
+	sentAt int
+	// requestedTurn is the earliest turn that the latest request could start.
+	requestedTurn uint64
+	// offerAt is when the token was last offered to a waiting server.
+	offerAt int
+	// ackedAt is the last time at which the log knew of all that this server had applied.
+	ackedAt int
+	// trimmed is the turn of the last Trim.
+	trimmed uint64
 }
 
+// endedTurn is a turn with the state of the token at its end, which is stored when the turn is applied.
 type endedTurn struct {
 	Turn
 	mark       Mark
@@ -103,8 +127,8 @@ func (m *Machine) Deliver(number uint64, data []byte) {
 		m.halt(fmt.Errorf("entry %d of the log is unusable: %w", number, err))
 		return
 	}
-	if e.kind == hello && e.server == m.Server && !m.joined && (Identity{e.database, e.life, e.nonce}) == m.Identity {
-		if err := m.token.members[m.Server].refusal(e); err != nil {
+	if e.kind == hello && e.server == m.Server && !m.joined && (Identity{e.database, e.incarnation, e.nonce}) == m.Identity {
+		if err := m.token.members[m.Server].checkHello(e); err != nil {
 			m.halt(err)
 		}
 	}
@@ -112,8 +136,8 @@ func (m *Machine) Deliver(number uint64, data []byte) {
 	if turn, ok := m.token.read(e); ok {
 		m.backlog = append(m.backlog, endedTurn{turn, m.token.Mark, m.token.checkpoint()})
 		m.backlogBytes += len(turn.Changes)
-		if m.holding != nil && m.holding.turn == turn.Number {
-			m.endHolding(turn)
+		if m.ownTurn != nil && m.ownTurn.turn == turn.Number {
+			m.endOwnTurn(turn)
 		}
 	}
 	if m.offer() != offer {
@@ -123,14 +147,16 @@ func (m *Machine) Deliver(number uint64, data []byte) {
 	m.advance()
 }
 
-// offer identifies the wait for one server to take the token.
-func (m *Machine) offer() intent {
-	if t := &m.token; t.holder == nobody && len(t.line) > 0 {
-		return intent{skip, t.Turn, t.line[0]}
+// offer returns the skip that would withdraw the present offer of the token, or zero if there is no
+// offer. It differs for each offer, and so also tells when a new one has begun.
+func (m *Machine) offer() wantedEntry {
+	if t := &m.token; t.holder == noHolder && len(t.waiting) > 0 {
+		return wantedEntry{skip, t.Turn, t.waiting[0]}
 	}
-	return intent{}
+	return wantedEntry{}
 }
 
+// checkIdentity acts on what the log says of this server: that it has joined, has left, or was replaced by another process.
 func (m *Machine) checkIdentity() {
 	switch known := m.token.members[m.Server]; {
 	case known.Identity != m.Identity:
@@ -138,15 +164,15 @@ func (m *Machine) checkIdentity() {
 			m.halt(errReplaced)
 		}
 	case known.left:
-		m.Departed()
+		m.LeaveAppended()
 	case !m.joined:
 		m.joined = true
 		m.emit(Joined{})
 	}
 }
 
-// Departed reports that the Last entry is in the log. A server that is far behind need not read up to it.
-func (m *Machine) Departed() {
+// LeaveAppended reports that the Last entry is in the log. A server that is far behind need not read up to it.
+func (m *Machine) LeaveAppended() {
 	m.emit(Left{})
 	m.ended = true
 }
@@ -154,8 +180,8 @@ func (m *Machine) Departed() {
 // LeaveFailed reports that the Last entry may not be in the log. A server can go without it if it has
 // had a turn since its latest request, because the log then ignores every copy of that.
 func (m *Machine) LeaveFailed() {
-	if m.token.holder != m.Server && m.askedFor <= m.token.members[m.Server].lastTurn {
-		m.Departed()
+	if m.token.holder != m.Server && m.requestedTurn <= m.token.members[m.Server].lastTurn {
+		m.LeaveAppended()
 	}
 }
 
@@ -168,9 +194,9 @@ func (m *Machine) SetQueued(queued bool) {
 // Tick advances the clock.
 func (m *Machine) Tick() {
 	m.now++
-	if floor := m.token.appliedByAll(); m.now%m.Patience == 0 && floor.Turn > m.trimmed {
-		m.trimmed = floor.Turn
-		m.emit(Trim{floor})
+	if trimPoint := m.token.appliedByAll(); m.now%m.Patience == 0 && trimPoint.Turn > m.trimmed {
+		m.trimmed = trimPoint.Turn
+		m.emit(Trim{trimPoint})
 	}
 	m.advance()
 }
@@ -183,7 +209,7 @@ func (m *Machine) Stop() {
 
 // Applied reports that the last Apply committed.
 func (m *Machine) Applied() {
-	m.applied, m.applyTook = m.backlog[m.applying-1].mark, min(m.now-m.applyAt, maxSlowness*m.Patience)
+	m.applied, m.applyTook = m.backlog[m.applying-1].mark, min(m.now-m.applyAt, maxExpectedApply*m.Patience)
 	for _, turn := range m.backlog[:m.applying] {
 		m.backlogBytes -= len(turn.Changes)
 	}
@@ -214,9 +240,9 @@ func (m *Machine) advance() {
 		m.ackedAt = m.now
 	}
 	m.apply()
-	m.hold()
+	m.driveOwnTurn()
 	// What is wanted is sent at once, and again until the log shows that it is no longer needed.
-	if want := m.intent(); want != m.sent || m.now-m.sentAt >= m.Patience {
+	if want := m.wantedEntry(); want != m.sent || m.now-m.sentAt >= m.Patience {
 		m.sent, m.sentAt = want, m.now
 		if want.kind != 0 {
 			m.send(entry{kind: want.kind, turn: m.token.Turn, target: want.target})
@@ -225,10 +251,10 @@ func (m *Machine) advance() {
 }
 
 func (m *Machine) send(e entry) {
-	e.server, e.life, e.applied = m.Server, m.Identity.Life, m.applied
+	e.server, e.incarnation, e.applied = m.Server, m.Identity.Incarnation, m.applied
 	e.database, e.nonce = m.Identity.Database, m.Identity.Nonce
 	if e.kind == request {
-		m.askedFor = e.turn + 1
+		m.requestedTurn = e.turn + 1
 	}
 	if e.kind == hello {
 		e.turn = max(m.Latest, m.applied.Turn)
@@ -236,6 +262,7 @@ func (m *Machine) send(e entry) {
 	m.emit(Append{e.encode(), e.kind == leave})
 }
 
+// apply asks for the whole backlog to be applied. After a failure it waits for the next tick.
 func (m *Machine) apply() {
 	if m.applying > 0 || len(m.backlog) == 0 || m.failing && m.now == m.applyAt {
 		return
@@ -248,37 +275,40 @@ func (m *Machine) apply() {
 	m.emit(Apply{turns, m.backlog[m.applying-1].checkpoint})
 }
 
-// fit reports whether the server can use the token. A slow one may keep the others waiting while it
-// catches up, or it would starve, but not one whose database has stopped answering.
-func (m *Machine) fit() bool {
+// canRunTurn reports whether the server should have the token. A slow server may keep the others waiting
+// while it catches up, or it would starve. One whose Apply takes far longer than the last may not,
+// since its database may have stopped answering.
+func (m *Machine) canRunTurn() bool {
 	stalled := m.applying > 0 && m.now-m.applyAt >= m.Patience+2*m.applyTook
 	return m.queued && !m.stopping && !m.failing && !stalled && !m.Full()
 }
 
-// intent is an entry that the server wants in the log. turn is set where a new turn makes it a new wish.
-type intent struct {
+// wantedEntry is an entry that the server wants in the log. The zero value is none. turn is not sent: it
+// only makes the value differ from the last, so that the entry goes out at once when the turn has changed.
+type wantedEntry struct {
 	kind   kind
 	turn   uint64
 	target int
 }
 
-func (m *Machine) intent() intent {
+func (m *Machine) wantedEntry() wantedEntry {
 	t, me := &m.token, m.Server
 	switch {
 	case !m.joined:
-		return intent{kind: hello}
+		return wantedEntry{kind: hello}
 	case t.holder == me:
-		return intent{}
+		return wantedEntry{}
 	case m.stopping:
-		return intent{kind: leave}
-	case t.offeredTo(me) && m.fit():
-		return intent{request, t.Turn + 1, me}
-	case t.offeredTo(me), m.offer().kind == skip && t.inLine(me) && m.now-m.offerAt >= m.Patience:
+		return wantedEntry{kind: leave}
+	case t.offeredTo(me) && m.canRunTurn():
+		return wantedEntry{request, t.Turn + 1, me}
+	case t.offeredTo(me), m.offer().kind == skip && t.isWaiting(me) && m.now-m.offerAt >= m.Patience:
+		// The server declines an offer by skipping itself, and skips another that has not answered in time.
 		return m.offer()
-	case !t.inLine(me) && m.fit():
-		return intent{kind: request}
+	case !t.isWaiting(me) && m.canRunTurn():
+		return wantedEntry{kind: request}
 	case m.now-m.ackedAt >= m.Patience:
-		return intent{kind: ack, turn: t.members[me].applied.Turn}
+		return wantedEntry{kind: ack, turn: t.members[me].applied.Turn}
 	}
-	return intent{}
+	return wantedEntry{}
 }

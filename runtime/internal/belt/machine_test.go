@@ -8,12 +8,12 @@ import (
 	"testing"
 )
 
-// cluster returns a calm world of three servers.
+// cluster returns a fault-free world of three servers.
 func cluster(t *testing.T) *world {
 	t.Helper()
 	for seed := uint64(0); ; seed++ {
-		if w := newWorld(seed, dutiful); len(w.servers) == 3 {
-			w.calm(1)
+		if w := newWorld(seed, noBug); len(w.servers) == 3 {
+			w.runWithoutFaults(1)
 			return w
 		}
 	}
@@ -23,14 +23,14 @@ func (w *world) ask(servers ...int) {
 	for _, i := range servers {
 		w.submit(w.servers[i])
 		w.collect(w.servers[i])
-		w.land(false)
+		w.finishAppend(false)
 	}
 }
 
 func TestServersTakeTurnsInTheOrderOfTheirRequests(t *testing.T) {
 	w := cluster(t)
 	w.ask(2, 0, 1)
-	if w.calm(1); fmt.Sprint(w.history) != "[op1 op2 op3]" || w.failure != nil {
+	if w.runWithoutFaults(1); fmt.Sprint(w.history) != "[op1 op2 op3]" || w.failure != nil {
 		t.Error(w.history, w.failure)
 	}
 }
@@ -40,7 +40,7 @@ func TestALoneTurnTakesTwoEntries(t *testing.T) {
 	before := len(w.log)
 	w.servers[1].process.PartSize = 100
 	w.ask(1)
-	if w.calm(1); len(w.answered) != 1 || len(w.log) != before+2 {
+	if w.runWithoutFaults(1); len(w.answered) != 1 || len(w.log) != before+2 {
 		t.Errorf("answered %v after %d entries", w.answered, len(w.log)-before)
 	}
 }
@@ -52,7 +52,7 @@ func TestAServerLeavesWithoutTheLogOnlyIfItCannotGetTheToken(t *testing.T) {
 		w := cluster(t)
 		if c.hadTurn {
 			w.ask(1)
-			w.calm(1)
+			w.runWithoutFaults(1)
 		}
 		m := w.servers[1].process.Machine
 		m.SetQueued(c.asking)
@@ -69,7 +69,7 @@ func TestADeadServerIsSkippedUnlessItHasTheToken(t *testing.T) {
 		w := cluster(t)
 		w.ask(0, 1, 2)
 		w.servers[victim].process = nil
-		if w.calm(5 * patience); fmt.Sprint(w.history) != want {
+		if w.runWithoutFaults(5 * patience); fmt.Sprint(w.history) != want {
 			t.Errorf("with server %d down: %v", victim, w.history)
 		}
 	}
@@ -94,7 +94,7 @@ func TestABusyServerStarvesNobody(t *testing.T) {
 				for w.deliver(s, false) {
 					continue
 				}
-				if len(s.process.chores) > 0 && (s != other || round%slow.applies == 0) {
+				if len(s.process.pending) > 0 && (s != other || round%slow.applies == 0) {
 					w.work(s, false)
 				}
 				if round%100 == 0 {
@@ -121,36 +121,36 @@ func TestABusyServerStarvesNobody(t *testing.T) {
 func TestARefusedCopyLeavesTheServerRunning(t *testing.T) {
 	w := cluster(t)
 	w.ask(1)
-	w.calm(1)
+	w.runWithoutFaults(1)
 	old := &server{number: 1, database: database{identity: w.servers[1].identity}}
 	w.start(old)
-	w.land(false)
+	w.finishAppend(false)
 	for w.deliver(old, false) {
 		w.collect(old)
 	}
-	refusal := w.failure
+	checkHello := w.failure
 	w.failure = nil
 	w.ask(1)
-	if w.calm(1); refusal == nil || w.failure != nil || len(w.answered) != 2 {
-		t.Errorf("the copy got %v, and the server %v after answering %v", refusal, w.failure, w.answered)
+	if w.runWithoutFaults(1); checkHello == nil || w.failure != nil || len(w.answered) != 2 {
+		t.Errorf("the copy got %v, and the server %v after answering %v", checkHello, w.failure, w.answered)
 	}
 }
 
 func TestHalts(t *testing.T) {
 	for want, spoil := range map[string]func(*world, *server){
 		"another database":         func(_ *world, s *server) { s.database = database{identity: Identity{Database: 99}} },
-		"another process":          func(_ *world, s *server) { s.identity.Life-- },
+		"another process":          func(_ *world, s *server) { s.identity.Incarnation-- },
 		"an old copy, or has lost": func(_ *world, s *server) { s.checkpoint, s.applied, s.operations = nil, 0, nil },
 		"has format 2":             func(w *world, _ *server) { w.log = append(w.log, []byte{2}) },
 		"is damaged":               func(w *world, _ *server) { w.log = append(w.log, []byte{format, byte(request), 7}) },
 	} {
 		w := cluster(t)
 		w.ask(0)
-		w.calm(2 * patience)
+		w.runWithoutFaults(2 * patience)
 		w.trimmed = 0
 		spoil(w, w.servers[1])
 		w.start(w.servers[1])
-		if w.calm(1); w.failure == nil || !strings.Contains(w.failure.Error(), want) {
+		if w.runWithoutFaults(1); w.failure == nil || !strings.Contains(w.failure.Error(), want) {
 			t.Errorf("got %v, want %q", w.failure, want)
 		}
 	}
@@ -163,12 +163,12 @@ func TestFormat(t *testing.T) {
 		entry entry
 		want  string
 	}{
-		{entry{kind: hello, server: 1, life: 2, database: 3, nonce: 300}, "0101010200000003ac02"},
-		{entry{kind: request, server: 1, life: 2}, "01020102000000"},
-		{entry{kind: skip, life: 9, turn: 5, target: 1}, "0103000900000501"},
-		{entry{kind: part, server: 1, life: 2, turn: 1, count: 1, data: []byte("x")}, "0104010200000101000178"},
-		{entry{kind: ack, server: 1, life: 2, applied: Mark{1, 4}}, "01050102010400"},
-		{entry{kind: leave, server: 1, life: 2}, "01060102000000"},
+		{entry{kind: hello, server: 1, incarnation: 2, database: 3, nonce: 300}, "0101010200000003ac02"},
+		{entry{kind: request, server: 1, incarnation: 2}, "01020102000000"},
+		{entry{kind: skip, incarnation: 9, turn: 5, target: 1}, "0103000900000501"},
+		{entry{kind: part, server: 1, incarnation: 2, turn: 1, count: 1, data: []byte("x")}, "0104010200000101000178"},
+		{entry{kind: ack, server: 1, incarnation: 2, applied: Mark{1, 4}}, "01050102010400"},
+		{entry{kind: leave, server: 1, incarnation: 2}, "01060102000000"},
 	} {
 		data, _ := hex.DecodeString(c.want)
 		decoded, err := decodeEntry(data, 2)

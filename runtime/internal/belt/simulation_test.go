@@ -8,10 +8,10 @@ import (
 
 var schedules = flag.Int("schedules", 1000, "the number of random schedules to simulate")
 
-const stormSteps = 600
+const randomSteps = 600
 
-// storm takes one random step, with faults.
-func (w *world) storm(crashPercent int) {
+// randomStep takes one random step, with faults.
+func (w *world) randomStep(crashPercent int) {
 	s := w.servers[w.random.IntN(len(w.servers))]
 	p := s.process
 	switch n := w.random.IntN(100); {
@@ -20,7 +20,7 @@ func (w *world) storm(crashPercent int) {
 		s.late = s.late[1:]
 	case n < 20:
 		if len(w.inFlight) > 0 {
-			w.land(true)
+			w.finishAppend(true)
 		}
 	case p == nil:
 		if w.chance(20) {
@@ -38,7 +38,7 @@ func (w *world) storm(crashPercent int) {
 		w.submit(s)
 	case n < 35:
 		p.Tick()
-	case n < 55 && len(p.chores) > 0:
+	case n < 55 && len(p.pending) > 0:
 		w.work(s, true)
 	default:
 		w.deliver(s, true)
@@ -48,15 +48,15 @@ func (w *world) storm(crashPercent int) {
 	}
 }
 
-// calm runs without faults for some ticks, in each of which all that can happen does.
-func (w *world) calm(ticks int) {
+// runWithoutFaults runs without faults for some ticks, in each of which all that can happen does.
+func (w *world) runWithoutFaults(ticks int) {
 	for range ticks {
 		for busy, rounds := true, 0; busy && w.failure == nil; rounds++ {
 			if busy = len(w.inFlight) > 0; busy {
-				w.land(false)
+				w.finishAppend(false)
 			}
 			w.each(func(s *server) {
-				if len(s.process.chores) > 0 {
+				if len(s.process.pending) > 0 {
 					w.work(s, false)
 					busy = true
 				}
@@ -85,27 +85,27 @@ func (w *world) holder() int {
 	t, _ := restore(nil, len(w.servers))
 	for _, data := range w.log {
 		e, _ := decodeEntry(data, len(w.servers))
-		if t.read(e); t.holder != nobody && t.members[t.holder].left {
+		if t.read(e); t.holder != noHolder && t.members[t.holder].left {
 			w.fail("server %d got the token after it left", t.holder)
 		}
 	}
 	return t.holder
 }
 
-// settle ends the faults, and checks what must hold in the end.
-func (w *world) settle() {
+// recoverAndCheck ends the faults, and checks what must hold in the end.
+func (w *world) recoverAndCheck() {
 	const enough = 12 * patience
 	served := func(when string) {
 		w.each(w.submit)
-		w.calm(enough)
+		w.runWithoutFaults(enough)
 		w.each(func(s *server) {
-			if p := s.process; len(p.queue)+len(p.batch) > 0 || p.holding != nil || p.stopping {
+			if p := s.process; len(p.queue)+len(p.batch) > 0 || p.ownTurn != nil || p.stopping {
 				w.fail("server %d is stuck %s", s.number, when)
 			}
 		})
 	}
 	// Servers that are down hold nobody up, unless one has the token.
-	if w.calm(enough); w.holder() == nobody {
+	if w.runWithoutFaults(enough); w.holder() == noHolder {
 		served("while others are down")
 	}
 	for range 2 { // one that was stopping leaves first
@@ -114,7 +114,7 @@ func (w *world) settle() {
 				w.start(s)
 			}
 		}
-		w.calm(enough)
+		w.runWithoutFaults(enough)
 	}
 	for _, s := range w.servers {
 		for _, commit := range s.late {
@@ -140,34 +140,34 @@ func (w *world) checkEnd() {
 		}
 	}
 	entries := len(w.log)
-	if w.calm(4 * patience); len(w.log) != entries {
+	if w.runWithoutFaults(4 * patience); len(w.log) != entries {
 		w.fail("the idle cluster appended %d entries", len(w.log)-entries)
 	}
 }
 
-func simulate(seed uint64, sloppy sloppiness) *world {
-	w := newWorld(seed, sloppy)
+func simulate(seed uint64, bug callerBug) *world {
+	w := newWorld(seed, bug)
 	crashPercent := []int{5, 30, 100}[seed%3]
-	for range stormSteps {
-		w.storm(crashPercent)
+	for range randomSteps {
+		w.randomStep(crashPercent)
 	}
-	w.settle()
+	w.recoverAndCheck()
 	return w
 }
 
 // TestRandomSchedules pins the properties that the paper's Lemma 1 gives the token: integrity, total
 // order, agreement, and that a holder has applied all earlier turns.
 func TestRandomSchedules(t *testing.T) {
-	var operations, lives int
+	var operations, incarnations int
 	for seed := range uint64(*schedules) {
-		w := simulate(seed, dutiful)
+		w := simulate(seed, noBug)
 		if w.failure != nil {
 			t.Fatalf("seed %d: %v", seed, w.failure)
 		}
-		operations, lives = operations+len(w.history), lives+int(w.servers[0].identity.Life)
+		operations, incarnations = operations+len(w.history), incarnations+int(w.servers[0].identity.Incarnation)
 	}
-	if operations < 10**schedules || lives < 2**schedules {
-		t.Errorf("the schedules are too tame: %d operations, and %d lives of server 0", operations, lives)
+	if operations < 10**schedules || incarnations < 2**schedules {
+		t.Errorf("the schedules are too tame: %d operations, and %d incarnations of server 0", operations, incarnations)
 	}
 	t.Logf("%d schedules, %d operations", *schedules, operations)
 }
@@ -177,16 +177,16 @@ func TestRestartAtEveryStep(t *testing.T) {
 	const steps = 250
 	runs := 0
 	for seed := range uint64(*schedules/400 + 1) {
-		for victim := range newWorld(seed, dutiful).servers {
+		for victim := range newWorld(seed, noBug).servers {
 			for at := range steps {
-				w := newWorld(seed, dutiful)
+				w := newWorld(seed, noBug)
 				for step := range steps {
 					if step == at {
 						w.crash(w.servers[victim])
 					}
-					w.storm(0)
+					w.randomStep(0)
 				}
-				if w.settle(); w.failure != nil {
+				if w.recoverAndCheck(); w.failure != nil {
 					t.Fatalf("seed %d, crash of server %d at step %d: %v", seed, victim, at, w.failure)
 				}
 				runs++
@@ -196,11 +196,11 @@ func TestRestartAtEveryStep(t *testing.T) {
 	t.Logf("%d schedules", runs)
 }
 
-func TestTheSimulationCatchesASloppyCaller(t *testing.T) {
-	for sloppy, name := range map[sloppiness]string{noSeal: "no seal", noOutbox: "no outbox", applyTwice: "apply twice", trimTooMuch: "trim too much"} {
+func TestTheSimulationCatchesAFaultyCaller(t *testing.T) {
+	for bug, name := range map[callerBug]string{noSeal: "no seal", noOutbox: "no outbox", applyTwice: "apply twice", trimTooMuch: "trim too much"} {
 		caught := false
 		for seed := uint64(0); seed < 500 && !caught; seed++ {
-			caught = simulate(seed, sloppy).failure != nil
+			caught = simulate(seed, bug).failure != nil
 		}
 		if !caught {
 			t.Errorf("%s went unnoticed", name)

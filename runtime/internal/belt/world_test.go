@@ -12,7 +12,7 @@ import (
 type world struct {
 	random  *rand.Rand
 	servers []*server
-	sloppy  sloppiness
+	bug     callerBug
 
 	log      [][]byte
 	trimmed  uint64
@@ -25,11 +25,11 @@ type world struct {
 	failure   error
 }
 
-// sloppiness is a duty that the caller neglects, to show that the simulation notices.
-type sloppiness uint8
+// callerBug is a duty that the caller neglects, to show that the simulation notices.
+type callerBug uint8
 
 const (
-	dutiful sloppiness = iota
+	noBug callerBug = iota
 	noSeal
 	noOutbox
 	applyTwice
@@ -52,8 +52,8 @@ type process struct {
 	// batch is what is left to run of a turn, and committed what has run.
 	turn             uint64
 	batch, committed []string
-	// chores are the actions that have yet to be carried out.
-	chores   []Action
+	// pending are the actions that have yet to be carried out.
+	pending  []Action
 	stopping bool
 }
 
@@ -67,8 +67,8 @@ type server struct {
 
 const patience = 4
 
-func newWorld(seed uint64, sloppy sloppiness) *world {
-	w := &world{random: rand.New(rand.NewPCG(seed, 1)), sloppy: sloppy}
+func newWorld(seed uint64, bug callerBug) *world {
+	w := &world{random: rand.New(rand.NewPCG(seed, 1)), bug: bug}
 	for i := range 1 + w.random.IntN(4) {
 		w.servers = append(w.servers, &server{number: i, database: database{outbox: map[uint64][]string{}, identity: Identity{Database: uint64(i + 1)}}})
 	}
@@ -87,7 +87,7 @@ func (w *world) fail(format string, args ...any) {
 func (w *world) chance(percent int) bool { return w.random.IntN(100) < percent }
 
 func (w *world) start(s *server) {
-	s.identity.Life, s.identity.Nonce = s.identity.Life+1, w.random.Uint64()
+	s.identity.Incarnation, s.identity.Nonce = s.identity.Incarnation+1, w.random.Uint64()
 	latest := slices.Max(append(slices.Collect(maps.Keys(s.outbox)), s.applied))
 	m, err := New(Config{s.number, len(w.servers), s.identity, s.checkpoint, latest, 2 + w.random.IntN(20), patience})
 	if err != nil {
@@ -105,7 +105,7 @@ func (w *world) crash(s *server) {
 	s.process = nil
 }
 
-// collect takes a machine's actions. Those that take time become chores.
+// collect takes a machine's actions. Those that take time become pending.
 func (w *world) collect(s *server) {
 	p := s.process
 	if p == nil {
@@ -116,7 +116,7 @@ func (w *world) collect(s *server) {
 		case Append:
 			if w.inFlight = append(w.inFlight, a.Entry); a.Last && w.chance(50) {
 				w.log = append(w.log, a.Entry)
-				p.Departed()
+				p.LeaveAppended()
 				defer w.collect(s)
 			} else if a.Last && w.chance(50) {
 				p.LeaveFailed()
@@ -124,7 +124,7 @@ func (w *world) collect(s *server) {
 			}
 		case Run:
 			p.turn, p.batch, p.queue, p.committed = a.Turn, p.queue, nil, nil
-			p.chores = append(p.chores, a)
+			p.pending = append(p.pending, a)
 			p.SetQueued(false)
 			defer w.collect(s)
 		case Published:
@@ -140,12 +140,12 @@ func (w *world) collect(s *server) {
 			w.fail("server %d halted: %w", s.number, a.Err)
 		case Joined:
 		default:
-			p.chores = append(p.chores, a)
+			p.pending = append(p.pending, a)
 		}
 	}
 }
 
-// commit is the heart of the matter: an operation may commit only where all earlier ones are.
+// commit checks the central property: an operation commits only on a database that has all earlier ones.
 func (w *world) commit(s *server, turn uint64, operation string) bool {
 	if turn <= s.sealed {
 		return false
@@ -154,7 +154,7 @@ func (w *world) commit(s *server, turn uint64, operation string) bool {
 		w.fail("%s committed on server %d after %v, but the history is %v", operation, s.number, s.operations, w.history)
 	}
 	s.operations, w.history = append(s.operations, operation), append(w.history, operation)
-	if w.sloppy != noOutbox {
+	if w.bug != noOutbox {
 		s.outbox[turn] = append(s.outbox[turn], operation)
 	}
 	return true
@@ -168,8 +168,8 @@ func (w *world) submit(s *server) {
 	}
 }
 
-// land lets an append reach the log. With faults it may be lost, repeated or overtaken.
-func (w *world) land(faults bool) {
+// finishAppend lets an append reach the log. With faults it may be lost, repeated or overtaken.
+func (w *world) finishAppend(faults bool) {
 	i := 0
 	if faults && w.chance(30) {
 		i = w.random.IntN(len(w.inFlight))
@@ -198,11 +198,11 @@ func (w *world) deliver(s *server, faults bool) bool {
 	return true
 }
 
-// work takes one step of one chore.
+// work takes one step of one pending action.
 func (w *world) work(s *server, faults bool) {
 	p := s.process
-	i := w.random.IntN(len(p.chores))
-	switch a := p.chores[i].(type) {
+	i := w.random.IntN(len(p.pending))
+	switch a := p.pending[i].(type) {
 	case Run:
 		if len(p.batch) > 0 {
 			// An operation may also fail and roll back.
@@ -214,7 +214,7 @@ func (w *world) work(s *server, faults bool) {
 		}
 		p.Finished(a.Turn, []byte(strings.Join(p.committed, " ")))
 	case Recover:
-		if w.sloppy != noSeal {
+		if w.bug != noSeal {
 			s.sealed = max(s.sealed, a.Turn)
 		}
 		p.Finished(a.Turn, []byte(strings.Join(s.outbox[a.Turn], " ")))
@@ -229,7 +229,7 @@ func (w *world) work(s *server, faults bool) {
 			p.ApplyFailed()
 		}
 	case Trim:
-		if w.trimmed = max(w.trimmed, a.Through.Entry); w.sloppy == trimTooMuch {
+		if w.trimmed = max(w.trimmed, a.Through.Entry); w.bug == trimTooMuch {
 			w.trimmed = max(w.trimmed, p.applied.Entry)
 		}
 		for turn := range s.outbox {
@@ -238,12 +238,12 @@ func (w *world) work(s *server, faults bool) {
 			}
 		}
 	}
-	p.chores = slices.Delete(p.chores, i, i+1)
+	p.pending = slices.Delete(p.pending, i, i+1)
 }
 
 func (w *world) apply(s *server, a Apply) {
 	for _, turn := range a.Turns {
-		if turn.Server != s.number && (turn.Number > s.applied || w.sloppy == applyTwice) {
+		if turn.Server != s.number && (turn.Number > s.applied || w.bug == applyTwice) {
 			s.operations = append(s.operations, strings.Fields(string(turn.Changes))...)
 		}
 	}
