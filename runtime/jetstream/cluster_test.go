@@ -73,7 +73,7 @@ func TestClusterOutlivesItsLeader(t *testing.T) {
 	startTail(t, log, 2).want(t, 2, 4)
 }
 
-func TestLeaderWithoutMajorityDeliversNothingAndJudgesNothing(t *testing.T) {
+func TestLeaderWithoutMajorityDeliversNothingAndReportsNoMismatch(t *testing.T) {
 	t.Parallel()
 	servers, urls := startCluster(t)
 	fill(t, attach(t, Config{URL: urls[0]}), 1, 1)
@@ -120,7 +120,7 @@ func TestOnlyAFollowedLeaderIsBelieved(t *testing.T) {
 	} {
 		c.cluster.RaftGroup = "group"
 		info := &js.StreamInfo{Config: js.StreamConfig{Subjects: []string{"subject"}}, Cluster: &c.cluster}
-		if err := (&stream{subject: "subject"}).judge(info, 5); !errors.Is(err, c.want) {
+		if err := (&stream{subject: "subject"}).checkInfo(info, 5); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)
 		}
 	}

@@ -25,7 +25,7 @@ func TestReadDeliversOldEntriesAndThenNewOnes(t *testing.T) {
 		fill(t, log, number, number)
 		tail.want(t, number, number)
 	}
-	if took := time.Since(start); took > 5*quietWait {
+	if took := time.Since(start); took > 5*idleTimeout {
 		t.Errorf("ten entries took %v, so they were not pushed", took)
 	}
 }

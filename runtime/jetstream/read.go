@@ -13,30 +13,43 @@ import (
 	"elia/runtime"
 )
 
+// This file reads the log without a JetStream consumer. A consumer would do while all is well, but it
+// lives on one server, and making another needs the cluster's metadata leader, so its recovery can
+// take a second election.
+//
+// A reader has two sources instead. The feed is a plain subscription, on which the stream republishes
+// each entry: it is quick, but may drop some. A direct get fetches a batch from any replica. Both give
+// only committed entries, with their numbers, so the reader can alternate between them:
+//
+//	catchUp   the stream ends at 12     fetch and deliver 10, 11, 12
+//	follow    the feed gives 12, 13     ignore 12, deliver 13
+//	          the feed gives 15         14 is missing
+//	catchUp   the stream ends at 15     fetch and deliver 14, 15
+//
+// It also catches up when the feed is silent, since the last entries may be those that were dropped.
+
 const (
 	// A reader holds at most this much of the feed, and as much again of one fetch.
 	bufferEntries = 1024
 	bufferBytes   = 4 << 20
 
-	// quietWait is how long the feed may be silent before a reader asks whether it has missed something.
-	quietWait = time.Second
-	// patience outlasts an election. A server that finds no leader for longer may be cut off from the others.
-	patience = 12 * time.Second
+	// idleTimeout is how long the feed may be silent before a reader asks whether it has missed something.
+	idleTimeout = time.Second
+	// maxOutage is how long a reader may fail before it tries another server. It outlasts an election:
+	// a server that finds no leader for longer may be cut off from the others.
+	maxOutage = 12 * time.Second
 )
 
-// A reader follows the feed, and fetches from any replica what the feed has skipped. A server
-// stores an entry, and so announces or returns it, only once it is committed.
-//
-// A JetStream consumer would do as well while all is well. But it lives on one server, and making
-// another needs the cluster's metadata leader, so its recovery can take a second election.
+// reader is one call of Read.
 type reader struct {
 	*stream
 	log     *Log
 	deliver func(number uint64, entry []byte)
-	next    uint64
+	// next is the number of the first entry that has not been delivered.
+	next uint64
 }
 
-// Read hands each entry from number from on to deliver, in order, as it is committed. It rides out
+// Read hands each entry from number from on to deliver, in order, as it is committed. It outlasts
 // elections and lost connections, and returns when ctx ends, the log is closed, or it has failed
 // for twelve seconds on end. If the stream does not continue at that entry, or was deleted, the
 // error wraps [runtime.ErrLogMismatch].
@@ -61,7 +74,7 @@ func (r *reader) run(ctx context.Context) error {
 	if err := feed.SetPendingLimits(bufferEntries, bufferBytes); err != nil {
 		return err
 	}
-	var failing time.Time // since when the reader has got nowhere
+	var failingSince time.Time // zero unless it has failed and delivered nothing since
 	for {
 		before := r.next
 		err := r.catchUp(ctx)
@@ -76,10 +89,10 @@ func (r *reader) run(ctx context.Context) error {
 		case errors.Is(err, runtime.ErrLogMismatch):
 			return err
 		case err == nil:
-			failing = time.Time{}
-		case failing.IsZero() || r.next > before:
-			failing = time.Now()
-		case time.Since(failing) > patience:
+			failingSince = time.Time{}
+		case failingSince.IsZero() || r.next > before:
+			failingSince = time.Now()
+		case time.Since(failingSince) > maxOutage:
 			// The next call tries another server.
 			return errors.Join(err, r.log.conn.ForceReconnect())
 		default:
@@ -91,7 +104,7 @@ func (r *reader) run(ctx context.Context) error {
 // follow delivers from the feed until that skips an entry or falls silent.
 func (r *reader) follow(ctx context.Context, feed *nats.Subscription) error {
 	for {
-		msg, err := receive(ctx, feed, quietWait)
+		msg, err := receive(ctx, feed, idleTimeout)
 		if errors.Is(err, nats.ErrSlowConsumer) {
 			continue // the numbers show what was dropped
 		}
@@ -109,7 +122,7 @@ func (r *reader) follow(ctx context.Context, feed *nats.Subscription) error {
 
 // catchUp delivers the entries that the stream has now.
 func (r *reader) catchUp(ctx context.Context) error {
-	last, err := r.survey(ctx, r.next)
+	last, err := r.checkContinuity(ctx, r.next)
 	if err != nil {
 		return err
 	}
@@ -121,7 +134,7 @@ func (r *reader) catchUp(ctx context.Context) error {
 	return nil
 }
 
-// fetch delivers one batch, which any replica may send. It fails unless it gets somewhere.
+// fetch delivers one batch, which any replica may send. It fails if it delivers nothing.
 func (r *reader) fetch(ctx context.Context) error {
 	conn, from := r.log.conn, r.next
 	replies, err := conn.SubscribeSync(conn.NewInbox())

@@ -27,12 +27,12 @@ const (
 // stream is the stream that a log is attached to.
 type stream struct {
 	handle js.Stream
-	// subject ends in a word drawn when the stream was created. A later stream of the same name
+	// subject ends in a random word chosen when the stream was created. A later stream of the same name
 	// has another, so nothing is appended to it, read from it or trimmed off it by mistake.
 	subject string
 }
 
-// feedOf returns the subject on which the server announces each entry that it has committed.
+// feedOf returns the subject of the feed, to which the server republishes each entry that it has committed.
 func feedOf(subject string) string { return subject + ".feed" }
 
 // Attach creates the stream with the label if there is none, and returns the label that it has.
@@ -43,8 +43,8 @@ func (l *Log) Attach(ctx context.Context, label string) (string, error) {
 		return "", fmt.Errorf("jetstream: open stream %s: %w", l.name, err)
 	}
 	config := handle.CachedInfo().Config
-	if faults := l.faults(config); len(faults) > 0 {
-		return "", fmt.Errorf("jetstream: stream %s cannot be the log: %s", l.name, strings.Join(faults, "; "))
+	if problems := l.unsafeSettings(config); len(problems) > 0 {
+		return "", fmt.Errorf("jetstream: stream %s cannot be the log: %s", l.name, strings.Join(problems, "; "))
 	}
 	l.attached.Store(&stream{handle: handle, subject: config.Subjects[0]})
 	return config.Metadata[labelKey], nil
@@ -66,10 +66,11 @@ func (l *Log) open(ctx context.Context, label string) (js.Stream, error) {
 		if errors.Is(err, nats.ErrNoResponders) && l.conn.IsConnected() && l.conn.ConnectedClusterName() == "" {
 			return nil, js.ErrJetStreamNotEnabled
 		}
-		if err == nil || !l.passing(err) {
+		if err == nil || !l.isTransient(err) {
 			return handle, err
 		}
-		if sleep(ctx, retryWait); ctx.Err() != nil {
+		sleep(ctx, retryWait)
+		if ctx.Err() != nil {
 			return nil, fmt.Errorf("%w, after: %w", ctx.Err(), err)
 		}
 	}
@@ -78,8 +79,8 @@ func (l *Log) open(ctx context.Context, label string) (js.Stream, error) {
 // noPeers is the server's code for too few servers to hold a stream, as while a cluster starts.
 const noPeers js.ErrorCode = 10005
 
-// passing reports whether opening the stream may succeed later.
-func (l *Log) passing(err error) bool {
+// isTransient reports whether opening the stream may succeed later.
+func (l *Log) isTransient(err error) bool {
 	var refusal *js.APIError
 	if !errors.As(err, &refusal) {
 		return !l.conn.IsClosed()
@@ -107,16 +108,16 @@ func (l *Log) streamConfig(label string) js.StreamConfig {
 
 var ownSubject = regexp.MustCompile(`^elia\.[\w-]+\.\w+$`)
 
-// faults lists the settings of a stream that make it unfit.
-func (l *Log) faults(c js.StreamConfig) []string {
-	ours := len(c.Subjects) == 1 && ownSubject.MatchString(c.Subjects[0]) && c.Metadata[formatKey] != ""
-	var faults []string
+// unsafeSettings lists the settings of a stream that could lose entries, or keep the log from working.
+func (l *Log) unsafeSettings(c js.StreamConfig) []string {
+	createdByElia := len(c.Subjects) == 1 && ownSubject.MatchString(c.Subjects[0]) && c.Metadata[formatKey] != ""
+	var problems []string
 	for _, rule := range []struct {
-		broken bool
-		fault  string
+		broken  bool
+		problem string
 	}{
-		{!ours, "Eliá did not create it"},
-		{ours && c.Metadata[formatKey] != format, fmt.Sprintf("it has format %s, not %s", c.Metadata[formatKey], format)},
+		{!createdByElia, "Eliá did not create it"},
+		{createdByElia && c.Metadata[formatKey] != format, fmt.Sprintf("it has format %s, not %s", c.Metadata[formatKey], format)},
 		{c.Storage != js.FileStorage, "it is kept in memory"},
 		{c.PersistMode != js.DefaultPersistMode, "it acknowledges entries before it has written them"},
 		{c.Replicas < l.replicas, fmt.Sprintf("it has %d of %d replicas", c.Replicas, l.replicas)},
@@ -129,16 +130,16 @@ func (l *Log) faults(c js.StreamConfig) []string {
 		{c.NoAck, "it does not acknowledge entries"},
 		{c.Sealed || c.DenyPurge, "it cannot be trimmed"},
 		{c.Mirror != nil || len(c.Sources) > 0 || c.SubjectTransform != nil, "it copies or renames messages"},
-		{ours && !c.AllowDirect, "it does not allow direct gets"},
-		{ours && !feeds(c.RePublish, c.Subjects[0]), "it does not republish its entries to their feed"},
+		{createdByElia && !c.AllowDirect, "it does not allow direct gets"},
+		{createdByElia && !republishesToFeed(c.RePublish, c.Subjects[0]), "it does not republish its entries to their feed"},
 	} {
 		if rule.broken {
-			faults = append(faults, rule.fault)
+			problems = append(problems, rule.problem)
 		}
 	}
-	return faults
+	return problems
 }
 
-func feeds(republish *js.RePublish, subject string) bool {
+func republishesToFeed(republish *js.RePublish, subject string) bool {
 	return republish != nil && *republish == js.RePublish{Source: subject, Destination: feedOf(subject)}
 }

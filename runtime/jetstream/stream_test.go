@@ -45,7 +45,7 @@ func TestStreamsOfDifferentNamesAreSeparate(t *testing.T) {
 	startTail(t, log, 1).want(t, 1, 1)
 }
 
-func TestUnfitStreamIsRefused(t *testing.T) {
+func TestUnsafeStreamIsRefused(t *testing.T) {
 	t.Parallel()
 	log := dial(t, Config{URL: startServer(t, ServerConfig{}).URL()})
 	for fault, change := range map[string]func(*js.StreamConfig){

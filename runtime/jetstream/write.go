@@ -26,9 +26,11 @@ func (l *Log) Append(ctx context.Context, entry []byte) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
 	defer cancel()
-	if _, err := l.api.Publish(ctx, stream.subject, entry); errors.Is(err, nats.ErrReconnectBufExceeded) {
+	_, err := l.api.Publish(ctx, stream.subject, entry)
+	if errors.Is(err, nats.ErrReconnectBufExceeded) {
 		return fmt.Errorf("jetstream: append to stream %s: there is no connection to the log", l.name)
-	} else if err != nil {
+	}
+	if err != nil {
 		return fmt.Errorf("jetstream: append to stream %s: %w", l.name, err)
 	}
 	return nil

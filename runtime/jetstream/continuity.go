@@ -12,7 +12,19 @@ import (
 	"elia/runtime"
 )
 
-// lease is half of the shortest time for which a follower waits before it calls an election.
+// This file decides whether the stream continues where a reader is. If the reader needs entry 10, a
+// stream that holds 4 to 12 does, and so does one that ends at 9. One that starts at 11 or ends at 8
+// does not, nor does a new stream of the same name: that is a mismatch.
+//
+// A mismatch stops a node for good, so it must be certain, and a server's answer may be stale:
+//
+//   - It counts only if it comes from a leader that a majority has lately followed.
+//   - Even then, a replica may have handed out an entry that the leader has committed but not yet
+//     stored. So a mismatch is checked again after a barrier: a purge of nothing, which the leader
+//     applies after all earlier entries.
+
+// lease is how recently a follower must have been heard from to count as following. It is half of
+// the shortest time for which a follower waits before it calls an election.
 const lease = 2 * time.Second
 
 var (
@@ -20,26 +32,23 @@ var (
 	errNotSent  = errors.New("a replica did not send the next entry")
 )
 
-// survey returns the number of the stream's last entry, having checked that the stream continues
+// checkContinuity returns the number of the stream's last entry, having checked that the stream continues
 // at entry next.
-//
-// A mismatch stops a node for good, and one answer does not prove it: a replica may have handed
-// out an entry that the leader has committed but not yet stored. So survey has the leader commit
-// a request that changes nothing, which it applies after all earlier ones, and asks again.
-func (s *stream) survey(ctx context.Context, next uint64) (uint64, error) {
-	last, err := s.ask(ctx, next)
+func (s *stream) checkContinuity(ctx context.Context, next uint64) (uint64, error) {
+	last, err := s.askOneServer(ctx, next)
 	if !errors.Is(err, runtime.ErrLogMismatch) {
 		return last, err
 	}
 	switch err := s.purge(ctx, 0); {
 	case isNotFound(err):
 		// A server that is shutting down says so too, but not for long.
-		sleep(ctx, quietWait)
-		return s.ask(ctx, next)
+		sleep(ctx, idleTimeout)
+		return s.askOneServer(ctx, next)
 	case err != nil:
 		return 0, err
 	}
-	if last, err = s.ask(ctx, next); isNotFound(err) {
+	last, err = s.askOneServer(ctx, next)
+	if isNotFound(err) {
 		return 0, errNoLeader // the leader has the stream, so this was a replica that is starting
 	}
 	return last, err
@@ -47,8 +56,8 @@ func (s *stream) survey(ctx context.Context, next uint64) (uint64, error) {
 
 func isNotFound(err error) bool { return errors.Is(err, js.ErrStreamNotFound) }
 
-// ask is survey on the word of one server.
-func (s *stream) ask(ctx context.Context, next uint64) (uint64, error) {
+// askOneServer is checkContinuity by a single answer, which may be stale.
+func (s *stream) askOneServer(ctx context.Context, next uint64) (uint64, error) {
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	info, err := s.handle.Info(ctx)
@@ -58,10 +67,10 @@ func (s *stream) ask(ctx context.Context, next uint64) (uint64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return info.State.LastSeq, s.judge(info, next)
+	return info.State.LastSeq, s.checkInfo(info, next)
 }
 
-func (s *stream) judge(info *js.StreamInfo, next uint64) error {
+func (s *stream) checkInfo(info *js.StreamInfo, next uint64) error {
 	switch state := info.State; {
 	case !fromLeader(info.Cluster):
 		return errNoLeader
