@@ -11,8 +11,21 @@ import (
 	"elia/runtime/internal/rowchange"
 )
 
+// This file makes another server's changes, in their order, on a connection that has foreign keys
+// and the application's triggers off.
+//
+// A replica may lack a row, or hold a stale one, because local operations are never shipped. So no
+// change may fail for what it finds:
+//
+//	insert   REPLACE INTO item (id, stock) VALUES (7, 100), (8, 50)   overwrites stale rows
+//	update   UPDATE item SET stock = 99 WHERE id = 7                  sets only the changed columns
+//	delete   DELETE FROM item WHERE id = 7                            may find nothing, as may an update
+//
+// An update that runs into a stale row's unique value is made by a delete and a REPLACE instead.
+// Consecutive inserts into one table share a statement, and so do long runs of deletes.
+
 const (
-	// batchBytes is about the most that a statement spells out. Larger values are sent as parameters,
+	// batchBytes is about the most bytes of literals in one statement. Larger values are sent as parameters,
 	// which costs a round trip but does not double their size.
 	batchBytes = 64 << 10
 	batchRows  = 200
@@ -20,13 +33,13 @@ const (
 	minPacket = 1 << 20
 )
 
-// Apply dooms the transaction if it fails, since a part of the changes may have been made.
+// Apply keeps the transaction from committing if it fails, since a part of the changes may have been made.
 func (t *tx) Apply(ctx context.Context, encoded []byte) error {
 	if t.mode != runtime.Replay {
 		return errors.New("mariadb: only a Replay transaction applies changes")
 	}
 	if err := t.apply(ctx, encoded); err != nil {
-		return t.doom(fmt.Errorf("mariadb: apply changes: %w", err))
+		return t.abortOn(fmt.Errorf("mariadb: apply changes: %w", err))
 	}
 	return nil
 }
@@ -36,7 +49,7 @@ func (t *tx) apply(ctx context.Context, encoded []byte) error {
 	if err != nil || len(changes) == 0 {
 		return err
 	}
-	if err := t.watch.checkNowAndThen(ctx, t.SQL()); err != nil {
+	if err := t.drift.checkRules(ctx, t.SQL()); err != nil {
 		return err
 	}
 	for len(changes) > 0 {
@@ -47,9 +60,9 @@ func (t *tx) apply(ctx context.Context, encoded []byte) error {
 		case changes[0].Op == rowchange.Update:
 			err = t.update(ctx, table, changes[0])
 		case changes[0].Op == rowchange.Delete:
-			done, err = t.remove(ctx, table, alike(changes))
+			done, err = t.deleteRows(ctx, table, nextBatch(changes))
 		default:
-			done, err = t.insert(ctx, table, alike(changes))
+			done, err = t.insert(ctx, table, nextBatch(changes))
 		}
 		if err != nil {
 			return fmt.Errorf("table %s: %w", changes[0].Table, err)
@@ -59,8 +72,8 @@ func (t *tx) apply(ctx context.Context, encoded []byte) error {
 	return nil
 }
 
-// alike returns the first change with those that follow it and may share its statement.
-func alike(changes []rowchange.Change) []rowchange.Change {
+// nextBatch returns the first change with those that follow it and may share its statement.
+func nextBatch(changes []rowchange.Change) []rowchange.Change {
 	first, n := changes[0], 1
 	for n < min(len(changes), batchRows) && changes[n].Op == first.Op && changes[n].Table == first.Table {
 		n++
@@ -68,9 +81,9 @@ func alike(changes []rowchange.Change) []rowchange.Change {
 	return changes[:n]
 }
 
-// remove deletes the first row, or more, and counts them. For several keys the optimizer may scan
-// the table, and so wait for unrelated local operations; only a full batch is worth that.
-func (t *tx) remove(ctx context.Context, table *table, changes []rowchange.Change) (int, error) {
+// deleteRows makes at least the first of the changes, and returns how many it made. For several keys the
+// optimizer may scan the table, and so wait for unrelated local operations. Only a full batch is worth that.
+func (t *tx) deleteRows(ctx context.Context, table *table, changes []rowchange.Change) (int, error) {
 	if len(changes) < batchRows {
 		changes = changes[:1]
 	}
@@ -79,7 +92,7 @@ func (t *tx) remove(ctx context.Context, table *table, changes []rowchange.Chang
 	return len(keys), t.run(ctx, &s, "DELETE FROM "+quote(table.name)+" WHERE "+strings.Join(keys, " OR "))
 }
 
-// insert inserts the first row, or more, and counts them.
+// insert makes at least the first of the changes, and returns how many it made.
 func (t *tx) insert(ctx context.Context, table *table, changes []rowchange.Change) (int, error) {
 	s := statement{table: table}
 	rows := s.rows(changes, func(change rowchange.Change) string {
@@ -97,12 +110,12 @@ func (t *tx) insert(ctx context.Context, table *table, changes []rowchange.Chang
 func (t *tx) update(ctx context.Context, table *table, change rowchange.Change) error {
 	s := statement{table: table}
 	var sets []string
-	rest := change.Set
+	rest := change.Set // in the order of the table's columns
 	for _, c := range table.columns {
 		if len(rest) > 0 && rest[0].Column == c.name {
 			sets, rest = append(sets, quote(c.name)+" = "+s.value(c, rest[0].Value)), rest[1:]
 		} else if c.onUpdate {
-			sets = append(sets, quote(c.name)+" = "+quote(c.name)) // keeps it from being stamped
+			sets = append(sets, quote(c.name)+" = "+quote(c.name)) // or ON UPDATE would give it this server's time
 		}
 	}
 	if len(rest) > 0 {
@@ -110,14 +123,14 @@ func (t *tx) update(ctx context.Context, table *table, change rowchange.Change) 
 	}
 	err := t.run(ctx, &s, fmt.Sprintf("UPDATE %s SET %s WHERE %s", quote(table.name), strings.Join(sets, ", "), s.match(change.Key)))
 	if classify(err) == runtime.DuplicateKey {
-		return t.displace(ctx, table, change)
+		return t.updateByReplace(ctx, table, change)
 	}
 	return err
 }
 
-// displace makes an update that a stale row is in the way of. It inserts the updated row afresh, which
+// updateByReplace makes an update that a stale row is in the way of. It inserts the updated row afresh, which
 // leaves it to the database to find that row, whatever prefixes or expressions its unique keys have.
-func (t *tx) displace(ctx context.Context, table *table, change rowchange.Change) error {
+func (t *tx) updateByReplace(ctx context.Context, table *table, change rowchange.Change) error {
 	s := statement{table: table}
 	query := fmt.Sprintf("SELECT CONCAT(%s) FROM %s r WHERE %s FOR UPDATE",
 		cellsOf(table.columns, "r"), quote(table.name), s.match(change.Key))
@@ -136,7 +149,7 @@ func (t *tx) displace(ctx context.Context, table *table, change rowchange.Change
 	for _, field := range change.Set {
 		row[slices.Index(table.columns, table.column(field.Column))] = field
 	}
-	if _, err := t.remove(ctx, table, []rowchange.Change{change}); err != nil {
+	if _, err := t.deleteRows(ctx, table, []rowchange.Change{change}); err != nil {
 		return err
 	}
 	_, err = t.insert(ctx, table, []rowchange.Change{{Set: row}})
@@ -147,9 +160,9 @@ func (t *tx) run(ctx context.Context, s *statement, text string) error {
 	if s.err != nil {
 		return s.err
 	}
-	if s.lax {
-		text = "/*M! SET STATEMENT sql_mode = '" + laxReplayMode + "' FOR */ " +
-			strings.Replace(text, " ", " /*+ SET_VAR(sql_mode = '"+laxReplayMode+"') */ ", 1) // MySQL's way
+	if s.nonStrict {
+		text = "/*M! SET STATEMENT sql_mode = '" + nonStrictReplayMode + "' FOR */ " +
+			strings.Replace(text, " ", " /*+ SET_VAR(sql_mode = '"+nonStrictReplayMode+"') */ ", 1) // MySQL's way
 	}
 	return t.exec(ctx, text, s.args...)
 }
@@ -158,31 +171,32 @@ var errOtherColumns = errors.New("its columns or its key differ from the other s
 
 // statement gathers the values of one statement, in the order of its text.
 type statement struct {
-	table    *table
-	args     []any
-	size     int
-	repaired int  // the part of size that went to [repairs]
-	lax      bool // it holds the value that IGNORE stores for an invalid ENUM, which strict mode refuses
-	err      error
+	table       *table
+	args        []any
+	size        int
+	corrections int  // the part of size that went to [numberCorrections]
+	nonStrict   bool // it holds the value that IGNORE stores for an invalid ENUM, which strict mode refuses
+	err         error
 }
 
-// rows spells as many of the changes as fit.
-func (s *statement) rows(changes []rowchange.Change, spell func(rowchange.Change) string) []string {
+// rows returns SQL for as many of the changes as fit.
+func (s *statement) rows(changes []rowchange.Change, toSQL func(rowchange.Change) string) []string {
 	var rows []string
 	for len(rows) < len(changes) && s.size <= batchBytes {
-		row := spell(changes[len(rows)])
+		row := toSQL(changes[len(rows)])
 		rows, s.size = append(rows, row), s.size+len(row) // counts values twice, but also the names between them
 	}
 	return rows
 }
 
 func (s *statement) value(c *column, value rowchange.Value) string {
-	s.lax = s.lax || c.dataType == "enum" && value == rowchange.Uint(0)
+	s.nonStrict = s.nonStrict || c.dataType == "enum" && value == rowchange.Uint(0)
 	text, err := c.literal(value, s.binary)
 	if document, ok := value.Any().([]byte); ok && c.form == jsonForm {
 		var arguments string
-		if arguments, err = repairs(document, maxRepairs-s.repaired); arguments != "" {
-			text, s.repaired = "JSON_REPLACE("+text+arguments+")", s.repaired+len(arguments)
+		arguments, err = numberCorrections(document, maxCorrections-s.corrections)
+		if arguments != "" {
+			text, s.corrections = "JSON_REPLACE("+text+arguments+")", s.corrections+len(arguments)
 		}
 	}
 	if s.err == nil {
@@ -192,6 +206,7 @@ func (s *statement) value(c *column, value rowchange.Value) string {
 	return text
 }
 
+// binary returns SQL for a byte string: a literal while there is room, and otherwise a parameter.
 func (s *statement) binary(value []byte) string {
 	if s.size+2*len(value) <= 2*batchBytes {
 		return fmt.Sprintf("X'%x'", value)
@@ -200,7 +215,7 @@ func (s *statement) binary(value []byte) string {
 	return "CONVERT(? USING binary)" // around a CAST, MariaDB would still check the bytes as UTF-8
 }
 
-// values spells fields, which must be exactly those of the columns.
+// values returns SQL for fields, which must be exactly those of the columns.
 func (s *statement) values(columns []*column, fields []rowchange.Field) []string {
 	if !slices.EqualFunc(columns, fields, func(c *column, f rowchange.Field) bool { return c.name == f.Column }) {
 		s.err = errOtherColumns
@@ -213,6 +228,7 @@ func (s *statement) values(columns []*column, fields []rowchange.Field) []string
 	return values
 }
 
+// match returns the condition that finds the row with a key.
 func (s *statement) match(key []rowchange.Field) string {
 	terms := s.values(s.table.key.columns, key)
 	for i, value := range terms {

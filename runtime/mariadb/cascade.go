@@ -6,6 +6,24 @@ import (
 	"strings"
 )
 
+// This file captures what foreign keys do. InnoDB fires no triggers for the rows that CASCADE and
+// SET NULL change, and replicas apply changes with foreign keys off. So a BEFORE trigger on the
+// parent predicts those rows, while they are still there to be found.
+//
+// At the start, the paths of foreign keys from each table are walked depth first, as InnoDB will walk
+// them. Each step becomes one INSERT … SELECT, which joins the tables along its path. If deleting a
+// cart deletes its lines, and deleting a line sets gift.line to NULL, the trigger on cart does this:
+//
+//	record beforeDelete of cart
+//	record cascadeDelete for each  line c1           WHERE c1.cart = OLD.id
+//	record cascadeUpdate for each  line c1, gift c2  WHERE c1.cart = OLD.id AND c2.line = c1.id
+//
+// The row's own change may yet be skipped, as under IGNORE. So records.go keeps the predictions only
+// if the next record is the one that the AFTER trigger writes for that change.
+//
+// All predictions read the rows as they were before the cascade. A schema in which one step changes
+// what another goes by cannot be predicted in this way, and is refused.
+
 const (
 	// maxCascadeDepth is where InnoDB fails the statement.
 	maxCascadeDepth = 15
@@ -19,19 +37,19 @@ type step struct {
 	via     *foreignKey // likewise
 	table   *table
 	depth   int
-	row     string // its name in SQL
-	deletes bool
-	sets    map[*column]assignment
-	joins   []string
-	where   []string
+	row     string                 // the alias of its rows in SQL
+	deletes bool                   // it deletes its rows, and otherwise updates them
+	sets    map[*column]assignment // what it does to their columns
+	joins   []string               // the tables of the path, down to this one
+	where   []string               // the conditions that link them
 }
 
 // cascade follows every path from one row, as InnoDB will.
 type cascade struct{ steps []*step }
 
-// cascadeNotes returns the statements with which a BEFORE trigger notes what deleting or updating
+// recordCascades returns the statements with which a BEFORE trigger records what deleting or updating
 // a row of the table will do to other rows. It fails if that cannot be foreseen.
-func cascadeNotes(t *table, deletes bool) (string, error) {
+func recordCascades(t *table, deletes bool) (string, error) {
 	root := &step{table: t, row: "OLD", deletes: deletes, sets: map[*column]assignment{}}
 	if !deletes {
 		for _, c := range slices.Concat(t.columns, t.generated) {
@@ -39,23 +57,24 @@ func cascadeNotes(t *table, deletes bool) (string, error) {
 		}
 	}
 	var c cascade
-	notes := c.follow(root)
+	statements := c.follow(root)
 	if len(c.steps) > maxCascadeSteps {
 		return "", fmt.Errorf("its cascades take more than %d paths; break a cycle of foreign keys with RESTRICT", maxCascadeSteps)
 	}
 	for _, a := range c.steps {
 		for _, b := range c.steps {
-			if a != b && a.table == b.table && a.disturbs(b) {
+			if a != b && a.table == b.table && a.interferesWith(b) {
 				return "", fmt.Errorf("its cascades reach %s through both %s and %s, and the outcome depends on their order; "+
 					"make one of them RESTRICT", a.table.name, a.via.name, b.via.name)
 			}
 		}
 	}
-	return notes, nil
+	return statements, nil
 }
 
+// follow returns the statements for all steps below parent.
 func (c *cascade) follow(parent *step) string {
-	var notes strings.Builder
+	var statements strings.Builder
 	for _, key := range parent.table.children {
 		if parent.depth == maxCascadeDepth || len(c.steps) > maxCascadeSteps {
 			break
@@ -67,16 +86,16 @@ func (c *cascade) follow(parent *step) string {
 		c.steps = append(c.steps, s)
 		from := "FROM " + strings.Join(s.joins, " STRAIGHT_JOIN ") + " WHERE " + strings.Join(s.where, " AND ")
 		if deeper := c.follow(s); deeper != "" {
-			fmt.Fprintf(&notes, "IF EXISTS (SELECT 1 %s) THEN\n%s%sEND IF;\n", from, s.note(from), deeper)
+			fmt.Fprintf(&statements, "IF EXISTS (SELECT 1 %s) THEN\n%s%sEND IF;\n", from, s.record(from), deeper)
 		} else {
-			notes.WriteString(s.note(from))
+			statements.WriteString(s.record(from))
 		}
 	}
-	return notes.String()
+	return statements.String()
 }
 
-// acts tells whether a rule of a foreign key changes the child.
-func acts(rule string) bool { return rule == "CASCADE" || rule == "SET NULL" }
+// changesChild tells whether a rule of a foreign key changes the child.
+func changesChild(rule string) bool { return rule == "CASCADE" || rule == "SET NULL" }
 
 // next returns the step along a foreign key, or nil if that changes no row.
 func (s *step) next(key *foreignKey) *step {
@@ -85,7 +104,7 @@ func (s *step) next(key *foreignKey) *step {
 		rule, fires = key.onUpdate, s.changesAny(key.referenced)
 	}
 	deletes := s.deletes && rule == "CASCADE"
-	if !acts(rule) || fires == "" || !deletes && s.hasUpdated(key.child) {
+	if !changesChild(rule) || fires == "" || !deletes && s.hasUpdated(key.child) {
 		return nil
 	}
 	row := fmt.Sprint("c", s.depth+1)
@@ -123,8 +142,8 @@ func (s *step) hasUpdated(t *table) bool {
 	return s != nil && (s.table == t && !s.deletes || s.parent.hasUpdated(t))
 }
 
-// disturbs tells whether the step changes a column by which another step finds or names its rows.
-func (s *step) disturbs(other *step) bool {
+// interferesWith tells whether the step changes a column by which another step finds or names its rows.
+func (s *step) interferesWith(other *step) bool {
 	needed := slices.Clone(other.table.key.columns)
 	if other.via != s.via {
 		needed = append(needed, other.via.columns...)
@@ -137,15 +156,15 @@ func (s *step) disturbs(other *step) bool {
 	return s.changesAny(needed) != ""
 }
 
-func (s *step) note(from string) string {
+func (s *step) record(from string) string {
 	cells := []string{keyCells(s.table, s.row)}
 	if s.deletes {
-		return note(willDelete, s.table, from, cells...)
+		return insertRecord(cascadeDelete, s.table, from, cells...)
 	}
 	for _, c := range s.table.columns {
 		cells = append(cells, s.sets[c].cell())
 	}
-	return note(willUpdate, s.table, from, cells...)
+	return insertRecord(cascadeUpdate, s.table, from, cells...)
 }
 
 // indexHint keeps the optimizer from scanning, and so locking, all of a small table.

@@ -10,7 +10,14 @@ import (
 	"elia/runtime/internal/rowchange"
 )
 
-// form is the way in which a column's values travel without loss.
+// This file carries a value from the origin to a replica without loss, whatever the time zones and
+// character sets of their sessions. It takes three steps, shown for a TIMESTAMP:
+//
+//	bytes     SQL in the trigger, which gives a binary string    1700000000
+//	value     Go on the origin, which gives what is shipped      the text 2023-11-14 22:13:20
+//	literal   SQL on the replica, whose session is in UTC        '2023-11-14 22:13:20'
+
+// form says how the values of a column are represented in those steps.
 type form uint8
 
 const (
@@ -68,7 +75,7 @@ type column struct {
 // in returns the column in a row: OLD, NEW or an alias.
 func (c *column) in(row string) string { return row + "." + quote(c.name) }
 
-// oversizedMark starts no JSON document.
+// oversizedMark stands for a JSON value over max_allowed_packet. No JSON document starts with it.
 const oversizedMark = "!"
 
 // bytes returns SQL for the column's value in a row as a binary string, which is equal only for
@@ -89,7 +96,7 @@ func (c *column) bytes(row string) string {
 	return "CONVERT(" + value + " USING binary)"
 }
 
-// value converts a result of bytes.
+// value converts what the SQL of [column.bytes] gave.
 func (c *column) value(raw string) (rowchange.Value, error) {
 	switch c.form {
 	case signedForm:
@@ -118,10 +125,10 @@ func (c *column) value(raw string) (rowchange.Value, error) {
 	return rowchange.Bytes([]byte(raw)), nil
 }
 
-// negativeZero underflows when it is stored in a FLOAT. MariaDB would drop the sign of -0 itself.
+// negativeZero underflows to -0 when it is stored in a FLOAT. MariaDB would drop the sign of a literal -0.
 const negativeZero = "-1e-60"
 
-// literal returns SQL for a value of the column in a Replay session. Binary spells a byte string.
+// literal returns SQL for a value of the column in a Replay session. binary gives the SQL for a byte string.
 func (c *column) literal(value rowchange.Value, binary func([]byte) string) (string, error) {
 	switch v := value.Any().(type) {
 	case nil:

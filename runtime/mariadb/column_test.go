@@ -147,8 +147,8 @@ func TestNumbersInJSONKeepTheirDigits(t *testing.T) {
 	replica.expect("SELECT j FROM t", origin.rows("SELECT j FROM t"))
 }
 
-func TestRepairsStayWithinTheirRoom(t *testing.T) {
-	got, err := repairs([]byte("["+strings.Repeat("1.10, ", 999)+"1]"), 1000)
+func TestNumberCorrectionsStayWithinTheirRoom(t *testing.T) {
+	got, err := numberCorrections([]byte("["+strings.Repeat("1.10, ", 999)+"1]"), 1000)
 	if err != nil || len(got) < 900 || len(got) > 1100 {
 		t.Errorf("got %d bytes, error %v; want about 1000", len(got), err)
 	}

@@ -19,15 +19,15 @@ type Effects struct {
 	Behind []string
 }
 
-var ownTables = []string{"elia_server", "elia_outbox", "elia_operations", "elia_changes"}
+var runtimeTables = []string{"elia_server", "elia_outbox", "elia_operations", "elia_changes"}
 
-// Inspect fails if an operation may not run the statement.
+// Inspect returns the effects of a statement, following views and routines. It fails if an operation may not run the statement.
 func (s *Store) Inspect(query string) (Effects, error) {
 	p := s.serving.Load()
 	if p == nil {
 		return Effects{}, errNotServing
 	}
-	if err := p.schema.vetStatement(query, true); err != nil {
+	if err := p.schema.checkStatement(query, true); err != nil {
 		return Effects{}, err
 	}
 	var e Effects
@@ -38,7 +38,7 @@ func (s *Store) Inspect(query string) (Effects, error) {
 			if !t.IsName() {
 				continue
 			}
-			if slices.ContainsFunc(ownTables, func(name string) bool { return strings.EqualFold(name, t.Text) }) {
+			if slices.ContainsFunc(runtimeTables, func(name string) bool { return strings.EqualFold(name, t.Text) }) {
 				return e, errors.New("the table " + t.Text + " is the runtime's")
 			}
 			// MySQL lets WITH lead a write.
@@ -48,7 +48,8 @@ func (s *Store) Inspect(query string) (Effects, error) {
 			}
 			seen[t.Text] = true
 			found := p.schema.routines[strings.ToLower(t.Text)]
-			if calls = calls || len(found) > 0; slices.Contains(found, "") {
+			calls = calls || len(found) > 0
+			if slices.Contains(found, "") {
 				return e, errors.New("it may run " + t.Text + ", which has a body that this account may not read")
 			}
 			if view, ok := p.schema.views[t.Text]; ok {
@@ -71,7 +72,8 @@ func (s *schema) target(query string) string {
 		if len(head) == 1 && t.Is("LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED", "QUICK", "IGNORE", "INTO") {
 			continue
 		}
-		if head = append(head, t); len(head) == 4 {
+		head = append(head, t)
+		if len(head) == 4 {
 			break
 		}
 	}
@@ -79,7 +81,8 @@ func (s *schema) target(query string) string {
 	name, next := head[1], head[2]
 	switch {
 	case head[0].Is("DELETE"):
-		if name, next = head[2], head[3]; !head[1].Is("FROM") || next.Text != "" && !next.Is("WHERE", "ORDER", "LIMIT", ";") {
+		name, next = head[2], head[3]
+		if !head[1].Is("FROM") || next.Text != "" && !next.Is("WHERE", "ORDER", "LIMIT", ";") {
 			return ""
 		}
 	case head[0].Is("UPDATE") && !next.Is("SET"), next.Is("."):

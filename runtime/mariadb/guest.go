@@ -18,25 +18,29 @@ type Conn interface {
 	Query(statement string) (rows [][]string, affected int64, err error)
 }
 
-// Guest lets a gateway run operations on a connection of its own. The gateway sends their
-// statements and ends their transactions, but for those that capture.
+// Guest is the store's handle on an external connection: one that the caller owns, and that is in
+// none of the store's pools. Through it a gateway limits which tables the connection may write, and
+// captures its changes. The gateway sends the statements itself. A transaction that captures must
+// commit through [runtime.Stay.Commit].
 type Guest struct {
-	*prepared
+	*preparedState
 	store *Store
 	conn  Conn
-	// writes is what @elia_writes holds. stale is set while @elia_capture names notes that are gone.
+	// writes is the SQL that @elia_writes was last set to.
 	writes string
-	stale  bool
-	notes  notes
-	named  map[*table]bool
+	// captureSet is true while @elia_capture may be set, as it still is after a capturing transaction has ended.
+	captureSet bool
+	// capture is 0 unless the open transaction captures. named then has the tables that its writes have named.
+	capture captureID
+	named   map[*table]bool
 }
 
 var _ runtime.Outgoing = (*Guest)(nil)
 
-// Guest sets up the session of a new connection.
+// Guest gives a new connection the settings that the store's own connections have, and returns a handle on it.
 func (s *Store) Guest(conn Conn) (*Guest, error) {
-	g := &Guest{prepared: s.serving.Load(), store: s, conn: conn}
-	if g.prepared == nil {
+	g := &Guest{preparedState: s.serving.Load(), store: s, conn: conn}
+	if g.preparedState == nil {
 		return nil, errNotServing
 	}
 	for _, statement := range operationSession(g.setup) {
@@ -52,7 +56,7 @@ func (g *Guest) run(statement string) error {
 	return err
 }
 
-// tableList spells tables so that a trigger can find its own in them.
+// tableList joins names with a zero byte on both sides of each, so that LOCATE finds only whole names.
 func tableList(names ...string) string {
 	return "\x00" + strings.ToLower(strings.Join(names, "\x00")) + "\x00"
 }
@@ -60,48 +64,49 @@ func tableList(names ...string) string {
 // Permit readies the session for a statement that is not pure. It can then change only the given
 // tables, or any if one is "*". With capture, which needs autocommit off, its changes are recorded.
 func (g *Guest) Permit(query string, tables []string, capture bool) error {
+	// The variables keep their values, so they are sent only when they must change.
 	writes := fmt.Sprintf("X'%x'", tableList(tables...))
 	for _, name := range tables {
 		if name == "*" {
 			writes = "NULL"
 		}
 	}
-	if g.notes == 0 && (writes != g.writes || g.stale && !capture) {
+	if g.capture == 0 && (writes != g.writes || g.captureSet && !capture) {
 		if err := g.run("SET @elia_capture = NULL, @elia_writes = " + writes); err != nil {
 			return err
 		}
-		g.writes, g.stale = writes, false
+		g.writes, g.captureSet = writes, false
 	}
 	if !capture {
 		return nil
 	}
-	if g.notes == 0 {
-		next := g.store.newNotes()
-		g.stale = true
+	if g.capture == 0 {
+		next := g.store.newCaptureID()
+		g.captureSet = true
 		if err := g.run(next.start()); err != nil {
 			return err
 		}
-		g.notes, g.named = next, map[*table]bool{}
+		g.capture, g.named = next, map[*table]bool{}
 	}
-	g.schema.noteNamed(query, g.named)
+	g.schema.addNamedTables(query, g.named)
 	return nil
 }
 
 // Capturing reports whether the open transaction must commit through [runtime.Stay.Commit].
-func (g *Guest) Capturing() bool { return g.notes != 0 }
+func (g *Guest) Capturing() bool { return g.capture != 0 }
 
 // Changes implements [runtime.Outgoing].
 func (g *Guest) Changes(ctx context.Context) ([]byte, error) {
-	rows, _, err := g.conn.Query(g.notes.read())
+	rows, _, err := g.conn.Query(g.capture.read())
 	if err != nil {
 		return nil, err
 	}
-	// The guest's own settings would change how the server spells a table's definition.
+	// The schema is checked through a pool, since this connection's sql_mode may change how the server prints a table's definition.
 	changes, err := g.changes(ctx, g.pools[runtime.Capture], rows, g.named)
 	if err != nil {
 		return nil, err
 	}
-	return changes, g.run(g.notes.drop())
+	return changes, g.run(g.capture.drop())
 }
 
 // Exec implements [runtime.Outgoing].
@@ -123,12 +128,12 @@ func (g *Guest) Exec(_ context.Context, statement string, args ...any) (int64, e
 
 // Commit implements [runtime.Outgoing].
 func (g *Guest) Commit() error {
-	g.notes = 0
+	g.capture = 0
 	return g.run("COMMIT")
 }
 
 // Rollback rolls back the open transaction, if there is one.
 func (g *Guest) Rollback() error {
-	g.notes = 0
+	g.capture = 0
 	return g.run("ROLLBACK")
 }

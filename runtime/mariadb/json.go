@@ -10,13 +10,13 @@ import (
 	"strings"
 )
 
-// maxRepairs is how many bytes of a statement may go to restoring the numbers in MySQL's JSON.
-const maxRepairs = minPacket / 2
+// maxCorrections is how many bytes of a statement may go to restoring the numbers in MySQL's JSON.
+const maxCorrections = minPacket / 2
 
-// repairs returns arguments for JSON_REPLACE that restore the numbers which MySQL misreads in the
+// numberCorrections returns arguments for JSON_REPLACE that restore the numbers which MySQL misreads in the
 // text of a document: it rounds a long double wrongly, and takes a DECIMAL for a double.
 // It leaves out those that do not fit in room bytes.
-func repairs(document []byte, room int) (string, error) {
+func numberCorrections(document []byte, room int) (string, error) {
 	decoder := json.NewDecoder(bytes.NewReader(document))
 	decoder.UseNumber()
 	var root any
@@ -37,7 +37,7 @@ func repairs(document []byte, room int) (string, error) {
 				visit(fmt.Appendf(path, "[%d]", i), item)
 			}
 		case json.Number:
-			if number := misread(string(v)); number != "" && arguments.Len()+2*len(path)+len(number) < room {
+			if number := exactLiteral(string(v)); number != "" && arguments.Len()+2*len(path)+len(number) < room {
 				fmt.Fprintf(&arguments, ",_utf8mb4 X'%x',%s", path, number)
 			}
 		}
@@ -46,8 +46,8 @@ func repairs(document []byte, room int) (string, error) {
 	return arguments.String(), nil
 }
 
-// misread returns SQL for a number as MySQL prints it in JSON, or "" if it reads that back exactly.
-func misread(number string) string {
+// exactLiteral returns SQL for a number as MySQL prints it in JSON, or "" if it reads that back exactly.
+func exactLiteral(number string) string {
 	if strings.ContainsAny(number, "eE") {
 		return number
 	}

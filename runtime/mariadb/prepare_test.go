@@ -113,7 +113,7 @@ func TestSchemaChangesAreErrorsUntilPrepared(t *testing.T) {
 		origin.admin(c.change...)
 		replica.admin(c.change...)
 		if !c.atOnce {
-			origin.serving.Load().watch.verified = time.Now().Add(-watchInterval)
+			origin.serving.Load().drift.verified = time.Now().Add(-driftInterval)
 		}
 		tx := origin.begin(runtime.Capture, c.write)
 		_, err := tx.Changes(t.Context())
@@ -125,8 +125,8 @@ func TestSchemaChangesAreErrorsUntilPrepared(t *testing.T) {
 	}
 }
 
-// quirkyTriggers each add to a text, in a way that depends on how the trigger was made.
-var quirkyTriggers = []string{
+// unusualTriggers each add to a text, in a way that depends on how the trigger was made.
+var unusualTriggers = []string{
 	"CREATE TABLE t (id INT PRIMARY KEY, s TEXT)",
 	"/*!50003 CREATE*/ /*!50017 DEFINER=`" + mariadbtest.Either("mariadb.sys", "mysql.sys") + "`@localhost*/ /*!50003 TRIGGER idle AFTER DELETE ON t FOR EACH ROW DO 0 */",
 	`CREATE TRIGGER elia_third BEFORE INSERT ON t FOR EACH ROW SET NEW.s = CONCAT(NEW.s, 'it''s\\') -- comment`,
@@ -145,13 +145,13 @@ const (
 )
 
 func TestApplicationTriggersKeepTheirMeaning(t *testing.T) {
-	d := create(t, "", quirkyTriggers...)
+	d := create(t, "", unusualTriggers...)
 	bodies, stamps := fmt.Sprintf(triggerSummary, "action_statement"), fmt.Sprintf(triggerSummary, "created")
 	before := d.rows(bodies)
 	installed := d.prepare().rows(stamps)
 	d.prepare().expect(stamps, installed)
 
-	replica := start(t, quirkyTriggers...)
+	replica := start(t, unusualTriggers...)
 	d.ship(replica, "INSERT INTO t VALUES (1, '')")
 	replica.expect("SELECT s FROM t", quirkyText)
 
@@ -168,17 +168,17 @@ func TestApplicationTriggersKeepTheirMeaning(t *testing.T) {
 // MySQL's way of rewriting a trigger is run on either server, and cut short after each step.
 func TestRewritingInStepsSurvivesACrash(t *testing.T) {
 	for steps := range 3 {
-		d, ctx := create(t, "", quirkyTriggers...), t.Context()
+		d, ctx := create(t, "", unusualTriggers...), t.Context()
 		must(t, d.administer(ctx, func(db admin) error {
 			db.mariaDB = false
 			if steps == 2 {
-				_, err := db.reshape(ctx, nil, func(t trigger) string { return wrapStart + t.body + wrapEnd })
+				_, err := db.reconcileTriggers(ctx, nil, func(t trigger) string { return wrapStart + t.body + wrapEnd })
 				return err
 			}
 			all, err := db.readTriggers(ctx)
 			must(t, err)
 			middle := all[slices.IndexFunc(all, func(t trigger) bool { return t.name == "café" })]
-			if err := db.makeSpare(ctx, middle); err != nil || steps == 0 {
+			if err := db.makeBackup(ctx, middle); err != nil || steps == 0 {
 				return err
 			}
 			return db.dropTrigger(ctx, middle.name)

@@ -9,9 +9,9 @@ import (
 	"elia/internal/sql/sqllex"
 )
 
-// needed are the privileges on the whole database. Without the last three, the server would hide
+// requiredPrivileges are the privileges on the whole database. Without the last three, the server would hide
 // events, routines and views from the checks.
-var needed = []string{"SELECT", "INSERT", "UPDATE", "DELETE", "CREATE", "TRIGGER", "EVENT", "EXECUTE", "SHOW VIEW"}
+var requiredPrivileges = []string{"SELECT", "INSERT", "UPDATE", "DELETE", "CREATE", "TRIGGER", "EVENT", "EXECUTE", "SHOW VIEW"}
 
 var grantPattern = regexp.MustCompile("^(GRANT|REVOKE) ([A-Z_, ]+) ON (\\*|`(?:[^`]|``)+`)\\.\\* (?:TO|FROM) ")
 
@@ -38,7 +38,7 @@ func (r *refusals) privileges(ctx context.Context, db admin, s *schema) error {
 			listed[grant[1]] = append(listed[grant[1]], strings.Split(grant[2], ", ")...)
 		}
 	}
-	missing := slices.DeleteFunc(slices.Clone(needed), func(privilege string) bool {
+	missing := slices.DeleteFunc(slices.Clone(requiredPrivileges), func(privilege string) bool {
 		held := slices.Contains(listed["GRANT"], privilege) || slices.Contains(listed["GRANT"], "ALL PRIVILEGES")
 		return held && !slices.Contains(listed["REVOKE"], privilege)
 	})

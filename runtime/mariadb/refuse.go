@@ -29,7 +29,7 @@ func (db admin) inspect(ctx context.Context) (*schema, error) {
 			return nil, err
 		}
 	}
-	sound := len(r)
+	serverRefusals := len(r)
 	for _, t := range s.tables {
 		r.table(t)
 		if !db.mariaDB {
@@ -40,7 +40,7 @@ func (db admin) inspect(ctx context.Context) (*schema, error) {
 	for _, key := range s.foreignKeys {
 		r.foreignKey(key)
 	}
-	if len(r) == sound { // cascades can be followed only through tables and keys that are in order
+	if len(r) == serverRefusals { // cascades can be followed only through tables and keys that are in order
 		for _, t := range s.tables {
 			if _, err := t.captureTriggers(); err != nil {
 				r.add("table %s: %v", t.name, err)
@@ -76,7 +76,7 @@ func (r *refusals) settings(ctx context.Context, db admin, s *schema) error {
 	if size, err := strconv.Atoi(value["max_allowed_packet"]); err != nil || size < minPacket {
 		r.add("max_allowed_packet is %s, too small for a batch of changes; set it to 1M or more", value["max_allowed_packet"])
 	}
-	cascades := slices.ContainsFunc(s.foreignKeys, func(key *foreignKey) bool { return acts(key.onDelete) || acts(key.onUpdate) })
+	cascades := slices.ContainsFunc(s.foreignKeys, func(key *foreignKey) bool { return changesChild(key.onDelete) || changesChild(key.onUpdate) })
 	if cascades && value["innodb_native_foreign_keys"] == "OFF" {
 		r.add("innodb_native_foreign_keys is OFF, so cascades change other rows than the triggers foresee; start the server with it ON")
 	}
@@ -115,7 +115,7 @@ func (r *refusals) table(t *table) {
 	}
 }
 
-// checks is for MySQL, which cannot switch CHECK constraints off.
+// checks refuses a CHECK constraint that depends on several columns. It is for MySQL, which cannot switch them off on a replica.
 func (r *refusals) checks(t *table) {
 	for line := range strings.Lines(t.definition) {
 		name, condition, isCheck := strings.Cut(line, "` CHECK (")
@@ -130,7 +130,7 @@ func (r *refusals) checks(t *table) {
 	}
 }
 
-// names is for MySQL, which garbles a name with a backtick in a trigger, and fails if that splits a character.
+// names refuses what MySQL cannot put in a trigger: it garbles a name with a backtick, and fails if that splits a character.
 func (r *refusals) names(t *table) {
 	names := []string{t.name}
 	for _, c := range t.columns {
@@ -151,7 +151,7 @@ func (r *refusals) foreignKey(key *foreignKey) {
 	case !key.local:
 		r.add("foreign key %s leads from %s to %s, in another database; drop it, or move the table",
 			key.name, key.childName, key.parentName)
-	case key.child == nil || !acts(key.onDelete) && !acts(key.onUpdate):
+	case key.child == nil || !changesChild(key.onDelete) && !changesChild(key.onUpdate):
 	case key.parent == nil:
 		r.add("foreign key %s cascades from %s, which is missing or never shipped; drop it", key.name, key.parentName)
 	default:
@@ -180,10 +180,10 @@ func (r *refusals) triggers(ctx context.Context, db admin, s *schema) error {
 		return err
 	}
 	for _, t := range triggers {
-		if t.ours() {
+		if t.installedByStore() {
 			continue
 		}
-		if why := s.reach(withEscapes(t.body, t.mode), s.leavesDatabase); why != "" {
+		if why := s.findInCalls(withEscapes(t.body, t.mode), s.namesOtherDatabase); why != "" {
 			r.add("trigger %s %s, so its changes cannot be followed; keep it to this database and to readable routines", t.name, why)
 		}
 		if t.original() == t.body && t.databaseCollation != collation && sqllex.Mentions(t.body, "DECLARE") {
@@ -201,7 +201,7 @@ func (r *refusals) viewsAndEvents(ctx context.Context, db admin, s *schema) erro
 		return err
 	}
 	for _, view := range views {
-		if why := s.leavesDatabase(view[1]); why != "" {
+		if why := s.namesOtherDatabase(view[1]); why != "" {
 			r.add("view %s %s, and changes through it would not be shipped; give it ALGORITHM = TEMPTABLE", view[0], why)
 		}
 	}

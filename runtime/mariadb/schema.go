@@ -34,7 +34,7 @@ type index struct {
 	name       string
 	columns    []*column // nil for an expression
 	unique     bool
-	searchable bool
+	searchable bool // a B-tree that the optimizer may use
 }
 
 // foreignKey has a nil parent or child if that is not a shipped table.
@@ -47,7 +47,7 @@ type foreignKey struct {
 	onDelete, onUpdate    string
 }
 
-func isOurs(name string) bool { return strings.HasPrefix(name, "elia_") }
+func hasRuntimePrefix(name string) bool { return strings.HasPrefix(name, "elia_") }
 
 // column returns nil if the table has none of that name.
 func (t *table) column(name string) *column {
@@ -69,7 +69,7 @@ func (t *table) columnInAnyCase(name string) *column {
 	return nil
 }
 
-// readSchema joins in Go, since information_schema compares names without regard to case.
+// readSchema matches the results of its queries in Go and not by joins, since information_schema compares names without regard to case.
 func readSchema(ctx context.Context, db querier) (*schema, error) {
 	s := &schema{
 		byName: map[string]*table{}, views: map[string]string{},
@@ -111,14 +111,16 @@ func readSchema(ctx context.Context, db querier) (*schema, error) {
 			t.key = t.indexes[i]
 		}
 		var err error
-		if t.definition, err = readDefinition(ctx, db, t.name); err != nil {
+		t.definition, err = readDefinition(ctx, db, t.name)
+		if err != nil {
 			return nil, err
 		}
 	}
 	return s, s.readRoutines(ctx, db)
 }
 
-// identifies excludes a SET, which the server does not compare exactly with its number.
+// identifies reports whether a replica can find a row by the index. A SET column rules that out,
+// since the server does not compare it exactly with the number that is shipped.
 func (i *index) identifies() bool {
 	return i.unique && i.searchable && !slices.ContainsFunc(i.columns, func(c *column) bool {
 		return c == nil || c.nullable || c.expression != "" || c.dataType == "set"
@@ -133,7 +135,7 @@ func (s *schema) addDatabase(row []string) {
 }
 
 func (s *schema) addTable(row []string) {
-	if t := (&table{name: row[0], kind: row[1], engine: row[2]}); t.kind != "VIEW" && !isOurs(t.name) {
+	if t := (&table{name: row[0], kind: row[1], engine: row[2]}); t.kind != "VIEW" && !hasRuntimePrefix(t.name) {
 		s.tables, s.byName[t.name] = append(s.tables, t), t
 	}
 }
@@ -194,7 +196,7 @@ func (s *schema) addForeignKeyColumn(row []string) {
 	}
 }
 
-// readRoutines asks for each by name. A body in information_schema has lost its escapes, so what
+// readRoutines uses SHOW CREATE for each. A body in information_schema has lost its escapes, so what
 // follows an escaped quote would pass for a string.
 func (s *schema) readRoutines(ctx context.Context, db querier) error {
 	rows, err := fetch(ctx, db, `SELECT routine_name, routine_type, routine_definition

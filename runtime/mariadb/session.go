@@ -18,11 +18,12 @@ import (
 const (
 	replayConnections = 4
 
-	// A replica takes every value that the origin could hold, and alters none.
-	laxReplayMode = "NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES"
-	replayMode    = laxReplayMode + ",STRICT_ALL_TABLES"
+	// Under these modes a replica takes every value that the origin could hold, and alters none.
+	nonStrictReplayMode = "NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES"
+	replayMode          = nonStrictReplayMode + ",STRICT_ALL_TABLES"
 
-	// Only MariaDB runs what is in /*M! */. A CHECK would judge a shipped column by stale ones.
+	// Only MariaDB runs what is in /*M! */. CHECK constraints are off, since one on several columns
+	// could refuse a shipped value because another column is stale.
 	replaySession = "SET @elia_replay = 1, foreign_key_checks = 0, time_zone = '+00:00', sql_mode = '" +
 		replayMode + "' /*M! , check_constraint_checks = 0 */"
 
@@ -110,7 +111,8 @@ type admin struct {
 	mariaDB         bool
 }
 
-// adminSession is also the one under which our triggers run. They must not fail on a zero date.
+// adminSession has a lenient sql_mode. The store's triggers keep the mode that they were created under,
+// and must not fail on a zero date.
 const adminSession = unicodeSession + ", sql_mode = 'NO_ENGINE_SUBSTITUTION', default_storage_engine = InnoDB, " +
 	"autocommit = 1, sql_quote_show_create = 1, " + allRows
 
@@ -121,7 +123,8 @@ func withAdmin(ctx context.Context, config *mysql.Config, work func(admin) error
 	}
 	defer pool.Close()
 	var db admin
-	if db.Conn, err = pool.Conn(ctx); err != nil {
+	db.Conn, err = pool.Conn(ctx)
+	if err != nil {
 		return err
 	}
 	defer db.Close()
@@ -151,7 +154,7 @@ type querier interface {
 
 // fetch returns a whole result as strings, with "" for NULL.
 func fetch(ctx context.Context, db querier, query string, args ...any) ([][]string, error) {
-	rows, err := db.QueryContext(txguard.Own(ctx), query, args...)
+	rows, err := db.QueryContext(txguard.Trusted(ctx), query, args...)
 	if err != nil {
 		return nil, err
 	}

@@ -16,15 +16,15 @@ func openEmpty(t *testing.T) (runtime.Store, *sql.DB) {
 	t.Helper()
 	d := create(t, "")
 	if mariadbtest.MySQL() {
-		return remedied{d}, d.root
+		return checkAsTrigger{d}, d.root
 	}
 	return d.Store, d.root
 }
 
-// remedied moves a CHECK that MySQL cannot switch off into a trigger, as the manual advises.
-type remedied struct{ *database }
+// checkAsTrigger moves a CHECK that MySQL cannot switch off into a trigger, as the manual advises.
+type checkAsTrigger struct{ *database }
 
-func (d remedied) Prepare(ctx context.Context, setup runtime.Setup) error {
+func (d checkAsTrigger) Prepare(ctx context.Context, setup runtime.Setup) error {
 	err := d.Store.Prepare(ctx, setup)
 	if err == nil || !strings.Contains(err.Error(), "constraint t_chk_1 of t") {
 		return err
@@ -120,7 +120,7 @@ func TestCascadeSeesRowsNewerThanItsTransaction(t *testing.T) {
 	replica.expect("SELECT * FROM b UNION SELECT * FROM c", "")
 }
 
-func TestLongUniqueValuesGiveWay(t *testing.T) {
+func TestStaleRowWithALongUniqueValueIsReplaced(t *testing.T) {
 	schema := "CREATE TABLE t (id INT PRIMARY KEY, u TEXT" + mariadbtest.Either(" UNIQUE)", ", UNIQUE ((SHA2(u, 256))))")
 	origin, replica := start(t, schema), start(t, schema)
 	replica.admin("INSERT INTO t VALUES (7, 'a'), (8, 'b'), (9, 'c')")
@@ -196,7 +196,7 @@ func TestIndexesThatTheOptimizerMayNotUse(t *testing.T) {
 	replica.expect("SELECT id FROM b", "2")
 }
 
-// A value that outgrows the packet limit on its way into a note must not pass for NULL, or for unchanged.
+// A value that outgrows the packet limit on its way into a change record must not pass for NULL, or for unchanged.
 func TestValuesOverThePacketLimitAreErrors(t *testing.T) {
 	d := create(t, "", "CREATE TABLE t (id INT PRIMARY KEY, b LONGBLOB, s LONGTEXT, j JSON)",
 		"CREATE TABLE big AS SELECT 1 AS id, REPEAT('x', 2000000) AS a, REPEAT('y', 2000000) AS b, JSON_ARRAY(REPEAT(CHAR(1 USING utf8mb4), 300000)) AS j",

@@ -9,32 +9,36 @@ import (
 	"elia/internal/sql/sqllex"
 )
 
-// vet refuses a statement of an operation that could end its transaction, outlast it in the
+// This file decides, from its tokens, whether an operation may run a statement. It allows a list of
+// verbs, and follows calls into the bodies of stored routines. So CALL pay() is refused if pay calls
+// a procedure that has a COMMIT. It may refuse a harmless statement, as when a column is named like a keyword.
+
+// checkAllowed refuses a statement of an operation that could end its transaction, outlast it in the
 // session, or make a change that is not shipped.
-func (s *schema) vet(query string, capturing bool) error {
-	if err := s.vetStatement(query, capturing); err != nil {
+func (s *schema) checkAllowed(query string, capturing bool) error {
+	if err := s.checkStatement(query, capturing); err != nil {
 		return fmt.Errorf("mariadb: an operation cannot run %.60q: %w", query, err)
 	}
 	return nil
 }
 
-func (s *schema) vetStatement(query string, capturing bool) error {
+func (s *schema) checkStatement(query string, capturing bool) error {
 	verb := sqllex.First(query)
 	if strings.Contains(query, "@") {
 		for before, t := range sqllex.Pairs(query) {
-			if before.Is("@") && isOurs(strings.ToLower(t.Text)) {
+			if before.Is("@") && hasRuntimePrefix(strings.ToLower(t.Text)) {
 				return errors.New("variables named @elia_… are the store's")
 			}
 		}
 	}
-	if name := overridden(query); name != "" {
+	if name := protectedSettingInHint(query); name != "" {
 		return errors.New("a hint may not set " + name)
 	}
 	switch {
 	case verb.Is("SELECT", "(", "VALUES", "TABLE", "DO", "SHOW", "EXPLAIN", "DESCRIBE", "DESC"): // MySQL's EXPLAIN ANALYZE runs the query
-		return s.vetEffects(query, capturing, false)
+		return s.checkShippable(query, capturing, false)
 	case writes(verb):
-		return s.vetEffects(query, capturing, true)
+		return s.checkShippable(query, capturing, true)
 	case verb.Is("SAVEPOINT", "RELEASE"):
 		return nil
 	case verb.Is("ROLLBACK") && rollsBackToSavepoint(query):
@@ -43,23 +47,24 @@ func (s *schema) vetStatement(query string, capturing bool) error {
 		if !setsUserVariables(query) {
 			return errors.New("the setting would outlast the operation; put it in the DSN")
 		}
-		return s.vetEffects(query, capturing, false)
+		return s.checkShippable(query, capturing, false)
 	case verb.Is("CALL"):
-		if why := s.reach(query, s.endsTransaction); why != "" {
+		if why := s.findInCalls(query, s.endsTransaction); why != "" {
 			return errors.New("it " + why)
 		}
-		return s.vetEffects(query, capturing, true)
+		return s.checkShippable(query, capturing, true)
 	}
 	return errors.New("only queries, row changes, savepoints and calls are sure to stay within the transaction")
 }
 
-// relied are the settings that ids, keys and constraints depend on, and that MySQL lets a hint change.
-var relied = []string{
+// protectedSettings are the settings that ids, keys and constraints depend on, and that MySQL lets a hint change.
+var protectedSettings = []string{
 	"auto_increment_increment", "auto_increment_offset", "foreign_key_checks", "unique_checks", "sql_mode", "sql_auto_is_null",
 }
 
-// overridden returns one of those that a /*+ SET_VAR(…) */ hint names, or "".
-func overridden(query string) string {
+// protectedSettingInHint returns a protected setting that a /*+ SET_VAR(…) */ hint names, or "". Hints are
+// comments, so it searches the text between the tokens.
+func protectedSettingInHint(query string) string {
 	if !strings.Contains(query, "/*+") {
 		return ""
 	}
@@ -67,7 +72,7 @@ func overridden(query string) string {
 	for t := range sqllex.Tokens(query + "\n;") {
 		_, hints, _ := strings.Cut(query[end:min(t.Start, len(query))], "/*+")
 		hints = strings.ToLower(hints)
-		for _, name := range relied {
+		for _, name := range protectedSettings {
 			if strings.Contains(hints, "set_var") && strings.Contains(hints, name) {
 				return name
 			}
@@ -79,14 +84,14 @@ func overridden(query string) string {
 
 func writes(verb sqllex.Token) bool { return verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE", "WITH") }
 
-// vetEffects refuses what may write to another database, where no trigger of ours would see it.
-func (s *schema) vetEffects(query string, capturing, writing bool) error {
+// checkShippable refuses what may write to another database, where no trigger of ours would see it.
+func (s *schema) checkShippable(query string, capturing, writing bool) error {
 	if !capturing {
 		return nil
 	}
-	why := s.reachRoutines(query, s.leavesDatabase, map[string]bool{})
+	why := s.findInRoutines(query, s.namesOtherDatabase, map[string]bool{})
 	if why == "" && writing {
-		why = s.leavesDatabase(query)
+		why = s.namesOtherDatabase(query)
 	}
 	if why != "" {
 		return errors.New("it " + why + ", and changes there would not be shipped")
@@ -120,18 +125,19 @@ func setsUserVariables(query string) bool {
 	return true
 }
 
-// A finding tells what is wrong with SQL text, as in "names the database crm", or returns "".
-type finding func(text string) string
+// A textCheck tells what is wrong with SQL text, as in "names the database crm", or returns "".
+type textCheck func(text string) string
 
-// reach applies find to text and to each stored routine that it may run.
-func (s *schema) reach(text string, find finding) string {
+// findInCalls applies find to text and to each stored routine that it may run.
+func (s *schema) findInCalls(text string, find textCheck) string {
 	if why := find(text); why != "" {
 		return why
 	}
-	return s.reachRoutines(text, find, map[string]bool{})
+	return s.findInRoutines(text, find, map[string]bool{})
 }
 
-func (s *schema) reachRoutines(text string, find finding, seen map[string]bool) string {
+// findInRoutines leaves out text itself. It takes any name after CALL or a dot, or before a parenthesis, for a call.
+func (s *schema) findInRoutines(text string, find textCheck, seen map[string]bool) string {
 	if len(s.routines) == 0 {
 		return ""
 	}
@@ -150,8 +156,9 @@ func (s *schema) reachRoutines(text string, find finding, seen map[string]bool) 
 		for _, body := range s.routines[name] {
 			why := "has a body that this account may not read"
 			if body != "" {
-				if why = find(body); why == "" {
-					why = s.reachRoutines(body, find, seen)
+				why = find(body)
+				if why == "" {
+					why = s.findInRoutines(body, find, seen)
 				}
 			}
 			if why != "" {
@@ -162,7 +169,7 @@ func (s *schema) reachRoutines(text string, find finding, seen map[string]bool) 
 	return ""
 }
 
-func (s *schema) leavesDatabase(text string) string {
+func (s *schema) namesOtherDatabase(text string) string {
 	for before, t := range sqllex.Pairs(text) {
 		if t.Is(".") && before.IsName() && s.otherDatabases[strings.ToLower(before.Text)] {
 			return "names the database " + before.Text

@@ -1,8 +1,16 @@
 // Package mariadb keeps a server's data in an unmodified MariaDB or MySQL.
 //
-// Triggers note each row change of a capturing connection in a table, inside its transaction, so
-// that what is rolled back is never shipped. Other servers make the same changes in the same order,
-// with foreign keys and the application's triggers switched off. See docs/mariadb.md.
+// It captures changes with triggers. They record each row change of a global operation in a table,
+// inside the operation's transaction, so that what is rolled back is never shipped. Other servers make
+// the same changes in the same order, with foreign keys and the application's triggers switched off.
+// The server that ran an operation is its origin, and the others are replicas. See docs/mariadb.md.
+//
+//	at the start    schema.go reads the schema, refuse.go and privileges.go check it, and install.go
+//	                and trigger.go install the triggers that capture.go and cascade.go write
+//	on the origin   tx.go or guest.go runs an operation, statement.go and effects.go check its SQL, and
+//	                records.go reads its changes, once drift.go has found the schema unchanged
+//	on a replica    apply.go makes the changes
+//	on both         column.go and json.go carry values without loss, and session.go sets up connections
 package mariadb
 
 import (
@@ -29,21 +37,21 @@ var errNotServing = errors.New("mariadb: the store is closed, or was not prepare
 type Store struct {
 	config      *mysql.Config
 	connections int
-	captures    atomic.Uint64 // the number of the latest Capture transaction
+	captures    atomic.Uint64 // counts capturing transactions, from a random start
 
 	mu      sync.Mutex // orders Prepare, Uninstall and Close
 	closed  bool
-	serving atomic.Pointer[prepared]
+	serving atomic.Pointer[preparedState] // nil before Prepare, and after Uninstall or Close
 }
 
 var _ runtime.Store = (*Store)(nil)
 
-// prepared is what one call of Prepare has set up.
-type prepared struct {
+// preparedState is what one call of Prepare has set up.
+type preparedState struct {
 	setup  runtime.Setup
 	schema *schema
 	pools  pools
-	watch  *watch
+	drift  *driftDetector
 }
 
 // Option adjusts a store.
@@ -73,7 +81,7 @@ func Open(dsn string, options ...Option) (*Store, error) {
 		return nil, fmt.Errorf("mariadb: cannot work with %d connections", s.connections)
 	}
 	config.Logger = &mysql.NopLogger{} // it would print a line for each connection that a restart breaks
-	// The database may still be rolling back the transactions of an earlier process.
+	// The database may still be rolling back the change records of an earlier process, whose ids must not be used again.
 	s.captures.Store(rand.Uint64N(1 << 60))
 	return s, nil
 }
@@ -94,11 +102,13 @@ func (s *Store) Prepare(ctx context.Context, setup runtime.Setup) error {
 		if err := db.install(ctx, schema, setup.Tables); err != nil {
 			return err
 		}
-		next := &prepared{setup: setup, schema: schema}
-		if next.pools, err = openPools(s.config, setup, s.connections); err != nil {
+		next := &preparedState{setup: setup, schema: schema}
+		next.pools, err = openPools(s.config, setup, s.connections)
+		if err != nil {
 			return err
 		}
-		if next.watch, err = newWatch(ctx, next.pools[runtime.Capture], schema); err != nil {
+		next.drift, err = newDriftDetector(ctx, next.pools[runtime.Capture], schema)
+		if err != nil {
 			next.pools.close()
 			return err
 		}
@@ -125,7 +135,8 @@ func (s *Store) Close() error {
 	return nil
 }
 
-func (s *Store) serve(next *prepared) {
+// serve makes new transactions use next, which may be nil, and closes the pools that they used before.
+func (s *Store) serve(next *preparedState) {
 	if last := s.serving.Swap(next); last != nil {
 		last.pools.close()
 	}

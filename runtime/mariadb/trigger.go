@@ -11,17 +11,28 @@ import (
 	"elia/internal/sql/sqllex"
 )
 
-// The server cannot switch triggers off, so the body of each of the application's is put between these.
+// This file reads and rewrites the application's triggers. What they change on the origin is shipped,
+// so they must not fire again on a replica, and the server cannot switch them off. So each body is wrapped:
+//
+//	BEGIN IF @elia_replay IS NULL THEN
+//	UPDATE tally SET n = n + 1
+//	; END IF; END
+//
+// A rewritten trigger keeps its definer, sql_mode, character set and place in the firing order. MariaDB
+// replaces it in one statement. MySQL must drop it first, so a backup is made that survives a crash:
+// create the backup, drop the trigger, create it from the backup, drop the backup.
+
+// The body of each of the application's triggers is put between these.
 const (
 	wrapStart = "BEGIN IF @elia_replay IS NULL THEN\n"
 	wrapEnd   = "\n; END IF; END"
 )
 
-// A spare is an idle copy of a trigger, whose body starts with this and the trigger's name in hexadecimal.
+// A backup is a copy of a trigger whose condition is never true. That condition holds the trigger's name in hexadecimal.
 const (
-	spareName  = "elia_spare"
-	spareStart = "BEGIN IF FALSE AND X'"
-	spareThen  = "' THEN\n"
+	backupName  = "elia_spare"
+	backupStart = "BEGIN IF FALSE AND X'"
+	backupThen  = "' THEN\n"
 )
 
 type trigger struct {
@@ -34,7 +45,7 @@ type trigger struct {
 	databaseCollation  string
 }
 
-// readTriggers returns the triggers on all tables but ours, in the order in which they fire.
+// readTriggers returns the triggers on all tables but the runtime's, in the order in which they fire.
 func (db admin) readTriggers(ctx context.Context) ([]trigger, error) {
 	rows, err := fetch(ctx, db, `SELECT trigger_name, event_object_table, action_timing, event_manipulation, definer
 		FROM information_schema.triggers WHERE event_object_schema = DATABASE() ORDER BY action_order`)
@@ -48,7 +59,7 @@ func (db admin) readTriggers(ctx context.Context) ([]trigger, error) {
 	var triggers []trigger
 	for _, row := range rows {
 		t := trigger{name: row[0], table: row[1], timing: row[2], event: row[3], definer: row[4]}
-		if isOurs(t.table) {
+		if hasRuntimePrefix(t.table) {
 			continue
 		}
 		shown, err := fetch(ctx, db, "SHOW CREATE TRIGGER "+quote(t.name))
@@ -56,7 +67,8 @@ func (db admin) readTriggers(ctx context.Context) ([]trigger, error) {
 			return nil, fmt.Errorf("read trigger %s: %w", t.name, err)
 		}
 		t.mode, t.charset, t.collation, t.databaseCollation = shown[0][1], shown[0][3], shown[0][4], shown[0][5]
-		if t.body = bodyOf(shown[0][2]); t.body == "" {
+		t.body = bodyOf(shown[0][2])
+		if t.body == "" {
 			return nil, fmt.Errorf("cannot find the body of trigger %s", t.name)
 		}
 		triggers = append(triggers, t)
@@ -64,6 +76,7 @@ func (db admin) readTriggers(ctx context.Context) ([]trigger, error) {
 	return triggers, db.run(ctx, adminSession)
 }
 
+// bodyOf returns the body in a CREATE TRIGGER statement, or "".
 func bodyOf(definition string) string {
 	all := slices.Collect(sqllex.Tokens(definition))
 	for i := 1; i+1 < len(all); i++ {
@@ -77,9 +90,9 @@ func bodyOf(definition string) string {
 	return ""
 }
 
-// ours tells whether the store made the trigger. The application may have used the prefix too.
-func (t trigger) ours() bool {
-	return isOurs(t.name) && (strings.HasPrefix(t.body, guardStart) || strings.HasPrefix(t.body, spareStart))
+// installedByStore tells whether the store made the trigger. The application may have used the prefix too.
+func (t trigger) installedByStore() bool {
+	return hasRuntimePrefix(t.name) && (strings.HasPrefix(t.body, guardStart) || strings.HasPrefix(t.body, backupStart))
 }
 
 // original returns the body as the application wrote it.
@@ -90,8 +103,8 @@ func (t trigger) original() string {
 	return t.body
 }
 
-// peers returns those of the triggers that fire on the same occasion as t.
-func (t trigger) peers(all []trigger) []trigger {
+// siblings returns those of the triggers that fire on the same table, timing and event as t.
+func (t trigger) siblings(all []trigger) []trigger {
 	return slices.DeleteFunc(slices.Clone(all), func(other trigger) bool {
 		return other.table != t.table || other.timing != t.timing || other.event != t.event
 	})
@@ -129,15 +142,13 @@ func (db admin) rewrite(ctx context.Context, t trigger, body string, all []trigg
 	t.body = body
 	var err error
 	if db.mariaDB {
-		peers, order := t.peers(all), ""
-		if i := slices.IndexFunc(peers, func(peer trigger) bool { return peer.name == t.name }); i+1 < len(peers) {
-			order = "PRECEDES " + quote(peers[i+1].name)
+		siblings, order := t.siblings(all), ""
+		if i := slices.IndexFunc(siblings, func(sibling trigger) bool { return sibling.name == t.name }); i+1 < len(siblings) {
+			order = "PRECEDES " + quote(siblings[i+1].name)
 		}
 		err = db.recreate(ctx, "CREATE OR REPLACE", t, order)
-	} else if err = db.makeSpare(ctx, t); err == nil {
-		if err = db.dropTrigger(ctx, t.name); err == nil {
-			err = db.restoreSpare(ctx)
-		}
+	} else {
+		err = db.replaceThroughBackup(ctx, t)
 	}
 	if err != nil {
 		return fmt.Errorf("rewrite trigger %s, defined by %s: %w", t.name, t.definer, err)
@@ -145,34 +156,44 @@ func (db admin) rewrite(ctx context.Context, t trigger, body string, all []trigg
 	return nil
 }
 
-// makeSpare is for MySQL, which cannot replace a trigger in one step. The spare survives a crash,
-// and proves that we may make the trigger before we drop it.
-func (db admin) makeSpare(ctx context.Context, t trigger) error {
-	spare := t
-	spare.name, spare.body = spareName, spareStart+hex.EncodeToString([]byte(t.name))+spareThen+t.body+wrapEnd
-	return db.recreate(ctx, "CREATE", spare, "FOLLOWS "+quote(t.name))
+// replaceThroughBackup is for MySQL, which cannot replace a trigger in one step.
+func (db admin) replaceThroughBackup(ctx context.Context, t trigger) error {
+	if err := db.makeBackup(ctx, t); err != nil {
+		return err
+	}
+	if err := db.dropTrigger(ctx, t.name); err != nil {
+		return err
+	}
+	return db.restoreBackup(ctx)
 }
 
-// restoreSpare drops the spare, if there is one, after making its trigger if that is missing.
-func (db admin) restoreSpare(ctx context.Context) error {
+// makeBackup also proves that the account may create the trigger, before that is dropped.
+func (db admin) makeBackup(ctx context.Context, t trigger) error {
+	backup := t
+	backup.name, backup.body = backupName, backupStart+hex.EncodeToString([]byte(t.name))+backupThen+t.body+wrapEnd
+	return db.recreate(ctx, "CREATE", backup, "FOLLOWS "+quote(t.name))
+}
+
+// restoreBackup drops the backup, if there is one, after making its trigger if that is missing.
+func (db admin) restoreBackup(ctx context.Context) error {
 	all, err := db.readTriggers(ctx)
-	at := slices.IndexFunc(all, func(t trigger) bool { return t.name == spareName && t.ours() })
+	at := slices.IndexFunc(all, func(t trigger) bool { return t.name == backupName && t.installedByStore() })
 	if err != nil || at < 0 {
 		return err
 	}
 	t := all[at]
-	digits, body, _ := strings.Cut(strings.TrimPrefix(t.body, spareStart), spareThen)
+	digits, body, _ := strings.Cut(strings.TrimPrefix(t.body, backupStart), backupThen)
 	name, err := hex.DecodeString(digits)
 	if err != nil {
 		return err
 	}
 	t.name, t.body = string(name), strings.TrimSuffix(body, wrapEnd)
 	if !slices.ContainsFunc(all, func(other trigger) bool { return other.name == t.name }) {
-		if err := db.recreate(ctx, "CREATE", t, "PRECEDES "+spareName); err != nil {
+		if err := db.recreate(ctx, "CREATE", t, "PRECEDES "+backupName); err != nil {
 			return err
 		}
 	}
-	return db.dropTrigger(ctx, spareName)
+	return db.dropTrigger(ctx, backupName)
 }
 
 func (db admin) dropTrigger(ctx context.Context, name string) error {

@@ -39,13 +39,14 @@ const (
 	errCannotCollate   = 3988 // MySQL
 )
 
+// tx is a [runtime.Tx].
 type tx struct {
 	*txguard.Tx
-	*prepared
-	mode  runtime.Mode
-	begun context.Context // for Commit, which is given none
-	notes notes           // those of a Capture transaction
-	named map[*table]bool // the tables that a Capture transaction's writes have named
+	*preparedState
+	mode    runtime.Mode
+	ctx     context.Context // that of Begin, for Commit, which is given none
+	capture captureID       // 0 unless the mode is Capture
+	named   map[*table]bool // the tables that a Capture transaction's writes have named
 }
 
 // Begin implements [runtime.Store].
@@ -57,15 +58,16 @@ func (s *Store) Begin(ctx context.Context, mode runtime.Mode) (runtime.Tx, error
 	if mode > runtime.Replay {
 		return nil, fmt.Errorf("mariadb: unknown mode %d", mode)
 	}
-	t := &tx{prepared: p, mode: mode, begun: ctx}
-	hooks := txguard.Hooks{Before: t.vet, Ends: ends}
+	t := &tx{preparedState: p, mode: mode, ctx: ctx}
+	hooks := txguard.Hooks{Before: t.checkAllowed, EndsTransaction: errorEndsTransaction}
 	var err error
-	if t.Tx, err = txguard.Begin(ctx, p.pools[mode], &sql.TxOptions{ReadOnly: mode == runtime.ReadOnly}, hooks); err != nil {
+	t.Tx, err = txguard.Begin(ctx, p.pools[mode], &sql.TxOptions{ReadOnly: mode == runtime.ReadOnly}, hooks)
+	if err != nil {
 		return nil, err
 	}
 	if mode == runtime.Capture {
-		t.notes, t.named = s.newNotes(), map[*table]bool{}
-		if err := t.exec(ctx, t.notes.start()); err != nil {
+		t.capture, t.named = s.newCaptureID(), map[*table]bool{}
+		if err := t.exec(ctx, t.capture.start()); err != nil {
 			t.Rollback()
 			return nil, err
 		}
@@ -75,7 +77,7 @@ func (s *Store) Begin(ctx context.Context, mode runtime.Mode) (runtime.Tx, error
 
 func (t *tx) Commit() error {
 	if t.mode == runtime.Capture {
-		if err := t.doom(t.exec(t.begun, t.notes.drop())); err != nil {
+		if err := t.abortOn(t.exec(t.ctx, t.capture.drop())); err != nil {
 			t.Rollback()
 			return t.Err()
 		}
@@ -83,16 +85,16 @@ func (t *tx) Commit() error {
 	return t.Tx.Commit()
 }
 
-func (t *tx) vet(_ context.Context, _ driver.Conn, query string) error {
+func (t *tx) checkAllowed(_ context.Context, _ driver.Conn, query string) error {
 	capturing := t.mode == runtime.Capture
 	if capturing {
-		t.schema.noteNamed(query, t.named)
+		t.schema.addNamedTables(query, t.named)
 	}
-	return t.schema.vet(query, capturing)
+	return t.schema.checkAllowed(query, capturing)
 }
 
-// noteNamed adds the tables that a statement names, if it writes.
-func (s *schema) noteNamed(query string, named map[*table]bool) {
+// addNamedTables adds the tables that a statement names, if it writes. [driftDetector.check] needs them.
+func (s *schema) addNamedTables(query string, named map[*table]bool) {
 	if writes(sqllex.First(query)) {
 		for word := range sqllex.Tokens(query) {
 			if table := s.byName[word.Text]; table != nil && word.IsName() {
@@ -103,12 +105,12 @@ func (s *schema) noteNamed(query string, named map[*table]bool) {
 }
 
 func (t *tx) exec(ctx context.Context, statement string, args ...any) error {
-	_, err := t.SQL().ExecContext(txguard.Own(ctx), statement, args...)
+	_, err := t.SQL().ExecContext(txguard.Trusted(ctx), statement, args...)
 	return err
 }
 
-// doom keeps a transaction from committing if err is not nil.
-func (t *tx) doom(err error) error {
+// abortOn keeps the transaction from committing if err is not nil, and returns err.
+func (t *tx) abortOn(err error) error {
 	if err != nil {
 		t.Fail(err)
 	}
@@ -133,9 +135,9 @@ func classify(err error) runtime.Failure {
 // statementStates are the classes of SQLSTATE that blame the statement or its data.
 var statementStates = []string{"01", "02", "21", "22", "23", "25", "42", "44", "45"}
 
-// ends takes every error for the end of the transaction, unless it is known to undo one statement
-// only. So does a lock wait timeout, but only running the operation again can give it that lock.
-func ends(_ driver.Conn, err error) bool {
+// errorEndsTransaction is true for every error that is not known to undo just its statement. A lock wait
+// timeout undoes just its statement, but counts too, so that the whole operation is run again.
+func errorEndsTransaction(_ driver.Conn, err error) bool {
 	failure, ok := errors.AsType[*mysql.MySQLError](err)
 	if !ok || classify(err) == runtime.Conflict {
 		return true

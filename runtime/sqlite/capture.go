@@ -18,6 +18,15 @@ import (
 // REPLACE deletes, and fire after the cascades of their own row. But the hook does not learn what
 // a failed statement or a savepoint undoes. So a TEMP trigger appends a mark to a TEMP table
 // before each change, and SQLite undoes the mark together with the changes that follow it.
+//
+//	statement           marks in the table   changes that the hook has seen
+//	UPDATE a            1                    a
+//	SAVEPOINT s
+//	UPDATE b            1 2                  a b
+//	ROLLBACK TO s       1                    a b
+//	UPDATE c            1 2                  a c     mark 2 comes again, so what followed it is dropped
+//
+// At the end, the number of marks that are left tells whether the last changes were undone too.
 
 const (
 	marks      = "elia_marks"
@@ -27,7 +36,7 @@ const (
 func markTriggers(tables map[string]*table) string {
 	var script strings.Builder
 	script.WriteString("CREATE TEMP TABLE " + marks + " (number INTEGER PRIMARY KEY);")
-	for i, t := range inOrder(tables) {
+	for i, t := range sortedTables(tables) {
 		for _, event := range []string{"INSERT", "UPDATE", "DELETE"} {
 			fmt.Fprintf(&script,
 				"CREATE TEMP TRIGGER elia_mark_%[1]s_%[2]d BEFORE %[1]s ON main.%[3]s BEGIN INSERT INTO %[4]s VALUES (NULL); END;",
@@ -37,22 +46,22 @@ func markTriggers(tables map[string]*table) string {
 	return script.String()
 }
 
-// journal is what the hook has seen of a transaction.
-type journal struct {
+// changeLog is what the hook has seen of a transaction.
+type changeLog struct {
 	changes []rowchange.Change
 	marks   []int // for each mark, the number of changes before it
 }
 
-// keep forgets the marks after the first n, and the changes that followed them.
-func (j *journal) keep(n int) {
+// truncate forgets the marks after the first n, and the changes that followed them.
+func (j *changeLog) truncate(n int) {
 	if n < len(j.marks) {
 		j.changes, j.marks = j.changes[:j.marks[n]], j.marks[:n]
 	}
 }
 
 // mark notes a new mark. Marks count from 1, and take the numbers of those that were undone.
-func (j *journal) mark(number int) {
-	j.keep(number - 1)
+func (j *changeLog) mark(number int) {
+	j.truncate(number - 1)
 	j.marks = append(j.marks, len(j.changes))
 }
 
@@ -61,9 +70,9 @@ var errSchemaChanged = errors.New("its definition has changed since the node sta
 // record notes a change that SQLite is about to make.
 func (tx *transaction) record(event *modernc.SQLitePreUpdateData) error {
 	if event.DatabaseName == "temp" && event.TableName == marks && event.Op == sqlite3.SQLITE_INSERT {
-		tx.journal.mark(int(event.NewRowID))
+		tx.changeLog.mark(int(event.NewRowID))
 	}
-	if isOwn(event.TableName) {
+	if isInternal(event.TableName) {
 		return nil
 	}
 	t := tx.tables[event.TableName]
@@ -85,7 +94,7 @@ func (tx *transaction) record(event *modernc.SQLitePreUpdateData) error {
 		return err
 	}
 	if change := t.difference(before, after); change.Op == rowchange.Delete || len(change.Set) > 0 {
-		tx.journal.changes = append(tx.journal.changes, change)
+		tx.changeLog.changes = append(tx.changeLog.changes, change)
 	}
 	return nil
 }
@@ -147,9 +156,9 @@ func (tx *transaction) Changes(ctx context.Context) ([]byte, error) {
 		return nil, errors.New("sqlite: only a Capture transaction records its changes")
 	}
 	var kept int
-	if err := tx.SQL().QueryRowContext(txguard.Own(ctx), "SELECT count(*) FROM temp."+marks).Scan(&kept); err != nil {
+	if err := tx.SQL().QueryRowContext(txguard.Trusted(ctx), "SELECT count(*) FROM temp."+marks).Scan(&kept); err != nil {
 		return nil, err
 	}
-	tx.journal.keep(kept)
-	return rowchange.Encode(tx.journal.changes), nil
+	tx.changeLog.truncate(kept)
+	return rowchange.Encode(tx.changeLog.changes), nil
 }

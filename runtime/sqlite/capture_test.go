@@ -26,7 +26,7 @@ func ship(t *testing.T, origin, replica *Store, script string) []rowchange.Chang
 
 // Triggers that change their own table or give up halfway, rows that are their own parent, and each
 // way to resolve a conflict.
-func TestRandomTangledStatements(t *testing.T) {
+func TestRandomStatementsWithTriggersAndConflicts(t *testing.T) {
 	for name, kind := range map[string]string{"rowid": "", "without rowid": " WITHOUT ROWID"} {
 		t.Run(name, func(t *testing.T) {
 			storetest.RunRandom(t, open, storetest.Workload{

@@ -37,9 +37,9 @@ type driverConn interface {
 // conn tells the transaction that runs on it what SQLite does. database/sql serialises its calls.
 type conn struct {
 	driverConn
-	tx         *transaction // nil between transactions
-	rolledBack bool         // SQLite has rolled tx back
-	align      []driver.Stmt
+	tx          *transaction  // nil between transactions
+	rolledBack  bool          // SQLite has rolled tx back
+	idAlignment []driver.Stmt // run before each statement of an operation: see ids.go
 }
 
 func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
@@ -60,15 +60,15 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 
 func (c connector) configure(ctx context.Context, conn *conn) error {
 	var script string
-	var align []string
+	var idAlignment []string
 	switch c.mode {
 	case runtime.ReadOnly:
 		script = "PRAGMA query_only = ON"
 	case runtime.Replay:
-		// A CHECK would judge shipped columns together with stale ones.
+		// A CHECK on several columns could refuse a shipped value because another column is stale.
 		script = "PRAGMA foreign_keys = OFF; PRAGMA ignore_check_constraints = ON"
 	case runtime.ReadWrite, runtime.Capture:
-		script, align = idTriggers(c.tables, c.setup), idAlignment(c.tables, c.setup)
+		script, idAlignment = idTriggers(c.tables, c.setup), idAlignmentStatements(c.tables, c.setup)
 		if c.mode == runtime.Capture {
 			script += markTriggers(c.tables)
 		}
@@ -77,19 +77,19 @@ func (c connector) configure(ctx context.Context, conn *conn) error {
 	if _, err := conn.ExecContext(ctx, script, nil); err != nil {
 		return err
 	}
-	for _, query := range align {
+	for _, query := range idAlignment {
 		statement, err := conn.PrepareContext(ctx, query)
 		if err != nil {
 			return err
 		}
-		conn.align = append(conn.align, statement)
+		conn.idAlignment = append(conn.idAlignment, statement)
 	}
 	conn.RegisterRollbackHook(func() { conn.rolledBack = true })
 	return conn.RegisterAuthorizer(conn.authorize)
 }
 
 func (c *conn) Close() (err error) {
-	for _, statement := range c.align {
+	for _, statement := range c.idAlignment {
 		err = errors.Join(err, statement.Close())
 	}
 	return errors.Join(err, c.driverConn.Close())

@@ -12,13 +12,17 @@ import (
 	"elia/runtime"
 )
 
-// SQLite has no step for generated ids, but an AUTOINCREMENT table takes the one after its entry
+// This file makes generated ids route to their server.
+//
+// SQLite has no increment for generated ids, but an AUTOINCREMENT table takes the one after its entry
 // in sqlite_sequence. So before each statement we move that entry up to just below the next id of
 // this server. The id is then SQLite's own, and LastInsertId, RETURNING and triggers all see it.
 // A second id in the same statement would be one higher, and a trigger refuses it.
+//
+// On server 1 of 3, with 7 as the highest id, the entry is moved to 9, and the next row gets 10.
 
-func withIDs(tables map[string]*table) (result []*table) {
-	for _, t := range inOrder(tables) {
+func tablesWithIDs(tables map[string]*table) (result []*table) {
+	for _, t := range sortedTables(tables) {
 		if t.id != "" {
 			result = append(result, t)
 		}
@@ -26,10 +30,10 @@ func withIDs(tables map[string]*table) (result []*table) {
 	return result
 }
 
-// idAlignment returns the statements that run before each of an operation's.
-func idAlignment(tables map[string]*table, setup runtime.Setup) []string {
+// idAlignmentStatements returns the statements that run before each of an operation's.
+func idAlignmentStatements(tables map[string]*table, setup runtime.Setup) []string {
 	statements := []string{"DELETE FROM temp.elia_generating"}
-	for _, t := range withIDs(tables) {
+	for _, t := range tablesWithIDs(tables) {
 		// An UPDATE of the key can leave the highest id above the entry.
 		top := fmt.Sprintf("max(seq, (SELECT coalesce(max(%s), 0) FROM main.%s))", identifier(t.id), identifier(t.name))
 		aligned := fmt.Sprintf("%[1]s + (%[2]d - %[1]s %% %[3]d) %% %[3]d", top, int(setup.Server)+setup.Servers-1, setup.Servers)
@@ -41,7 +45,7 @@ func idAlignment(tables map[string]*table, setup runtime.Setup) []string {
 
 func (c *conn) alignIDs(ctx context.Context) error {
 	ctx = context.WithoutCancel(ctx) // saves the driver a goroutine for each statement
-	for _, statement := range c.align {
+	for _, statement := range c.idAlignment {
 		if _, err := statement.(driver.StmtExecContext).ExecContext(ctx, nil); err != nil {
 			return fmt.Errorf("sqlite: choose the next ids: %w", err)
 		}
@@ -54,7 +58,7 @@ func (c *conn) alignIDs(ctx context.Context) error {
 func idTriggers(tables map[string]*table, setup runtime.Setup) string {
 	var script strings.Builder
 	script.WriteString("CREATE TEMP TABLE elia_generating (name TEXT);")
-	for i, t := range withIDs(tables) {
+	for i, t := range tablesWithIDs(tables) {
 		message := "a statement can generate only one id for table " + t.name +
 			", or the ids would route to other servers: insert its rows one by one"
 		fmt.Fprintf(&script, `
@@ -76,7 +80,7 @@ func addSequences(ctx context.Context, tx *sql.Tx, tables map[string]*table) err
 	if _, err := tx.ExecContext(ctx, create); err != nil {
 		return err
 	}
-	for _, t := range withIDs(tables) {
+	for _, t := range tablesWithIDs(tables) {
 		if err := addSequence(ctx, tx, t.name); err != nil {
 			return fmt.Errorf("add AUTOINCREMENT to table %s: %w", t.name, err)
 		}

@@ -14,7 +14,7 @@ import (
 type table struct {
 	name    string
 	columns []column
-	// readable is the number of columns that come before the first virtual one.
+	// readable is the number of columns before the first virtual one. The pre-update hook can read only those.
 	readable int
 	// id is the INTEGER PRIMARY KEY column, whose values SQLite generates, or "".
 	id string
@@ -28,8 +28,8 @@ type column struct {
 	generated bool
 }
 
-// isOwn reports whether a table belongs to the runtime or to SQLite.
-func isOwn(name string) bool {
+// isInternal reports whether a table belongs to the runtime or to SQLite.
+func isInternal(name string) bool {
 	name = strings.ToLower(name)
 	return strings.HasPrefix(name, "elia_") || strings.HasPrefix(name, "sqlite_")
 }
@@ -38,7 +38,7 @@ func identifier(name string) string { return `"` + strings.ReplaceAll(name, `"`,
 
 func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
 
-func inOrder(tables map[string]*table) []*table {
+func sortedTables(tables map[string]*table) []*table {
 	return slices.SortedFunc(maps.Values(tables), func(a, b *table) int { return strings.Compare(a.name, b.name) })
 }
 
@@ -75,7 +75,7 @@ func readTables(ctx context.Context, tx *sql.Tx) (map[string]*table, error) {
 	const list = "SELECT name, type FROM pragma_table_list WHERE schema = 'main' ORDER BY name"
 	err := eachRow(ctx, tx, list, []any{&name, &kind}, func() {
 		switch {
-		case isOwn(name):
+		case isInternal(name):
 		case kind == "virtual":
 			refusals = append(refusals, fmt.Errorf("table %s is virtual", name))
 		case kind == "table":
@@ -85,11 +85,11 @@ func readTables(ctx context.Context, tx *sql.Tx) (map[string]*table, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, t := range inOrder(tables) {
+	for _, t := range sortedTables(tables) {
 		if err := t.readColumns(ctx, tx); err != nil {
 			return nil, fmt.Errorf("table %s: %w", t.name, err)
 		}
-		refusals = append(refusals, t.refusal())
+		refusals = append(refusals, t.checkShippable())
 	}
 	if err := errors.Join(refusals...); err != nil {
 		return nil, fmt.Errorf("cannot ship the changes of these tables:\n%w", err)
@@ -128,7 +128,7 @@ func isReal(declared string) bool {
 		slices.ContainsFunc([]string{"REAL", "FLOA", "DOUB"}, has) //nolint:misspell // as SQLite has it
 }
 
-func (t *table) refusal() error {
+func (t *table) checkShippable() error {
 	if !slices.ContainsFunc(t.columns, func(c column) bool { return c.key }) {
 		return fmt.Errorf("table %s has no primary key", t.name)
 	}

@@ -25,12 +25,13 @@ type Store struct {
 	dsn   string
 	plain *sql.DB
 
-	// busy is full while a transaction runs, and guards the fields below. Even readers take it:
-	// on a snapshot they could come to commit after a writer that they did not see.
-	busy   chan struct{}
+	// lock is a mutex that can be waited for with a context. Each transaction holds it, and it guards
+	// the fields below. Even a reader takes it: on a snapshot, it could come to commit after a writer
+	// that it did not see, and the node would give it the wrong place in the serial order.
+	lock   chan struct{}
 	tables map[string]*table
 	// Each mode has a connection of its own, since foreign keys and TEMP triggers belong to one.
-	modes map[runtime.Mode]*sql.DB
+	pools map[runtime.Mode]*sql.DB
 }
 
 var _ runtime.Store = (*Store)(nil)
@@ -48,7 +49,7 @@ func Open(path string) (*Store, error) {
 		return nil, fmt.Errorf("sqlite: open %s: %w", path, err)
 	}
 	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/"), RawQuery: settings}
-	s := &Store{dsn: uri.String(), busy: make(chan struct{}, 1)}
+	s := &Store{dsn: uri.String(), lock: make(chan struct{}, 1)}
 	base, err := modernc.NewConnector(s.dsn)
 	if err != nil {
 		return nil, fmt.Errorf("sqlite: open %s: %w", path, err)
@@ -66,29 +67,29 @@ func (s *Store) DB() *sql.DB { return s.plain }
 
 // Close waits for the running transaction, if there is one, and closes the file.
 func (s *Store) Close() error {
-	s.busy <- struct{}{}
+	s.lock <- struct{}{}
 	defer s.release()
-	return errors.Join(s.closeModes(), s.plain.Close())
+	return errors.Join(s.closePools(), s.plain.Close())
 }
 
-func (s *Store) closeModes() (err error) {
-	for _, db := range s.modes {
+func (s *Store) closePools() (err error) {
+	for _, db := range s.pools {
 		err = errors.Join(err, db.Close())
 	}
-	s.modes = nil
+	s.pools = nil
 	return err
 }
 
 func (s *Store) acquire(ctx context.Context) error {
 	select {
-	case s.busy <- struct{}{}:
+	case s.lock <- struct{}{}:
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
 
-func (s *Store) release() { <-s.busy }
+func (s *Store) release() { <-s.lock }
 
 // Kind implements [runtime.Store].
 func (*Store) Kind() string { return fmt.Sprintf("sqlite/%d", rowchange.Version) }
@@ -102,7 +103,7 @@ func (s *Store) Prepare(ctx context.Context, setup runtime.Setup) error {
 		return err
 	}
 	defer s.release()
-	if err := s.closeModes(); err != nil {
+	if err := s.closePools(); err != nil {
 		return fmt.Errorf("sqlite: %w", err)
 	}
 	if err := s.prepareSchema(ctx, setup); err != nil {
@@ -112,13 +113,13 @@ func (s *Store) Prepare(ctx context.Context, setup runtime.Setup) error {
 	if err != nil {
 		return fmt.Errorf("sqlite: %w", err)
 	}
-	s.modes = map[runtime.Mode]*sql.DB{}
+	s.pools = map[runtime.Mode]*sql.DB{}
 	for _, mode := range []runtime.Mode{runtime.ReadOnly, runtime.ReadWrite, runtime.Capture, runtime.Replay} {
 		db := sql.OpenDB(txguard.Connector(connector{base, mode, setup, s.tables}))
 		db.SetMaxOpenConns(1)
-		s.modes[mode] = db
+		s.pools[mode] = db
 		if err := db.PingContext(ctx); err != nil {
-			return errors.Join(fmt.Errorf("sqlite: %w", err), s.closeModes())
+			return errors.Join(fmt.Errorf("sqlite: %w", err), s.closePools())
 		}
 	}
 	return nil
@@ -130,7 +131,8 @@ func (s *Store) prepareSchema(ctx context.Context, setup runtime.Setup) error {
 		return err
 	}
 	defer func() { _ = tx.Rollback() }() // it fails after a commit
-	if s.tables, err = readTables(ctx, tx); err != nil {
+	s.tables, err = readTables(ctx, tx)
+	if err != nil {
 		return err
 	}
 	for _, statement := range setup.Tables {

@@ -94,7 +94,7 @@ func TestOpen(t *testing.T) {
 	wantError(t, err, "not been prepared")
 	wantError(t, store.Prepare(t.Context(), runtime.Setup{Server: 3, Servers: 3}), "no server 3")
 	must(t, store.Prepare(t.Context(), second))
-	for _, db := range store.modes {
+	for _, db := range store.pools {
 		expect(t, db.QueryRow("SELECT journal_mode || synchronous FROM pragma_journal_mode, pragma_synchronous"), "wal2")
 	}
 	must(t, store.Close())

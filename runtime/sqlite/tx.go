@@ -19,8 +19,8 @@ type transaction struct {
 	tables map[string]*table
 	// release lets the next transaction begin. The connection calls it, because a transaction
 	// also ends with its context, or through the operation's own Rollback.
-	release func()
-	journal journal // of a Capture transaction
+	release   func()
+	changeLog changeLog // of a Capture transaction
 	// triggers are the statements that restore the triggers which a Replay transaction has dropped.
 	triggers []string
 }
@@ -33,7 +33,7 @@ func (s *Store) Begin(ctx context.Context, mode runtime.Mode) (runtime.Tx, error
 		return nil, err
 	}
 	tx := &transaction{mode: mode, tables: s.tables, release: sync.OnceFunc(s.release)}
-	db := s.modes[mode]
+	db := s.pools[mode]
 	if db == nil {
 		tx.release()
 		return nil, errors.New("sqlite: the store is closed, or has not been prepared")
@@ -42,8 +42,8 @@ func (s *Store) Begin(ctx context.Context, mode runtime.Mode) (runtime.Tx, error
 	tx.Tx, err = txguard.Begin(context.WithValue(ctx, transactionKey{}, tx), db,
 		&sql.TxOptions{ReadOnly: mode == runtime.ReadOnly},
 		txguard.Hooks{
-			Before: func(ctx context.Context, c driver.Conn, _ string) error { return c.(*conn).alignIDs(ctx) },
-			Ends:   func(c driver.Conn, _ error) bool { return c.(*conn).rolledBack },
+			Before:          func(ctx context.Context, c driver.Conn, _ string) error { return c.(*conn).alignIDs(ctx) },
+			EndsTransaction: func(c driver.Conn, _ error) bool { return c.(*conn).rolledBack },
 		})
 	if err != nil {
 		tx.release()
@@ -76,6 +76,6 @@ func (tx *transaction) Commit() error {
 
 // exec runs a statement of the store's own.
 func (tx *transaction) exec(ctx context.Context, statement string, args ...any) error {
-	_, err := tx.SQL().ExecContext(txguard.Own(ctx), statement, args...)
+	_, err := tx.SQL().ExecContext(txguard.Trusted(ctx), statement, args...)
 	return err
 }

@@ -135,14 +135,14 @@ func formatSpans(folds [][]rune) string {
 		if slices.Equal(symbols, []rune{first}) || '가' <= first && first <= '힣' {
 			continue
 		}
-		same, counting := first, first
+		same, incrementing := first, first
 		for same < utf8.MaxRune && slices.Equal(folds[same+1], symbols) {
 			same++
 		}
-		for len(symbols) == 1 && counting < utf8.MaxRune && slices.Equal(folds[counting+1], []rune{symbols[0] + counting + 1 - first}) {
-			counting++
+		for len(symbols) == 1 && incrementing < utf8.MaxRune && slices.Equal(folds[incrementing+1], []rune{symbols[0] + incrementing + 1 - first}) {
+			incrementing++
 		}
-		last := max(same, counting)
+		last := max(same, incrementing)
 
 		fmt.Fprintf(&out, "%04X", first)
 		if last > first {
@@ -151,7 +151,7 @@ func formatSpans(folds [][]rune) string {
 		for _, symbol := range symbols {
 			fmt.Fprintf(&out, " %04X", symbol)
 		}
-		if counting > same {
+		if incrementing > same {
 			out.WriteByte('+')
 		}
 		out.WriteByte('\n')

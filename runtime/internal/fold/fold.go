@@ -1,6 +1,11 @@
 // Package fold maps characters to symbols, so that strings which any accepted
 // collation finds equal have the same sequence of symbols.
 //
+// A key is routed by the hash of its symbols, so equal keys must fold alike. Unequal ones may too,
+// which only puts them on one server. So whatever any collation finds equal is merged, and a
+// character is dropped if nothing else satisfies all collations at once. "Cart", "cärt" and "CART "
+// all fold to C, A, R, T. E and S are among the dropped characters, so "Carts" does too.
+//
 // The mapping decides where rows are stored, so it is frozen: it reads its own
 // table and no Unicode data that a later Go release could change. The table's
 // generator is in derive_test.go.
@@ -26,7 +31,7 @@ func (s Scope) Append(dst []rune, r rune) []rune {
 	if r > rune(s) {
 		return dst
 	}
-	t := frozen()
+	t := frozenTable()
 	if r < firstSyllable || r > lastSyllable {
 		return t.append(dst, r)
 	}

@@ -13,20 +13,25 @@ import (
 //go:embed table.txt
 var tableText string
 
-var frozen = sync.OnceValue(func() *table { return parse(tableText) })
+var frozenTable = sync.OnceValue(func() *table { return parse(tableText) })
 
 // A table holds the characters that do not fold to themselves.
 type table struct {
 	spans []span                // sorted and disjoint
-	ascii [utf8.RuneSelf][]rune // spares most keys the search
+	ascii [utf8.RuneSelf][]rune // saves most keys the binary search
 }
 
 // A span folds each character from first to last to the same symbols, or, if
-// it is counting, to one symbol that rises with the character.
+// it is incrementing, to one symbol that rises with the character. It is one
+// line of table.txt:
+//
+//	0065              e is dropped
+//	005B-005C 0041    [ and \ both fold to A
+//	0061-0064 0041+   a, b, c and d fold to A, B, C and D
 type span struct {
-	first, last rune
-	symbols     []rune
-	counting    bool
+	first, last  rune
+	symbols      []rune
+	incrementing bool
 }
 
 func (t *table) append(dst []rune, r rune) []rune {
@@ -42,7 +47,7 @@ func (t *table) search(dst []rune, r rune) []rune {
 		return append(dst, r)
 	}
 	s := &t.spans[i]
-	if s.counting {
+	if s.incrementing {
 		return append(dst, s.symbols[0]+r-s.first)
 	}
 	return append(dst, s.symbols...)
@@ -63,13 +68,13 @@ func parse(text string) *table {
 }
 
 func parseSpan(line string) span {
-	line, counting := strings.CutSuffix(line, "+")
+	line, incrementing := strings.CutSuffix(line, "+")
 	characters, symbols, _ := strings.Cut(line, " ")
 	first, last, isRange := strings.Cut(characters, "-")
 	if !isRange {
 		last = first
 	}
-	s := span{first: parseHex(first), last: parseHex(last), counting: counting}
+	s := span{first: parseHex(first), last: parseHex(last), incrementing: incrementing}
 	for symbol := range strings.FieldsSeq(symbols) {
 		s.symbols = append(s.symbols, parseHex(symbol))
 	}

@@ -15,7 +15,14 @@ import (
 //	name     = 0 string, on first use; afterwards its rank among first uses, from 1
 //	string   = length byte…
 //
-// Numbers are varints, but floats and the checksum are big-endian.
+// Numbers are varints, but floats and the checksum are big-endian. The names of tables and columns
+// form a dictionary as they occur, so that a transaction of many rows spells each only once. Deleting
+// the rows with id 5 and 6 from table t, where a signed varint doubles its value, gives:
+//
+//	01                                       version
+//	02  00 01 't'  01  00 02 'i' 'd' 01 0a   Delete, a new name, one field, a new name, KindInt, 5
+//	02  01         01  02            01 0c   Delete, name 1, one field, name 2, KindInt, 6
+//	…                                        checksum
 const Version = 1
 
 // ErrDamaged is what [Decode] returns for bytes that [Encode] did not write.
@@ -39,15 +46,16 @@ func Encode(changes []Change) []byte {
 			e.fields(change.Set)
 		}
 	}
-	return seal(e.out)
+	return appendChecksum(e.out)
 }
 
-func seal(body []byte) []byte {
+func appendChecksum(body []byte) []byte {
 	return binary.BigEndian.AppendUint32(body, crc32.Checksum(body, castagnoli))
 }
 
 type encoder struct {
-	out   []byte
+	out []byte
+	// ranks numbers the names that have been written, from 1.
 	ranks map[string]uint64
 }
 

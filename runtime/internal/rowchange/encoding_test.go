@@ -70,7 +70,7 @@ func TestDamageIsAnError(t *testing.T) {
 				t.Errorf("byte %d ^ %#x decodes", i, mask)
 			}
 			// Under a right checksum the bytes may mean something else, but must not panic.
-			changes, _ := Decode(seal(damaged[:len(damaged)-4]))
+			changes, _ := Decode(appendChecksum(damaged[:len(damaged)-4]))
 			if again, err := Decode(Encode(changes)); err != nil || !reflect.DeepEqual(again, changes) {
 				t.Errorf("byte %d ^ %#x decodes to the ill-formed %v", i, mask, changes)
 			}

@@ -26,7 +26,7 @@ func RunRandom(t *testing.T, open Open, workload Workload) {
 }
 
 func randomStatementsLeaveEqualTables(s *suite) {
-	Workload{Schema: family, Compared: familyTables, Statements: []string{
+	Workload{Schema: cascadeSchema, Compared: cascadeTables, Statements: []string{
 		"INSERT INTO parent VALUES (#, #, #)",
 		"INSERT INTO parent VALUES (#, #, #), (#, NULL, #)",
 		"INSERT INTO parent VALUES (#, #, #) " + s.upsert + " n = n + 1",
@@ -79,7 +79,8 @@ func (w Workload) run(s *suite) {
 			turn, log = append(turn, origin.finish(tx)), append(log, "COMMIT")
 		}
 		replica.apply(turn...)
-		if replica.expectCopy(origin, w.Compared...); s.Failed() {
+		replica.expectCopy(origin, w.Compared...)
+		if s.Failed() {
 			s.Fatalf("after this turn:\n%s", strings.Join(log, "\n"))
 		}
 	}

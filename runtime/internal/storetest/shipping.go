@@ -31,7 +31,7 @@ func valuesArriveUnchanged(s *suite) {
 	}
 }
 
-func onlyLastingChangesShip(s *suite) {
+func undoneChangesDoNotShip(s *suite) {
 	origin, replica := s.pair(simple, simpleRow)
 	origin.write("INSERT INTO t VALUES (9, 9)")
 	if changes := origin.capture(allSimple, "UPDATE t SET n = n", "INSERT INTO elia_own VALUES (1)",
@@ -50,8 +50,8 @@ func onlyLastingChangesShip(s *suite) {
 	replica.expect(allSimple, "1 1; 2 2; 6 6")
 }
 
-// family has cascades of two levels, and a trigger that counts its firings.
-var family = []string{
+// cascadeSchema has cascades of two levels, and a trigger that counts its firings.
+var cascadeSchema = []string{
 	"CREATE TABLE parent (id INT PRIMARY KEY, u INT UNIQUE, n INT)",
 	`CREATE TABLE child (id INT PRIMARY KEY, parent INT, n INT,
 		FOREIGN KEY (parent) REFERENCES parent (id) ON DELETE CASCADE ON UPDATE CASCADE)`,
@@ -62,10 +62,10 @@ var family = []string{
 	"CREATE TRIGGER counts AFTER INSERT ON child FOR EACH ROW BEGIN UPDATE tally SET n = n + 1; END",
 }
 
-var familyTables = []string{"parent", "child", "toy", "tally"}
+var cascadeTables = []string{"parent", "child", "toy", "tally"}
 
 func cascadesAndTriggersRunOnce(s *suite) {
-	origin, replica := s.pair(family...)
+	origin, replica := s.pair(cascadeSchema...)
 	replica.write("INSERT INTO tally VALUES (2, 0)") // no shipped value will hide a firing here
 	replica.apply(origin.capture(
 		"INSERT INTO parent VALUES (1, 1, 0), (2, 2, 0), (3, 3, 0)",

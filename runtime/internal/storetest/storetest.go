@@ -42,7 +42,7 @@ func Run(t *testing.T, dialect Dialect, open Open) {
 		{"DuplicatesAreClassified", duplicatesAreClassified},
 		{"IDsHaveTheServersRemainder", idsHaveTheServersRemainder},
 		{"ValuesArriveUnchanged", valuesArriveUnchanged},
-		{"OnlyLastingChangesShip", onlyLastingChangesShip},
+		{"UndoneChangesDoNotShip", undoneChangesDoNotShip},
 		{"CascadesAndTriggersRunOnce", cascadesAndTriggersRunOnce},
 		{"StaleReplicas", staleReplicas},
 		{"DamagedChangesAreRefused", damagedChangesAreRefused},

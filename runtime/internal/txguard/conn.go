@@ -62,7 +62,7 @@ func (c *conn) BeginTx(ctx context.Context, opts driver.TxOptions) (driver.Tx, e
 }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
-	if err := c.admit(ctx, query); err != nil {
+	if err := c.beforeStatement(ctx, query); err != nil {
 		return nil, err
 	}
 	result, err := c.fullConn.ExecContext(ctx, query, args)
@@ -70,10 +70,10 @@ func (c *conn) ExecContext(ctx context.Context, query string, args []driver.Name
 }
 
 func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	if err := c.admit(ctx, query); err != nil {
+	if err := c.beforeStatement(ctx, query); err != nil {
 		return nil, err
 	}
-	return c.watch(c.fullConn.QueryContext(ctx, query, args))
+	return c.guardRows(c.fullConn.QueryContext(ctx, query, args))
 }
 
 func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, error) {
@@ -112,7 +112,7 @@ type stmt struct {
 }
 
 func (s *stmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
-	if err := s.conn.admit(ctx, s.query); err != nil {
+	if err := s.conn.beforeStatement(ctx, s.query); err != nil {
 		return nil, err
 	}
 	result, err := s.fullStmt.ExecContext(ctx, args)
@@ -120,10 +120,10 @@ func (s *stmt) ExecContext(ctx context.Context, args []driver.NamedValue) (drive
 }
 
 func (s *stmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
-	if err := s.conn.admit(ctx, s.query); err != nil {
+	if err := s.conn.beforeStatement(ctx, s.query); err != nil {
 		return nil, err
 	}
-	return s.conn.watch(s.fullStmt.QueryContext(ctx, args))
+	return s.conn.guardRows(s.fullStmt.QueryContext(ctx, args))
 }
 
 func (s *stmt) CheckNamedValue(value *driver.NamedValue) error {

@@ -6,14 +6,14 @@ import (
 	"reflect"
 )
 
-// rows watches a result, since a deadlock can arrive after the first row, or while the rest is skipped.
+// rows observes the errors of a result, since a deadlock can arrive after the first row, or while the rest is skipped.
 // Where the driver lacks an optional method, it answers as database/sql would.
 type rows struct {
 	driver.Rows
 	conn *conn
 }
 
-func (c *conn) watch(inner driver.Rows, err error) (driver.Rows, error) {
+func (c *conn) guardRows(inner driver.Rows, err error) (driver.Rows, error) {
 	if err != nil {
 		return nil, c.observe(err)
 	}

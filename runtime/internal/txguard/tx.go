@@ -21,10 +21,10 @@ var ErrCommit = errors.New("an operation must not commit its own transaction; it
 // holds the connection, so they may use conn, the driver's own connection, but not the [sql.Tx].
 type Hooks struct {
 	// Before runs before each execution of a statement, and twice if the driver asks to have it
-	// prepared first. An error refuses the statement and dooms the transaction.
+	// prepared first. An error refuses the statement, and keeps the transaction from committing.
 	Before func(ctx context.Context, conn driver.Conn, query string) error
-	// Ends sees each error of a statement or of its rows, and tells whether it ended the transaction.
-	Ends func(conn driver.Conn, err error) bool
+	// EndsTransaction sees each error of a statement or of its rows, and tells whether it ended the transaction.
+	EndsTransaction func(conn driver.Conn, err error) bool
 }
 
 // Beginner is a [sql.DB] that was opened on a [Connector], or one of its [sql.Conn].
@@ -34,23 +34,27 @@ type Beginner interface {
 
 // Tx is a guarded transaction.
 type Tx struct {
-	sql     *sql.Tx
-	hooks   Hooks
-	guarded bool // a connection has adopted it
-	armed   atomic.Bool
-	ended   atomic.Pointer[error]
+	sql   *sql.Tx
+	hooks Hooks
+	// guarded is set by the connection, and so shows that the database was opened on a Connector.
+	guarded bool
+	// commitAllowed is set by [Tx.Commit]. A commit that reaches the driver without it is the operation's.
+	commitAllowed atomic.Bool
+	// ended has the first error that ended the transaction, or nil.
+	ended atomic.Pointer[error]
 }
 
 type (
-	txKey  struct{}
-	ownKey struct{}
+	txKey      struct{}
+	trustedKey struct{}
 )
 
 // Begin starts a guarded transaction. Those begun directly on db are not guarded.
 func Begin(ctx context.Context, db Beginner, opts *sql.TxOptions, hooks Hooks) (*Tx, error) {
 	tx := &Tx{hooks: hooks}
 	var err error
-	if tx.sql, err = db.BeginTx(context.WithValue(ctx, txKey{}, tx), opts); err != nil {
+	tx.sql, err = db.BeginTx(context.WithValue(ctx, txKey{}, tx), opts)
+	if err != nil {
 		return nil, err
 	}
 	if !tx.guarded {
@@ -60,9 +64,9 @@ func Begin(ctx context.Context, db Beginner, opts *sql.TxOptions, hooks Hooks) (
 	return tx, nil
 }
 
-// Own marks the statements that run with the returned context as the store's, which skip [Hooks.Before].
-func Own(ctx context.Context) context.Context {
-	return context.WithValue(ctx, ownKey{}, true)
+// Trusted marks the statements that run with the returned context as the store's own, which skip [Hooks.Before].
+func Trusted(ctx context.Context) context.Context {
+	return context.WithValue(ctx, trustedKey{}, true)
 }
 
 // SQL returns the transaction as an operation uses it.
@@ -81,7 +85,7 @@ func (tx *Tx) Fail(err error) { tx.ended.CompareAndSwap(nil, &err) }
 
 // Commit commits, or rolls back and returns [Tx.Err] if there is one.
 func (tx *Tx) Commit() error {
-	tx.armed.Store(true)
+	tx.commitAllowed.Store(true)
 	err := tx.sql.Commit()
 	if err != nil && tx.Err() != nil {
 		return tx.Err()
@@ -102,7 +106,7 @@ type driverTx struct {
 
 func (d driverTx) Commit() error {
 	tx := d.conn.tx.Swap(nil)
-	if !tx.armed.Load() {
+	if !tx.commitAllowed.Load() {
 		tx.Fail(ErrCommit)
 	}
 	if err := tx.Err(); err != nil {
@@ -117,13 +121,13 @@ func (d driverTx) Rollback() error {
 	return d.inner.Rollback()
 }
 
-// admit tells whether the connection may run a statement now.
-func (c *conn) admit(ctx context.Context, query string) error {
+// beforeStatement returns why the connection may not run a statement now, or nil.
+func (c *conn) beforeStatement(ctx context.Context, query string) error {
 	tx := c.tx.Load()
 	if tx == nil {
 		return nil
 	}
-	if tx.Err() == nil && tx.hooks.Before != nil && ctx.Value(ownKey{}) == nil {
+	if tx.Err() == nil && tx.hooks.Before != nil && ctx.Value(trustedKey{}) == nil {
 		if err := tx.hooks.Before(ctx, c.fullConn, query); err != nil {
 			tx.Fail(err)
 		}
@@ -137,7 +141,7 @@ func (c *conn) observe(err error) error {
 	if err == nil || err == io.EOF || err == driver.ErrSkip {
 		return err
 	}
-	if tx := c.tx.Load(); tx != nil && tx.hooks.Ends != nil && tx.hooks.Ends(c.fullConn, err) {
+	if tx := c.tx.Load(); tx != nil && tx.hooks.EndsTransaction != nil && tx.hooks.EndsTransaction(c.fullConn, err) {
 		tx.Fail(err)
 	}
 	return err

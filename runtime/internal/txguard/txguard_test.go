@@ -36,7 +36,7 @@ func begin(t *testing.T) (*Tx, func() int) {
 			}
 			return nil
 		},
-		Ends: func(_ driver.Conn, err error) bool { return strings.Contains(err.Error(), "overflow") },
+		EndsTransaction: func(_ driver.Conn, err error) bool { return strings.Contains(err.Error(), "overflow") },
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -62,12 +62,12 @@ func TestOnlyTheStoreCommits(t *testing.T) {
 	}
 }
 
-func TestHarmlessErrorsAndOwnStatementsPass(t *testing.T) {
+func TestHarmlessErrorsAndTrustedStatementsPass(t *testing.T) {
 	tx, count := begin(t)
 	if _, err := tx.SQL().Exec("INSERT INTO t VALUES (1)"); err == nil {
 		t.Error("a duplicate was accepted")
 	}
-	if _, err := tx.SQL().ExecContext(Own(t.Context()), "DELETE FROM t WHERE n = 2"); err != nil {
+	if _, err := tx.SQL().ExecContext(Trusted(t.Context()), "DELETE FROM t WHERE n = 2"); err != nil {
 		t.Error(err)
 	}
 	if err := tx.Commit(); err != nil || count() != 1 {

@@ -10,46 +10,47 @@ import (
 	"time"
 )
 
-// watchInterval is the time between looks at what is too slow to read for every transaction.
-const watchInterval = time.Second
+// driftInterval is the time between two checks of the rules, which are too slow to read for every transaction.
+const driftInterval = time.Second
 
-// watch notices changes to the schema, after which the triggers would miss rows or columns.
-type watch struct {
+// driftDetector notices changes to the schema since Prepare, after which the triggers would miss rows or columns.
+type driftDetector struct {
 	schema      *schema
-	definitions map[string]string
-	rules       []string
+	definitions map[string]string // by table, as they were at the start
+	rules       []string          // a line for each trigger and foreign key at the start, sorted
 
 	mu       sync.Mutex
 	verified time.Time // when the rules were last found unchanged
 }
 
-// newWatch must be given a session like those of operations: sql_mode shapes a table's definition.
-func newWatch(ctx context.Context, db querier, s *schema) (*watch, error) {
-	w := &watch{schema: s, definitions: map[string]string{}, verified: time.Now()}
+// newDriftDetector must be given a session like those of operations: sql_mode shapes a table's definition.
+func newDriftDetector(ctx context.Context, db querier, s *schema) (*driftDetector, error) {
+	d := &driftDetector{schema: s, definitions: map[string]string{}, verified: time.Now()}
 	var err error
 	for _, t := range s.tables {
-		if w.definitions[t.name], err = readDefinition(ctx, db, t.name); err != nil {
+		d.definitions[t.name], err = readDefinition(ctx, db, t.name)
+		if err != nil {
 			return nil, err
 		}
 	}
-	w.rules, err = readRules(ctx, db)
-	return w, err
+	d.rules, err = readRules(ctx, db)
+	return d, err
 }
 
-func changed(what string) error {
+func schemaChanged(what string) error {
 	return fmt.Errorf("%s has changed since the node started; make the change on every server and restart the nodes", what)
 }
 
 // check fails if there is a new table, or one that the transaction has written was altered or replaced.
 // The transaction's metadata locks keep the answer true for those until it ends.
-func (w *watch) check(ctx context.Context, db querier, written map[string]bool, named map[*table]bool) error {
+func (d *driftDetector) check(ctx context.Context, db querier, written map[string]bool, named map[*table]bool) error {
 	tables, err := fetch(ctx, db, "SHOW TABLES")
 	if err != nil {
 		return err
 	}
 	for _, row := range tables {
-		if _, view := w.schema.views[row[0]]; w.schema.byName[row[0]] == nil && !view && !isOurs(row[0]) {
-			return changed("table " + row[0])
+		if _, view := d.schema.views[row[0]]; d.schema.byName[row[0]] == nil && !view && !hasRuntimePrefix(row[0]) {
+			return schemaChanged("table " + row[0])
 		}
 	}
 	for name := range written {
@@ -57,28 +58,28 @@ func (w *watch) check(ctx context.Context, db querier, written map[string]bool, 
 		if err != nil {
 			return err
 		}
-		if definition != w.definitions[name] {
-			return changed("table " + name)
+		if definition != d.definitions[name] {
+			return schemaChanged("table " + name)
 		}
 	}
 	for t := range named {
 		if written[t.name] {
 			continue
 		}
-		// No row has changed, or else the table was made anew, without triggers.
+		// A write named the table and left no record. Either no row changed, or the table was made anew, without triggers.
 		triggers, err := fetch(ctx, db, `SELECT trigger_name FROM information_schema.triggers
 			WHERE event_object_schema = DATABASE() AND event_object_table = ?`, t.name)
 		if err != nil {
 			return err
 		}
-		if !slices.ContainsFunc(triggers, func(row []string) bool { return isOurs(row[0]) }) {
-			return changed("table " + t.name)
+		if !slices.ContainsFunc(triggers, func(row []string) bool { return hasRuntimePrefix(row[0]) }) {
+			return schemaChanged("table " + t.name)
 		}
 	}
-	return w.checkNowAndThen(ctx, db)
+	return d.checkRules(ctx, db)
 }
 
-var counter = regexp.MustCompile(` AUTO_INCREMENT=\d+`)
+var autoIncrementOption = regexp.MustCompile(` AUTO_INCREMENT=\d+`)
 
 // readDefinition returns a table's definition without its next id.
 func readDefinition(ctx context.Context, db querier, table string) (string, error) {
@@ -86,27 +87,27 @@ func readDefinition(ctx context.Context, db querier, table string) (string, erro
 	if err != nil {
 		return "", fmt.Errorf("read the definition of %s: %w", table, err)
 	}
-	return counter.ReplaceAllString(rows[0][1], ""), nil
+	return autoIncrementOption.ReplaceAllString(rows[0][1], ""), nil
 }
 
-// checkNowAndThen fails if triggers or foreign keys have come or gone.
-func (w *watch) checkNowAndThen(ctx context.Context, db querier) error {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if time.Since(w.verified) < watchInterval {
+// checkRules fails if triggers or foreign keys have come or gone. It looks at most once in driftInterval.
+func (d *driftDetector) checkRules(ctx context.Context, db querier) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if time.Since(d.verified) < driftInterval {
 		return nil
 	}
 	rules, err := readRules(ctx, db)
 	if err != nil {
 		return err
 	}
-	for _, rule := range slices.Concat(rules, w.rules) {
+	for _, rule := range slices.Concat(rules, d.rules) {
 		_, now := slices.BinarySearch(rules, rule)
-		if _, then := slices.BinarySearch(w.rules, rule); now != then {
-			return changed(rule)
+		if _, then := slices.BinarySearch(d.rules, rule); now != then {
+			return schemaChanged(rule)
 		}
 	}
-	w.verified = time.Now()
+	d.verified = time.Now()
 	return nil
 }
 
