@@ -10,9 +10,6 @@ import (
 	"elia/analyzer/model"
 )
 
-// bodyShapers decide how a request's body is read, and fail or mislead once a parameter has been asked for.
-var bodyShapers = []string{"setCharacterEncoding", "getInputStream", "getReader", "parseRequest"}
-
 // addBodies needs the application's transactions in the order of the units.
 func addBodies(app *model.Application, p *program.Program, units []unit) {
 	texts := anchors{}
@@ -77,13 +74,12 @@ func (a anchors) body(m *program.Method, names map[*program.Method]string) model
 			body.Monitor = m.Class.Name + ".class"
 		}
 	}
-	shapes := func(call *program.Call) bool { return slices.Contains(bodyShapers, call.Name) }
-	body.ShapesRequest = slices.ContainsFunc(m.Calls, shapes)
+	body.ShapesRequest = slices.ContainsFunc(m.Calls, library.ReadsRequestBody)
 	for callee := range program.Reachable(m.Callees, program.Callees) {
 		if name, ok := names[callee]; ok {
 			body.Includes = append(body.Includes, name)
 		}
-		body.ShapesRequest = body.ShapesRequest || slices.ContainsFunc(callee.Calls, shapes)
+		body.ShapesRequest = body.ShapesRequest || slices.ContainsFunc(callee.Calls, library.ReadsRequestBody)
 	}
 	slices.Sort(body.Includes)
 	return body
@@ -100,9 +96,8 @@ func pathTo(m *program.Method, role library.Role) []string {
 		level = append(level, candidate{[]string{p.Name}, p.Type})
 	}
 	// A servlet's own fields are shared by all requests.
-	if own := m.Class.Type(); !m.Static && m.Kind == program.Ordinary &&
-		!slices.ContainsFunc(own.Supertypes(), func(t program.Type) bool { return t.Named("HttpServlet", "GenericServlet") }) {
-		level = append(level, candidate{[]string{"this"}, own})
+	if !m.Static && m.Kind == program.Ordinary && !library.IsServlet(m.Class) {
+		level = append(level, candidate{[]string{"this"}, m.Class.Type()})
 	}
 	for range 3 {
 		var found [][]string

@@ -2,7 +2,6 @@ package discover
 
 import (
 	"slices"
-	"strings"
 
 	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
@@ -19,10 +18,11 @@ type demarcation struct {
 	wrapsRequests bool
 }
 
-var dispatchers = []string{"doFilter", "invoke", "invokeSuper", "proceed", "service"}
-
 func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
-	s := demarcation{wrapsRequests: f.Advised || f.interceptsInJava(), opens: f.sites.Reaching(library.Open), commits: f.sites.Reaching(library.Commit), closes: f.sites.Reaching(library.Close)}
+	s := demarcation{
+		opens: f.sites.Reaching(library.Open), commits: f.sites.Reaching(library.Commit), closes: f.sites.Reaching(library.Close),
+		wrapsRequests: f.Advised || slices.ContainsFunc(f.Program.Files, library.ConfiguresTransactionAdvice),
+	}
 	delimiters := f.sites.Containing(library.AutoCommit, library.Commit, library.Rollback)
 	for _, m := range f.Program.Methods {
 		if f.sites.RunsSQL(m) && slices.ContainsFunc(m.Strings, func(s program.Located) bool {
@@ -42,17 +42,11 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 		return f.sites.Callers(m)
 	})
 	for _, m := range f.Program.Methods {
-		s.wrapsRequests = s.wrapsRequests || delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
-			return len(call.Declared) == 0 && slices.Contains(dispatchers, call.Name)
-		})
+		if delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && slices.ContainsFunc(m.Calls, library.Proceeds) {
+			s.wrapsRequests = true
+		}
 	}
 	return s
-}
-
-func (f *finder) interceptsInJava() bool {
-	return slices.ContainsFunc(f.Program.Files, func(file *program.File) bool {
-		return file.Imports("org.springframework.transaction.interceptor") && strings.Contains(file.Text, "TransactionInterceptor")
-	})
 }
 
 // demarcators lists the methods that run SQL and open, begin or end a transaction themselves or through SQL-free callees.
@@ -69,7 +63,7 @@ func (f *finder) demarcators() []*program.Method {
 }
 
 func (f *finder) transactional(m *program.Method) bool {
-	return slices.ContainsFunc(f.transactionAnnotations, m.Annotated) || m.Annotated("Singleton") && m.Class.File.Imports("javax.ejb", "jakarta.ejb")
+	return slices.ContainsFunc(f.transactionAnnotations, m.Annotated) || library.IsSingletonEJB(m)
 }
 
 // onlyDelimits reports whether all the SQL of a method is BEGIN, COMMIT and the like.

@@ -65,7 +65,7 @@ func Find(in Input) (Result, error) {
 	f := finder{Input: in, sites: classifier.FindSites(in.Program), results: map[*program.Method]*flow.Result{}, chosen: map[*program.Method]bool{}}
 	f.engine = flow.New(in.Program, classifier, f.sites, in.Resources)
 	f.excluded = f.unreachableMethods()
-	f.transactionAnnotations = append(in.Program.WithMetaAnnotation("Transactional"), "TransactionAttribute", "Stateless", "Stateful", "MessageDriven")
+	f.transactionAnnotations = library.TransactionAnnotations(in.Program)
 	if len(in.Entries) > 0 {
 		if err := f.chooseEntries(); err != nil {
 			return Result{}, err
@@ -131,7 +131,7 @@ func (f *finder) liveCallers(m *program.Method) []*program.Method {
 
 // calledFromOutside reports whether something other than the Java sources may call the method.
 func (f *finder) calledFromOutside(m *program.Method) bool {
-	return !m.Private && (f.CalledNames[m.Name] || slices.ContainsFunc(m.Annotations, isHandlerMark)) || isServletHandler(m)
+	return !m.Private && (f.CalledNames[m.Name] || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || isServletHandler(m)
 }
 
 // promoteUncalledHelpers makes a transaction of each helper that has no caller to belong to.

@@ -27,7 +27,7 @@ type resultColumns struct {
 
 func (r *run) execute(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	// Only the result of a query is followed.
-	followed := call.Name == "executeQuery" && effect.Op == library.Execute
+	followed := effect.Op == library.Execute && library.ReturnsResultSet(call)
 	taken := r.columnsOf(call, followed)
 	var given value
 	if effect.Text != library.NoArgument {
@@ -87,8 +87,7 @@ func (r *run) updateCursor(call *program.Call, effect library.Effect, receiver v
 		}
 		cursor := &a.object.columns.cursor
 		if effect.Op == library.WriteRow {
-			cursor.Updates, cursor.Inserts = cursor.Updates || call.Name == "updateRow", cursor.Inserts || call.Name == "insertRow"
-			cursor.Deletes = cursor.Deletes || call.Name == "deleteRow"
+			library.NoteRowChange(call, cursor)
 			continue
 		}
 		for _, name := range args[0] {

@@ -91,7 +91,7 @@ func (r *run) entryChild(o *object, t program.Type) value {
 	switch {
 	case library.RoleOf(t) == library.Connection:
 		return refValue(r.ambientConnection)
-	case t.Named("StringBuilder", "StringBuffer"), t.Dims > 0:
+	case library.IsStringBuilder(t), t.Dims > 0:
 		return untrackedValue(t, false)
 	case o.depth >= maxPath || t.Known() && t.Class == nil:
 		return unknown(t)
@@ -164,7 +164,7 @@ func (r *run) writeField(to value, f *program.Field, v value) {
 		}
 	}
 	// Other threads use such a field too, so what is read back may be another operation's input.
-	if f.Static || slices.ContainsFunc(f.Class.Type().Supertypes(), func(t program.Type) bool { return t.Named("HttpServlet", "GenericServlet") }) {
+	if f.Static || library.IsServlet(f.Class) {
 		v = v.withoutInputs()
 	}
 	to = to.without(null)

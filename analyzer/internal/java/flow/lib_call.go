@@ -2,7 +2,6 @@ package flow
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"elia/analyzer/internal/java/library"
@@ -19,7 +18,7 @@ func (r *run) libraryCall(call *program.Call, receiver value, args []value) valu
 	if v := r.stringMethod(call, receiver, args); v != nil {
 		return v
 	}
-	if call.Owner.Named("Objects", "Preconditions") && (call.Name == "requireNonNull" || call.Name == "checkNotNull") && len(args) > 0 {
+	if library.ChecksNotNull(call) {
 		return args[0].without(null)
 	}
 	if v := r.listMethod(call, receiver, args); v != nil {
@@ -46,7 +45,7 @@ func (r *run) libraryCall(call *program.Call, receiver value, args []value) valu
 	}
 	for i, v := range args {
 		r.passToLibrary(call, v, how)
-		if how == mayMutate && v.any(mayAliasEscaped) && mayBeBean(call.Args[i]) {
+		if how == mayMutate && v.any(mayAliasEscaped) && library.MayBeBean(call.Args[i]) {
 			r.havocEscapedBeans()
 		}
 	}
@@ -55,7 +54,7 @@ func (r *run) libraryCall(call *program.Call, receiver value, args []value) valu
 		if receiver.any(mayAliasEscaped) {
 			r.havocEscapedBeans()
 		}
-	} else if !slices.Contains([]string{"getClass", "hashCode", "equals", program.ConstructorName}, call.Name) {
+	} else if !library.LeavesReceiver(call) {
 		r.escape(receiver, mayRetain)
 	}
 	r.runCallbacks(call, args)
@@ -70,15 +69,12 @@ func (e *Engine) inheritsSetter(call *program.Call) bool {
 	if strings.HasPrefix(call.Name, "set") {
 		return true
 	}
-	reads := program.HasAnyPrefix(call.Name, "get", "is", "has", "to", "equals", program.ConstructorName)
-	return !reads && call.Receiver != nil && call.Owner.HasLibraryAncestor() && !e.sites.HoldsSQL(call.Owner.Class)
+	return !library.IsGetter(call) && call.Receiver != nil && call.Owner.HasLibraryAncestor() && !e.sites.HoldsSQL(call.Owner.Class)
 }
 
 // propertySQL looks SQL up in the application's properties files. Other settings may differ where it is deployed.
 func (r *run) propertySQL(call *program.Call, args []value) value {
-	looksUp := call.Name == "getProperty" && !call.Owner.Named("System") || call.Name == "getString" && strings.HasSuffix(call.Owner.Name, "ResourceBundle") ||
-		call.Name == "get" && call.Owner.Named("Properties")
-	if !looksUp || len(args) == 0 {
+	if !library.ReadsPropertiesFile(call) || len(args) == 0 {
 		return nil
 	}
 	var v value
@@ -114,7 +110,7 @@ func (r *run) passToLibrary(call *program.Call, v value, how escapeKind) {
 		case a.is(closure) && library.RunsAtOnce(call):
 			r.callBack(a.object, a.object.variants)
 			continue
-		case a.is(connection) && slices.Contains([]string{"set", "put", "setAttribute"}, call.Name) && how == mayRetain:
+		case a.is(connection) && library.StoresShared(call) && how == mayRetain:
 			r.outlivesMethod[a.object.allocSite] = true
 		case (a.is(connection) || a.is(statement)) && how == mayMutate:
 			r.recordUnknown(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: library.LeakCause(call)}, nil)
@@ -126,12 +122,11 @@ func (r *run) passToLibrary(call *program.Call, v value, how escapeKind) {
 // libraryResult is unknown. It counts as SQL that was lost if any operand could be a piece of SQL.
 func (r *run) libraryResult(call *program.Call, receiver value, args []value) value {
 	result := alt{kind: data, number: call.Type().Numeric()}
-	if call.Name == "getAttribute" || call.Name == "get" && (call.Owner.Named("ThreadLocal", "InheritableThreadLocal") || len(call.Owner.Args) == 2) {
+	if library.FetchesShared(call) {
 		// It may be a connection that a caller opened.
 		result.text = sharedMark
 	}
-	// Configuration is not a user's data, and may hold SQL.
-	if configured := call.Name == "getProperty" || call.Owner.Named("ResourceBundle", "Properties"); !result.number && (r.sqlLeaked || configured || r.returnsOwnText(call, receiver, args)) {
+	if !result.number && (r.sqlLeaked || library.ReadsConfiguration(call) || r.returnsOwnText(call, receiver, args)) {
 		result.kind, result.closesQuote = untracked, r.quoteLeaked
 	}
 	for _, v := range append([]value{receiver}, args...) {
@@ -153,7 +148,7 @@ func (r *run) returnsOwnText(call *program.Call, receiver value, args []value) b
 		return call.Owner.Class != nil
 	case name == "toString" || name == "valueOf":
 		return slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return arg.Type().Class != nil })
-	case len(args) > 0 && args[len(args)-1].any(isWord) && (strings.HasSuffix(name, "Else") || strings.Contains(strings.ToLower(name), "default")):
+	case len(args) > 0 && args[len(args)-1].any(isWord) && library.MayReturnDefault(call):
 		return true
 	}
 	return receiver.any(func(a alt) bool {
@@ -165,44 +160,3 @@ func mayCloseQuote(a alt) bool { return a.closesQuote || a.kind == text && libra
 
 // sharedMark is the text of data that was fetched from where operations keep their connection.
 const sharedMark = "shared"
-
-var (
-	parsers  = []string{"parseInt", "parseLong", "parseShort", "parseByte", "valueOf", program.ConstructorName}
-	unboxers = map[string]string{"intValue": "int", "longValue": "long", "shortValue": "short", "byteValue": "byte"}
-)
-
-// numberMethod models boxing and parsing, which keep an input's value. It returns nil for any other call.
-func (r *run) numberMethod(call *program.Call, receiver value, args []value) value {
-	switch to := unboxers[call.Name]; {
-	case to != "" && len(args) == 0:
-		if call.Owner.Bits() == 0 {
-			return unknown(program.IntType)
-		}
-		return r.cast(receiver, call.Owner, program.Type{Name: to})
-	case call.Owner.Named("Math") && call.Name == "toIntExact" && len(args) == 1:
-		return args[0]
-	case len(args) != 1 || !slices.Contains(parsers, call.Name):
-		return nil
-	case call.Owner.Bits() > 0, call.Owner.Named("BigDecimal", "BigInteger") && call.Args[0].Type().Bits() > 0:
-		return args[0].without(null).flatMap(parse)
-	}
-	return nil
-}
-
-func parse(a alt) value {
-	switch a.kind {
-	case integer, atLeast, generatedKey:
-		return one(a)
-	case input:
-		a.form, a.trimmed = sqltext.IntegerForm, false
-		return one(a)
-	case text:
-		if n, err := strconv.ParseInt(a.text, 10, 64); err == nil {
-			return intValue(n)
-		}
-		if v := a.sql(); v.Kind == sqltext.Input {
-			return one(alt{kind: input, text: v.Text, source: v.Source, form: sqltext.IntegerForm})
-		}
-	}
-	return unknown(program.IntType)
-}

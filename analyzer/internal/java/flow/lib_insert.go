@@ -19,23 +19,23 @@ func (r *run) inserterCall(call *program.Call, effect library.Effect, receiver v
 		r.store(o, settings, textValue(""), true)
 		return refValue(o)
 	case library.ConfigureInsert:
-		i := slices.IndexFunc(insertSettings, func(s string) bool { return strings.Contains(call.Name, s) })
+		setting := library.InsertSetting(call)
 		for _, a := range receiver {
 			// One that is in a field already has been summarised without this setting.
 			if !a.is(statement) || a.object.preexisting || slices.ContainsFunc(r.published, func(p publication) bool { return p.value.covers(a) }) {
-				if i >= 0 {
+				if setting != "" {
 					r.invalidateInserters()
 					r.recordUnknown(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: "an insert is configured after it was stored"}, nil)
 				}
 				continue
 			}
 			// A setting that is given again replaces the first.
-			if i >= 0 && r.load(a.object, settings).any(func(t alt) bool { return strings.Contains(t.text, "\n"+insertSettings[i]) }) {
+			if setting != "" && r.load(a.object, settings).any(func(t alt) bool { return strings.Contains(t.text, "\n"+setting) }) {
 				r.store(a.object, settings, textValue(codeHole), true)
 			}
 			for _, arg := range args {
-				if i >= 0 {
-					line := concat(textValue("\n"+insertSettings[i]+" "), r.stringify(arg))
+				if setting != "" {
+					line := concat(textValue("\n"+setting+" "), r.stringify(arg))
 					r.store(a.object, settings, concat(r.load(a.object, settings), line), len(receiver) == 1)
 				}
 			}
@@ -66,17 +66,15 @@ func (r *run) invalidateInserters() {
 	}
 }
 
-var insertSettings = []string{"Table", "GeneratedKey", "Column"}
-
 func (r *run) insertRow(call *program.Call, settings string, source operand) {
 	x := sqltext.Execution{Position: call.Position, Row: &sqltext.Row{}}
 	for line := range strings.Lines(settings) {
 		switch setting, name, _ := strings.Cut(strings.TrimSpace(line), " "); setting {
-		case insertSettings[0]:
+		case library.TableSetting:
 			x.Text.Text = name
-		case insertSettings[1]:
+		case library.GeneratedKeySetting:
 			x.Row.Generated = append(x.Row.Generated, name)
-		case insertSettings[2]:
+		case library.ColumnSetting:
 			x.Row.Only = append(x.Row.Only, name)
 		}
 	}

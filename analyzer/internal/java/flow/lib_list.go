@@ -3,21 +3,19 @@ package flow
 import (
 	"slices"
 
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 )
 
 // listMethod models a list that is only appended to and read, as one that gathers a statement's
 // values is. It returns nil for any other call, which releases the list.
 func (r *run) listMethod(call *program.Call, receiver value, args []value) value {
-	if call.Kind == program.New && call.Owner.Named("ArrayList", "LinkedList") && (len(args) == 0 || call.Args[0].Type().Numeric()) {
+	if library.NewList(call) {
 		o := r.allocate(call, allocSite{kind: list})
 		r.store(o, slot{kind: lengthSlot}, intValue(0), true)
 		return refValue(o)
 	}
-	if (call.Owner.Named("List") && call.Name == "of" || call.Owner.Named("Arrays") && call.Name == "asList") && call.Receiver == nil &&
-		!slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
-			return arg.Type().Dims > 0 || !arg.Type().Known() || arg.Type().Named("Object")
-		}) {
+	if library.ListOf(call) {
 		return r.sequence(call, list, args)
 	}
 	a, ok := receiver.only(ref)

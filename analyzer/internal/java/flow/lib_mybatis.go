@@ -2,7 +2,6 @@ package flow
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,19 +49,11 @@ func (r *run) mapperCall(call *program.Call, effect library.Effect, values []ope
 	}
 	for _, v := range values {
 		r.escapeCallbacks(v.value)
-		if len(args.params) > 0 && slices.Contains(call.Declared[0].Annotations, "Options") && assignsKeys.MatchString(call.Declared[0].Class.File.Text) {
+		if len(args.params) > 0 && library.MayAssignKeys(call.Declared[0]) {
 			r.escape(v.value, mayMutate)
 		}
 	}
 }
-
-var (
-	assignsKeys  = regexp.MustCompile(`keyProperty|useGeneratedKeys`)
-	nestedSelect = regexp.MustCompile(`@[\w.]*\b(?:One|Many)\b`)
-)
-
-// plainAnnotations leave a mapper method's statement as its text has it.
-var plainAnnotations = []string{"Select", "Insert", "Update", "Delete", "Options", "MapKey", "ResultType", "Override", "Deprecated", "Transactional", "SuppressWarnings"}
 
 func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
 	m := call.Declared[0]
@@ -85,12 +76,7 @@ func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
 		}
 		return found
 	}
-	// Result maps are harmless unless they run further queries.
-	nests := nestedSelect.MatchString(m.Class.File.Text)
-	verbs := slices.DeleteFunc(slices.Clone(m.Annotations), func(name string) bool { return !slices.Contains(plainAnnotations[:4], name) })
-	if len(verbs) > 1 || slices.ContainsFunc(m.Annotations, func(name string) bool {
-		return !slices.Contains(plainAnnotations, name) && (name != "Results" || nests)
-	}) {
+	if !library.RunsOnlyItsAnnotation(m) {
 		return nil
 	}
 	var parts []string
@@ -140,9 +126,10 @@ func (a mapperArgs) find(path string) (operand, string, bool) {
 	}
 	name, rest, _ := strings.Cut(path, ".")
 	i := slices.IndexFunc(a.params, func(p *program.Var) bool { return name == cmp.Or(p.Alias, p.Name) })
-	// These two do not count among the numbered parameters.
-	special := slices.ContainsFunc(a.params, func(p *program.Var) bool { return p.Type.Name == "RowBounds" || p.Type.Name == "ResultHandler" })
-	if n, err := strconv.Atoi(strings.TrimPrefix(name, "param")); i < 0 && err == nil && !special && strings.HasPrefix(name, "param") {
+	// MyBatis also names the parameters param1, param2 and so on.
+	digits, numbered := strings.CutPrefix(name, "param")
+	n, err := strconv.Atoi(digits)
+	if i < 0 && numbered && err == nil && !slices.ContainsFunc(a.params, library.IsUnnumbered) {
 		i = n - 1
 	}
 	if i < 0 || i >= len(a.values) {

@@ -13,18 +13,17 @@ import (
 // dictionaryMethod models maps that are filled under constant keys, and Spring's sources of named
 // values. It returns nil for any other call, which releases the map.
 func (r *run) dictionaryMethod(call *program.Call, receiver value, values []value) value {
-	args, owner, creates := operands(call, values), call.Owner, call.Kind == program.New
+	args := operands(call, values)
 	switch {
-	case creates && owner.Named("BeanPropertySqlParameterSource", "SimplePropertySqlParameterSource", "MapSqlParameterSource") && len(args) == 1:
+	case library.NewBeanSource(call):
 		o := r.allocate(call, allocSite{kind: dictionary})
-		if owner.Named("MapSqlParameterSource") {
-			r.copySource(o, args[0])
-		} else {
-			r.addSource(o, args[0])
-		}
+		r.addSource(o, args[0])
 		return refValue(o)
-	case creates && owner.Named("HashMap", "LinkedHashMap", "TreeMap") && (len(args) == 0 || len(args) == 1 && args[0].t.Numeric()), creates && owner.Named("MapSqlParameterSource"),
-		call.Receiver == nil && (owner.Named("Map", "ImmutableMap") && call.Name == "of" || owner.Named("Collections") && call.Name == "singletonMap"):
+	case library.NewMapSource(call) && len(args) == 1:
+		o := r.allocate(call, allocSite{kind: dictionary})
+		r.copySource(o, args[0])
+		return refValue(o)
+	case library.NewMapSource(call), library.MapOf(call):
 		o := r.allocate(call, allocSite{kind: dictionary})
 		for i := 0; i+1 < len(args); i += 2 {
 			r.put(o, values[i], values[i+1], true)

@@ -5,13 +5,9 @@ import (
 	"strconv"
 	"strings"
 
+	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/internal/sql/sqltext"
-)
-
-var (
-	textHolders = []string{"StringBuilder", "StringBuffer", "StringWriter", "CharArrayWriter", "ByteArrayOutputStream", "Formatter"}
-	plainValues = []string{"String", "UUID", "Date", "Time", "Timestamp", "Instant", "LocalDate", "LocalTime", "LocalDateTime"}
 )
 
 // stringify converts a value to texts, as string concatenation does.
@@ -40,9 +36,9 @@ func (r *run) stringify(o operand) value {
 			h.Kind = sqltext.NumberHole
 		case a.closesQuote:
 			h.Kind = sqltext.QuoteHole
-		case a.kind == untracked, a.kind == ref, a.kind == integer, o.t.Class != nil, o.t.Named(textHolders...):
+		case a.kind == untracked, a.kind == ref, a.kind == integer, o.t.Class != nil, library.IsTextBuffer(o.t):
 			h.Kind, h.Value = sqltext.CodeHole, sqltext.Value{}
-		case a.kind == data && r.sqlLeaked && !o.t.Named(plainValues...):
+		case a.kind == data && r.sqlLeaked && !library.IsPlainValue(o.t):
 			h.Kind = sqltext.CodeHole // it may be a library's object that was given SQL since it was made
 		case a.kind == input && a.form != sqltext.StringForm && o.t.Known() && !o.t.Named("Object", "String"):
 			h.Value = sqltext.Value{} // whatever its toString makes of it
@@ -71,7 +67,7 @@ func operands(call *program.Call, args []value) []operand {
 func (r *run) stringMethod(call *program.Call, receiver value, values []value) value {
 	args, name := operands(call, values), call.Name
 	switch {
-	case call.Kind == program.New && call.Owner.Named("StringBuilder", "StringBuffer"):
+	case call.Kind == program.New && library.IsStringBuilder(call.Owner):
 		o, start := r.allocate(call, allocSite{kind: builder}), textValue("")
 		if len(args) == 1 && !args[0].t.Numeric() && !args[0].has(integer) {
 			start = r.stringify(args[0])

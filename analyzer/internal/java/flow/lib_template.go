@@ -23,7 +23,7 @@ func (r *run) runTemplate(call *program.Call, effect library.Effect, receiver va
 	s := receiver
 	switch {
 	case q.Creator != library.NoArgument:
-		s = r.applyCallback(call, values[q.Creator], from, "createPreparedStatement")
+		s = r.applyCallback(call, values[q.Creator], from, library.CreatorMethods)
 		if len(s.without(null)) == 0 {
 			s = untrackedValue(program.Type{}, false)
 		}
@@ -42,10 +42,10 @@ func (r *run) runTemplate(call *program.Call, effect library.Effect, receiver va
 	// A batch binds and runs many times.
 	r.fixpoint(func() {
 		if q.Binder != library.NoArgument {
-			r.applyCallback(call, values[q.Binder], s, "setValues")
+			r.applyCallback(call, values[q.Binder], s, library.BinderMethods)
 			for _, a := range values[q.Binder] {
 				if a.is(instance) && a.object.class != nil {
-					r.callBack(a.object, a.object.class.BodiesNamed("getBatchSize", "isBatchExhausted"))
+					r.callBack(a.object, a.object.class.BodiesNamed(library.BatchMethods...))
 				}
 			}
 		}
@@ -88,8 +88,7 @@ func (r *run) readRows(call *program.Call, q library.TemplateArgs, values []valu
 		return
 	}
 	rows := refValue(r.allocate(r.engine.secondSite(call), allocSite{kind: resultSet, columns: taken}))
-	// These hand rows to the reader only when the caller asks for them.
-	if call.Name == "queryForStream" || library.RoleOf(call.Owner) == library.Spec {
+	if library.ReadsLazily(call) {
 		r.deferred++
 		defer func() { r.deferred-- }()
 		for _, a := range values[q.Reader] {
@@ -99,12 +98,12 @@ func (r *run) readRows(call *program.Call, q library.TemplateArgs, values []valu
 		}
 	}
 	r.fixpoint(func() {
-		r.escape(r.applyCallback(call, values[q.Reader], rows, "mapRow", "extractData", "processRow", "handle"), mayRetain)
+		r.escape(r.applyCallback(call, values[q.Reader], rows, library.ReaderMethods), mayRetain)
 	})
 }
 
 // applyCallback calls a callback with a first argument. If its body is not known, the argument is released.
-func (r *run) applyCallback(call *program.Call, callback, first value, methods ...string) (result value) {
+func (r *run) applyCallback(call *program.Call, callback, first value, methods []string) (result value) {
 	entry := r.state
 	var exit *state
 	for _, a := range callback.without(null) {

@@ -10,19 +10,7 @@ import (
 
 // A bean that was exposed may come back with no identity, and then go to a library that sets its fields.
 
-// beanHolders are the library types behind which a bean may be.
-var beanHolders = []string{"Object", "Serializable", "Optional", "Iterable", "Collection", "List", "Set", "Map", "ArrayList", "HashMap"}
-
 func mayAliasEscaped(a alt) bool { return a.kind <= untracked && !a.number }
-
-func mayBeBean(e program.Expr) bool {
-	if _, null := e.(*program.Null); null || program.IsClosure(e) {
-		return false
-	}
-	t := e.Type()
-	t.Dims = 0
-	return t.Name == "" || t.Class != nil || t.Named(beanHolders...)
-}
 
 // havocEscapedBeans notes that a library may have set the fields of any object that is exposed by now.
 func (r *run) havocEscapedBeans() {

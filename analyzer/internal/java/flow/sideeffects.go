@@ -54,7 +54,7 @@ func (e *Engine) maySetBeanFields(call *program.Call) bool {
 	if op := e.classifier.Effect(call).Op; op != library.None && op != library.Unsupported {
 		return false
 	}
-	return (e.inheritsSetter(call) || slices.ContainsFunc(call.Args, mayBeBean)) && !library.OnlyRetains(call) && !library.Closes(call)
+	return (e.inheritsSetter(call) || slices.ContainsFunc(call.Args, library.MayBeBean)) && !library.OnlyRetains(call) && !library.Closes(call)
 }
 
 // skipCall stands for a call whose body is not followed.

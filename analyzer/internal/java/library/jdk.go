@@ -5,75 +5,100 @@ import (
 	"strings"
 
 	"elia/analyzer/internal/java/program"
-	"elia/internal/sql/sqltext"
 )
 
 var (
-	// retainingTypes keep or print what they are given, and neither run SQL nor set fields by reflection.
-	retainingTypes = sqltext.Set(`Object String StringBuilder StringBuffer StringJoiner CharSequence Integer Long Short Byte Double Float
-		Boolean Character Math System Objects Optional Enum Iterable Iterator Collection Collections Arrays List ArrayList LinkedList
-		Vector Stack Queue Deque ArrayDeque BlockingQueue ArrayBlockingQueue LinkedBlockingQueue ConcurrentLinkedQueue Set HashSet
-		LinkedHashSet TreeSet Map HashMap LinkedHashMap TreeMap Hashtable ConcurrentMap ConcurrentHashMap WeakHashMap Properties
-		Stream ThreadLocal InheritableThreadLocal AtomicReference WeakReference PrintStream PrintWriter Writer Logger Log Proxy
-		MessageFormat Pattern HttpServletRequest ServletRequest HttpServletResponse HttpSession ServletContext Model ModelMap
-		Preconditions Assert Validate StringUtils CollectionUtils MapUtils ObjectUtils ArrayUtils Collectors Comparator Timestamp Date Time`)
-	retainingPackages = []string{"java.util", "java.io", "java.nio", "java.text", "java.time", "java.math", "javax.servlet", "jakarta.servlet"}
-	// readingMethods read their arguments and keep none.
-	readingMethods = sqltext.Set(`print println printf write append format formatted valueOf join equals contains toString
-		log trace debug info warn warning error fatal severe fine finer finest isNull nonNull`)
-	// immediateMethods methods run the function that they are given before the next statement does.
-	immediateMethods = sqltext.Set(`forEach forEachOrdered ifPresent ifPresentOrElse anyMatch allMatch noneMatch removeIf sort
-		computeIfAbsent computeIfPresent compute merge orElseGet orElseThrow reduce`)
+	textBuffers = []string{"StringBuilder", "StringBuffer", "StringWriter", "CharArrayWriter", "ByteArrayOutputStream", "Formatter"}
+	plainValues = []string{"String", "UUID", "Date", "Time", "Timestamp", "Instant", "LocalDate", "LocalTime", "LocalDateTime"}
 )
 
-// OnlyRetains reports whether a library call at most keeps or prints its arguments.
-func OnlyRetains(call *program.Call) bool {
-	if !call.Owner.Known() {
-		return readingMethods[call.Name] || immediateMethods[call.Name] || slices.Contains([]string{"add", "put", "setAttribute", "map", "flatMap", "filter", "sorted", "collect"}, call.Name)
+// IsStringBuilder reports whether the type is a builder whose text the interpreter follows.
+func IsStringBuilder(t program.Type) bool { return t.Named("StringBuilder", "StringBuffer") }
+
+// IsTextBuffer reports whether an object of the type prints as the text that was written to it, which may be SQL.
+func IsTextBuffer(t program.Type) bool { return t.Named(textBuffers...) }
+
+// IsPlainValue reports whether an object of the type cannot be given text after it is made.
+func IsPlainValue(t program.Type) bool { return t.Named(plainValues...) }
+
+// ChecksNotNull reports whether a call returns its first argument, and throws if that is null.
+func ChecksNotNull(call *program.Call) bool {
+	return call.Owner.Named("Objects", "Preconditions") && (call.Name == "requireNonNull" || call.Name == "checkNotNull") && len(call.Args) > 0
+}
+
+// MayReturnDefault reports whether a call may return its last argument, as orElse and getOrDefault do.
+func MayReturnDefault(call *program.Call) bool {
+	return strings.HasSuffix(call.Name, "Else") || strings.Contains(strings.ToLower(call.Name), "default")
+}
+
+var (
+	unboxingMethods = map[string]string{"intValue": "int", "longValue": "long", "shortValue": "short", "byteValue": "byte"}
+	parsingMethods  = []string{"parseInt", "parseLong", "parseShort", "parseByte", "valueOf", program.ConstructorName}
+)
+
+// Unboxes returns the primitive type to which a call such as intValue converts its receiver, or "".
+func Unboxes(call *program.Call) string {
+	if len(call.Args) > 0 {
+		return ""
 	}
-	return slices.ContainsFunc(call.Owner.Supertypes(), func(t program.Type) bool {
-		explicit := len(t.Packages) == 1 && t.From(retainingPackages...)
-		return t.Class == nil && (retainingTypes[t.Name] || explicit || strings.HasSuffix(t.Name, "Exception") || strings.HasSuffix(t.Name, "Error"))
+	return unboxingMethods[call.Name]
+}
+
+// NarrowsExactly reports whether a call returns its one argument as a smaller type, and throws if it does not fit.
+func NarrowsExactly(call *program.Call) bool {
+	return call.Owner.Named("Math") && call.Name == "toIntExact" && len(call.Args) == 1
+}
+
+// ParsesInteger reports whether a call parses or boxes its one argument as an integer of the same value.
+func ParsesInteger(call *program.Call) bool {
+	if len(call.Args) != 1 || !slices.Contains(parsingMethods, call.Name) {
+		return false
+	}
+	return call.Owner.Bits() > 0 || call.Owner.Named("BigDecimal", "BigInteger") && call.Args[0].Type().Bits() > 0
+}
+
+// NewList reports whether a call creates an empty list. Its argument, if any, is a capacity.
+func NewList(call *program.Call) bool {
+	return call.Kind == program.New && call.Owner.Named("ArrayList", "LinkedList") && (len(call.Args) == 0 || call.Args[0].Type().Numeric())
+}
+
+// ListOf reports whether a call returns a list with one element for each argument. An argument that may be an
+// array rules that out, since the list would have the array's elements.
+func ListOf(call *program.Call) bool {
+	factory := call.Owner.Named("List") && call.Name == "of" || call.Owner.Named("Arrays") && call.Name == "asList"
+	return factory && call.Receiver == nil && !slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
+		return arg.Type().Dims > 0 || !arg.Type().Known() || arg.Type().Named("Object")
 	})
 }
 
-// OnlyReads reports whether a library call neither keeps nor changes its arguments.
-func OnlyReads(call *program.Call) bool { return readingMethods[call.Name] && OnlyRetains(call) }
-
-// IsMessage reports whether a call's arguments end in an exception or a log.
-func IsMessage(call *program.Call) bool {
-	return call.Kind == program.New && strings.HasSuffix(call.Owner.Name, "Exception") || call.Owner.Named("Logger", "Log")
-}
-
-// RunsAtOnce reports whether a library call runs its function arguments at once and keeps none.
-func RunsAtOnce(call *program.Call) bool { return immediateMethods[call.Name] && OnlyRetains(call) }
-
-var (
-	stringMethods = sqltext.Set(`trim strip stripIndent substring toUpperCase toLowerCase concat replace replaceAll replaceFirst format
-		formatted valueOf join repeat intern`)
-	builderMethods = sqltext.Set(`append insert delete deleteCharAt replace reverse`)
-	intMethods     = sqltext.Set(`length size indexOf lastIndexOf hashCode intValue parseInt ordinal executeUpdate`)
-	longMethods    = sqltext.Set(`longValue parseLong currentTimeMillis nanoTime`)
-)
-
-func jdkResult(receiver program.Type, method string) program.Type {
-	switch {
-	case receiver.Named("String") && stringMethods[method], method == "substring":
-		return program.StringType
-	case receiver.Named("StringBuilder", "StringBuffer") && builderMethods[method]:
-		return receiver
-	case receiver.Numeric() && method == "valueOf":
-		return receiver
-	case method == "length" && receiver.Named("File", "Blob", "Clob", "RandomAccessFile"):
-		return program.Type{Name: "long"}
-	case intMethods[method]:
-		return program.IntType
-	case longMethods[method]:
-		return program.Type{Name: "long"}
-	case method == "doubleValue" || method == "parseDouble":
-		return program.Type{Name: "double"}
-	case method == "floatValue" || method == "parseFloat":
-		return program.Type{Name: "float"}
+// MapOf reports whether a call returns a new map, whose keys and values are its arguments in pairs. An
+// argument that is left over, such as a capacity, adds no entry.
+func MapOf(call *program.Call) bool {
+	owner, args := call.Owner, call.Args
+	if call.Kind == program.New && owner.Named("HashMap", "LinkedHashMap", "TreeMap") {
+		return len(args) == 0 || len(args) == 1 && args[0].Type().Numeric()
 	}
-	return program.Type{}
+	return call.Receiver == nil && (owner.Named("Map", "ImmutableMap") && call.Name == "of" || owner.Named("Collections") && call.Name == "singletonMap")
 }
+
+// ReadsPropertiesFile reports whether a call looks its first argument up in what may be one of the
+// application's properties files.
+func ReadsPropertiesFile(call *program.Call) bool {
+	return call.Name == "getProperty" && !call.Owner.Named("System") ||
+		call.Name == "getString" && strings.HasSuffix(call.Owner.Name, "ResourceBundle") ||
+		call.Name == "get" && call.Owner.Named("Properties")
+}
+
+// ReadsConfiguration reports whether a call returns a setting. Unlike a user's data, a setting may be SQL.
+func ReadsConfiguration(call *program.Call) bool {
+	return call.Name == "getProperty" || call.Owner.Named("ResourceBundle", "Properties")
+}
+
+// MayCallPrivateMethods reports whether a file may find private methods by reflection.
+func MayCallPrivateMethods(file *program.File) bool {
+	return strings.Contains(file.Text, "getDeclaredMethod")
+}
+
+// MayBeSerialisationHook reports whether a method is named like readObject and writeObject, which Java's
+// serialisation calls although they are private.
+func MayBeSerialisationHook(m *program.Method) bool { return strings.HasSuffix(m.Name, "Object") }

@@ -18,7 +18,7 @@ var (
 
 // StatementAnnotation returns the name of the MyBatis annotation that holds a method's SQL, or "".
 func StatementAnnotation(m *program.Method) string {
-	for _, name := range []string{"Select", "Insert", "Update", "Delete"} {
+	for _, name := range statementAnnotations {
 		if len(m.AnnotationValues[name]) > 0 && m.Class.File.Imports("org.apache.ibatis") {
 			return name
 		}
@@ -79,4 +79,42 @@ func (a *Classifier) untypedMapperCall(call *program.Call) Effect {
 		}
 	}
 	return effectOf(None)
+}
+
+var (
+	statementAnnotations = []string{"Select", "Insert", "Update", "Delete"}
+	// neutralAnnotations leave a mapper method's statement as its text has it.
+	neutralAnnotations = []string{"Options", "MapKey", "ResultType", "Override", "Deprecated", "Transactional", "SuppressWarnings"}
+
+	nestedSelect = regexp.MustCompile(`@[\w.]*\b(?:One|Many)\b`)
+	keyOptions   = regexp.MustCompile(`keyProperty|useGeneratedKeys`)
+)
+
+// RunsOnlyItsAnnotation reports whether a mapper method runs no SQL but that of its one [StatementAnnotation].
+func RunsOnlyItsAnnotation(m *program.Method) bool {
+	statements := 0
+	for _, name := range m.Annotations {
+		switch {
+		case slices.Contains(statementAnnotations, name):
+			statements++
+		case name == "Results":
+			// A result map is harmless unless it runs further queries.
+			if nestedSelect.MatchString(m.Class.File.Text) {
+				return false
+			}
+		case !slices.Contains(neutralAnnotations, name):
+			return false
+		}
+	}
+	return statements <= 1
+}
+
+// MayAssignKeys reports whether a mapper method's @Options may make MyBatis store generated keys in its arguments.
+func MayAssignKeys(m *program.Method) bool {
+	return slices.Contains(m.Annotations, "Options") && keyOptions.MatchString(m.Class.File.Text)
+}
+
+// IsUnnumbered reports whether MyBatis leaves a parameter out when it names the others param1, param2 and so on.
+func IsUnnumbered(p *program.Var) bool {
+	return p.Type.Name == "RowBounds" || p.Type.Name == "ResultHandler"
 }

@@ -23,12 +23,6 @@ type TemplateArgs struct {
 	Binder, Reader int
 }
 
-var libraryRoles = map[string]Role{
-	"JdbcTemplate": Template, "JdbcOperations": Template,
-	"NamedParameterJdbcTemplate": NamedTemplate, "NamedParameterJdbcOperations": NamedTemplate,
-	"JdbcClient": Client, "StatementSpec": Spec, "SimpleJdbcInsert": Inserter, "QueryRunner": Runner,
-}
-
 func runTemplate(text int) Effect {
 	return Effect{Op: RunTemplate, Text: text, Values: NoArgument, Template: TemplateArgs{
 		Connection: NoArgument, Creator: NoArgument, Named: NoArgument, Binder: NoArgument, Reader: NoArgument,
@@ -184,4 +178,47 @@ func inserter(call *program.Call) Effect {
 		return effectOf(ExecuteInsert)
 	}
 	return effectOf(None)
+}
+
+// The methods by which a template calls an object that it gets as each of the callbacks of [TemplateArgs].
+var (
+	CreatorMethods = []string{"createPreparedStatement"}
+	BinderMethods  = []string{"setValues"}
+	ReaderMethods  = []string{"mapRow", "extractData", "processRow", "handle"}
+	// BatchMethods are those of a batch's binder that do not get the statement.
+	BatchMethods = []string{"getBatchSize", "isBatchExhausted"}
+)
+
+// ReadsLazily reports whether a RunTemplate hands rows to its reader only when the caller asks for them,
+// which may be after later statements.
+func ReadsLazily(call *program.Call) bool {
+	return call.Name == "queryForStream" || RoleOf(call.Owner) == Spec
+}
+
+// NewBeanSource reports whether a call creates a source of named values that reads the properties of its one argument.
+func NewBeanSource(call *program.Call) bool {
+	return call.Kind == program.New && len(call.Args) == 1 && call.Owner.Named("BeanPropertySqlParameterSource", "SimplePropertySqlParameterSource")
+}
+
+// NewMapSource reports whether a call creates a source of named values that holds entries of its own: a copy of
+// its one argument, or else its arguments in pairs.
+func NewMapSource(call *program.Call) bool {
+	return call.Kind == program.New && call.Owner.Named("MapSqlParameterSource")
+}
+
+// The settings of a SimpleJdbcInsert. Each is a part of the names of the methods that give it.
+const (
+	TableSetting        = "Table"
+	GeneratedKeySetting = "GeneratedKey"
+	ColumnSetting       = "Column"
+)
+
+// InsertSetting returns the setting that a ConfigureInsert gives, or "" for one that changes no table or column.
+func InsertSetting(call *program.Call) string {
+	for _, setting := range []string{TableSetting, GeneratedKeySetting, ColumnSetting} {
+		if strings.Contains(call.Name, setting) {
+			return setting
+		}
+	}
+	return ""
 }

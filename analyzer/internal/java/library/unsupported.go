@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"elia/analyzer/internal/java/program"
+	"elia/analyzer/model"
+	"elia/internal/sql/sqltext"
 )
 
 // framework is a library whose calls reach the database and are not modelled.
@@ -87,16 +89,6 @@ func otherCall(call *program.Call) Effect {
 	return effectOf(None)
 }
 
-func managesTransactions(t program.Type) bool {
-	return t.Named("UserTransaction", "EntityTransaction", "TransactionTemplate", "TransactionOperations") ||
-		t.Class == nil && strings.HasSuffix(t.Name, "TransactionManager")
-}
-
-// Closes reports whether a library call only closes what it is given.
-func Closes(call *program.Call) bool {
-	return program.HasAnyPrefix(call.Name, "close", "release", "free", "return", "safeClose")
-}
-
 // LeakCause says why a connection or statement that goes to the call is a problem.
 func LeakCause(call *program.Call) string {
 	return "a connection or statement goes to " + describe(call) + ", which is not in the sources; describe it under wrappers"
@@ -110,4 +102,8 @@ func describe(call *program.Call) string {
 		return call.Owner.Name + "." + call.Name
 	}
 	return call.Name + "()"
+}
+
+func unsupported(cause string, text int) Effect {
+	return Effect{Op: Unsupported, Text: text, Values: NoArgument, Obstacle: sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: cause}}
 }

@@ -15,21 +15,6 @@ type Callback struct {
 // Registered is the Arg of listeners and loaders.
 const Registered = -1
 
-var (
-	callbackNames = []string{"run", "call", "accept", "apply", "get", "test", "compute", "invoke", "iterator", "hasNext", "next", "compare",
-		"applyAsInt", "applyAsLong", "createPreparedStatement", "setValues", "mapRow", "extractData", "processRow", "doInConnection",
-		"getBatchSize", "handle", "handleResult"}
-	// callbackTypes end the names of what a library runs on the caller's thread.
-	callbackTypes = []string{"Consumer", "Function", "Operator", "Predicate", "Supplier", "Comparator",
-		"RowMapper", "ResultSetExtractor", "RowCallbackHandler", "ResultSetHandler", "StatementSetter", "TransactionCallback"}
-	// storingMethods methods of collections take an element.
-	storingMethods = []string{"put", "putIfAbsent", "add", "addFirst", "addLast", "offer", "push", "set", "replace", "of", "ofNullable", "asList",
-		"singleton", "singletonList", "singletonMap", "getOrDefault", "orElse", ConstructorName}
-	// visitingMethods methods hand each element to a function.
-	visitingMethods = []string{"forEach", "forEachOrdered", "forEachRemaining", "ifPresent", "ifPresentOrElse", "map", "flatMap", "mapToInt", "mapToLong",
-		"filter", "peek", "removeIf", "anyMatch", "allMatch", "noneMatch"}
-)
-
 // Callbacks returns the methods through which a library runs an instance as a task, a function or a sequence.
 func (c *Class) Callbacks() []*Method {
 	if !c.Type().HasLibraryAncestor() {

@@ -134,27 +134,6 @@ func (k linker) targets(call *Call) []*Method {
 	return distinct(targets)
 }
 
-// functionNames returns the names by which a lambda of the type may be called on an object of unknown type.
-func (t Type) functionNames() []string {
-	if m := t.abstractMethod(); m != nil {
-		return []string{m.Name}
-	}
-	for _, f := range [][2]string{{"Runnable", "run"}, {"Callable", "call"}, {"Consumer", "accept"}, {"Function", "apply"}, {"Operator", "apply"}, {"Predicate", "test"}} {
-		if strings.HasSuffix(t.Name, f[0]) {
-			return f[1:]
-		}
-	}
-	return nil
-}
-
-// Functional reports whether the call would run the body of a lambda, if its receiver is one.
-func (c *Call) Functional() bool {
-	if len(c.Declared) > 0 {
-		return c.Declared[0].Body == nil
-	}
-	return !slices.Contains([]string{"toString", "equals", "hashCode", "getClass", "andThen", "compose", "negate", "and", "or", "reversed"}, c.Name)
-}
-
 // Reachable returns the given nodes and all that the edges lead to from them.
 func Reachable[T comparable](from []T, edges func(T) []T) map[T]bool {
 	reached := map[T]bool{}

@@ -27,8 +27,11 @@ func (l *lowerer) arguments(list *syntax.Node, holder Type, method string, choos
 		var want Type
 		if declared := choose(args); len(declared) > 0 {
 			want = holder.memberType(declared[0].Class, declared[0].parameterType(i))
-		} else if want = l.program.generatedParameter(holder, method, i, len(args)); !want.Known() {
-			want = holder.lambdaFor(method)
+		} else {
+			want = l.program.generatedParameter(holder, method, i, len(args))
+			if !want.Known() {
+				want = holder.lambdaFor(method)
+			}
 		}
 		args[i] = l.exprAs(n, want)
 	}
@@ -144,39 +147,6 @@ func (m *Method) resultOf(call *Call) Type {
 	return t
 }
 
-var (
-	elementGetters = []string{
-		"get", "getFirst", "getLast", "getOrDefault", "getValue", "next", "nextElement", "elementAt", "firstElement", "lastElement",
-		"peek", "poll", "pop", "take", "removeFirst", "removeLast", "pollFirst", "pollLast", "orElse", "orElseGet", "orElseThrow", "computeIfAbsent",
-	}
-	elementViews = []string{"iterator", "listIterator", "elements", "values", "stream", "filter", "findFirst", "findAny", "subList"}
-)
-
-func (l *lowerer) libraryResult(call *Call) Type {
-	if t := l.program.resultTypes(call.Owner, call.Name); t.Name != "" {
-		return t
-	}
-	element := call.Owner.Element()
-	switch {
-	case call.Name == "toString":
-		return StringType
-	case element.Known() && slices.Contains(elementGetters, call.Name):
-		return element
-	case element.Known() && slices.Contains(elementViews, call.Name):
-		return Type{Name: "Iterable", Args: []Type{element}}
-	case slices.Contains([]string{"getBean", "getInstance", "getMapper", "cast"}, call.Name) && len(call.Args) > 0 && call.Args[len(call.Args)-1].Type().Named("Class"):
-		return call.Args[len(call.Args)-1].Type().Element()
-	case call.Name == "valueOf" && call.Owner.Class != nil:
-		return call.Owner
-	}
-	// A library can return a type of the application only if it was given one.
-	mentionsOurs := func(t Type) bool { return t.Name == "" || t.Class != nil || len(t.Args) > 0 }
-	if mentionsOurs(call.Owner) || slices.ContainsFunc(call.Args, func(arg Expr) bool { return mentionsOurs(arg.Type()) }) {
-		return Type{}
-	}
-	return LibraryType
-}
-
 func (l *lowerer) creation(n *syntax.Node) Expr {
 	var outer Expr
 	t := l.typeOf(n.Get("type"))
@@ -219,10 +189,6 @@ func (t Type) abstractMethod() *Method {
 		}
 	}
 	return nil
-}
-
-func (t Type) functional() bool {
-	return t.abstractMethod() != nil || t.Named("Runnable", "Callable") || t.isCallback()
 }
 
 // newLambda declares a lambda of the current method, whose body lower then gives.

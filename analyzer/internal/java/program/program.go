@@ -24,9 +24,6 @@ type Program struct {
 	properties      map[*Class][]Property
 }
 
-// ResultTypes gives the result type of a library's method, or the zero Type.
-type ResultTypes func(receiver Type, method string) Type
-
 // File is one source file.
 type File struct {
 	Path, Package string

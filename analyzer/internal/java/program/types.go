@@ -69,11 +69,6 @@ func (t Type) Element() Type {
 	return Type{}
 }
 
-// isMap reports whether a library's type holds one value for each key.
-func (t Type) isMap() bool {
-	return t.Named("Hashtable", "Entry") || t.Class == nil && (strings.HasSuffix(t.Name, "Map") || strings.HasSuffix(t.Name, "Cache")) && !strings.Contains(t.Name, "Multi")
-}
-
 // join returns the type of an expression that has either, as far as one of them tells.
 func (t Type) join(u Type) Type {
 	switch {

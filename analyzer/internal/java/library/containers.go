@@ -1,0 +1,56 @@
+package library
+
+import (
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/program"
+)
+
+func managesTransactions(t program.Type) bool {
+	return t.Named("UserTransaction", "EntityTransaction", "TransactionTemplate", "TransactionOperations") ||
+		t.Class == nil && strings.HasSuffix(t.Name, "TransactionManager")
+}
+
+// TransactionAnnotations returns the annotations that make a container run a method in a transaction. They
+// include the program's own annotations that carry @Transactional.
+func TransactionAnnotations(p *program.Program) []string {
+	return append(p.WithMetaAnnotation("Transactional"), "TransactionAttribute", "Stateless", "Stateful", "MessageDriven")
+}
+
+// IsSingletonEJB reports whether a method belongs to a singleton EJB, and so runs in a transaction. Other
+// frameworks have a @Singleton that means no such thing.
+func IsSingletonEJB(m *program.Method) bool {
+	return m.Annotated("Singleton") && m.Class.File.Imports("javax.ejb", "jakarta.ejb")
+}
+
+// ConfiguresTransactionAdvice reports whether a file sets up Spring to put transactions around methods that
+// have no annotation.
+func ConfiguresTransactionAdvice(file *program.File) bool {
+	return file.Imports("org.springframework.transaction.interceptor") && strings.Contains(file.Text, "TransactionInterceptor")
+}
+
+var adviceAnnotations = []string{"Before", "After", "AfterReturning", "AfterThrowing", "Around"}
+
+// IsAdvice reports whether a method is an aspect's advice or an interceptor, which a container runs around other methods.
+func IsAdvice(m *program.Method) bool {
+	aspect := slices.Contains(m.Class.Annotations, "Aspect") &&
+		slices.ContainsFunc(m.Annotations, func(name string) bool { return slices.Contains(adviceAnnotations, name) })
+	return aspect || slices.Contains(m.Annotations, "AroundInvoke") || m.Name == "invoke" && m.Class.File.Imports("org.aopalliance")
+}
+
+var proceedingMethods = []string{"doFilter", "invoke", "invokeSuper", "proceed", "service"}
+
+// Proceeds reports whether a call may be the one by which a filter or a proxy runs the code that it wraps.
+func Proceeds(call *program.Call) bool {
+	return len(call.Declared) == 0 && slices.Contains(proceedingMethods, call.Name)
+}
+
+var inertAnnotations = []string{"Override", "SuppressWarnings", "Deprecated", "SafeVarargs", "SneakyThrows"}
+
+// MayMarkHandler reports whether an annotation may make a framework call its method. Any may, but for those
+// that speak only to the compiler or to a checker.
+func MayMarkHandler(annotation string) bool {
+	return !slices.Contains(inertAnnotations, annotation) &&
+		!strings.Contains(strings.ToLower(annotation), "null") && !strings.HasPrefix(annotation, "Visible")
+}
