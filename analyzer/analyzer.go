@@ -1,5 +1,16 @@
 // Package analyzer reads a Java application and its schema, and finds its transactions with their
 // read and write sets. What it does not understand reads and writes everything.
+//
+// [Open] runs the stages in order. They are in packages under internal:
+//
+//	source         finds, decodes and filters the files
+//	java/syntax    parses Java
+//	java/program   lowers it to a typed form with a call graph
+//	java/library   models the libraries that it calls; a new library is added there
+//	java/flow      interprets a method, to find its SQL and the values of the placeholders
+//	java/discover  decides which methods are transactions
+//
+// Each transaction's statements are then resolved against the schema, which gives its read and write sets.
 package analyzer
 
 import (
@@ -20,6 +31,7 @@ type unit struct {
 	model.Transaction
 	// parameters are the names of its parameters in order.
 	parameters []string
+	// executions are the ways in which it runs statements.
 	executions []sqltext.Execution
 	// method is nil for code that is not analysed.
 	method *discover.Transaction
@@ -150,6 +162,7 @@ func methodUnits(found []discover.Transaction) []unit {
 	return units
 }
 
+// sortLists puts the application's lists in their stable order, and drops repeated diagnostics.
 func sortLists(app *model.Application) {
 	slices.SortFunc(app.Transactions, func(a, b *model.Transaction) int { return cmp.Compare(a.Name, b.Name) })
 	slices.SortStableFunc(app.Skipped, func(a, b model.Skipped) int { return a.Position.Compare(b.Position) })

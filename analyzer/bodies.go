@@ -10,7 +10,8 @@ import (
 	"elia/analyzer/model"
 )
 
-// addBodies needs the application's transactions in the order of the units.
+// addBodies gives each transaction what it takes to instrument it. The application's transactions must still
+// be in the order of the units.
 func addBodies(app *model.Application, p *program.Program, units []unit) {
 	texts := anchors{}
 	names := map[*program.Method]string{}
@@ -53,6 +54,7 @@ func (a anchors) of(file *program.File) string {
 	return a[file]
 }
 
+// at returns the anchor for size bytes at an offset of a file.
 func (a anchors) at(file *program.File, offset, size int) model.Anchor {
 	text := a.of(file)
 	after, _, _ := strings.Cut(text[offset+size:], "\n")
@@ -85,7 +87,8 @@ func (a anchors) body(m *program.Method, names map[*program.Method]string) model
 	return body
 }
 
-// pathTo returns the way to the nearest object of a role, if there is just one.
+// pathTo returns the names that lead from a parameter or this, through at most two fields, to the nearest
+// object with a role. It returns nil if there is none, or if several are equally near.
 func pathTo(m *program.Method, role library.Role) []string {
 	type candidate struct {
 		path []string

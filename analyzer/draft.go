@@ -58,9 +58,11 @@ func (d *Draft) Revise(edits []model.Edit) *Revision {
 	return r
 }
 
-// allTransactions stands for the transaction of an edit that holds for all.
+// allTransactions stands in place of a transaction's index for the edits that hold for all of them.
 const allTransactions = -1
 
+// editsOf returns the edits that are made in one transaction alone, or with allTransactions those that are
+// made in all.
 func (r *Revision) editsOf(transaction int) []model.Edit {
 	return slices.DeleteFunc(slices.Clone(r.edits), func(e model.Edit) bool {
 		if e.Kind != model.AddKey && e.Kind != model.UseID && e.Kind != model.Unselect {

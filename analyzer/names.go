@@ -10,7 +10,8 @@ import (
 	"elia/internal/sql/rwset"
 )
 
-// finish completes a transaction. Its inputs follow its parameters, and then the alphabet.
+// finish returns the transaction with its read and write sets. Its inputs are in the order of the parameters
+// that they come from, and then of their names.
 func (u unit) finish(sets rwset.Sets) *model.Transaction {
 	t := u.Transaction
 	t.Reads, t.Writes, t.Inputs = sets.Reads, sets.Writes, sets.Inputs
@@ -52,6 +53,8 @@ func assignNames(transactions []*model.Transaction) {
 	}
 }
 
+// candidateNames returns the names that a transaction could go by, the most preferred first. There are none
+// for a file that is not analysed.
 func candidateNames(t *model.Transaction) []string {
 	qualified, parameters, found := strings.Cut(t.Signature, "(")
 	if !found {

@@ -15,9 +15,10 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// unanalysed is what is known of the code that is not analysed: pages, XML, other languages, and
-// Java that does not parse. Each file that may run SQL becomes a transaction that touches everything.
+// unanalysed is what is known of the code that is searched only as text: pages, XML, other languages, and
+// Java that does not parse.
 type unanalysed struct {
+	// units has a transaction that touches everything for each such file that may run SQL.
 	units       []unit
 	diagnostics []model.Diagnostic
 	// calledNames holds the names of the methods that such code seems to call.
@@ -27,7 +28,8 @@ type unanalysed struct {
 	flow.Resources
 	// advised is set if XML declares transactions.
 	advised bool
-	pages   bool
+	// pages is set if there is a JSP page.
+	pages bool
 }
 
 var (
@@ -71,6 +73,7 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 	return o, nil
 }
 
+// page notes the accessors and methods that a JSP page may call, and the first place where it may run SQL.
 func (o *unanalysed) page(file source.File) {
 	o.pages = true
 	for _, name := range word.FindAllString(strings.Join(property.FindAllString(file.Text, -1), " "), -1) {
@@ -115,6 +118,7 @@ func (o *unanalysed) addUnparsed(p *program.Program) {
 	}
 }
 
+// noteNames records the methods that some code seems to call, and the fields that it seems to assign.
 func (o *unanalysed) noteNames(code string) {
 	for _, match := range called.FindAllStringSubmatch(code, -1) {
 		o.calledNames[match[1]] = true
@@ -124,7 +128,7 @@ func (o *unanalysed) noteNames(code string) {
 	}
 }
 
-// markFields notes the fields that may be assigned out of sight.
+// markFields marks as injected the fields that the unanalysed code may assign.
 func (o *unanalysed) markFields(p *program.Program) {
 	for _, class := range p.Classes {
 		for _, f := range class.Fields {
@@ -133,6 +137,7 @@ func (o *unanalysed) markFields(p *program.Program) {
 	}
 }
 
+// add makes a file a transaction that touches everything, with a diagnostic at the line.
 func (o *unanalysed) add(path string, line int, code model.Code, cause string) {
 	at := model.Position{File: path, Line: line}
 	o.units = append(o.units, unit{

@@ -43,6 +43,7 @@ func (f *filter) load(path string, decoder textfile.Decoder) (guessed string, er
 	return guessed, nil
 }
 
+// apply replaces the tokens of a text, and then those that their values brought in.
 func (f *filter) apply(text string) string {
 	for range maxFilterDepth {
 		replaced := f.once(text)
@@ -54,6 +55,7 @@ func (f *filter) apply(text string) string {
 	return text
 }
 
+// once replaces each token that has a value, in one pass.
 func (f *filter) once(text string) string {
 	if len(f.values) == 0 {
 		return text

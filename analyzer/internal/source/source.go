@@ -44,14 +44,16 @@ type File struct {
 
 // Tree is the folder of an application.
 type Tree struct {
+	// Skipped lists the files and folders that were left out though they hold Java, SQL or pages.
 	Skipped     []model.Skipped
 	Diagnostics []model.Diagnostic
 
 	dir     string
 	decoder textfile.Decoder
 	filter  filter
-	paths   map[Kind][]string
-	// nearby lists, for each token, the properties files that could supply it.
+	// paths lists the files of each kind, sorted.
+	paths map[Kind][]string
+	// nearby lists, for each token, the properties files that could supply it. It is filled when first needed.
 	nearby map[string][]string
 }
 
@@ -145,7 +147,7 @@ func (t *Tree) read(path string, kind Kind) (File, error) {
 		data, _ = sqltext.WithoutBinaryRows(data)
 	}
 	text, guessed := t.decoder.Decode(data)
-	// Of the other files only words are read.
+	// The other files are only searched for ASCII words, which a wrong guess leaves as they are.
 	if kind == Java || kind == SQL || kind == propertiesFile || kind == XML && strings.Contains(text, "<mapper") {
 		t.warnOfGuess(file.Path, guessed)
 	}
@@ -156,7 +158,7 @@ func (t *Tree) read(path string, kind Kind) (File, error) {
 	return file, err
 }
 
-// warnOfGuess reports a guessed encoding, if there is one.
+// warnOfGuess adds a diagnostic if a file's encoding was a doubtful guess. guessed is "" if it was not.
 func (t *Tree) warnOfGuess(path, guessed string) {
 	if guessed != "" {
 		t.Diagnostics = append(t.Diagnostics, model.Diagnostic{

@@ -16,6 +16,7 @@ import (
 	"elia/internal/text/textfile"
 )
 
+// kindOf returns the kind of a file by its name, or 0 for one that is not read.
 func kindOf(name string) Kind {
 	// macOS puts a resource fork beside each file of an archive.
 	if strings.HasPrefix(filepath.Base(name), "._") {
@@ -38,10 +39,11 @@ func kindOf(name string) Kind {
 	return 0
 }
 
+// walker is the state of one walk over a tree's folder.
 type walker struct {
 	*Tree
 	exclude []string
-	// seen holds real paths, so that a link leads nowhere twice.
+	// seen holds the paths that were visited, with links resolved, so that nothing is visited twice.
 	seen map[string]bool
 	// links wait until the walk ends, so that a file is known by its own path where it has one.
 	links []string
@@ -111,6 +113,7 @@ func (w *walker) visit(name string) error {
 	return nil
 }
 
+// projectFiles mark a folder as the root of a project or a module.
 var projectFiles = []string{"pom.xml", "build.gradle", "build.gradle.kts", "build.xml", ".classpath", "src"}
 
 // leftOut returns the reason not to read a file or folder, or "".

@@ -1,5 +1,15 @@
 package discover
 
+// A method that runs SQL on a shared connection, one from a field or a thread-local, does not show whether it
+// is a whole transaction. That depends on the rest of the application:
+//
+//	void debit(int id)  { Db.current().prepareStatement("UPDATE ...").execute(); }
+//	void pay(int id)    { Db.begin(); debit(id); credit(id); Db.commit(); }
+//
+// Without pay, each statement commits by itself and debit is a transaction. With it, debit is a helper. So
+// findDemarcation first looks through the whole program for code that begins or ends transactions on shared
+// connections, and isHelper then judges each method in that light.
+
 import (
 	"slices"
 
@@ -10,11 +20,12 @@ import (
 
 // demarcation is how an application delimits its database transactions.
 type demarcation struct {
-	// opens, commits and closes hold the methods that lead to each.
+	// opens, commits and closes hold the methods that lead to each of those operations on a connection.
 	opens, commits, closes map[*program.Method]bool
-	// manual is set if a transaction on a shared connection can span methods.
+	// manual is set if some method begins or ends a transaction on a shared connection, so that a
+	// transaction can span methods.
 	manual bool
-	// wrapsRequests is set if a filter or proxy spans one around calls that the call graph does not show.
+	// wrapsRequests is set if a filter, a proxy or advice puts a transaction around calls that the call graph does not show.
 	wrapsRequests bool
 }
 
@@ -62,6 +73,7 @@ func (f *finder) demarcators() []*program.Method {
 	})
 }
 
+// transactional reports whether a container runs the method in a transaction.
 func (f *finder) transactional(m *program.Method) bool {
 	return slices.ContainsFunc(f.transactionAnnotations, m.Annotated) || library.IsSingletonEJB(m)
 }
@@ -72,6 +84,7 @@ func (f *finder) onlyDelimits(m *program.Method) bool {
 	return len(executions) > 0 && !slices.ContainsFunc(executions, func(e sqltext.Execution) bool { return !library.IsControl(e.Text.Text) })
 }
 
+// isHelper reports whether a method is a part of its callers' transactions, and not one of its own.
 func (f *finder) isHelper(m *program.Method) bool {
 	t, s := f.analyze(m), f.demarcation
 	switch {

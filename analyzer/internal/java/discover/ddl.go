@@ -17,18 +17,21 @@ type Definition struct {
 }
 
 var (
+	// defining matches the start of DDL that adds to the schema or changes it.
 	defining = regexp.MustCompile(`(?is)^\s*(?:create\s+(?:or\s+replace\s+)?(?:table|view|trigger|(?:unique\s+)?index|database|schema)|alter\s+table|rename\s+table)\s`)
 	// complete tells a whole statement from the start of one, and from a message that mentions one.
 	complete = regexp.MustCompile(`(?is)^\s*(?:create\s.*(?:\(.*\)|\sselect\s|\slike\s|each\s+row)|alter\s+table\s+\S+\s+(?:add|drop|modify|change|rename|convert)\s|rename\s.*\sto\s)`)
-	// populating DDL also reads or writes rows.
+	// populating matches DDL that also reads, replaces or moves rows.
 	populating = regexp.MustCompile(`(?is)^\s*(?:create\s+(?:or\s+replace\s+table|table\s.*\bselect\b)|rename\s)`)
 )
 
+// isSetUp reports whether an execution is one DDL statement that touches no rows.
 func isSetUp(e sqltext.Execution) bool {
 	return defining.MatchString(e.Text.Text) && !populating.MatchString(e.Text.Text) && !strings.Contains(strings.TrimRight(e.Text.Text, "; \n"), ";")
 }
 
-// withoutSetUp drops the DDL of a transaction. A schema is set up before the cluster serves.
+// withoutSetUp returns the executions of a transaction without its DDL, since a schema is set up before the
+// cluster serves. A method that has DDL and besides that only DROP statements is skipped.
 func (f *finder) withoutSetUp(m *program.Method) []sqltext.Execution {
 	all := f.analyze(m).Executions
 	if !slices.ContainsFunc(all, isSetUp) {
@@ -81,6 +84,7 @@ func (f *finder) definitions() []Definition {
 	return found
 }
 
+// startsDefinition reports whether a string expression begins with a literal that starts DDL.
 func startsDefinition(e program.Expr) bool {
 	for {
 		switch first := e.(type) {

@@ -1,4 +1,3 @@
-// Package discover decides which methods are transactions, by the rules in docs/analysis.md.
 package discover
 
 import (
@@ -17,8 +16,10 @@ type Input struct {
 	Program  *program.Program
 	Wrappers []model.Wrapper
 	flow.Resources
+	// Entries lists patterns of the methods that are transactions. If there are none, the transactions are
+	// inferred.
 	Entries []string
-	// CalledNames holds the words of pages and other code that is not analysed, which may name methods.
+	// CalledNames holds the names of the methods that pages, and other code that is not analysed, seem to call.
 	CalledNames map[string]bool
 	// Progress is told how many methods have been analysed.
 	Progress func(done int)
@@ -45,17 +46,21 @@ type Result struct {
 	DDL []Definition
 }
 
+// finder is the state of one call of Find.
 type finder struct {
 	Input
 	Result
-	sites   *library.Sites
-	engine  *flow.Engine
+	sites  *library.Sites
+	engine *flow.Engine
+	// results caches what the interpreter found for each method that was analysed on its own.
 	results map[*program.Method]*flow.Result
 	// excluded holds the reason for each method that never runs as part of an operation.
-	excluded    map[*program.Method]string
-	chosen      map[*program.Method]bool
+	excluded map[*program.Method]string
+	// chosen holds the transactions so far. It may have false entries until dropNested has run.
+	chosen map[*program.Method]bool
+	// demarcation is zero if the user names the entries.
 	demarcation demarcation
-	// transactionAnnotations are the annotations that make a container run a method in a transaction.
+	// transactionAnnotations make a container run a method in a transaction.
 	transactionAnnotations []string
 }
 
@@ -78,6 +83,7 @@ func Find(in Input) (Result, error) {
 	return f.Result, nil
 }
 
+// analyze interprets a method as if it were a transaction. It does so only once for each.
 func (f *finder) analyze(m *program.Method) *flow.Result {
 	if f.results[m] == nil {
 		f.results[m] = f.engine.Analyze(m)
@@ -86,13 +92,17 @@ func (f *finder) analyze(m *program.Method) *flow.Result {
 	return f.results[m]
 }
 
-// enclosingMethod returns the method that answers for a body. A lambda or anonymous class is part of the
-// method that it is written in, unless it is a handler that stands on its own.
+// enclosingMethod returns the method whose transaction a body belongs to. A lambda or an anonymous class is
+// part of the method that it is written in, unless it is a handler that stands on its own. It is taken for
+// one if it is written in a main method or an initialiser, or if it has parameters, captures nothing, and is
+// written in a method that has none. The parameters of a method reference have no names and could be no
+// inputs, so one that has any is never a handler.
 func enclosingMethod(m *program.Method) *program.Method {
 	for m.Parent != nil && (m.Kind == program.Lambda || m.Class.Anonymous) {
 		captures := len(m.Captures) + len(m.Class.Captures)
-		if named := !slices.ContainsFunc(m.Params, func(v *program.Var) bool { return v.Name == "" }); named &&
-			(isMain(m.Parent) || m.Parent.Kind == program.Initialiser || captures == 0 && len(m.Params) > 0 && len(m.Parent.Params) == 0) {
+		named := !slices.ContainsFunc(m.Params, func(v *program.Var) bool { return v.Name == "" })
+		selfContained := captures == 0 && len(m.Params) > 0 && len(m.Parent.Params) == 0
+		if named && (isMain(m.Parent) || m.Parent.Kind == program.Initialiser || selfContained) {
 			break
 		}
 		m = m.Parent
@@ -125,6 +135,7 @@ func (f *finder) choose() {
 	f.coverRemainingSQL()
 }
 
+// liveCallers returns the callers of a method, other than itself and those that are excluded.
 func (f *finder) liveCallers(m *program.Method) []*program.Method {
 	return slices.DeleteFunc(f.sites.Callers(m), func(caller *program.Method) bool { return caller == m || f.excluded[caller] != "" })
 }
@@ -134,7 +145,8 @@ func (f *finder) calledFromOutside(m *program.Method) bool {
 	return !m.Private && (f.CalledNames[m.Name] || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || isServletHandler(m)
 }
 
-// promoteUncalledHelpers makes a transaction of each helper that has no caller to belong to.
+// promoteUncalledHelpers makes a transaction of each helper that has no caller to belong to, or that a
+// framework or a page may call directly.
 func (f *finder) promoteUncalledHelpers(helpers map[*program.Method]bool) {
 	// A utility class runs the SQL that other classes give it, and has no transaction of its own.
 	utilities := map[*program.Class]bool{}
@@ -174,7 +186,8 @@ func (f *finder) note(m *program.Method, message string) {
 	})
 }
 
-// dropNested removes the methods that share the connection of another transaction whenever they run.
+// dropNested removes the chosen methods that use a shared connection and are reached only through other
+// chosen methods. They are then parts of those.
 func (f *finder) dropNested() {
 	var roots []*program.Method
 	for _, m := range f.Program.Methods {
@@ -202,7 +215,8 @@ func (f *finder) unvisited() []*program.Call {
 	return slices.DeleteFunc(slices.Clone(f.sites.SQL), func(call *program.Call) bool { return visited[call] })
 }
 
-// coverRemainingSQL is the safety net: whatever SQL is left becomes a transaction of its own.
+// coverRemainingSQL makes a transaction of each method whose SQL is still part of none, so that a gap in the
+// rules above loses no statement.
 func (f *finder) coverRemainingSQL() {
 	var excluded []*program.Method
 	for m := range f.excluded {
@@ -236,6 +250,7 @@ func (f *finder) noTransactionCalls(m *program.Method) bool {
 	return true
 }
 
+// collect lists the chosen methods as transactions, and as skipped the methods whose SQL is part of none.
 func (f *finder) collect() {
 	skipped, advice := map[*program.Method]bool{}, f.advice()
 	for _, call := range f.unvisited() {
@@ -245,7 +260,9 @@ func (f *finder) collect() {
 		switch {
 		case f.chosen[m]:
 			if executions := f.withoutSetUp(m); len(executions) > 0 {
-				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice), f.transactional(m) || f.analyze(m).UsesCallerObject || f.analyze(m).UsesSharedConnection && f.demarcation.wrapsRequests})
+				t := f.analyze(m)
+				managed := f.transactional(m) || t.UsesCallerObject || t.UsesSharedConnection && f.demarcation.wrapsRequests
+				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice), managed})
 			}
 		case f.excluded[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
 			f.skip(m, f.excluded[m])

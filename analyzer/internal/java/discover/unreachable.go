@@ -11,11 +11,14 @@ func isMain(m *program.Method) bool {
 	return m.Name == "main" && m.Static && m.Kind == program.Ordinary
 }
 
+// isServletHandler reports whether a container calls the method. One that its own class calls, as doPost may
+// call doGet, is left to that caller.
 func isServletHandler(m *program.Method) bool {
 	return library.IsServletMethod(m) && !slices.ContainsFunc(m.Callers, func(caller *program.Method) bool { return caller.Class == m.Class })
 }
 
-// unreachableMethods finds the methods that no operation runs: unused private ones and, in a web application, offline tools.
+// unreachableMethods finds the methods that no operation runs, each with the reason: unused private ones and,
+// in a web application, the offline tools that only a main method reaches.
 func (f *finder) unreachableMethods() map[*program.Method]string {
 	web := f.Pages || slices.ContainsFunc(f.Program.Files, library.UsesWebFramework)
 	var mains, roots []*program.Method

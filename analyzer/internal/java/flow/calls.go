@@ -1,5 +1,18 @@
 package flow
 
+// A call is inlined: the callee's body is interpreted on the caller's state, with the values of the
+// arguments. That makes the analysis context-sensitive, which a helper such as
+//
+//	ResultSet query(String sql, Object... values) { ... }
+//
+// needs, because its SQL and its placeholders differ at each call. Each chain of calls from the root has its
+// own frame, and so its own abstract objects.
+//
+// run.call evaluates the operands, and hands a database operation to its model. For any other call it finds
+// the targets, by the receiver's exact class if that is known and by the call graph if not. run.invoke then
+// inlines each target or, past a budget, replaces it by its side effects and its summary. A recursive call is
+// inlined again only with widened arguments, so the recursion ends.
+
 import (
 	"slices"
 
@@ -8,15 +21,18 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// frame is a method in one calling context.
+// frame is a method in one calling context. It is kept after the call returns, so that the same call in
+// a later round of a loop has the same abstract objects.
 type frame struct {
 	method *program.Method
 	parent *frame
-	call   *program.Call
-	depth  int
-	// nonSQLDepth counts the frames without SQL that end in this one.
+	// call is nil for the root, for a callback that a library runs at some unknown point, and for a widened recursive call.
+	call  *program.Call
+	depth int
+	// nonSQLDepth counts the frames of methods that touch no SQL, from this one outwards. It is 0
+	// if this one touches SQL or is the root.
 	nonSQLDepth int
-	// largeDepth counts the sprawling methods among its own and its callers'.
+	// largeDepth counts the methods with large call trees among its own and its callers'.
 	largeDepth int
 	// coversRecursion is set if the frame stands for all deeper recursive calls.
 	coversRecursion bool
@@ -25,8 +41,10 @@ type frame struct {
 	args []value
 
 	children map[callKey]*frame
-	objects  map[program.Expr]*object
-	results  map[*program.Call]*resultColumns
+	// objects has the recent object of each allocation site in the method.
+	objects map[program.Expr]*object
+	// results has the columns that are read from the result sets of each call in the method.
+	results map[*program.Call]*resultColumns
 }
 
 type callKey struct {
@@ -34,6 +52,7 @@ type callKey struct {
 	method *program.Method
 }
 
+// child returns the frame in which a call runs a method.
 func (f *frame) child(call *program.Call, m *program.Method) *frame {
 	key := callKey{call, m}
 	if f.children[key] == nil {
@@ -63,7 +82,8 @@ func (f *frame) constructs(o *object) bool {
 	return false
 }
 
-// variable returns the cell of a variable. A method is never active twice, so it needs no context.
+// variable returns the cell of a variable of the current method. All frames of a method share its cells. That
+// is safe because a method is active twice only under recurse, which restores the state afterwards.
 func (r *run) variable(v *program.Var) cell {
 	key := variableKey{r.frame.method, v}
 	c, ok := r.variables[key]
@@ -80,7 +100,7 @@ type variableKey struct {
 	variable *program.Var
 }
 
-// setVariable is set, but a try in a caller has no use for the value.
+// setVariable assigns a variable. A try in a calling method cannot see it, so it then stays out of r.thrown.
 func (r *run) setVariable(v *program.Var, to value) {
 	if r.tryFrame == r.frame {
 		r.set(r.variable(v), to)
@@ -89,6 +109,7 @@ func (r *run) setVariable(v *program.Var, to value) {
 	}
 }
 
+// call interprets a call of any kind.
 func (r *run) call(call *program.Call) value {
 	var receiver value
 	if call.Receiver != nil {
@@ -107,6 +128,7 @@ func (r *run) call(call *program.Call) value {
 		receiver = unknown(call.Owner)
 	}
 	effect := r.engine.classifier.EffectOn(call, receiver.role())
+	// The application's own wrapper of a request or a session may return anything, so its code is interpreted.
 	wrapsRequest := effect.Op >= library.GetSession && effect.Op <= library.Attribute && receiver.any(func(a alt) bool { return a.is(instance) && a.object.class != nil })
 	if effect.Op != library.None && !wrapsRequest {
 		return r.databaseCall(call, effect, receiver, args)
@@ -170,6 +192,8 @@ func (r *run) isCallback(m *program.Method) bool {
 	return (m.Kind == program.Lambda || m.Class.Anonymous) && m.Parent != nil && m.Parent.Kind != program.Initialiser && r.sites.RunsSQL(m)
 }
 
+// resolveTargets returns the bodies that a virtual call may run on one receiver. exact is set if the receiver
+// decided that, and unset if they are the call graph's.
 func (r *run) resolveTargets(call *program.Call, receiver alt) (bodies []*program.Method, exact bool) {
 	switch o := receiver.object; {
 	case receiver.is(closure) && call.Functional():
@@ -190,7 +214,9 @@ func (r *run) resolveTargets(call *program.Call, receiver alt) (bodies []*progra
 	return call.Targets, false
 }
 
-// invokeAny runs one of the targets.
+// invokeAny runs each target from the same state, and joins the states and the results. A target that touches
+// no SQL is not inlined if the call has very many, or if it is one of several that implement a library's
+// method.
 func (r *run) invokeAny(call *program.Call, targets []target, args []value) value {
 	entry := r.state
 	var exit *state
@@ -211,7 +237,8 @@ func (r *run) invokeAny(call *program.Call, targets []target, args []value) valu
 	return v
 }
 
-// invoke follows a call if that is needed or affordable.
+// invoke inlines a call if the budget allows, and otherwise applies its side effects and counts the SQL of
+// its summary.
 func (r *run) invoke(call *program.Call, m *program.Method, this value, args []value) value {
 	for _, a := range this {
 		if a.is(closure) {
@@ -238,8 +265,10 @@ func (r *run) invoke(call *program.Call, m *program.Method, this value, args []v
 	return r.skipCall(m, this, args)
 }
 
-// recurse counts the SQL of all deeper calls of a method in progress. An argument that is handed on
-// unchanged keeps its value, and every other becomes unknown.
+// recurse stands for a call of a method that is in progress. It applies the call's side effects, and inlines
+// the body once more to count the SQL of all deeper calls. There an argument that is handed on unchanged
+// keeps its value, and any other may also be untracked. Once the frame in progress covers the arguments,
+// nothing is inlined.
 func (r *run) recurse(call *program.Call, active *frame, this value, args []value) value {
 	m := active.method
 	result := r.skipCall(m, this, args)
@@ -260,7 +289,8 @@ func (r *run) recurse(call *program.Call, active *frame, this value, args []valu
 	return result
 }
 
-// packVarargs gathers variable arguments into their array.
+// packVarargs gathers variable arguments into their array. If the static types do not tell whether the last
+// argument is that array already, its value decides.
 func (r *run) packVarargs(call *program.Call, m *program.Method, args []value) []value {
 	if call == nil || !m.Varargs {
 		return args
@@ -283,7 +313,8 @@ func (r *run) packVarargs(call *program.Call, m *program.Method, args []value) [
 	return append(slices.Clip(args[:fixed]), r.sequence(r.engine.secondSite(call), array, args[fixed:]))
 }
 
-// secondSite stands for the second object that a call creates, since the call itself is the place of the first.
+// secondSite returns the allocation site of a second object that a call creates. The call itself is that of
+// the first.
 func (e *Engine) secondSite(call *program.Call) program.Expr {
 	if e.secondSites[call] == nil {
 		e.secondSites[call] = &program.Array{}
@@ -291,7 +322,8 @@ func (e *Engine) secondSite(call *program.Call) program.Expr {
 	return e.secondSites[call]
 }
 
-// inline runs a body. A call that always throws goes on as if it had returned, since all paths count.
+// inline interprets a method's body in a child frame, and returns its result. If the body always throws, the
+// caller goes on from the state before the call, so that the SQL after it still counts.
 func (r *run) inline(call *program.Call, m *program.Method, this value, args []value) value {
 	args = r.packVarargs(call, m, args)
 	caller, jumps, before := r.frame, r.jumps, r.state

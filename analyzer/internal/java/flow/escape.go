@@ -1,5 +1,23 @@
 package flow
 
+// A value escapes when it goes to code that the interpreter does not follow: a library, or a call that is not
+// inlined. That code may keep it, and may hand it back or change it at any later time.
+//
+//	StringBuilder sql = new StringBuilder("SELECT ...");
+//	Filters.addTo(sql);                  // no source: sql escapes, and is havocked
+//	c.prepareStatement(sql.toString());  // the text is unknown
+//
+// Escaping is transitive: all that an object's slots refer to escapes with it. Its consequences are:
+//
+//   - An array, list, map, builder or statement is havocked: its contents may be anything.
+//   - An instance is havocked only if the code may mutate it, as a library may by reflection. What the
+//     application's own methods assign is known from the call graph.
+//   - Any column of a result set may be read.
+//   - A closure, or an object with callbacks, is run any number of times.
+//   - If a text is a fragment of SQL, any later result of a library may be that fragment.
+//
+// An escape is a flow-insensitive fact: once it is recorded, it holds on every path.
+
 import (
 	"slices"
 
@@ -7,17 +25,17 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// escapeKind tells how far code that the analysis does not follow may go with a value.
+// escapeKind tells what code that is not followed may do with a value.
 type escapeKind uint8
 
 const (
-	// mayRetain: it may keep the value and hand it back, and change arrays, builders and statements.
+	// mayRetain code may keep the value and hand it back, and change any object in it but an instance.
 	mayRetain escapeKind = iota
-	// mayMutate: it may also set fields, as a library does by reflection.
+	// mayMutate code may also set the fields of instances, as a library does by reflection.
 	mayMutate
 )
 
-// escape gives a value to code that the analysis does not follow.
+// escape gives a value to code that the interpreter does not follow.
 func (r *run) escape(v value, how escapeKind) {
 	for _, a := range v {
 		switch {
@@ -32,6 +50,7 @@ func (r *run) escape(v value, how escapeKind) {
 	}
 }
 
+// leakSQL notes that code which is not followed may have a fragment of SQL.
 func (r *run) leakSQL() {
 	if !r.sqlLeaked {
 		r.sqlLeaked = true
@@ -39,7 +58,7 @@ func (r *run) leakSQL() {
 	}
 }
 
-// fromLibrary is a value that a library made or kept.
+// fromLibrary returns a value that a library made or kept. It is data unless SQL has leaked.
 func (r *run) fromLibrary(t program.Type) value {
 	if r.sqlLeaked {
 		return untrackedValue(t, false)
@@ -47,7 +66,8 @@ func (r *run) fromLibrary(t program.Type) value {
 	return unknown(t)
 }
 
-// limitObjects gives up on telling apart the objects of a value that has too many.
+// limitObjects replaces the objects and inputs of a value that has too many by an untracked value. They
+// escape, since they can be changed through that.
 func (r *run) limitObjects(v value) value {
 	if len(v) <= maxObjects || v.count(ref)+v.count(input) <= maxObjects {
 		return v
@@ -56,6 +76,7 @@ func (r *run) limitObjects(v value) value {
 	return join(v.without(ref).without(input), untrackedValue(program.Type{}, v.dependsOnCaller()))
 }
 
+// escapeObject marks an object as escaped, with all that it refers to, and runs its callbacks.
 func (r *run) escapeObject(o *object, how escapeKind) {
 	before := r.escapes[o.allocSite]
 	after := before
@@ -76,7 +97,7 @@ func (r *run) escapeObject(o *object, how escapeKind) {
 	}
 	r.escaping[o] = true
 	defer delete(r.escaping, o)
-	// What is stored in an exposed object is released on the way in.
+	// What is stored in an instance after it has escaped is published by writeField, so its slots need no second visit.
 	if !o.preexisting && (after != before || o.kind != instance) {
 		r.escapeSlots(o, how)
 		r.escapeSlots(o.counterpart, how)
@@ -88,6 +109,8 @@ func (r *run) escapeObject(o *object, how escapeKind) {
 	}
 }
 
+// escapeSlots lets the contents of an object escape. Reflection is taken to reach only its fields and
+// elements.
 func (r *run) escapeSlots(o *object, how escapeKind) {
 	for _, s := range r.slotsOf(o) {
 		if s.kind == fieldSlot || s.kind == elementSlot || s.kind == fromSlot {
@@ -141,7 +164,8 @@ func (r *run) callBackOn(this value, bodies []*program.Method) {
 	})
 }
 
-// runCallbacks runs the code that a library may have, where the values do not tell which it is.
+// runCallbacks runs the callbacks that the call graph gives a library call. It leaves out the arguments that
+// are known closures or instances, since those are run when they escape.
 func (r *run) runCallbacks(call *program.Call, args []value) {
 	for _, callback := range call.Callbacks {
 		this := untrackedValue(program.Type{}, false)

@@ -1,5 +1,16 @@
 package flow
 
+// An execution is recorded for each text that a statement may have when it is sent, with what each
+// placeholder may hold at that point.
+//
+// Which columns a SELECT * reads is known only later, from what the code does with the result set:
+//
+//	ResultSet rows = s.executeQuery();   // SELECT * FROM item WHERE id = ?
+//	return rows.getString("title");      // reads title alone
+//
+// So the execution and the abstract result set share one resultColumns, which each read adds to. If the
+// result set escapes, is read by position, or gets an alias through its statement, all columns count.
+
 import (
 	"fmt"
 	"slices"
@@ -11,20 +22,23 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// execution waits for the end of the run, when it is known which columns the code takes.
+// execution is one that has been recorded. It is completed from its columns when the run ends.
 type execution struct {
 	sqltext.Execution
 	columns *resultColumns
 }
 
-// resultColumns are those that the code takes from the results of one call.
+// resultColumns is what the code does with the result sets of one call in one frame.
 type resultColumns struct {
+	// names are the columns that it reads, in lower case. If all is set, it may read any.
 	names []string
 	all   bool
 	// cursor is what it changes through them.
 	cursor sqltext.Cursor
 }
 
+// execute records the executions of a statement, and returns its result set. A receiver that is no known
+// statement runs unknown SQL, unless the call itself has the text.
 func (r *run) execute(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	// Only the result of a query is followed.
 	followed := effect.Op == library.Execute && library.ReturnsResultSet(call)
@@ -65,6 +79,8 @@ func (r *run) execute(call *program.Call, effect library.Effect, receiver value,
 	return refValue(r.allocate(call, allocSite{kind: resultSet, columns: taken}))
 }
 
+// columnsOf returns the columns of a call's result sets. All count unless the interpreter follows the result
+// set.
 func (r *run) columnsOf(call *program.Call, followed bool) *resultColumns {
 	if r.frame.results[call] == nil {
 		if r.frame.results == nil {
@@ -112,7 +128,9 @@ func (r *run) link(statement *object, taken *resultColumns) {
 	}
 }
 
-// navigate gives up on what a statement or a result leads to, since it now has a second name.
+// navigate stands for getResultSet and getStatement, whose results are aliases that the interpreter does not
+// track. From a statement, all columns of its result sets may be read. From a result set, its statement
+// escapes.
 func (r *run) navigate(from value) {
 	if from.count(ref) < len(from) {
 		r.navigateFromEscaped()
@@ -128,7 +146,7 @@ func (r *run) navigate(from value) {
 	}
 }
 
-// navigateFromEscaped is followLink from any statement or result that has left the analysis's sight.
+// navigateFromEscaped is navigate from any statement or result set that may have escaped.
 func (r *run) navigateFromEscaped() {
 	for _, l := range r.links {
 		if l.columns.all || r.escapes[l.statement.allocSite].escaped {
@@ -138,6 +156,7 @@ func (r *run) navigateFromEscaped() {
 	}
 }
 
+// sqlValues returns the distinct values that the database may receive.
 func sqlValues(v value) []sqltext.Value {
 	var values []sqltext.Value
 	for _, a := range v {
@@ -148,6 +167,7 @@ func sqlValues(v value) []sqltext.Value {
 	return values
 }
 
+// record adds an execution to the run's, unless it has an equal one.
 func (r *run) record(x sqltext.Execution, taken *resultColumns) {
 	if r.fieldWrites != nil {
 		return
@@ -208,6 +228,7 @@ func (f *frame) parameterHolding(expr program.Expr, statement value) int {
 	return -1
 }
 
+// generatedKeys returns a result set that holds the key which the statement generated.
 func (r *run) generatedKeys(call *program.Call, receiver value) value {
 	keys := receiver.flatMap(func(a alt) value {
 		if !a.is(statement) {
@@ -222,7 +243,7 @@ func (r *run) generatedKeys(call *program.Call, receiver value) value {
 	return refValue(o)
 }
 
-// readColumn notes which column the code reads from a result.
+// readColumn notes which column the code reads from a result set. Its value is data, or else a generated key.
 func (r *run) readColumn(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	return receiver.flatMap(func(a alt) value {
 		if !a.is(resultSet) {

@@ -14,6 +14,7 @@ func (r *run) eval(e program.Expr) value {
 	return untrackedValue(e.Type(), false)
 }
 
+// evaluate is eval without the bookkeeping. Its result may be empty.
 func (r *run) evaluate(e program.Expr) value {
 	switch e := e.(type) {
 	case *program.Null:
@@ -95,6 +96,7 @@ func (r *run) lvalue(e program.Expr) lvalue {
 	}}
 }
 
+// baseOf evaluates the object whose field is selected.
 func (r *run) baseOf(e *program.Select) value {
 	if e.Object == nil {
 		return refValue(r.statics)
@@ -159,6 +161,7 @@ func (r *run) array(e *program.Array) value {
 	return refValue(o)
 }
 
+// sequence creates an array or a list with the given elements.
 func (r *run) sequence(site program.Expr, kind objectKind, elements []value) value {
 	o := r.allocate(site, allocSite{kind: kind})
 	r.store(o, slot{kind: lengthSlot}, intValue(int64(len(elements))), true)

@@ -1,5 +1,20 @@
 package flow
 
+// A field of an object that the run created, and that has not escaped, is just a slot. Any other object may
+// have aliases that the interpreter does not know to be the same:
+//
+//	void move(Order a, Order b) {
+//	    b.id = 7;
+//	    find(a.id);   // the input a.id, or 7 if a and b are one object
+//	}
+//
+// So a store to such an object is also logged, by field, in r.writes, and a load joins in the logged stores
+// that may have gone to an alias. A load also yields an unknown value if the object was havocked, or if a
+// call that was not inlined may assign the field.
+//
+// Before any store, the field of a preexisting object holds its value on entry. That is an input if the
+// object is one, or else the field's summary, or else another preexisting object or an unknown value.
+
 import (
 	"slices"
 	"strings"
@@ -12,19 +27,21 @@ import (
 // maxPath bounds a chain of fields, such as order.customer.id.
 const maxPath = 4
 
-// write is what was stored in a field through one name. through is nil for an unknown object.
+// write is all that was stored in a field of the objects of one site. through is nil if the object may be
+// any.
 type write struct {
 	through *allocSite
 	value   value
 }
 
-// publication is a mutable object that was stored where code which is not followed can find it.
+// publication is a builder, statement or array that was stored in a field where other code can find it. It
+// escapes only when a call that is not inlined may use that field.
 type publication struct {
 	field *program.Field
 	value value
 }
 
-// entryValue is what a slot of an object held on entry.
+// entryValue returns what a slot of a preexisting object held when the run began.
 func (r *run) entryValue(o *object, s slot) value {
 	if v, ok := o.initial[s]; ok {
 		return v
@@ -50,7 +67,7 @@ func (r *run) entryValue(o *object, s slot) value {
 		if known.has(untracked) && r.engine.mayHoldSQL(f) {
 			return untrackedValue(f.Type, o.input.source == model.FromParameter)
 		}
-		// An input is known by its name alone, to the router and the shim too.
+		// The router and the shim find an input by its path of names. If two fields share a name, it is ambiguous.
 		if strings.Count(o.input.text, ".") < maxPath && !f.SharesName {
 			return inputValue(o.input.text+"."+f.Name, o.input.source, f.Type)
 		}
@@ -63,7 +80,9 @@ func (r *run) entryValue(o *object, s slot) value {
 	return r.entryChild(o, f.Type)
 }
 
-// instantiate gives a holder its own object for each statement in a field's summary, which covers all holders.
+// instantiate makes a field's summary usable for one object that has the field. The summary covers all such
+// objects, so each gets its own copy of a statement, whose placeholders can then be updated strongly. With
+// isSummary the object is unknown, and one copy with weak updates stands for all.
 func (r *run) instantiate(known value, isSummary bool) value {
 	return known.flatMap(func(a alt) value {
 		if a.is(array) {
@@ -87,6 +106,7 @@ func (r *run) instantiate(known value, isSummary bool) value {
 	})
 }
 
+// entryChild returns the value on entry of a reference in o of which only the type is known.
 func (r *run) entryChild(o *object, t program.Type) value {
 	switch {
 	case library.RoleOf(t) == library.Connection:
@@ -99,6 +119,7 @@ func (r *run) entryChild(o *object, t program.Type) value {
 	return refValue(&object{allocSite: &allocSite{preexisting: true, depth: o.depth + 1}})
 }
 
+// readField loads a field from each object of a value.
 func (r *run) readField(from value, f *program.Field) value {
 	v := from.without(null).flatMap(func(a alt) value {
 		o := r.objectOf(a)
@@ -127,7 +148,7 @@ func (r *run) readField(from value, f *program.Field) value {
 	return v
 }
 
-// anyValueOf is the field of an object that nothing is known about.
+// anyValueOf returns what a field may hold in an object that nothing is known about.
 func (r *run) anyValueOf(f *program.Field, holder alt) value {
 	if known := r.engine.fieldSummary(f); known != nil {
 		return r.instantiate(known, true)
@@ -138,11 +159,12 @@ func (r *run) anyValueOf(f *program.Field, holder alt) value {
 	return one(alt{kind: data, number: f.Type.Numeric(), fromCaller: holder.fromCaller})
 }
 
-// aliasedWrites is what may have reached an object's field under another name.
+// aliasedWrites returns what may have been stored in an object's field through an alias, or by a call that
+// was not inlined. o is nil for an unknown object.
 func (r *run) aliasedWrites(o *object, f *program.Field) value {
 	v := value{}
 	for _, w := range r.writes[f] {
-		// What the run created is not what it found on entry, nor what another place created.
+		// Two known objects can be aliases only if both are preexisting. A store through o itself is in its slot.
 		if o == nil || w.through == nil || w.through != o.allocSite && w.through.preexisting && o.preexisting {
 			v = r.limitObjects(join(v, w.value))
 		}
@@ -156,6 +178,7 @@ func (r *run) aliasedWrites(o *object, f *program.Field) value {
 	return v
 }
 
+// writeField stores a value in a field of each object of to.
 func (r *run) writeField(to value, f *program.Field, v value) {
 	if r.fieldWrites != nil {
 		r.fieldWrites[f] = join(r.fieldWrites[f], r.freeze(v, 0))
@@ -185,9 +208,10 @@ func (r *run) writeField(to value, f *program.Field, v value) {
 	}
 }
 
-// publish records a write that other names of the object can see.
+// publish logs a store that aliases of the object can see. The value becomes reachable for other code, so the
+// objects in it escape, at once or as a publication.
 func (r *run) publish(through *allocSite, f *program.Field, v value) {
-	// These records are not aged with the state, so they name both twins from the start.
+	// demote does not rewrite the log, so it names both the recent and the summary object from the start.
 	both := v.flatMap(func(a alt) value {
 		if a.kind == ref && a.object.counterpart != nil {
 			return value{a, {kind: ref, object: a.object.counterpart}}

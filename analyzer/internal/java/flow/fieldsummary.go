@@ -1,5 +1,21 @@
 package flow
 
+// A transaction often takes its SQL from a field that other code has set:
+//
+//	class Dao {
+//	    private final String table;
+//	    Dao(String table) { this.table = table; }
+//	    void clear() { run("DELETE FROM " + table); }
+//	}
+//	Dao carts = new Dao("cart"), orders = new Dao("orders");
+//
+// A field's summary is the join of all that any method may store in it, in any object. It is found by
+// interpreting each writer in a run of its own. If a constructor stores its argument, its callers are
+// interpreted instead, so the summary of table is "cart" or "orders".
+//
+// A summary outlives the run that made it. So freeze removes its inputs, and turns its objects into
+// preexisting ones that remember only the slots which cannot change.
+
 import (
 	"slices"
 
@@ -14,8 +30,7 @@ const (
 	maxConstructions = 50
 )
 
-// fieldSummary returns all that a field can hold between operations, or nil if that is not worth knowing.
-// It runs each method that assigns the field.
+// fieldSummary returns all that a field can hold between operations, or nil if the field needs no summary.
 func (e *Engine) fieldSummary(f *program.Field) value {
 	if v, ok := e.fieldSummaries[f]; ok {
 		return v
@@ -35,7 +50,7 @@ func (e *Engine) fieldSummary(f *program.Field) value {
 	if e.fieldDepth >= maxFieldDepth {
 		return untrackedValue(f.Type, false)
 	}
-	// A field that its own writers read may hold anything.
+	// If a writer reads the field while its summary is being computed, it gets this value.
 	e.fieldSummaries[f] = untrackedValue(f.Type, false)
 	e.fieldDepth++
 	defer func() { e.fieldDepth-- }()
@@ -58,7 +73,9 @@ func (e *Engine) fieldSummary(f *program.Field) value {
 	return v
 }
 
-// onlySourcesAssign reports whether only the sources assign a field. Libraries fill beans by reflection, but not the classes that hold the SQL.
+// onlySourcesAssign reports whether nothing but the sources assigns a field. Libraries are taken to fill
+// beans by reflection, but not static fields, enums, constants, or the fields other than numbers of a class
+// that touches SQL.
 func (e *Engine) onlySourcesAssign(f *program.Field) bool {
 	return !f.Injected && (f.Static || f.Class.Enum || f.Final && f.Initial != nil || e.sites.HoldsSQL(f.Class) && !f.Type.Numeric())
 }
@@ -77,6 +94,8 @@ func (e *Engine) mayHoldSQL(f *program.Field) bool {
 	return holds
 }
 
+// needsSummary reports whether a field may have a part in a statement: it holds a string, a statement or
+// wrapped SQL, or it is a constant.
 func (e *Engine) needsSummary(f *program.Field) bool {
 	constant := f.Initial != nil && len(f.Mutators) == 0 && !f.Injected
 	switch role := library.RoleOf(f.Type); {
@@ -92,8 +111,9 @@ func (e *Engine) needsSummary(f *program.Field) bool {
 	return constant && (f.Type.Class != nil || lambda || f.Type.Bits() > 0 || f.Type.Named("boolean", "char"))
 }
 
-// assignedBy returns what a method stores in a field. If a constructor stores its argument and all
-// its callers are known, they are asked instead.
+// assignedBy returns what a method stores in a field. If a constructor stores its argument and all its
+// callers are known, they are asked instead. closed is the result of onlySourcesAssign, and depth counts the
+// steps from a writer to its callers.
 func (e *Engine) assignedBy(f *program.Field, m *program.Method, closed bool, depth int) value {
 	r, ok := e.writerRuns[m]
 	if !ok {
@@ -120,10 +140,10 @@ func (e *Engine) assignedBy(f *program.Field, m *program.Method, closed bool, de
 	return v
 }
 
-// writesOnly keeps of a finished run only what summaries ask for.
+// writesOnly returns the parts of a finished run that assignedBy needs, so that the rest can be freed.
 func (r *run) writesOnly() *run { return &run{fieldWrites: r.fieldWrites, skipped: r.skipped} }
 
-// freeze turns a value into one that any run can use.
+// freeze turns a value into one that any run can use. depth counts the slots that lead to it.
 func (r *run) freeze(v value, depth int) value {
 	return v.withoutInputs().flatMap(func(a alt) value {
 		if a.kind != ref {
@@ -148,6 +168,7 @@ func (r *run) freeze(v value, depth int) value {
 	})
 }
 
+// zero returns the default value of a field or an array's element.
 func zero(t program.Type) value {
 	switch {
 	case !t.Primitive():

@@ -33,7 +33,7 @@ func (r *run) construct(call *program.Call, outer value, args []value) value {
 		r.invokeAny(call, targetsOn(call.Targets, refValue(o)), args)
 		return refValue(o)
 	}
-	// Something like Lombok wrote the constructor.
+	// The constructor has no source, as when Lombok writes it, so the fields may hold anything.
 	for _, v := range append(args, refValue(o)) {
 		r.escape(v, mayRetain)
 	}
@@ -41,6 +41,7 @@ func (r *run) construct(call *program.Call, outer value, args []value) value {
 	return refValue(o)
 }
 
+// closure creates the object of a lambda or a method reference, with this and the variables that it captures.
 func (r *run) closure(e *program.Closure) value {
 	if len(e.Variants) == 0 {
 		return unknown(e.Type())
@@ -78,6 +79,7 @@ func (r *run) restoreCaptures(f *frame) {
 	}
 }
 
+// captured loads a captured variable or the enclosing instance from each of the holders.
 func (r *run) captured(holders value, s slot, t program.Type) value {
 	return holders.flatMap(func(a alt) value {
 		if a.kind == ref {

@@ -10,7 +10,9 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// libraryCall stands for a call whose body is not in the sources.
+// libraryCall stands for a call that is no database operation and whose body is not in the sources. It tries
+// the models of numbers, strings and collections in turn. If none knows the call, its operands escape, as far
+// as package library allows.
 func (r *run) libraryCall(call *program.Call, receiver value, args []value) value {
 	if v := r.numberMethod(call, receiver, args); v != nil {
 		return v
@@ -72,7 +74,8 @@ func (e *Engine) inheritsSetter(call *program.Call) bool {
 	return !library.IsGetter(call) && call.Receiver != nil && call.Owner.HasLibraryAncestor() && !e.sites.HoldsSQL(call.Owner.Class)
 }
 
-// propertySQL looks SQL up in the application's properties files. Other settings may differ where it is deployed.
+// propertySQL returns the statements that the application's properties files have under a key. It returns nil
+// for any other call or setting, since that may differ where the application is deployed.
 func (r *run) propertySQL(call *program.Call, args []value) value {
 	if !library.ReadsPropertiesFile(call) || len(args) == 0 {
 		return nil
@@ -94,7 +97,8 @@ func (r *run) propertySQL(call *program.Call, args []value) value {
 	return v
 }
 
-// readByLibrary hands a value to code that only reads it, which for a result set means any column.
+// readByLibrary hands a value to code that only reads or prints it. A result set, a list, and an object whose
+// toString reads columns still escape, because any column may be read through them.
 func (r *run) readByLibrary(v value) {
 	for _, a := range v {
 		if a.is(resultSet) || a.is(list) || a.is(instance) && a.object.class != nil && r.sites.ToStringReadsColumns(a.object.class) {
@@ -119,7 +123,8 @@ func (r *run) passToLibrary(call *program.Call, v value, how escapeKind) {
 	}
 }
 
-// libraryResult is unknown. It counts as SQL that was lost if any operand could be a piece of SQL.
+// libraryResult returns the unknown result of a library call. It is untracked if it could be made from SQL,
+// and otherwise data.
 func (r *run) libraryResult(call *program.Call, receiver value, args []value) value {
 	result := alt{kind: data, number: call.Type().Numeric()}
 	if library.FetchesShared(call) {
@@ -158,5 +163,6 @@ func (r *run) returnsOwnText(call *program.Call, receiver value, args []value) b
 
 func mayCloseQuote(a alt) bool { return a.closesQuote || a.kind == text && library.ClosesQuote(a.text) }
 
-// sharedMark is the text of data that was fetched from where operations keep their connection.
+// sharedMark is the text of an unknown value that was fetched from where operations keep their connection,
+// such as a thread-local.
 const sharedMark = "shared"

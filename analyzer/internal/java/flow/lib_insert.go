@@ -57,7 +57,8 @@ func (r *run) inserterCall(call *program.Call, effect library.Effect, receiver v
 	return unknown(call.Type())
 }
 
-// invalidateInserters takes back what the run has stored of any inserter.
+// invalidateInserters makes untracked each inserter that a run for a field summary has stored so far, since
+// its settings may have changed.
 func (r *run) invalidateInserters() {
 	for f, v := range r.fieldWrites {
 		if library.RoleOf(f.Type) == library.Inserter {
@@ -66,6 +67,7 @@ func (r *run) invalidateInserters() {
 	}
 }
 
+// insertRow records the INSERT of one bean or map, by an inserter with the given settings.
 func (r *run) insertRow(call *program.Call, settings string, source operand) {
 	x := sqltext.Execution{Position: call.Position, Row: &sqltext.Row{}}
 	for line := range strings.Lines(settings) {

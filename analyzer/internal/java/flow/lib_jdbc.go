@@ -9,7 +9,7 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// databaseCall applies a call of a database API.
+// databaseCall applies an operation of package library, and returns the call's result.
 func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	if effect.RunsSQL() {
 		r.result.Visited[call] = true
@@ -94,10 +94,13 @@ func (r *run) escapeAll(values []value) {
 	}
 }
 
+// isShared reports whether a connection may be one that the run did not open, but found in a field or a
+// thread-local.
 func isShared(a alt) bool {
 	return a.kind == ref && a.object.preexisting || a.kind <= untracked && a.text == sharedMark
 }
 
+// demarcate notes on whose connection a transaction is begun, committed or rolled back.
 func (r *run) demarcate(effect library.Effect, receiver value, args []value) {
 	if effect.Op != library.AutoCommit {
 		r.result.Demarcates = r.result.Demarcates || receiver.any(isShared) || receiver.role() == library.Other && !receiver.dependsOnCaller()
@@ -118,6 +121,7 @@ func (r *run) demarcate(effect library.Effect, receiver value, args []value) {
 	}
 }
 
+// prepare creates a statement of the connection from, with the text and the values that the effect names.
 func (r *run) prepare(call *program.Call, effect library.Effect, from value, values []value) value {
 	args := operands(call, values)
 	if library.RoleOf(call.Owner) != library.Connection && from.role() != library.Connection && call.Owner.Known() {
@@ -143,8 +147,8 @@ func (r *run) prepare(call *program.Call, effect library.Effect, from value, val
 	return refValue(o)
 }
 
-// sqlText spells a statement. A variant that is still null or empty, or malformed,
-// makes the driver fail and is no statement.
+// sqlText converts an argument to the texts of a statement. It drops the variants that are still null or
+// empty, or are malformed, since the driver would refuse them. If that leaves none, all are kept.
 func (r *run) sqlText(o operand) value {
 	texts := r.stringify(o)
 	possible := slices.DeleteFunc(slices.Clone(texts), func(a alt) bool {
@@ -156,7 +160,7 @@ func (r *run) sqlText(o operand) value {
 	return possible
 }
 
-// boundValue returns a value as a setter sends it.
+// boundValue returns a value as a setter sends it. It is unknown if the setter may change it.
 func (r *run) boundValue(effect library.Effect, v value) value {
 	if effect.Null {
 		return one(alt{kind: null})
@@ -175,6 +179,8 @@ func (r *run) boundValue(effect library.Effect, v value) value {
 	})
 }
 
+// bind gives a placeholder of each statement a value. Copies of one statement from a field summary may be
+// aliases, so the others get a weak update.
 func (r *run) bind(to, index, v value) {
 	for _, a := range to {
 		if a.is(statement) {

@@ -7,8 +7,8 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
-// listMethod models a list that is only appended to and read, as one that gathers a statement's
-// values is. It returns nil for any other call, which releases the list.
+// listMethod models a list that is only appended to and read, such as one that gathers a statement's values.
+// It returns nil for any other call, and the list then escapes.
 func (r *run) listMethod(call *program.Call, receiver value, args []value) value {
 	if library.NewList(call) {
 		o := r.allocate(call, allocSite{kind: list})

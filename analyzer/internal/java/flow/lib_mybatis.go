@@ -13,7 +13,7 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// mapperArgs are those of a mapped statement. params is nil if it is called by its id.
+// mapperArgs are the arguments of a MyBatis statement. params is nil if it is called by its id.
 type mapperArgs struct {
 	call   *program.Call
 	params []*program.Var
@@ -55,6 +55,8 @@ func (r *run) mapperCall(call *program.Call, effect library.Effect, values []ope
 	}
 }
 
+// statementsOf returns the statements of a mapper's method, from XML or from its annotation. There are none
+// if they are not known.
 func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
 	m := call.Declared[0]
 	annotation := library.StatementAnnotation(m)
@@ -90,6 +92,7 @@ func (e *Engine) statementsOf(call *program.Call) []mybatis.Statement {
 	return []mybatis.Statement{e.Mappers.Annotation(m.Class.Qualified, strings.Join(parts, " "), m.Position)}
 }
 
+// runVariant records one variant of a statement's dynamic SQL, with the arguments pasted and bound.
 func (r *run) runVariant(args mapperArgs, pieces []mybatis.Piece, at model.Position) {
 	texts := textValue("")
 	var bound [][]sqltext.Value
@@ -138,6 +141,7 @@ func (a mapperArgs) find(path string) (operand, string, bool) {
 	return a.values[i], rest, true
 }
 
+// argument returns the value of a path such as order.id in a statement.
 func (r *run) argument(args mapperArgs, path string) operand {
 	from, rest, ok := args.find(path)
 	switch {
@@ -149,7 +153,8 @@ func (r *run) argument(args mapperArgs, path string) operand {
 	return operand{value: r.property(args.call, from, rest, 0)}
 }
 
-// assignKey forgets the property that receives a generated key.
+// assignKey makes the property that receives a generated key unknown. If it cannot be found, all arguments
+// are havocked.
 func (r *run) assignKey(args mapperArgs, path string) {
 	from, rest, _ := args.find(path)
 	for _, p := range r.engine.program.Properties(from.t) {

@@ -10,8 +10,8 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// dictionaryMethod models maps that are filled under constant keys, and Spring's sources of named
-// values. It returns nil for any other call, which releases the map.
+// dictionaryMethod models maps that are filled under constant keys, and Spring's sources of named values. It
+// returns nil for any other call, and the map then escapes.
 func (r *run) dictionaryMethod(call *program.Call, receiver value, values []value) value {
 	args := operands(call, values)
 	switch {
@@ -53,6 +53,7 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 	return nil
 }
 
+// put stores a named value. Under a name that is not known, the value and the object escape.
 func (r *run) put(o *object, names, v value, strong bool) {
 	for _, name := range names {
 		if name.kind != text || hasHoles(name.text) {
@@ -69,7 +70,7 @@ func (r *run) addSource(o *object, source operand) {
 	r.store(o, slot{kind: beanSlot, class: source.t.Class}, source.value, false)
 }
 
-// copySource copies what a map holds now.
+// copySource copies the entries that a map has at this point.
 func (r *run) copySource(o *object, source operand) {
 	a, ok := source.only(ref)
 	if !ok || !a.is(dictionary) || r.escapes[a.object.allocSite].escaped {
@@ -121,6 +122,7 @@ func (r *run) readProperty(call *program.Call, bean value, p program.Property) v
 	return unknown(p.Type)
 }
 
+// namedValue returns what a map or a statement has under a name, itself or through its beans.
 func (r *run) namedValue(call *program.Call, o *object, name string, depth int) value {
 	if r.escapes[o.allocSite].escaped || depth > maxPath {
 		return unknown(program.Type{})

@@ -24,6 +24,7 @@ func (r *run) numberMethod(call *program.Call, receiver value, args []value) val
 	return nil
 }
 
+// parse converts an alternative to an integer. An input stays that input.
 func parse(a alt) value {
 	switch a.kind {
 	case integer, atLeast, generatedKey:

@@ -9,7 +9,8 @@ import (
 // ownSessionMark is the text of the data that stands for the operation's own HTTP session.
 const ownSessionMark = "session"
 
-// servletCall models the inputs that come with an HTTP request.
+// servletCall models the inputs that come with an HTTP request: its parameters, and the attributes of its
+// session.
 func (r *run) servletCall(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	// An application can keep other users' sessions in a list.
 	foreign := effect.Op == library.Attribute && receiver.any(func(a alt) bool { return a.kind != input && a.text != ownSessionMark })

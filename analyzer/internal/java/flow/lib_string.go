@@ -10,7 +10,8 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// stringify converts a value to texts, as string concatenation does.
+// stringify converts a value to texts, as string concatenation does. What is not a known string becomes a
+// hole, whose kind tells whether it may be SQL.
 func (r *run) stringify(o operand) value {
 	if len(o.value) == 0 {
 		return textValue(codeHole)
@@ -55,6 +56,7 @@ func (r *run) builderText(o *object) value {
 	return v
 }
 
+// operands pairs the values of a call's arguments with their static types.
 func operands(call *program.Call, args []value) []operand {
 	list := make([]operand, len(args))
 	for i, v := range args {
@@ -92,6 +94,7 @@ func (r *run) stringMethod(call *program.Call, receiver value, values []value) v
 	return r.instanceString(name, operand{receiver, program.StringType}, args)
 }
 
+// builderMethod models a method of StringBuilder. One that it does not know makes the text unknown.
 func (r *run) builderMethod(call *program.Call, receiver value, args []operand) value {
 	name, dropped := call.Name, droppedAtEnd(call)
 	change := func(f func(old value) value) value {

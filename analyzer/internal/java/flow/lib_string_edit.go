@@ -28,6 +28,7 @@ func edit(a alt, change func(string) string) value {
 	})))
 }
 
+// replace models String.replace of a known substring.
 func (r *run) replace(a alt, old string, with operand) value {
 	return r.stringify(with).flatMap(func(b alt) value {
 		if a.kind != text && (mayCloseQuote(b) || library.IsFragment(b.text)) {
@@ -117,6 +118,8 @@ func droppedAtEnd(call *program.Call) int {
 	return int(min(n.Value, maxTextSize))
 }
 
+// dropLast cuts n characters off the end of each text. If they are not all known ASCII, the end becomes a
+// code hole.
 func dropLast(texts value, n int) value {
 	return texts.flatMap(func(a alt) value {
 		// A list that loses its last separator is still a list.

@@ -1,5 +1,13 @@
 package flow
 
+// A template does in one call what JDBC does in several. runTemplate takes those steps itself, and runs the
+// application's callbacks where the library would:
+//
+//	jdbc.query(SQL, s -> s.setInt(1, id), (rows, n) -> rows.getString("title"));
+//
+// It prepares SQL, calls the first lambda with the statement, executes that, and calls the second with the
+// result set. [library.TemplateArgs] says which argument is which.
+
 import (
 	"slices"
 	"strings"
@@ -69,7 +77,8 @@ func (r *run) runTemplate(call *program.Call, effect library.Effect, receiver va
 	}
 }
 
-// hasQuerySlot is set on a JdbcClient's statement once it has a query, which runs only when its rows are asked for.
+// hasQuerySlot is set on a JdbcClient's statement once query or update has been called. A query runs only
+// when its rows are asked for, so a value that is bound after that makes a further execution.
 var hasQuerySlot = slot{kind: lengthSlot, index: 1}
 
 // escapeCallbacks lets a library run whatever code is among the alternatives.
@@ -81,7 +90,8 @@ func (r *run) escapeCallbacks(v value) {
 	}
 }
 
-// readRows hands the result to the caller's reader. A library's own takes any column.
+// readRows hands the result set to the application's reader. With none, or with a library's own, any column
+// is read.
 func (r *run) readRows(call *program.Call, q library.TemplateArgs, values []value, taken *resultColumns) {
 	if q.Reader == library.NoArgument {
 		taken.all = true
@@ -102,7 +112,8 @@ func (r *run) readRows(call *program.Call, q library.TemplateArgs, values []valu
 	})
 }
 
-// applyCallback calls a callback with a first argument. If its body is not known, the argument is released.
+// applyCallback calls a callback with a first argument. If the callback is an instance, one of the named
+// methods is meant. If its body is not known, the argument escapes.
 func (r *run) applyCallback(call *program.Call, callback, first value, methods []string) (result value) {
 	entry := r.state
 	var exit *state
@@ -194,6 +205,8 @@ func (r *run) bindParams(call *program.Call, to value, args []operand) {
 	}
 }
 
+// bindInOrder binds values to the next free placeholders. With several, one argument may be a list or an
+// array of them.
 func (r *run) bindInOrder(o *object, several bool, args []operand, strong bool) {
 	values := make([]value, len(args))
 	for i, arg := range args {

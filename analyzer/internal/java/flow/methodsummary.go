@@ -1,5 +1,14 @@
 package flow
 
+// The SQL of a call that is not inlined comes from the callee's summary. That is the result of interpreting
+// the callee once, with unknown arguments, and so it holds in every context.
+//
+//	void checkout(int cart) { ...; notifyAll(cart); }   // past the budget
+//
+// checkout then gets every statement of notifyAll, but a placeholder that held cart is unknown. A summary
+// lists the callees that its own run did not inline, and a result gets the transitive closure of those. So
+// summaries need no fixpoint, even if the methods are recursive.
+
 import (
 	"cmp"
 	"fmt"
@@ -11,16 +20,18 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// methodSummary is what a method does for any arguments.
+// methodSummary is the SQL that a method runs for any arguments.
 type methodSummary struct {
-	result     Result
+	result Result
+	// summarised lists the callees that the summary's run did not inline.
 	summarised []*program.Method
-	// callees has the runs of the included methods, once they are needed. seenBy is the latest trace that has this one.
+	// callees has their summaries in the same order, once they are needed.
 	callees []*methodSummary
+	// addedTo is the latest result that this summary was added to. It is the visited mark of addSummaries.
 	addedTo *Result
 }
 
-// useSummary counts the SQL of a method, whatever it is called with.
+// useSummary has the run's result include the summary of a method.
 func (r *run) useSummary(m *program.Method, args []value) {
 	if !r.sites.RunsSQL(m) {
 		return
@@ -28,7 +39,7 @@ func (r *run) useSummary(m *program.Method, args []value) {
 	if !slices.Contains(r.summarised, m) {
 		r.summarised = append(r.summarised, m)
 	}
-	// Its run does not know whose connection it is given.
+	// The summary does not know whose connection the method is given, so that is decided here.
 	for i, p := range m.Params[:min(len(m.Params), len(args))] {
 		if library.RoleOf(p.Type) == library.Connection {
 			r.result.UsesCallerObject, r.result.UsesSharedConnection = r.result.UsesCallerObject || args[i].dependsOnCaller(), r.result.UsesSharedConnection || args[i].any(isShared)
@@ -43,7 +54,7 @@ func (e *Engine) SummarySQL(methods []*program.Method) []sqltext.Execution {
 	return t.Executions
 }
 
-// addSummaries gives a trace the SQL of some methods, and of all that those include.
+// addSummaries gives a result the SQL of some methods' summaries, and of all the summaries that those use.
 func (e *Engine) addSummaries(t *Result, methods []*program.Method) {
 	common := map[int]bool{}
 	for queue := []*methodSummary{{summarised: methods}}; len(queue) > 0; queue = queue[1:] {
@@ -68,7 +79,7 @@ func (e *Engine) addSummaries(t *Result, methods []*program.Method) {
 	}
 }
 
-// methodSummary analyses a method once for all contexts. It knows no inputs.
+// methodSummary returns the summary of a method, and computes it if need be.
 func (e *Engine) methodSummary(m *program.Method) *methodSummary {
 	if e.methodSummaries[m] == nil {
 		r := e.newRun()

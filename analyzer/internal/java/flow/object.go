@@ -1,5 +1,25 @@
 package flow
 
+// The heap is modelled by allocation site, with the recency abstraction. Each site has, in each calling
+// context, two abstract objects: the most recent one that it created, and a summary object for all the older
+// ones.
+//
+// The recent object stands for one concrete object, so a store to it can be a strong update, which replaces
+// the old value. A store to the summary object, or through a reference with several targets, is a weak
+// update, which joins the new value to the old. Strong updates are what tell two uses of one statement apart:
+//
+//	for (Item item : items) {
+//	    PreparedStatement s = c.prepareStatement(SQL);
+//	    s.setInt(1, from); s.execute();   // placeholder 1 is from
+//	    s.setInt(1, to);   s.execute();   // placeholder 1 is to, and no longer from
+//	}
+//
+// A site creates further objects in one context when it is in a loop, or in a callback that is iterated like
+// one. At the end of each round, demote folds the recent objects into their summary objects.
+//
+// An object that existed before the run has no site of its own. It gets a fresh allocSite that is marked
+// preexisting, and may be an alias of any other such object. fields.go deals with that.
+
 import (
 	"slices"
 
@@ -8,6 +28,7 @@ import (
 	"elia/analyzer/model"
 )
 
+// objectKind tells which model an object follows, and so which slots it has.
 type objectKind uint8
 
 const (
@@ -24,39 +45,45 @@ const (
 	resultSet
 )
 
-// allocSite is what is fixed about the objects that one place creates.
+// allocSite is what never changes about the objects of one allocation site in one calling context.
+// Facts such as escaping are kept by site, so they hold for both of its objects.
 type allocSite struct {
 	kind objectKind
-	// class is the exact class of an instance, if known.
+	// class is the exact class of an instance, if that is known.
 	class *program.Class
 	// variants are the bodies of a closure.
 	variants []*program.Method
-	// preexisting is set for an object that existed on entry, which other such objects may be too.
+	// preexisting is set for an object that existed before the run. It has no counterpart.
 	preexisting bool
-	// input is set for an object that is an input, and depth counts the fields that lead to it.
+	// input names the input that the object is, if its kind is input.
 	input alt
+	// depth counts the fields that lead to a preexisting object which is no input.
 	depth int
-	// initial holds what the slots of a prior object are known to start with.
+	// initial holds what the slots start with, for an object from a field summary. It is nil for any other.
 	initial map[slot]value
-	// preparedAt is where a statement was prepared, and columns what the code takes from a result.
+	// preparedAt is where a statement got its text.
 	preparedAt model.Position
-	columns    *resultColumns
+	// columns are those that the code reads from a result set. It is nil for one of generated keys.
+	columns *resultColumns
 }
 
-// object is the latest object that a place created in one calling context, or its twin, which
-// stands for all the earlier ones. Only the latest can be overwritten rather than added to.
+// object is an abstract object. Objects are compared by identity.
 type object struct {
 	*allocSite
+	// counterpart is the summary object of a recent one, and the other way round.
 	counterpart *object
-	isSummary   bool
+	// isSummary is set if the object may stand for several, so that every update of it is weak.
+	isSummary bool
 }
 
-// escapeState is what has happened to an origin's objects. Like all facts outside the state it only
-// grows, and a loop runs until no fact is new.
+// escapeState is what has happened to the objects of one site. Its flags are never cleared.
 type escapeState struct {
-	// escaped objects may come back under another name. tainted ones may hold anything.
-	escaped, havocked bool
-	// order is the run's count of exposures, once this one is counted.
+	// escaped is set once code that is not followed may hold a reference. The object may then come
+	// back as an unknown value, and be changed through that.
+	escaped bool
+	// havocked is set if that code may also have changed its slots. It implies escaped.
+	havocked bool
+	// order tells when it escaped: it is the run's escapeCount just after.
 	order int
 	// called is set once a closure has run.
 	called bool
@@ -70,19 +97,26 @@ type slotKind uint8
 
 const (
 	fieldSlot slotKind = iota
+	// capturedSlot is a variable that a closure or a local class has captured.
 	capturedSlot
+	// outerSlot is the enclosing instance of a closure or an inner class.
 	outerSlot
-	// elementSlot is an array's element or a statement's placeholder, and fromSlot all of those from an index on.
+	// elementSlot is an element of an array or a list, counted from 0, or a statement's placeholder, counted from 1.
 	elementSlot
+	// fromSlot is what was stored at an unknown index, no less than the slot's. It adds to each element from there on.
 	fromSlot
+	// lengthSlot is the length of an array or a list, or the number of values that a JdbcClient's statement has got.
 	lengthSlot
+	// textSlot is a builder's text, a statement's SQL, an inserter's settings, or the keys in a result set of generated keys.
 	textSlot
+	// connectionSlot is a statement's connection.
 	connectionSlot
-	// nameSlot is a named value, and beanSlot the object whose properties supply any other name.
+	// nameSlot is a named value, and beanSlot an object whose properties supply further names.
 	nameSlot
 	beanSlot
 )
 
+// slot names a part of an object. Besides kind, only the field that the kind needs is set.
 type slot struct {
 	kind     slotKind
 	field    *program.Field
@@ -99,6 +133,8 @@ type slots struct {
 	cells map[slot]cell
 }
 
+// slotCell returns the cell of a slot, and creates it if need be. That of a preexisting object starts with
+// its value on entry.
 func (r *run) slotCell(o *object, s slot) cell {
 	all := r.slots[o]
 	if all == nil {
@@ -123,6 +159,7 @@ func (r *run) slotCell(o *object, s slot) cell {
 	return c
 }
 
+// slotsOf lists the slots of an object that the run has used so far, on any path.
 func (r *run) slotsOf(o *object) []slot {
 	if all := r.slots[o]; all != nil {
 		return all.order
@@ -132,7 +169,8 @@ func (r *run) slotsOf(o *object) []slot {
 
 func (r *run) load(o *object, s slot) value { return r.get(r.state, r.slotCell(o, s)) }
 
-// store overwrites the slot if the target is certainly that one object, and adds to it otherwise.
+// store updates a slot. The caller sets strong if the reference has no other target. The update is still weak
+// for a summary object.
 func (r *run) store(o *object, s slot, v value, strong bool) {
 	c := r.slotCell(o, s)
 	if !strong || o.isSummary {
@@ -141,7 +179,8 @@ func (r *run) store(o *object, s slot, v value, strong bool) {
 	r.set(c, v)
 }
 
-// allocate creates the object of a place in the current call.
+// allocate returns the recent object of an allocation site in the current frame. The caller initialises its
+// slots.
 func (r *run) allocate(site program.Expr, from allocSite) *object {
 	o := r.frame.objects[site]
 	if o == nil {
@@ -156,7 +195,9 @@ func (r *run) allocate(site program.Expr, from allocSite) *object {
 	return o
 }
 
-// demote ends a round of a loop: the objects that it created become earlier ones.
+// demote ends a round of a loop. It moves the slots of each object that the loop has created into its summary
+// object, and redirects the references to it. entry is the state before the loop, and since the length of
+// r.allocated then.
 func (r *run) demote(entry *state, since int) {
 	recent := map[*object]bool{}
 	kept := r.allocated[:since]
@@ -191,7 +232,7 @@ func (r *run) demote(entry *state, since int) {
 	}
 }
 
-// objectOf returns the object that an alternative refers to, or nil.
+// objectOf returns the object that a reference or an input stands for, and nil for any other alternative.
 func (r *run) objectOf(a alt) *object {
 	if a.kind != input {
 		return a.object
@@ -203,6 +244,7 @@ func (r *run) objectOf(a alt) *object {
 	return r.inputs[name]
 }
 
+// is reports whether the alternative refers to an object of the kind.
 func (a alt) is(k objectKind) bool { return a.kind == ref && a.object.kind == k }
 
 // role returns the JDBC role of a value whose static type did not show one.
@@ -220,7 +262,8 @@ func (v value) role() library.Role {
 	return library.Other
 }
 
-// indexes lists the element slots that an index may mean. A nil result means any from the bound on.
+// indexes lists the integers that an index may be. If they are not all known, exact is nil and bound is the
+// least that it may be.
 func indexes(at value) (exact []int64, bound int64) {
 	for _, a := range at {
 		if a.kind != integer {
@@ -235,6 +278,8 @@ func indexes(at value) (exact []int64, bound int64) {
 	return exact, minInteger
 }
 
+// storeElement stores an element or binds a placeholder. The update is strong only if the index is certain
+// too.
 func (r *run) storeElement(o *object, at, v value, strong bool) {
 	exact, bound := indexes(at)
 	if exact == nil {
@@ -249,6 +294,7 @@ func (r *run) storeElement(o *object, at, v value, strong bool) {
 // maxAnyElement is the size of the largest array whose elements are listed when the index is not known.
 const maxAnyElement = 32
 
+// loadElement returns all that may be at an index. It is empty if nothing was stored there.
 func (r *run) loadElement(o *object, at value) value {
 	exact, _ := indexes(at)
 	if exact == nil && len(r.slotsOf(o)) > maxAnyElement && o.kind == array {

@@ -14,6 +14,8 @@ type operand struct {
 	t program.Type
 }
 
+// binary applies an operator. A + whose operands may be strings is a concatenation, or untracked if the types
+// do not tell.
 func (r *run) binary(op string, left, right operand, t program.Type) value {
 	isString := func(o operand) bool { return !o.t.Named("char") && (o.t.Named("String") || o.has(text)) }
 	sums := t.Known() || left.t.Primitive() && right.t.Primitive() || left.has(integer) && right.has(integer)
@@ -30,6 +32,9 @@ func (r *run) binary(op string, left, right operand, t program.Type) value {
 	})
 }
 
+// arithmetic applies an operator to two alternatives. It decides comparisons with null, folds constants, and
+// keeps the lower bound of a counter. Any other result is data, so arithmetic on an input never yields an
+// input.
 func arithmetic(op string, a, b alt, t program.Type) value {
 	small := func(a alt) bool { return a.n >= math.MinInt32 && a.n <= math.MaxInt32 }
 	counts := func(a alt) bool { return (a.kind == integer || a.kind == atLeast) && small(a) }
@@ -60,6 +65,7 @@ func truthValue(b bool) value {
 	return intValue(0)
 }
 
+// fold computes an operator on constants, if it is one of those that counters and loop conditions use.
 func fold(op string, a, b int64) (int64, bool) {
 	var holds bool
 	switch op {

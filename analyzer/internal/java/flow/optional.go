@@ -1,5 +1,19 @@
 package flow
 
+// A search form with n optional filters builds 2^n texts:
+//
+//	String sql = "SELECT * FROM item WHERE shop = ?";
+//	if (name != null) sql += " AND name = ?";
+//	if (max > 0)      sql += " AND price < ?";
+//
+// When there are too many, a text and its extension by such a clause are merged into one that covers both:
+//
+//	SELECT * FROM item WHERE shop = ? AND (name = ? OR TRUE) AND (price < ? OR TRUE)
+//
+// That still reads the columns of each clause, and picks its rows by shop alone. An optional item of a SET
+// list is taken to be always there. Each merged clause starts with a shift hole, since the placeholders from
+// there on no longer have known numbers.
+
 import (
 	"regexp"
 	"slices"
@@ -11,9 +25,7 @@ import (
 // shiftHole prints as nothing. It says that the numbers of the placeholders after it are not known.
 var shiftHole = encodeHole(sqltext.Hole{Kind: sqltext.ShiftHole})
 
-// mergeOptional replaces each text and its extension by "AND c" with one that ends in "AND (c OR TRUE)".
-// That mentions the columns of c and narrows nothing, so n optional clauses make one text and not 2^n.
-// An optional item of a SET list is always there.
+// mergeOptional merges each text with those that extend it by one optional clause.
 func (v value) mergeOptional() value {
 	texts := slices.DeleteFunc(slices.Clone(v), func(a alt) bool { return a.kind != text })
 	slices.SortStableFunc(texts, func(a, b alt) int { return len(a.text) - len(b.text) })
@@ -56,7 +68,7 @@ func optional(base, clause string) string {
 	if isConjunct(clause) {
 		return " AND (" + shiftHole + " " + strings.TrimSpace(clause)[len("AND"):] + " OR TRUE) "
 	}
-	// To write a column that a statement may leave alone is only cautious.
+	// It is safe to count a column as written when the statement may leave it alone.
 	if (leadingItem.MatchString(clause) || trailingItem.MatchString(clause)) && inSetList.MatchString(base) && sqltext.Lex(base).Find("WHERE", "(") < 0 {
 		return " " + shiftHole + " " + clause
 	}

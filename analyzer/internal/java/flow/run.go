@@ -1,8 +1,3 @@
-// Package flow finds the statements that a method runs, with their text and what is bound to them.
-//
-// It is an abstract interpreter. It follows every path of a method and of all that the method
-// calls, with a set of alternatives for each value. Where it stops following, the values that the
-// skipped code could have changed become unknown, so precision is lost but never soundness.
 package flow
 
 import (
@@ -10,106 +5,10 @@ import (
 
 	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/internal/mybatis"
 	"elia/analyzer/model"
-	"elia/internal/sql/sqltext"
 )
 
-// Engine analyses the methods of one program.
-type Engine struct {
-	Resources
-	program    *program.Program
-	classifier *library.Classifier
-	sites      *library.Sites
-
-	fieldSummaries  map[*program.Field]value
-	writerRuns      map[*program.Method]*run
-	fieldDepth      int
-	methodSummaries map[*program.Method]*methodSummary
-	fragments       map[string]bool
-	holdsSQL        map[*program.Field]bool
-	largeCallTrees  map[*program.Method]bool
-	secondSites     map[*program.Call]*program.Array
-	// mutators and users are the methods that lead to a change or a use of each field.
-	mutators, users map[*program.Field]program.MethodSet
-	callers         *program.CallerIndex
-	callbacks       map[callbackKey][]*program.Method
-	// commonIDs numbers the distinct executions of general runs.
-	commonIDs   map[string]int
-	sideEffects sideEffects
-	sqlVars     map[*program.Var]bool
-}
-
-// Resources is the SQL that an application keeps outside its Java.
-type Resources struct {
-	Mappers *mybatis.Mappers
-	// Properties has every value that a properties file gives each key.
-	Properties map[string][]string
-}
-
-// New returns an engine.
-func New(p *program.Program, classifier *library.Classifier, sites *library.Sites, resources Resources) *Engine {
-	e := &Engine{
-		Resources: resources,
-		program:   p, classifier: classifier, sites: sites,
-		fieldSummaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, secondSites: map[*program.Call]*program.Array{},
-		methodSummaries: map[*program.Method]*methodSummary{}, largeCallTrees: map[*program.Method]bool{}, fragments: map[string]bool{}, holdsSQL: map[*program.Field]bool{},
-		mutators: map[*program.Field]program.MethodSet{}, users: map[*program.Field]program.MethodSet{},
-		callers: program.NewCallerIndex(p.Methods), commonIDs: map[string]int{}, callbacks: map[callbackKey][]*program.Method{},
-	}
-	e.sideEffects, e.sqlVars = e.findSideEffects(), findSQLVars(p)
-	return e
-}
-
-func (e *Engine) mayChange(f *program.Field) program.MethodSet {
-	if e.mutators[f] == nil {
-		e.mutators[f] = e.callers.LeadingTo(f.Mutators)
-	}
-	return e.mutators[f]
-}
-
-func (e *Engine) mayUse(f *program.Field) program.MethodSet {
-	if e.users[f] == nil {
-		e.users[f] = e.callers.LeadingTo(f.Users)
-	}
-	return e.users[f]
-}
-
-func (e *Engine) isFragment(text string) bool {
-	is, ok := e.fragments[text]
-	if !ok {
-		is = library.IsFragment(text)
-		e.fragments[text] = is
-	}
-	return is
-}
-
-// Result is what one method does with the database.
-type Result struct {
-	Executions []sqltext.Execution
-	// Visited holds the calls that run SQL and were reached.
-	Visited map[*program.Call]bool
-	// UsesCallerObject is set if the method uses a connection, a statement or a callback of its caller's.
-	UsesCallerObject bool
-	// TextFromCaller is set if its callers may know SQL text that it does not.
-	TextFromCaller bool
-	// UsesSharedConnection is set if it runs SQL on a connection that it found in a field or a thread-local.
-	UsesSharedConnection bool
-	// Demarcates is set if it begins or ends a transaction on such a connection.
-	Demarcates bool
-	// LeavesOpen is set if it begins a transaction on a connection that outlives it.
-	LeavesOpen bool
-}
-
-// Analyze analyses a method as a transaction whose inputs are its parameters.
-func (e *Engine) Analyze(m *program.Method) *Result {
-	r := e.newRun()
-	r.runRoot(m)
-	r.finish()
-	e.addSummaries(&r.result, r.summarised)
-	return &r.result
-}
-
+// finish completes the result, once it is known which columns the code reads from each result set.
 func (r *run) finish() {
 	for _, x := range r.executions {
 		x.Taken, x.Narrow, x.Cursor = x.columns.names, !x.columns.all, x.columns.cursor
@@ -123,76 +22,94 @@ func (r *run) finish() {
 	}
 }
 
-// Constant returns the value of a string expression that is made of constants alone.
-func (e *Engine) Constant(in *program.Method, expr program.Expr) (string, bool) {
-	r := e.newRun()
-	r.frame = r.frame.child(nil, in)
-	a, ok := r.eval(expr).only(text)
-	return a.text, ok && !hasHoles(a.text)
-}
-
-// run is the analysis of one method.
+// run is the interpretation of one method, the root, with all that is inlined into it.
 type run struct {
 	memory
 	engine *Engine
 	sites  *library.Sites
 	result Result
-	// anyContext is set if the run stands for any call of its method, and so knows no inputs.
+	// anyContext is set if the run is for a method summary. It then stands for any call of its root, and knows no inputs.
 	anyContext bool
+	// fieldWrites is nil unless the run is for a field summary. It then collects all that is stored in
+	// each field, and no executions are recorded.
+	fieldWrites map[*program.Field]value
 
+	// Where the interpreter is.
+
+	// state is the one at the current point, and nil if no path reaches that point.
 	state *state
-	frame *frame
-	// top is the frame above the analysed method.
-	top *frame
-	// jumps are on their way to their labels. thrown covers every state that the innermost try has seen.
-	jumps  []jump
-	thrown *state
-	// tryFrame is the frame of that try.
+	// frame is the innermost call in progress. top is the parent of the root's frame, and has no method.
+	frame, top *frame
+	// jumps holds the states that have left for a label whose statement has not ended yet, one for each label.
+	jumps []jump
+	// thrown is the join of all states since the innermost try began, any of which may reach its
+	// handlers. It is nil outside a try. tryFrame is the frame of that try.
+	thrown   *state
 	tryFrame *frame
-	// steps counts the work done, and allowance is the count at which the current call without SQL is cut short.
-	steps, nonSQLStepLimit int
-
-	variables map[variableKey]cell
-	locals    map[*program.Method][]cell
-	slots     map[*object]*slots
-	inputs    map[alt]*object
-	allocated []*object
-	statics   *object
-	// ambientConnection is any connection that was opened before the run.
-	ambientConnection *object
-	// session owns the inputs that are attributes of the HTTP session.
-	session *object
-
-	// factVersion counts the changes to what follows.
-	factVersion int
-	escapes     map[*allocSite]escapeState
-	writes      map[*program.Field][]write
-	published   []publication
-	skipped     map[*program.Method]bool
-	// sqlLeaked is set once a piece of SQL has gone to a library, which may hand it back.
-	sqlLeaked bool
-	// quoteLeaked is set if that piece may close a string literal.
-	quoteLeaked bool
-	// escapeCount counts the origins that were exposed, and a library may have set the fields of the first filled of them.
-	escapeCount, beansSetUpTo int
-	// attributes holds what was stored in the HTTP session, and under "" what was stored under an unknown name.
-	attributes map[string]value
-
-	escaping                      map[*object]bool
-	summarised                    []*program.Method
-	closures                      []*object
-	inTransaction, outlivesMethod map[*allocSite]bool
-	links                         []resultLink
-	// statementCopies lists, for a statement that is kept in a field, the objects that stand for it under each holder.
-	statementCopies map[*allocSite][]*object
-	// deferred is above 0 in code that a library may run at any later time.
-	deferred int
 	// finallyDepth counts the finally blocks in progress.
 	finallyDepth int
-	executions   []execution
-	recorded     map[string]bool
-	// fieldWrites collects the values of fields, if the run is for a summary.
-	fieldWrites map[*program.Field]value
+	// deferred is above 0 in code that a library may run at any later time.
+	deferred int
+	// escaping holds the objects that escapeObject is at work on, so that a cycle of references ends.
+	escaping map[*object]bool
+	// steps counts the work done. At nonSQLStepLimit, the current call without SQL inlines no further calls.
+	steps, nonSQLStepLimit int
+
+	// Cells and objects, which are created when first used.
+
+	variables map[variableKey]cell
+	// locals lists the cells of each method's variables, so that they can be cleared when it returns.
+	locals map[*program.Method][]cell
+	slots  map[*object]*slots
+	// inputs has the object behind each input whose fields were used, or that has escaped.
+	inputs map[alt]*object
+	// allocated logs the allocations, so that a loop can tell which objects it has created.
+	allocated []*object
+	// statics has all static fields as its slots.
+	statics *object
+	// ambientConnection stands for any connection that was opened before the run.
+	ambientConnection *object
+	// session stands for the HTTP session. What happens to it happens to all its attributes.
+	session *object
+	// statementCopies lists, for a statement from a field summary, the objects that instantiate has made of it.
+	statementCopies map[*allocSite][]*object
+
+	// Flow-insensitive facts. They only grow, and from then on hold on every path.
+
+	// factVersion grows with each new fact that could change a value, so that a loop runs once more.
+	factVersion int
+	escapes     map[*allocSite]escapeState
+	// escapeCount counts the allocation sites that have escaped. A library may have set the fields of
+	// those whose order is at most beansSetUpTo. See reflection.go.
+	escapeCount, beansSetUpTo int
+	// writes has the stores to each field that an alias of the object could see.
+	writes map[*program.Field][]write
+	// published has the builders, statements and arrays among the values of those stores.
+	published []publication
+	// skipped holds the methods that were called and not inlined.
+	skipped map[*program.Method]bool
+	// sqlLeaked is set once a fragment of SQL has gone to code that is not followed. Any library call may then return it.
+	sqlLeaked bool
+	// quoteLeaked is set if such a fragment may close a string literal. It implies sqlLeaked.
+	quoteLeaked bool
+	// attributes has an unknown value for each attribute of the HTTP session that was set, and
+	// under "" if one was set whose name is not known.
+	attributes map[string]value
+
+	// What the result is made from.
+
+	executions []execution
+	// recorded holds a key for each of the executions, so that none is listed twice.
+	recorded map[string]bool
+	// links ties each statement to the result sets that it has produced.
+	links []resultLink
+	// summarised lists the callees whose SQL comes from their method summaries.
+	summarised []*program.Method
+	// closures lists those that were created. If one with SQL is never called, it is run at the end.
+	closures []*object
+	// inTransaction holds the connections on which auto-commit may have been turned off, and
+	// outlivesMethod those that the root returns or stores.
+	inTransaction, outlivesMethod map[*allocSite]bool
 }
 
 func (e *Engine) newRun() *run {
@@ -211,6 +128,8 @@ func (e *Engine) newRun() *run {
 	}
 }
 
+// runRoot interprets the root method. Each parameter is an input, unless it has no name, or callers may pass
+// SQL in it, or the run is for any context.
 func (r *run) runRoot(m *program.Method) {
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
@@ -237,6 +156,8 @@ func (r *run) runRoot(m *program.Method) {
 	}
 }
 
+// set gives a cell a value in the current state. An exception may follow any store, so inside a try the value
+// is also joined into the state that the handlers start from.
 func (r *run) set(c cell, v value) {
 	r.state = r.state.with(c, v)
 	if r.thrown != nil {

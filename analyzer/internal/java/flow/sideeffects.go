@@ -1,5 +1,18 @@
 package flow
 
+// A call of the application's own method is not inlined if it is recursive, does not parse, or is past a
+// budget. skipCall then havocs all that the callee could change. It knows that from the call graph: for each
+// kind of side effect, the engine has the methods that lead to code with that effect.
+//
+//	order.id = id;
+//	audit(order);     // not inlined: order escapes
+//	find(order.id);   // still only id, unless audit leads to an assignment of Order.id
+//	                  // or to a library that sets fields
+//
+// Assignments are looked up when a field is read, from r.skipped and the field's mutators. The other effects
+// are in sideEffects. An effect that the interpreter models in inlined code and that is missing here is lost
+// whenever a budget runs out, so each new kind needs an entry.
+
 import (
 	"slices"
 
@@ -9,9 +22,18 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// sideEffects has, for each thing that a call which is not followed may do, the methods that lead to it.
+// sideEffects has, for each thing that a call may do to objects which have escaped, the methods that lead to it.
 type sideEffects struct {
-	setsBeanFields, hasSQLLiteral, readsSession, navigatesResults, configuresInserts program.MethodSet
+	// setsBeanFields may hand a bean to a library that sets its fields.
+	setsBeanFields program.MethodSet
+	// hasSQLLiteral has a fragment of SQL in a literal, and may leave it anywhere.
+	hasSQLLiteral program.MethodSet
+	// readsSession fetches an attribute of the HTTP session, which then escapes.
+	readsSession program.MethodSet
+	// navigatesResults gets a result set from its statement, or the other way round.
+	navigatesResults program.MethodSet
+	// configuresInserts changes the settings of a SimpleJdbcInsert.
+	configuresInserts program.MethodSet
 }
 
 func (e *Engine) findSideEffects() sideEffects {
@@ -38,6 +60,8 @@ func (e *Engine) findSideEffects() sideEffects {
 	}
 }
 
+// hasSQLLiteral reports whether a method has a fragment of SQL in a string that is not just the message of a
+// log or an exception.
 func hasSQLLiteral(m *program.Method) bool {
 	return slices.ContainsFunc(m.Strings, func(s program.Located) bool {
 		return library.ContainsFragment(s.Expr) && !slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
@@ -57,7 +81,8 @@ func (e *Engine) maySetBeanFields(call *program.Call) bool {
 	return (e.inheritsSetter(call) || slices.ContainsFunc(call.Args, library.MayBeBean)) && !library.OnlyRetains(call) && !library.Closes(call)
 }
 
-// skipCall stands for a call whose body is not followed.
+// skipCall applies the side effects of a call that is not inlined, and returns an unknown result. It does not
+// count the call's SQL; useSummary does.
 func (r *run) skipCall(m *program.Method, this value, args []value) value {
 	if !r.skipped[m] {
 		r.skipped[m] = true
@@ -83,7 +108,8 @@ func (r *run) skipCall(m *program.Method, this value, args []value) value {
 	return untrackedValue(m.Result.Type, byCaller)
 }
 
-// mayHoldSharedConnection reports whether a variable may get a connection that was kept somewhere, and not just opened.
+// mayHoldSharedConnection reports whether a variable may get a connection that was kept somewhere, and not
+// just opened. It follows assignments and calls without regard to their order.
 func (e *Engine) mayHoldSharedConnection(v *program.Var) bool {
 	seen := map[*program.Var]bool{}
 	var shared func(program.Expr) bool
@@ -114,7 +140,7 @@ func (e *Engine) mayHoldSharedConnection(v *program.Var) bool {
 	return in(v)
 }
 
-// applySideEffects does to all that is exposed what the method might.
+// applySideEffects does to the escaped objects all that the method might.
 func (r *run) applySideEffects(m *program.Method, args []value) {
 	effects := &r.engine.sideEffects
 	if effects.hasSQLLiteral.Has(m) {
@@ -133,7 +159,8 @@ func (r *run) applySideEffects(m *program.Method, args []value) {
 		return
 	}
 	r.havocEscapedBeans()
-	// Where its type shows a connection, the call that hands it to the library is a call site.
+	// The callee may also hand a connection or a statement to that library. If the parameter's type shows what it
+	// is, that call is Unsupported and counts through the summary. If the type is Object, it is recorded here.
 	for i, v := range args {
 		if role := v.role(); (role == library.Connection || role == library.Statement) && m.Params[min(i, len(m.Params)-1)].Type.Name == "Object" {
 			cause := m.String() + " is not followed, and may give a connection or statement to a library"

@@ -1,5 +1,15 @@
 package flow
 
+// A string parameter is normally an input, and is taken for one literal where it is pasted into SQL. That
+// would be wrong if the application itself passes SQL in it:
+//
+//	find("1 OR owner = 2");
+//	void find(String id) { run("SELECT * FROM t WHERE id = " + id); }
+//
+// So a flow-insensitive taint analysis runs once over the program. Its sources are the literals that are
+// fragments of SQL. Taint flows through assignments, concatenations, arguments and results. A tainted
+// parameter of a root is untracked, and no input.
+
 import (
 	"slices"
 
@@ -7,8 +17,8 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
-// findSQLVars returns the variables that may hold a piece of SQL from a literal, which may have
-// come through other variables, parameters and results. It ignores the order of statements.
+// findSQLVars returns the tainted variables. It looks only at those from which a value may flow to a string
+// parameter.
 func findSQLVars(p *program.Program) map[*program.Var]bool {
 	var seeds []*program.Var
 	flows, seen := map[*program.Var][]*program.Var{}, map[*program.Var]bool{}
@@ -62,7 +72,7 @@ func findSQLVars(p *program.Program) map[*program.Var]bool {
 	return program.Reachable(seeds, func(v *program.Var) []*program.Var { return flows[v] })
 }
 
-// takesSQL reports whether some caller passes the method a piece of SQL.
+// takesSQL reports whether some caller passes the method a fragment of SQL.
 func (e *Engine) takesSQL(m *program.Method) bool {
 	return slices.ContainsFunc(m.Params, func(p *program.Var) bool { return e.sqlVars[p] })
 }

@@ -1,5 +1,14 @@
 package flow
 
+// The interpreter forks and joins states at every branch, so a state is a persistent array: a list of pages,
+// each a list of chunks, each with the values of a few cells. A store copies the list of pages, one page and
+// one chunk, and shares the rest.
+//
+//	if (c) x = 1; else y = 2;
+//
+// The states after the two arms share all chunks but those of x and y. A join skips what is shared by
+// comparing pointers, so it costs in proportion to what the arms have changed.
+
 import (
 	"iter"
 	"slices"
@@ -18,8 +27,8 @@ type (
 	page  [pageSize]*chunk
 )
 
-// state gives each cell its value at one point of the program. States are immutable and share
-// their pages and chunks, so a branch costs only what it changes. nil is a point that nothing reaches.
+// state gives each cell its value at one point of the program. It is immutable. A nil *state is the bottom of
+// the lattice: no path reaches the point.
 type state struct{ pages []*page }
 
 // memory hands out cells and knows what they hold before anything is stored.
@@ -47,6 +56,7 @@ func (s *state) chunk(i int) *chunk {
 	return nil
 }
 
+// stored returns what has been stored in a cell, or nil. Unlike memory.get, it knows of no initial value.
 func (s *state) stored(c cell) value {
 	if ch := s.chunk(int(c) / chunkSize); ch != nil {
 		return ch[c%chunkSize]
@@ -54,6 +64,7 @@ func (s *state) stored(c cell) value {
 	return nil
 }
 
+// get returns the value of a cell: what is stored, or else its initial value.
 func (m *memory) get(s *state, c cell) value {
 	if v := s.stored(c); v != nil || m.initial[c] == nil {
 		return v
@@ -61,7 +72,8 @@ func (m *memory) get(s *state, c cell) value {
 	return m.initial[c]()
 }
 
-// stateBuilder is a state under construction. It copies each part of its base when it first changes it.
+// stateBuilder makes a state from a base by several stores. It copies each part of the base when it first
+// changes it.
 type stateBuilder struct{ base, next *state }
 
 func (d *stateBuilder) set(c cell, v value) {
@@ -87,6 +99,7 @@ func copyOnWrite[T page | chunk](part **T, shared *T) *T {
 	return *part
 }
 
+// done returns the new state, or the base itself if nothing was set.
 func (d *stateBuilder) done() *state {
 	if d.next == nil {
 		return d.base
@@ -94,6 +107,7 @@ func (d *stateBuilder) done() *state {
 	return d.next
 }
 
+// with returns the state in which a cell has the value.
 func (s *state) with(c cell, v value) *state {
 	if len(v) > 0 && same(s.stored(c), v) {
 		return s
@@ -103,7 +117,8 @@ func (s *state) with(c cell, v value) *state {
 	return d.next
 }
 
-// without empties the variables of a call that has ended, so that they no longer tell states apart.
+// without returns the state in which the cells are empty. The variables of a call that has ended are cleared
+// so, or they would make equal states look different.
 func (s *state) without(cells []cell) *state {
 	d := stateBuilder{base: s}
 	for _, c := range cells {

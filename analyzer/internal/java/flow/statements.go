@@ -1,5 +1,20 @@
 package flow
 
+// Statements are interpreted in the order of the tree, and change r.state. A branch runs both arms from the
+// same state and joins the results. A jump parks its state under its label and makes r.state nil, and the
+// labelled statement joins the parked state back in when it ends.
+//
+// A loop is unrolled for as long as its condition is certainly true. That keeps apart the placeholders in
+//
+//	for (int i = 0; i < values.length; i++) s.setObject(i + 1, values[i]);
+//
+// if the length is known. Any other loop is iterated to a fixpoint: the state after each round is joined into
+// that at the loop's head, with widening after wideningDelay rounds, until nothing changes.
+//
+// Any point of a try block may throw. So its handlers start from the join of all states in the block, which
+// run.set keeps up in r.thrown. A finally block is run once for each way out: the exception, each jump, and
+// the normal end.
+
 import (
 	"slices"
 
@@ -9,17 +24,19 @@ import (
 const (
 	// maxUnrolled is how many rounds of a loop with a known count are followed one by one.
 	maxUnrolled = 128
-	// wideningDelay is how many rounds of any other loop pass before its values are generalised.
+	// wideningDelay is how many rounds of a fixpoint pass before its values are widened.
 	wideningDelay = 2
 	// maxFinallyDepth is how deep finally blocks nest before their ways out are no longer told apart.
 	maxFinallyDepth = 3
 )
 
+// jump is the join of the states that are on their way to a label.
 type jump struct {
 	label *program.Label
 	state *state
 }
 
+// exec interprets a statement. It does nothing at a point that no path reaches.
 func (r *run) exec(s program.Stmt) {
 	if r.state == nil || s == nil {
 		return
@@ -59,7 +76,7 @@ func (r *run) exec(s program.Stmt) {
 	}
 }
 
-// jumpTo sends a state to a label.
+// jumpTo parks a state until the statement with the label ends.
 func (r *run) jumpTo(label *program.Label, s *state) {
 	if i := slices.IndexFunc(r.jumps, func(j jump) bool { return j.label == label }); i >= 0 {
 		r.jumps[i].state = r.join(r.jumps[i].state, s)
@@ -68,6 +85,7 @@ func (r *run) jumpTo(label *program.Label, s *state) {
 	}
 }
 
+// joinJumps joins the state that is parked under a label into the current one.
 func (r *run) joinJumps(label *program.Label) {
 	if i := slices.IndexFunc(r.jumps, func(j jump) bool { return j.label == label }); i >= 0 {
 		r.state = r.join(r.state, r.jumps[i].state)
@@ -84,7 +102,8 @@ func outcomes(cond value) (canBeTrue, canBeFalse bool) {
 	return canBeTrue || !canBeFalse, canBeFalse || !canBeTrue
 }
 
-// branch follows both arms. One that constants rule out still has its SQL counted, but leaves no trace in the state.
+// branch follows both arms. One that constants rule out still has its SQL counted, but does not change the
+// state.
 func (r *run) branch(cond value, then, otherwise func()) {
 	switch canBeTrue, canBeFalse := outcomes(cond); {
 	case !canBeTrue:
@@ -103,7 +122,8 @@ func (r *run) branch(cond value, then, otherwise func()) {
 	}
 }
 
-// runAndDiscard runs code for the sake of its executions alone.
+// runAndDiscard runs code for the sake of its executions, and then restores the state. The facts that it adds
+// remain.
 func (r *run) runAndDiscard(code func()) {
 	state, jumps, thrown := r.state, r.jumps, r.thrown
 	r.jumps, r.thrown = nil, nil
@@ -115,6 +135,7 @@ func (r *run) loop(s *program.Loop) {
 	// exit is no label of the program's, so only this function lands on it.
 	exit, entry, since := &program.Label{}, r.state, len(r.allocated)
 	rounds := 0
+	// round runs the condition and the body once. It reports whether the condition was certainly true.
 	round := func() (mustContinue bool) {
 		canBeTrue, canBeFalse := true, false
 		if s.Cond != nil {
@@ -147,7 +168,8 @@ func (r *run) loop(s *program.Loop) {
 	r.joinJumps(exit)
 }
 
-// fixpoint runs a round until it brings nothing new, and leaves the state that covers any number of rounds.
+// fixpoint runs a round until neither the state nor the facts grow. It leaves the state that covers any
+// number of rounds, none included.
 func (r *run) fixpoint(round func()) {
 	entry, head, since := r.state, r.state, len(r.allocated)
 	for n := 0; ; n++ {
@@ -196,7 +218,8 @@ func (r *run) try(s *program.Try) {
 		return r.state
 	}
 	if s.Finally != nil && r.finallyDepth >= maxFinallyDepth {
-		// Run once for each way out, nested finally blocks would take exponential time.
+		// Nested finally blocks would take exponential time if each ran once for each way out.
+		// So this one runs once, on the join of them all.
 		all := r.join(thrown, done)
 		for _, j := range jumps {
 			all = r.join(all, j.state)
@@ -210,7 +233,8 @@ func (r *run) try(s *program.Try) {
 		}
 		return
 	}
-	// An exception goes on after the finally block, whose writes r.thrown has then seen.
+	// An exception goes on after the finally block. The state that this leaves is not needed, because
+	// the block's stores also go to r.thrown, which is that of the enclosing try by this point.
 	runFinally(thrown)
 	for _, j := range jumps {
 		r.jumpTo(j.label, runFinally(j.state))

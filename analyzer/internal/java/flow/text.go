@@ -1,5 +1,18 @@
 package flow
 
+// A text is a string that is known but for some holes. A hole says what kind of thing fills it, and which
+// input that is, if any:
+//
+//	"SELECT * FROM t WHERE id = " + id       // a number hole with the input id
+//	"SELECT * FROM t ORDER BY " + build()    // a code hole, if build is not followed
+//
+// Holes are encoded inside the Go string, so that texts compare and concatenate as plain strings. A hole is
+// holeStart, its fields, and sqltext.Gap. Each byte of the fields is written as four of the bytes 0xF8 to
+// 0xFB, which no UTF-8 has, so a search for a Java string never matches inside a hole.
+//
+// A text that ends in a code hole stands for every string that starts like it. One that ends in a list hole
+// stands for those that go on with literals, placeholders and commas. Widening uses these two.
+
 import (
 	"slices"
 	"strconv"
@@ -9,9 +22,7 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// A text keeps each hole inline, so that texts compare and concatenate as plain strings. A hole is
-// holeStart, its fields, and sqltext.Gap. The fields are spelt with the bytes 0xF8 to 0xFB,
-// which no UTF-8 has, so searching for a Java string never matches inside a hole.
+// The bytes that encode a hole.
 const (
 	holeStart = "\xfe"
 	firstCode = 0xF8
@@ -67,6 +78,7 @@ func mapHoles(s string, f func(sqltext.Hole) sqltext.Hole) string {
 	return rewrite(s, unchanged, func(h sqltext.Hole) string { return encodeHole(f(h)) })
 }
 
+// template decodes a text.
 func template(s string) sqltext.Template {
 	var t sqltext.Template
 	t.Text = rewrite(s, unchanged, func(h sqltext.Hole) string {
@@ -110,7 +122,7 @@ func concat(left, right value) value {
 	return result.bounded()
 }
 
-// commonPrefix replaces the texts of a value by their common start and a hole.
+// commonPrefix replaces the texts of a value by their common prefix and a code hole.
 func (v value) commonPrefix() value {
 	if v.count(text) < 2 {
 		return v
@@ -132,7 +144,7 @@ func (v value) commonPrefix() value {
 	return append(slices.Clip(v.without(text)), alt{kind: text, text: outsideQuotes(start) + codeHole})
 }
 
-// subsumes reports whether a text that ends in an open hole already stands for another.
+// subsumes reports whether a text that ends in a code hole or a list hole already stands for another.
 func subsumes(general, s string) bool {
 	if start, ok := strings.CutSuffix(general, codeHole); ok {
 		return strings.HasPrefix(s, start) && start == outsideQuotes(start)
@@ -141,6 +153,7 @@ func subsumes(general, s string) bool {
 	return ok && strings.HasPrefix(s, start) && isList(s[len(start):])
 }
 
+// isList reports whether a text has nothing but literals, placeholders, commas, and holes that cannot be SQL.
 func isList(s string) bool {
 	t := template(s)
 	return sqltext.IsList(t.Text) && !slices.ContainsFunc(t.Holes, func(h sqltext.Hole) bool { return h.Kind >= sqltext.CodeHole })

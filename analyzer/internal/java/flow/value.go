@@ -1,5 +1,24 @@
 package flow
 
+// A value is a finite set of alternatives, and join is their union. Two things keep the sets small and make
+// every loop end.
+//
+// Past a size limit, bounded replaces many alternatives by one that covers them. And if a value still grows
+// after a few rounds of a loop, widen jumps to one that further rounds cannot add to:
+//
+//	int i = 1;
+//	String marks = "?";
+//	while (more()) { i++; marks += ",?"; }
+//
+//	round   i            marks
+//	0       1            "?"
+//	1       1, 2         "?", "?,?"
+//	2       1, 2, 3      "?", "?,?", "?,?,?"
+//	widened at least 1   "?" and a hole for a list of placeholders
+//
+// Whether a value has grown is tested by identity, not by comparing sets: join returns its first argument
+// itself if the second adds nothing. See same.
+
 import (
 	"slices"
 	"strings"
@@ -9,61 +28,75 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
+// kind is the kind of an alternative. The order matters: data and untracked, the two unknown kinds, come
+// first, and then null.
 type kind uint8
 
 const (
-	// data is a value that the application's own text has no part in.
+	// data is an unknown value that the application's own text has no part in, such as a user's string or a
+	// column's value. Pasted into SQL, it is taken for one literal.
 	data kind = iota
-	// untracked is a value that the analysis could not follow. As a string it may be SQL.
+	// untracked is an unknown value that the analysis could not follow. As a string it may be SQL.
 	untracked
 	null
 	integer
-	// atLeast is an integer no less than n. It keeps a loop's counter from clobbering earlier placeholders.
+	// atLeast is an integer no less than n. With it, a bind at a loop's counter leaves the earlier placeholders
+	// alone.
 	atLeast
-	// text is a string with holes.
+	// text is a string, which may have holes. See text.go.
 	text
 	// input is what an input held on entry. Its fields are inputs too.
 	input
-	// generatedKey is the id that the statement in text generated.
+	// generatedKey is the id that an INSERT generated.
 	generatedKey
 	ref
 )
 
-// alt is one thing that an expression may evaluate to.
+// alt is an alternative: one thing that an expression may evaluate to. Alternatives are compared with ==, so the
+// fields that a kind does not use stay zero.
 type alt struct {
+	// object is the target of a ref.
 	object *object
-	n      int64
-	// text is the string, or the name of the input.
-	text   string
-	kind   kind
+	// n is the value of an integer, or the bound of an atLeast.
+	n int64
+	// text is the string of a text, the path of an input such as order.id, or the SQL that made a
+	// generatedKey. For the unknown kinds it is "", sharedMark or ownSessionMark.
+	text string
+	kind kind
+	// source says where an input comes from, and form whether it is held as a number, a string or bytes.
 	source model.Source
 	form   sqltext.Form
-	// trimmed marks an input without its outer spaces, which is that input again once parsed as a number.
+	// trimmed marks an input without its outer spaces. That is another value, but the input again once parsed as a number.
 	trimmed bool
-	// composite marks an input that is no single value, such as a list.
+	// composite marks an input that is no single value, such as a list or a bean. Only its fields can be keys.
 	composite bool
 	// number marks data that prints as a number.
 	number bool
-	// closesQuote marks lost text that may close a string literal.
+	// closesQuote marks an untracked string that may close a string literal in which it is pasted.
 	closesQuote bool
-	// fromCaller marks an unknown value that the callers of the analysed method may know.
+	// fromCaller marks an unknown value that the callers of the root may know.
 	fromCaller bool
 }
 
-// value is the set of alternatives of an expression. Values are never changed in place.
+// value is the set of alternatives of an expression. The empty set is the bottom of the lattice, and means
+// that nothing is stored yet. Values share their arrays, so none is ever changed in place.
 type value []alt
 
 // Past these sizes a value is generalised.
 const (
+	// maxTexts is how many texts a value keeps if they look like SQL.
 	maxTexts = 256
-	// maxExactTexts is how many texts are kept apart before optional clauses are merged.
-	maxExactTexts  = 64
+	// maxExactTexts is how many other texts it keeps, and how many of SQL before optional clauses are merged.
+	maxExactTexts = 64
+	// maxMarkupTexts is how many it keeps if one is part of a web page. It is the least of these limits.
 	maxMarkupTexts = 4
 	maxIntegers    = 16
-	maxObjects     = 24
+	// maxObjects counts references and inputs.
+	maxObjects = 24
 )
 
-// interned has the values that are made most often. Sharing them saves allocations, and lets joins see at once that nothing changed.
+// interned has the values that are made most often, by kind and flags. Sharing them saves allocations, and
+// lets a join see at once that nothing changed.
 var interned = func() (all [null + 1][4]value) {
 	for k := range all {
 		for i := range all[k] {
@@ -73,6 +106,7 @@ var interned = func() (all [null + 1][4]value) {
 	return all
 }()
 
+// one returns the value that has just this alternative.
 func one(a alt) value {
 	if a.kind > null || a != (alt{kind: a.kind, number: a.number, fromCaller: a.fromCaller}) {
 		return value{a}
@@ -93,9 +127,10 @@ func textValue(s string) value { return one(alt{kind: text, text: s}) }
 
 func refValue(o *object) value { return value{{kind: ref, object: o}} }
 
+// unknown returns data of a type.
 func unknown(t program.Type) value { return one(alt{kind: data, number: t.Numeric()}) }
 
-// untrackedValue is the value of an expression that code which was not followed has computed.
+// untrackedValue is the result of code that was not followed. A number cannot be SQL, so it is only data.
 func untrackedValue(t program.Type, fromCaller bool) value {
 	if t.Numeric() {
 		return unknown(t)
@@ -122,7 +157,7 @@ func (v value) without(k kind) value {
 	return slices.DeleteFunc(slices.Clone(v), func(a alt) bool { return a.kind == k })
 }
 
-// flatMap maps the alternatives and unites the results.
+// flatMap applies f to each alternative, and joins the results. It never returns nil.
 func (v value) flatMap(f func(alt) value) value {
 	if len(v) == 1 {
 		if result := f(v[0]); result != nil {
@@ -144,6 +179,7 @@ func (v value) flatMap(f func(alt) value) value {
 	return result.bounded()
 }
 
+// covers reports whether the value already stands for all that the alternative does.
 func (v value) covers(a alt) bool {
 	for i := range v {
 		switch b := &v[i]; {
@@ -173,7 +209,7 @@ func join(v, w value) value {
 	return v
 }
 
-// add appends the alternatives that v lacks.
+// add appends the alternatives that v lacks. The caller must own v's spare capacity, or clip it first.
 func (v value) add(w value) value {
 	for _, a := range w {
 		if !v.covers(a) {
@@ -183,6 +219,7 @@ func (v value) add(w value) value {
 	return v
 }
 
+// bounded generalises a value that is past one of the size limits.
 func (v value) bounded() value {
 	if len(v) <= maxMarkupTexts {
 		return v
@@ -202,6 +239,7 @@ func (v value) bounded() value {
 // isMarkup reports whether a text is part of a web page. Servlets build many, and they are never SQL.
 func isMarkup(a alt) bool { return a.kind == text && strings.Contains(a.text, "</") }
 
+// same reports whether two values are the very same slice. Equal sets that were built apart are not.
 func same(v, w value) bool { return len(v) == len(w) && (len(v) == 0 || &v[0] == &w[0]) }
 
 func (v value) count(k kind) int {
@@ -214,6 +252,7 @@ func (v value) count(k kind) int {
 	return n
 }
 
+// least returns the lowest bound of the value's integers.
 func (v value) least() (n int64, found bool) {
 	for _, a := range v {
 		if (a.kind == integer || a.kind == atLeast) && (!found || a.n < n) {
@@ -223,6 +262,7 @@ func (v value) least() (n int64, found bool) {
 	return n, found
 }
 
+// widenIntegers replaces all integers by their lower bound.
 func (v value) widenIntegers() value {
 	n, found := v.least()
 	if !found {
@@ -231,7 +271,8 @@ func (v value) widenIntegers() value {
 	return append(slices.Clip(v.without(integer).without(atLeast)), alt{kind: atLeast, n: n})
 }
 
-// widen generalises a value that still grows after some rounds of a loop.
+// widen generalises a value that still grows after some rounds of a loop. An integer that counts down loses
+// its bound, which would otherwise sink for ever.
 func widen(old, grown value) value {
 	fresh := func(kinds ...kind) bool {
 		return grown.any(func(a alt) bool { return slices.Contains(kinds, a.kind) && !old.covers(a) })
@@ -254,7 +295,7 @@ func widen(old, grown value) value {
 // minInteger as a bound says nothing.
 const minInteger = -1 << 63
 
-// dependsOnCaller reports whether the callers of the analysed method have a say in the value.
+// dependsOnCaller reports whether the value may come from the callers of the root.
 func (v value) dependsOnCaller() bool {
 	return v.any(func(a alt) bool {
 		switch a.kind {
@@ -267,7 +308,8 @@ func (v value) dependsOnCaller() bool {
 	})
 }
 
-// withoutInputs drops what holds only within one operation.
+// withoutInputs turns inputs and generated keys into data, also in the holes of texts. They mean something
+// only within one operation, so this is for a value that another operation may see.
 func (v value) withoutInputs() value {
 	return v.flatMap(func(a alt) value {
 		switch a.kind {
@@ -280,7 +322,7 @@ func (v value) withoutInputs() value {
 	})
 }
 
-// sql describes an alternative as the database receives it.
+// sql describes an alternative as the database receives it. The zero Value is an unknown one.
 func (a alt) sql() sqltext.Value {
 	switch a.kind {
 	case null:
@@ -304,6 +346,7 @@ func (a alt) sql() sqltext.Value {
 	return sqltext.Value{}
 }
 
+// formOf returns the form in which an input of the type is sent.
 func formOf(t program.Type) sqltext.Form {
 	switch {
 	case t.Bits() > 0:

@@ -1,5 +1,3 @@
-// Package library is the one seam between the analysis of Java and the libraries that reach a database.
-// It maps each call to one of a few operations, and the data-flow analysis knows only those.
 package library
 
 import (
@@ -9,43 +7,47 @@ import (
 	"elia/analyzer/model"
 )
 
-// Classifier classifies the calls of one program.
+// Classifier finds the [Effect] of each call of one program. [Classifier.FindSites] must run before
+// any other method, since it also finds the program's mappers.
 type Classifier struct {
 	wrappers []model.Wrapper
 	// hasMapperXML reports whether an XML file implements the interface with that qualified name.
 	hasMapperXML func(string) bool
-	// usesMapperFramework is set if the program uses a framework that could implement a mapper.
+	// usesMapperFramework is set if the program imports a framework that could implement a mapper.
 	usesMapperFramework bool
-	// mapperInterfaces are those of the program that a framework may implement.
+	// mapperInterfaces are the program's interfaces that a framework may implement.
 	mapperInterfaces []*program.Class
 	cache            map[*program.Call]Effect
 }
 
-// NewClassifier returns the API for a program with the given wrappers and MyBatis namespaces.
+// NewClassifier returns the classifier for a program with the given wrappers and MyBatis namespaces.
 func NewClassifier(wrappers []model.Wrapper, hasMapperXML func(namespace string) bool) *Classifier {
 	return &Classifier{wrappers: wrappers, hasMapperXML: hasMapperXML, cache: map[*program.Call]Effect{}}
 }
 
-// Effect classifies a call by what the sources alone show.
-func (a *Classifier) Effect(call *program.Call) Effect {
-	e, ok := a.cache[call]
+// Effect classifies a call by its static types alone.
+func (cl *Classifier) Effect(call *program.Call) Effect {
+	e, ok := cl.cache[call]
 	if !ok {
-		e = a.classify(call)
-		a.cache[call] = e
+		e = cl.classify(call)
+		cl.cache[call] = e
 	}
 	return e
 }
 
-// EffectOn classifies a call whose receiver turned out to have a role that its static type did not show.
-func (a *Classifier) EffectOn(call *program.Call, role Role) Effect {
+// EffectOn is Effect for a call whose receiver the interpreter has found to have a role. The role counts only
+// if the static type shows none, and no method of the application may be meant.
+func (cl *Classifier) EffectOn(call *program.Call, role Role) Effect {
 	if role != Other && len(call.Declared) == 0 && RoleOf(call.Owner) == Other {
 		return role.effect(call)
 	}
-	return a.Effect(call)
+	return cl.Effect(call)
 }
 
-func (a *Classifier) classify(call *program.Call) Effect {
-	for _, w := range a.wrappers {
+// classify asks the models in order, and the first answer counts: the user's wrappers, the role of the
+// receiver's type, mappers or other libraries, and last the mappers that a receiver's type does not show.
+func (cl *Classifier) classify(call *program.Call) Effect {
+	for _, w := range cl.wrappers {
 		if Matches(w, call) {
 			return wrapped(w, call)
 		}
@@ -54,22 +56,23 @@ func (a *Classifier) classify(call *program.Call) Effect {
 	if !call.Owner.Known() {
 		role = guessRole(call)
 	}
-	// A class of the application may implement JDBC and add methods of its own.
+	// A class of the application may implement JDBC or extend a template, and declare methods of its own.
+	// Those are interpreted like any other, unless they are JDBC or servlet operations.
 	if e := role.effect(call); e.Op != None && (e.Op != Ignore && role < Template || len(call.Declared) == 0) {
 		return e
 	}
 	fallback := otherCall
 	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
-		fallback = a.mapperCall
+		fallback = cl.mapperCall
 	}
 	if e := fallback(call); e.Op != None {
 		return e
 	}
-	return a.untypedMapperCall(call)
+	return cl.untypedMapperCall(call)
 }
 
-// ImplementsAPI reports whether a method only implements a database API, as a pool's or a proxy's
-// methods do. The calls of that API stand for it.
+// ImplementsAPI reports whether a method only implements a database API, as the methods of a pool or a proxy
+// do. Such a method is not interpreted: the model of the API's call stands for it.
 func ImplementsAPI(m *program.Method) bool {
 	t := m.Class.Type()
 	if m.Name == "invoke" && isSubtype(t, "InvocationHandler") {

@@ -7,6 +7,7 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
+// managesTransactions reports whether a type begins and ends transactions in place of a connection.
 func managesTransactions(t program.Type) bool {
 	return t.Named("UserTransaction", "EntityTransaction", "TransactionTemplate", "TransactionOperations") ||
 		t.Class == nil && strings.HasSuffix(t.Name, "TransactionManager")

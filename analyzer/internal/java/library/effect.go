@@ -15,8 +15,9 @@ const (
 	None Op = iota
 	// Ignore is a call on a database object that changes nothing of interest.
 	Ignore
-	// Open obtains a connection, and Borrow fetches one that a caller may have opened.
+	// Open obtains a new connection.
 	Open
+	// CurrentConnection fetches a connection that a caller may have opened.
 	CurrentConnection
 	// AutoCommit begins a transaction if its argument is false.
 	AutoCommit
@@ -25,66 +26,74 @@ const (
 	Close
 	// Prepare makes a statement of the receiving connection, with the text in argument Text if there is one.
 	Prepare
-	// Bind gives the placeholder that argument 0 numbers the value of argument 1.
+	// Bind gives a placeholder of the receiving statement a value. Argument 0 is its number, and argument 1 the value.
 	Bind
 	// Execute runs the receiving statement, or the text in argument Text.
 	Execute
 	// RunWrapper prepares the text in argument Text, binds the arguments from Values on, and executes.
 	RunWrapper
-	// RunTemplate has a library run a statement, as Request describes.
+	// RunTemplate has a library prepare, bind and run a statement, as [TemplateArgs] describes.
 	RunTemplate
-	// RunMapper runs the statements of a MyBatis mapper's method, or those that argument Text names.
+	// RunMapper runs the statements of a MyBatis mapper's method, or those whose id is in argument Text.
 	RunMapper
 	// BindParams gives the receiving statement values: a name or number and a value, or only values.
 	BindParams
-	// NewInsert, Shape and Insert make, configure and run an INSERT that a library builds.
+	// NewInsert, ConfigureInsert and ExecuteInsert make, configure and run an INSERT that a library builds.
 	NewInsert
 	ConfigureInsert
 	ExecuteInsert
-	// UpdateColumn gives a column of a result a new value, and Change updates, inserts or deletes its row.
+	// UpdateColumn gives a column of an updatable result set a new value.
 	UpdateColumn
+	// WriteRow updates, inserts or deletes the current row of such a result set.
 	WriteRow
 	// GeneratedKeys returns the ids that the receiving statement made.
 	GeneratedKeys
-	// CurrentResult leads from a statement to its result, and Producer back.
+	// CurrentResult returns a statement's result set, and ResultStatement a result set's statement.
 	CurrentResult
 	ResultStatement
-	// ReadColumn reads the column that argument 0 names from a result, and TakeAll any column.
+	// ReadColumn reads from a result set the column that argument 0 names. ReadAnyColumn may read any.
 	ReadColumn
 	ReadAnyColumn
-	// Unwrap returns its receiver, and Quote stands for the text in argument Text.
+	// Unwrap returns its receiver.
 	Unwrap
+	// WrapText returns an object that stands for the text in argument Text.
 	WrapText
-	// GetSession returns the HTTP session of the operation.
+	// GetSession returns the HTTP session of the operation. It, Parameter and Attribute must stay
+	// in this order, because the interpreter tests for the range.
 	GetSession
-	// Parameter and Attribute read an input that argument 0 names, and SetAttribute may change one.
+	// Parameter reads the request parameter that argument 0 names, and Attribute the session attribute.
 	Parameter
 	Attribute
+	// SetAttribute may change the session attribute that argument 0 names, or any if there is no argument.
 	SetAttribute
 	// Unsupported reaches the database in a way that is not modelled. Text is its SQL, if it has any.
 	Unsupported
 )
 
-// NoArgument is the Text or Values of a call that has none.
+// NoArgument stands in place of an argument's index if the call has no such argument.
 const NoArgument = -1
 
-// Effect describes a call.
+// Effect describes what a call does with the database.
 type Effect struct {
-	Op           Op
+	Op Op
+	// Text is the index of the argument that holds the SQL, and Values that of the first argument
+	// that is bound to a placeholder. Each may be NoArgument.
 	Text, Values int
-	// Form is how Bind sends an input whose own type is not known. Exact is unset if it may change the value.
-	Form  sqltext.Form
+	// Form is how a Bind sends an input whose own type is not known.
+	Form sqltext.Form
+	// Exact is set if a Bind sends the value as it is. Otherwise the placeholder's value is unknown.
 	Exact bool
-	// Converts is set if the driver is told another type, which only an integer survives.
+	// Converts is set if a Bind asks the driver for another SQL type. Only an integer keeps its value then.
 	Converts bool
 	// Null is set for a Bind of NULL, and NotNull for one that cannot send it.
 	Null, NotNull bool
-	// Template belongs to Send.
+	// Template describes the arguments of a RunTemplate.
 	Template TemplateArgs
 	// Obstacle says why a call is Unsupported.
 	Obstacle sqltext.Obstacle
 }
 
+// effectOf returns the effect of an operation that takes neither SQL nor values from its arguments.
 func effectOf(op Op) Effect { return Effect{Op: op, Text: NoArgument, Values: NoArgument} }
 
 // RunsSQL reports whether the call sends a statement to the database.

@@ -9,7 +9,8 @@ import (
 )
 
 var (
-	// retainingTypes keep or print what they are given, and neither run SQL nor set fields by reflection.
+	// retainingTypes, and the types of retainingPackages, keep or print what they are given. They
+	// neither run SQL nor set fields by reflection.
 	retainingTypes = sqltext.Set(`Object String StringBuilder StringBuffer StringJoiner CharSequence Integer Long Short Byte Double Float
 		Boolean Character Math System Objects Optional Enum Iterable Iterator Collection Collections Arrays List ArrayList LinkedList
 		Vector Stack Queue Deque ArrayDeque BlockingQueue ArrayBlockingQueue LinkedBlockingQueue ConcurrentLinkedQueue Set HashSet
@@ -21,12 +22,13 @@ var (
 	// readingMethods read their arguments and keep none.
 	readingMethods = sqltext.Set(`print println printf write append format formatted valueOf join equals contains toString
 		log trace debug info warn warning error fatal severe fine finer finest isNull nonNull`)
-	// immediateMethods methods run the function that they are given before the next statement does.
+	// immediateMethods run the function that they are given before the next statement does.
 	immediateMethods = sqltext.Set(`forEach forEachOrdered ifPresent ifPresentOrElse anyMatch allMatch noneMatch removeIf sort
 		computeIfAbsent computeIfPresent compute merge orElseGet orElseThrow reduce`)
 )
 
-// OnlyRetains reports whether a library call at most keeps or prints its arguments.
+// OnlyRetains reports whether a library call at most keeps or prints its arguments, and sets none of their
+// fields. If the receiver's type is unknown, the method's name decides.
 func OnlyRetains(call *program.Call) bool {
 	if !call.Owner.Known() {
 		return readingMethods[call.Name] || immediateMethods[call.Name] || slices.Contains([]string{"add", "put", "setAttribute", "map", "flatMap", "filter", "sorted", "collect"}, call.Name)

@@ -8,6 +8,7 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
+// connection models java.sql.Connection.
 func connection(call *program.Call) Effect {
 	e := effectOf(Ignore)
 	switch call.Name {
@@ -37,6 +38,7 @@ var (
 	stringSetters  = []string{"setString", "setNString"}
 )
 
+// statement models java.sql.Statement and its subtypes.
 func statement(call *program.Call) Effect {
 	e, name, arity := effectOf(Ignore), call.Name, len(call.Args)
 	switch {
@@ -69,8 +71,10 @@ func statement(call *program.Call) Effect {
 	return e
 }
 
+// cursorGetters describe a result set, and read no column.
 var cursorGetters = []string{"getRow", "getType", "getFetchSize", "getFetchDirection", "getConcurrency", "getWarnings", "getHoldability"}
 
+// resultSet models java.sql.ResultSet.
 func resultSet(call *program.Call) Effect {
 	switch name := call.Name; {
 	case name == "updateRow" || name == "insertRow" || name == "deleteRow":

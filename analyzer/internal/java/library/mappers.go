@@ -26,8 +26,10 @@ func StatementAnnotation(m *program.Method) string {
 	return ""
 }
 
-// mapperCall classifies a call of the application's own method, whose body a framework may supply.
-func (a *Classifier) mapperCall(call *program.Call) Effect {
+// mapperCall classifies a call of a method that the application declares, in case a framework supplies its
+// body. It is a RunMapper if MyBatis has the statement, and Unsupported if the method is one that a framework
+// seems to implement in some other way. So is a method that does not parse, in a file that may hold SQL.
+func (cl *Classifier) mapperCall(call *program.Call) Effect {
 	for _, m := range call.Declared {
 		c := m.Class
 		if m.Broken && MayHoldSQL(c.File.Text) {
@@ -42,28 +44,29 @@ func (a *Classifier) mapperCall(call *program.Call) Effect {
 		}
 		// A mapper of rows to objects takes a result, and a mapper of statements does not.
 		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == ResultSet })
-		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows && (a.usesMapperFramework || !strings.HasSuffix(call.Owner.Name, "Mapper"))
-		if len(call.Declared) == 1 && (a.hasMapperXML(c.Qualified) || call.Owner.Class != nil && a.hasMapperXML(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
+		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows && (cl.usesMapperFramework || !strings.HasSuffix(call.Owner.Name, "Mapper"))
+		if len(call.Declared) == 1 && (cl.hasMapperXML(c.Qualified) || call.Owner.Class != nil && cl.hasMapperXML(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
 			return effectOf(RunMapper)
 		}
-		if a.hasMapperXML(c.Qualified) || implied && len(call.Targets) == 0 {
+		if cl.hasMapperXML(c.Qualified) || implied && len(call.Targets) == 0 {
 			return unsupported("no source implements "+m.String()+", and what a framework generates is not analysed", NoArgument)
 		}
 	}
 	return effectOf(None)
 }
 
-// commonMethodNames are names that JDK types share with mappers.
+// commonMethodNames are those that JDK types share with mappers, so that they are no sign of a mapper.
 var commonMethodNames = sqltext.Set(`get count add remove put set size contains list find of map filter build apply accept close toString`)
 
-// untypedMapperCall classifies a call whose object may be a mapper, though its type does not say so.
-func (a *Classifier) untypedMapperCall(call *program.Call) Effect {
+// untypedMapperCall classifies a call whose receiver may be a mapper though its static type does not say so:
+// the type is unknown, or it is an interface that a mapper extends.
+func (cl *Classifier) untypedMapperCall(call *program.Call) Effect {
 	untyped := call.Owner.Name == "" && call.Receiver != nil && !commonMethodNames[call.Name]
 	viaSupertype := len(call.Declared) > 0 && len(call.Targets) == 0 && call.Owner.Class != nil && call.Owner.Class.Interface
 	if !untyped && !viaSupertype {
 		return effectOf(None)
 	}
-	for _, c := range a.mapperInterfaces {
+	for _, c := range cl.mapperInterfaces {
 		if viaSupertype && !c.Extends(call.Owner.Class) {
 			continue
 		}
@@ -71,7 +74,7 @@ func (a *Classifier) untypedMapperCall(call *program.Call) Effect {
 		if i := slices.IndexFunc(c.Methods, func(m *program.Method) bool { return m.Name == call.Name && len(m.Params) == len(call.Args) }); i >= 0 {
 			declared = c.Methods[i : i+1]
 		}
-		switch op := a.mapperCall(&program.Call{Owner: c.Type(), Declared: declared, Targets: call.Targets}).Op; {
+		switch op := cl.mapperCall(&program.Call{Owner: c.Type(), Declared: declared, Targets: call.Targets}).Op; {
 		case op == RunMapper && viaSupertype && declared[0] == call.Declared[0]:
 			return effectOf(RunMapper)
 		case op != None:

@@ -8,7 +8,8 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// ResultType is the program.Library of JDBC, servlets, strings and numbers.
+// ResultType returns the type of a library method's result, or the zero Type. It is the [program.ResultTypes]
+// of the models, and gives a type to the receivers in a chain of calls and to variables declared with var.
 func ResultType(receiver program.Type, method string) program.Type {
 	role := RoleOf(receiver)
 	switch {

@@ -7,7 +7,8 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
-// Role is the part that an object plays in JDBC or the servlet API.
+// Role is the part that an object plays in a database library or the servlet API. It decides which model is
+// asked about the object's methods.
 type Role uint8
 
 // The roles.
@@ -19,7 +20,8 @@ const (
 	ResultSet
 	WebRequest
 	Session
-	// Template, NamedTemplate, Client, Spec and Inserter are Spring's, and Runner is that of DbUtils.
+	// The roles from Template on belong to libraries on top of JDBC, and libraryRoles names their types.
+	// Runner is that of DbUtils, and the others are Spring's.
 	Template
 	NamedTemplate
 	Client
@@ -28,8 +30,10 @@ const (
 	Runner
 )
 
+// drivers are the packages of JDBC and of its MySQL drivers. java.sql must come first.
 var drivers = []string{"java.sql", "javax.sql", "com.mysql", "org.mariadb", "org.gjt.mm.mysql"}
 
+// libraryRoles gives the role of each type by its simple name.
 var libraryRoles = map[string]Role{
 	"JdbcTemplate": Template, "JdbcOperations": Template,
 	"NamedParameterJdbcTemplate": NamedTemplate, "NamedParameterJdbcOperations": NamedTemplate,
@@ -40,7 +44,7 @@ var libraryRoles = map[string]Role{
 func RoleOf(t program.Type) Role {
 	lineage := []program.Type{t}
 	if t.Class != nil {
-		lineage = t.Supertypes() // which would allocate for any other
+		lineage = t.Supertypes() // for a library's type this would allocate, and find no more
 	}
 	for _, a := range lineage {
 		switch {
@@ -64,7 +68,7 @@ func RoleOf(t program.Type) Role {
 	return Other
 }
 
-// guessRole knows a receiver of unknown type by a method that only JDBC has.
+// guessRole gives the role of a receiver whose type is unknown, if the method is one that only JDBC has.
 func guessRole(call *program.Call) Role {
 	switch {
 	case len(call.Targets) > 0 && call.Owner.Name == "":
@@ -77,6 +81,8 @@ func guessRole(call *program.Call) Role {
 	return Other
 }
 
+// effect classifies a call on an object that has the role. It returns None if the role's model does not know
+// the method.
 func (r Role) effect(call *program.Call) Effect {
 	name := call.Name
 	switch {

@@ -26,7 +26,8 @@ func looksLikeSQL(e program.Expr) bool {
 	return sqlStart.MatchString(literalText(e, 0))
 }
 
-// literalText joins the literals that may be part of a string.
+// literalText joins the literals that may be part of a string, without regard to the order of statements. It
+// follows variables, fields and library calls for a few steps, and writes x for any other string.
 func literalText(e program.Expr, depth int) string {
 	const maxDepth, maxParts = 3, 8
 	var parts []program.Expr
@@ -64,25 +65,28 @@ func literalText(e program.Expr, depth int) string {
 }
 
 var (
-	fragment   = regexp.MustCompile(`(?is)\bselect\s.*\bfrom\b|\b(?:or|union)\s+\(?[\w.]+\s*(?:[=<>]|(?:is|in|like)\b)|^\s+(?:or|union)\s*$`)
+	// fragment matches a subquery, or an OR or UNION that adds rows to a statement.
+	fragment = regexp.MustCompile(`(?is)\bselect\s.*\bfrom\b|\b(?:or|union)\s+\(?[\w.]+\s*(?:[=<>]|(?:is|in|like)\b)|^\s+(?:or|union)\s*$`)
+	// quoteBreak matches the end of a string literal, and more of a condition after it.
 	quoteBreak = regexp.MustCompile(`(?i)['"][\s)]+(?:or|and|union)\s`)
 	control    = regexp.MustCompile(`(?i)^\s*(?:start\s+transaction\b.*|begin(?:\s+work)?|commit(?:\s+work)?|rollback(?:\s+work)?|set\s.*autocommit.*)\s*;?\s*$`)
 )
 
-// IsFragment reports whether text has SQL that would widen a statement if it were taken for one literal.
+// IsFragment reports whether text is a fragment of SQL: pasted into a statement, it could make that touch
+// more rows. It would be unsound to take such text for one literal.
 func IsFragment(text string) bool {
 	return len(text) > len("or") && fragment.MatchString(text) && !strings.Contains(text, "</")
 }
 
-// ClosesQuote reports whether text closes a string and goes on as SQL.
+// ClosesQuote reports whether text, pasted between quotes, would close the string literal and go on as SQL.
 func ClosesQuote(text string) bool {
 	return strings.ContainsAny(text, `'"`) && quoteBreak.MatchString(text)
 }
 
-// ContainsFragment reports whether an expression's literals include such SQL.
+// ContainsFragment reports whether the literals of an expression make a fragment. See [IsFragment].
 func ContainsFragment(e program.Expr) bool { return IsFragment(literalText(e, 0)) }
 
-// HasFragment reports whether one of the methods has such SQL in a literal.
+// HasFragment reports whether one of the methods has a fragment in its literals.
 func HasFragment(methods []*program.Method) bool {
 	return slices.ContainsFunc(methods, func(m *program.Method) bool {
 		return slices.ContainsFunc(m.Strings, func(s program.Located) bool { return ContainsFragment(s.Expr) })

@@ -7,29 +7,33 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
-// TemplateArgs says which argument of a Send plays which part. Each is NoArgument if there is none.
+// TemplateArgs says which argument of a RunTemplate plays which part. Each index is NoArgument if there is none.
 type TemplateArgs struct {
-	// Connection is the one to use. If there is none, Own tells whether the library opens one or joins the caller's.
-	Connection      int
+	// Connection is the connection to use.
+	Connection int
+	// OpensConnection is set if, without one, the library opens its own and does not join its caller's transaction.
 	OpensConnection bool
-	// Creator is a callback that makes the statement of a connection, in place of a text.
+	// Creator is a callback that gets a connection and returns the statement. The call then has no text.
 	Creator int
-	// The arguments from Effect.Values up to ValuesEnd are bound in order.
+	// ValuesEnd ends the arguments that are bound in order. They start at Effect.Values, and it is unused without that.
 	ValuesEnd int
-	// Named holds the values of placeholders such as :id, if HasNames is set.
-	Named    int
+	// Named is a map or a bean with the values of placeholders such as :id.
+	Named int
+	// HasNames is set if the text may have such placeholders.
 	HasNames bool
-	// Binder is a callback that gets the statement, and Reader one that gets the result.
+	// Binder is a callback that gets the statement, and Reader one that gets the result set.
 	Binder, Reader int
 }
 
+// runTemplate returns a RunTemplate whose SQL is in the given argument, and which has no other arguments yet.
 func runTemplate(text int) Effect {
 	return Effect{Op: RunTemplate, Text: text, Values: NoArgument, Template: TemplateArgs{
 		Connection: NoArgument, Creator: NoArgument, Named: NoArgument, Binder: NoArgument, Reader: NoArgument,
 	}}
 }
 
-// libraryEffect returns None for a call that it does not know, which then counts as not analysed.
+// libraryEffect models the libraries on top of JDBC. It returns None for a call that it does not know. Such a
+// call is then Unsupported, provided that its type is listed in frameworks.
 func (r Role) libraryEffect(call *program.Call) Effect {
 	runs := program.HasAnyPrefix(call.Name, "query", "update", "batch", "execute", "insert") && len(call.Args) > 0
 	switch {
@@ -69,6 +73,7 @@ func isCallback(arg program.Expr) bool {
 	return slices.ContainsFunc(arg.Type().Supertypes(), func(t program.Type) bool { return t.Class == nil && t.Dims == 0 && named(t.Name) })
 }
 
+// withReader takes the last argument of a query for its reader, if it is a callback.
 func withReader(e Effect, call *program.Call) Effect {
 	if last := len(call.Args) - 1; strings.HasPrefix(call.Name, "query") && last > e.Text && isCallback(call.Args[last]) {
 		e.Template.Reader = last
@@ -88,6 +93,7 @@ func withValues(e Effect, call *program.Call, from int) Effect {
 	return e
 }
 
+// template models JdbcTemplate. Its overloads are told apart by which arguments are callbacks.
 func template(call *program.Call) Effect {
 	args, last := call.Args, len(call.Args)-1
 	e := withReader(runTemplate(0), call)
@@ -123,6 +129,8 @@ func template(call *program.Call) Effect {
 	return withValues(e, call, 1)
 }
 
+// runner models the QueryRunner of DbUtils, whose methods take an optional connection, the SQL, a handler for
+// the result if they have one, and the values.
 func runner(call *program.Call) Effect {
 	e := runTemplate(0)
 	if RoleOf(call.Args[0].Type()) == Connection {
@@ -153,6 +161,7 @@ func runner(call *program.Call) Effect {
 	return withValues(e, call, next)
 }
 
+// spec models the statement that JdbcClient.sql returns.
 func spec(call *program.Call) Effect {
 	switch {
 	case strings.HasPrefix(call.Name, "param"):
@@ -168,6 +177,7 @@ func spec(call *program.Call) Effect {
 	return effectOf(Unwrap) // options such as withFetchSize
 }
 
+// inserter models SimpleJdbcInsert.
 func inserter(call *program.Call) Effect {
 	switch {
 	case call.Kind == program.New:

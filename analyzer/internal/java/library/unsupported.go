@@ -9,12 +9,15 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// framework is a library whose calls reach the database and are not modelled.
+// framework is a library that reaches the database. Each of its calls that has no model is Unsupported.
 type framework struct {
+	// name is what a diagnostic calls it.
 	name string
-	// types are known by their simple names alone. vague ones count only if imported from packages.
-	types, ambiguous []string
-	packages         []string
+	// types are known by their simple names alone.
+	types []string
+	// ambiguous types have names that other libraries use too. They count only if imported from one of packages.
+	ambiguous []string
+	packages  []string
 }
 
 var frameworks = []framework{
@@ -36,9 +39,11 @@ var frameworks = []framework{
 			"com.j256.ormlite", "javax.jdo", "org.nutz.dao", "org.springframework.r2dbc"}},
 }
 
-// configurationPrefixes configure a framework's object or end its use.
+// configurationPrefixes start the names of methods that configure a framework's object or end its use, and
+// run no SQL.
 var configurationPrefixes = []string{"set", "with", "using", "close", "getDataSource", "getJdbc", "getMapper", "afterPropertiesSet", "toString", "hashCode", "equals", "getClass"}
 
+// frameworkOf returns the name of the framework that a type or one of its supertypes belongs to, or "".
 func frameworkOf(t program.Type) string {
 	for _, a := range t.Supertypes() {
 		for _, f := range frameworks {
@@ -50,7 +55,7 @@ func frameworkOf(t program.Type) string {
 	return ""
 }
 
-// otherCall classifies a call of a library that is not JDBC itself.
+// otherCall classifies a call of a library's method that no role's model knows.
 func otherCall(call *program.Call) Effect {
 	leaks := slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
 		role := RoleOf(arg.Type())
@@ -89,7 +94,7 @@ func otherCall(call *program.Call) Effect {
 	return effectOf(None)
 }
 
-// LeakCause says why a connection or statement that goes to the call is a problem.
+// LeakCause is the diagnostic for a connection or statement that goes to a call with no model.
 func LeakCause(call *program.Call) string {
 	return "a connection or statement goes to " + describe(call) + ", which is not in the sources; describe it under wrappers"
 }

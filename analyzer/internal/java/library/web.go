@@ -7,6 +7,7 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
+// servlet models the methods of a request and a session that supply or change a transaction's inputs.
 func servlet(r Role, call *program.Call) Effect {
 	switch name, arity := call.Name, len(call.Args); {
 	case r == WebRequest && name == "getParameter" && arity == 1:

@@ -30,6 +30,8 @@ func Matches(w model.Wrapper, call *program.Call) bool {
 	})
 }
 
+// wrapped returns the effect of a call that a wrapper describes. A call that returns a statement only
+// prepares it.
 func wrapped(w model.Wrapper, call *program.Call) Effect {
 	e := effectOf(RunWrapper)
 	argument := w.SQL

@@ -11,7 +11,7 @@ import (
 	"elia/analyzer/internal/source"
 )
 
-// Build parses and lowers the files.
+// Build parses, lowers and links the files. A file with a syntax error is lowered as far as it can be.
 func Build(sources []source.File, resultTypes ResultTypes) *Program {
 	p := &Program{
 		resultTypes: resultTypes, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{},
@@ -48,6 +48,7 @@ func Build(sources []source.File, resultTypes ResultTypes) *Program {
 	return p
 }
 
+// markSharedNames marks each field of a class that hides an inherited one, and the hidden one too.
 func markSharedNames(c *Class) {
 	if len(c.supers) == 0 || len(c.Fields) == 0 {
 		return

@@ -1,5 +1,13 @@
 package program
 
+// A library's method may run code of the application before it returns, and any SQL in that code belongs to
+// the caller's transaction. The interpreter follows a lambda or an object whose creation it has seen. This
+// file finds, from types alone, the code that it cannot see arrive:
+//
+//	jdbc.query(sql, this.mapper);   // any RowMapper of the application that may have this type
+//	cache.get(id);                  // the loader that the field cache was built with
+//	events.publishEvent(order);     // the listeners for that type of event; see listeners.go
+
 import (
 	"slices"
 	"strings"
@@ -7,7 +15,8 @@ import (
 
 // Callback is code of the application that a library's method may run before it returns.
 type Callback struct {
-	// Arg is the argument that may be the code. It is Registered if the library got it earlier.
+	// Arg is the index of the argument that may be the code. It is Registered if the library got the code
+	// earlier.
 	Arg    int
 	Bodies []*Method
 }
@@ -23,7 +32,8 @@ func (c *Class) Callbacks() []*Method {
 	return slices.DeleteFunc(c.BodiesNamed(callbackNames...), func(m *Method) bool { return m.Name == "get" && len(m.Params) > 0 })
 }
 
-// lambdaFor returns the type of a lambda that a library's collection is given. If it has no name, its Args are those of the parameters.
+// lambdaFor returns the type of a lambda that is passed to a method of a library's collection. If the result
+// has no name, its Args are the types of the lambda's parameters.
 func (t Type) lambdaFor(method string) Type {
 	switch element := t.Element(); {
 	case method == "forEach" && t.isMap() && len(t.Args) == 2:
@@ -91,6 +101,7 @@ func mayOverlap(a, b Type) bool {
 	return !exact(a) || !exact(b) || a.extends(b) || b.extends(a)
 }
 
+// loaders returns the code that went into the library's objects which the field may hold.
 func (f *Field) loaders() []*Method { return loadersOf(f.assigned, 0) }
 
 // loadersOf returns the code that goes into objects which a library builds, such as a cache.

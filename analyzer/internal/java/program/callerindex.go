@@ -1,20 +1,30 @@
 package program
 
+// The interpreter often asks which methods lead to a given few, such as the writers of a field. A plain
+// search along the callers would be slow in a large application, where listeners tie thousands of methods
+// into one strongly connected component of the call graph, and most searches run into it.
+//
+// All methods of such a component have the same transitive callers. So the index finds the large components
+// once, by Tarjan's algorithm. A search stops where it enters one, and takes the component's set of callers
+// as a shared part of its result.
+
 import "slices"
 
-// CallerIndex finds the methods that lead to given ones. Listeners tie much of a large application
-// into one cycle, whose callers it finds only once.
+// CallerIndex finds the transitive callers of methods.
 type CallerIndex struct {
-	// cycles has the methods of large cycles, and the set that leads to each.
+	// cycles gives the component of each method that is in a large one.
 	cycles map[*Method]*cycle
 }
 
+// cycle is a large strongly connected component of the call graph.
 type cycle struct {
-	member  *Method
+	// member is any one of its methods.
+	member *Method
+	// callers holds all methods that lead to it, its own included. It is nil until it is needed.
 	callers map[*Method]bool
 }
 
-// MethodSet is a set of methods.
+// MethodSet is a set of methods, as the union of parts that other sets may share.
 type MethodSet []map[*Method]bool
 
 // Has reports whether the set holds a method.
@@ -27,8 +37,10 @@ func (a MethodSet) Has(m *Method) bool {
 	return false
 }
 
-// NewCallerIndex finds the cycles, by Tarjan's algorithm.
+// NewCallerIndex finds the large components among the methods.
 func NewCallerIndex(methods []*Method) *CallerIndex {
+	// large is the size from which a component is worth sharing. visited has each method's number in the
+	// search, or done once its component is complete. visit returns the lowest number that a method leads to.
 	const large, done = 32, 1 << 62
 	a, visited := &CallerIndex{map[*Method]*cycle{}}, make(map[*Method]int, len(methods))
 	var stack []*Method
@@ -62,7 +74,7 @@ func NewCallerIndex(methods []*Method) *CallerIndex {
 	return a
 }
 
-// LeadingTo is Reach along callers.
+// LeadingTo returns the methods and all their transitive callers.
 func (a *CallerIndex) LeadingTo(methods []*Method) MethodSet {
 	var met []*cycle
 	all := MethodSet{Reachable(methods, func(m *Method) []*Method {

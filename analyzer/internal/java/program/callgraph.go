@@ -1,5 +1,19 @@
 package program
 
+// The call graph comes from class hierarchy analysis: a virtual call may run the method of any class of the
+// application that is a subtype of the receiver's static type, and any lambda that implements that type.
+//
+//	interface Store { void put(int id); }
+//	class SqlStore implements Store { public void put(int id) { ... } }
+//	Store fake = id -> { };
+//
+//	store.put(1);          // targets: SqlStore.put and the lambda
+//	lookUp("x").put(1);    // type unknown: every visible put that could take an int
+//
+// The graph also has edges that are no calls in the sources, since a library may run what it is given: from a
+// method to the lambdas and anonymous classes that are written in it, to the callbacks of the objects that it
+// creates, and to the lambdas in the fields that it uses.
+
 import (
 	"slices"
 	"strings"
@@ -10,6 +24,8 @@ import (
 // linker finds the targets of calls by the class hierarchy.
 type linker struct {
 	*Program
+	// byMethodName has the instance methods and lambdas that a call of each name may run, for receivers of
+	// unknown type.
 	byMethodName map[string][]*Method
 	// implementers and lambdas are indexed by the simple name of each of their supertypes.
 	implementers map[string][]*Class
@@ -20,6 +36,7 @@ type linker struct {
 	cacheLoaders []*Method
 }
 
+// link finds the targets of all calls, fills in Callees and Callers, and lets go of the syntax trees.
 func (p *Program) link() {
 	k := linker{
 		Program: p, byMethodName: map[string][]*Method{}, implementers: map[string][]*Class{}, lambdas: map[string][]*Method{}, listeners: map[string][]listener{},
@@ -90,6 +107,7 @@ func (p *Program) link() {
 	}
 }
 
+// distinct removes repeated methods in place, and keeps the order.
 func distinct(methods []*Method) []*Method {
 	seen := make(map[*Method]bool, len(methods))
 	return slices.DeleteFunc(methods, func(m *Method) bool {
@@ -99,13 +117,15 @@ func distinct(methods []*Method) []*Method {
 	})
 }
 
+// targets returns the bodies that a call may run.
 func (k linker) targets(call *Call) []*Method {
 	if call.Kind != Virtual {
 		return slices.DeleteFunc(slices.Clone(call.Declared), func(m *Method) bool { return m.Body == nil })
 	}
 	owner := call.Owner
 	var targets []*Method
-	// A class that lacks the method is not the object's real one, or Lombok delegates the call.
+	// The sources compile, so if the receiver's class has no such method, either its type was inferred
+	// wrongly or Lombok delegates the call. The method is then found by its name.
 	if len(call.Declared) == 0 && owner.declaresAll(call.Name) {
 		owner = Type{}
 	}

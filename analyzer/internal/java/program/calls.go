@@ -1,5 +1,14 @@
 package program
 
+// A lambda takes the types of its parameters from the method that it is passed to, and that method is chosen
+// by the types of the arguments. So a call is lowered in this order: the receiver, the arguments that are no
+// lambdas, the choice of overloads, and then the lambdas.
+//
+//	db.each("SELECT ...", row -> row.getInt(1));   // each(String, RowReader) gives row its type
+//
+// A lambda becomes a Method of its own, named like outer$1. A method reference becomes lambdas that make the
+// call, so later stages know only one kind of closure.
+
 import (
 	"slices"
 	"strconv"
@@ -10,7 +19,8 @@ import (
 
 func isClosure(n *syntax.Node) bool { return n.Is("lambda_expression") || n.Is("method_reference") }
 
-// arguments lowers lambdas last, once the other arguments have chosen the method that gives them their type.
+// arguments lowers the arguments of a call. choose returns the overloads that fit, and holder is the type in
+// which the types of their parameters are resolved.
 func (l *lowerer) arguments(list *syntax.Node, holder Type, method string, choose func([]Expr) []*Method) []Expr {
 	nodes := list.List()
 	args := make([]Expr, len(nodes))
@@ -97,6 +107,7 @@ func (l *lowerer) implicitReceiver(name string) Expr {
 	return &This{l.class}
 }
 
+// invoke makes a call from a receiver and arguments that are lowered already.
 func (l *lowerer) invoke(at *syntax.Node, receiver Expr, name string, args []Expr) *Call {
 	call := &Call{Receiver: receiver, Owner: receiver.Type(), Name: name, Args: args}
 	switch receiver := receiver.(type) {
@@ -132,7 +143,8 @@ func (l *lowerer) resolve(call *Call) *Call {
 	return call
 }
 
-// resultOf infers a variable that the method declares only from a Class that it is given.
+// resultOf returns the method's result type at a call. If that is one of the method's own type variables, it
+// is inferred only from an argument of type Class, as for get(Order.class).
 func (m *Method) resultOf(call *Call) Type {
 	t := m.Result.Type
 	if !slices.ContainsFunc(m.typeParams, func(n *syntax.Node) bool { return n.First("type_identifier").String() == t.Variable }) {
@@ -191,7 +203,8 @@ func (t Type) abstractMethod() *Method {
 	return nil
 }
 
-// newLambda declares a lambda of the current method, whose body lower then gives.
+// newLambda declares a lambda of the current method. want is the interface that it implements, declare adds
+// its parameters, and lower returns its body.
 func (l *lowerer) newLambda(n *syntax.Node, want Type, declare func(*Method), lower func(*lowerer) Stmt) *Method {
 	named := l.method
 	for named.Kind == Lambda {
@@ -275,6 +288,8 @@ type referenceForm struct {
 	onFirst bool
 }
 
+// referenceForms returns the ways in which a reference to a method may be called. unbound is set if a type
+// stands before the colons. A library's method is not seen, so it may take up to two arguments.
 func referenceForms(owner Type, name string, unbound bool, want Type) []referenceForm {
 	var forms []referenceForm
 	methods := owner.methods(name)

@@ -1,5 +1,17 @@
 package program
 
+// Java picks a method in two steps. Overload resolution picks a declaration by the static types of the
+// arguments, and virtual dispatch picks its body by the class of the receiver.
+//
+// Here an argument's type may be unknown, so whether an overload applies has three answers: yes, no and
+// maybe. An overload is dropped only if it cannot apply, or if a more specific one certainly does.
+//
+//	void find(int id)      { ... }
+//	void find(String name) { ... }
+//
+//	find(1);               // the first
+//	find(config.get("k")); // the type is unknown: both
+
 import "slices"
 
 // methods returns the methods of that name that the type declares or inherits.
@@ -37,6 +49,7 @@ func (m *Method) implementsIn(c *Class, base *Method) bool {
 	})
 }
 
+// methodsFor returns the overloads of a method that a call with the arguments may mean.
 func (t Type) methodsFor(name string, args []Expr) []*Method {
 	methods := t.methods(name)
 	if found := overloads(methods, args); len(found) > 0 || len(methods) == 0 || !t.declaresAll(name) {
@@ -56,10 +69,14 @@ func byArity(methods []*Method, args []Expr) []*Method {
 	return slices.DeleteFunc(slices.Clone(methods), func(m *Method) bool { return !m.takes(len(args), m.Varargs) })
 }
 
+// takes reports whether the method can be called with that many arguments. With spread, its variable
+// arguments come one by one.
 func (m *Method) takes(count int, spread bool) bool {
 	return count == len(m.Params) || spread && count >= len(m.Params)-1
 }
 
+// constructorsFor is methodsFor for constructors. If none fits in a file that uses Lombok, a generated one is
+// meant, and the result is empty.
 func (t Type) constructorsFor(args []Expr) []*Method {
 	if t.Class == nil || t.Dims > 0 {
 		return nil
@@ -94,6 +111,8 @@ func overloads(methods []*Method, args []Expr) []*Method {
 	})
 }
 
+// accepts tells whether the method applies to the arguments. With spread, its variable arguments come one by
+// one.
 func (m *Method) accepts(args []Expr, spread bool) applicability {
 	if !m.takes(len(args), spread) {
 		return no

@@ -154,6 +154,7 @@ func (l *lowerer) name(name string) Expr {
 	return &packageName{path: name}
 }
 
+// selectField reads a field, and records the use. A call before the dot of a static field is still evaluated.
 func (l *lowerer) selectField(object Expr, f *Field) Expr {
 	f.Users, f.uses = appendOnce(f.Users, l.method), f.uses+1
 	if f.Static || object == nil {
@@ -166,7 +167,8 @@ func (l *lowerer) selectField(object Expr, f *Field) Expr {
 	return &Select{typed{object.Type().memberType(f.Class, f.Type)}, object, f}
 }
 
-// appendOnce relies on a method being lowered in one go, apart from the lambdas in it.
+// appendOnce appends a method unless it is the last in the list. That keeps out most repeats, since a method
+// is lowered in one go but for the lambdas in it.
 func appendOnce(list []*Method, m *Method) []*Method {
 	if len(list) > 0 && list[len(list)-1] == m {
 		return list
@@ -223,6 +225,7 @@ func (p *Program) fieldsNamed(name string) []*Field {
 	return fields
 }
 
+// assign lowers an assignment, and records it with the variable or the field.
 func (l *lowerer) assign(target Expr, op string, value Expr) *Assign {
 	switch target := target.(type) {
 	case *Local:
@@ -246,6 +249,7 @@ func (l *lowerer) assign(target Expr, op string, value Expr) *Assign {
 	return &Assign{Target: target, Op: op, Value: value}
 }
 
+// update lowers ++ and --.
 func (l *lowerer) update(n *syntax.Node) Expr {
 	operand, operator := n.At(0), n.At(1)
 	post := operator.String() == "++" || operator.String() == "--"

@@ -42,7 +42,8 @@ func (s *scope) declareGetter(f *Field, name string) {
 	}
 }
 
-// accessor declares a method unless the class spells it out.
+// accessor declares a getter or setter with no body yet. It returns nil if the class has written that method
+// itself.
 func (s *scope) accessor(f *Field, name string, arity int) *Method {
 	for _, n := range s.class.body() {
 		if n.Is("method_declaration") && n.Get("name").String() == name && len(n.Get("parameters").List()) == arity &&

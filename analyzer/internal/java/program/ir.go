@@ -5,6 +5,7 @@ import "elia/analyzer/model"
 // Expr is an expression with its static type.
 type Expr interface{ Type() Type }
 
+// typed is embedded in the expressions that store their type.
 type typed struct{ t Type }
 
 func (e typed) Type() Type { return e.t }
@@ -49,13 +50,13 @@ type (
 		// Post makes the old value the result.
 		Post bool
 	}
-	// Binary is an operator with two operands. Negation and NOT are written with one, too.
+	// Binary is an operator with two operands. -x is lowered to 0 - x.
 	Binary struct {
 		typed
 		Op          string
 		Left, Right Expr
 	}
-	// Conditional is c ? a : b, and also && and ||.
+	// Conditional is c ? a : b. The operators &&, || and ! are lowered to it too.
 	Conditional struct {
 		typed
 		If, Then, Else Expr
@@ -65,7 +66,7 @@ type (
 		typed
 		Operand Expr
 	}
-	// InstanceOf is instanceof.
+	// InstanceOf tests the type of its operand.
 	InstanceOf struct {
 		typed
 		Operand Expr
@@ -146,18 +147,20 @@ type Call struct {
 	Args  []Expr
 	// Declared are the overloads of the application that may be meant. If there are none, a library has the method.
 	Declared []*Method
-	// Targets are the bodies that the call may run.
+	// Targets are the bodies that the call may run, by the class hierarchy. There may be some though Declared is
+	// empty, if the application implements a library's interface or Owner is unknown.
 	Targets []*Method
-	// Callbacks is the code that a library may run.
+	// Callbacks is the application's code that the call may run if a library has the method.
 	Callbacks []Callback
-	In        *Method
-	Position  model.Position
+	// In is the method whose body has the call.
+	In       *Method
+	Position model.Position
 }
 
 // Stmt is a statement. Every return, break, continue and yield is a Jump.
 type Stmt interface{ stmt() }
 
-// Label marks the end of a statement.
+// Label marks the end of a statement. Labels are compared by identity.
 type Label struct{ name string }
 
 type (

@@ -1,36 +1,44 @@
 package program
 
+// This file has what lowering and linking must know of libraries: the types of collections' elements, and the
+// functional interfaces. It cannot be in package library, which imports this one. Knowledge that is needed
+// only later belongs there.
+
 import (
 	"slices"
 	"strings"
 )
 
-// ResultTypes gives the result type of a library's method, or the zero Type.
+// ResultTypes gives the result type of a library's method, or the zero Type if it is not known.
 type ResultTypes func(receiver Type, method string) Type
 
 var (
+	// callbackNames are the methods by which a library runs an object of the application.
 	callbackNames = []string{"run", "call", "accept", "apply", "get", "test", "compute", "invoke", "iterator", "hasNext", "next", "compare",
 		"applyAsInt", "applyAsLong", "createPreparedStatement", "setValues", "mapRow", "extractData", "processRow", "doInConnection",
 		"getBatchSize", "handle", "handleResult"}
-	// callbackTypes end the names of what a library runs on the caller's thread.
+	// callbackTypes are the suffixes of the interfaces that a library runs on its caller's thread.
 	callbackTypes = []string{"Consumer", "Function", "Operator", "Predicate", "Supplier", "Comparator",
 		"RowMapper", "ResultSetExtractor", "RowCallbackHandler", "ResultSetHandler", "StatementSetter", "TransactionCallback"}
-	// storingMethods methods of collections take an element.
+	// storingMethods are those of collections that take an element.
 	storingMethods = []string{"put", "putIfAbsent", "add", "addFirst", "addLast", "offer", "push", "set", "replace", "of", "ofNullable", "asList",
 		"singleton", "singletonList", "singletonMap", "getOrDefault", "orElse", ConstructorName}
-	// visitingMethods methods hand each element to a function.
+	// visitingMethods hand each element to a function.
 	visitingMethods = []string{"forEach", "forEachOrdered", "forEachRemaining", "ifPresent", "ifPresentOrElse", "map", "flatMap", "mapToInt", "mapToLong",
 		"filter", "peek", "removeIf", "anyMatch", "allMatch", "noneMatch"}
 )
 
 var (
+	// elementGetters return one element of their receiver.
 	elementGetters = []string{
 		"get", "getFirst", "getLast", "getOrDefault", "getValue", "next", "nextElement", "elementAt", "firstElement", "lastElement",
 		"peek", "poll", "pop", "take", "removeFirst", "removeLast", "pollFirst", "pollLast", "orElse", "orElseGet", "orElseThrow", "computeIfAbsent",
 	}
+	// elementViews return something else that holds the same elements.
 	elementViews = []string{"iterator", "listIterator", "elements", "values", "stream", "filter", "findFirst", "findAny", "subList"}
 )
 
+// libraryResult returns the result type of a call that no method of the application declares.
 func (l *lowerer) libraryResult(call *Call) Type {
 	if t := l.program.resultTypes(call.Owner, call.Name); t.Name != "" {
 		return t
@@ -82,6 +90,7 @@ func (t Type) isMap() bool {
 	return t.Named("Hashtable", "Entry") || t.Class == nil && (strings.HasSuffix(t.Name, "Map") || strings.HasSuffix(t.Name, "Cache")) && !strings.Contains(t.Name, "Multi")
 }
 
+// functional reports whether a lambda may have the type.
 func (t Type) functional() bool {
 	return t.abstractMethod() != nil || t.Named("Runnable", "Callable") || t.isCallback()
 }

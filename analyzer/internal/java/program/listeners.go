@@ -9,6 +9,7 @@ import (
 // listener is a method that a library runs on the thread that publishes an event.
 type listener struct {
 	*Method
+	// event is the type that it listens for, or the zero Type if it may be any.
 	event Type
 }
 
@@ -55,10 +56,11 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 	return bodies
 }
 
+// receives reports whether an event of that static type may go to the listener.
 func (l listener) receives(event Type) bool {
 	if event.Class == nil || l.event.Class != nil || !l.event.Known() || l.event.Named("Object", "Serializable", "EventObject", "ApplicationEvent", "PayloadApplicationEvent") {
 		return mayOverlap(event, l.event)
 	}
-	// It waits for one of a library's own events.
+	// It listens for a library's own type of event. An event of the application is one only if it extends a library's type.
 	return slices.ContainsFunc(event.Supertypes(), func(t Type) bool { return t.Class == nil && !t.Named("ApplicationEvent", "Serializable") })
 }

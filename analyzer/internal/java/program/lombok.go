@@ -35,7 +35,7 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 	})
 }
 
-// declareSetter makes one that returns its object, since Lombok's config file can ask for that.
+// declareSetter declares a setter that returns its object, since Lombok's config file can ask for that.
 func (s *scope) declareSetter(f *Field, name string) {
 	if m := s.accessor(f, name, 1); m != nil {
 		m.Result.Type = f.Class.Type()
@@ -44,8 +44,9 @@ func (s *scope) declareSetter(f *Field, name string) {
 	}
 }
 
-// declareDelegates adds the methods that @Delegate forwards, where an overload or a library might take their calls.
-// The rest are found by name, so that one which nothing calls is no transaction.
+// declareDelegates adds the methods that @Delegate forwards, but only those whose calls could otherwise be
+// taken for calls of an overload or of a library's method. The call graph finds the targets of the rest by
+// name. Declaring those too would make a transaction of each one that nothing calls.
 func (p *Program) declareDelegates(c *Class) {
 	for _, f := range c.delegates {
 		p.forward(c, f.Type, func(l *lowerer) Expr { return l.selectField(&This{c}, f) })
@@ -57,6 +58,7 @@ func (p *Program) declareDelegates(c *Class) {
 	}
 }
 
+// forward declares in c the forwarding methods for a delegate of the given type.
 func (p *Program) forward(c *Class, to Type, delegate func(*lowerer) Expr) {
 	var targets []*Method
 	for _, t := range to.Supertypes() {

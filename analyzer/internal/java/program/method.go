@@ -10,14 +10,17 @@ import (
 // lowerer lowers the body of one method.
 type lowerer struct {
 	*scope
+	// exit is the label that a return statement jumps to.
 	exit *Label
-	// breaks and continues are the innermost targets last. A label's name is empty unless the source gives one.
+	// breaks and continues are the labels that those statements may jump to, the innermost last. A label's name
+	// is empty unless the source gives one.
 	breaks, continues []*Label
 	yield             *yieldTarget
-	// inString is set below a string concatenation.
+	// inString is set inside a binary expression, so that only a whole concatenation is listed in Method.Strings.
 	inString bool
 }
 
+// yieldTarget is the switch expression that a yield statement leaves.
 type yieldTarget struct {
 	label  *Label
 	result *Var
@@ -141,7 +144,7 @@ func (l *lowerer) superclass() Type {
 	return Type{Name: "Object"}
 }
 
-// add records a call of the method.
+// add records a call as one of the current method's, at the line of a node.
 func (l *lowerer) add(call *Call, at *syntax.Node) *Call {
 	call.In, call.Position = l.method, model.Position{File: l.class.File.Path, Line: at.Line}
 	l.method.Calls = append(l.method.Calls, call)
@@ -164,6 +167,7 @@ func (l *lowerer) enter() func() {
 	return func() { l.scope = outer }
 }
 
+// set returns the statement v = value.
 func set(v *Var, value Expr) Stmt {
 	v.Assigned = append(v.Assigned, value)
 	return &Eval{&Assign{Target: &Local{v}, Value: value}}

@@ -9,13 +9,15 @@ import (
 	"elia/analyzer/internal/java/syntax"
 )
 
-// scope is a place in the sources, with the names that are visible there.
+// scope is a place in the sources, with the names that are visible there. Scopes nest: a block in a method,
+// in a class, and perhaps in the method or class around that.
 type scope struct {
 	program *Program
 	parent  *scope
 	class   *Class
 	// method is nil in the scope of a class's own members.
-	method  *Method
+	method *Method
+	// vars and classes are the local ones that this scope has declared so far.
 	vars    []*Var
 	classes []*Class
 }
@@ -63,6 +65,7 @@ func (s *scope) typeOf(n *syntax.Node) Type {
 	return s.namedType(dotted(n))
 }
 
+// infers reports whether a declaration leaves its type to be inferred.
 func (s *scope) infers(n *syntax.Node) bool {
 	return n.String() == "var" || n.String() == "val" && s.class.File.Imports("lombok")
 }
@@ -117,6 +120,7 @@ func (s *scope) simpleType(name string) (Type, bool) {
 	return Type{Name: name, Packages: packages}, imported
 }
 
+// ownType finds a local class, a type variable or a member class that this very scope declares.
 func (s *scope) ownType(name string) (Type, bool) {
 	for _, c := range s.classes {
 		if c.Name == name {

@@ -1,5 +1,3 @@
-// Package program lowers Java syntax trees to a small typed form with resolved names and a call
-// graph. It sees no libraries, so a type may be unknown, and a call then has every target that fits.
 package program
 
 import (
@@ -12,16 +10,20 @@ import (
 
 // Program is all the Java of an application.
 type Program struct {
-	Files   []*File
+	Files []*File
+	// Classes includes nested, local and anonymous classes.
 	Classes []*Class
 	// Methods includes constructors, initialisers and lambdas, in the order of the sources.
 	Methods []*Method
 
-	resultTypes     ResultTypes
-	byName          map[string][]*Class
-	dispatch        map[dispatchKey]*Method
+	resultTypes ResultTypes
+	// byName finds classes by their qualified names. Several modules may each have a class of one name.
+	byName map[string][]*Class
+	// metaAnnotations lists the annotations on each annotation that the application declares.
 	metaAnnotations map[string][]string
-	properties      map[*Class][]Property
+	// dispatch and properties cache the results of Dispatch and Properties.
+	dispatch   map[dispatchKey]*Method
+	properties map[*Class][]Property
 }
 
 // File is one source file.
@@ -34,11 +36,14 @@ type File struct {
 	// Connects has the offset of each DriverManager on which getConnection is called.
 	Connects []int
 
+	// root is nil once the program is linked.
 	root *syntax.Node
-	// imports maps a simple name to its qualifier. statics lists imports of members.
-	imports   map[string]string
+	// imports maps each imported simple name to its qualifier.
+	imports map[string]string
+	// wildcards lists the qualifiers of the imports that end in a star.
 	wildcards []string
-	statics   []staticImport
+	// statics lists the static imports, which are also in one of the above.
+	statics []staticImport
 }
 
 type staticImport struct{ class, member string }
@@ -53,6 +58,7 @@ func (f *File) Imports(packages ...string) bool {
 	return slices.ContainsFunc(f.wildcards, func(p string) bool { return under(p, packages) })
 }
 
+// under reports whether a package is one of the given ones, or lies below one.
 func under(name string, packages []string) bool {
 	return slices.ContainsFunc(packages, func(p string) bool {
 		rest, ok := strings.CutPrefix(name, p)
@@ -63,31 +69,42 @@ func under(name string, packages []string) bool {
 // Class is a class, interface, enum or record of the application.
 type Class struct {
 	// Name is the simple name. An anonymous class is numbered, as in Outer$1.
-	Name        string
-	Qualified   string
-	File        *File
-	Outer       *Class
-	Interface   bool
-	Enum        bool
-	Anonymous   bool
+	Name      string
+	Qualified string
+	File      *File
+	// Outer is the class in which this one is written, or nil.
+	Outer     *Class
+	Interface bool
+	Enum      bool
+	Anonymous bool
+	// Annotations are simple names, here and in a Method.
 	Annotations []string
 	Fields      []*Field
-	Methods     []*Method
+	// Methods are those that the class declares itself, with its constructors and initialisers but not its
+	// lambdas.
+	Methods []*Method
 	// Captures are the local variables of enclosing methods that the class uses.
 	Captures []*Var
 
-	node         *syntax.Node
-	typeParams   []*syntax.Node
+	// node keeps only its kind and line once the program is linked.
+	node       *syntax.Node
+	typeParams []*syntax.Node
+	// members are the nested classes by their simple names.
 	members      map[string]*Class
 	constructors []*Method
+	// initialisers are those of an instance, in the order in which Java runs them.
 	initialisers []*Method
-	delegates    []*Field
-	anonymous    int
+	// delegates are the fields with Lombok's @Delegate.
+	delegates []*Field
+	// anonymous counts the anonymous classes that are written in this one, to number them.
+	anonymous int
 	// enclosing is the scope in which a local or anonymous class is declared.
 	enclosing *scope
 
-	supers    []Type
-	resolved  bool
+	// supers are the direct supertypes. resolved is set as soon as the search for them begins, so that a cycle ends.
+	supers   []Type
+	resolved bool
+	// ancestors caches Type.Supertypes.
 	ancestors []Type
 }
 
@@ -106,14 +123,17 @@ type Field struct {
 	SharesName bool
 	// Writers are the methods that assign the field, and Users those that mention it.
 	Writers, Users []*Method
-	// Mutators are the writers that do not just initialise their own object.
+	// Mutators are the writers that may change the field after its object or class is initialised. A field with
+	// none keeps its first value, unless it is injected.
 	Mutators []*Method
 	// Initial is the expression in its declaration, or nil.
 	Initial Expr
 
-	// uses counts its uses, and lookups those that only read the elements of its array.
+	// uses counts the places that name the field, its initialiser included. elementReads counts those
+	// that only read the elements or the length of its array.
 	uses, elementReads int
-	assigned           []Expr
+	// assigned lists the expressions that are assigned to it anywhere.
+	assigned []Expr
 }
 
 // ConstantArray reports whether the field has an array literal whose elements nothing can replace.
@@ -122,7 +142,8 @@ func (f *Field) ConstantArray() bool {
 	return ok && literal.Size == nil && f.Type.Dims == 1 && !f.Injected && f.uses == f.elementReads+1
 }
 
-// countElementRead notes a use that only reads the elements of an array.
+// countElementRead adds change to the count of element reads, if the array is a field. A store to an element
+// is first lowered as a read, and takes that back with -1. It returns the array.
 func countElementRead(array Expr, change int) Expr {
 	if selected, ok := array.(*Select); ok {
 		selected.Field.elementReads += change
@@ -159,7 +180,8 @@ type Method struct {
 	Body Stmt
 	// Calls are those of the body itself, not of the lambdas and classes in it.
 	Calls []*Call
-	// Callees and Callers also link a method to the lambdas and callbacks that it creates.
+	// Callees and Callers are the edges of the call graph. Besides the targets of its calls, a method's callees
+	// are the lambdas and callbacks that it creates or hands to a library.
 	Callees, Callers []*Method
 	// Parent is the method in which a lambda or a local class is written.
 	Parent *Method
@@ -167,7 +189,8 @@ type Method struct {
 	Captures []*Var
 	// Strings are the outermost string literals and concatenations of the body.
 	Strings []Located
-	// AnnotationValues holds, for each annotation of a method without a body, the strings that are its value.
+	// AnnotationValues holds, for each annotation of a method without a body, the expressions of its value
+	// element.
 	AnnotationValues map[string][]Expr
 	// Broken is set if the body has a syntax error.
 	Broken bool
@@ -175,11 +198,13 @@ type Method struct {
 	// Braces is zero unless the body has them.
 	Braces Braces
 
+	// node is nil once the program is linked.
 	node       *syntax.Node
 	typeParams []*syntax.Node
 	// implements is the interface that a lambda stands for, if that is known.
 	implements Type
-	lambdas    int
+	// lambdas counts the lambdas that are written in the method, to number them.
+	lambdas int
 }
 
 // Located is an expression with its line.
@@ -218,7 +243,7 @@ func (m *Method) Annotated(name string) bool {
 	return false
 }
 
-// Var is a parameter or a local variable.
+// Var is a parameter or a local variable. One that lowering has added has no name.
 type Var struct {
 	Name string
 	Type Type
@@ -227,5 +252,6 @@ type Var struct {
 	// Assigned lists the expressions that are assigned or appended to it anywhere.
 	Assigned []Expr
 
+	// owner is the method that declares it. A lambda that captures it shares the Var.
 	owner *Method
 }

@@ -87,7 +87,8 @@ func (l *lowerer) variable(tp, declarator *syntax.Node) Stmt {
 	return set(v, value)
 }
 
-// jump leaves the innermost statement with that label. An unlabelled jump skips labelled blocks.
+// jump leaves the innermost statement that has the label. For a break or continue with no label, the name is
+// "", which only loops and switches have.
 func jump(targets []*Label, name string) Stmt {
 	for _, label := range slices.Backward(targets) {
 		if label.name == name {
@@ -97,7 +98,7 @@ func jump(targets []*Label, name string) Stmt {
 	return Block{}
 }
 
-// within lowers a statement that jumps to a new label may leave.
+// within lowers a statement under a new label, which is among the targets while lower runs.
 func within(targets *[]*Label, name string, lower func() Stmt) Stmt {
 	label := &Label{name}
 	*targets = append(*targets, label)
@@ -262,6 +263,7 @@ func (l *lowerer) try(n *syntax.Node) Stmt {
 	return try
 }
 
+// resources lowers try-with-resources to one Try for each resource, whose finally block closes it.
 func (l *lowerer) resources(list []*syntax.Node, body *syntax.Node) Stmt {
 	if len(list) == 0 {
 		return l.statement(body)

@@ -13,8 +13,10 @@ type Type struct {
 	Class *Class
 	// Packages are those that a library's type may come from, by the imports of its file.
 	Packages []string
-	Args     []Type
-	Dims     int
+	// Args are the type arguments.
+	Args []Type
+	// Dims is the number of array dimensions. The other fields describe the elements.
+	Dims int
 	// Variable names the type variable that this stands for. The other fields describe its bound.
 	Variable string
 }
@@ -39,7 +41,7 @@ func (t Type) String() string {
 	return name + strings.Repeat("[]", t.Dims)
 }
 
-// Known reports whether the type has a name.
+// Known reports whether it is known which type this is. It is not for the zero Type and for LibraryType.
 func (t Type) Known() bool { return t.Name != "" && t.Name != LibraryType.Name }
 
 // Named reports whether the type is a primitive or library type with one of the simple names.
@@ -69,7 +71,8 @@ func (t Type) Element() Type {
 	return Type{}
 }
 
-// join returns the type of an expression that has either, as far as one of them tells.
+// join returns the type of an expression that has either type: the more general of the two, or the zero Type
+// if neither extends the other.
 func (t Type) join(u Type) Type {
 	switch {
 	case u.extends(t) || u.Name == nullType.Name:
@@ -80,7 +83,8 @@ func (t Type) join(u Type) Type {
 	return Type{}
 }
 
-// Supertypes returns the type and then its supertypes as far as the sources name them, superclasses first.
+// Supertypes returns the type itself and then its supertypes, as far as the sources name them, with
+// superclasses first. The caller must not change the list.
 func (t Type) Supertypes() []Type {
 	if t.Class == nil || t.Dims > 0 {
 		return []Type{t}
@@ -98,7 +102,8 @@ func (t Type) Supertypes() []Type {
 	return c.ancestors
 }
 
-// appendSupers appends the direct supertypes that the list lacks, with their type arguments filled in.
+// appendSupers appends the direct supertypes that the list lacks, with their type arguments filled in. It
+// leaves out the application's interfaces unless interfaces is set.
 func (t Type) appendSupers(list []Type, interfaces bool) []Type {
 	if t.Class == nil {
 		return list
@@ -112,11 +117,13 @@ func (t Type) appendSupers(list []Type, interfaces bool) []Type {
 	return list
 }
 
+// same compares two types without their type arguments.
 func (t Type) same(u Type) bool { return t.Name == u.Name && t.Class == u.Class && t.Dims == u.Dims }
 
 func (t Type) extends(u Type) bool { return slices.ContainsFunc(t.Supertypes(), u.same) }
 
-// HasLibraryAncestor reports whether a library may know the type by one of its own.
+// HasLibraryAncestor reports whether the type extends or implements a library's type that has methods of its
+// own. It may then inherit methods that are not seen, and a library may call its overrides.
 func (t Type) HasLibraryAncestor() bool {
 	return slices.ContainsFunc(t.Supertypes(), func(a Type) bool {
 		return a.Class == nil && !a.Named("Object", "Serializable", "Cloneable")
@@ -180,11 +187,13 @@ func (t Type) Numeric() bool {
 	return t.Bits() > 0 || t.Named("float", "double", "boolean", "Float", "Double", "Boolean", "BigDecimal", "BigInteger", "Number")
 }
 
-// isValueType reports whether the type is a value type that has no subtypes.
+// isValueType reports whether the type is a primitive, a box or String. None of these has subtypes.
 func (t Type) isValueType() bool {
 	return t.Primitive() || t.Named("String", "Byte", "Short", "Character", "Integer", "Long", "Float", "Double", "Boolean")
 }
 
+// applicability tells whether an argument can be passed as a parameter. The values are ordered, so that min
+// combines them.
 type applicability uint8
 
 const (

@@ -28,17 +28,24 @@ func Parse(text string) (root *Node, errorLine int) {
 	return root, c.errorLine
 }
 
+// copier builds a tree of Nodes from the flat list, in preorder, that flatten.c makes.
 type copier struct {
-	text         string
-	rest         []C.flat_node
+	text string
+	// rest holds the nodes that are still to be copied.
+	rest []C.flat_node
+	// line is the line at offset, which is where the last node started. Nodes come in order, so no line is
+	// counted twice.
 	line, offset int
-	suspect      bool
-	errorLine    int
+	// suspect is set if the parser found an error somewhere in the file.
+	suspect   bool
+	errorLine int
 	// pending has the children of the nodes in progress. nodes and lists are allocated in blocks.
 	pending, lists []*Node
 	nodes          []Node
 }
 
+// kinds and fields give the grammar's names by their numbers. A symbol that is only punctuation or a keyword
+// has no name.
 var kinds, fields = func() (kinds, fields []string) {
 	language := java.GetLanguage()
 	kinds = make([]string, language.SymbolCount())
@@ -95,6 +102,7 @@ func take[T Node | *Node](block *[]T, items []T) []T {
 	return (*block)[start:len(*block):len(*block)]
 }
 
+// keepsWords reports whether the keywords and operators among a node's children are needed.
 func keepsWords(kind string) bool {
 	return kind == "modifiers" || kind == "update_expression" || kind == "import_declaration"
 }
