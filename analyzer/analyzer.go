@@ -71,10 +71,10 @@ func Open(o Options) (*Draft, error) {
 		return nil, err
 	}
 	o.Progress("parsing Java", 0, len(java))
-	p := program.Build(java, library.ResultType)
+	p := program.Build(java, library.ResultType, traceFilter(o))
 	other.addUnparsed(p)
 	other.markFields(p)
-	found, err := discover.Find(discover.Input{
+	found, err := findTransactions(o, discover.Input{
 		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Resources: other.Resources, CalledNames: other.calledNames, Pages: other.pages, Advised: other.advised,
 		Progress: func(done int) { o.Progress("following methods", done, 0) },
 	})

@@ -1,6 +1,10 @@
 package analyzer
 
-import "elia/analyzer/model"
+import (
+	"io"
+
+	"elia/analyzer/model"
+)
 
 // Options say what to analyse. Only Dir is needed.
 type Options struct {
@@ -23,4 +27,11 @@ type Options struct {
 	Bodies bool
 	// Progress, if set, is told of each stage as it advances. total is 0 if it is not known.
 	Progress func(stage string, done, total int)
+	// Trace, if To is set, writes there how the methods that match the pattern Method were interpreted: the
+	// abstract state after each statement, and the SQL that is executed. It does not change the result. The text is
+	// for people and may change, and it quotes the sources as they are, control characters included.
+	Trace struct {
+		Method string
+		To     io.Writer
+	}
 }

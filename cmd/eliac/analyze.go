@@ -1,10 +1,14 @@
 package main
 
 import (
+	"fmt"
+	"strings"
+
 	"github.com/spf13/cobra"
 
 	"elia/internal/eliac/report"
 	"elia/internal/text/outfile"
+	"elia/internal/text/printable"
 )
 
 func (p program) analyzeCommand() *cobra.Command {
@@ -15,18 +19,26 @@ func (p program) analyzeCommand() *cobra.Command {
 		Example: `  eliac analyze shop
   eliac analyze shop --servers 8 --format json -o plan.json
   eliac analyze shop --format html -o plan.html
-  eliac analyze servlets --schema db/schema.sql --strict`,
+  eliac analyze servlets --schema db/schema.sql --strict
+  eliac analyze shop --trace Carts.addItem`,
 	}
 	format := addChoice(command, "format", "the form of the result", "text", "json", "yaml", "html")
 	output := command.Flags().StringP("output", "o", "", "write the result to `FILE`, not to stdout")
 	flags := addProjectFlags(command)
+	traced := command.Flags().String("trace", "", "print to stderr how the methods that match `PATTERN` are analysed")
 
 	command.RunE = func(_ *cobra.Command, args []string) error {
 		project, err := flags.open(args[0], false)
 		if err != nil {
 			return err
 		}
+		// The trace waits in a buffer until the progress meter has left stderr.
+		var trace strings.Builder
+		if command.Flags().Changed("trace") {
+			project.sources.Trace.Method, project.sources.Trace.To = *traced, &trace
+		}
 		analysis, err := p.plan(project)
+		fmt.Fprint(p.stderr, printable.Text(trace.String()))
 		if err != nil {
 			return err
 		}

@@ -27,6 +27,8 @@ type Input struct {
 	Advised bool
 	// Pages is set if the application has JSP pages.
 	Pages bool
+	// Tracer records the interpretation of the program's traced methods. It may be nil if there are none.
+	Tracer *flow.Tracer
 }
 
 // Transaction is a method with the statements that it runs.
@@ -68,7 +70,7 @@ type finder struct {
 func Find(in Input) (Result, error) {
 	classifier := library.NewClassifier(in.Wrappers, in.Mappers.Has)
 	f := finder{Input: in, sites: classifier.FindSites(in.Program), results: map[*program.Method]*flow.Result{}, chosen: map[*program.Method]bool{}}
-	f.engine = flow.New(in.Program, classifier, f.sites, in.Resources)
+	f.engine = flow.New(in.Program, classifier, f.sites, in.Resources, in.Tracer)
 	f.excluded = f.unreachableMethods()
 	f.transactionAnnotations = library.TransactionAnnotations(in.Program)
 	if len(in.Entries) > 0 {

@@ -52,7 +52,7 @@ func (r *run) shouldInline(m *program.Method, this value, args []value) bool {
 	if r.steps > maxSteps || r.frame.depth > maxCallDepth {
 		return false
 	}
-	if !r.engine.hasLargeCallTree(m) || !r.anyContext && r.fieldWrites == nil && r.frame.largeDepth <= maxLargeDepth && r.steps < maxSteps/10 {
+	if !r.engine.hasLargeCallTree(m) || r.purpose != forMethodSummary && r.purpose != forFieldSummary && r.frame.largeDepth <= maxLargeDepth && r.steps < maxSteps/10 {
 		return true
 	}
 	// Without its context, a helper's SQL would be unknown.

@@ -83,6 +83,12 @@
 //	fieldsummary.go   what a field holds between operations
 //	sqlvars.go        the parameters that callers pass SQL to
 //
+// Printing the interpretation of a method:
+//
+//	trace.go          recording it
+//	trace_state.go    a state as text
+//	trace_print.go    the report
+//
 // The files lib_*.go apply the models of package library to abstract values. lib_jdbc.go dispatches the
 // database operations, and lib_call.go all other calls.
 package flow

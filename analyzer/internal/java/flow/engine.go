@@ -18,6 +18,8 @@ type Engine struct {
 	sideEffects sideEffects
 	// sqlVars holds the variables that may get a fragment of SQL. See findSQLVars.
 	sqlVars map[*program.Var]bool
+	// tracer is nil unless some method is traced.
+	tracer *Tracer
 
 	// fieldSummaries has nil for a field that needs no summary. While one is being computed it is untracked.
 	fieldSummaries map[*program.Field]value
@@ -45,11 +47,12 @@ type Resources struct {
 	Properties map[string][]string
 }
 
-// New returns an engine.
-func New(p *program.Program, classifier *library.Classifier, sites *library.Sites, resources Resources) *Engine {
+// New returns an engine. tracer records what it does with the program's traced methods, and may be nil if
+// there are none.
+func New(p *program.Program, classifier *library.Classifier, sites *library.Sites, resources Resources, tracer *Tracer) *Engine {
 	e := &Engine{
 		Resources: resources,
-		program:   p, classifier: classifier, sites: sites,
+		program:   p, classifier: classifier, sites: sites, tracer: tracer,
 		fieldSummaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, secondSites: map[*program.Call]*program.Array{},
 		methodSummaries: map[*program.Method]*methodSummary{}, largeCallTrees: map[*program.Method]bool{}, fragments: map[string]bool{}, holdsSQL: map[*program.Field]bool{},
 		mutators: map[*program.Field]program.MethodSet{}, users: map[*program.Field]program.MethodSet{},
@@ -79,7 +82,7 @@ type Result struct {
 
 // Analyze interprets a method as a transaction whose inputs are its parameters.
 func (e *Engine) Analyze(m *program.Method) *Result {
-	r := e.newRun()
+	r := e.newRun(forTransaction)
 	r.runRoot(m)
 	r.finish()
 	e.addSummaries(&r.result, r.summarised)
@@ -88,7 +91,7 @@ func (e *Engine) Analyze(m *program.Method) *Result {
 
 // Constant returns the value of a string expression that is made of constants alone.
 func (e *Engine) Constant(in *program.Method, expr program.Expr) (string, bool) {
-	r := e.newRun()
+	r := e.newRun(forConstant)
 	r.frame = r.frame.child(nil, in)
 	a, ok := r.eval(expr).only(text)
 	return a.text, ok && !hasHoles(a.text)

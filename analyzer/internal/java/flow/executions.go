@@ -169,7 +169,10 @@ func sqlValues(v value) []sqltext.Value {
 
 // record adds an execution to the run's, unless it has an equal one.
 func (r *run) record(x sqltext.Execution, taken *resultColumns) {
-	if r.fieldWrites != nil {
+	if r.trace != nil {
+		r.traceExecution(x)
+	}
+	if r.purpose == forFieldSummary {
 		return
 	}
 	key := fmt.Sprintf("%p %v %q %v %v %v %v", taken, x.Position, x.Text.Text, x.Text.Holes, x.Bound, x.Obstacle, x.Row)

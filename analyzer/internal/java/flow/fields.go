@@ -180,7 +180,7 @@ func (r *run) aliasedWrites(o *object, f *program.Field) value {
 
 // writeField stores a value in a field of each object of to.
 func (r *run) writeField(to value, f *program.Field, v value) {
-	if r.fieldWrites != nil {
+	if r.purpose == forFieldSummary {
 		r.fieldWrites[f] = join(r.fieldWrites[f], r.freeze(v, 0))
 		if library.RoleOf(f.Type) == library.Inserter && r.skippedAny(r.engine.sideEffects.configuresInserts) {
 			r.invalidateInserters()

@@ -118,7 +118,7 @@ func (e *Engine) assignedBy(f *program.Field, m *program.Method, closed bool, de
 	r, ok := e.writerRuns[m]
 	if !ok {
 		e.writerRuns[m] = nil
-		r = e.newRun()
+		r = e.newRun(forFieldSummary)
 		r.fieldWrites = map[*program.Field]value{}
 		r.runRoot(m)
 		e.writerRuns[m] = r.writesOnly()

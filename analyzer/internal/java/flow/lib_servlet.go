@@ -25,7 +25,7 @@ func (r *run) servletCall(call *program.Call, effect library.Effect, receiver va
 		switch {
 		case effect.Op == library.SetAttribute:
 			r.setAttribute(name.text, args)
-		case name.text == "" || r.anyContext || foreign || r.deferred > 0 && effect.Op == library.Attribute:
+		case name.text == "" || r.purpose == forMethodSummary || foreign || r.deferred > 0 && effect.Op == library.Attribute:
 		case effect.Op == library.Parameter:
 			return inputValue(name.text, model.FromRequest, program.StringType)
 		case !r.skippedAny(program.MethodSet{r.sites.SetsAttributes}):

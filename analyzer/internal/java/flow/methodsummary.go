@@ -82,8 +82,7 @@ func (e *Engine) addSummaries(t *Result, methods []*program.Method) {
 // methodSummary returns the summary of a method, and computes it if need be.
 func (e *Engine) methodSummary(m *program.Method) *methodSummary {
 	if e.methodSummaries[m] == nil {
-		r := e.newRun()
-		r.anyContext = true
+		r := e.newRun(forMethodSummary)
 		r.runRoot(m)
 		r.finish()
 		for i, x := range r.result.Executions {

@@ -143,15 +143,9 @@ func (r *run) slotCell(o *object, s slot) cell {
 	}
 	c, ok := all.cells[s]
 	if !ok {
-		var initial func() value
+		var initial *lazyValue
 		if o.preexisting {
-			var v value
-			initial = func() value {
-				if v == nil {
-					v = r.entryValue(o, s)
-				}
-				return v
-			}
+			initial = &lazyValue{compute: func() value { return r.entryValue(o, s) }}
 		}
 		c = r.newCell(initial)
 		all.order, all.cells[s] = append(all.order, s), c

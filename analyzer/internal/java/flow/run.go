@@ -22,16 +22,28 @@ func (r *run) finish() {
 	}
 }
 
+// purpose is what a run is made for.
+type purpose uint8
+
+const (
+	// forTransaction takes the root's parameters for inputs.
+	forTransaction purpose = iota
+	// forMethodSummary stands for any call of the root, and so knows no inputs.
+	forMethodSummary
+	// forFieldSummary collects the stores to fields, and records no executions.
+	forFieldSummary
+	// forConstant evaluates one expression of the root.
+	forConstant
+)
+
 // run is the interpretation of one method, the root, with all that is inlined into it.
 type run struct {
 	memory
-	engine *Engine
-	sites  *library.Sites
-	result Result
-	// anyContext is set if the run is for a method summary. It then stands for any call of its root, and knows no inputs.
-	anyContext bool
-	// fieldWrites is nil unless the run is for a field summary. It then collects all that is stored in
-	// each field, and no executions are recorded.
+	engine  *Engine
+	sites   *library.Sites
+	result  Result
+	purpose purpose
+	// fieldWrites collects all that is stored in each field. It is nil unless the run is for a field summary.
 	fieldWrites map[*program.Field]value
 
 	// Where the interpreter is.
@@ -48,6 +60,10 @@ type run struct {
 	tryFrame *frame
 	// finallyDepth counts the finally blocks in progress.
 	finallyDepth int
+	// discarding counts the calls of runAndDiscard in progress.
+	discarding int
+	// trace is nil until the run meets a method that is traced.
+	trace *runTrace
 	// deferred is above 0 in code that a library may run at any later time.
 	deferred int
 	// escaping holds the objects that escapeObject is at work on, so that a cycle of references ends.
@@ -112,10 +128,10 @@ type run struct {
 	inTransaction, outlivesMethod map[*allocSite]bool
 }
 
-func (e *Engine) newRun() *run {
+func (e *Engine) newRun(purpose purpose) *run {
 	top := &frame{}
 	return &run{
-		engine: e, sites: e.sites, result: Result{Visited: map[*program.Call]bool{}},
+		engine: e, sites: e.sites, purpose: purpose, result: Result{Visited: map[*program.Call]bool{}},
 		state: &state{}, frame: top, top: top,
 		variables: map[variableKey]cell{}, locals: map[*program.Method][]cell{},
 		slots: map[*object]*slots{}, inputs: map[alt]*object{},
@@ -129,13 +145,14 @@ func (e *Engine) newRun() *run {
 }
 
 // runRoot interprets the root method. Each parameter is an input, unless it has no name, or callers may pass
-// SQL in it, or the run is for any context.
+// SQL in it, or the run is for a method summary.
 func (r *run) runRoot(m *program.Method) {
+	anyContext := r.purpose == forMethodSummary
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
 		args[i] = inputValue(p.Name, model.FromParameter, p.Type)
-		if p.Name == "" || r.anyContext || r.engine.sqlVars[p] {
-			args[i] = untrackedValue(p.Type, !r.anyContext)
+		if p.Name == "" || anyContext || r.engine.sqlVars[p] {
+			args[i] = untrackedValue(p.Type, !anyContext)
 		}
 	}
 	returned := r.inline(nil, m, refValue(&object{allocSite: &allocSite{preexisting: true}}), args)

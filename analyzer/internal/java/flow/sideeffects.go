@@ -84,6 +84,9 @@ func (e *Engine) maySetBeanFields(call *program.Call) bool {
 // skipCall applies the side effects of a call that is not inlined, and returns an unknown result. It does not
 // count the call's SQL; useSummary does.
 func (r *run) skipCall(m *program.Method, this value, args []value) value {
+	if r.engine.tracer != nil {
+		r.traceSkip(m)
+	}
 	if !r.skipped[m] {
 		r.skipped[m] = true
 		r.factVersion++

@@ -33,11 +33,18 @@ type state struct{ pages []*page }
 
 // memory hands out cells and knows what they hold before anything is stored.
 type memory struct {
-	// initial is nil for a cell that starts empty. Finding a field's first value is costly, so it waits until needed.
-	initial []func() value
+	// initial is indexed by cell, and has nil for one that starts empty.
+	initial []*lazyValue
 }
 
-func (m *memory) newCell(initial func() value) cell {
+// lazyValue is a cell's initial value. Finding that of a field is costly, so it waits until it is needed.
+type lazyValue struct {
+	compute func() value
+	// value is nil until then.
+	value value
+}
+
+func (m *memory) newCell(initial *lazyValue) cell {
 	m.initial = append(m.initial, initial)
 	return cell(len(m.initial) - 1)
 }
@@ -66,10 +73,24 @@ func (s *state) stored(c cell) value {
 
 // get returns the value of a cell: what is stored, or else its initial value.
 func (m *memory) get(s *state, c cell) value {
-	if v := s.stored(c); v != nil || m.initial[c] == nil {
+	v := s.stored(c)
+	if v != nil || m.initial[c] == nil {
 		return v
 	}
-	return m.initial[c]()
+	initial := m.initial[c]
+	if initial.value == nil {
+		initial.value = initial.compute()
+	}
+	return initial.value
+}
+
+// peek is get without side effects. It returns nil for an initial value that nothing has needed yet.
+func (m *memory) peek(s *state, c cell) value {
+	v := s.stored(c)
+	if v != nil || m.initial[c] == nil {
+		return v
+	}
+	return m.initial[c].value
 }
 
 // stateBuilder makes a state from a base by several stores. It copies each part of the base when it first

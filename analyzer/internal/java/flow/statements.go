@@ -73,6 +73,12 @@ func (r *run) exec(s program.Stmt) {
 			r.jumpTo(s.Label, r.state)
 		}
 		r.state = nil
+	case *program.TracedBody:
+		r.steps-- // tracing must not use up the budget, or it would change the result
+		r.traceBody(s)
+	case *program.TracedStmt:
+		r.steps--
+		r.traceStmt(s)
 	}
 }
 
@@ -127,7 +133,9 @@ func (r *run) branch(cond value, then, otherwise func()) {
 func (r *run) runAndDiscard(code func()) {
 	state, jumps, thrown := r.state, r.jumps, r.thrown
 	r.jumps, r.thrown = nil, nil
+	r.discarding++
 	code()
+	r.discarding--
 	r.state, r.jumps, r.thrown = state, jumps, thrown
 }
 

@@ -10,11 +10,8 @@ package flow
 //	String marks = "?";
 //	while (more()) { i++; marks += ",?"; }
 //
-//	round   i            marks
-//	0       1            "?"
-//	1       1, 2         "?", "?,?"
-//	2       1, 2, 3      "?", "?,?", "?,?,?"
-//	widened at least 1   "?" and a hole for a list of placeholders
+// At the head of this loop, i gathers 2, 3 and 4 and is then widened to "at least 2". marks is widened to
+// "?,?" followed by a hole for any list of placeholders.
 //
 // Whether a value has grown is tested by identity, not by comparing sets: join returns its first argument
 // itself if the second adds nothing. See same.

@@ -11,10 +11,11 @@ import (
 	"elia/analyzer/internal/source"
 )
 
-// Build parses, lowers and links the files. A file with a syntax error is lowered as far as it can be.
-func Build(sources []source.File, resultTypes ResultTypes) *Program {
+// Build parses, lowers and links the files. A file with a syntax error is lowered as far as it can be. trace
+// picks the methods whose interpretation is to be printed, and may be nil.
+func Build(sources []source.File, resultTypes ResultTypes, trace func(*Method) bool) *Program {
 	p := &Program{
-		resultTypes: resultTypes, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{},
+		resultTypes: resultTypes, trace: trace, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{},
 		metaAnnotations: map[string][]string{},
 	}
 	p.Files = parseAll(sources)
@@ -44,6 +45,7 @@ func Build(sources []source.File, resultTypes ResultTypes) *Program {
 	for _, c := range p.Classes {
 		markSharedNames(c)
 	}
+	p.markTraced()
 	p.link()
 	return p
 }

@@ -58,6 +58,7 @@
 //	calls.go        calls, lambdas and method references
 //	dispatch.go     overloads, overriding and virtual dispatch
 //	braces.go       the offsets that instrumenting a method needs
+//	trace.go        the source lines that tracing a method needs
 //
 // The call graph:
 //

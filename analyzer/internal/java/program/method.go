@@ -18,6 +18,8 @@ type lowerer struct {
 	yield             *yieldTarget
 	// inString is set inside a binary expression, so that only a whole concatenation is listed in Method.Strings.
 	inString bool
+	// traced is set if the method's statements are to keep their place in the source.
+	traced bool
 }
 
 // yieldTarget is the switch expression that a yield statement leaves.
@@ -31,7 +33,7 @@ type yieldTarget struct {
 func newLowerer(enclosing *scope, m *Method) *lowerer {
 	s := enclosing.nested()
 	s.method, s.vars = m, slices.Clone(m.Params)
-	return &lowerer{scope: s, exit: &Label{}}
+	return &lowerer{scope: s, exit: &Label{}, traced: s.program.isTraced(m)}
 }
 
 func (p *Program) lowerClass(c *Class) {

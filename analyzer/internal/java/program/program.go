@@ -17,6 +17,8 @@ type Program struct {
 	Methods []*Method
 
 	resultTypes ResultTypes
+	// trace picks the methods to trace. It is nil if there are none.
+	trace func(*Method) bool
 	// byName finds classes by their qualified names. Several modules may each have a class of one name.
 	byName map[string][]*Class
 	// metaAnnotations lists the annotations on each annotation that the application declares.
@@ -194,6 +196,8 @@ type Method struct {
 	AnnotationValues map[string][]Expr
 	// Broken is set if the body has a syntax error.
 	Broken bool
+	// Traced is set if the method's interpretation is to be printed. Its Body is then a TracedBody, or nil.
+	Traced bool
 
 	// Braces is zero unless the body has them.
 	Braces Braces

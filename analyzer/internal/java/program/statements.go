@@ -7,7 +7,9 @@ import (
 	"elia/analyzer/internal/java/syntax"
 )
 
-func (l *lowerer) statement(n *syntax.Node) Stmt {
+func (l *lowerer) statement(n *syntax.Node) Stmt { return l.withSource(n, l.bareStatement(n)) }
+
+func (l *lowerer) bareStatement(n *syntax.Node) Stmt {
 	if n == nil {
 		return Block{}
 	}
@@ -272,7 +274,7 @@ func (l *lowerer) resources(list []*syntax.Node, body *syntax.Node) Stmt {
 	var open Stmt = Block{}
 	var resource Expr
 	if n := list[0]; n.Get("value") != nil {
-		open = l.variable(n.Get("type"), n)
+		open = l.withSource(n, l.variable(n.Get("type"), n))
 		resource = &Local{l.vars[0]}
 	} else {
 		resource = l.expr(n.At(0))
