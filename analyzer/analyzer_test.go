@@ -42,7 +42,7 @@ func analyze(t *testing.T, options analyzer.Options) *model.Application {
 	return app
 }
 
-// summary spells each transaction as its name and the distinct rows that it touches.
+// summary lists each transaction as its name and the distinct rows that it touches.
 func summary(app *model.Application) []string {
 	var lines []string
 	for _, t := range app.Transactions {

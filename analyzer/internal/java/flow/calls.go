@@ -221,12 +221,14 @@ func (r *run) invokeAny(call *program.Call, targets []target, args []value) valu
 	entry := r.state
 	var exit *state
 	var v value
+	implementsLibrary := call.Kind == program.Virtual && len(call.Declared) == 0 && call.Owner.Known()
+	tooMany := len(targets) > maxNonSQLTargets || implementsLibrary && len(targets) > 1
 	for _, t := range targets {
 		r.state = entry
 		switch {
 		case t.method == nil:
 			v = join(v, r.libraryCall(call, t.this, args))
-		case !r.sites.TouchesSQL(t.method) && (len(targets) > maxNonSQLTargets || call.Kind == program.Virtual && len(call.Declared) == 0 && call.Owner.Known() && len(targets) > 1):
+		case !r.sites.TouchesSQL(t.method) && tooMany:
 			v = join(v, r.skipCall(t.method, t.this, args))
 		default:
 			v = join(v, r.invoke(call, t.method, t.this, args))

@@ -107,7 +107,8 @@ func (r *run) updateCursor(call *program.Call, effect library.Effect, receiver v
 			continue
 		}
 		for _, name := range args[0] {
-			if column := strings.ToLower(name.text); name.kind != text || hasHoles(name.text) {
+			column := strings.ToLower(name.text)
+			if name.kind != text || hasHoles(name.text) {
 				cursor.AnyColumn = true
 			} else if !slices.Contains(cursor.Columns, column) {
 				cursor.Columns = append(cursor.Columns, column)
@@ -218,13 +219,15 @@ func (r *run) textPosition(call *program.Call, effect library.Effect, args []val
 
 // parameterHolding returns the parameter of the frame that holds the statement or most of it, or -1.
 func (f *frame) parameterHolding(expr program.Expr, statement value) int {
+	local, isLocal := expr.(*program.Local)
+	isMostOfStatement := func(a alt) bool {
+		return a.kind == text && statement.any(func(b alt) bool {
+			return b.kind == text && 2*len(a.text) > len(b.text) && strings.Contains(b.text, a.text)
+		})
+	}
 	for i, arg := range f.args {
 		p := f.method.Params[i]
-		if local, ok := expr.(*program.Local); ok && local.Var == p || p.Type.Named("String") && arg.any(func(a alt) bool {
-			return a.kind == text && statement.any(func(b alt) bool {
-				return b.kind == text && 2*len(a.text) > len(b.text) && strings.Contains(b.text, a.text)
-			})
-		}) {
+		if isLocal && local.Var == p || p.Type.Named("String") && arg.any(isMostOfStatement) {
 			return i
 		}
 	}

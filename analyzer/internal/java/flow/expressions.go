@@ -166,8 +166,8 @@ func (r *run) sequence(site program.Expr, kind objectKind, elements []value) val
 	o := r.allocate(site, allocSite{kind: kind})
 	r.store(o, slot{kind: lengthSlot}, intValue(int64(len(elements))), true)
 	for i, v := range elements {
-		if s := (slot{kind: elementSlot, index: int64(i)}); i < maxUnrolled {
-			r.store(o, s, v, true)
+		if i < maxUnrolled {
+			r.store(o, slot{kind: elementSlot, index: int64(i)}, v, true)
 		} else {
 			r.store(o, slot{kind: fromSlot, index: maxUnrolled}, v, false)
 		}
@@ -203,7 +203,8 @@ func (r *run) conditional(e *program.Conditional) value {
 	var v value
 	arm := func(e program.Expr, live bool) func() {
 		return func() {
-			if result := r.eval(e); live {
+			result := r.eval(e)
+			if live {
 				v = join(v, result)
 			}
 		}

@@ -200,7 +200,9 @@ func (r *run) bindAll(to value, args []operand) {
 	scalar := func(a alt) bool {
 		return a.kind == integer || a.kind == text || a.kind == input && a.form != sqltext.AnyForm
 	}
-	if last := args[0]; len(args) == 1 && slices.ContainsFunc(last.value, func(a alt) bool { return !scalar(a) }) && (last.t.Dims > 0 || !last.t.Known() || last.has(ref)) {
+	last := args[0]
+	mayBeArray := last.any(func(a alt) bool { return !scalar(a) }) && (last.t.Dims > 0 || !last.t.Known() || last.has(ref))
+	if len(args) == 1 && mayBeArray {
 		// Arrays of several lengths still agree on what each place may hold.
 		n, known := int64(0), !last.any(func(a alt) bool { return !a.is(array) })
 		for _, length := range r.length(last.value) {

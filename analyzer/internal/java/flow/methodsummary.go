@@ -42,7 +42,8 @@ func (r *run) useSummary(m *program.Method, args []value) {
 	// The summary does not know whose connection the method is given, so that is decided here.
 	for i, p := range m.Params[:min(len(m.Params), len(args))] {
 		if library.RoleOf(p.Type) == library.Connection {
-			r.result.UsesCallerObject, r.result.UsesSharedConnection = r.result.UsesCallerObject || args[i].dependsOnCaller(), r.result.UsesSharedConnection || args[i].any(isShared)
+			r.result.UsesCallerObject = r.result.UsesCallerObject || args[i].dependsOnCaller()
+			r.result.UsesSharedConnection = r.result.UsesSharedConnection || args[i].any(isShared)
 		}
 	}
 }

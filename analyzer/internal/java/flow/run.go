@@ -177,11 +177,12 @@ func (r *run) runRoot(m *program.Method) {
 // is also joined into the state that the handlers start from.
 func (r *run) set(c cell, v value) {
 	r.state = r.state.with(c, v)
-	if r.thrown != nil {
-		if old := r.get(r.thrown, c); len(v) > 0 {
-			if grown := join(old, v); !same(old, grown) {
-				r.thrown = r.thrown.with(c, grown)
-			}
-		}
+	if r.thrown == nil {
+		return
+	}
+	old := r.get(r.thrown, c)
+	grown := join(old, v)
+	if !same(old, grown) {
+		r.thrown = r.thrown.with(c, grown)
 	}
 }

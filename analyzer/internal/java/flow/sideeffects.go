@@ -55,8 +55,11 @@ func (e *Engine) findSideEffects() sideEffects {
 	}
 	leadingTo := func(ops ...library.Op) program.MethodSet { return e.callers.LeadingTo(e.sites.Containing(ops...)) }
 	return sideEffects{
-		setsBeanFields: e.callers.LeadingTo(beanSetters), hasSQLLiteral: e.callers.LeadingTo(withSQLLiterals),
-		readsSession: leadingTo(library.Attribute), navigatesResults: leadingTo(library.CurrentResult, library.ResultStatement), configuresInserts: leadingTo(library.ConfigureInsert),
+		setsBeanFields:    e.callers.LeadingTo(beanSetters),
+		hasSQLLiteral:     e.callers.LeadingTo(withSQLLiterals),
+		readsSession:      leadingTo(library.Attribute),
+		navigatesResults:  leadingTo(library.CurrentResult, library.ResultStatement),
+		configuresInserts: leadingTo(library.ConfigureInsert),
 	}
 }
 

@@ -164,7 +164,8 @@ func (v value) flatMap(f func(alt) value) value {
 	}
 	var result value
 	for _, a := range v {
-		if part := f(a); len(result) == 0 {
+		part := f(a)
+		if len(result) == 0 {
 			result = slices.Clip(part)
 		} else if !same(result, part) {
 			result = result.add(part)

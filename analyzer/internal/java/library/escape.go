@@ -19,6 +19,8 @@ var (
 		MessageFormat Pattern HttpServletRequest ServletRequest HttpServletResponse HttpSession ServletContext Model ModelMap
 		Preconditions Assert Validate StringUtils CollectionUtils MapUtils ObjectUtils ArrayUtils Collectors Comparator Timestamp Date Time`)
 	retainingPackages = []string{"java.util", "java.io", "java.nio", "java.text", "java.time", "java.math", "javax.servlet", "jakarta.servlet"}
+	// retainingMethods are taken to do no more than that on a receiver whose type is unknown.
+	retainingMethods = []string{"add", "put", "setAttribute", "map", "flatMap", "filter", "sorted", "collect"}
 	// readingMethods read their arguments and keep none.
 	readingMethods = sqltext.Set(`print println printf write append format formatted valueOf join equals contains toString
 		log trace debug info warn warning error fatal severe fine finer finest isNull nonNull`)
@@ -31,7 +33,7 @@ var (
 // fields. If the receiver's type is unknown, the method's name decides.
 func OnlyRetains(call *program.Call) bool {
 	if !call.Owner.Known() {
-		return readingMethods[call.Name] || immediateMethods[call.Name] || slices.Contains([]string{"add", "put", "setAttribute", "map", "flatMap", "filter", "sorted", "collect"}, call.Name)
+		return readingMethods[call.Name] || immediateMethods[call.Name] || slices.Contains(retainingMethods, call.Name)
 	}
 	return slices.ContainsFunc(call.Owner.Supertypes(), func(t program.Type) bool {
 		explicit := len(t.Packages) == 1 && t.From(retainingPackages...)

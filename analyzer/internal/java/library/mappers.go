@@ -44,7 +44,8 @@ func (cl *Classifier) mapperCall(call *program.Call) Effect {
 		}
 		// A mapper of rows to objects takes a result, and a mapper of statements does not.
 		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == ResultSet })
-		implied := annotated || frameworkOf(call.Owner) != "" || mapperName.MatchString(call.Owner.Name) && !mapsRows && (cl.usesMapperFramework || !strings.HasSuffix(call.Owner.Name, "Mapper"))
+		namedLikeMapper := mapperName.MatchString(call.Owner.Name) && (cl.usesMapperFramework || !strings.HasSuffix(call.Owner.Name, "Mapper"))
+		implied := annotated || frameworkOf(call.Owner) != "" || namedLikeMapper && !mapsRows
 		if len(call.Declared) == 1 && (cl.hasMapperXML(c.Qualified) || call.Owner.Class != nil && cl.hasMapperXML(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
 			return effectOf(RunMapper)
 		}

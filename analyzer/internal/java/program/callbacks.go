@@ -76,6 +76,7 @@ func (k linker) callbacksOf(call *Call) (all []Callback) {
 func (k linker) functions(e Expr) (bodies []*Method) {
 	if held, ok := e.(*Select); ok {
 		bodies = held.Field.loaders()
+		// A final field that holds a library's own object, made from classes and strings alone, has none of the application's code.
 		made, ok := held.Field.Initial.(*Call)
 		if ok && held.Field.Final && made.Kind == New && made.Owner.Class == nil && !slices.ContainsFunc(made.Args, func(arg Expr) bool { return !arg.Type().Named("Class", "String") }) {
 			return bodies

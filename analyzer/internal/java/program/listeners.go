@@ -30,7 +30,8 @@ func (k linker) noteListener(m *Method) {
 		return
 	}
 	l := listener{Method: m}
-	if named := annotationValues(m.node)["EventListener"]; len(m.Params) == 1 {
+	named := annotationValues(m.node)["EventListener"]
+	if len(m.Params) == 1 {
 		l.event = m.Params[0].Type
 	} else if len(named) == 1 && named[0].Is("class_literal") {
 		l.event = k.classScope(m.Class).typeOf(named[0].At(0))
