@@ -17,6 +17,7 @@ package apisource
 import (
 	"bytes"
 	"fmt"
+	"go/constant"
 	"go/format"
 	"go/token"
 	"go/types"
@@ -86,7 +87,7 @@ func (w *writer) declare(object types.Object) {
 		if basic, ok := object.Type().(*types.Basic); !ok || basic.Info()&types.IsUntyped == 0 {
 			typ = w.spell(object.Type())
 		}
-		fmt.Fprintf(&w.body, "const %s %s = %s\n", name, typ, object.Val().ExactString())
+		fmt.Fprintf(&w.body, "const %s %s = %s\n", name, typ, literal(object.Val()))
 	case *types.Var:
 		fmt.Fprintf(&w.body, "var %s %s\n", name, w.spell(object.Type()))
 	case *types.Func:
@@ -98,6 +99,14 @@ func (w *writer) declare(object types.Object) {
 			w.declareType(name, object.Type().(*types.Named))
 		}
 	}
+}
+
+// literal keeps a fraction such as 1/3 from being read back as a division of integers.
+func literal(value constant.Value) string {
+	if value.Kind() == constant.Float {
+		return strings.Replace(value.ExactString(), "/", ".0/", 1)
+	}
+	return value.ExactString()
 }
 
 func (w *writer) declareType(name string, t *types.Named) {

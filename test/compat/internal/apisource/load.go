@@ -77,6 +77,12 @@ func (l *Loader) Check(source []byte) (*types.Package, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The checker wants a generic function to have a body, even one that it ignores.
+	for _, declaration := range file.Decls {
+		if function, ok := declaration.(*ast.FuncDecl); ok {
+			function.Body = &ast.BlockStmt{}
+		}
+	}
 	config := types.Config{Importer: l.importer, IgnoreFuncBodies: true}
 	return config.Check("api", l.files, []*ast.File{file}, nil)
 }
