@@ -178,7 +178,9 @@ func (r recovery) carryOn(t *testing.T) {
 		}
 	}
 	for server := range r.databases {
-		r.openCart(t, server)
+		// The stored counter alone may make the first id right.
+		first := r.openCart(t, server, r.LastCarts[server])
+		r.openCart(t, server, first)
 		r.addItem(t, server, 100+server)
 	}
 	// The holder's database has all that the release wrote, so this passes every kind of value through its triggers.
@@ -190,18 +192,19 @@ func (r recovery) carryOn(t *testing.T) {
 	r.addItem(t, r.Behind, 200)
 }
 
-// openCart expects an id that was never given before, and that leads back to its row.
-func (r recovery) openCart(t *testing.T, server int) {
+// openCart expects and returns an id that is above the server's last one, and that leads back to its row.
+func (r recovery) openCart(t *testing.T, server int, last int64) int64 {
 	t.Helper()
 	cart := r.cluster.run(t, operation{transaction: "Shop.openCart", server: server, statement: "INSERT INTO cart (note) VALUES ('new')"})
 	id, err := strconv.ParseInt(cart, 10, 64)
 	check(t, err)
-	if id <= r.LastCarts[server] || id%3 != int64(server) {
-		t.Errorf("server %d generated the id %d, after %d", server, id, r.LastCarts[server])
+	if id <= last || id%3 != int64(server) {
+		t.Errorf("server %d generated the id %d, after %d", server, id, last)
 	}
 	if note := r.cluster.run(t, operation{transaction: "Shop.cart", key: cart, statement: "SELECT note FROM cart WHERE id = ?", args: []any{id}}); note != "new" {
 		t.Errorf("the new cart %d has the note %q", id, note)
 	}
+	return id
 }
 
 // addItem expects two more rows on every server: the item, and one with a generated id from its trigger.
