@@ -43,7 +43,7 @@ type announcement struct {
 
 // callFunction runs one of the gateway's own functions.
 func (s *session) callFunction(c command) error {
-	name := strings.ToLower(c.words[1].Text)
+	name := c.words[1].Name()
 	args, err := callArguments(c)
 	var row []string
 	switch {

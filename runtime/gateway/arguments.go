@@ -19,14 +19,14 @@ func callArguments(c command) (values [][]byte, err error) {
 	if len(words) == 0 {
 		return nil, nil
 	}
-	p := argumentParser{text: c.text}
+	var p argumentParser
 	if c.arguments != nil {
 		p.bound, err = c.arguments.Values()
 		if err != nil {
 			return nil, err
 		}
 	}
-	for i, item := range splitAtCommas(words) {
+	for i, item := range words.Items() {
 		value, ok := p.value(item)
 		if !ok {
 			return nil, fmt.Errorf("argument %d is not a number, a string, NULL, a placeholder or UNHEX of one", i+1)
@@ -38,12 +38,11 @@ func callArguments(c command) (values [][]byte, err error) {
 
 // argumentParser reads the arguments of one call, from left to right.
 type argumentParser struct {
-	text string
 	// bound has the values of the placeholders that are still to come.
 	bound [][]byte
 }
 
-func (p *argumentParser) value(item []sqllex.Token) (value []byte, ok bool) {
+func (p *argumentParser) value(item sqllex.Tokens) (value []byte, ok bool) {
 	if len(item) == 0 {
 		return nil, false
 	}
@@ -60,18 +59,18 @@ func (p *argumentParser) value(item []sqllex.Token) (value []byte, ok bool) {
 			return nil, ok
 		}
 		return unhex(string(value))
-	case len(item) == 2 && first.Is("X") && last.Kind == sqllex.String:
-		return unhex(last.Text)
+	case len(item) == 2 && first.Is("X") && last.IsString():
+		return unhex(last.Unquoted())
 	case len(item) == 1 && first.Kind == sqllex.Word && strings.HasPrefix(first.Text, "0x"):
 		return unhex(first.Text[2:])
 	case len(item) == 1 || len(item) == 2 && first.Is("_binary", "_utf8", "_utf8mb3", "_utf8mb4", "N"):
-		if text, ok := last.Unescaped(p.text); ok {
+		if text, ok := last.Unescaped(); ok {
 			return append([]byte{}, text...), true
 		}
 	}
 	// What is left must be a number, whose sign and point may be tokens of their own.
 	for _, t := range item {
-		if t.Kind != sqllex.Word && t.Kind != sqllex.Symbol {
+		if t.Kind != sqllex.Word && t.Kind != sqllex.Punctuation {
 			return nil, false
 		}
 		value = append(value, t.Text...)

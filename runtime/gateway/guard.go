@@ -61,8 +61,8 @@ func (p *Plan) checkUnannounced(c command, effects mariadb.Effects) *protocol.Er
 	names, everyColumn := map[string]bool{}, false
 	for _, text := range append(effects.Behind, c.body) {
 		for before, t := range sqllex.Pairs(text) {
-			if t.IsName() {
-				names[strings.ToLower(t.Text)] = true
+			if t.MayBeName() {
+				names[t.Name()] = true
 			}
 			// The star of COUNT(*) reads no column.
 			everyColumn = everyColumn || t.Is("*") && !before.Is("(") || t.Is("NATURAL", "TABLE")

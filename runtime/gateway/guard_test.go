@@ -35,6 +35,7 @@ func TestUnannouncedStatements(t *testing.T) {
 		"SELECT 1 FROM basket":                              "cart is partitioned",
 		"SET @n = (SELECT MAX(id) FROM cart)":               "cart is partitioned",
 		"SELECT 1 /*! FROM cart */":                         "cart is partitioned",
+		"SELECT /*! 2 */* id FROM cart":                     "cart is partitioned",
 		"SELECT id FROM item WHERE SEEN > 0":                "item.seen is partitioned",
 		"SELECT i.* FROM item i":                            "item.seen is partitioned",
 		"SET STATEMENT max_statement_time=1 FOR TABLE cart": "cart is partitioned",

@@ -14,7 +14,7 @@ var idColumn = []string{"CONNECTION_ID()"}
 
 // kill runs KILL [QUERY | CONNECTION] id, with which drivers cancel a statement. The id is the
 // one from the gateway's greeting, and must never reach a database, where it means another connection.
-func (s *session) kill(words []sqllex.Token) error {
+func (s *session) kill(words sqllex.Tokens) error {
 	onlyQuery := len(words) > 0 && words[0].Is("QUERY")
 	if onlyQuery || len(words) > 0 && words[0].Is("CONNECTION") {
 		words = words[1:]
@@ -22,7 +22,7 @@ func (s *session) kill(words []sqllex.Token) error {
 	if len(words) != 1 {
 		return unsupported.errorf("the gateway takes KILL [QUERY | CONNECTION] and a number")
 	}
-	id, _ := strconv.ParseUint(words[0].Text, 10, 32)
+	id, _ := strconv.ParseUint(words[0].Unquoted(), 10, 32)
 	s.gateway.mu.Lock()
 	target := s.gateway.sessions[uint32(id)]
 	s.gateway.mu.Unlock()

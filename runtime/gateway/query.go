@@ -24,7 +24,7 @@ type statement struct {
 	body string
 	verb sqllex.Token
 	// words has all the tokens, unless the statement is just relayed.
-	words []sqllex.Token
+	words sqllex.Tokens
 }
 
 // statementKind says which part of the gateway handles a statement.
@@ -49,7 +49,7 @@ func classify(text string) statement {
 	st := statement{text: text, body: text}
 	var head [3]sqllex.Token
 	n := 0
-	for t := range sqllex.Tokens(text) {
+	for t := range sqllex.MySQL.Scan(text) {
 		head[n] = t
 		n++
 		// Two tokens are enough for most statements, so a long INSERT is not read to its end.
@@ -78,11 +78,11 @@ func classify(text string) statement {
 	default:
 		return st
 	}
-	st.words = slices.Collect(sqllex.Tokens(text))
+	st.words = sqllex.MySQL.Lex(text)
 	for len(st.words) > 1 && st.words[len(st.words)-1].Is(";") {
 		st.words = st.words[:len(st.words)-1]
 	}
-	if st.kind == setStatement && !slices.ContainsFunc(splitAtCommas(st.words[1:]), func(item []sqllex.Token) bool { return !setsUserVariable(item) }) {
+	if st.kind == setStatement && !slices.ContainsFunc(st.words[1:].Items(), func(item sqllex.Tokens) bool { return !setsUserVariable(item) }) {
 		st.kind = relayedStatement
 	}
 	return st
@@ -92,32 +92,16 @@ func classify(text string) statement {
 // time. It leaves any other form whole, for the guard to refuse.
 func afterSettings(text string) string {
 	n := 0
-	for t := range sqllex.Tokens(text) {
+	for t := range sqllex.MySQL.Scan(text) {
 		n++
 		if t.Is("FOR") {
-			return text[t.End:]
+			return text[t.End():]
 		}
-		if n > 2 && !t.Is("=", ",", ".", "max_statement_time", "sql_select_limit") && strings.Trim(t.Text, "0123456789") != "" {
+		if n > 2 && !t.Is("=", ",", ".", "max_statement_time", "sql_select_limit") && strings.Trim(t.Unquoted(), "0123456789") != "" {
 			break
 		}
 	}
 	return text
-}
-
-// splitAtCommas splits tokens at the commas outside parentheses.
-func splitAtCommas(tokens []sqllex.Token) (all [][]sqllex.Token) {
-	start, depth := 0, 0
-	for i, t := range tokens {
-		switch {
-		case t.Is("("):
-			depth++
-		case t.Is(")"):
-			depth--
-		case t.Is(",") && depth == 0:
-			all, start = append(all, tokens[start:i]), i+1
-		}
-	}
-	return append(all, tokens[start:])
 }
 
 // query runs the statements of a query until one fails. They are sent on one by one, or a COMMIT
@@ -127,14 +111,14 @@ func (s *session) query(text string) error {
 	for {
 		first, rest := text, ""
 		if s.multiStatements && strings.Contains(text, ";") {
-			for t := range sqllex.Tokens(text) {
+			for t := range sqllex.MySQL.Scan(text) {
 				if t.Is(";") {
-					first, rest = text[:t.End-1], text[t.End:]
+					first, rest = text[:t.Offset], text[t.End():]
 					break
 				}
 			}
 		}
-		s.moreResults = sqllex.First(rest).End > 0
+		s.moreResults = sqllex.First(rest).End() > 0
 		if err := s.execute(command{statement: classify(first)}); err != nil || !s.moreResults {
 			return err
 		}
@@ -151,7 +135,7 @@ func (s *session) execute(c command) error {
 	case setStatement:
 		return s.set(c)
 	case useStatement:
-		if err := s.gateway.checkDatabase(c.words[len(c.words)-1].Text); err != nil {
+		if err := s.gateway.checkDatabase(c.words[len(c.words)-1].Unquoted()); err != nil {
 			return err
 		}
 		return s.replyOK()

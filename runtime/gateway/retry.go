@@ -72,7 +72,7 @@ func (st step) repeatable() bool {
 
 func usesVariables(text string) bool {
 	if strings.Contains(text, "@") {
-		for t := range sqllex.Tokens(text) {
+		for t := range sqllex.MySQL.Scan(text) {
 			if t.Is("@") {
 				return true
 			}

@@ -59,12 +59,12 @@ func checkSetting(s setting) error {
 	return nil
 }
 
-func setsUserVariable(item []sqllex.Token) bool {
+func setsUserVariable(item sqllex.Tokens) bool {
 	return len(item) > 1 && item[0].Is("@") && !item[1].Is("@")
 }
 
 // assignment returns the session variable that an item of SET assigns, and the tokens of its value.
-func assignment(item []sqllex.Token) (name string, value []sqllex.Token) {
+func assignment(item sqllex.Tokens) (name string, value sqllex.Tokens) {
 	for len(item) > 0 && item[0].Is("@", "SESSION", "LOCAL", ".") {
 		item = item[1:]
 	}
@@ -74,7 +74,7 @@ func assignment(item []sqllex.Token) (name string, value []sqllex.Token) {
 	for value = item[1:]; len(value) > 0 && value[0].Is(":", "="); {
 		value = value[1:]
 	}
-	return strings.ToLower(item[0].Text), value
+	return item[0].Name(), value
 }
 
 // set runs a SET of session variables. The database evaluates the propagated ones first, and those
@@ -82,8 +82,8 @@ func assignment(item []sqllex.Token) (name string, value []sqllex.Token) {
 func (s *session) set(c command) error {
 	var names, texts []string
 	var after []func() error
-	start := c.words[0].End
-	for _, item := range splitAtCommas(c.words[1:]) {
+	start := c.words[0].End()
+	for _, item := range c.words[1:].Items() {
 		name, value := assignment(item)
 		before := len(names)
 		switch {
@@ -92,10 +92,10 @@ func (s *session) set(c command) error {
 		case name == "transaction":
 			return s.setTransaction(c.words)
 		case name == "autocommit", name == "tx_read_only", name == "transaction_read_only":
-			if len(value) != 1 || !slices.Contains([]string{"0", "1", "ON", "OFF", "TRUE", "FALSE"}, strings.ToUpper(value[0].Text)) {
+			if len(value) != 1 || !slices.Contains([]string{"0", "1", "ON", "OFF", "TRUE", "FALSE"}, strings.ToUpper(value[0].Unquoted())) {
 				return unsupported.errorf("set %s to 0 or 1", name)
 			}
-			on := slices.Contains([]string{"1", "ON", "TRUE"}, strings.ToUpper(value[0].Text))
+			on := slices.Contains([]string{"1", "ON", "TRUE"}, strings.ToUpper(value[0].Unquoted()))
 			if name == "autocommit" {
 				after = append(after, func() error { return s.setAutocommit(on) })
 			} else {
@@ -108,18 +108,18 @@ func (s *session) set(c command) error {
 		case !slices.Contains(ignoredVariables, name):
 			return unsupported.errorf("the gateway does not let a client set %q", name)
 		}
-		end := item[len(item)-1].End
+		end := item[len(item)-1].End()
 		if len(names) > before {
 			texts = append(texts, c.text[start:end])
 		}
 		if next := sqllex.First(c.text[end:]); next.Is(",") {
-			start = end + next.End
+			start = end + next.End()
 		}
 	}
 	if len(names) > 0 {
 		if c.prepared == nil || c.prepared.binding.Parameters == 0 {
 			c = command{statement: statement{text: "SET " + strings.Join(texts, ",")}}
-		} else if len(texts) < len(splitAtCommas(c.words[1:])) {
+		} else if len(texts) < len(c.words[1:].Items()) {
 			return unsupported.errorf("set these variables in separate statements")
 		}
 		if err := s.local.evaluateSet(c, names); err != nil {
@@ -135,7 +135,7 @@ func (s *session) set(c command) error {
 }
 
 // setTransaction runs SET [SESSION] TRANSACTION. It ignores the isolation level, since SERIALIZABLE gives what each promises.
-func (s *session) setTransaction(words []sqllex.Token) error {
+func (s *session) setTransaction(words sqllex.Tokens) error {
 	for _, t := range words {
 		switch {
 		case !t.Is("ONLY", "WRITE"):

@@ -55,7 +55,7 @@ func (s *session) endTransaction(commit bool) (err error) {
 }
 
 // controlTransaction runs BEGIN, START TRANSACTION, COMMIT or ROLLBACK.
-func (s *session) controlTransaction(words []sqllex.Token) error {
+func (s *session) controlTransaction(words sqllex.Tokens) error {
 	// has reports whether the statement has an option, and not its negation as in AND NO CHAIN.
 	has := func(option string) bool {
 		i := slices.IndexFunc(words, func(t sqllex.Token) bool { return t.Is(option) })

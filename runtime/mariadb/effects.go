@@ -35,24 +35,25 @@ func (s *Store) Inspect(query string) (Effects, error) {
 	seen := map[string]bool{}
 	for texts := []string{query}; len(texts) > 0; texts = texts[1:] {
 		for before, t := range sqllex.Pairs(texts[0]) {
-			if !t.IsName() {
+			if !t.MayBeName() {
 				continue
 			}
-			if slices.ContainsFunc(runtimeTables, func(name string) bool { return strings.EqualFold(name, t.Text) }) {
-				return e, errors.New("the table " + t.Text + " is the runtime's")
+			name := t.Unquoted()
+			if slices.ContainsFunc(runtimeTables, func(table string) bool { return strings.EqualFold(table, name) }) {
+				return e, errors.New("the table " + name + " is the runtime's")
 			}
 			// MySQL lets WITH lead a write.
 			e.Writes = e.Writes || verb.Is("WITH") && before.Is(")") && t.Is("UPDATE", "DELETE")
-			if len(p.schema.routines)+len(p.schema.views) == 0 || seen[t.Text] {
+			if len(p.schema.routines)+len(p.schema.views) == 0 || seen[name] {
 				continue
 			}
-			seen[t.Text] = true
-			found := p.schema.routines[strings.ToLower(t.Text)]
+			seen[name] = true
+			found := p.schema.routines[t.Name()]
 			calls = calls || len(found) > 0
 			if slices.Contains(found, "") {
-				return e, errors.New("it may run " + t.Text + ", which has a body that this account may not read")
+				return e, errors.New("it may run " + name + ", which has a body that this account may not read")
 			}
-			if view, ok := p.schema.views[t.Text]; ok {
+			if view, ok := p.schema.views[name]; ok {
 				found = append(slices.Clip(found), view)
 			}
 			texts, e.Behind = append(texts, found...), append(e.Behind, found...)
@@ -67,8 +68,8 @@ func (s *Store) Inspect(query string) (Effects, error) {
 
 // target returns the table of a write, or "" if it writes through a view or may have several.
 func (s *schema) target(query string) string {
-	var head []sqllex.Token
-	for t := range sqllex.Tokens(query) {
+	var head sqllex.Tokens
+	for t := range sqllex.MySQL.Scan(query) {
 		if len(head) == 1 && t.Is("LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED", "QUICK", "IGNORE", "INTO") {
 			continue
 		}
@@ -77,19 +78,19 @@ func (s *schema) target(query string) string {
 			break
 		}
 	}
-	head = append(head, make([]sqllex.Token, 3)...)
+	head = append(head, make(sqllex.Tokens, 3)...)
 	name, next := head[1], head[2]
 	switch {
 	case head[0].Is("DELETE"):
 		name, next = head[2], head[3]
-		if !head[1].Is("FROM") || next.Text != "" && !next.Is("WHERE", "ORDER", "LIMIT", ";") {
+		if !head[1].Is("FROM") || next.Unquoted() != "" && !next.Is("WHERE", "ORDER", "LIMIT", ";") {
 			return ""
 		}
 	case head[0].Is("UPDATE") && !next.Is("SET"), next.Is("."):
 		return ""
 	}
-	if _, view := s.views[name.Text]; view || !name.IsName() {
+	if _, view := s.views[name.Unquoted()]; view || !name.MayBeName() {
 		return ""
 	}
-	return name.Text
+	return name.Unquoted()
 }

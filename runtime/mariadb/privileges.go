@@ -29,7 +29,7 @@ func (r *refusals) privileges(ctx context.Context, db admin, s *schema) error {
 		}
 		covers := grant[3] == "*"
 		if !covers { // the name in a grant is a pattern
-			row := db.QueryRowContext(ctx, "SELECT CAST(? AS BINARY) LIKE ?", s.name, sqllex.First(grant[3]).Text)
+			row := db.QueryRowContext(ctx, "SELECT CAST(? AS BINARY) LIKE ?", s.name, sqllex.First(grant[3]).Unquoted())
 			if err := row.Scan(&covers); err != nil {
 				return err
 			}

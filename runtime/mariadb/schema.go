@@ -222,7 +222,7 @@ func (s *schema) readRoutines(ctx context.Context, db querier) error {
 func afterName(definition string) string {
 	for before, t := range sqllex.Pairs(definition) {
 		if before.Is("PROCEDURE", "FUNCTION", "PACKAGE") {
-			return definition[t.End:]
+			return definition[t.End():]
 		}
 	}
 	return ""

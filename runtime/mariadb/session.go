@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 
+	"elia/internal/sql/sqllex"
 	"elia/runtime"
 	"elia/runtime/internal/txguard"
 )
@@ -181,4 +182,4 @@ func fetch(ctx context.Context, db querier, query string, args ...any) ([][]stri
 	return result, rows.Err()
 }
 
-func quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
+func quote(name string) string { return sqllex.Quote(name) }

@@ -3,7 +3,6 @@ package mariadb
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"elia/internal/sql/sqllex"
@@ -26,7 +25,7 @@ func (s *schema) checkStatement(query string, capturing bool) error {
 	verb := sqllex.First(query)
 	if strings.Contains(query, "@") {
 		for before, t := range sqllex.Pairs(query) {
-			if before.Is("@") && hasRuntimePrefix(strings.ToLower(t.Text)) {
+			if before.Is("@") && hasRuntimePrefix(t.Name()) {
 				return errors.New("variables named @elia_… are the store's")
 			}
 		}
@@ -69,15 +68,15 @@ func protectedSettingInHint(query string) string {
 		return ""
 	}
 	end := 0
-	for t := range sqllex.Tokens(query + "\n;") {
-		_, hints, _ := strings.Cut(query[end:min(t.Start, len(query))], "/*+")
+	for t := range sqllex.MySQL.Scan(query + "\n;") {
+		_, hints, _ := strings.Cut(query[end:min(t.Offset, len(query))], "/*+")
 		hints = strings.ToLower(hints)
 		for _, name := range protectedSettings {
 			if strings.Contains(hints, "set_var") && strings.Contains(hints, name) {
 				return name
 			}
 		}
-		end = min(t.End, len(query))
+		end = min(t.End(), len(query))
 	}
 	return ""
 }
@@ -100,7 +99,7 @@ func (s *schema) checkShippable(query string, capturing, writing bool) error {
 }
 
 func rollsBackToSavepoint(query string) bool {
-	rest := slices.Collect(sqllex.Tokens(query))[1:]
+	rest := sqllex.MySQL.Lex(query)[1:]
 	if len(rest) > 0 && rest[0].Is("WORK") {
 		rest = rest[1:]
 	}
@@ -109,7 +108,7 @@ func rollsBackToSavepoint(query string) bool {
 
 // setsUserVariables tells whether each target of a SET statement is a @variable.
 func setsUserVariables(query string) bool {
-	all, depth := slices.Collect(sqllex.Tokens(query)), 0
+	all, depth := sqllex.MySQL.Lex(query), 0
 	for i, t := range all {
 		switch {
 		case t.Is("("):
@@ -148,8 +147,8 @@ func (s *schema) findInRoutines(text string, find textCheck, seen map[string]boo
 		if t.Is("(") {
 			t = before
 		}
-		name := strings.ToLower(t.Text)
-		if !t.IsName() || seen[name] {
+		name := t.Name()
+		if !t.MayBeName() || seen[name] {
 			continue
 		}
 		seen[name] = true
@@ -162,7 +161,7 @@ func (s *schema) findInRoutines(text string, find textCheck, seen map[string]boo
 				}
 			}
 			if why != "" {
-				return fmt.Sprintf("runs %s, which %s", t.Text, why)
+				return fmt.Sprintf("runs %s, which %s", t.Unquoted(), why)
 			}
 		}
 	}
@@ -171,8 +170,8 @@ func (s *schema) findInRoutines(text string, find textCheck, seen map[string]boo
 
 func (s *schema) namesOtherDatabase(text string) string {
 	for before, t := range sqllex.Pairs(text) {
-		if t.Is(".") && before.IsName() && s.otherDatabases[strings.ToLower(before.Text)] {
-			return "names the database " + before.Text
+		if t.Is(".") && before.MayBeName() && s.otherDatabases[before.Name()] {
+			return "names the database " + before.Unquoted()
 		}
 	}
 	return ""
@@ -180,24 +179,24 @@ func (s *schema) namesOtherDatabase(text string) string {
 
 // endsTransaction looks for what commits or rolls back in a procedure, or hides a deadlock.
 func (s *schema) endsTransaction(text string) string {
-	all := slices.Collect(sqllex.Tokens(text))
+	all := sqllex.MySQL.Lex(text)
 	all = append(all, sqllex.Token{}, sqllex.Token{}, sqllex.Token{})
 	for i, t := range all[:len(all)-3] {
 		next := all[i+1]
 		switch {
 		case t.Is("CALL"):
-			if all[i+2].Is(".") && next.Text == s.name {
+			if all[i+2].Is(".") && next.Unquoted() == s.name {
 				next = all[i+3]
 			}
-			if s.routines[strings.ToLower(next.Text)] == nil {
-				return "calls " + next.Text + ", which was no procedure of this database at the start"
+			if s.routines[next.Name()] == nil {
+				return "calls " + next.Unquoted() + ", which was no procedure of this database at the start"
 			}
 		case t.Is("ROLLBACK") && !next.Is("TO"), t.Is("TRUNCATE") && !next.Is("("), t.Is("START") && next.Is("TRANSACTION"),
 			t.Is("LOCK", "UNLOCK", "ANALYZE", "CHECK", "OPTIMIZE", "REPAIR") && next.Is("TABLE", "TABLES"),
 			t.Is("COMMIT", "CREATE", "ALTER", "DROP", "RENAME", "GRANT", "REVOKE", "FLUSH", "EXECUTE", "XA", "AUTOCOMMIT"):
 			return "may end the transaction with " + strings.ToUpper(t.Text)
-		case t.Is("SQLEXCEPTION", "1205", "1213"), t.Kind == sqllex.String && (t.Text == "40001" || t.Text == "HY000"):
-			return "may hide a deadlock in a handler for " + t.Text
+		case t.Is("SQLEXCEPTION", "1205", "1213"), t.IsString() && (t.Unquoted() == "40001" || t.Unquoted() == "HY000"):
+			return "may hide a deadlock in a handler for " + t.Unquoted()
 		}
 	}
 	return ""

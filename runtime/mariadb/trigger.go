@@ -78,13 +78,13 @@ func (db admin) readTriggers(ctx context.Context) ([]trigger, error) {
 
 // bodyOf returns the body in a CREATE TRIGGER statement, or "".
 func bodyOf(definition string) string {
-	all := slices.Collect(sqllex.Tokens(definition))
+	all := sqllex.MySQL.Lex(definition)
 	for i := 1; i+1 < len(all); i++ {
 		if all[i-1].Is("EACH") && all[i].Is("ROW") {
 			if all[i+1].Is("FOLLOWS", "PRECEDES") && i+2 < len(all) {
 				i += 2
 			}
-			return strings.Trim(definition[all[i].End:], " \t\r\n;")
+			return strings.Trim(definition[all[i].End():], " \t\r\n;")
 		}
 	}
 	return ""

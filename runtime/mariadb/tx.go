@@ -96,8 +96,8 @@ func (t *tx) checkAllowed(_ context.Context, _ driver.Conn, query string) error 
 // addNamedTables adds the tables that a statement names, if it writes. [driftDetector.check] needs them.
 func (s *schema) addNamedTables(query string, named map[*table]bool) {
 	if writes(sqllex.First(query)) {
-		for word := range sqllex.Tokens(query) {
-			if table := s.byName[word.Text]; table != nil && word.IsName() {
+		for word := range sqllex.MySQL.Scan(query) {
+			if table := s.byName[word.Unquoted()]; table != nil && word.MayBeName() {
 				named[table] = true
 			}
 		}

@@ -6,9 +6,9 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 
+	"elia/internal/sql/sqllex"
 	"elia/runtime"
 )
 
@@ -109,42 +109,25 @@ func addSequence(ctx context.Context, tx *sql.Tx, name string) error {
 	return err
 }
 
-// token matches a comment, a quoted name or string, a word, or any other character.
-var token = regexp.MustCompile(`(?s)--[^\n]*|/\*.*?\*/|'[^']*'|"[^"]*"|` + "`[^`]*`" + `|\[[^\]]*\]|[\w$[:^ascii:]]+|\S`)
-
 // withAutoincrement adds the keyword to the primary key of a CREATE TABLE statement, in either form:
 //
 //	PRIMARY KEY [ASC] [ON CONFLICT policy] AUTOINCREMENT
 //	PRIMARY KEY (column AUTOINCREMENT)
 func withAutoincrement(definition string) string {
-	var words []string
-	var starts []int
-	for _, span := range token.FindAllStringIndex(definition, -1) {
-		word := strings.ToUpper(definition[span[0]:span[1]])
-		if word == "AUTOINCREMENT" {
-			return definition
-		}
-		if !strings.HasPrefix(word, "--") && !strings.HasPrefix(word, "/*") {
-			words, starts = append(words, word), append(starts, span[0])
-		}
+	tokens := sqllex.SQLite.Lex(definition)
+	if tokens.Find("AUTOINCREMENT") >= 0 {
+		return definition
 	}
 	// SQLite has parsed the statement, so it has these words, and a parenthesis after them.
-	at := 0
-	for words[at] != "PRIMARY" {
+	at := tokens.Find("PRIMARY") + 2
+	if tokens[at].Is("(") {
+		at = tokens.Closing(at)
+	}
+	if tokens[at].Is("ASC") {
 		at++
 	}
-	at += 2
-	if words[at] == "(" {
-		for depth := 1; depth > 0; {
-			at++
-			depth += map[string]int{"(": 1, ")": -1}[words[at]]
-		}
-	}
-	if words[at] == "ASC" {
-		at++
-	}
-	if words[at] == "ON" {
+	if tokens[at].Is("ON") {
 		at += 3
 	}
-	return definition[:starts[at]] + " AUTOINCREMENT " + definition[starts[at]:]
+	return definition[:tokens[at].Offset] + " AUTOINCREMENT " + definition[tokens[at].Offset:]
 }

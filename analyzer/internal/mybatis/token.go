@@ -5,6 +5,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"elia/internal/sql/sqllex"
 )
 
 // token is a word, literal, sign or placeholder of SQL, or the space or comment between them.
@@ -28,53 +32,104 @@ const (
 const placeholderPattern = `#\{(?:\$\{[^}]*\}|[^}])*\}|\$\{[^}]*\}`
 
 var (
-	placeholder = regexp.MustCompile(placeholderPattern)
-	lexeme      = regexp.MustCompile(`(?s)` + placeholderPattern + `|\s+|--(?:[ \t][^\n]*\n?|\n|$)|#[^\n]*\n?|/\*.*?\*/|/\*|` +
-		`'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|` + "`[^`]*`" + `|[\pL\pN_.@]+|\|\||\\[#$]\{|.`)
+	placeholder        = regexp.MustCompile(placeholderPattern)
+	leadingPlaceholder = regexp.MustCompile(`^(?:` + placeholderPattern + `)`)
 )
 
 var space = token{pieces: []Piece{{Text: " "}}}
 
-func literal(text string) token { return token{word: text, pieces: []Piece{{Text: text}}} }
+func literal(text string) token {
+	return token{word: strings.ToUpper(text), pieces: []Piece{{Text: text}}}
+}
 
 func value(kind PieceKind) token { return token{word: valueWord, pieces: []Piece{{Kind: kind}}} }
 
+var (
+	errNotClosed = errors.New("a quote, comment or placeholder is not closed within its element")
+	errEscaped   = errors.New("the statement has an escaped placeholder or a comment that runs")
+)
+
 // lex splits text into tokens, with resolve giving the piece for each placeholder.
-func lex(text string, resolve func(string) Piece) ([]token, error) {
-	var tokens []token
-	for _, s := range lexeme.FindAllString(text, -1) {
-		t := token{word: strings.ToUpper(s), pieces: []Piece{{Text: s}}}
-		switch {
-		case slices.Contains([]string{"'", `"`, "`", "/*"}, s), strings.HasPrefix(s, "#{") && !strings.HasSuffix(s, "}"):
-			return nil, errors.New("a quote, comment or placeholder is not closed within its element")
-		case len(s) > 1 && s[0] == '\\', strings.HasPrefix(s, "/*!"), strings.HasPrefix(s, "/*M!"):
-			return nil, errors.New("the statement has an escaped placeholder or a comment that runs")
-		case s == "?":
-			t = value(UnknownValue)
-		case strings.HasPrefix(s, "#{"):
-			t = token{word: valueWord, pieces: []Piece{resolve(s)}}
-		case strings.HasPrefix(s, "${"):
-			t = token{word: pastedWord, pieces: []Piece{resolve(s)}}
-		case strings.TrimSpace(s) == "", strings.HasPrefix(s, "/*"):
-			t = space
-		case s[0] == '#', strings.HasPrefix(s, "--"):
-			t = space
-			t.openComment = !strings.HasSuffix(s, "\n")
-		case strings.Contains(s, "#{"):
-			return nil, errors.New("a #{…} stands inside quotes")
-		case strings.Contains(s, "${"):
-			t.pieces = nil
-			pasted := placeholder.FindAllString(s, -1)
-			for i, between := range placeholder.Split(s, -1) {
-				t.pieces = append(t.pieces, Piece{Text: between})
-				if i < len(pasted) {
-					t.pieces = append(t.pieces, resolve(pasted[i]))
-				}
+func lex(text string, resolve func(string) Piece) (tokens []token, err error) {
+	for text != "" {
+		t, size := token{}, 0
+		if found := placeholderAt(text); found != "" {
+			t, size = token{word: valueWord, pieces: []Piece{resolve(found)}}, len(found)
+			if found[0] == '$' {
+				t.word = pastedWord
 			}
+		} else if t, size, err = sqlToken(text, resolve); err != nil {
+			return nil, err
 		}
-		tokens = append(tokens, t)
+		tokens, text = append(tokens, t), text[size:]
 	}
 	return tokens, nil
+}
+
+// placeholderAt returns the #{…} or ${…} with which the text starts, or "". MyBatis replaces these
+// before the database sees the text, so they come before SQL's own rules, by which # starts a comment.
+func placeholderAt(text string) string {
+	if !strings.HasPrefix(text, "#{") && !strings.HasPrefix(text, "${") {
+		return ""
+	}
+	return leadingPlaceholder.FindString(text)
+}
+
+// sqlToken reads the token with which the text starts, where that is no placeholder.
+func sqlToken(text string, resolve func(string) Piece) (t token, size int, err error) {
+	if strings.HasPrefix(text, `\#{`) || strings.HasPrefix(text, `\${`) {
+		return t, 0, errEscaped
+	}
+	// A qualified name is one word here, so that merging can count words: t.a = ? has three.
+	if name := text[:len(text)-len(strings.TrimLeftFunc(text, inName))]; name != "" {
+		return literal(name), len(name), nil
+	}
+	// Outside ASCII, what is no letter or digit stands alone. A no-break space counts as a space.
+	if r, size := utf8.DecodeRuneInString(text); r >= utf8.RuneSelf || r == '$' {
+		if unicode.IsSpace(r) {
+			return space, size, nil
+		}
+		return literal(text[:size]), size, nil
+	}
+	lexeme, closed := sqllex.MySQL.Lexeme(text)
+	s := lexeme.Text
+	isLineComment := lexeme.Kind == sqllex.Comment && !strings.HasPrefix(s, "/*")
+	switch {
+	case !closed && !isLineComment, strings.HasPrefix(s, "#{"):
+		return t, 0, errNotClosed
+	case strings.HasPrefix(s, "/*!"), strings.HasPrefix(s, "/*M!"):
+		return t, 0, errEscaped
+	case lexeme.Kind == sqllex.Space, lexeme.Kind == sqllex.Comment:
+		t = space
+		t.openComment = !closed
+	case s == "?":
+		t = value(UnknownValue)
+	case strings.HasPrefix(text, "||"):
+		return literal("||"), len("||"), nil
+	case strings.Contains(s, "#{"):
+		return t, 0, errors.New("a #{…} stands inside quotes")
+	case strings.Contains(s, "${"):
+		t = token{word: strings.ToUpper(s), pieces: pastedInto(s, resolve)}
+	default:
+		t = literal(s)
+	}
+	return t, len(s), nil
+}
+
+func inName(r rune) bool {
+	return unicode.IsLetter(r) || unicode.IsNumber(r) || r == '_' || r == '.' || r == '@'
+}
+
+// pastedInto splits a quotation at the ${…} in it.
+func pastedInto(quotation string, resolve func(string) Piece) (pieces []Piece) {
+	pasted := placeholder.FindAllString(quotation, -1)
+	for i, between := range placeholder.Split(quotation, -1) {
+		pieces = append(pieces, Piece{Text: between})
+		if i < len(pasted) {
+			pieces = append(pieces, resolve(pasted[i]))
+		}
+	}
+	return pieces
 }
 
 // words is the tokens of a text that are not space.

@@ -11,6 +11,7 @@ import (
 
 	"elia/analyzer/model"
 	"elia/internal/sql/schema"
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 	"elia/sat"
 )
@@ -120,7 +121,7 @@ func (st *statement) addedEqualities(t *schema.Table) iter.Seq2[*schema.Column, 
 
 // generatedKey is what the code would get from an INSERT that leaves the table's id to the database.
 func generatedKey(t *schema.Table) operand {
-	text := "INSERT INTO " + sqltext.Quote(t.Name) + " (" + sqltext.Quote(integerPrimaryKey(t).Name) + ") VALUES (NULL)"
+	text := "INSERT INTO " + sqllex.Quote(t.Name) + " (" + sqllex.Quote(integerPrimaryKey(t).Name) + ") VALUES (NULL)"
 	return constant(sqltext.Value{Kind: sqltext.GeneratedKey, Text: text})
 }
 

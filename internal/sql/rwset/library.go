@@ -8,6 +8,7 @@ import (
 
 	"elia/analyzer/model"
 	"elia/internal/sql/schema"
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 	"elia/sat"
 )
@@ -30,7 +31,7 @@ func expandRowInsert(s *schema.Schema, e sqltext.Execution) sqltext.Execution {
 	names, marks := make([]string, len(columns)), make([]string, len(columns))
 	e.Bound = make([][]sqltext.Value, len(columns))
 	for i, column := range columns {
-		names[i], marks[i] = sqltext.Quote(strings.Trim(column, "`")), "?"
+		names[i], marks[i] = sqllex.Quote(strings.Trim(column, "`")), "?"
 		e.Bound[i] = propertyValues(e.Row.Properties, column)
 	}
 	e.Text.Text = "INSERT INTO " + e.Text.Text + " (" + strings.Join(names, ", ") + ") VALUES (" + strings.Join(marks, ", ") + ")"

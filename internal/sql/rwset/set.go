@@ -8,6 +8,7 @@ import (
 
 	"elia/analyzer/model"
 	"elia/internal/sql/schema"
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 	"elia/sat"
 )
@@ -141,7 +142,7 @@ func (set *Set) isQuery(text sqltext.Template, depth int) bool {
 		return false
 	}
 	for i, t := range tokens {
-		call := t.Kind <= sqltext.QuotedName && tokens.At(i+1).Text == "(" && !strings.Contains(t.Text, sqltext.Gap)
+		call := t.Kind <= sqllex.QuotedName && tokens.At(i+1).Text == "(" && !strings.Contains(t.Text, sqltext.Gap)
 		if call && !builtins[t.Name()] && !keywords[t.Name()] || t.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
 			return false
 		}

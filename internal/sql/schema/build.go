@@ -25,6 +25,7 @@ import (
 	"strings"
 
 	"elia/analyzer/model"
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 )
 
@@ -56,7 +57,7 @@ type builder struct {
 
 type deferredStatement struct {
 	table  string
-	tokens sqltext.Tokens
+	tokens sqllex.Tokens
 	at     model.Position
 }
 

@@ -21,6 +21,7 @@ import (
 	"strings"
 
 	"elia/analyzer/model"
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 )
 
@@ -73,7 +74,7 @@ func summarize(script Script) scriptSummary {
 		engine = engine || tokens[min(tokens.Closing(h.rest), len(tokens)):].Find("ENGINE") >= 0
 		for i := h.rest; i < len(tokens); i++ {
 			switch t := tokens[i]; {
-			case t.Kind != sqltext.Word, tokens[i-1].Is("(", ","): // a name
+			case t.Kind != sqllex.Word, tokens[i-1].Is("(", ","): // a name
 			case t.Is("IDENTITY") && tokens[i-1].Is("AS"):
 				hinted = "standard SQL"
 			case dialectWords[t.Name()] != "":

@@ -21,6 +21,7 @@ import (
 	"slices"
 	"strings"
 
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 )
 
@@ -38,15 +39,15 @@ var (
 )
 
 // repairCreate rewrites CREATE TABLE name (…) options. open is the index of the opening parenthesis.
-func repairCreate(name string, tokens sqltext.Tokens, open int) string {
+func repairCreate(name string, tokens sqllex.Tokens, open int) string {
 	end := tokens.Closing(open)
 	if end == len(tokens) || tokens[end:].Find("SELECT", "VERSIONING") >= 0 {
 		return tokens.String()
 	}
-	return "CREATE TABLE " + sqltext.Quote(name) + " (" + repairItems(tokens[open+1:end]) + ") " + encodingOptions(tokens[end+1:])
+	return "CREATE TABLE " + sqllex.Quote(name) + " (" + repairItems(tokens[open+1:end]) + ") " + encodingOptions(tokens[end+1:])
 }
 
-func repairItems(list sqltext.Tokens) string {
+func repairItems(list sqllex.Tokens) string {
 	var items []string
 	for _, item := range list.Items() {
 		if text := repairItem(item); text != "" {
@@ -57,7 +58,7 @@ func repairItems(list sqltext.Tokens) string {
 }
 
 // withoutIfExists drops IF EXISTS and IF NOT EXISTS.
-func withoutIfExists(item sqltext.Tokens) sqltext.Tokens {
+func withoutIfExists(item sqllex.Tokens) sqllex.Tokens {
 	if from, to := item.Find("IF"), item.Find("EXISTS"); from >= 0 && to > from && to <= from+2 {
 		return slices.Concat(item[:from], item[to+1:])
 	}
@@ -65,18 +66,18 @@ func withoutIfExists(item sqltext.Tokens) sqltext.Tokens {
 }
 
 // repairAlter rewrites the changes that follow ALTER TABLE name.
-func repairAlter(name string, changes sqltext.Tokens) string {
+func repairAlter(name string, changes sqllex.Tokens) string {
 	var items []string
 	for _, item := range changes.Items() {
 		if text := repairChange(item); text != "" {
 			items = append(items, text)
 		}
 	}
-	return "ALTER TABLE " + sqltext.Quote(name) + " " + strings.Join(items, ", ")
+	return "ALTER TABLE " + sqllex.Quote(name) + " " + strings.Join(items, ", ")
 }
 
 // repairChange rewrites one change of an ALTER TABLE. It returns "" for one that does not matter.
-func repairChange(item sqltext.Tokens) string {
+func repairChange(item sqllex.Tokens) string {
 	first := item.At(0)
 	switch {
 	case first.Is("CONVERT"):
@@ -113,15 +114,15 @@ func repairChange(item sqltext.Tokens) string {
 
 // repairItem rewrites the definition of a column or a constraint. It returns "" for an index that constrains
 // nothing.
-func repairItem(item sqltext.Tokens) string {
+func repairItem(item sqllex.Tokens) string {
 	first := item.At(0)
 	switch {
 	case len(item) == 0, first.Is("KEY", "INDEX", "FULLTEXT", "SPATIAL"):
 		return ""
-	case first.Kind == sqltext.Word && constraintWords[first.Name()]:
+	case first.Kind == sqllex.Word && constraintWords[first.Name()]:
 		return quoteNames(withoutIfExists(item)).String()
 	}
-	parts, marks := []string{sqltext.Quote(first.Name())}, ""
+	parts, marks := []string{sqllex.Quote(first.Name())}, ""
 	if item.At(1).Is("NATIONAL", "NCHAR", "NVARCHAR") {
 		marks = " " + comment(charsetMark+"utf8mb3")
 	}
@@ -140,7 +141,7 @@ func repairItem(item sqltext.Tokens) string {
 		case t.Text == "(":
 			end := min(item.Closing(i)+1, len(item))
 			parts, i = append(parts, item[i:end].String()), end-1
-		case t.Is("DEFAULT") && (item.At(i+1).Is("(") || item.At(i+1).Kind == sqltext.Word && item.At(i+2).Is("(")):
+		case t.Is("DEFAULT") && (item.At(i+1).Is("(") || item.At(i+1).Kind == sqllex.Word && item.At(i+2).Is("(")):
 			// MariaDB takes any expression as a default. Its value is unknown to the analysis, as is this
 			// one's.
 			parts, i = append(parts, "DEFAULT CURRENT_TIMESTAMP"), item.Closing(i)
@@ -168,25 +169,25 @@ func repairItem(item sqltext.Tokens) string {
 
 // quoteNames turns double quotes into backticks in the definition of a key, where they can only enclose names.
 // It leaves alone one with a CHECK or COMMENT, which may hold strings.
-func quoteNames(item sqltext.Tokens) sqltext.Tokens {
+func quoteNames(item sqllex.Tokens) sqllex.Tokens {
 	if item.Find("CHECK", "COMMENT") >= 0 {
 		return item
 	}
 	return backticks(item)
 }
 
-func backticks(item sqltext.Tokens) sqltext.Tokens {
+func backticks(item sqllex.Tokens) sqllex.Tokens {
 	item = slices.Clone(item)
 	for i, t := range item {
 		if t.Text[0] == '"' {
-			item[i].Text = sqltext.Quote(t.Name())
+			item[i].Text = sqllex.Quote(t.Name())
 		}
 	}
 	return item
 }
 
 // encodingAt recognises a character set or collation, and returns its mark and the index after it.
-func encodingAt(tokens sqltext.Tokens, i int) (mark string, next int) {
+func encodingAt(tokens sqllex.Tokens, i int) (mark string, next int) {
 	switch t := tokens[i]; {
 	case t.Is("CHARACTER", "CHAR") && tokens.At(i+1).Is("SET"):
 		mark, next = charsetMark, i+2
@@ -205,7 +206,7 @@ func encodingAt(tokens sqltext.Tokens, i int) (mark string, next int) {
 
 // encodingOptions returns the marks for the character set and collation among a table's options, and drops the
 // rest.
-func encodingOptions(options sqltext.Tokens) string {
+func encodingOptions(options sqllex.Tokens) string {
 	var kept []string
 	for i := range options {
 		if mark, _ := encodingAt(options, i); mark != "" {

@@ -9,6 +9,7 @@ import (
 	"github.com/pingcap/tidb/pkg/parser/ast"
 
 	"elia/analyzer/model"
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 )
 
@@ -58,7 +59,7 @@ func (s *Schema) Routine(kind RoutineKind, name string) *Routine {
 }
 
 // routine applies a statement about a procedure or function.
-func (b *builder) routine(h header, rest sqltext.Tokens, at model.Position) {
+func (b *builder) routine(h header, rest sqllex.Tokens, at model.Position) {
 	r := &Routine{Kind: RoutineKind(h.object), Name: h.name, Position: at, database: cmp.Or(h.database, b.database), text: rest.String()}
 	key := routineName{r.Kind, r.Name}
 	old := b.routines[key]
@@ -75,7 +76,7 @@ func (b *builder) routine(h header, rest sqltext.Tokens, at model.Position) {
 	}
 }
 
-func (b *builder) defineRoutine(r *Routine, tokens sqltext.Tokens) error {
+func (b *builder) defineRoutine(r *Routine, tokens sqllex.Tokens) error {
 	end := tokens.Closing(0)
 	if !tokens.At(0).Is("(") || end == len(tokens) {
 		return errors.New("it is not written in SQL")
@@ -98,9 +99,9 @@ func (b *builder) defineRoutine(r *Routine, tokens sqltext.Tokens) error {
 	return r.parse(afterCharacteristics(tokens[end+1:]), variables)
 }
 
-func (r *Routine) parse(body sqltext.Tokens, parameters sqltext.Variables) (err error) {
-	if slices.ContainsFunc(body, func(t sqltext.Token) bool {
-		return strings.Contains(t.Text, sqltext.Gap) || strings.Contains(t.Text, "…") && t.Kind == sqltext.Word
+func (r *Routine) parse(body sqllex.Tokens, parameters sqltext.Variables) (err error) {
+	if slices.ContainsFunc(body, func(t sqllex.Token) bool {
+		return strings.Contains(t.Text, sqltext.Gap) || strings.Contains(t.Text, "…") && t.Kind == sqllex.Word
 	}) {
 		return errors.New("part of its text is not known")
 	}
@@ -109,7 +110,7 @@ func (r *Routine) parse(body sqltext.Tokens, parameters sqltext.Variables) (err 
 }
 
 // parameterType reads a parameter's type as if it were a column's. A type that does not parse is Opaque.
-func (b *builder) parameterType(item sqltext.Tokens, database string) Type {
+func (b *builder) parameterType(item sqllex.Tokens, database string) Type {
 	stmt, err := parseOne[*ast.CreateTableStmt]("CREATE TABLE t (" + repairItem(item) + ")")
 	if err != nil || len(stmt.Cols) != 1 {
 		return Type{}
@@ -126,7 +127,7 @@ var characteristics = sqltext.Set(`language sql not deterministic contains no re
 	unsigned signed zerofill binary precision varying ascii unicode`)
 
 // afterCharacteristics skips what stands between a routine's parameters and its body.
-func afterCharacteristics(tokens sqltext.Tokens) sqltext.Tokens {
+func afterCharacteristics(tokens sqllex.Tokens) sqllex.Tokens {
 	for i := 0; i < len(tokens); {
 		mark, next := encodingAt(tokens, i)
 		switch t := tokens[i]; {
@@ -148,7 +149,7 @@ func afterCharacteristics(tokens sqltext.Tokens) sqltext.Tokens {
 }
 
 // triggerBody reads what follows the name of a trigger's table.
-func triggerBody(name string, rest sqltext.Tokens, at model.Position) *Routine {
+func triggerBody(name string, rest sqllex.Tokens, at model.Position) *Routine {
 	r := &Routine{Kind: TriggerBody, Name: name, Position: at}
 	if !rest.At(0).Is("FOR") || !rest.At(2).Is("ROW") {
 		r.Err = errors.New("it lacks FOR EACH ROW")

@@ -11,6 +11,7 @@ import (
 	"github.com/pingcap/tidb/pkg/parser/ast"
 
 	"elia/analyzer/model"
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 )
 
@@ -24,7 +25,7 @@ type header struct {
 	rest int
 }
 
-func readHeader(tokens sqltext.Tokens) (header, bool) {
+func readHeader(tokens sqllex.Tokens) (header, bool) {
 	at := tokens.Find("TABLE", "TABLES", "VIEW", "INDEX", "TRIGGER", "DATABASE", "SCHEMA", "PROCEDURE", "FUNCTION", "EVENT")
 	if !tokens.At(0).Is("CREATE", "ALTER", "DROP", "RENAME") || at < 0 || tokens[:at].Find("TEMPORARY") >= 0 {
 		return header{}, false
@@ -41,7 +42,7 @@ func readHeader(tokens sqltext.Tokens) (header, bool) {
 }
 
 // qualifiedName reads a name and drops its database.
-func qualifiedName(tokens sqltext.Tokens, at int) (name string, next int) {
+func qualifiedName(tokens sqllex.Tokens, at int) (name string, next int) {
 	for tokens.At(at+1).Text == "." {
 		at += 2
 	}
@@ -49,7 +50,7 @@ func qualifiedName(tokens sqltext.Tokens, at int) (name string, next int) {
 }
 
 // statement applies one statement of a script.
-func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
+func (b *builder) statement(tokens sqllex.Tokens, at model.Position) {
 	h, ok := readHeader(tokens)
 	if tokens[0].Is("USE") {
 		b.database = tokens.At(1).Name()
@@ -76,9 +77,9 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 		table, next := qualifiedName(tokens, tokens.Find("ON")+1)
 		change := ""
 		if tokens.Find("UNIQUE") >= 0 {
-			change = " ADD UNIQUE " + sqltext.Quote(h.name) + " " + quoteNames(tokens[next:min(tokens.Closing(next)+1, len(tokens))]).String()
+			change = " ADD UNIQUE " + sqllex.Quote(h.name) + " " + quoteNames(tokens[next:min(tokens.Closing(next)+1, len(tokens))]).String()
 		}
-		b.alterTable(table, tokens, at, "ALTER TABLE "+sqltext.Quote(table)+change)
+		b.alterTable(table, tokens, at, "ALTER TABLE "+sqllex.Quote(table)+change)
 	case "drop index":
 		if table, _ := qualifiedName(rest, 1); b.tables[table] != nil && b.mayReplace(b.tables[table].Position) {
 			b.tables[table].dropKey(h.name)
@@ -119,7 +120,7 @@ func (b *builder) statement(tokens sqltext.Tokens, at model.Position) {
 	}
 }
 
-func (b *builder) createTable(h header, tokens sqltext.Tokens, at model.Position) {
+func (b *builder) createTable(h header, tokens sqllex.Tokens, at model.Position) {
 	t := &Table{Name: h.name, Position: at, database: h.database, hasIndexes: hasPlainIndex(tokens)}
 	old := b.tables[h.name]
 	switch view := b.views[h.name]; {
@@ -151,7 +152,7 @@ func (b *builder) createTable(h header, tokens sqltext.Tokens, at model.Position
 
 // alterTable applies text, an ALTER TABLE that the parser accepts, in place of the statement with the given
 // tokens. It defers the statement if the table does not exist yet.
-func (b *builder) alterTable(name string, tokens sqltext.Tokens, at model.Position, text string) {
+func (b *builder) alterTable(name string, tokens sqllex.Tokens, at model.Position, text string) {
 	t := b.tables[name]
 	if t == nil {
 		b.deferred = append(b.deferred, deferredStatement{name, tokens, at})
@@ -167,7 +168,7 @@ func (b *builder) alterTable(name string, tokens sqltext.Tokens, at model.Positi
 
 // markUnparsed marks a table as not understood if err is set, or if the statement uses a sequence. It then also
 // marks each table that the statement REFERENCES, since that may have a child which the schema does not show.
-func (b *builder) markUnparsed(t *Table, tokens sqltext.Tokens, at model.Position, err error) {
+func (b *builder) markUnparsed(t *Table, tokens sqllex.Tokens, at model.Position, err error) {
 	for i, token := range tokens {
 		if token.Is("NEXTVAL") || token.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
 			err = errors.New("it draws from a sequence")
@@ -188,7 +189,7 @@ func (b *builder) markUnparsed(t *Table, tokens sqltext.Tokens, at model.Positio
 	}
 }
 
-func hasPlainIndex(tokens sqltext.Tokens) bool {
+func hasPlainIndex(tokens sqllex.Tokens) bool {
 	for i, t := range tokens {
 		if t.Is("KEY", "INDEX") && tokens.At(i-1).Is(",", "ADD", "CREATE", "FOREIGN") {
 			return true
@@ -202,7 +203,7 @@ var embeddedDDL = regexp.MustCompile(`(?is)\b(?:alter\s+table|create\s+unique\s+
 // checkEmbeddedDDL looks for an ALTER TABLE or CREATE UNIQUE INDEX inside another statement, such as a routine
 // or the text of a PREPARE. Whether that runs is not known, so a table that it could give a constraint is
 // marked as not understood.
-func (b *builder) checkEmbeddedDDL(tokens sqltext.Tokens, at model.Position) {
+func (b *builder) checkEmbeddedDDL(tokens sqllex.Tokens, at model.Position) {
 	for _, match := range embeddedDDL.FindAllStringSubmatch(tokens.String(), -1) {
 		ddl := sqltext.Lex(strings.ReplaceAll(match[0], "'", " "))
 		if t := b.tables[strings.ToLower(match[1])]; t != nil && ddl.Find("UNIQUE", "PRIMARY", "REFERENCES", "COLLATE", "UPDATE") >= 0 && !tokens[0].Is("INSERT") {
@@ -224,7 +225,7 @@ func (b *builder) drop(database, name string, view bool) {
 	}
 }
 
-func (b *builder) createView(name string, rest sqltext.Tokens, at model.Position) {
+func (b *builder) createView(name string, rest sqllex.Tokens, at model.Position) {
 	delete(b.tables, name) // a dump creates a table first, to stand in for the view
 	view, old := &View{Text: rest[rest.Find("AS")+1:].String(), at: at}, b.views[name]
 	b.views[name] = view
@@ -241,12 +242,12 @@ func (b *builder) createView(name string, rest sqltext.Tokens, at model.Position
 	}
 }
 
-func (b *builder) createTrigger(name string, rest sqltext.Tokens, at model.Position) {
+func (b *builder) createTrigger(name string, rest sqllex.Tokens, at model.Position) {
 	on := rest.Find("ON")
 	table, next := qualifiedName(rest, on+1)
 	t := b.tables[table]
 	if t == nil {
-		b.deferred = append(b.deferred, deferredStatement{table, slices.Concat(sqltext.Lex("CREATE TRIGGER "+sqltext.Quote(name)), rest), at})
+		b.deferred = append(b.deferred, deferredStatement{table, slices.Concat(sqltext.Lex("CREATE TRIGGER "+sqllex.Quote(name)), rest), at})
 		return
 	}
 	for _, event := range []Event{OnInsert, OnUpdate, OnDelete} {

@@ -1,166 +1,167 @@
-// Package sqllex splits MySQL statements into tokens, for checks that need no grammar.
+// Package sqllex is the one SQL lexer. It needs no grammar and only the standard library, so the
+// analyzer, the gateway and the stores all agree on where a string or a comment ends.
+//
+//	SELECT `a b`, 'it''s' /* note */ FROM t
+//
+// has the tokens SELECT, `a b`, the comma, the string, FROM and t. Any text has tokens: a quote or a
+// comment that is not closed runs to the end, and each other sign is one token, so <= is two.
 package sqllex
 
 import (
 	"iter"
+	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
-// Kind is the class of a token.
-type Kind uint8
+// Dialect is a set of lexical rules.
+type Dialect uint8
 
-// The kinds of token.
+// The dialects. MySQL and MariaDB run the content of an executable comment, /*!50003 like this */,
+// if they are at least of that version. The first two differ only in how they show one.
 const (
-	Word       Kind = iota // a keyword, a bare name or a number
-	QuotedName             // in backticks, or in double quotes, which ANSI_QUOTES makes a name
-	String
-	Symbol
+	// MySQL yields the comment's brackets and version as tokens, and its content between them. So a
+	// check that allows only known forms refuses it, and one that searches for names finds them.
+	MySQL Dialect = iota
+	// MySQLUnwrapped yields only the content, which is what a parser needs of a dump.
+	MySQLUnwrapped
+	// SQLite has no executable comments, no # comments and no backslash escapes, and has [names].
+	SQLite
 )
 
-// Token is a piece of SQL text. Quotes are stripped from Text.
-type Token struct {
-	Kind Kind
-	Text string
-	// Start and End are its offsets, with any quotes.
-	Start, End int
-}
-
-// Is tells whether the token is one of the keywords or symbols.
-func (t Token) Is(texts ...string) bool {
-	for _, text := range texts {
-		if (t.Kind == Word || t.Kind == Symbol) && strings.EqualFold(t.Text, text) {
-			return true
-		}
-	}
-	return false
-}
-
-// IsName tells whether the token could name a table or a column.
-func (t Token) IsName() bool { return t.Kind == Word || t.Kind == QuotedName }
-
-// Tokens splits SQL text, and skips comments. The server runs what is in /*! */ and /*M! */,
-// so their opening is a symbol and their content is split too.
-func Tokens(text string) iter.Seq[Token] {
+// Scan yields the tokens of a text.
+func (d Dialect) Scan(text string) iter.Seq[Token] {
 	return func(yield func(Token) bool) {
-		for at := 0; at < len(text); {
-			rest := text[at:]
-			if size := blank(rest); size > 0 {
-				at += size
-				continue
-			}
-			next := firstToken(rest)
-			next.Start, next.End = at, at+next.End
-			at = next.End
-			if !yield(next) {
-				return
-			}
+		s := Scanner{Dialect: d, Text: text}
+		for t, ok := s.Next(); ok && yield(t); t, ok = s.Next() {
+			continue
 		}
 	}
 }
 
-// blank returns the length of the space or comment with which text starts.
-func blank(text string) int {
-	through := func(from int, end string) int {
-		if i := strings.Index(text[from:], end); i >= 0 {
-			return from + i + len(end)
+// Lex returns all the tokens of a text.
+func (d Dialect) Lex(text string) Tokens { return slices.Collect(d.Scan(text)) }
+
+// Scanner reads tokens one by one. A copy of it looks ahead, and setting Offset moves it.
+type Scanner struct {
+	Dialect Dialect
+	Text    string
+	// Offset is where the next token is looked for.
+	Offset int
+	// executable is set inside an executable comment.
+	executable bool
+}
+
+// Next returns the next token that is neither white space nor a comment, or false at the end.
+func (s *Scanner) Next() (Token, bool) {
+	for s.Offset < len(s.Text) {
+		rest := s.Text[s.Offset:]
+		t, isBracket := s.bracket(rest)
+		if !isBracket {
+			t, _ = s.Dialect.Lexeme(rest)
 		}
-		return len(text)
+		t.Offset = s.Offset
+		s.Offset = t.End()
+		if t.Kind != Space && t.Kind != Comment {
+			return t, true
+		}
 	}
+	return Token{}, false
+}
+
+// bracket reads the start or the end of an executable comment, if the text begins with one.
+func (s *Scanner) bracket(text string) (Token, bool) {
+	if s.Dialect == SQLite || text[0] != '/' && text[0] != '*' {
+		return Token{}, false
+	}
+	opens := strings.HasPrefix(text, "/*!") || strings.HasPrefix(text, "/*M!")
+	closes := s.executable && strings.HasPrefix(text, "*/")
+	// No server has the version with which mariadb-dump marks a command for its own client.
+	if s.Dialect == MySQLUnwrapped && strings.HasPrefix(text, "/*M!999999") || !opens && !closes {
+		return Token{}, false
+	}
+	s.executable = opens
 	switch {
-	case text[0] <= ' ':
-		return 1
-	case text[0] == '#', strings.HasPrefix(text, "--") && (len(text) == 2 || text[2] <= ' '):
-		return through(1, "\n")
-	case strings.HasPrefix(text, "/*") && !strings.HasPrefix(text, "/*!") && !strings.HasPrefix(text, "/*M!"):
-		return through(2, "*/")
+	case s.Dialect == MySQL && opens:
+		return Token{Kind: Punctuation, Text: "/"}, true // the rest of the bracket is read as usual
+	case s.Dialect == MySQL:
+		return Token{Kind: Punctuation, Text: "*/"}, true
+	case opens:
+		_, content, _ := strings.Cut(text, "!")
+		return Token{Kind: Comment, Text: text[:len(text)-len(strings.TrimLeft(content, "0123456789"))]}, true
 	}
-	return 0
+	return Token{Kind: Comment, Text: "*/"}, true
 }
 
-func firstToken(text string) Token {
-	if c := text[0]; c == '\'' || c == '"' || c == '`' {
-		return quoted(text)
+// Lexeme returns the token, white space or comment with which a text starts. The text must not be
+// empty. An executable comment is returned whole, as any other. closed is false for a quote or a
+// comment that the end of the text cuts short.
+func (d Dialect) Lexeme(text string) (t Token, closed bool) {
+	kind, size, closed := Punctuation, 1, true
+	switch c := text[0]; {
+	case isSpace(c):
+		kind, size = Space, span(text, isSpace)
+	case isWordByte(c):
+		kind, size = Word, span(text, isWordByte)
+	case c == '\'' || c == '"':
+		kind = Quoted
+		size, closed = quotedSize(text, d != SQLite)
+	case c == '`':
+		kind = QuotedName
+		size, closed = quotedSize(text, false)
+	case c == '[' && d == SQLite:
+		kind = QuotedName
+		size, closed = through(text, 1, "]")
+	case d.startsLineComment(text):
+		kind = Comment
+		size, closed = through(text, 1, "\n")
+	case strings.HasPrefix(text, "/*"):
+		kind = Comment
+		size, closed = through(text, 2, "*/")
 	}
-	end := 0
-	for end < len(text) && inWord(text[end]) {
-		end++
-	}
-	if end == 0 {
-		return Token{Kind: Symbol, Text: text[:1], End: 1}
-	}
-	return Token{Kind: Word, Text: text[:end], End: end}
+	return Token{Kind: kind, Text: text[:size]}, closed
 }
 
-func inWord(c byte) bool {
-	return 'a' <= c|0x20 && c|0x20 <= 'z' || '0' <= c && c <= '9' || c == '_' || c == '$' || c >= 0x80
+// startsLineComment wants a space after MySQL's two dashes, because 1--1 is a subtraction there.
+func (d Dialect) startsLineComment(text string) bool {
+	if d == SQLite {
+		return strings.HasPrefix(text, "--")
+	}
+	return text[0] == '#' || strings.HasPrefix(text, "--") && (len(text) == 2 || isSpace(text[2]))
 }
 
-func quoted(text string) Token {
-	mark, kind := text[:1], QuotedName
-	if mark == "'" {
-		kind = String
+func isSpace(c byte) bool { return c <= ' ' }
+
+func isWordByte(c byte) bool {
+	return c >= utf8.RuneSelf || c == '_' || c == '$' || '0' <= c && c <= '9' || 'a' <= c|0x20 && c|0x20 <= 'z'
+}
+
+func span(text string, in func(byte) bool) (size int) {
+	for size < len(text) && in(text[size]) {
+		size++
 	}
+	return size
+}
+
+// through returns the length of the text up to and including the first end that starts at from or later.
+func through(text string, from int, end string) (size int, found bool) {
+	i := strings.Index(text[from:], end)
+	if i < 0 {
+		return len(text), false
+	}
+	return from + i + len(end), true
+}
+
+// quotedSize returns the length of the quotation with which the text starts. A doubled quote does not end it.
+func quotedSize(text string, backslashEscapes bool) (size int, closed bool) {
+	quote := text[0]
 	for i := 1; i < len(text); i++ {
-		switch {
-		case text[i] == '\\' && mark != "`", strings.HasPrefix(text[i:], mark) && strings.HasPrefix(text[i+1:], mark):
+		switch c := text[i]; {
+		case c == '\\' && backslashEscapes, c == quote && i+1 < len(text) && text[i+1] == quote:
 			i++
-		case text[i] == mark[0]:
-			return Token{Kind: kind, Text: strings.ReplaceAll(text[1:i], mark+mark, mark), End: i + 1}
+		case c == quote:
+			return i + 1, true
 		}
 	}
-	return Token{Kind: kind, Text: text[1:], End: len(text)}
-}
-
-// Pairs yields each token with the one before it.
-func Pairs(text string) iter.Seq2[Token, Token] {
-	return func(yield func(before, t Token) bool) {
-		before := Token{Kind: Symbol}
-		for t := range Tokens(text) {
-			if !yield(before, t) {
-				return
-			}
-			before = t
-		}
-	}
-}
-
-// Mentions tells whether SQL text holds a name.
-func Mentions(text, name string) bool {
-	for t := range Tokens(text) {
-		if t.IsName() && strings.EqualFold(t.Text, name) {
-			return true
-		}
-	}
-	return false
-}
-
-// First returns the first token, or the zero Token.
-func First(text string) Token {
-	for first := range Tokens(text) {
-		return first
-	}
-	return Token{}
-}
-
-var escapes = map[byte]string{'0': "\x00", 'b': "\b", 'n': "\n", 'r': "\r", 't': "\t", 'Z': "\x1a", '%': `\%`, '_': `\_`}
-
-// Unescaped returns the value of a token in single or double quotes, given the text that it is from.
-func (t Token) Unescaped(text string) (string, bool) {
-	raw := text[t.Start:t.End]
-	if len(raw) < 2 || raw[0] != '\'' && raw[0] != '"' || raw[len(raw)-1] != raw[0] {
-		return "", false
-	}
-	var value strings.Builder
-	for i := 1; i < len(raw)-1; i++ {
-		escaped := raw[i] == '\\'
-		if escaped || raw[i] == raw[0] {
-			i++
-		}
-		if special, ok := escapes[raw[i]]; ok && escaped {
-			value.WriteString(special)
-		} else {
-			value.WriteByte(raw[i])
-		}
-	}
-	return value.String(), true
+	return len(text), false
 }

@@ -12,6 +12,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+
+	"elia/internal/sql/sqllex"
 )
 
 // Variable is a parameter or a local variable of a stored program.
@@ -27,7 +29,7 @@ type Variables map[string]*Variable
 
 // Step is one plain statement of a stored program. An expression on its own is synthetic as DO.
 type Step struct {
-	Tokens    Tokens
+	Tokens    sqllex.Tokens
 	Variables Variables
 }
 
@@ -39,7 +41,7 @@ type Body struct {
 }
 
 // Assign notes that a step stores something in a variable or in a column of NEW.
-func (b *Body) Assign(target Tokens, visible Variables) {
+func (b *Body) Assign(target sqllex.Tokens, visible Variables) {
 	if target.At(0).Name() == "new" && target.At(1).Is(".") {
 		b.SetsNew = append(b.SetsNew, target.At(2).Name())
 	} else if v := visible[target.At(0).Name()]; v != nil {
@@ -49,7 +51,7 @@ func (b *Body) Assign(target Tokens, visible Variables) {
 
 // ParseBody reads the body of a trigger, procedure or function. It checks the compound statements,
 // and leaves the steps to Parse.
-func ParseBody(tokens Tokens, parameters Variables) (Body, error) {
+func ParseBody(tokens sqllex.Tokens, parameters Variables) (Body, error) {
 	p := bodyParser{tokens: append(slices.Clip(tokens), synthetic(";")...), visible: parameters}
 	p.statement()
 	for p.accept(";") {
@@ -63,7 +65,7 @@ func ParseBody(tokens Tokens, parameters Variables) (Body, error) {
 
 type bodyParser struct {
 	Body
-	tokens    Tokens
+	tokens    sqllex.Tokens
 	at, depth int
 	// visible is shared with earlier steps, so a declaration copies it.
 	visible Variables
@@ -78,7 +80,7 @@ func (p *bodyParser) fail() {
 	p.at = len(p.tokens)
 }
 
-func (p *bodyParser) peek(ahead int) Token { return p.tokens.At(p.at + ahead) }
+func (p *bodyParser) peek(ahead int) sqllex.Token { return p.tokens.At(p.at + ahead) }
 
 func (p *bodyParser) skip(n int) { p.at = min(p.at+n, len(p.tokens)) }
 
@@ -99,7 +101,7 @@ func (p *bodyParser) expect(words ...string) {
 }
 
 // until takes the tokens before one of the words, passing over parentheses and CASE expressions.
-func (p *bodyParser) until(words ...string) Tokens {
+func (p *bodyParser) until(words ...string) sqllex.Tokens {
 	start, cases := p.at, 0
 	for ; p.at < len(p.tokens) && !p.peek(0).Is(";"); p.skip(1) {
 		switch t := p.peek(0); {
@@ -117,15 +119,15 @@ func (p *bodyParser) until(words ...string) Tokens {
 	return p.tokens[start:p.at]
 }
 
-func (p *bodyParser) step(tokens Tokens) { p.Steps = append(p.Steps, Step{tokens, p.visible}) }
+func (p *bodyParser) step(tokens sqllex.Tokens) { p.Steps = append(p.Steps, Step{tokens, p.visible}) }
 
-func (p *bodyParser) evaluate(expression Tokens) {
+func (p *bodyParser) evaluate(expression sqllex.Tokens) {
 	if len(expression) > 0 {
 		p.step(slices.Concat(synthetic("DO"), expression))
 	}
 }
 
-func (p *bodyParser) declare(name Token, record bool) {
+func (p *bodyParser) declare(name sqllex.Token, record bool) {
 	visible := Variables{}
 	maps.Copy(visible, p.visible)
 	visible[name.Name()] = &Variable{Assigned: true, Record: record}

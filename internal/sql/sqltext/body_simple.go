@@ -1,7 +1,11 @@
 package sqltext
 
+import (
+	"elia/internal/sql/sqllex"
+)
+
 // simple reads a statement that holds no others.
-func (p *bodyParser) simple(tokens Tokens) {
+func (p *bodyParser) simple(tokens sqllex.Tokens) {
 	switch first := tokens.At(0); {
 	// FETCH GROUP makes the function an aggregate, which changes what its callers mean.
 	case len(tokens) == 0, first.Is("FETCH") && tokens.At(1).Is("GROUP"):
@@ -14,8 +18,8 @@ func (p *bodyParser) simple(tokens Tokens) {
 	case first.Is("SET") && tokens.Find("=") >= 0:
 		p.assignments(tokens[1:])
 	case first.Is("SIGNAL", "RESIGNAL"):
-		for _, item := range tokens[tokens.findTopLevel("SET"):].Items() {
-			p.evaluate(item[min(item.findTopLevel("=")+1, len(item)):])
+		for _, item := range tokens[tokens.FindTopLevel("SET"):].Items() {
+			p.evaluate(item[min(item.FindTopLevel("=")+1, len(item)):])
 		}
 	case first.Is("GET") && tokens.Find("DIAGNOSTICS") >= 0:
 		for i := range tokens {
@@ -33,16 +37,16 @@ func (p *bodyParser) simple(tokens Tokens) {
 		if !first.Is("FETCH") {
 			p.step(rest)
 		}
-	case tokens.findTopLevel("RETURNING") < len(tokens) && tokens[tokens.findTopLevel("RETURNING"):].Find("INTO") >= 0:
+	case tokens.FindTopLevel("RETURNING") < len(tokens) && tokens[tokens.FindTopLevel("RETURNING"):].Find("INTO") >= 0:
 		p.fail()
 	default:
 		p.step(tokens)
 	}
 }
 
-func (p *bodyParser) assignments(list Tokens) {
+func (p *bodyParser) assignments(list sqllex.Tokens) {
 	for _, item := range list.Items() {
-		at := item.findTopLevel("=")
+		at := item.FindTopLevel("=")
 		if at+1 >= len(item) || item[0].Is(":") {
 			p.fail()
 			return
@@ -52,7 +56,7 @@ func (p *bodyParser) assignments(list Tokens) {
 	}
 }
 
-func (p *bodyParser) declaration(tokens Tokens) {
+func (p *bodyParser) declaration(tokens sqllex.Tokens) {
 	switch {
 	case tokens.At(1).Is("CONDITION"):
 	case tokens.At(1).Is("CURSOR") && tokens.At(2).Is("FOR"):
@@ -60,7 +64,7 @@ func (p *bodyParser) declaration(tokens Tokens) {
 	case tokens.At(1).Is("CURSOR"):
 		p.fail() // it has parameters
 	default:
-		at := tokens.findTopLevel("DEFAULT")
+		at := tokens.FindTopLevel("DEFAULT")
 		for i := 0; i == 0 || tokens.At(i-1).Is(","); i += 2 {
 			p.declare(tokens.At(i), tokens[:at].Find("ROW") >= 0)
 		}

@@ -1,6 +1,8 @@
 package sqltext
 
-import "testing"
+import (
+	"testing"
+)
 
 func TestWithoutBinaryRows(t *testing.T) {
 	for dump, want := range map[string]string{

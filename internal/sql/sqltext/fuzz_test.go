@@ -13,25 +13,9 @@ func seed(f *testing.F, texts ...string) {
 		f.Add(text)
 		for _, t := range Lex(text) {
 			f.Add(text[:t.Offset])
-			f.Add(text[:t.Offset] + text[t.end():])
+			f.Add(text[:t.Offset] + text[t.End():])
 		}
 	}
-}
-
-func FuzzLex(f *testing.F) {
-	seed(f, "a `b``c` 'd\\'' \"e\" /*!50003 f */ /* g */ -- h\n# i\n/*M!999999 j */")
-	f.Fuzz(func(t *testing.T, text string) {
-		end := 0
-		for _, token := range Lex(text) {
-			if token.Text == "" || token.Offset < end || text[token.Offset:token.end()] != token.Text {
-				t.Fatalf("%+v is no next piece of the text", token)
-			}
-			end = token.end()
-			if name := token.Name(); token.Kind == Word && name == "" {
-				t.Fatalf("%+v has no name", token)
-			}
-		}
-	})
 }
 
 func FuzzSplit(f *testing.F) {

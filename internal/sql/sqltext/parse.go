@@ -12,7 +12,11 @@ import (
 	"github.com/pingcap/tidb/pkg/parser/ast"
 	"github.com/pingcap/tidb/pkg/parser/mysql"
 	_ "github.com/pingcap/tidb/pkg/parser/test_driver" // gives the parser its literals without the rest of TiDB
+
+	"elia/internal/sql/sqllex"
 )
+
+const dialect = sqllex.MySQLUnwrapped
 
 // maxNesting keeps the walks over a tree from exhausting the stack.
 const maxNesting = 500
@@ -47,8 +51,11 @@ type Clauses struct {
 
 var parsers = sync.Pool{New: func() any { return parser.New() }}
 
+// Lex returns the tokens of a text as the analysis reads it, with the content of executable comments as code.
+func Lex(text string) sqllex.Tokens { return dialect.Lex(text) }
+
 // Parse parses statements as MySQL and MariaDB would.
-func Parse(tokens Tokens, quoting Quoting) (Parsed, error) {
+func Parse(tokens sqllex.Tokens, quoting Quoting) (Parsed, error) {
 	// Respelling may drop a placeholder, so they are numbered first.
 	numbers := map[int]int{}
 	for _, t := range tokens {
@@ -67,12 +74,12 @@ func Parse(tokens Tokens, quoting Quoting) (Parsed, error) {
 }
 
 // parseReduced parses statements without the clauses that the grammar lacks, and each RETURNING as a SELECT of its own.
-func parseReduced(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, bool) {
+func parseReduced(tokens sqllex.Tokens, quoting Quoting, numbers map[int]int) (Parsed, bool) {
 	var parts []reduced
-	var all Tokens
+	var all sqllex.Tokens
 	count := 0
 	for len(tokens) > 0 {
-		end := tokens.findTopLevel(";")
+		end := tokens.FindTopLevel(";")
 		r := reduce(tokens[:end])
 		tokens = tokens[min(end+1, len(tokens)):]
 		if end == 0 {
@@ -104,13 +111,13 @@ func parseReduced(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, 
 	return parsed, true
 }
 
-func parseTokens(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, error) {
+func parseTokens(tokens sqllex.Tokens, quoting Quoting, numbers map[int]int) (Parsed, error) {
 	var text strings.Builder
 	parsed := Parsed{Placeholders: map[int]int{}}
 	depth := 0
 	for i, t := range tokens {
 		// Connector/J lets a space follow a function's name, and the grammar does not.
-		if i > 0 && tokens[i-1].end() != t.Offset && (t.Text != "(" || !spaceSensitive[tokens[i-1].Name()]) {
+		if i > 0 && tokens[i-1].End() != t.Offset && (t.Text != "(" || !spaceSensitive[tokens[i-1].Name()]) {
 			text.WriteByte(' ')
 		}
 		switch t.Text {
@@ -137,7 +144,7 @@ func parseTokens(tokens Tokens, quoting Quoting, numbers map[int]int) (Parsed, e
 }
 
 // respell replaces a word that only MariaDB knows by its MySQL synonym.
-func respell(tokens Tokens, i int) string {
+func respell(tokens sqllex.Tokens, i int) string {
 	t, before, after := tokens[i], tokens.At(i-1), tokens.At(i+1)
 	switch {
 	case before.Is("AS") && t.Is("INT", "INTEGER") && after.Is(")"):

@@ -3,13 +3,15 @@ package sqltext
 import (
 	"math"
 	"slices"
+
+	"elia/internal/sql/sqllex"
 )
 
 // The functions here respell within the TiDB grammar what JDBC, MySQL or MariaDB accept and it refuses.
 // The result touches the same rows and columns, but need not compute the same.
 
 // synthetic returns tokens that have no place in the text, so that spaces surround each.
-func synthetic(text string) Tokens {
+func synthetic(text string) sqllex.Tokens {
 	tokens := Lex(text)
 	for i := range tokens {
 		tokens[i].Offset = math.MinInt32
@@ -17,26 +19,12 @@ func synthetic(text string) Tokens {
 	return tokens
 }
 
-// findTopLevel returns the index of the first token that is outside parentheses and is one
-// of the words, or len(ts).
-func (ts Tokens) findTopLevel(words ...string) int {
-	for i := 0; i < len(ts); i++ {
-		switch {
-		case ts[i].Is(words...) && !ts.At(i-1).Is(".", "@"):
-			return i
-		case ts[i].Text == "(":
-			i = ts.Closing(i)
-		}
-	}
-	return len(ts)
-}
-
 // unescape translates JDBC escapes as the driver does.
-func unescape(tokens Tokens) Tokens {
+func unescape(tokens sqllex.Tokens) sqllex.Tokens {
 	if tokens.Find("{") < 0 {
 		return tokens
 	}
-	var out Tokens
+	var out sqllex.Tokens
 	open := 0
 	for i := 0; i < len(tokens); i++ {
 		t, next := tokens[i], tokens.At(i+1)
@@ -61,26 +49,26 @@ func unescape(tokens Tokens) Tokens {
 
 // reduced is a statement without the clauses that the grammar lacks.
 type reduced struct {
-	tokens, returning Tokens
+	tokens, returning sqllex.Tokens
 	Clauses
 }
 
-func reduce(tokens Tokens) reduced {
+func reduce(tokens sqllex.Tokens) reduced {
 	var r reduced
 	switch first := tokens.At(0); {
 	case first.Is("INSERT", "REPLACE", "DELETE", "UPDATE"):
-		if at := tokens.findTopLevel("RETURNING"); at+1 < len(tokens) {
+		if at := tokens.FindTopLevel("RETURNING"); at+1 < len(tokens) {
 			tokens, r.returning = tokens[:at], tokens[at+1:]
 		}
 		if first.Is("INSERT") {
 			tokens = r.cutAlias(tokens)
 		}
 	case first.Is("SELECT", "WITH", "("):
-		var targets []Tokens
+		var targets []sqllex.Tokens
 		tokens, targets = cutInto(tokens)
 		r.Into = targets != nil
-	case first.Is("CALL") && tokens.At(1).Kind == Word && len(tokens) > 1:
-		tokens = slices.Concat(tokens[:1], synthetic(Quote(tokens[1].Text)), tokens[2:]) // the grammar takes no keyword here
+	case first.Is("CALL") && tokens.At(1).Kind == sqllex.Word && len(tokens) > 1:
+		tokens = slices.Concat(tokens[:1], synthetic(sqllex.Quote(tokens[1].Text)), tokens[2:]) // the grammar takes no keyword here
 	case first.Is("CREATE") && tokens.At(1).Is("VIEW"):
 		if n := len(tokens); tokens.At(n-3).Is("WITH") && tokens[n-2].Is("CHECK") {
 			tokens = tokens[:n-3]
@@ -93,9 +81,9 @@ func reduce(tokens Tokens) reduced {
 }
 
 // cutAlias takes the name of the new row out of INSERT … VALUES (…) AS name (columns).
-func (r *reduced) cutAlias(tokens Tokens) Tokens {
-	at := tokens.findTopLevel("AS")
-	if at+1 >= len(tokens) || tokens.findTopLevel("SELECT", "WITH") < at || tokens.findTopLevel("VALUES", "VALUE", "SET") > at {
+func (r *reduced) cutAlias(tokens sqllex.Tokens) sqllex.Tokens {
+	at := tokens.FindTopLevel("AS")
+	if at+1 >= len(tokens) || tokens.FindTopLevel("SELECT", "WITH") < at || tokens.FindTopLevel("VALUES", "VALUE", "SET") > at {
 		return tokens
 	}
 	end := at + 2
@@ -110,7 +98,7 @@ func (r *reduced) cutAlias(tokens Tokens) Tokens {
 }
 
 // cutInto takes the variables out of SELECT … INTO.
-func cutInto(tokens Tokens) (rest Tokens, targets []Tokens) {
+func cutInto(tokens sqllex.Tokens) (rest sqllex.Tokens, targets []sqllex.Tokens) {
 	at := tokens.Find("INTO")
 	if at < 0 || tokens.At(at+1).Is("OUTFILE", "DUMPFILE") {
 		return tokens, nil
@@ -135,8 +123,8 @@ func cutInto(tokens Tokens) (rest Tokens, targets []Tokens) {
 
 // neutralizeOptions replaces row counts, lock options, collations and character sets. The analysis concludes
 // nothing from which of them a statement has.
-func neutralizeOptions(tokens Tokens) Tokens {
-	var out Tokens
+func neutralizeOptions(tokens sqllex.Tokens) sqllex.Tokens {
+	var out sqllex.Tokens
 	for i := 0; i < len(tokens); i++ {
 		t, next, third := tokens[i], tokens.At(i+1), tokens.At(i+2)
 		with, end := "", i
@@ -168,7 +156,7 @@ func neutralizeOptions(tokens Tokens) Tokens {
 }
 
 // pastFetch returns the index after FETCH FIRST n ROWS ONLY, if that starts at i.
-func pastFetch(tokens Tokens, i int) int {
+func pastFetch(tokens sqllex.Tokens, i int) int {
 	for end := i + 3; tokens.At(i).Is("FETCH") && end <= i+5; end++ {
 		if tokens.At(end).Is("ONLY", "TIES") {
 			return end + 1

@@ -13,16 +13,18 @@ import (
 	"iter"
 	"slices"
 	"strings"
+
+	"elia/internal/sql/sqllex"
 )
 
 // Split yields each statement of a script with the line on which it starts. It follows the
 // client's DELIMITER command. Of a statement that loads data it keeps only the first tokens,
 // because a dump's rows can fill megabytes.
-func Split(script string) iter.Seq2[Tokens, int] {
-	return func(yield func(Tokens, int) bool) {
-		s := splitter{scanner: scanner{text: script}, delimiter: ";"}
+func Split(script string) iter.Seq2[sqllex.Tokens, int] {
+	return func(yield func(sqllex.Tokens, int) bool) {
+		s := splitter{Scanner: sqllex.Scanner{Dialect: dialect, Text: script}, delimiter: ";"}
 		line, counted := 1, 0
-		for s.at < len(script) {
+		for s.Offset < len(script) {
 			tokens := s.wholeRoutine(s.statement())
 			if len(tokens) == 0 {
 				continue
@@ -39,16 +41,16 @@ func Split(script string) iter.Seq2[Tokens, int] {
 const keptOfData = 8
 
 type splitter struct {
-	scanner
+	sqllex.Scanner
 	delimiter string
 	// keepRows is set inside a routine, where an INSERT is code.
 	keepRows bool
 }
 
-func (s *splitter) statement() Tokens {
-	var tokens Tokens
+func (s *splitter) statement() sqllex.Tokens {
+	var tokens sqllex.Tokens
 	for {
-		t, ok := s.next()
+		t, ok := s.Next()
 		if !ok {
 			return tokens
 		}
@@ -56,12 +58,12 @@ func (s *splitter) statement() Tokens {
 			continue
 		}
 		// The client needs no delimiter after USE.
-		if len(tokens) == 2 && tokens[0].Is("USE") && t.Kind == Word {
-			s.at = t.Offset
+		if len(tokens) == 2 && tokens[0].Is("USE") && t.Kind == sqllex.Word {
+			s.Offset = t.Offset
 			return tokens
 		}
 		if len(tokens) > 0 && s.definitionAfter(tokens, t) {
-			s.at = t.Offset
+			s.Offset = t.Offset
 			return withoutSeparator(tokens)
 		}
 		t, last := s.cut(t)
@@ -76,12 +78,12 @@ func (s *splitter) statement() Tokens {
 
 // definitionAfter reports whether t starts a definition that cannot be part of the statement so
 // far. Migration tools each have their own way to name a delimiter, and none may hide a trigger.
-func (s *splitter) definitionAfter(tokens Tokens, t Token) bool {
+func (s *splitter) definitionAfter(tokens sqllex.Tokens, t sqllex.Token) bool {
 	if !t.Is("CREATE", "ALTER") || tokens[0].Is("GRANT", "REVOKE", "SHOW") {
 		return false
 	}
-	head, ahead := Tokens{t}, s.scanner
-	for next, ok := ahead.next(); ok && len(head) < 16 && !next.Is(";"); next, ok = ahead.next() {
+	head, ahead := sqllex.Tokens{t}, s.Scanner
+	for next, ok := ahead.Next(); ok && len(head) < 16 && !next.Is(";"); next, ok = ahead.Next() {
 		head = append(head, next)
 	}
 	object := head.At(head.Find("TRIGGER", "PROCEDURE", "FUNCTION", "TABLE", "VIEW", "INDEX"))
@@ -91,7 +93,7 @@ func (s *splitter) definitionAfter(tokens Tokens, t Token) bool {
 	return object.Text != "" && !s.keepRows && !createsRoutine(tokens) && tokens.Find("EVENT", "BEGIN", "THEN") < 0
 }
 
-func withoutSeparator(tokens Tokens) Tokens {
+func withoutSeparator(tokens sqllex.Tokens) sqllex.Tokens {
 	for len(tokens) > 1 && strings.Trim(tokens[len(tokens)-1].Text, ";/$|^") == "" {
 		tokens = tokens[:len(tokens)-1]
 	}
@@ -102,7 +104,7 @@ func withoutSeparator(tokens Tokens) Tokens {
 const maxBody = 1000
 
 // wholeRoutine extends a routine that a semicolon cut short. Migration tools and JDBC need no DELIMITER.
-func (s *splitter) wholeRoutine(tokens Tokens) Tokens {
+func (s *splitter) wholeRoutine(tokens sqllex.Tokens) sqllex.Tokens {
 	begin := tokens.Find("BEGIN")
 	if s.delimiter != ";" || begin < 0 || !createsRoutine(tokens[:begin]) {
 		return tokens
@@ -115,7 +117,7 @@ func (s *splitter) wholeRoutine(tokens Tokens) Tokens {
 	for range maxBody {
 		if whole.At(len(whole)-1).Is("END") || whole.At(len(whole)-2).Is("END") {
 			if _, err := ParseBody(whole[begin:], nil); err == nil {
-				s.scanner = ahead.scanner
+				s.Scanner = ahead.Scanner
 				return whole
 			}
 		}
@@ -128,14 +130,14 @@ func (s *splitter) wholeRoutine(tokens Tokens) Tokens {
 	return tokens
 }
 
-func createsRoutine(tokens Tokens) bool {
+func createsRoutine(tokens sqllex.Tokens) bool {
 	return tokens.At(0).Is("CREATE") && tokens.Find("TRIGGER", "PROCEDURE", "FUNCTION") >= 0
 }
 
 // directive consumes a line that is meant for the client. Between statements the client takes
 // "--" for a comment even with no space after it.
-func (s *splitter) directive(t Token, first bool) bool {
-	rest := s.text[t.Offset:]
+func (s *splitter) directive(t sqllex.Token, first bool) bool {
+	rest := s.Text[t.Offset:]
 	if !first || !t.Is("DELIMITER", "SOURCE") && !strings.HasPrefix(rest, "--") {
 		return false
 	}
@@ -143,18 +145,18 @@ func (s *splitter) directive(t Token, first bool) bool {
 	if fields := strings.Fields(line); t.Is("DELIMITER") && len(fields) > 1 {
 		s.delimiter = cmp.Or(strings.Trim(fields[1], "'\"`"), fields[1])
 	}
-	s.at = t.Offset + len(line)
+	s.Offset = t.Offset + len(line)
 	return true
 }
 
 // cut ends a token at the delimiter, which may be glued to a word as in END$$.
-func (s *splitter) cut(t Token) (Token, bool) {
-	if t.Kind != Word && t.Kind != Punctuation {
+func (s *splitter) cut(t sqllex.Token) (sqllex.Token, bool) {
+	if t.Kind != sqllex.Word && t.Kind != sqllex.Punctuation {
 		return t, false
 	}
 	for i := range len(t.Text) {
-		if strings.HasPrefix(s.text[t.Offset+i:], s.delimiter) {
-			s.at = t.Offset + i + len(s.delimiter)
+		if strings.HasPrefix(s.Text[t.Offset+i:], s.delimiter) {
+			s.Offset = t.Offset + i + len(s.delimiter)
 			t.Text = t.Text[:i]
 			return t, true
 		}

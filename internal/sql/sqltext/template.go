@@ -3,6 +3,8 @@ package sqltext
 import (
 	"slices"
 	"strings"
+
+	"elia/internal/sql/sqllex"
 )
 
 // HoleKind tells what may stand in a gap of a text that the application builds.
@@ -45,8 +47,8 @@ func (t Template) String() string { return strings.ReplaceAll(t.Text, Gap, "…"
 
 // Verb returns the first word in upper case, or "" if that is not known.
 func (t Template) Verb() string {
-	for token := range scan(t.Text) {
-		if token.Kind == Word && !strings.Contains(token.Text, Gap) {
+	for token := range dialect.Scan(t.Text) {
+		if token.Kind == sqllex.Word && !strings.Contains(token.Text, Gap) {
 			return strings.ToUpper(token.Text)
 		}
 		if token.Text != "(" {
@@ -59,7 +61,7 @@ func (t Template) Verb() string {
 // Placeholders counts the question marks outside strings and comments.
 func (t Template) Placeholders() int {
 	n := 0
-	for token := range scan(t.Text) {
+	for token := range dialect.Scan(t.Text) {
 		if token.Text == "?" {
 			n++
 		}
@@ -99,7 +101,7 @@ type Slot struct {
 
 // Filled is a template in which a placeholder stands for each pasted literal.
 type Filled struct {
-	Tokens Tokens
+	Tokens sqllex.Tokens
 	Slots  []Slot
 	// Pasted is set if a string was taken for a literal, which assumes that nobody injects SQL.
 	Pasted bool
@@ -126,7 +128,7 @@ func (t Template) Fill() Filled {
 type filler struct {
 	Filled
 	template Template
-	tokens   Tokens
+	tokens   sqllex.Tokens
 	at       int
 	// bound counts the application's own placeholders so far.
 	bound int
@@ -153,7 +155,7 @@ func (f *filler) token() {
 	case len(holes) == 0:
 		f.track(t)
 		f.Tokens = append(f.Tokens, t)
-	case t.Kind == Quoted:
+	case t.Kind == sqllex.Quoted:
 		f.quoted(t, holes)
 	case t.Text == Gap && holes[0].Kind == NumberHole:
 		f.placeholder(t, Slot{Value: holes[0].Value})
@@ -172,7 +174,7 @@ func unquoted(v Value) Value {
 	return v
 }
 
-func (f *filler) quoted(t Token, holes []Hole) {
+func (f *filler) quoted(t sqllex.Token, holes []Hole) {
 	var slot Slot
 	if t.Text[1:] == Gap+t.Text[:1] && holes[0].Kind <= DataHole {
 		slot.Value = holes[0].Value
@@ -185,24 +187,24 @@ func (f *filler) quoted(t Token, holes []Hole) {
 	}
 	f.Pasted = f.Pasted || slices.ContainsFunc(holes, func(h Hole) bool { return h.Kind != NumberHole })
 	// N'…' is still one literal.
-	if before := f.Tokens.At(len(f.Tokens) - 1); before.Is("N") && before.end() == t.Offset {
+	if before := f.Tokens.At(len(f.Tokens) - 1); before.Is("N") && before.End() == t.Offset {
 		f.Tokens = f.Tokens[:len(f.Tokens)-1]
 	}
 	f.placeholder(t, slot)
 }
 
-func (f *filler) placeholder(t Token, slot Slot) {
-	f.Tokens = append(f.Tokens, Token{Punctuation, "?", t.Offset})
+func (f *filler) placeholder(t sqllex.Token, slot Slot) {
+	f.Tokens = append(f.Tokens, sqllex.Token{Kind: sqllex.Punctuation, Text: "?", Offset: t.Offset})
 	f.Slots = append(f.Slots, slot)
 }
 
-func (f *filler) holesIn(first, last Token) []Hole {
+func (f *filler) holesIn(first, last sqllex.Token) []Hole {
 	if len(f.template.Holes) == 0 {
 		return nil
 	}
 	text := f.template.Text
 	before := strings.Count(text[:first.Offset], Gap)
-	return f.template.Holes[before : before+strings.Count(text[first.Offset:last.end()], Gap)]
+	return f.template.Holes[before : before+strings.Count(text[first.Offset:last.End()], Gap)]
 }
 
 // list replaces an IN list of unknown length by one unknown value.
@@ -214,14 +216,14 @@ func (f *filler) list() bool {
 	inside, open := f.tokens[f.at+1:end], false
 	for _, t := range inside {
 		for _, h := range f.holesIn(t, t) {
-			if h.Kind == QuoteHole || h.Kind == CodeHole && t.Kind != Quoted {
+			if h.Kind == QuoteHole || h.Kind == CodeHole && t.Kind != sqllex.Quoted {
 				return false
 			}
-			open = open || h.Kind == ListHole || h.Kind == DataHole && t.Kind != Quoted
+			open = open || h.Kind == ListHole || h.Kind == DataHole && t.Kind != sqllex.Quoted
 		}
 	}
 	// An empty list or a stray comma is a variant that no run builds, or that the server refuses.
-	malformed := slices.ContainsFunc(inside.Items(), func(item Tokens) bool { return len(item) == 0 || len(item) > 1 && item.Find("?") >= 0 })
+	malformed := slices.ContainsFunc(inside.Items(), func(item sqllex.Tokens) bool { return len(item) == 0 || len(item) > 1 && item.Find("?") >= 0 })
 	if !open && !malformed || !IsList(inside.String()) {
 		return false
 	}
@@ -235,8 +237,8 @@ func (f *filler) list() bool {
 
 // IsList reports whether the text has nothing but literals, placeholders, gaps and commas.
 func IsList(text string) bool {
-	for t := range scan(text) {
-		closed := t.Kind == Quoted && len(t.Text) > 1 && t.Text[len(t.Text)-1] == t.Text[0]
+	for t := range dialect.Scan(text) {
+		closed := t.Kind == sqllex.Quoted && len(t.Text) > 1 && t.Text[len(t.Text)-1] == t.Text[0]
 		if !closed && !t.Is("?", ",", "-", "NULL") && strings.Trim(strings.ReplaceAll(t.Text, Gap, ""), "0123456789") != "" {
 			return false
 		}
@@ -245,7 +247,7 @@ func IsList(text string) bool {
 }
 
 // track keeps lists up to date. In VALUES (…), (…) each row counts as introduced by VALUES.
-func (f *filler) track(t Token) {
+func (f *filler) track(t sqllex.Token) {
 	switch t.Text {
 	case "(":
 		keyword := f.tokens.At(f.at - 1).Name()
