@@ -37,15 +37,15 @@ type Revision struct {
 	// Transactions are in the order of the application's.
 	Transactions []*model.Transaction
 
-	draft   *Draft
-	edits   []model.Edit
-	sets    []*rwset.Set
-	leeways map[int]rwset.Usages
+	draft  *Draft
+	edits  []model.Edit
+	sets   []*rwset.Set
+	usages map[int]rwset.Usages
 }
 
 // Revise analyses the SQL again, with the edits made.
 func (d *Draft) Revise(edits []model.Edit) *Revision {
-	r := &Revision{draft: d, edits: slices.Clone(edits), sets: slices.Clone(d.sets), leeways: map[int]rwset.Usages{}}
+	r := &Revision{draft: d, edits: slices.Clone(edits), sets: slices.Clone(d.sets), usages: map[int]rwset.Usages{}}
 	collector := rwset.NewCollector(d.schema, r.editsOf(allTransactions)...)
 	for i, set := range d.sets {
 		if own := r.editsOf(i); len(own) > 0 || slices.ContainsFunc(r.editsOf(allTransactions), set.AffectedBy) {
@@ -74,8 +74,8 @@ func (r *Revision) editsOf(transaction int) []model.Edit {
 
 // Leeway tells what a further edit could do with an access of the transaction at that place.
 func (r *Revision) Leeway(transaction int, access *model.Access) model.Leeway {
-	if r.leeways[transaction] == nil {
-		r.leeways[transaction] = rwset.Probe(r.draft.schema, r.draft.units[transaction].executions, slices.Concat(r.editsOf(allTransactions), r.editsOf(transaction)), r.sets)
+	if r.usages[transaction] == nil {
+		r.usages[transaction] = rwset.Probe(r.draft.schema, r.draft.units[transaction].executions, slices.Concat(r.editsOf(allTransactions), r.editsOf(transaction)), r.sets)
 	}
-	return r.leeways[transaction].Of(access)
+	return r.usages[transaction].Of(access)
 }

@@ -25,13 +25,13 @@ func (p program) adviseCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		counsel, err := p.advise(project, analysis)
+		recommendations, err := p.advise(project, analysis)
 		if err != nil {
 			return err
 		}
-		result := counsel.Text(p.terminal())
+		result := recommendations.Text(p.terminal())
 		if format.String() == "json" {
-			if result, err = counsel.JSON(); err != nil {
+			if result, err = recommendations.JSON(); err != nil {
 				return err
 			}
 		}
