@@ -68,5 +68,5 @@ func eliac(t *testing.T, arguments ...string) string {
 	if result.Status != 0 {
 		t.Fatalf("eliac %s: exit status %d\n%s", strings.Join(arguments, " "), result.Status, result.Stderr)
 	}
-	return result.Stdout
+	return result.Stderr + result.Stdout // a terminal shows both, and eliac prints its result last
 }
