@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"io"
 	"log"
-	"math/rand/v2"
-	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -21,6 +19,7 @@ import (
 	js "github.com/nats-io/nats.go/jetstream"
 
 	"elia/internal/testkit/mariadbtest"
+	"elia/internal/testkit/programtest"
 	"elia/internal/testkit/proxy"
 	"elia/runtime"
 )
@@ -83,18 +82,11 @@ jetstream { store_dir: %q, sync_interval: always }
 cluster { name: elia, listen: %q, routes: ["nats://%s"] }
 `
 
-// freeAddresses picks ports below those that the system hands out, so that no connection takes
-// one while its broker is down.
+// freeAddresses returns addresses that stay free while their broker is down.
 func freeAddresses(t *testing.T, n int) (addresses []string) {
 	t.Helper()
-	for tries := 0; len(addresses) < n; tries++ {
-		listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", 20000+rand.N(10000)))
-		if err == nil {
-			defer listener.Close()
-			addresses = append(addresses, listener.Addr().String())
-		} else if tries > 100 {
-			t.Fatal(err)
-		}
+	for range n {
+		addresses = append(addresses, fmt.Sprint("127.0.0.1:", programtest.FreePort(t)))
 	}
 	return addresses
 }
