@@ -37,7 +37,7 @@ type Refusal struct {
 
 // Instrumented is the change to an application's sources.
 type Instrumented struct {
-	// Edits has those of each file, by its path. None adds or removes a line.
+	// Edits maps each file's path to its edits. None adds or removes a line.
 	Edits   map[string][]textfile.Edit
 	Refused []Refusal
 }
@@ -162,7 +162,7 @@ func javaString(s string) string {
 		switch {
 		case r == '"' || r == '\\':
 			b.WriteString(`\` + string(r))
-		// Ant would replace what stands between two of these.
+		// Ant would replace what stands between two @ signs.
 		case r < ' ' || r == '@':
 			fmt.Fprintf(&b, `\%03o`, r)
 		default:

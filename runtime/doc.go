@@ -28,7 +28,7 @@
 //	run.go, stay.go                one operation: run by the node, or by the caller on connections of its own
 //	turn.go                        the queue of global operations, and this server's turn
 //	driver.go                      the log, the clock and other servers' turns, around the protocol in internal/belt
-//	journal.go, placement.go       the runtime's own tables
+//	journal.go, serverrow.go       the runtime's own tables
 //	store.go, log.go               what a node needs of a database and of a log
 //
 // Everything here is safe for concurrent use.

@@ -14,7 +14,7 @@ import (
 // This file keeps the runtime's own tables, in SQL that every store accepts. They are in the
 // application's database, so that they can commit atomically with its rows:
 //
-//	elia_server       one row: who this server is (placement.go), and the last turn applied and sealed
+//	elia_server       one row: who this server is (serverrow.go), and the last turn applied and sealed
 //	elia_outbox       the records of this server's turns, until every server has applied them
 //	elia_operations   the digests of recent operation ids, whose primary key refuses a second run
 //

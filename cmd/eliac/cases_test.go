@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -26,6 +27,8 @@ type casePlan struct {
 	Diagnostics []struct{ File string }
 }
 
+var traceCase = flag.String("trace-method", "", "log the interpreter's trace of this `Class.method` in each case that runs")
+
 // TestCases plans each application under testdata/cases. Its README describes the format.
 func TestCases(t *testing.T) {
 	paths, err := filepath.Glob("../../testdata/cases/*.txtar")
@@ -41,6 +44,10 @@ func TestCases(t *testing.T) {
 			s := newSession(t, analyzer.Open)
 			for _, file := range archive.Files {
 				s.write(filepath.Join("app", file.Name), string(file.Data))
+			}
+			if *traceCase != "" {
+				s.run("analyze app --trace "+*traceCase, exitDone)
+				t.Log(s.stderr)
 			}
 			s.run("analyze app --format json", exitDone)
 			var plan casePlan

@@ -92,6 +92,23 @@ func TestEveryFieldIsReadBack(t *testing.T) {
 	}
 }
 
+func TestDocsNameEveryKey(t *testing.T) {
+	page, err := os.ReadFile("../../docs/eliac.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, section, _ := strings.Cut(string(page), "### The lock file")
+	section, _, _ = strings.Cut(section, "\n## ")
+	for _, format := range []reflect.Type{reflect.TypeFor[Lock](), reflect.TypeFor[Entry](), reflect.TypeFor[Placement]()} {
+		for field := range format.Fields() {
+			key, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
+			if key != "-" && !strings.Contains(section, "`"+key+"`") && !strings.Contains(section, key+":") {
+				t.Errorf("docs/eliac.md does not describe the key %s", key)
+			}
+		}
+	}
+}
+
 func TestLockWithoutWriteSets(t *testing.T) {
 	old := strings.NewReplacer("    writes: []\n", "", "    writes: [notes]\n", "").Replace(notesLock)
 	lock, err := read(t, old)

@@ -16,6 +16,9 @@ import (
 // The gateway's own errors. To add one, add a row here and raise it with its errorf method. Its label
 // in the metrics and the log follows from the row, and a test prints the line that docs/gateway.md
 // then needs. Clients depend on the numbers, so none is ever changed or reused.
+//
+// Deployed shims take 9001 to 9099 for the gateway's own errors, after which a connection is still
+// usable. The shim in codegen/shim also raises 9006 to 9008 itself.
 var (
 	unknownOperation = defineError(9001, "42000", "unknown_operation", "The plan has no such transaction.")
 	otherPlan        = defineError(9002, "42000", "other_plan", "The build was instrumented for another plan.")

@@ -16,6 +16,9 @@ func TestErrorsAreDistinct(t *testing.T) {
 		if len(kind.sqlState) != 5 {
 			t.Errorf("%s has the SQLSTATE %q, and needs one of five characters", kind.name, kind.sqlState)
 		}
+		if kind.number < 9001 || kind.number > 9099 {
+			t.Errorf("%s has the number %d, which a deployed shim would take for a lost connection", kind.name, kind.number)
+		}
 		for _, other := range errorKinds[:i] {
 			if kind.number == other.number || kind.name == other.name {
 				t.Errorf("%d %s and %d %s share a number or a name", other.number, other.name, kind.number, kind.name)
@@ -37,7 +40,12 @@ func TestDocsListTheErrors(t *testing.T) {
 	for _, kind := range errorKinds {
 		want = append(want, fmt.Sprintf("| %d | %s | `%s` | %s |", kind.number, kind.sqlState, kind.name, kind.meaning))
 	}
-	if !slices.Equal(got, want) {
-		t.Errorf("docs/gateway.md has the rows\n%s\n\nand by errors.go it should have\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
+	for _, row := range want {
+		if !slices.Contains(got, row) {
+			t.Errorf("docs/gateway.md lacks the row\n%s", row)
+		}
+	}
+	if !t.Failed() && !slices.Equal(got, want) {
+		t.Errorf("docs/gateway.md has further rows, or another order, than errors.go:\n%s", strings.Join(got, "\n"))
 	}
 }

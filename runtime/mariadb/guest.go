@@ -61,7 +61,7 @@ func tableList(names ...string) string {
 	return "\x00" + strings.ToLower(strings.Join(names, "\x00")) + "\x00"
 }
 
-// Permit readies the session for a statement that is not pure. It can then change only the given
+// Permit readies the session for a statement that may change rows. It can then change only the given
 // tables, or any if one is "*". With capture, which needs autocommit off, its changes are recorded.
 func (g *Guest) Permit(query string, tables []string, capture bool) error {
 	// The variables keep their values, so they are sent only when they must change.

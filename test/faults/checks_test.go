@@ -42,7 +42,7 @@ func TestAuditFindsEachKindOfDamage(t *testing.T) {
 		"is local, and has reached server 1":   func(_ []receipt, b []snapshot) { b[1].lines[1] = b[0].lines[1] },
 		"differs on server 2":                  func(_ []receipt, b []snapshot) { b[2].lines[2][0].checksum++ },
 		"was acknowledged at place 2":          func(r []receipt, _ []snapshot) { r[1].Count = 2 },
-		"has a damaged payload":                  func(_ []receipt, b []snapshot) { b[0].lines[1][0].checksum++ },
+		"has a damaged payload":                func(_ []receipt, b []snapshot) { b[0].lines[1][0].checksum++ },
 		"which routes elsewhere":               func(_ []receipt, b []snapshot) { b[0].lines[1][0].id++ },
 		"operation 9, which nobody sent":       func(_ []receipt, b []snapshot) { b[0].lines[9] = []line{{}} },
 		"0 has the deposit chain of account 0": func(_ []receipt, b []snapshot) { b[0].chains[chainID{deposit, 0}] = chain{2, link(0, 1)} },

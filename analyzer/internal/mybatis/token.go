@@ -52,7 +52,8 @@ var (
 // lex splits text into tokens, with resolve giving the piece for each placeholder.
 func lex(text string, resolve func(string) Piece) (tokens []token, err error) {
 	for text != "" {
-		t, size := token{}, 0
+		var t token
+		var size int
 		if found := placeholderAt(text); found != "" {
 			t, size = token{word: valueWord, pieces: []Piece{resolve(found)}}, len(found)
 			if found[0] == '$' {

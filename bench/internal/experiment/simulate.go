@@ -1,5 +1,12 @@
 package experiment
 
+// The simulation is a queueing model of the belt, for more servers than this machine can run.
+//
+// Each server has a few workers, and each client sends its next operation when it has a reply. A local
+// operation takes a worker for the service time. A global one waits until its server has the token and
+// has applied all earlier turns. The server then runs its whole queue, hands the token on, and every
+// other server spends the apply time on each of those operations. Turns and applying go before new work.
+
 import (
 	"container/heap"
 	"context"
@@ -17,8 +24,7 @@ import (
 // handOver is what a turn costs beyond its operations: two flushed appends, and the commit of what is applied.
 const handOver = 5 * time.Millisecond
 
-// simulate extends the curve of the capacity model to more servers than this machine can run. It is a
-// discrete-event simulation in virtual time.
+// simulate charts the throughput of a workload from 1 to 64 servers, in virtual time.
 func (b *Bench) simulate(w *rig.Workload) {
 	chart := b.Report.Chart("simulated-"+w.Name, "Simulated throughput of the "+w.Name+" under the capacity model", "servers", "operations a second")
 	for _, n := range []int{1, 2, 4, 8, 16, 32, 64} {
@@ -34,7 +40,7 @@ func (b *Bench) simulate(w *rig.Workload) {
 	}
 }
 
-// globalShare routes the real mix.
+// globalShare draws operations from the workload's mix, and returns the part that its router makes global.
 func globalShare(w *rig.Workload, servers int) float64 {
 	const draws = 100_000
 	w.Table.Servers = servers
@@ -67,10 +73,16 @@ func (e *events) Pop() (last any) {
 	return last
 }
 
+// job is work that waits for a worker.
+type job struct {
+	length time.Duration
+	then   func()
+}
+
 // simulated is one server.
 type simulated struct {
-	busy          int
-	urgent, fresh []event // at is the length of the work
+	busy           int
+	urgent, normal []job
 	// queued global operations wait for the token, and unapplied ones of other servers for this one.
 	queued, unapplied int
 	caughtUp          func()
@@ -83,7 +95,7 @@ type simulation struct {
 	servers                  []simulated
 	events                   events
 	now, tokenTime, workTime time.Duration
-	line                     []int
+	tokenQueue               []int
 	held                     bool
 	done                     int
 }
@@ -118,45 +130,45 @@ func (s *simulation) next() {
 		return
 	}
 	s.servers[server].queued++
-	if !slices.Contains(s.line, server) {
-		s.line = append(s.line, server)
+	if !slices.Contains(s.tokenQueue, server) {
+		s.tokenQueue = append(s.tokenQueue, server)
 	}
 	s.passToken()
 }
 
 func (s *simulation) work(server int, d time.Duration, urgent bool, then func()) {
-	v := &s.servers[server]
+	state := &s.servers[server]
 	switch {
-	case v.busy < model.Workers:
-		v.busy, s.workTime = v.busy+1, s.workTime+d
+	case state.busy < model.Workers:
+		state.busy, s.workTime = state.busy+1, s.workTime+d
 		s.after(d, func() {
-			v.busy--
+			state.busy--
 			defer s.after(0, then)
-			for _, queue := range []*[]event{&v.urgent, &v.fresh} {
+			for _, queue := range []*[]job{&state.urgent, &state.normal} {
 				if len(*queue) > 0 {
-					s.work(server, (*queue)[0].at, true, (*queue)[0].do)
+					s.work(server, (*queue)[0].length, true, (*queue)[0].then)
 					*queue = (*queue)[1:]
 					return
 				}
 			}
 		})
 	case urgent:
-		v.urgent = append(v.urgent, event{d, then})
+		state.urgent = append(state.urgent, job{d, then})
 	default:
-		v.fresh = append(v.fresh, event{d, then})
+		state.normal = append(state.normal, job{d, then})
 	}
 }
 
 func (s *simulation) passToken() {
-	if s.held || len(s.line) == 0 {
+	if s.held || len(s.tokenQueue) == 0 {
 		return
 	}
-	holder, began := s.line[0], s.now
+	holder, began := s.tokenQueue[0], s.now
 	s.held = true
-	v := &s.servers[holder]
-	v.caughtUp = func() {
-		batch, left := v.queued, v.queued
-		v.queued, v.caughtUp, s.line = 0, nil, s.line[1:]
+	state := &s.servers[holder]
+	state.caughtUp = func() {
+		batch, left := state.queued, state.queued
+		state.queued, state.caughtUp, s.tokenQueue = 0, nil, s.tokenQueue[1:]
 		for range batch {
 			s.work(holder, model.Service, true, func() {
 				left--
@@ -166,16 +178,16 @@ func (s *simulation) passToken() {
 			})
 		}
 	}
-	if v.unapplied == 0 {
-		v.caughtUp()
+	if state.unapplied == 0 {
+		state.caughtUp()
 	}
 }
 
 func (s *simulation) endTurn(holder, batch int, began time.Duration) {
 	for server := range s.servers {
-		if v := &s.servers[server]; server != holder {
-			v.unapplied += batch
-			if v.unapplied == batch {
+		if state := &s.servers[server]; server != holder {
+			state.unapplied += batch
+			if state.unapplied == batch {
 				s.apply(server)
 			}
 		}
@@ -189,14 +201,14 @@ func (s *simulation) endTurn(holder, batch int, began time.Duration) {
 
 // apply takes all that has arrived, on one worker, as a node does.
 func (s *simulation) apply(server int) {
-	v := &s.servers[server]
-	batch := v.unapplied
+	state := &s.servers[server]
+	batch := state.unapplied
 	s.work(server, time.Duration(batch)*model.Apply, true, func() {
-		v.unapplied -= batch
-		if v.unapplied > 0 {
+		state.unapplied -= batch
+		if state.unapplied > 0 {
 			s.apply(server)
-		} else if v.caughtUp != nil {
-			v.caughtUp()
+		} else if state.caughtUp != nil {
+			state.caughtUp()
 		}
 	})
 }

@@ -103,7 +103,7 @@ func (c *comparison) remember(lock *lockfile.Lock, dropped []*lockfile.Entry) {
 	slices.SortStableFunc(lock.LeftBehind, func(a, b *lockfile.Entry) int { return cmp.Compare(a.Name, b.Name) })
 }
 
-// forgotten returns the part of an old lockfile.Placement that nothing in the lock stands for.
+// forgotten returns the columns of an old placement that no placement in the lock keeps on the same servers.
 func forgotten(lock *lockfile.Lock, old lockfile.Placement) lockfile.Placement {
 	for _, e := range slices.Concat(lock.Entries, lock.LeftBehind) {
 		for _, p := range e.Placement {

@@ -132,11 +132,12 @@ func guess(data []byte) (chosen encoding.Encoding, ambiguous string) {
 			continue
 		}
 		i++
-		if i == len(data) || data[i] < 0x40 || data[i] == 0x7F {
+		switch {
+		case i == len(data) || data[i] < 0x40 || data[i] == 0x7F:
 			lone++
-		} else if data[i] >= utf8.RuneSelf {
+		case data[i] >= utf8.RuneSelf:
 			high++
-		} else {
+		default:
 			mixed++
 			backslash = backslash || data[i] == '\\' || data[i] == '`'
 		}

@@ -177,8 +177,8 @@ func (m *Machine) LeaveAppended() {
 	m.ended = true
 }
 
-// LeaveFailed reports that the Last entry may not be in the log. A server can go without it if it has
-// had a turn since its latest request, because the log then ignores every copy of that.
+// LeaveFailed reports that the Last entry may not be in the log. The server may stop all the same if it
+// does not hold the token and its latest request has been served, since all servers ignore repeats of that request.
 func (m *Machine) LeaveFailed() {
 	if m.token.holder != m.Server && m.requestedTurn <= m.token.members[m.Server].lastTurn {
 		m.LeaveAppended()

@@ -100,7 +100,8 @@ type variableKey struct {
 	variable *program.Var
 }
 
-// setVariable assigns a variable. A try in a calling method cannot see it, so it then stays out of r.thrown.
+// setVariable assigns a variable. Only a catch in the same method can see the variable, so the new
+// value is added to r.thrown only if the innermost try is in this frame.
 func (r *run) setVariable(v *program.Var, to value) {
 	if r.tryFrame == r.frame {
 		r.set(r.variable(v), to)

@@ -121,14 +121,14 @@ func (r *run) demarcate(effect library.Effect, receiver value, args []value) {
 	}
 }
 
-// prepare creates a statement of the connection from, with the text and the values that the effect names.
-func (r *run) prepare(call *program.Call, effect library.Effect, from value, values []value) value {
+// prepare creates a statement on a connection, with the text and the values that the effect names.
+func (r *run) prepare(call *program.Call, effect library.Effect, conn value, values []value) value {
 	args := operands(call, values)
-	if library.RoleOf(call.Owner) != library.Connection && from.role() != library.Connection && call.Owner.Known() {
+	if library.RoleOf(call.Owner) != library.Connection && conn.role() != library.Connection && call.Owner.Known() {
 		// A wrapper takes its connection as an argument, or else finds one.
-		from = refValue(r.ambientConnection)
+		conn = refValue(r.ambientConnection)
 		if i := slices.IndexFunc(args, func(o operand) bool { return library.RoleOf(o.t) == library.Connection }); i >= 0 {
-			from = args[i].value
+			conn = args[i].value
 		}
 	}
 	var text value
@@ -137,7 +137,7 @@ func (r *run) prepare(call *program.Call, effect library.Effect, from value, val
 	}
 	o := r.allocate(call, allocSite{kind: statement, preparedAt: r.textPosition(call, effect, values)})
 	r.store(o, slot{kind: textSlot}, text, true)
-	r.store(o, slot{kind: connectionSlot}, from, true)
+	r.store(o, slot{kind: connectionSlot}, conn, true)
 	if library.RoleOf(call.Owner) == library.Client {
 		r.store(o, slot{kind: lengthSlot}, intValue(0), true)
 	}

@@ -67,8 +67,12 @@
 //		e.Template.OpensConnection = true
 //		return withValues(e, call, 1) // the rest are bound in order
 //
-// If the library's calls are chained, as in db.sql(text).run(), also give the types of their results in
-// resulttypes.go. To see what the interpreter makes of a call, run
+// A library whose calls are chained, as in db.statement(sql).bind(1, x).run(), takes more. Give the statement's
+// type a role too, and name it in resulttypes.go as the result of statement and of bind. The three calls are
+// then a [Prepare], a [Bind] with Exact set, and an [Execute]. JDBC's setters return nothing, so the case of
+// Bind in flow/lib_jdbc.go must be made to return the receiver for yours.
+//
+// To see what the interpreter makes of a call, run
 //
 //	eliac analyze DIR --trace Quick.remove
 //

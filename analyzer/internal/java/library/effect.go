@@ -36,7 +36,7 @@ const (
 	RunTemplate
 	// RunMapper runs the statements of a MyBatis mapper's method, or those whose id is in argument Text.
 	RunMapper
-	// BindParams gives the receiving statement values: a name or number and a value, or only values.
+	// BindParams is a call of JdbcClient's param or params. The interpreter tells its forms apart by that name.
 	BindParams
 	// NewInsert, ConfigureInsert and ExecuteInsert make, configure and run an INSERT that a library builds.
 	NewInsert

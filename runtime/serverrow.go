@@ -18,8 +18,8 @@ import (
 // storedFormat is the version of the runtime's tables, of the records in a turn, and of the routing function.
 const storedFormat = 1
 
-// placement is the row of elia_server. It says whose data a database holds, and how far it has come in the log.
-type placement struct {
+// serverRow is the row of elia_server. It says whose data a database holds, and how far it has come in the log.
+type serverRow struct {
 	server, servers int
 	// plan is a result of formatPlan, and log is the label of the log.
 	plan, log  string
@@ -29,16 +29,16 @@ type placement struct {
 	latestTurn uint64
 }
 
-// open checks that the database and the log belong to this server of this plan, and stores a new
-// incarnation of the server, the column life. It claims a database or log that no node has used.
-func (j *journal) open(ctx context.Context, config Config) (*placement, error) {
+// open checks that the database and the log belong to this server of this plan, and increments
+// the server's incarnation, which the column life holds. It claims a database or log that no node has used.
+func (j *journal) open(ctx context.Context, config Config) (*serverRow, error) {
 	if err := j.store.Prepare(ctx, Setup{config.Server, config.Table.Servers, journalTables}); err != nil {
 		return nil, err
 	}
-	want := placement{server: int(config.Server), servers: config.Table.Servers, plan: formatPlan(config.Table)}
-	var stored *placement
+	want := serverRow{server: int(config.Server), servers: config.Table.Servers, plan: formatPlan(config.Table)}
+	var stored *serverRow
 	load := func(tx Tx) (err error) {
-		stored, err = loadPlacement(ctx, tx.SQL())
+		stored, err = loadServerRow(ctx, tx.SQL())
 		if err != nil || stored == nil {
 			return err
 		}
@@ -75,8 +75,8 @@ func (j *journal) open(ctx context.Context, config Config) (*placement, error) {
 	return stored, nil
 }
 
-// loadPlacement returns nil for a database that no node has used.
-func loadPlacement(ctx context.Context, tx *sql.Tx) (*placement, error) {
+// loadServerRow returns nil for a database that no node has used.
+func loadServerRow(ctx context.Context, tx *sql.Tx) (*serverRow, error) {
 	var format int
 	switch err := tx.QueryRowContext(ctx, "SELECT format FROM elia_server WHERE id = 1").Scan(&format); {
 	case errors.Is(err, sql.ErrNoRows):
@@ -86,7 +86,7 @@ func loadPlacement(ctx context.Context, tx *sql.Tx) (*placement, error) {
 	case format != storedFormat:
 		return nil, fmt.Errorf("its tables have format %d, and this release reads format %d", format, storedFormat)
 	}
-	var p placement
+	var p serverRow
 	var outboxTurn uint64
 	err := tx.QueryRowContext(ctx, `SELECT server, servers, plan, log, identity, life, applied, checkpoint,
 		(SELECT COALESCE(MAX(turn), 0) FROM elia_outbox) FROM elia_server WHERE id = 1`,
@@ -95,7 +95,7 @@ func loadPlacement(ctx context.Context, tx *sql.Tx) (*placement, error) {
 	return &p, err
 }
 
-func (p *placement) checkMatches(want placement) error {
+func (p *serverRow) checkMatches(want serverRow) error {
 	switch {
 	case p.servers != want.servers:
 		return fmt.Errorf("its rows were placed for %d servers, and the plan is for %d", p.servers, want.servers)
