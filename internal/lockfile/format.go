@@ -21,10 +21,8 @@ const (
 
 // Lock is what must be remembered of a plan. It holds nothing that moving code would change.
 type Lock struct {
-	Entries []*Entry `yaml:"transactions"`
-	// LeftBehind remembers rows that are still on one server, though no entry places them any more.
-	// Each has only the Name of the transaction that wrote them, and their Placement.
-	LeftBehind []*Entry `yaml:"left_behind,omitempty"`
+	Entries    []*Entry   `yaml:"transactions"`
+	LeftBehind LeftBehind `yaml:"left_behind,omitempty"`
 	// Servers is the last key, so that a file which was cut off between two entries lacks it.
 	Servers int `yaml:"servers"`
 	// ServersAt is where the file gives Servers. It is zero for a lock that was not read from a file.
@@ -82,8 +80,8 @@ func refuseNewer(root yamlfile.Value) (err error) {
 // Entry is what the plan says about one transaction.
 type Entry struct {
 	Name      string `yaml:"name"`
-	Signature string `yaml:"signature,omitempty"`
-	Class     Class  `yaml:"class,omitempty"`
+	Signature string `yaml:"signature"`
+	Class     Class  `yaml:"class"`
 	// Key names the input that picks the server. It and Routing are empty if any server will do.
 	Key     string  `yaml:"key,omitempty"`
 	Routing Routing `yaml:"routing,omitempty"`
@@ -131,6 +129,23 @@ func readEntries(list yamlfile.Value) []*Entry {
 		lines[identity{e.Signature, e.Name}] = item.Position().Line
 		return e
 	})
+}
+
+// LeftBehind remembers rows that are still on one server, though no transaction places them any
+// more. Each entry has only the Name of the transaction that wrote them, and their Placement.
+type LeftBehind []*Entry
+
+// MarshalYAML writes those two fields, both of which the reader requires.
+func (l LeftBehind) MarshalYAML() (any, error) {
+	type rows struct {
+		Name      string      `yaml:"name"`
+		Placement []Placement `yaml:"placement"`
+	}
+	var all []rows
+	for _, e := range l {
+		all = append(all, rows{e.Name, e.Placement})
+	}
+	return all, nil
 }
 
 func readLeftBehind(item yamlfile.Value) *Entry {

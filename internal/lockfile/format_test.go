@@ -72,6 +72,8 @@ left_behind:
       - table: bids
         columns: [withdrawn]
         by: {}
+  - name: Bids.emptied
+    placement: []
 servers: 4
 `
 
