@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -15,6 +13,7 @@ import (
 	"golang.org/x/tools/txtar"
 
 	"elia/analyzer"
+	"elia/internal/testkit/programtest"
 )
 
 // casePlan is what the cases look at in the JSON form.
@@ -96,7 +95,6 @@ func (p casePlan) mismatch(want []string) string {
 }
 
 func TestSamples(t *testing.T) {
-	const servletAPI = "/usr/share/java/servlet-api.jar"
 	for name, summary := range map[string]string{
 		"bookstore": "4 commutative, 13 local, 3 global",
 		"auction":   "4 commutative, 15 local, 4 local/global, 3 global",
@@ -107,14 +105,8 @@ func TestSamples(t *testing.T) {
 			s.run("analyze --strict "+dir, exitDone, summary)
 			s.run("check "+dir, exitDone)
 
-			if os.Getenv("CI") == "" && (!exists(servletAPI) || exec.Command("javac", "-version").Run() != nil) {
-				t.Skip("compiling the sample needs javac and " + servletAPI)
-			}
-			sources, _ := filepath.Glob(filepath.Join(dir, "src", name, "*.java"))
-			args := append([]string{"--release", "8", "-Xlint:all,-options,-path", "-Werror", "-cp", servletAPI, "-d", t.TempDir()}, sources...)
-			if output, err := exec.Command("javac", args...).CombinedOutput(); err != nil {
-				t.Errorf("javac: %v\n%s", err, output)
-			}
+			servlets := programtest.Jar(t, "servlet-api", "libservlet-api-java")
+			programtest.Javac(t, filepath.Join(dir, "src"), "--release", "8", "-Xlint:all,-options,-path", "-Werror", "-cp", servlets, "-d", t.TempDir())
 		})
 	}
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"io/fs"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -16,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"elia/analyzer"
+	"elia/internal/testkit/programtest"
 )
 
 func (s *session) files(dir string) map[string]string {
@@ -103,14 +103,8 @@ func TestInstrumentShapesOfMethods(t *testing.T) {
 	if got := s.read("out/context.xml"); got != `<Resource driverClassName="elia.shim.Driver"/>` {
 		t.Errorf("the pool would not ask the shim: %s", got)
 	}
-	const servlets = "/usr/share/java/servlet-api.jar"
-	if _, err := os.Stat(servlets); err != nil && os.Getenv("CI") != "true" {
-		t.Skip("the copy is not compiled, since libservlet-api-java is missing")
-	}
-	javac := exec.Command("javac", "--release", "8", "-cp", servlets, "-sourcepath", "out/src", "-d", t.TempDir(), "out/src/shop/Shapes.java")
-	if out, err := javac.CombinedOutput(); err != nil {
-		t.Errorf("%v\n%s", err, out)
-	}
+	servlets, javac := programtest.Jar(t, "servlet-api", "libservlet-api-java"), programtest.Installed(t, "javac", "default-jdk-headless")
+	programtest.Run(t, javac, "--release", "8", "-cp", servlets, "-sourcepath", "out/src", "-d", t.TempDir(), "out/src/shop/Shapes.java")
 }
 
 func TestInstrumentReportsWhatItCannotDo(t *testing.T) {

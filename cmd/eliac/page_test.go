@@ -3,8 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -15,6 +13,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"elia/analyzer"
+	"elia/internal/testkit/programtest"
 )
 
 // browser is headless Chromium, showing the page of the session's application.
@@ -25,10 +24,7 @@ type browser struct {
 
 func (s *session) openPage() browser {
 	s.Helper()
-	path, err := exec.LookPath("chromium")
-	if err != nil && os.Getenv("CI") != "true" {
-		s.Skip("chromium is missing")
-	}
+	path := programtest.Installed(s.T, "chromium", "chromium")
 	s.run("analyze app --format html -o plan.html", exitDone)
 	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
 	ctx, stop := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],

@@ -9,9 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nats-io/jwt/v2"
 	"github.com/nats-io/nats-server/v2/server"
-	"github.com/nats-io/nkeys"
 
 	"elia/internal/testkit/proxy"
 
@@ -101,36 +99,8 @@ func TestFewPermissionsSuffice(t *testing.T) {
 
 func TestCredentialsFile(t *testing.T) {
 	t.Parallel()
-	newKey := func(kind nkeys.PrefixByte) (nkeys.KeyPair, string) {
-		pair, err := nkeys.CreatePair(kind)
-		must(t, err)
-		public, err := pair.PublicKey()
-		must(t, err)
-		return pair, public
-	}
-	sign := func(claims jwt.Claims, issuer nkeys.KeyPair) string {
-		token, err := claims.Encode(issuer)
-		must(t, err)
-		return token
-	}
-	operator, operatorID := newKey(nkeys.PrefixByteOperator)
-	_, systemID := newKey(nkeys.PrefixByteAccount)
-	account, accountID := newKey(nkeys.PrefixByteAccount)
-	user, userID := newKey(nkeys.PrefixByteUser)
-
-	claims := jwt.NewAccountClaims(accountID)
-	claims.Limits.DiskStorage = jwt.NoLimit
-	resolver := &server.MemAccResolver{}
-	must(t, resolver.Store(accountID, sign(claims, operator)))
-	must(t, resolver.Store(systemID, sign(jwt.NewAccountClaims(systemID), operator)))
-	url := startExternal(t, &server.Options{
-		JetStream: true, TrustedKeys: []string{operatorID}, SystemAccount: systemID, AccountResolver: resolver,
-	}).ClientURL()
-
-	seed, err := user.Seed()
-	must(t, err)
-	credentials, err := jwt.FormatUserConfig(sign(jwt.NewUserClaims(userID), account), seed)
-	must(t, err)
+	options, credentials := certtest.NATSUser(t)
+	url := startExternal(t, options).ClientURL()
 	file := filepath.Join(t.TempDir(), "elia.creds")
 	wantRefusal(t, Config{URL: url, CredentialsFile: file}, "no such file")
 	must(t, os.WriteFile(file, []byte(secret), 0o600))

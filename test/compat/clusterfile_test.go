@@ -9,9 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nats-io/jwt/v2"
 	"github.com/nats-io/nats-server/v2/server"
-	"github.com/nats-io/nkeys"
 
 	"elia/internal/testkit/certtest"
 )
@@ -80,35 +78,10 @@ func eliadLogsInWithToken(t *testing.T, r release, m *mariaDB) {
 
 func eliadLogsInWithCredentials(t *testing.T, r release, m *mariaDB) {
 	t.Helper()
-	newKey := func(kind nkeys.PrefixByte) (nkeys.KeyPair, string) {
-		pair, err := nkeys.CreatePair(kind)
-		check(t, err)
-		public, err := pair.PublicKey()
-		check(t, err)
-		return pair, public
-	}
-	sign := func(claims jwt.Claims, issuer nkeys.KeyPair) string {
-		token, err := claims.Encode(issuer)
-		check(t, err)
-		return token
-	}
-	operator, operatorID := newKey(nkeys.PrefixByteOperator)
-	_, systemID := newKey(nkeys.PrefixByteAccount)
-	account, accountID := newKey(nkeys.PrefixByteAccount)
-	user, userID := newKey(nkeys.PrefixByteUser)
-	claims := jwt.NewAccountClaims(accountID)
-	claims.Limits.DiskStorage = jwt.NoLimit
-	accounts := &server.MemAccResolver{}
-	check(t, accounts.Store(accountID, sign(claims, operator)))
-	check(t, accounts.Store(systemID, sign(jwt.NewAccountClaims(systemID), operator)))
-	seed, err := user.Seed()
-	check(t, err)
-	credentials, err := jwt.FormatUserConfig(sign(jwt.NewUserClaims(userID), account), seed)
-	check(t, err)
-
+	options, credentials := certtest.NATSUser(t)
 	c := newEliads(t, r, "credentials.yaml", t.TempDir(), m, m.newShops(t, r, 1))
 	c.write(t, "log.creds", credentials)
-	c.startLog(t, &server.Options{TrustedKeys: []string{operatorID}, SystemAccount: systemID, AccountResolver: accounts})
+	c.startLog(t, options)
 	c.start(t, 0)
 	c.requireGlobalOperation(t)
 }

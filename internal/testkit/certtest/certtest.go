@@ -1,4 +1,4 @@
-// Package certtest makes certificates for tests.
+// Package certtest makes certificates and NATS credentials for tests.
 package certtest
 
 import (

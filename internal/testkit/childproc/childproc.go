@@ -12,7 +12,7 @@ type Process struct {
 
 // Start starts the command, and waits for it in the background.
 func Start(cmd *exec.Cmd) (*Process, error) {
-	DieWithParent(cmd)
+	dieWithParent(cmd)
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}

@@ -4,5 +4,5 @@ package childproc
 
 import "os/exec"
 
-// DieWithParent needs a parent-death signal, which this system lacks.
-func DieWithParent(*exec.Cmd) {}
+// dieWithParent needs a parent-death signal, which this system lacks.
+func dieWithParent(*exec.Cmd) {}
