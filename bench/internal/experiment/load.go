@@ -15,7 +15,7 @@ import (
 // latencyBound is the paper's: peak throughput is the most that keeps the mean latency below it.
 const latencyBound = 2 * time.Second
 
-// closedLoop is clients that each send their next operation as soon as they have a reply.
+// closedLoop is a load in which each client sends its next operation as soon as it has a reply.
 type closedLoop struct {
 	system   rig.System
 	workload *rig.Workload

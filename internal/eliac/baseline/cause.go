@@ -15,7 +15,7 @@ import (
 const (
 	// A writer's own accesses follow its key, so they seldom started the change.
 	otherTransaction = 1 << iota
-	// missesOldRows is a use that no old lockfile.Placement of the writer would have served.
+	// missesOldRows is a use that no old placement of the writer would have served.
 	missesOldRows
 	newTransaction
 	unknownTable

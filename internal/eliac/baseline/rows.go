@@ -65,7 +65,7 @@ func (all uses) placingUpdate(e *lockfile.Entry) (u use, what string, found bool
 	return use{}, "", false
 }
 
-// notKept returns the part of an old lockfile.Placement that the transaction's new verdict no longer
+// notKept returns the part of an old placement that the transaction's new verdict no longer
 // places alike. For the rest, the plan has already shown that every use runs beside the rows.
 func notKept(e *lockfile.Entry, old lockfile.Placement, v *optimizer.Verdict) lockfile.Placement {
 	if v == nil {

@@ -11,14 +11,6 @@ import (
 // The driver must implement the context methods of database/sql/driver.
 func Connector(inner driver.Connector) driver.Connector { return connector{inner} }
 
-// Unwrap returns the driver's own connection, given the one that [database/sql.Conn.Raw] passes.
-func Unwrap(raw any) any {
-	if c, ok := raw.(*conn); ok {
-		return c.fullConn
-	}
-	return raw
-}
-
 type connector struct{ driver.Connector }
 
 func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
