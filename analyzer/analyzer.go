@@ -18,6 +18,7 @@ import (
 	"slices"
 
 	"elia/analyzer/internal/java/discover"
+	"elia/analyzer/internal/java/flow"
 	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/internal/source"
@@ -47,7 +48,9 @@ func Analyze(o Options) (*model.Application, error) {
 }
 
 // Open is Analyze, and keeps what it takes to try edits.
-func Open(o Options) (*Draft, error) {
+func Open(o Options) (*Draft, error) { return open(o, flow.DefaultBudgets()) }
+
+func open(o Options, budgets flow.Budgets) (*Draft, error) {
 	if o.Progress == nil {
 		o.Progress = func(string, int, int) {}
 	}
@@ -76,7 +79,7 @@ func Open(o Options) (*Draft, error) {
 	other.markFields(p)
 	found, err := findTransactions(o, discover.Input{
 		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Resources: other.Resources, CalledNames: other.calledNames, Pages: other.pages, Advised: other.advised,
-		Progress: func(done int) { o.Progress("following methods", done, 0) },
+		Budgets: budgets, Progress: func(done int) { o.Progress("following methods", done, 0) },
 	})
 	if err != nil {
 		return nil, err

@@ -16,6 +16,7 @@ type Input struct {
 	Program  *program.Program
 	Wrappers []model.Wrapper
 	flow.Resources
+	Budgets flow.Budgets
 	// Entries lists patterns of the methods that are transactions. If there are none, the transactions are
 	// inferred.
 	Entries []string
@@ -70,7 +71,7 @@ type finder struct {
 func Find(in Input) (Result, error) {
 	classifier := library.NewClassifier(in.Wrappers, in.Mappers.Has)
 	f := finder{Input: in, sites: classifier.FindSites(in.Program), results: map[*program.Method]*flow.Result{}, chosen: map[*program.Method]bool{}}
-	f.engine = flow.New(in.Program, classifier, f.sites, in.Resources, in.Tracer)
+	f.engine = flow.New(in.Program, classifier, f.sites, in.Resources, in.Budgets, in.Tracer)
 	f.excluded = f.unreachableMethods()
 	f.transactionAnnotations = library.TransactionAnnotations(in.Program)
 	if len(in.Entries) > 0 {

@@ -223,7 +223,7 @@ func (r *run) invokeAny(call *program.Call, targets []target, args []value) valu
 	var exit *state
 	var v value
 	implementsLibrary := call.Kind == program.Virtual && len(call.Declared) == 0 && call.Owner.Known()
-	tooMany := len(targets) > maxNonSQLTargets || implementsLibrary && len(targets) > 1
+	tooMany := len(targets) > r.budgets.NonSQLTargets || implementsLibrary && len(targets) > 1
 	for _, t := range targets {
 		r.state = entry
 		switch {

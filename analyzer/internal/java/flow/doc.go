@@ -75,7 +75,7 @@
 //
 // Code that is not followed:
 //
-//	budget.go         which calls are inlined
+//	budget.go         the budgets, and which calls are inlined
 //	escape.go         what happens to a value that such code gets
 //	reflection.go     beans whose fields a library may set
 //	sideeffects.go    the side effects of a call that is not inlined

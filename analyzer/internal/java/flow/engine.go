@@ -11,6 +11,7 @@ import (
 // when it is first needed. It is not safe for concurrent use.
 type Engine struct {
 	Resources
+	budgets     Budgets
 	program     *program.Program
 	classifier  *library.Classifier
 	sites       *library.Sites
@@ -49,10 +50,10 @@ type Resources struct {
 
 // New returns an engine. tracer records what it does with the program's traced methods, and may be nil if
 // there are none.
-func New(p *program.Program, classifier *library.Classifier, sites *library.Sites, resources Resources, tracer *Tracer) *Engine {
+func New(p *program.Program, classifier *library.Classifier, sites *library.Sites, resources Resources, budgets Budgets, tracer *Tracer) *Engine {
 	e := &Engine{
-		Resources: resources,
-		program:   p, classifier: classifier, sites: sites, tracer: tracer,
+		Resources: resources, budgets: budgets,
+		program: p, classifier: classifier, sites: sites, tracer: tracer,
 		fieldSummaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, secondSites: map[*program.Call]*program.Array{},
 		methodSummaries: map[*program.Method]*methodSummary{}, largeCallTrees: map[*program.Method]bool{}, fragments: map[string]bool{}, holdsSQL: map[*program.Field]bool{},
 		mutators: map[*program.Field]program.MethodSet{}, users: map[*program.Field]program.MethodSet{},

@@ -69,7 +69,7 @@ func (r *run) fromLibrary(t program.Type) value {
 // limitObjects replaces the objects and inputs of a value that has too many by an untracked value. They
 // escape, since they can be changed through that.
 func (r *run) limitObjects(v value) value {
-	if len(v) <= maxObjects || v.count(ref)+v.count(input) <= maxObjects {
+	if len(v) <= r.budgets.Objects || v.count(ref)+v.count(input) <= r.budgets.Objects {
 		return v
 	}
 	r.escape(v, mayRetain)
@@ -180,7 +180,7 @@ func (r *run) runCallbacks(call *program.Call, args []value) {
 		r.result.UsesCallerObject = r.result.UsesCallerObject || this.dependsOnCaller() && slices.ContainsFunc(callback.Bodies, r.isCallback)
 		var followed []*program.Method
 		for _, m := range callback.Bodies {
-			if r.sites.TouchesSQL(m) || len(callback.Bodies) <= maxNonSQLTargets {
+			if r.sites.TouchesSQL(m) || len(callback.Bodies) <= r.budgets.NonSQLTargets {
 				followed = append(followed, m)
 			} else {
 				r.skipCall(m, this, nil)

@@ -7,7 +7,10 @@ func (r *run) eval(e program.Expr) value {
 	r.steps++
 	if v := r.evaluate(e); len(v) > 0 {
 		if r.frame.nonSQLDepth > 0 {
-			r.steps += len(v) / maxMarkupTexts // large values are costly to join
+			r.steps += len(v) / joinSizes().MarkupTexts // large values are costly to join
+		}
+		if r.budgets.ValueSizes != joinSizes() {
+			v = v.within(r.budgets.ValueSizes)
 		}
 		return r.limitObjects(v)
 	}
@@ -151,7 +154,7 @@ func (r *run) array(e *program.Array) value {
 	size := r.eval(e.Size)
 	o := r.allocate(e, allocSite{kind: array})
 	r.store(o, slot{kind: lengthSlot}, size, true)
-	if n, ok := size.only(integer); ok && n.n <= maxUnrolled {
+	if n, ok := size.only(integer); ok && n.n <= int64(r.budgets.Unrolled) {
 		for i := range n.n {
 			r.store(o, slot{kind: elementSlot, index: i}, zero(e.Type().Element()), true)
 		}
@@ -166,10 +169,10 @@ func (r *run) sequence(site program.Expr, kind objectKind, elements []value) val
 	o := r.allocate(site, allocSite{kind: kind})
 	r.store(o, slot{kind: lengthSlot}, intValue(int64(len(elements))), true)
 	for i, v := range elements {
-		if i < maxUnrolled {
+		if i < r.budgets.Unrolled {
 			r.store(o, slot{kind: elementSlot, index: int64(i)}, v, true)
 		} else {
-			r.store(o, slot{kind: fromSlot, index: maxUnrolled}, v, false)
+			r.store(o, slot{kind: fromSlot, index: int64(r.budgets.Unrolled)}, v, false)
 		}
 	}
 	return refValue(o)

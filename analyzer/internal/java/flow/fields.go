@@ -24,9 +24,6 @@ import (
 	"elia/analyzer/model"
 )
 
-// maxPath bounds a chain of fields, such as order.customer.id.
-const maxPath = 4
-
 // write is all that was stored in a field of the objects of one site. through is nil if the object may be
 // any.
 type write struct {
@@ -68,7 +65,7 @@ func (r *run) entryValue(o *object, s slot) value {
 			return untrackedValue(f.Type, o.input.source == model.FromParameter)
 		}
 		// The router and the shim find an input by its path of names. If two fields share a name, it is ambiguous.
-		if strings.Count(o.input.text, ".") < maxPath && !f.SharesName {
+		if strings.Count(o.input.text, ".") < r.budgets.Path && !f.SharesName {
 			return inputValue(o.input.text+"."+f.Name, o.input.source, f.Type)
 		}
 		return untrackedValue(f.Type, o.input.source == model.FromParameter)
@@ -92,7 +89,7 @@ func (r *run) instantiate(known value, isSummary bool) value {
 					r.slotCell(a.object, s)
 				}
 			}
-			r.slotCell(a.object, slot{kind: fromSlot, index: maxUnrolled})
+			r.slotCell(a.object, slot{kind: fromSlot, index: int64(r.budgets.Unrolled)})
 		}
 		if a.is(statement) {
 			i := slices.IndexFunc(r.statementCopies[a.object.allocSite], func(o *object) bool { return isSummary && o.isSummary })
@@ -113,7 +110,7 @@ func (r *run) entryChild(o *object, t program.Type) value {
 		return refValue(r.ambientConnection)
 	case library.IsStringBuilder(t), t.Dims > 0:
 		return untrackedValue(t, false)
-	case o.depth >= maxPath || t.Known() && t.Class == nil:
+	case o.depth >= r.budgets.Path || t.Known() && t.Class == nil:
 		return unknown(t)
 	}
 	return refValue(&object{allocSite: &allocSite{preexisting: true, depth: o.depth + 1}})
@@ -218,14 +215,14 @@ func (r *run) publish(through *allocSite, f *program.Field, v value) {
 		}
 		return one(a)
 	})
-	if len(r.writes[f]) > maxObjects && !slices.ContainsFunc(r.writes[f], func(w write) bool { return w.through == through }) {
+	if len(r.writes[f]) > r.budgets.Objects && !slices.ContainsFunc(r.writes[f], func(w write) bool { return w.through == through }) {
 		through = nil
 	}
 	i := slices.IndexFunc(r.writes[f], func(w write) bool { return w.through == through })
 	if i < 0 {
 		i, r.writes[f] = len(r.writes[f]), append(r.writes[f], write{through: through})
 	}
-	if r.writes[f][i].value.count(ref) > maxObjects {
+	if r.writes[f][i].value.count(ref) > r.budgets.Objects {
 		r.escape(v, mayRetain)
 		both = join(v.without(ref), untrackedValue(f.Type, false))
 	}
@@ -234,7 +231,7 @@ func (r *run) publish(through *allocSite, f *program.Field, v value) {
 	if same(grown, w.value) {
 		return
 	}
-	if len(w.value) > wideningDelay {
+	if len(w.value) > r.budgets.WideningDelay {
 		grown = widen(w.value, grown)
 	}
 	w.value = grown

@@ -23,13 +23,6 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
-const (
-	// maxFieldDepth bounds a chain of fields whose values depend on one another.
-	maxFieldDepth = 200
-	// maxConstructions bounds the methods that are run to see what a constructor is given.
-	maxConstructions = 50
-)
-
 // fieldSummary returns all that a field can hold between operations, or nil if the field needs no summary.
 func (e *Engine) fieldSummary(f *program.Field) value {
 	if v, ok := e.fieldSummaries[f]; ok {
@@ -47,7 +40,7 @@ func (e *Engine) fieldSummary(f *program.Field) value {
 		e.fieldSummaries[f] = intValue(literal.Value)
 		return e.fieldSummaries[f]
 	}
-	if e.fieldDepth >= maxFieldDepth {
+	if e.fieldDepth >= e.budgets.FieldDepth {
 		return untrackedValue(f.Type, false)
 	}
 	// If a writer reads the field while its summary is being computed, it gets this value.
@@ -130,7 +123,7 @@ func (e *Engine) assignedBy(f *program.Field, m *program.Method, closed bool, de
 	if !closed || m.Kind != program.Constructor || !v.dependsOnCaller() || len(m.Annotations) > 0 || len(m.Callers) == 0 {
 		return v
 	}
-	if len(m.Callers) > maxConstructions || depth > maxPath {
+	if len(m.Callers) > e.budgets.Constructions || depth > e.budgets.Path {
 		return join(v, untrackedValue(f.Type, false))
 	}
 	v = value{}
@@ -150,7 +143,7 @@ func (r *run) freeze(v value, depth int) value {
 			return one(a)
 		}
 		o := a.object
-		if depth >= maxPath || o.preexisting && o.initial == nil || !slices.Contains([]objectKind{instance, statement, closure}, o.kind) && (o.kind != array || depth > 0) {
+		if depth >= r.budgets.Path || o.preexisting && o.initial == nil || !slices.Contains([]objectKind{instance, statement, closure}, o.kind) && (o.kind != array || depth > 0) {
 			return untrackedValue(program.Type{}, false)
 		}
 		if o.preexisting {

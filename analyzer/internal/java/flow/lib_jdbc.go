@@ -206,16 +206,16 @@ func (r *run) bindAll(to value, args []operand) {
 		// Arrays of several lengths still agree on what each place may hold.
 		n, known := int64(0), !last.any(func(a alt) bool { return !a.is(array) })
 		for _, length := range r.length(last.value) {
-			n = min(max(n, length.n), maxUnrolled)
+			n = min(max(n, length.n), int64(r.budgets.Unrolled))
 			if length.kind != integer {
-				n = maxUnrolled
+				n = int64(r.budgets.Unrolled)
 			}
 		}
 		if !known {
 			r.bind(to, unknown(program.IntType), unknown(program.Type{}))
 			return
 		}
-		r.bind(to, one(alt{kind: atLeast, n: maxUnrolled + 1}), unknown(program.Type{}))
+		r.bind(to, one(alt{kind: atLeast, n: int64(r.budgets.Unrolled) + 1}), unknown(program.Type{}))
 		for i := range n {
 			r.bind(to, intValue(i+1), r.boundValue(exact, r.readElement(last.value, intValue(i), program.Type{})))
 		}

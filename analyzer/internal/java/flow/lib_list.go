@@ -54,7 +54,7 @@ func (r *run) copyOf(site program.Expr, from *object) value {
 func (r *run) elements(of value) ([]value, bool) {
 	a, ok := of.only(ref)
 	n, known := r.length(of).only(integer)
-	if !ok || !known || n.n > maxUnrolled {
+	if !ok || !known || n.n > int64(r.budgets.Unrolled) {
 		return nil, false
 	}
 	values := make([]value, n.n)

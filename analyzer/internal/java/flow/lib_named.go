@@ -124,7 +124,7 @@ func (r *run) readProperty(call *program.Call, bean value, p program.Property) v
 
 // namedValue returns what a map or a statement has under a name, itself or through its beans.
 func (r *run) namedValue(call *program.Call, o *object, name string, depth int) value {
-	if r.escapes[o.allocSite].escaped || depth > maxPath {
+	if r.escapes[o.allocSite].escaped || depth > r.budgets.Path {
 		return unknown(program.Type{})
 	}
 	v := r.load(o, slot{kind: nameSlot, name: name})
@@ -147,7 +147,7 @@ func (r *run) names(from operand, depth int) []string {
 		names = append(names, p.Name)
 	}
 	for _, a := range from.value {
-		if !a.is(dictionary) || depth > maxPath {
+		if !a.is(dictionary) || depth > r.budgets.Path {
 			continue
 		}
 		for _, s := range r.slotsOf(a.object) {

@@ -278,20 +278,17 @@ func (r *run) storeElement(o *object, at, v value, strong bool) {
 	exact, bound := indexes(at)
 	if exact == nil {
 		// Bounds that change with every round of a loop must not make new slots for ever.
-		r.store(o, slot{kind: fromSlot, index: min(max(bound, 0), maxUnrolled)}, v, false)
+		r.store(o, slot{kind: fromSlot, index: min(max(bound, 0), int64(r.budgets.Unrolled))}, v, false)
 	}
 	for _, i := range exact {
 		r.store(o, slot{kind: elementSlot, index: i}, v, strong && len(exact) == 1)
 	}
 }
 
-// maxAnyElement is the size of the largest array whose elements are listed when the index is not known.
-const maxAnyElement = 32
-
 // loadElement returns all that may be at an index. It is empty if nothing was stored there.
 func (r *run) loadElement(o *object, at value) value {
 	exact, _ := indexes(at)
-	if exact == nil && len(r.slotsOf(o)) > maxAnyElement && o.kind == array {
+	if exact == nil && len(r.slotsOf(o)) > r.budgets.AnyElement && o.kind == array {
 		r.escapeSlots(o, mayRetain)
 		return untrackedValue(program.Type{}, false)
 	}

@@ -24,7 +24,7 @@ func (r *run) binary(op string, left, right operand, t program.Type) value {
 		return concat(r.stringify(left), r.stringify(right))
 	case op == "+" && !sums:
 		return untrackedValue(t, left.dependsOnCaller() || right.dependsOnCaller())
-	case len(left.value)*len(right.value) > maxIntegers*maxIntegers:
+	case len(left.value)*len(right.value) > joinSizes().Integers*joinSizes().Integers:
 		return unknown(program.IntType)
 	}
 	return left.flatMap(func(a alt) value {

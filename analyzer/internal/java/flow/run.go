@@ -41,6 +41,7 @@ type run struct {
 	memory
 	engine  *Engine
 	sites   *library.Sites
+	budgets *Budgets
 	result  Result
 	purpose purpose
 	// fieldWrites collects all that is stored in each field. It is nil unless the run is for a field summary.
@@ -131,7 +132,7 @@ type run struct {
 func (e *Engine) newRun(purpose purpose) *run {
 	top := &frame{}
 	return &run{
-		engine: e, sites: e.sites, purpose: purpose, result: Result{Visited: map[*program.Call]bool{}},
+		engine: e, sites: e.sites, budgets: &e.budgets, purpose: purpose, result: Result{Visited: map[*program.Call]bool{}},
 		state: &state{}, frame: top, top: top,
 		variables: map[variableKey]cell{}, locals: map[*program.Method][]cell{},
 		slots: map[*object]*slots{}, inputs: map[alt]*object{},

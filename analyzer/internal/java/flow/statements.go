@@ -9,7 +9,7 @@ package flow
 //	for (int i = 0; i < values.length; i++) s.setObject(i + 1, values[i]);
 //
 // if the length is known. Any other loop is iterated to a fixpoint: the state after each round is joined into
-// that at the loop's head, with widening after wideningDelay rounds, until nothing changes.
+// that at the loop's head, with widening after Budgets.WideningDelay rounds, until nothing changes.
 //
 // Any point of a try block may throw. So its handlers start from the join of all states in the block, which
 // run.set keeps up in r.thrown. A finally block is run once for each way out: the exception, each jump, and
@@ -19,15 +19,6 @@ import (
 	"slices"
 
 	"elia/analyzer/internal/java/program"
-)
-
-const (
-	// maxUnrolled is how many rounds of a loop with a known count are followed one by one.
-	maxUnrolled = 128
-	// wideningDelay is how many rounds of a fixpoint pass before its values are widened.
-	wideningDelay = 2
-	// maxFinallyDepth is how deep finally blocks nest before their ways out are no longer told apart.
-	maxFinallyDepth = 3
 )
 
 // jump is the join of the states that are on their way to a label.
@@ -163,7 +154,7 @@ func (r *run) loop(s *program.Loop) {
 		rounds++
 		return s.Cond != nil && !canBeFalse
 	}
-	for mustContinue := true; mustContinue && r.state != nil && rounds < maxUnrolled && r.steps < r.stepLimit(); {
+	for mustContinue := true; mustContinue && r.state != nil && rounds < r.budgets.Unrolled && r.steps < r.stepLimit(); {
 		mustContinue = round()
 		if r.state != nil {
 			r.demote(entry, since)
@@ -187,7 +178,7 @@ func (r *run) fixpoint(round func()) {
 			r.demote(entry, since)
 		}
 		var generalise func(old, grown value) value
-		if n >= wideningDelay {
+		if n >= r.budgets.WideningDelay {
 			generalise = widen
 		}
 		next := r.merge(head, r.state, generalise)
@@ -225,7 +216,7 @@ func (r *run) try(s *program.Try) {
 		r.finallyDepth--
 		return r.state
 	}
-	if s.Finally != nil && r.finallyDepth >= maxFinallyDepth {
+	if s.Finally != nil && r.finallyDepth >= r.budgets.FinallyDepth {
 		// Nested finally blocks would take exponential time if each ran once for each way out.
 		// So this one runs once, on the join of them all.
 		all := r.join(thrown, done)

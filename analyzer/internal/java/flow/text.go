@@ -103,9 +103,9 @@ func truncate(s string, n int) string {
 
 // concat joins two values that hold only texts.
 func concat(left, right value) value {
-	if len(left)*len(right) > maxTexts {
+	if len(left)*len(right) > joinSizes().Texts {
 		right = right.commonPrefix()
-		if len(left) > maxTexts {
+		if len(left) > joinSizes().Texts {
 			left = left.commonPrefix()
 		}
 	}

@@ -79,19 +79,6 @@ type alt struct {
 // that nothing is stored yet. Values share their arrays, so none is ever changed in place.
 type value []alt
 
-// Past these sizes a value is generalised.
-const (
-	// maxTexts is how many texts a value keeps if they look like SQL.
-	maxTexts = 256
-	// maxExactTexts is how many other texts it keeps, and how many of SQL before optional clauses are merged.
-	maxExactTexts = 64
-	// maxMarkupTexts is how many it keeps if one is part of a web page. It is the least of these limits.
-	maxMarkupTexts = 4
-	maxIntegers    = 16
-	// maxObjects counts references and inputs.
-	maxObjects = 24
-)
-
 // interned has the values that are made most often, by kind and flags. Sharing them saves allocations, and
 // lets a join see at once that nothing changed.
 var interned = func() (all [null + 1][4]value) {
@@ -217,18 +204,21 @@ func (v value) add(w value) value {
 	return v
 }
 
-// bounded generalises a value that is past one of the size limits.
-func (v value) bounded() value {
-	if len(v) <= maxMarkupTexts {
+// bounded generalises a value that is past one of the sizes that every join keeps to.
+func (v value) bounded() value { return v.within(joinSizes()) }
+
+// within generalises a value that is past one of the sizes.
+func (v value) within(limit ValueSizes) value {
+	if len(v) <= min(limit.MarkupTexts, limit.ExactTexts, limit.Texts, limit.Integers) {
 		return v
 	}
-	if v.count(integer) > maxIntegers {
+	if v.count(integer) > limit.Integers {
 		v = v.widenIntegers()
 	}
-	if v.count(text) > maxExactTexts && v.any(hasClause) {
+	if v.count(text) > limit.ExactTexts && v.any(hasClause) {
 		v = v.mergeOptional()
 	}
-	if n := v.count(text); n > maxTexts || n > maxExactTexts && !v.any(hasClause) || n > maxMarkupTexts && v.any(isMarkup) {
+	if n := v.count(text); n > limit.Texts || n > limit.ExactTexts && !v.any(hasClause) || n > limit.MarkupTexts && v.any(isMarkup) {
 		v = v.commonPrefix()
 	}
 	return v
