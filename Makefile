@@ -2,9 +2,10 @@ PREFIX        ?= $(HOME)/.local
 VERSION       ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 DIST          ?= dist
 GOLANGCI_LINT ?= golangci-lint
+FUZZSEED      ?= 1
 RELEASE        = elia-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
-.PHONY: build demo demo-java test faults bench lint check install dist clean
+.PHONY: build demo demo-java test fuzz faults bench lint check install dist clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/eliac ./cmd/eliac
@@ -23,6 +24,18 @@ test:
 	go test ./...
 	@PATH="$$PATH:/usr/sbin" command -v mariadbd >/dev/null || echo 'MariaDB is not installed, so the tests that need it were skipped.'
 	@test -e /usr/share/java/tomcat9-catalina.jar || echo 'Tomcat is not installed, so the tests that need it were skipped.'
+
+# FUZZ_PACKAGES lists the packages that have a fuzz target.
+FUZZ_PACKAGES = $(sort $(dir $(shell grep -rl --include='*_test.go' --exclude-dir='.?*' '^func Fuzz' .)))
+
+# fuzz gives each fuzz target the inputs that FUZZSEED determines. With FUZZTIME=1m, Go's fuzzer runs each for that long.
+fuzz:
+ifdef FUZZTIME
+	for package in $(FUZZ_PACKAGES); do for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
+		go test $$package -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit; done; done
+else
+	ELIA_FUZZ_SEED=$(FUZZSEED) go test -run '^Fuzz' $(FUZZ_PACKAGES)
+endif
 
 # faults simulates the protocol at length, and then kills real processes under load.
 faults:

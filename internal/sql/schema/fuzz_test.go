@@ -3,7 +3,7 @@ package schema
 import (
 	"testing"
 
-	"elia/internal/sql/sqltext"
+	"elia/internal/testkit/fuzztest"
 )
 
 var ddlSeeds = []string{
@@ -16,15 +16,7 @@ var ddlSeeds = []string{
 
 // FuzzBuild checks that no script crashes the repairs, and that a table is either sound or marked.
 func FuzzBuild(f *testing.F) {
-	for _, seed := range ddlSeeds {
-		f.Add(seed)
-		tokens := sqltext.Lex(seed)
-		for i := range tokens {
-			f.Add(tokens[:i].String())
-			f.Add(tokens[:i].String() + " " + tokens[i+1:].String())
-		}
-	}
-	f.Fuzz(func(t *testing.T, ddl string) {
+	fuzztest.Run(f, 5000, ddlSeeds, func(t *testing.T, ddl string) {
 		scripts, _ := Choose([]Script{{Text: ddl}, {}})
 		s, _, err := Build(scripts, DefaultCollation)
 		if err != nil {
