@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -28,6 +29,9 @@ type File struct {
 	err  *inputerr.Error
 }
 
+// maxSize is far above the lock file of any application. The parser itself limits nesting to 10,000 levels.
+const maxSize = 32 << 20
+
 var (
 	mergeMarker = regexp.MustCompile(`(?m)^(<{7}|={7}|>{7})( |$)`)
 	syntaxError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
@@ -36,6 +40,10 @@ var (
 // Open parses a file. Its error is fs.ErrNotExist if there is none. Every other is left to Err.
 func Open(path string) (*File, error) {
 	f := &File{path: path}
+	if info, err := os.Stat(path); err == nil && info.Size() > maxSize {
+		f.fail(0, fmt.Sprintf("the file is larger than the limit of %d MiB", maxSize>>20), "Check that this is the right file.")
+		return f, nil
+	}
 	text, err := textfile.Read(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, err
@@ -45,6 +53,7 @@ func Open(path string) (*File, error) {
 	} else if marker := mergeMarker.FindStringIndex(text); marker != nil {
 		f.fail(1+strings.Count(text[:marker[0]], "\n"), "unresolved merge conflict", "Keep one side and remove the markers.")
 	} else {
+		f.checkSpaces(text)
 		f.parse(text)
 	}
 	return f, nil
