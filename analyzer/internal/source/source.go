@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"elia/analyzer/model"
-	"elia/internal/sql/sqltext"
 	"elia/internal/text/textfile"
 )
 
@@ -143,10 +142,11 @@ func (t *Tree) read(path string, kind Kind) (File, error) {
 	if err != nil {
 		return file, unreadable(file.Path, err, "Make it readable, or leave it out with --exclude.")
 	}
+	decode := textfile.Decoder.Decode
 	if kind == SQL {
-		data, _ = sqltext.WithoutBinaryRows(data)
+		decode = decodeScript
 	}
-	text, guessed := t.decoder.Decode(data)
+	text, guessed := decode(t.decoder, data)
 	// The other files are only searched for ASCII words, which a wrong guess leaves as they are.
 	if kind == Java || kind == SQL || kind == propertiesFile || kind == XML && strings.Contains(text, "<mapper") {
 		t.warnOfGuess(file.Path, guessed)

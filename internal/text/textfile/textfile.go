@@ -45,16 +45,29 @@ func Read(path string) (string, error) {
 // encoding, and another guess would move a quote or an escape, it also returns the one it chose.
 func (d Decoder) Decode(data []byte) (text, ambiguous string) {
 	chosen, ambiguous := d.choose(data)
+	return decode(chosen, data), ambiguous
+}
+
+// DecodeAs is Decode for bytes whose encoding is known. It returns false if no encoding has that name.
+func DecodeAs(name string, data []byte) (string, bool) {
+	named, err := htmlindex.Get(name)
+	if err != nil {
+		return "", false
+	}
+	return decode(named, data), true
+}
+
+func decode(chosen encoding.Encoding, data []byte) string {
 	decoded, err := chosen.NewDecoder().Bytes(data)
 	if err != nil {
 		decoded = bytes.ToValidUTF8(data, []byte("\uFFFD"))
 	}
 	// DOS tools end a file with ^Z.
-	text = strings.TrimSuffix(strings.TrimLeft(string(decoded), "\uFEFF"), "\x1a")
+	text := strings.TrimSuffix(strings.TrimLeft(string(decoded), "\uFEFF"), "\x1a")
 	if strings.Contains(text, "\r") {
 		text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	}
-	return text, ambiguous
+	return text
 }
 
 func (d Decoder) choose(data []byte) (chosen encoding.Encoding, ambiguous string) {
@@ -129,6 +142,11 @@ func guess(data []byte) (chosen encoding.Encoding, ambiguous string) {
 	backslash := false
 	for i := 0; i < len(data); i++ {
 		if data[i] < utf8.RuneSelf {
+			continue
+		}
+		// No-break spaces come in pairs where they indent a line, and GBK has only rare characters that start so.
+		if data[i] == 0xA0 && (i == 0 || bytes.IndexByte([]byte("\n :-\xa0"), data[i-1]) >= 0) && !bytes.HasPrefix(data[i+1:], []byte(`\`)) {
+			lone++
 			continue
 		}
 		i++

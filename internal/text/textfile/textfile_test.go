@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf8"
+
+	"elia/internal/testkit/fuzztest"
 )
 
 func TestDecode(t *testing.T) {
@@ -28,10 +30,12 @@ func TestDecode(t *testing.T) {
 }
 
 func FuzzDecode(f *testing.F) {
-	for _, seed := range []string{"\uFEFFé\r\n", "\xff\xfea\x00\x00\xd8", "\xd0\xc2\xd5\x5c\"", "caf\xe9", "<?xml encoding='Big5'?>\xb3\x5c"} {
-		f.Add([]byte(seed))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
+	seeds := []string{"\uFEFFé\r\n", "\xff\xfea\x00\x00\xd8", "\xd0\xc2\xd5\x5c\"'", "caf\xe9'", "<?xml encoding='Big5'?>\xb3\x5c"}
+	fuzztest.Run(f, 20000, seeds, func(t *testing.T, input string) {
+		data := []byte(input)
+		if unedited := (Decoder{}).Open(data).Apply(nil); string(unedited) != input {
+			t.Errorf("with no edit, the file becomes %q", unedited)
+		}
 		text, _ := Decoder{}.Decode(data)
 		if !utf8.ValidString(text) || strings.Contains(text, "\r") || strings.HasPrefix(text, "\uFEFF") {
 			t.Errorf("%q is not clean", text)
