@@ -67,7 +67,8 @@ func (f *filter) once(text string) string {
 		if at == nil || b.Len() > limit {
 			return b.String() + text
 		}
-		if value, ok := f.values[text[at[2]:at[3]]]; ok {
+		// A token that its own value holds can never be resolved, so it stays.
+		if value, ok := f.values[text[at[2]:at[3]]]; ok && !strings.Contains(value, text[at[0]:at[1]]) {
 			b.WriteString(text[:at[0]] + value)
 			text = text[at[1]:]
 		} else {

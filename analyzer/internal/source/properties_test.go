@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/google/go-cmp/cmp"
+
+	"elia/internal/testkit/fuzztest"
 )
 
 func TestProperties(t *testing.T) {
@@ -50,8 +52,10 @@ func escaped(text string) string {
 }
 
 func FuzzProperties(f *testing.F) {
-	f.Add("a=b\\\n c\n#d\\\n=e\nf\\", "\\ud83d😀")
-	f.Fuzz(func(t *testing.T, text, value string) {
+	// An input is a text, a bar, and a value.
+	seeds := []string{"a=b\\\n c\n#d\\\n=e\nf\\|\\ud83d😀", "! x\nk\\:ey : \\u00e9\\t\n  only a key\n|a = b"}
+	fuzztest.Run(f, 5000, seeds, func(t *testing.T, input string) {
+		text, value, _ := strings.Cut(input, "|")
 		// Java refuses nothing but a bad \u escape.
 		if _, err := parseProperties(text); err != nil && !strings.Contains(text, "u") && !strings.Contains(text, "\r") {
 			t.Error(err)
@@ -67,8 +71,8 @@ func FuzzProperties(f *testing.F) {
 }
 
 func FuzzFilter(f *testing.F) {
-	f.Add("x @a@ @b@a@\n\"@c@\" // @d@", "@a@@a@")
-	f.Fuzz(func(t *testing.T, text, value string) {
+	fuzztest.Run(f, 5000, []string{"x @a@ @b@a@\n\"@c@\" // @d@|@a@@a@"}, func(t *testing.T, input string) {
+		text, value, _ := strings.Cut(input, "|")
 		tree := Tree{nearby: map[string][]string{}, filter: filter{map[string]string{"a": strings.ReplaceAll(value, "\n", " ")}}}
 		got := tree.filter.apply(text)
 		if strings.Count(got, "\n") != strings.Count(text, "\n") || !strings.Contains(text, "@a@") && got != text {
@@ -81,7 +85,7 @@ func FuzzFilter(f *testing.F) {
 }
 
 func TestAFilterThatFeedsOnItselfEnds(t *testing.T) {
-	f := filter{map[string]string{"a": strings.Repeat("@a@", 100_000)}}
+	f := filter{map[string]string{"a": strings.Repeat("@b@", 100_000), "b": strings.Repeat("@a@", 100_000)}}
 	if got := f.apply("@a@"); len(got) > 2*maxCodeSize {
 		t.Errorf("got %d bytes", len(got))
 	}
