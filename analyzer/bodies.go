@@ -26,6 +26,8 @@ func addBodies(app *model.Application, p *program.Program, units []unit) {
 		switch {
 		case u.method == nil:
 			body.Obstacle = "it is not Java that the analysis could read; move its SQL to a Java method"
+		case u.method.Method.Braces == program.Braces{} && u.method.Method.Kind == program.Constructor:
+			body.Obstacle = "it is a constructor with no body of its own, or with statements before this(…) or super(…); move its SQL to a method"
 		case u.method.Method.Braces == program.Braces{}:
 			body.Obstacle = "it has no body in braces; give it one, or move its SQL to a method"
 		default:

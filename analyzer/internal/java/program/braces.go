@@ -26,6 +26,9 @@ func bracesOf(n *syntax.Node) (b Braces) {
 	}
 	b.Open, b.Close = body.Offset, body.Offset+len(body.Text)-1
 	if call := body.First("explicit_constructor_invocation"); call != nil {
+		if call != body.At(0) {
+			return Braces{} // no try block can hold both the statements before the call and those after it
+		}
 		b.Open = call.Offset + len(call.Text) - 1
 	}
 	for _, modifier := range n.First("modifiers").List() {

@@ -21,6 +21,9 @@ func Build(sources []source.File, resultTypes ResultTypes, trace func(*Method) b
 	p.Files = parseAll(sources)
 	for _, f := range p.Files {
 		f.readHeader()
+	}
+	importModules(p.Files)
+	for _, f := range p.Files {
 		for _, n := range f.root.List() {
 			if isClass(n) {
 				p.declare(n, f, nil, nil)
@@ -122,6 +125,10 @@ func (f *File) readHeader() {
 			f.Package = dotted(n.At(-1))
 		case "import_declaration":
 			f.readImport(n)
+		case "class_declaration":
+			if n.Get("name") == nil { // a compact source file
+				f.modules = append(f.modules, "java.base")
+			}
 		}
 	}
 }
@@ -130,6 +137,10 @@ func (f *File) readImport(n *syntax.Node) {
 	name := dotted(n.First("scoped_identifier"))
 	if name == "" {
 		name = n.First("identifier").String()
+	}
+	if n.At(1).String() == "module" && !n.At(1).Is("identifier") {
+		f.modules = append(f.modules, name)
+		return
 	}
 	qualifier, last := name, "*"
 	if n.First("asterisk") == nil {

@@ -64,8 +64,8 @@ func (l *lowerer) invocation(n *syntax.Node, want Type) Expr {
 		receiver = l.qualifier(object, Type{})
 	}
 	owner, super := receiver.Type(), n.First("super") != nil
-	if object.Is("super") {
-		owner = l.superclass()
+	if super {
+		receiver, owner = l.super(receiver)
 	}
 	holder := owner
 	if _, static := receiver.(*typeName); static && owner.Class == nil {
@@ -77,7 +77,7 @@ func (l *lowerer) invocation(n *syntax.Node, want Type) Expr {
 		at = n
 	}
 	if super {
-		return l.add(l.resolve(&Call{Kind: Direct, Receiver: &This{l.class}, Owner: owner, Name: name, Args: args}), at)
+		return l.add(l.resolve(&Call{Kind: Direct, Receiver: receiver, Owner: owner, Name: name, Args: args}), at)
 	}
 	call := l.invoke(at, receiver, name, args)
 	if n.Get("type_arguments") != nil && !call.t.Known() {
@@ -253,6 +253,11 @@ func (l *lowerer) reference(n *syntax.Node, want Type) Expr {
 	}
 	_, unbound := qualifier.(*typeName)
 	owner, closure := qualifier.Type(), &Closure{typed: typed{want}}
+	super := n.First("super") != nil
+	if super {
+		qualifier, owner = l.super(qualifier)
+		unbound = false
+	}
 	bound := l.temporary(owner)
 	for _, form := range referenceForms(owner, name, unbound, want) {
 		closure.Variants = append(closure.Variants, l.newLambda(n, want, func(m *Method) {
@@ -264,6 +269,8 @@ func (l *lowerer) reference(n *syntax.Node, want Type) Expr {
 			switch {
 			case name == ConstructorName:
 				return set(inner.method.Result, inner.construct(n, owner, nil, args))
+			case super:
+				return set(inner.method.Result, inner.add(inner.resolve(&Call{Kind: Direct, Receiver: receiver, Owner: owner, Name: name, Args: args}), n))
 			case form.onFirst:
 				receiver, args = &Cast{typed{owner}, args[0]}, args[1:]
 			case !unbound:

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,7 +10,11 @@ import (
 	"elia/analyzer/model"
 )
 
+// isClass reports whether a node declares a class. An annotation counts as one only if it holds constants or classes.
 func isClass(n *syntax.Node) bool {
+	if n.Is("annotation_type_declaration") {
+		return slices.ContainsFunc(n.Get("body").List(), func(member *syntax.Node) bool { return member.Is("constant_declaration") || isClass(member) })
+	}
 	return slices.Contains([]string{"class_declaration", "interface_declaration", "enum_declaration", "record_declaration"}, n.Kind)
 }
 
@@ -19,6 +24,11 @@ func (p *Program) declare(n *syntax.Node, f *File, outer *Class, enclosing *scop
 		Name: n.Get("name").String(), File: f, Outer: outer, Interface: n.Is("interface_declaration"), Enum: n.Is("enum_declaration"),
 		Annotations: annotations(n), node: n, typeParams: n.Get("type_parameters").List(), enclosing: enclosing,
 		members: map[string]*Class{},
+	}
+	c.Interface = c.Interface || n.Is("annotation_type_declaration")
+	if outer == nil && n.Get("name") == nil {
+		// The class of a compact source file is named for the file.
+		c.Name = strings.TrimSuffix(path.Base(f.Path), ".java")
 	}
 	switch {
 	case n.Is("class_body"):
@@ -132,6 +142,9 @@ func (p *Program) resolveSupers(c *Class) {
 		c.node.Get("interfaces").At(0).List(), c.node.First("extends_interfaces").At(0).List()) {
 		supers = append(supers, s.typeOf(n))
 	}
+	if c.node.Is("annotation_type_declaration") {
+		supers = append(supers, s.namedType("java.lang.annotation.Annotation"))
+	}
 	c.supers = supers
 }
 
@@ -231,19 +244,19 @@ func (s *scope) declareMethod(n *syntax.Node, name string, kind MethodKind) {
 
 func (s *scope) parameters(m *Method, list *syntax.Node) {
 	for _, n := range list.List() {
+		var v *Var
 		switch n.Kind {
-		case "identifier":
-			m.param(n.Text, Type{})
 		case "formal_parameter":
-			v := m.param(n.Get("name").String(), withDims(s.typeOf(n.Get("type")), n.Get("dimensions")))
-			if alias := annotationValues(n)["Param"]; len(alias) == 1 {
-				v.Alias = syntax.StringValue(alias[0].Text)
-			}
+			v = m.param(n.Get("name").String(), withDims(s.typeOf(n.Get("type")), n.Get("dimensions")))
 		case "spread_parameter":
-			t := s.typeOf(n.At(-2))
-			t.Dims++
-			m.param(n.At(-1).Get("name").String(), t)
+			v = m.param(n.At(-1).Get("name").String(), s.typeOf(n.At(-2)))
+			v.Type.Dims++
 			m.Varargs = true
+		default:
+			v = m.param(n.Text, Type{})
+		}
+		if alias := annotationValues(n)["Param"]; len(alias) == 1 {
+			v.Alias = syntax.StringValue(alias[0].Text)
 		}
 	}
 }

@@ -52,8 +52,11 @@
 //	implicit.go     the members that the Java compiler adds
 //	lombok.go       the members that Lombok adds
 //	names.go        scopes, and the look-up of names
+//	modules.go      the packages that importing a module makes visible, by modules.txt
 //	method.go       the body of a method, constructor or initialiser
 //	statements.go   statements
+//	switch.go       switch statements and expressions
+//	patterns.go     patterns, and where their variables are in scope
 //	expressions.go  expressions
 //	calls.go        calls, lambdas and method references
 //	dispatch.go     overloads, overriding and virtual dispatch

@@ -59,13 +59,18 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 	case "update_expression":
 		return l.update(n)
 	case "binary_expression":
-		return binary(n.Get("operator").String(), l.expr(n.Get("left")), l.expr(n.Get("right")))
+		op, left := n.Get("operator").String(), n.Get("left")
+		if op == "&&" || op == "||" {
+			return binary(op, l.expr(left), l.exprIf(left, op == "&&", n.Get("right"), Type{}))
+		}
+		return binary(op, l.expr(left), l.expr(n.Get("right")))
 	case "unary_expression":
 		return unary(n.Get("operator").String(), l.expr(n.Get("operand")))
 	case "ternary_expression":
-		return conditional(l.expr(n.Get("condition")), l.exprAs(n.Get("consequence"), want), l.exprAs(n.Get("alternative"), want))
+		cond := n.Get("condition")
+		return conditional(l.expr(cond), l.exprIf(cond, true, n.Get("consequence"), want), l.exprIf(cond, false, n.Get("alternative"), want))
 	case "cast_expression":
-		t := l.typeOf(n.Get("type"))
+		t := l.castType(n)
 		return &Cast{typed{t}, l.exprAs(n.Get("value"), t)}
 	case "instanceof_expression":
 		return l.instanceOf(n)
@@ -78,13 +83,28 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 		return l.reference(n, want)
 	case "class_literal":
 		return unknown(Type{Name: "Class", Args: []Type{l.typeOf(n.At(0))}})
-	case "type_identifier", "scoped_type_identifier", "generic_type", "array_type":
+	case "type_identifier", "scoped_type_identifier", "generic_type", "array_type", "annotated_type":
 		return &typeName{typed{l.typeOf(n)}}
 	}
 	if e := literal(n); e != nil {
 		return e
 	}
 	return l.opaque(n, Type{})
+}
+
+// castType returns the type of a cast. No Type stands for an intersection, so that is unknown, unless it gives a lambda
+// one of the application's interfaces.
+func (l *lowerer) castType(n *syntax.Node) Type {
+	parts := n.All("type")
+	if len(parts) == 1 {
+		return l.typeOf(parts[0])
+	}
+	for _, part := range parts {
+		if t := l.typeOf(part); isClosure(n.Get("value")) && t.abstractMethod() != nil {
+			return t
+		}
+	}
+	return Type{}
 }
 
 func literal(n *syntax.Node) Expr {
@@ -154,15 +174,16 @@ func (l *lowerer) name(name string) Expr {
 	return &packageName{path: name}
 }
 
-// selectField reads a field, and records the use. A call before the dot of a static field is still evaluated.
+// selectField reads a field, and records the use. What stands before the dot of a static field is still evaluated.
 func (l *lowerer) selectField(object Expr, f *Field) Expr {
 	f.Users, f.uses = appendOnce(f.Users, l.method), f.uses+1
 	if f.Static || object == nil {
 		selected := &Select{typed{f.Type}, nil, f}
-		if _, called := object.(*Call); called {
-			return &Sequence{&Eval{object}, selected}
+		switch object.(type) {
+		case nil, *This, *Local:
+			return selected
 		}
-		return selected
+		return &Sequence{&Eval{object}, selected}
 	}
 	return &Select{typed{object.Type().memberType(f.Class, f.Type)}, object, f}
 }
@@ -176,11 +197,24 @@ func appendOnce(list []*Method, m *Method) []*Method {
 	return append(list, m)
 }
 
+// super returns the object that super or Q.super stands for, and the type in which its members are looked up. Q is
+// an interface of the current class, or that class or one around it.
+func (l *lowerer) super(qualifier Expr) (Expr, Type) {
+	q := qualifier.Type()
+	if _, named := qualifier.(*typeName); named && (q.Class == nil || q.Class.Interface) {
+		return &This{l.class}, q
+	}
+	if q.Class == nil {
+		return unknown(Type{}, qualifier), Type{}
+	}
+	return &This{q.Class}, q.Class.superclass()
+}
+
 func (l *lowerer) fieldAccess(n *syntax.Node) Expr {
 	object, name := l.qualifier(n.Get("object"), Type{}), n.Get("field").String()
 	t := object.Type()
-	if n.Get("object").Is("super") {
-		t = l.superclass()
+	if n.First("super") != nil {
+		object, t = l.super(object)
 	}
 	switch object := object.(type) {
 	case *packageName:
@@ -225,9 +259,18 @@ func (p *Program) fieldsNamed(name string) []*Field {
 	return fields
 }
 
-// assign lowers an assignment, and records it with the variable or the field.
-func (l *lowerer) assign(target Expr, op string, value Expr) *Assign {
-	switch target := target.(type) {
+// assign lowers an assignment.
+func (l *lowerer) assign(target Expr, op string, value Expr) Expr {
+	return l.store(&Assign{Target: target, Op: op, Value: value})
+}
+
+// store records an assignment with its variable or field.
+func (l *lowerer) store(a *Assign) Expr {
+	value := a.Value
+	switch target := a.Target.(type) {
+	case *Sequence: // as in f().staticField = 1
+		a.Target = target.Result
+		return &Sequence{target.Do, l.store(a)}
 	case *Local:
 		target.Var.Assigned = append(target.Var.Assigned, value)
 	case *Index:
@@ -246,7 +289,7 @@ func (l *lowerer) assign(target Expr, op string, value Expr) *Assign {
 			}
 		}
 	}
-	return &Assign{Target: target, Op: op, Value: value}
+	return a
 }
 
 // update lowers ++ and --.
@@ -256,12 +299,11 @@ func (l *lowerer) update(n *syntax.Node) Expr {
 	if !post {
 		operand, operator = operator, operand
 	}
-	assign := l.assign(l.expr(operand), "-", integer(1))
-	assign.Post = post
+	op := "-"
 	if operator.String() == "++" {
-		assign.Op = "+"
+		op = "+"
 	}
-	return assign
+	return l.store(&Assign{Target: l.expr(operand), Op: op, Value: integer(1), Post: post})
 }
 
 func binary(op string, left, right Expr) Expr {
@@ -278,7 +320,7 @@ func binary(op string, left, right Expr) Expr {
 		t = StringType
 	case a.Bits() > 0 && b.Bits() > 0:
 		t = IntType
-		if a.Bits() == 64 || b.Bits() == 64 {
+		if shift := op == "<<" || op == ">>" || op == ">>>"; a.Bits() == 64 || b.Bits() == 64 && !shift {
 			t.Name = "long"
 		}
 	case op != "+" || a.Numeric() && b.Numeric():
@@ -294,7 +336,8 @@ func unary(op string, operand Expr) Expr {
 	case "-":
 		return binary("-", integer(0), operand)
 	}
-	return unknown(operand.Type(), operand)
+	// + and ~ promote their operand, which decides between overloads.
+	return unknown(binary("-", integer(0), operand).Type(), operand)
 }
 
 func conditional(cond, then, otherwise Expr) Expr {
@@ -306,26 +349,16 @@ func conditional(cond, then, otherwise Expr) Expr {
 	return &Conditional{typed{t}, cond, then, otherwise}
 }
 
-func (l *lowerer) instanceOf(n *syntax.Node) Expr {
-	value := l.expr(n.Get("left"))
-	subject := l.temporary(value.Type())
-	block := Block{set(subject, value), l.bindPattern(n.Get("pattern"), &Local{subject})}
-	if name := n.Get("name"); name != nil {
-		t := l.typeOf(n.Get("right"))
-		block = append(block, set(l.declareVar(name.Text, t), &Cast{typed{t}, &Local{subject}}))
-	}
-	return &Sequence{block, &InstanceOf{typed{BooleanType}, &Local{subject}, l.typeOf(n.Get("right"))}}
-}
-
 func (l *lowerer) array(n *syntax.Node, t Type) Expr {
 	if n.Is("array_creation_expression") {
 		t = l.typeOf(n.Get("type"))
 		var sizes []Expr
 		for _, d := range n.All("dimensions") {
-			t = withDims(t, d)
 			if d.Is("dimensions_expr") {
-				t.Dims += 1 - strings.Count(d.Text, "[")
+				t.Dims++
 				sizes = append(sizes, l.expr(d.At(-1)))
+			} else {
+				t = withDims(t, d)
 			}
 		}
 		if len(sizes) == 1 {

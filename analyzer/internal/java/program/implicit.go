@@ -30,6 +30,7 @@ func (s *scope) declareImplicit() {
 		n = &syntax.Node{Kind: "compact_constructor_declaration", Line: c.node.Line}
 	}
 	m := s.program.newMethod(c, ConstructorName, Constructor, n)
+	m.Varargs = c.node.Get("parameters").At(-1).Is("spread_parameter")
 	for _, v := range canonical.Params {
 		m.param(v.Name, v.Type)
 	}

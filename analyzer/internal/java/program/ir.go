@@ -161,7 +161,11 @@ type Call struct {
 type Stmt interface{ stmt() }
 
 // Label marks the end of a statement. Labels are compared by identity.
-type Label struct{ name string }
+type Label struct {
+	name string
+	// reached is set once a break, continue or yield that leads here has been lowered.
+	reached bool
+}
 
 type (
 	// Block runs its statements in order.

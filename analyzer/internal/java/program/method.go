@@ -16,6 +16,8 @@ type lowerer struct {
 	// is empty unless the source gives one.
 	breaks, continues []*Label
 	yield             *yieldTarget
+	// patternVars has the variables that each instanceof declares.
+	patternVars map[*syntax.Node][]*Var
 	// inString is set inside a binary expression, so that only a whole concatenation is listed in Method.Strings.
 	inString bool
 	// traced is set if the method's statements are to keep their place in the source.
@@ -102,6 +104,9 @@ func (l *lowerer) constructor(m *Method) Stmt {
 		if super {
 			owner = l.superclass()
 		}
+		if outer := n.Get("object"); outer != nil {
+			block = append(block, &Eval{unknown(Type{}, l.expr(outer))})
+		}
 		args := l.arguments(n.Get("arguments"), owner, ConstructorName, owner.constructorsFor)
 		block = append(block, l.chain(n, owner, args, super))
 	}
@@ -139,8 +144,10 @@ func (l *lowerer) chain(n *syntax.Node, owner Type, args []Expr, super bool) Blo
 	return block
 }
 
-func (l *lowerer) superclass() Type {
-	if c := l.class; len(c.supers) > 0 && (c.Anonymous || c.node.Get("superclass") != nil) {
+func (l *lowerer) superclass() Type { return l.class.superclass() }
+
+func (c *Class) superclass() Type {
+	if len(c.supers) > 0 && (c.Anonymous || c.node.Get("superclass") != nil) {
 		return c.supers[0]
 	}
 	return Type{Name: "Object"}

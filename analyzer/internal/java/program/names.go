@@ -71,7 +71,11 @@ func (s *scope) infers(n *syntax.Node) bool {
 }
 
 func withDims(t Type, dimensions *syntax.Node) Type {
-	t.Dims += strings.Count(dimensions.String(), "[")
+	for _, n := range dimensions.List() {
+		if n.Text == "[" {
+			t.Dims++
+		}
+	}
 	return t
 }
 

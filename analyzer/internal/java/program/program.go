@@ -44,6 +44,8 @@ type File struct {
 	imports map[string]string
 	// wildcards lists the qualifiers of the imports that end in a star.
 	wildcards []string
+	// modules lists the imported modules, whose packages are among the wildcards.
+	modules []string
 	// statics lists the static imports, which are also in one of the above.
 	statics []staticImport
 }

@@ -22,7 +22,7 @@ func (l *lowerer) bareStatement(n *syntax.Node) Stmt {
 	case "expression_statement":
 		return &Eval{l.expr(n.At(0))}
 	case "if_statement":
-		return &If{l.expr(n.Get("condition")), l.statement(n.Get("consequence")), l.statement(n.Get("alternative"))}
+		return l.ifStatement(n)
 	case "while_statement", "do_statement", "for_statement", "enhanced_for_statement":
 		return l.loop(n, "")
 	case "labeled_statement":
@@ -43,17 +43,36 @@ func (l *lowerer) bareStatement(n *syntax.Node) Stmt {
 	case "yield_statement":
 		return l.yielding(n.At(0))
 	case "throw_statement":
-		return Block{&Eval{unknown(Type{}, l.expr(n.At(0)))}, &Jump{}}
+		return l.throw(n.At(0))
 	case "synchronized_statement":
 		return Block{&Eval{l.expr(n.At(0))}, l.statement(n.Get("body"))}
 	case "assert_statement":
-		return &If{unknown(BooleanType), &Eval{l.opaque(n, Type{})}, Block{}}
+		// Assertions may be turned off.
+		holds := l.expr(n.At(0))
+		return &If{unknown(BooleanType), &If{holds, Block{}, l.throw(n.At(1))}, Block{}}
 	}
 	if isClass(n) {
 		l.program.declareLocal(n, l.scope, Type{}, nil)
 		return Block{}
 	}
 	return &Eval{l.expr(n)}
+}
+
+func (l *lowerer) throw(n *syntax.Node) Stmt {
+	return Block{&Eval{unknown(Type{}, l.expr(n))}, &Jump{}}
+}
+
+func (l *lowerer) ifStatement(n *syntax.Node) Stmt {
+	cond := n.Get("condition")
+	s := &If{l.expr(cond), l.statementIf(cond, true, n.Get("consequence")), l.statementIf(cond, false, n.Get("alternative"))}
+	// If only one branch leads on, what the condition matched for that branch stays in scope.
+	if vars := l.introduced(cond, true); len(vars) > 0 && completes(s.Then) && !completes(s.Else) {
+		l.vars = append(l.vars, vars...)
+	}
+	if vars := l.introduced(cond, false); len(vars) > 0 && completes(s.Else) && !completes(s.Then) {
+		l.vars = append(l.vars, vars...)
+	}
+	return s
 }
 
 func (l *lowerer) statements(nodes []*syntax.Node) Block {
@@ -94,6 +113,7 @@ func (l *lowerer) variable(tp, declarator *syntax.Node) Stmt {
 func jump(targets []*Label, name string) Stmt {
 	for _, label := range slices.Backward(targets) {
 		if label.name == name {
+			label.reached = true
 			return &Jump{label}
 		}
 	}
@@ -102,7 +122,7 @@ func jump(targets []*Label, name string) Stmt {
 
 // within lowers a statement under a new label, which is among the targets while lower runs.
 func within(targets *[]*Label, name string, lower func() Stmt) Stmt {
-	label := &Label{name}
+	label := &Label{name: name}
 	*targets = append(*targets, label)
 	defer func() { *targets = (*targets)[:len(*targets)-1] }()
 	return &Labeled{label, lower()}
@@ -118,31 +138,49 @@ func (l *lowerer) labeled(name string, n *syntax.Node) Stmt {
 }
 
 func (l *lowerer) loop(n *syntax.Node, name string) Stmt {
-	if !n.Is("while_statement") { // the variables of a while's pattern outlive it
-		defer l.enter()()
-	}
-	body := func() Stmt {
-		return within(&l.continues, name, func() Stmt {
-			return within(&l.continues, "", func() Stmt { return l.statement(n.Get("body")) })
-		})
-	}
-	return within(&l.breaks, "", func() Stmt {
+	cond, leave := n.Get("condition"), l.enter()
+	// broken tells whether the body has a break that leaves this loop.
+	broken := false
+	s := within(&l.breaks, "", func() Stmt {
+		exit := l.breaks[len(l.breaks)-1]
+		body := func() Stmt {
+			defer func() { broken = exit.reached }()
+			return within(&l.continues, name, func() Stmt {
+				return within(&l.continues, "", func() Stmt { return l.statementIf(cond, true, n.Get("body")) })
+			})
+		}
 		switch n.Kind {
 		case "do_statement":
-			return &Loop{Body: Block{body(), &If{l.expr(n.Get("condition")), Block{}, jump(l.breaks, "")}}}
+			first, again := body(), l.expr(cond)
+			if alwaysTrue(again) {
+				return &Loop{Body: first}
+			}
+			return &Loop{Body: Block{first, &If{again, Block{}, jump(l.breaks, "")}}}
 		case "enhanced_for_statement":
 			return l.forEach(n, body)
 		}
 		block, loop := l.statements(n.All("init")), &Loop{}
-		if cond := n.Get("condition"); cond != nil {
+		if cond != nil {
 			loop.Cond = l.expr(cond)
 		}
-		if _, constant := loop.Cond.(*Int); constant {
+		if alwaysTrue(loop.Cond) {
 			loop.Cond = nil
 		}
-		loop.Body = Block{body(), l.statements(n.All("update"))}
+		first := body()
+		defer l.enterIf(cond, true)()
+		loop.Body = Block{first, l.statements(n.All("update"))}
 		return append(block, loop)
 	})
+	leave()
+	if !broken {
+		l.vars = append(l.vars, l.introduced(cond, false)...)
+	}
+	return s
+}
+
+func alwaysTrue(cond Expr) bool {
+	constant, ok := cond.(*Int)
+	return ok && constant.Value != 0
 }
 
 // forEach counts through the elements, so that a loop over a known array can be unrolled like any other.
@@ -166,81 +204,6 @@ func (l *lowerer) forEach(n *syntax.Node, body func() Stmt) Stmt {
 		Cond: &Binary{typed{BooleanType}, "<", &Local{i}, &Length{typed{IntType}, &Local{all}}},
 		Body: Block{set(element, next), body()},
 	}}
-}
-
-// switchOn lowers a switch. result is nil unless it is an expression.
-func (l *lowerer) switchOn(n *syntax.Node, result *Var) Stmt {
-	defer l.enter()()
-	value := l.expr(n.Get("condition"))
-	subject := l.temporary(value.Type())
-	lower := func() Stmt {
-		sw := &Switch{Partial: result == nil}
-		for _, group := range n.Get("body").List() {
-			sw.Cases = append(sw.Cases, l.switchCase(group, sw, subject, result != nil))
-		}
-		return Block{set(subject, value), sw}
-	}
-	if result == nil {
-		return within(&l.breaks, "", lower)
-	}
-	outer := l.yield
-	l.yield = &yieldTarget{&Label{}, result, result.Type}
-	defer func() { l.yield = outer }()
-	return &Labeled{l.yield.label, lower()}
-}
-
-func (l *lowerer) switchCase(group *syntax.Node, sw *Switch, subject *Var, yields bool) Stmt {
-	var block Block
-	arrow := group.Is("switch_rule")
-	for _, n := range group.List() {
-		switch {
-		case n.Is("switch_label"):
-			sw.Partial = sw.Partial && strings.TrimSpace(n.Text[strings.LastIndexByte(n.Text, ',')+1:]) != "default"
-			block = append(block, l.bindPattern(n.First("pattern"), &Local{subject}))
-			if guard := n.First("guard"); guard != nil {
-				block = append(block, &Eval{l.expr(guard.At(0))})
-			}
-		case arrow && yields && n.Is("expression_statement"):
-			block = append(block, l.yielding(n.At(0)))
-		default:
-			block = append(block, l.statement(n))
-		}
-	}
-	if arrow && !yields {
-		block = append(block, jump(l.breaks, ""))
-	}
-	return block
-}
-
-func (l *lowerer) yielding(n *syntax.Node) Stmt {
-	if l.yield == nil {
-		return &Eval{l.expr(n)}
-	}
-	value := l.exprAs(n, l.yield.want)
-	switch result := l.yield.result; {
-	case l.yield.want.Known():
-	case len(result.Assigned) == 0:
-		result.Type = value.Type()
-	default:
-		result.Type = result.Type.join(value.Type())
-	}
-	return Block{set(l.yield.result, value), &Jump{l.yield.label}}
-}
-
-// bindPattern declares the variables of a pattern. Those inside a record pattern are unknown.
-func (l *lowerer) bindPattern(n *syntax.Node, value Expr) Stmt {
-	if (n.Is("type_pattern") || n.Is("record_pattern_component")) && n.At(-1).Is("identifier") {
-		t := l.typeOf(n.At(-2))
-		return set(l.declareVar(n.At(-1).Text, t), &Cast{typed{t}, value})
-	}
-	if n.Is("record_pattern") {
-		value = unknown(Type{}, value)
-	}
-	var block Block
-	for _, child := range n.List() {
-		block = append(block, l.bindPattern(child, value))
-	}
-	return block
 }
 
 func (l *lowerer) try(n *syntax.Node) Stmt {

@@ -3,6 +3,8 @@ package syntax
 import (
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // StringValue returns the value of a string literal, text block or character literal.
@@ -19,16 +21,26 @@ func StringValue(literal string) string {
 // stripIndent removes the incidental white space of a text block.
 func stripIndent(body string) string {
 	lines := strings.Split(body, "\n")[1:]
-	indent := len(body)
+	indent := len(body) // in characters
 	for i, line := range lines {
-		if content := strings.TrimLeft(line, " \t\f"); content != "" || i == len(lines)-1 {
-			indent = min(indent, len(line)-len(content))
+		if content := strings.TrimLeftFunc(line, isWhitespace); content != "" || i == len(lines)-1 {
+			indent = min(indent, utf8.RuneCountInString(line[:len(line)-len(content)]))
 		}
 	}
 	for i, line := range lines {
-		lines[i] = strings.TrimRight(line[min(indent, len(line)):], " \t\f")
+		line = strings.TrimRightFunc(line, isWhitespace)
+		for n := 0; n < indent && line != ""; n++ {
+			_, size := utf8.DecodeRuneInString(line)
+			line = line[size:]
+		}
+		lines[i] = line
 	}
 	return strings.Join(lines, "\n")
+}
+
+// isWhitespace is Java's Character.isWhitespace, for which a no-break space is none.
+func isWhitespace(r rune) bool {
+	return '\t' <= r && r <= '\r' || 0x1c <= r && r <= 0x1f || unicode.Is(unicode.Z, r) && r != 0xa0 && r != 0x2007 && r != 0x202f
 }
 
 func unescape(text string) string {

@@ -15,22 +15,28 @@ import (
 // Parse returns the tree of a file, and the line of its first syntax error or 0.
 func Parse(text string) (root *Node, errorLine int) {
 	text = Unescape(text)
-	tree := C.flatten((*C.char)(unsafe.Pointer(unsafe.StringData(text))), C.uint32_t(len(text)))
+	respelled, inserted := respell(text)
+	tree := C.flatten((*C.char)(unsafe.Pointer(unsafe.SliceData(respelled))), C.uint32_t(len(respelled)))
 	defer C.free(unsafe.Pointer(tree.nodes))
 	if tree.count == 0 {
 		return &Node{Broken: true}, 1
 	}
-	c := copier{text: text, rest: unsafe.Slice(tree.nodes, tree.count), line: 1, suspect: tree.suspect != 0}
+	c := copier{text: text, inserted: inserted, rest: unsafe.Slice(tree.nodes, tree.count), line: 1, suspect: tree.suspect != 0}
 	root = new(c.node())
 	if c.suspect && c.errorLine == 0 {
 		c.errorLine = 1
+	}
+	if c.errorLine == 0 {
+		c.errorLine = restoreFile(root)
 	}
 	return root, c.errorLine
 }
 
 // copier builds a tree of Nodes from the flat list, in preorder, that flatten.c makes.
 type copier struct {
-	text string
+	// text is the original, and inserted is what the parser read besides.
+	text     string
+	inserted insertions
 	// rest holds the nodes that are still to be copied.
 	rest []C.flat_node
 	// line is the line at offset, which is where the last node started. Nodes come in order, so no line is
@@ -64,13 +70,14 @@ var kinds, fields = func() (kinds, fields []string) {
 func (c *copier) node() Node {
 	from := c.rest[0]
 	c.rest = c.rest[1:]
-	start := int(from.start)
+	start, end := c.inserted.original(int(from.start)), c.inserted.original(int(from.end))
 	c.line, c.offset = c.line+strings.Count(c.text[c.offset:start], "\n"), start
-	n := Node{Field: fields[from.field], Text: c.text[start:from.end], Line: c.line, Offset: start}
+	n := Node{Field: fields[from.field], Text: c.text[start:end], Line: c.line, Offset: start}
 	if int(from.symbol) < len(kinds) {
 		n.Kind = kinds[from.symbol]
 	}
-	n.Broken = from.depth > MaxDepth || from.broken != 0
+	// String templates were a preview that never became Java.
+	n.Broken = from.depth > MaxDepth || from.broken != 0 || n.Kind == "template_expression"
 	if n.Broken && c.errorLine == 0 {
 		c.errorLine = n.Line
 	}
@@ -89,6 +96,7 @@ func (c *copier) node() Node {
 	if len(c.pending) > first {
 		n.Children, c.pending = take(&c.lists, c.pending[first:]), c.pending[:first]
 	}
+	restore(&n)
 	return n
 }
 
@@ -104,5 +112,5 @@ func take[T Node | *Node](block *[]T, items []T) []T {
 
 // keepsWords reports whether the keywords and operators among a node's children are needed.
 func keepsWords(kind string) bool {
-	return kind == "modifiers" || kind == "update_expression" || kind == "import_declaration"
+	return kind == "modifiers" || kind == "update_expression" || kind == "import_declaration" || kind == "dimensions"
 }

@@ -1,13 +1,14 @@
 // Package syntax parses Java with tree-sitter. It is the only package that uses cgo, and it copies
 // each tree to plain nodes so that none of the parser's memory outlives a call.
+//
+// It reads Java up to version 25. A file goes through these steps:
+//
+//	unescape.go  replaces the Unicode escapes
+//	token.go     splits the text into tokens
+//	respell.go   rewrites what the grammar lacks or misreads
+//	parse.go     parses that text, and copies the tree
+//	restore.go   gives the rewritten places their true shape
 package syntax
-
-import (
-	"regexp"
-	"strconv"
-	"strings"
-	"unicode/utf16"
-)
 
 // MaxDepth bounds the nesting of a tree. A long chain of + or else-if nests once for each link.
 const MaxDepth = 5000
@@ -95,24 +96,4 @@ func Detach(nodes []*Node) (copies []*Node) {
 		copies = append(copies, &c)
 	}
 	return copies
-}
-
-var escapes = regexp.MustCompile(`\\\\|(?:\\u+[0-9a-fA-F]{4})+`)
-
-// Unescape replaces \uXXXX, which Java does before it reads anything else.
-func Unescape(text string) string {
-	if !strings.Contains(text, `\u`) {
-		return text
-	}
-	return escapes.ReplaceAllStringFunc(text, func(run string) string {
-		if run == `\\` {
-			return run
-		}
-		var units []uint16
-		for _, escape := range strings.Split(run, `\`)[1:] {
-			unit, _ := strconv.ParseUint(strings.TrimLeft(escape, "u"), 16, 16)
-			units = append(units, uint16(unit))
-		}
-		return strings.NewReplacer("\x00", "\uFFFD", "\r", "\n").Replace(string(utf16.Decode(units)))
-	})
 }
