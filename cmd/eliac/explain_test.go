@@ -151,3 +151,36 @@ func TestNearMissesOfEveryFormOfName(t *testing.T) {
 		s.run("explain app "+meant, exitDone)
 	}
 }
+
+// An unknown write makes the analysis drop the conditions of other statements. No output may blame those.
+func TestUnknownSQLIsNamedAsTheCause(t *testing.T) {
+	for statement, cause := range map[string]string{
+		"?": "Odd.run runs unknown SQL",
+		"UPDATE notes SET tagg = 1 WHERE id = ? <id": "Odd.run runs unknown SQL on notes",
+	} {
+		s := newSession(t, analyzer.Open)
+		s.application(notes, map[string]method{"Rate": rate, "Get": {"SELECT stars FROM notes WHERE id = ? <id"}})
+		s.run("check app --update", exitDone)
+		s.application(notes, map[string]method{"Odd": {"SELECT tag FROM notes", statement}})
+		output := func(line string, status int) string {
+			s.run(line, status)
+			return strings.Join(strings.Fields(s.stdout), " ")
+		}
+		says(t, output("analyze app", exitDone), "Rate.run global - "+cause+" (Odd.java:5)", "!by no input")
+		says(t, output("check app", exitFound), "is now global: "+cause, "!by no input")
+		says(t, output("explain app Rate.run", exitDone), "Key "+cause+" (Odd.java:5), which may change any column",
+			"so no key can pick rows of notes", "!by no input", "!none is compared")
+		says(t, output("explain app Get.run", exitDone), cause, "!keeps from being local", "!none is compared")
+		says(t, output("explain app Odd.run", exitDone), "keeps from being local", "!by no input")
+
+		// Two readers of the whole table leave no advice for the writer.
+		s.application(notes, map[string]method{"Sum": {"SELECT SUM(stars) FROM notes"}, "Best": {"SELECT MAX(stars) FROM notes"}})
+		says(t, output("advise app", exitDone), "Rate.run is global: "+cause, "!Rate.run meets")
+	}
+}
+
+func TestAnUnknownQueryHidesNoOtherCause(t *testing.T) {
+	s := newSession(t, analyzer.Open)
+	s.application(notes, map[string]method{"Rate": rate, "Reset": {"UPDATE notes SET tag = 0"}, "Odd": {"SELECT tagg FROM notes WHERE id = ? <id"}})
+	s.run("analyze app", exitDone, "Rate.run global - Odd.run runs unknown SQL on notes", "Reset.run global - writes notes.tag by no input")
+}

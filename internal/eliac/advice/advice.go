@@ -85,9 +85,10 @@ func Advise(draft *analyzer.Draft, plan *optimizer.Plan, options optimizer.Optio
 	for _, t := range found {
 		result.Advice = append(result.Advice, a.describe(t))
 	}
+	reasons := report.NewExplainer(plan)
 	for _, w := range tried {
 		if !slices.ContainsFunc(found, func(t *trial) bool { return a.helps(t, w) }) {
-			result.Stuck = append(result.Stuck, stuckFinding(plan.Transactions[w]))
+			result.Stuck = append(result.Stuck, stuckFinding(reasons, plan.Transactions[w]))
 		}
 	}
 	return result, a.err

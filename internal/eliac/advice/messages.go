@@ -3,7 +3,6 @@ package advice
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"elia/analyzer/model"
 	"elia/internal/eliac/report"
@@ -174,8 +173,14 @@ func (a *advisor) findingAt(rule report.Rule, message, also string, test func(tr
 }
 
 // stuckFinding names the transactions and columns that keep a writer from being local, when no advice helps it.
-// If some of its conflicts are uncoverable, it names only those.
-func stuckFinding(v *optimizer.Verdict) report.Finding {
+// If some of its conflicts are uncoverable, it names only those. If the cause is unknown SQL, it names only
+// that, since the other conflicts may follow from it.
+func stuckFinding(reasons report.Explainer, v *optimizer.Verdict) report.Finding {
+	f := report.Finding{Rule: NoSmallChange, Name: v.Transaction.Name, Position: v.Transaction.Position}
+	if cause, _ := reasons.Cause(v); report.NotUnderstood(report.Blame(cause.Conflict)) || reasons.Obscured(cause.Conflict) {
+		f.Message = fmt.Sprintf("%s is %s: %s", f.Name, v.Class, reasons.Reason(v))
+		return f
+	}
 	var names, subjects []string
 	for _, c := range v.Uncovered {
 		if c.Obstacle.Hopeless() != v.Uncovered[0].Obstacle.Hopeless() {
@@ -184,12 +189,10 @@ func stuckFinding(v *optimizer.Verdict) report.Finding {
 		if !slices.Contains(names, c.Other.Method) {
 			names = append(names, c.Other.Method)
 		}
-		if subject := strings.Replace(report.Subject(c.Write.Table, c.Column), "*.*", "anything", 1); !slices.Contains(subjects, subject) {
+		if subject := report.Subject(c.Write.Table, c.Column); !slices.Contains(subjects, subject) {
 			subjects = append(subjects, subject)
 		}
 	}
-	return report.Finding{
-		Rule: NoSmallChange, Name: v.Transaction.Name, Position: v.Transaction.Position,
-		Message: fmt.Sprintf("%s meets %s over %s", v.Transaction.Name, report.List(names), report.List(subjects)),
-	}
+	f.Message = fmt.Sprintf("%s meets %s over %s", f.Name, report.List(names), report.List(subjects))
+	return f
 }

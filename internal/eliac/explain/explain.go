@@ -24,7 +24,7 @@ type Explanation struct {
 	// Uncovered and Covered are the conflicts of its own writes. Follows and Hinders are its conflicts with
 	// the writes of others. Follows has the covered ones of writers that are not global: those writes are not
 	// shipped, so it must run on their server. Hinders has the uncovered ones, which keep the writer from
-	// being local.
+	// being local, but not those that are due to another transaction's unknown SQL.
 	Uncovered []Conflict `json:"uncovered"`
 	Covered   []Conflict `json:"covered"`
 	Follows   []Conflict `json:"follows"`
@@ -89,6 +89,9 @@ func (e *Explainer) Explain(v *optimizer.Verdict) Explanation {
 	x := e.Outline(v)
 	x.Uncovered, x.Covered, x.Follows, x.Hinders = e.conflicts(v, v.Uncovered), e.conflicts(v, v.Covered), []Conflict{}, []Conflict{}
 	elsewhere := func(c optimizer.Conflict) bool { return c.Other != v.Transaction }
+	blameless := func(c optimizer.Conflict) bool {
+		return elsewhere(c) || report.NotUnderstood(c.Write) || e.reasons.Obscured(c)
+	}
 	x.Unlisted = []string{}
 	for _, writer := range e.plan.Transactions {
 		if slices.Contains(v.Unlisted, writer.Transaction) || slices.Contains(writer.Unlisted, v.Transaction) {
@@ -97,7 +100,7 @@ func (e *Explainer) Explain(v *optimizer.Verdict) Explanation {
 		if writer == v {
 			continue
 		}
-		x.Hinders = append(x.Hinders, e.conflicts(writer, slices.DeleteFunc(slices.Clone(writer.Uncovered), elsewhere))...)
+		x.Hinders = append(x.Hinders, e.conflicts(writer, slices.DeleteFunc(slices.Clone(writer.Uncovered), blameless))...)
 		if writer.Class != optimizer.Global {
 			x.Follows = append(x.Follows, e.conflicts(writer, slices.DeleteFunc(slices.Clone(writer.Covered), elsewhere))...)
 		}
@@ -193,7 +196,7 @@ func (e *Explainer) conflicts(v *optimizer.Verdict, list []optimizer.Conflict) [
 // Conflict explains one of a writer's conflicts.
 func (e *Explainer) Conflict(v *optimizer.Verdict, c optimizer.Conflict) Conflict {
 	other := e.verdicts[c.Other]
-	out := Conflict{Column: sharedColumn(c), Write: statement(v.Transaction, c.Write), Access: statement(c.Other, c.Access)}
+	out := Conflict{Column: sharedColumn(c), Write: NewStatement(v.Transaction, c.Write), Access: NewStatement(c.Other, c.Access)}
 	if c.Obstacle != optimizer.NoObstacle {
 		out.Message, out.Example = e.reasons.Conflict(v, c), e.example(v, other, c)
 		return out
@@ -224,19 +227,23 @@ func sharedColumn(c optimizer.Conflict) string {
 	return report.Subject(table, c.Column)
 }
 
-func statement(t *model.Transaction, a *model.Access) Statement {
+// NewStatement returns the statement that makes an access of a transaction.
+func NewStatement(t *model.Transaction, a *model.Access) Statement {
 	return Statement{t.Name, Place(a.Position), strings.Join(strings.Fields(a.Statement), " "), a.Via}
 }
 
 // explainKey returns sentences that compare a verdict's key with each of the other choices.
 func (e *Explainer) explainKey(v *optimizer.Verdict) []string {
+	lines := e.droppedConditions(v.Transaction)
 	switch {
 	case v.Class == optimizer.Commutative:
 		return []string{"It conflicts with nothing, so it needs no key."}
+	case len(v.Transaction.Inputs) == 0 && len(lines) > 0:
+		return lines
 	case len(v.Transaction.Inputs) == 0:
 		return []string{"It has no input that could be a key: none is compared with a column that identifies rows and can be routed."}
 	}
-	var lines, ties []string
+	var ties []string
 	for _, r := range e.whatIf.Rivals(v) {
 		name := "no key"
 		if r.Key != nil {
@@ -253,6 +260,26 @@ func (e *Explainer) explainKey(v *optimizer.Verdict) []string {
 		lines = append(lines, "A key would gain nothing: the plan is no better with "+strings.Join(ties, " or ")+".")
 	case len(ties) > 0:
 		lines = append(lines, "The plan is as good with "+strings.Join(ties, " or ")+". Ties go to the lock file's keys, then to fewer keys, then to the first.")
+	}
+	return lines
+}
+
+// droppedConditions returns a sentence for each unknown write because of which the conditions of a
+// transaction's statements were dropped.
+func (e *Explainer) droppedConditions(t *model.Transaction) (lines []string) {
+	var seen []report.UnknownWrite
+	for _, a := range slices.Concat(t.Reads, t.Writes) {
+		u, found := e.reasons.UnknownWrite(a.Table)
+		if !found || slices.Contains(seen, u) {
+			continue
+		}
+		seen = append(seen, u)
+		table := "that table"
+		if u.Access.Table == model.Everything {
+			table = "any table"
+		}
+		lines = append(lines, fmt.Sprintf("%s (%s), which may change any column. Until that is understood, no condition on %s counts, and none can give it a key.",
+			u, u.Access.Position, table))
 	}
 	return lines
 }

@@ -7,6 +7,7 @@
 //	text.go      an Analysis as a table
 //	document.go  an Analysis as JSON and YAML
 //	reason.go    the short reason for each class
+//	unknown.go   the conflicts that are due to SQL which was not understood
 //	findings.go  a Check as text, JSON and GitHub annotations
 //	sarif.go     a Check as SARIF
 //	markdown.go  a Check as Markdown

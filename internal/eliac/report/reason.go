@@ -36,39 +36,76 @@ func (r reason) fit(columns int) (text string) {
 	return text
 }
 
+// Cause is the conflict that best shows why a transaction has its class. Writer is that transaction, or
+// another whose writes it meets.
+type Cause struct {
+	Writer *optimizer.Verdict
+	optimizer.Conflict
+}
+
 // Explainer puts the verdicts of one plan into words.
 type Explainer struct {
 	verdicts map[*model.Transaction]*optimizer.Verdict
-	// follows holds the reason for each transaction that conflicts with a writer which is not global. Those
-	// writes are not shipped, so it must run on their server.
-	follows map[*model.Transaction]reason
+	// meets holds a conflict for each transaction that meets any writes. One with a writer that is not global
+	// comes first: those writes are not shipped, so the transaction must run on their server.
+	meets         map[*model.Transaction]Cause
+	unknownWrites map[string]UnknownWrite
 }
 
 // NewExplainer returns the Explainer of a plan.
 func NewExplainer(plan *optimizer.Plan) Explainer {
-	e := Explainer{map[*model.Transaction]*optimizer.Verdict{}, map[*model.Transaction]reason{}}
+	e := Explainer{map[*model.Transaction]*optimizer.Verdict{}, map[*model.Transaction]Cause{}, unknownWrites(plan)}
 	for _, v := range plan.Transactions {
 		e.verdicts[v.Transaction] = v
-		if v.Class == optimizer.Global {
-			continue
-		}
 		for _, c := range slices.Concat(v.Covered, v.Uncovered) {
-			if _, known := e.follows[c.Other]; !known {
-				writer := v.Transaction.Name
-				e.follows[c.Other] = newReason("reads "+c.Write.Table+" where "+writer+" wrote", "runs beside "+writer, "follows a local writer")
+			cause := Cause{v, c}
+			if known, found := e.meets[c.Other]; !found || cause.rank() < known.rank() {
+				e.meets[c.Other] = cause
 			}
 		}
 	}
 	return e
 }
 
+// rank is lowest for the writes that say most about a transaction which meets them.
+func (c Cause) rank() int {
+	switch {
+	case c.Writer.Class != optimizer.Global:
+		return 0
+	case !NotUnderstood(c.Write):
+		return 1
+	}
+	return 2
+}
+
+// Cause returns the conflict that a transaction's Reason speaks of. A commutative transaction has none.
+func (e Explainer) Cause(v *optimizer.Verdict) (Cause, bool) {
+	switch {
+	case len(v.Uncovered) > 0:
+		first := v.Uncovered[0]
+		if e.Obscured(first) {
+			if i := slices.IndexFunc(v.Uncovered, func(c optimizer.Conflict) bool { return NotUnderstood(c.Write) || meetsUnknown(c) }); i >= 0 {
+				first = v.Uncovered[i]
+			}
+		}
+		return Cause{v, first}, true
+	case len(v.Covered) > 0:
+		// A conflict with another transaction says more than one between two of its own operations.
+		i := slices.IndexFunc(v.Covered, func(c optimizer.Conflict) bool { return c.Other != v.Transaction })
+		return Cause{v, v.Covered[max(i, 0)]}, true
+	}
+	cause, found := e.meets[v.Transaction]
+	return cause, found
+}
+
 // Reason says in a few words why a transaction has its class.
 func (e Explainer) Reason(v *optimizer.Verdict) string { return e.reason(v).String() }
 
 func (e Explainer) reason(v *optimizer.Verdict) reason {
+	cause, found := e.Cause(v)
 	switch {
 	case len(v.Uncovered) > 0:
-		return reason{e.wordings(v, v.Uncovered[0]), Blame(v.Uncovered[0]).Position}
+		return reason{e.wordings(v, cause.Conflict), Blame(cause.Conflict).Position}
 	case v.Class == optimizer.Commutative && v.Transaction.ReadOnly():
 		return newReason("nothing writes what it reads")
 	case v.Class == optimizer.Commutative:
@@ -77,8 +114,9 @@ func (e Explainer) reason(v *optimizer.Verdict) reason {
 		return newReason("its rows are found by the ids that it generates", "its new ids route to it")
 	case len(v.Covered) > 0:
 		return newReason("its writes stay with its key")
-	case e.follows[v.Transaction].wordings != nil:
-		return e.follows[v.Transaction]
+	case found && cause.Writer.Class != optimizer.Global:
+		writer := cause.Writer.Transaction.Name
+		return newReason("reads "+cause.Write.Table+" where "+writer+" wrote", "runs beside "+writer, "follows a local writer")
 	}
 	return newReason("reads only what every server has", "reads only shipped writes")
 }
@@ -87,7 +125,7 @@ func (e Explainer) reason(v *optimizer.Verdict) reason {
 // an input or a generated id restricts the write, or if only the access is unknown SQL. Otherwise it is the
 // write.
 func Blame(c optimizer.Conflict) *model.Access {
-	if hasInputOrID(c.Write) || c.Access.Table == model.Everything && c.Write.Table != model.Everything {
+	if hasInputOrID(c.Write) || meetsUnknown(c) {
 		return c.Access
 	}
 	return c.Write
@@ -124,8 +162,13 @@ func (e Explainer) wordings(v *optimizer.Verdict, c optimizer.Conflict) []string
 	switch {
 	case c.Write.Table == model.Everything:
 		return []string{"runs unknown SQL, which may write anything", "runs unknown SQL"}
-	case c.Access.Table == model.Everything:
-		return []string{c.Other.Name + " runs unknown SQL", "meets unknown SQL"}
+	case c.Write.Coarse:
+		return []string{runsUnknown(c.Write) + ", which may write any of its rows", runsUnknown(c.Write), "runs unknown SQL"}
+	case meetsUnknown(c):
+		return []string{c.Other.Name + " " + runsUnknown(c.Access), "meets unknown SQL"}
+	case e.Obscured(c):
+		u, _ := e.UnknownWrite(c.Write.Table)
+		return []string{u.String() + ", which may change any column, so no key can pick rows of " + c.Write.Table, u.String(), "meets unknown SQL"}
 	case !hasInputOrID(c.Write):
 		return []string{"writes " + what + " by no input", "writes " + what, "no input picks its rows"}
 	case c.Obstacle == optimizer.NoCommonInput:
