@@ -1,71 +1,15 @@
 package main
 
 import (
-	"context"
 	"fmt"
-	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
 	"elia/analyzer"
-	"elia/internal/testkit/programtest"
-)
-
-// browser is headless Chromium, showing the page of the session's application.
-type browser struct {
-	*session
-	ctx context.Context
-}
-
-func (s *session) openPage() browser {
-	s.Helper()
-	path := programtest.Installed(s.T, "chromium", "chromium")
-	s.run("analyze app --format html -o plan.html", exitDone)
-	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Minute)
-	ctx, stop := chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(path), chromedp.WindowSize(1400, 900), chromedp.Flag("disable-component-update", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"))...)
-	ctx, closeTab := chromedp.NewContext(ctx)
-	s.Cleanup(func() { closeTab(); stop(); cancel() })
-	file, _ := filepath.Abs("plan.html")
-	b := browser{s, ctx}
-	b.do(chromedp.Navigate("file://" + file))
-	return b
-}
-
-func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
-	b.Helper()
-	if err := chromedp.Do(b.ctx, actions...); err != nil {
-		b.Fatal(err)
-	}
-}
-
-func (b browser) eval(expression string) string {
-	b.Helper()
-	text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+expression+")"))
-	if err != nil {
-		b.Fatal(err)
-	}
-	return strings.Join(strings.Fields(text), " ")
-}
-
-func (b browser) want(expression string, phrases ...string) {
-	b.Helper()
-	got := b.eval(expression)
-	for _, phrase := range phrases {
-		if !strings.Contains("«"+got+"»", phrase) {
-			b.Errorf("%s is %q, which lacks %q", expression, got, phrase)
-		}
-	}
-}
-
-const (
-	panelText    = `document.querySelector("aside").innerText`
-	visibleNames = `[...document.querySelectorAll("#transactions tbody tr:not([hidden]) th")].map(c => c.innerText)`
 )
 
 func TestPage(t *testing.T) {
@@ -78,21 +22,22 @@ func TestPage(t *testing.T) {
 	s.write("app/elia.yaml", "weights: {Get.run: 10, Rate.run: 4, Tag.run: 5}")
 	b := s.openPage()
 	b.want(`document.querySelector(".headline").innerText`, "25.0% of operations")
-	b.want(`document.querySelector("#tables").innerText`, "owner immutable stars partitioned by id tag replicated")
+	b.want(`document.querySelector("#tables").innerText`, "Rate.run updates stars only on the server that the row's id picks. Tag.run updates tag on every server.")
 	b.want(`document.querySelector("#advice").innerText`, "Tags.run selects notes.tag but")
 
 	// From the top of the page to an edge's source and back, by keyboard alone.
-	b.do(chromedp.KeyEvent(strings.Repeat(kb.Tab, 5) + kb.ArrowDown))
+	b.do(chromedp.KeyEvent(kb.Tab + kb.Tab + kb.Enter + kb.Tab + kb.ArrowDown))
 	b.want(`document.activeElement.getAttribute("aria-label")`, "Tag.run, global")
 	b.do(chromedp.KeyEvent(kb.Enter))
-	b.want(panelText, "Tag.run ■ global It waits for the token", "public void run(int id)")
-	b.do(chromedp.KeyEvent(kb.Tab + kb.Tab + kb.Enter))
+	b.want(panelText, "Tag.run ■ global: Tags.run reads notes.tag", "It waits for the token", "public void run(int id)")
+	b.tabTo(`li a`, "Tags.run")
+	b.do(chromedp.KeyEvent(kb.Enter))
 	b.want(panelText, "Tag.run meets Tags.run", "Not covered", "on server", "Tags.java:4", hostile)
 	b.want(`document.querySelectorAll("img").length + performance.getEntriesByType("resource").length`, "«0»")
 	b.do(chromedp.KeyEvent(kb.Escape))
 	b.want(`document.activeElement.getAttribute("aria-label")+`+panelText, "Tag.run, globalChoose a transaction")
 
-	b.eval(`document.querySelector('.edge.covered[data-ends="t1 t0"]').dispatchEvent(new MouseEvent("click", {bubbles: true, cancelable: true}))`)
+	b.clickLine("Rate.run meets Get.run", 0.9)
 	b.want(panelText, "Covered: they meet only if id of Rate.run equals id of Get.run")
 
 	b.do(chromedp.Focus("thead th:nth-child(4) button"), chromedp.KeyEvent(kb.Enter+kb.Enter))
@@ -170,13 +115,14 @@ func TestThePanelHidesNothing(t *testing.T) {
 	b.do(chromedp.KeyEvent(kb.Escape + kb.End + kb.Enter))
 	b.eval(`document.querySelector(".node.chosen").focus({preventScroll: true})`)
 	b.want(inSight, "true")
-	b.eval(`document.querySelector("aside button")?.click()`)
-	b.want(panelText, "«Choose a transaction")
+	b.click("aside button", "Close")
+	b.want(`document.querySelector("aside").getClientRects().length`, "«0»")
 
-	b.eval(`location.hash = "#t3"`)
+	b.do(chromedp.EmulateViewport(1400, 700))
+	b.eval(`location.hash = "#transaction=Reader3.run"`)
 	b.do(chromedp.Reload())
 	b.want(panelText, "It runs at once")
 	b.do(chromedp.KeyEvent(kb.Escape))
 	b.want(panelText, "Escape leads back.»")
-	b.want(`document.activeElement.getAttribute("href")`, "«#t3»")
+	b.want(`document.activeElement.textContent`, "«Reader3.run»")
 }

@@ -7,6 +7,23 @@ import (
 	"elia/internal/eliac/explain"
 )
 
+func TestOnlyWholeNamesBecomeLinks(t *testing.T) {
+	var nodes []*node
+	for _, name := range []string{"A.get", "A.getAll", "B.put(int)", "B.put(int, long)", "web/my page.jsp"} {
+		nodes = append(nodes, &node{Explanation: explain.Explanation{Name: name}})
+	}
+	var got string
+	for _, s := range newNameIndex(nodes).link("A.getAll, XA.get, p.A.get, A.gets, B.put, B.put(int, long) and web/my page.jsp meet A.get.") {
+		if s.Node != nil {
+			s.Text = "[" + s.Node.Name + "]"
+		}
+		got += s.Text
+	}
+	if got != "[A.getAll], XA.get, p.A.get, A.gets, B.put, [B.put(int, long)] and [web/my page.jsp] meet [A.get]." {
+		t.Error(got)
+	}
+}
+
 func TestLabelsTellTransactionsApart(t *testing.T) {
 	var nodes []*node
 	for _, name := range []string{
