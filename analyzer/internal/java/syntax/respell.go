@@ -209,6 +209,13 @@ func (r *respeller) keyword(i int) {
 		if r.is(i+1, "(") {
 			r.fill(i, 'x')
 		}
+	case "try":
+		// The grammar takes a variable as a resource, but not this.
+		for at, end := i+2, r.skip(i+1); r.is(i+1, "(") && at < end; at = r.skip(at) {
+			if r.is(at, "this") && r.is(at-1, "(", ";") && r.is(at+1, ")", ";") {
+				r.fill(at, 'x')
+			}
+		}
 	case "instanceof":
 		r.pattern(i+1, 0)
 	case "case":

@@ -13,6 +13,10 @@ func restore(n *Node) {
 		n.Text = withoutIgnorable(n.Text)
 	case "expression_statement":
 		restoreConstructorCall(n)
+	case "resource":
+		if n.Text == "this" && len(n.Children) == 1 {
+			n.Children[0].Kind = "this"
+		}
 	case "pattern":
 		if several := n.First("record_pattern"); several != nil && several.At(0).String() == "" {
 			n.Children = several.First("record_pattern_body").List()
