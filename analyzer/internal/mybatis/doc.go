@@ -16,10 +16,13 @@
 //	xml.go       parses the file into elements
 //	mybatis.go   finds the statement, with its selectKey and the selects of its result maps
 //	script.go    resolves includes, and compiles the elements to a tree of text, choices, trims and loops
+//	condition.go tells which tests hold together
 //	token.go     splits the text into words and placeholders
 //	render.go    writes the text for one outcome of all tests
 //	variants.go  goes through the outcomes
+//	refused.go   finds the texts that no server takes
 //	merge.go     lets one text stand for many, where there would be too many
+//	insert.go    does that for the columns and rows of an insert
 //
 // A statement that is not understood has an obstacle and no variants, and so counts as touching everything.
 package mybatis

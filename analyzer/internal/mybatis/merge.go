@@ -6,6 +6,7 @@ package mybatis
 //	WHERE owner = #{owner} [AND title = #{title}]   becomes   … AND (title = #{title} OR TRUE)
 //	SET [title = #{title},] body = #{body}          becomes   SET title = <unknown>, body = #{body}
 //	INSERT INTO t (a[, b]) VALUES (#{a}[, #{b}])    becomes   … (a, b) VALUES (#{a}, <unknown>)
+//	CASE k [WHEN #{k} THEN #{a}] ELSE a END         becomes   COALESCE(<unknown>, CASE k WHEN …)
 //
 // The first still reads title, but no longer picks rows by it, and the condition on owner keeps its
 // force. A part of any other shape is handed back as unmergeable, and gets variants of its own.
@@ -39,12 +40,12 @@ func merge(w words) (unmergeable []*part) {
 	if parts == nil {
 		return nil
 	}
-	inserted := mergeInsert(w)
+	inserted, cases := mergeInsert(w), map[int]bool{}
 	// Inner parts come first, so that the parentheses of outer ones go around theirs.
 	for _, p := range slices.Backward(parts) {
 		s := spans[p]
 		within := func(list span) bool { return list.from <= s.from && s.to <= list.to }
-		if !slices.ContainsFunc(inserted, within) && !mergeConjunct(w, s) && !mergeAssignments(w, s) {
+		if !slices.ContainsFunc(inserted, within) && !mergeConjunct(w, s) && !mergeAssignments(w, s) && !mergeWhen(w, s, cases) {
 			unmergeable = append(unmergeable, p)
 		}
 	}
@@ -148,50 +149,38 @@ func mergeAssignments(w words, s span) bool {
 	return true
 }
 
-// mergeInsert keeps the optional columns of a one-row insert with unknown values, which cover the
-// defaults. It returns the lists of columns and of values if each column comes and goes with its value.
-func mergeInsert(w words) []span {
-	var lists []span
-	for i := 0; i < w.len() && len(lists) < 2; i++ {
-		if w.is(i, "(") {
-			end := i + 1
-			for depth := 1; end < w.len(); end++ {
-				if w.is(end, "(") {
-					depth++
-				} else if w.is(end, ")") {
-					depth--
-					if depth == 0 {
-						break
-					}
-				}
-			}
-			lists, i = append(lists, span{i + 1, end}), end
+// mergeWhen keeps optional branches of a CASE, whose value is then unknown. forgotten has the starts of those for
+// which that is done already.
+func mergeWhen(w words, s span, forgotten map[int]bool) bool {
+	outer, balanced := w.outer(s.from, s.to)
+	if !w.is(s.from, "WHEN") || !w.is(s.to, "WHEN", "ELSE", "END") || !balanced ||
+		slices.ContainsFunc(outer, func(i int) bool { return w.is(i, clauseWords...) || w.is(i, "CASE", "ELSE", "END", ",", pastedWord) }) {
+		return false
+	}
+	start, end := w.matching(s.from, -1, "END", "CASE"), w.matching(s.to-1, 1, "CASE", "END")
+	if !w.is(start, "CASE") || !w.is(end, "END") {
+		return false
+	}
+	if !forgotten[start] {
+		forgotten[start] = true
+		w.forgetValue(span{start, end + 1})
+	}
+	return true
+}
+
+// matching goes from a place in one direction, and returns the first place of a wanted word that pairs with no
+// opposite word on the way. It is past the text's end if there is none.
+func (w words) matching(from, step int, opposite, wanted string) int {
+	i := from + step
+	for depth := 0; !w.is(i, edgeWord); i += step {
+		switch {
+		case w.is(i, opposite):
+			depth++
+		case w.is(i, wanted) && depth == 0:
+			return i
+		case w.is(i, wanted):
+			depth--
 		}
 	}
-	if !w.is(0, "INSERT", "REPLACE") || len(lists) < 2 || !w.is(lists[0].to+1, "VALUES", "VALUE") ||
-		lists[1].from != lists[0].to+3 || w.is(lists[1].to+1, ",") {
-		return nil
-	}
-	columns, values := w.items(lists[0]), w.items(lists[1])
-	if columns == nil || len(columns) != len(values) {
-		return nil
-	}
-	same := func(a, b *part) bool { return a.test == b.test && slices.Equal(a.tests, b.tests) }
-	for n, column := range columns {
-		guards := w.token(values[n].from).within
-		if column.to != column.from+1 || !slices.EqualFunc(w.token(column.from).within, guards, same) {
-			return nil
-		}
-		for i := values[n].from; i < values[n].to; i++ {
-			if !slices.Equal(w.token(i).within, guards) {
-				return nil
-			}
-		}
-	}
-	for _, v := range values {
-		if len(w.token(v.from).within) > 0 {
-			w.forgetValue(v)
-		}
-	}
-	return lists
+	return i
 }

@@ -2,6 +2,7 @@ package mybatis
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -52,6 +53,7 @@ type Mappers struct {
 	declared map[declaration][]*element
 	// malformed has the obstacles of files that do not parse, under "" if the namespace is lost too.
 	malformed map[string][]Statement
+	budgets   budgets
 }
 
 type declaration struct{ kind, name string }
@@ -66,7 +68,7 @@ var (
 
 // Read collects the mappers among XML files. It fetches no DTD and no entity.
 func Read(files []source.File) *Mappers {
-	m := &Mappers{namespaces: map[string]bool{}, declared: map[declaration][]*element{}, malformed: map[string][]Statement{}}
+	m := &Mappers{namespaces: map[string]bool{}, declared: map[declaration][]*element{}, malformed: map[string][]Statement{}, budgets: defaultBudgets}
 	for _, file := range files {
 		if !strings.Contains(file.Text, "<mapper") && !mapperDoctype.MatchString(file.Text) {
 			continue
@@ -121,7 +123,16 @@ func (m *Mappers) find(kind, namespace, reference string) []*element {
 	if !strings.Contains(reference, ".") {
 		reference = namespace + "." + reference
 	}
-	return m.declared[declaration{kind, reference}]
+	return forThisDatabase(m.declared[declaration{kind, reference}])
+}
+
+// forThisDatabase leaves out the elements that are for other products, unless there are only such.
+func forThisDatabase(elements []*element) []*element {
+	kept := slices.DeleteFunc(slices.Clone(elements), func(e *element) bool { return otherDatabase(e.attrs["databaseId"]) })
+	if len(kept) == 0 {
+		return elements
+	}
+	return kept
 }
 
 // Has reports whether some mapper file has the namespace.
@@ -133,6 +144,9 @@ func (m *Mappers) Statements(namespace, id string) []Statement {
 	namespace = canonical(namespace)
 	all := slices.Clone(m.malformed[namespace])
 	elements := m.find(statementKind, namespace, id)
+	if namespace == "" {
+		elements = m.byShortID(id)
+	}
 	if all == nil && elements == nil {
 		return slices.Clone(m.malformed[""])
 	}
@@ -142,6 +156,14 @@ func (m *Mappers) Statements(namespace, id string) []Statement {
 		all = append(all, m.nested(e, seen)...)
 	}
 	return all
+}
+
+// byShortID finds the statements that an id with no namespace may mean.
+func (m *Mappers) byShortID(id string) (elements []*element) {
+	for _, namespace := range slices.Sorted(maps.Keys(m.namespaces)) {
+		elements = append(elements, m.find(statementKind, namespace, id)...)
+	}
+	return elements
 }
 
 // withKeys returns a statement after its selectKey.
@@ -163,7 +185,7 @@ func (m *Mappers) withKeys(e *element, s scope) []Statement {
 	}
 	var all []Statement
 	main := s
-	for _, selectKey := range selectKeys {
+	for _, selectKey := range forThisDatabase(selectKeys) {
 		own := s
 		if selectKey.attrs["order"] == "BEFORE" {
 			main.assigned = keys
@@ -226,7 +248,7 @@ func (m *Mappers) statement(e *element, s scope, keys []string) Statement {
 	slices.Sort(result.KeyProperties)
 	result.KeyProperties = slices.Compact(result.KeyProperties)
 	if err == nil {
-		result.Variants, err = variants(script)
+		result.Variants, err = m.budgets.search(script)
 	}
 	if err != nil {
 		result.Obstacle = err.Error()

@@ -2,7 +2,9 @@ package mybatis
 
 import (
 	"errors"
+	"regexp"
 	"slices"
+	"strings"
 )
 
 // part is an optional stretch of text that is rendered as present, to be merged with its absence.
@@ -19,6 +21,10 @@ type renderer struct {
 	answers  map[string]bool
 	// exact tells which tests get variants of their own. The parts under the others are merged.
 	exact func(name string) bool
+	// settled has the subjects of which a test holds.
+	settled map[string]bool
+	// oneRound gives each foreach a single item.
+	oneRound bool
 
 	out    []token
 	within []*part
@@ -27,17 +33,25 @@ type renderer struct {
 	err         error
 }
 
+// render runs a script on a renderer that has its settings.
+func render(script []node, r renderer) *renderer {
+	r.answers, r.settled = map[string]bool{}, map[string]bool{}
+	r.all(script)
+	return &r
+}
+
 func (r *renderer) holds(t test) bool {
 	if t.name == "" {
-		return true
+		return !t.negated
 	}
 	answer, asked := r.answers[t.name]
-	if !asked {
+	if !asked && !r.settled[t.subject] {
 		if len(r.answers) == len(r.outcomes) {
 			r.outcomes = append(r.outcomes, true)
 		}
 		answer = r.outcomes[len(r.answers)]
 		r.answers[t.name] = answer
+		r.settled[t.subject] = answer && t.subject != ""
 	}
 	return answer != t.negated
 }
@@ -79,7 +93,9 @@ func (r *renderer) optionalParts(body words) []*part {
 		if len(within) == len(r.within) {
 			return nil
 		}
-		parts = append(parts, within[len(r.within)])
+		if p := within[len(r.within)]; i == 0 || p != parts[len(parts)-1] {
+			parts = append(parts, p)
+		}
 	}
 	return parts
 }
@@ -94,6 +110,12 @@ func (c choice) render(r *renderer) {
 		}
 	}
 	merged := slices.ContainsFunc(tests, func(name string) bool { return !r.exact(name) })
+	if merged {
+		if tokens, ok := c.commonForm(); ok {
+			r.write(tokens...)
+			return
+		}
+	}
 	outer := r.within
 	for _, b := range c {
 		if merged {
@@ -108,21 +130,80 @@ func (c choice) render(r *renderer) {
 	}
 }
 
+// simpleValue matches the words of a value that reads no column, and what may follow it in a list.
+var simpleValue = regexp.MustCompile(`^(?:\?|NULL|DEFAULT|\d+|'[^'$]*'|(?:NOW|SYSDATE) \( \))( ,)?$`)
+
+// commonForm returns one unknown value if the choice always writes a simple one, as between #{a} and DEFAULT.
+func (c choice) commonForm() (tokens []token, ok bool) {
+	comma := ""
+	for i, b := range c {
+		if len(b.body) != 1 {
+			return nil, false
+		}
+		written, _ := b.body[0].(text)
+		match := simpleValue.FindStringSubmatch(wordsOf(written).String())
+		if match == nil || i > 0 && match[1] != comma || slices.ContainsFunc(written, func(t token) bool { return t.lineComment }) {
+			return nil, false
+		}
+		comma = match[1]
+	}
+	tokens = []token{value(UnknownValue)}
+	if comma != "" {
+		tokens = append(tokens, literal(","))
+	}
+	return tokens, c[len(c)-1].test == test{}
+}
+
+// neutralFrames are the prefixes and suffixes that add no condition to what they surround.
+var neutralFrames = []string{"", "WHERE", "SET", "HAVING", "AND", "( )", "AND ( )", "VALUES ( )", "ON DUPLICATE KEY UPDATE"}
+
 func (t trim) render(r *renderer) {
 	body := r.capture(t.body)
 	if body.len() == 0 {
+		r.write(trimSpace(body.tokens)...)
 		return
 	}
-	// A merged body is never empty, so what surrounds it must add no condition.
-	frame := wordsOf(slices.Concat(t.prefix, t.suffix)).String()
-	if !slices.Contains([]string{"", "WHERE", "SET", "HAVING", "AND", "( )", "AND ( )", "VALUES ( )", "ON DUPLICATE KEY UPDATE"}, frame) {
-		r.unmergeable = append(r.unmergeable, r.optionalParts(body)...)
+	outer := r.within
+	defer func() { r.within = outer }()
+	// A merged body is never empty. Where the true one may be, the whole trim is an optional part.
+	parts := r.optionalParts(body)
+	if parts != nil && !slices.Contains(neutralFrames, wordsOf(slices.Concat(t.prefix, t.suffix)).String()) {
+		whole := &part{}
+		for _, p := range parts {
+			whole.tests = append(whole.tests, p.tests...)
+		}
+		whole.test.name = strings.Join(whole.tests, " or ")
+		r.within = append(slices.Clip(outer), whole)
+		for i, token := range body.tokens {
+			body.tokens[i].within = slices.Concat(r.within, token.within[min(len(outer), len(token.within)):])
+		}
 	}
+	body = wordsOf(trimSpace(body.tokens))
 	removeOverride(body, t.prefixOverrides, false)
 	removeOverride(wordsOf(body.tokens), t.suffixOverrides, true)
-	r.write(t.prefix...)
+	r.write(framing(t.prefix, parts)...)
 	r.write(body.tokens...)
-	r.write(t.suffix...)
+	r.write(framing(t.suffix, parts)...)
+}
+
+func framing(tokens []token, parts []*part) []token {
+	tokens = slices.Clone(tokens)
+	for i := range tokens {
+		tokens[i].frames = parts
+	}
+	return tokens
+}
+
+// trimSpace removes the space at both ends, and with it any line end that would close a comment.
+func trimSpace(tokens []token) []token {
+	blank := func(t token) bool { return t.word == "" && !t.lineComment }
+	for len(tokens) > 0 && blank(tokens[0]) {
+		tokens = tokens[1:]
+	}
+	for len(tokens) > 0 && blank(tokens[len(tokens)-1]) {
+		tokens = tokens[:len(tokens)-1]
+	}
+	return tokens
 }
 
 // removeOverride blanks the first of the overrides that the body starts or ends with.
@@ -180,34 +261,71 @@ func (l loop) render(r *renderer) {
 		r.write(value(List))
 		return
 	}
-	rounds := 3
-	connectives := []string{"AND", "OR", ",", ";", "WHEN", "UNION"}
-	switch _, balanced := body.outer(0, body.len()); {
-	case !balanced:
-		rounds = 0
-	case last == "" && wordsOf(l.close).len() == 0 && (separator == ";" || separator == "" && body.is(body.len()-1, ";")):
-		rounds = 1
-	case separator == ",", separator == ") , (":
-		rounds = 2
-	case separator == "" && (body.is(0, connectives...) || body.is(body.len()-1, connectives...)):
-	case separator == "" || !slices.Contains(append(connectives, "UNION ALL", "||", ") OR (", ") AND ("), separator):
-		rounds = 0
-	}
+	rounds := l.rounds(body, last == "")
 	if rounds == 0 {
 		r.err = errors.New("a foreach repeats text that is no list, row, condition or statement")
 	}
-	if rounds > 1 {
-		// Each round has the same parts, and a merge needs each part in one place.
-		for _, t := range body.tokens {
-			if len(t.within) > len(r.within) {
-				r.unmergeable = append(r.unmergeable, t.within[len(r.within):]...)
-			}
+	if r.oneRound {
+		rounds = 1
+	}
+	between := repeated(l.separator)
+	if separator == "" {
+		outer, _ := body.outer(0, body.len())
+		for _, i := range outer {
+			body.token(i).repeats = true
 		}
+	}
+	// If the body may be empty, so may any round, and the separator goes with it.
+	if separator != "" && rounds > 1 {
+		r.unmergeable = append(r.unmergeable, r.optionalParts(body)...)
 	}
 	for round := range rounds {
 		if round > 0 {
-			r.write(l.separator...)
+			r.write(between...)
 		}
-		r.write(body.tokens...)
+		r.write(withOwnParts(body.tokens, len(r.within))...)
 	}
+}
+
+// rounds returns how many rounds stand for any number, or 0 if that is not known. first is set if nothing comes before.
+func (l loop) rounds(body words, first bool) int {
+	separator, after := wordsOf(l.separator).String(), wordsOf(l.close).String()
+	connectives := []string{"AND", "OR", ",", ";", "WHEN", "UNION"}
+	switch _, balanced := body.outer(0, body.len()); {
+	case !balanced:
+		return 0
+	case first && (after == "" || after == ";") && (separator == ";" || separator == "" && body.is(body.len()-1, ";")):
+		return 1
+	case separator == ",", separator == ") , (":
+		return 2
+	case separator == "" && (body.is(0, connectives...) || body.is(body.len()-1, connectives...)),
+		slices.Contains(append(connectives, "UNION ALL", "UNION DISTINCT", "||", ") OR (", ") AND (", ") UNION (", ") UNION ALL ("), separator):
+		return 3
+	}
+	return 0
+}
+
+func repeated(tokens []token) []token {
+	tokens = slices.Clone(tokens)
+	for i := range tokens {
+		tokens[i].repeats = true
+	}
+	return tokens
+}
+
+// withOwnParts copies a round's tokens, and the parts in them from some depth on. A merge needs each part in one place.
+func withOwnParts(tokens []token, depth int) []token {
+	tokens = slices.Clone(tokens)
+	copies := map[*part]*part{}
+	for i, t := range tokens {
+		tokens[i].within = slices.Clone(t.within)
+		for level := depth; level < len(t.within); level++ {
+			p := t.within[level]
+			if copies[p] == nil {
+				copies[p] = new(*p)
+			}
+			tokens[i].within[level] = copies[p]
+		}
+	}
+	return tokens
 }

@@ -22,12 +22,6 @@ type branch struct {
 	body []node
 }
 
-// test is a condition. Those with one name hold together, and one with no name always does.
-type test struct {
-	name    string
-	negated bool
-}
-
 type trim struct {
 	prefix, suffix []token
 	// prefixOverrides and suffixOverrides are what may be cut from the body's ends.
@@ -48,6 +42,8 @@ type scope struct {
 	properties map[string]string
 	// assigned are the properties that an earlier statement of the same call has set.
 	assigned []string
+	// nonEmpty are the collections that the enclosing tests have found not to be empty.
+	nonEmpty []string
 	// nested marks a select that a result map runs. Its parameter is a column's value, not the caller's.
 	nested bool
 	depth  int
@@ -62,7 +58,10 @@ type compiler struct {
 	// variables are the names that bind or foreach define. They outlive their element.
 	variables []string
 	// outputs are the properties of OUT parameters.
-	outputs     []string
+	outputs []string
+	// misaligned is set if a #{…} stands in quotes or in a comment. MyBatis binds it though the driver sees no
+	// placeholder. A driver that lets this pass gives the values to the wrong places.
+	misaligned  bool
 	size, fresh int
 	err         error
 }
@@ -90,6 +89,9 @@ func (c *compiler) children(parent *element, s scope) []node {
 		c.fail(errors.New("includes are cyclic or nested too deeply"))
 	}
 	var nodes []node
+	// last is the element before, not counting space, and lastAt the place of its node.
+	var last *element
+	lastAt := 0
 	for _, e := range parent.children {
 		c.size++
 		if c.size > maxSize {
@@ -98,26 +100,58 @@ func (c *compiler) children(parent *element, s scope) []node {
 		if c.err != nil {
 			return nil
 		}
-		if n := c.element(e, s); n != nil {
+		switch n := c.element(e, s); {
+		case n == nil:
+			last = nil
+		case last != nil && isOtherwise(last, e, s):
+			nodes[lastAt] = append(nodes[lastAt].(choice), branch{body: n.(choice)[0].body})
+			last = nil
+		default:
+			if e.name != "" || strings.TrimSpace(e.text) != "" {
+				last, lastAt = e, len(nodes)
+			}
 			nodes = append(nodes, n)
 		}
 	}
 	return nodes
 }
 
+// isOtherwise reports whether two neighbouring elements are ifs of which exactly one holds.
+func isOtherwise(first, second *element, s scope) bool {
+	// An element in the first could change the variable that is tested.
+	onlyText := !slices.ContainsFunc(first.children, func(e *element) bool { return e.name != "" })
+	return first.name == "if" && second.name == "if" && onlyText && opposite(s.substitute(first.attrs["test"]), s.substitute(second.attrs["test"]))
+}
+
 // mutation finds an OGNL assignment, or a call that changes its receiver.
 var mutation = regexp.MustCompile(`\b(?:set[A-Z]\w*|set|put\w*|add|addAll|remove\w*|clear)\s*\(|^[^'"]*[\w\]]\s*=[^=]`)
 
-func (c *compiler) element(e *element, s scope) node {
-	attr := func(name string) string { return s.substitute(e.attrs[name]) }
-	if mutation.MatchString(attr("test") + " " + attr("value") + " " + attr("collection")) {
+func (c *compiler) checkPure(expressions ...string) {
+	if slices.ContainsFunc(expressions, mutation.MatchString) {
 		c.fail(errors.New("an expression may change the statement's parameters"))
 	}
+}
+
+// branch compiles an if or a when.
+func (c *compiler) branch(e *element, s scope) branch {
+	condition := s.substitute(e.attrs["test"])
+	c.checkPure(condition)
+	t := c.test(condition)
+	if t == never {
+		return branch{test: t}
+	}
+	s.nonEmpty = slices.Concat(s.nonEmpty, nonEmpty(condition))
+	return branch{t, c.children(e, s)}
+}
+
+func (c *compiler) element(e *element, s scope) node {
+	attr := func(name string) string { return s.substitute(e.attrs[name]) }
+	c.checkPure(attr("value"), attr("collection"))
 	switch e.name {
 	case "":
 		return text(c.lex(s.substitute(e.text), s))
 	case "if":
-		return choice{{c.test(attr("test")), c.children(e, s)}}
+		return choice{c.branch(e, s)}
 	case "choose":
 		return c.choose(e, s)
 	case "where":
@@ -128,6 +162,9 @@ func (c *compiler) element(e *element, s scope) node {
 		return trim{c.lex(attr("prefix"), s), c.lex(attr("suffix"), s), c.overrides(attr("prefixOverrides")), c.overrides(attr("suffixOverrides")), c.children(e, s)}
 	case "foreach":
 		l := loop{entered: c.test("each of " + attr("collection")), open: c.lex(attr("open"), s), separator: c.lex(attr("separator"), s), close: c.lex(attr("close"), s)}
+		if slices.Contains(s.nonEmpty, normalise(attr("collection"))) && !c.mentionsVariable(attr("collection")) {
+			l.entered = test{}
+		}
 		c.define(attr("item"), attr("index"))
 		l.body = c.children(e, s)
 		return l
@@ -153,14 +190,22 @@ func (c *compiler) define(names ...string) {
 	}
 }
 
+// mentionsVariable reports whether an expression has a variable, and so may have another value at each place.
+func (c *compiler) mentionsVariable(expression string) bool {
+	return slices.ContainsFunc(identifier.FindAllString(expression, -1), func(name string) bool { return slices.Contains(c.variables, name) })
+}
+
 func (c *compiler) choose(e *element, s scope) choice {
 	var whens, otherwise choice
 	for _, child := range e.children {
 		switch child.name {
 		case "when", "if":
-			whens = append(whens, branch{c.test(s.substitute(child.attrs["test"])), c.children(child, s)})
+			whens = append(whens, c.branch(child, s))
 		case "otherwise":
 			otherwise = append(otherwise, branch{body: c.children(child, s)})
+		case "":
+		default:
+			c.fail(fmt.Errorf("the element <%s> stands directly in a <choose>", child.name))
 		}
 	}
 	return append(whens, otherwise...)
@@ -210,29 +255,9 @@ func (s scope) substitute(text string) string {
 }
 
 var (
-	identifier = regexp.MustCompile(`[\pL_$][\pL\pN_$]*`)
-	nullTest   = regexp.MustCompile(`^([\w.]+) *([=!])= *null$`)
-	path       = regexp.MustCompile(`^[\pL_$][\pL\pN_$]*(?:\.[\pL_$][\pL\pN_$]*|\[\w+\])*$`)
-	outMode    = regexp.MustCompile(`\bmode\s*=\s*(?:IN)?OUT\b`)
+	path    = regexp.MustCompile(`^[\pL_$][\pL\pN_$]*(?:\.[\pL_$][\pL\pN_$]*|\[\w+\])*$`)
+	outMode = regexp.MustCompile(`\bmode\s*=\s*(?:IN)?OUT\b`)
 )
-
-func (c *compiler) test(condition string) test {
-	condition = strings.TrimSpace(condition)
-	c.size += len(condition)
-	// A variable may have another value at each place.
-	if slices.ContainsFunc(identifier.FindAllString(condition, -1), func(name string) bool { return slices.Contains(c.variables, name) }) {
-		return c.freshTest()
-	}
-	if match := nullTest.FindStringSubmatch(condition); match != nil {
-		return test{"test " + match[1] + " != null", match[2] == "="}
-	}
-	return test{name: "test " + condition}
-}
-
-func (c *compiler) freshTest() test {
-	c.fresh++
-	return test{name: fmt.Sprint(c.fresh)}
-}
 
 func (c *compiler) overrides(attribute string) []words {
 	var all []words
@@ -252,6 +277,7 @@ func (c *compiler) lex(sql string, s scope) []token {
 	}
 	tokens, err := lex(sql, func(placeholder string) Piece { return c.resolve(placeholder, s) })
 	c.fail(err)
+	c.misaligned = c.misaligned || slices.ContainsFunc(tokens, func(t token) bool { return t.hidesValue })
 	return tokens
 }
 
@@ -272,7 +298,7 @@ func (c *compiler) resolve(placeholder string, s scope) Piece {
 	names := identifier.FindAllString(property, -1)
 	// A key property may be written with or without the name of its parameter.
 	assigned := func(key string) bool { return slices.Contains(names, key[strings.LastIndex(key, ".")+1:]) }
-	if s.nested || !path.MatchString(property) || strings.Contains(options, "typeHandler") || names[0] == "_databaseId" ||
+	if s.nested || c.misaligned && known == Bound || !path.MatchString(property) || strings.Contains(options, "typeHandler") || names[0] == "_databaseId" ||
 		slices.Contains(c.variables, names[0]) || slices.ContainsFunc(s.assigned, assigned) {
 		return unknown
 	}

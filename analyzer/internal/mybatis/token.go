@@ -16,10 +16,16 @@ type token struct {
 	// word is the text in upper case, "" for space, and one of the constants below for a placeholder.
 	word   string
 	pieces []Piece
-	// openComment marks a line comment that the end of its run of text does not close.
-	openComment bool
+	// lineComment marks a comment that goes on to the next token that endsLine.
+	lineComment, endsLine bool
+	// hidesValue marks a quotation or comment that has a #{…}.
+	hidesValue bool
+	// repeats marks a token that a foreach writes between its items, any number of times.
+	repeats bool
 	// within lists the merged optional parts that hold the token, outermost first.
 	within []*part
+	// frames lists, for a trim's prefix or suffix, the merged parts without all of which it is not written.
+	frames []*part
 }
 
 const (
@@ -100,20 +106,23 @@ func sqlToken(text string, resolve func(string) Piece) (t token, size int, err e
 		return t, 0, errNotClosed
 	case strings.HasPrefix(s, "/*!"), strings.HasPrefix(s, "/*M!"):
 		return t, 0, errEscaped
-	case lexeme.Kind == sqllex.Space, lexeme.Kind == sqllex.Comment:
+	case lexeme.Kind == sqllex.Space:
 		t = space
-		t.openComment = !closed
+		t.endsLine = strings.Contains(s, "\n")
+	case lexeme.Kind == sqllex.Comment:
+		// The line's end is a token of its own, because a trim may remove it.
+		t, s = space, strings.TrimSuffix(s, "\n")
+		t.lineComment = isLineComment
 	case s == "?":
 		t = value(UnknownValue)
 	case strings.HasPrefix(text, "||"):
 		return literal("||"), len("||"), nil
-	case strings.Contains(s, "#{"):
-		return t, 0, errors.New("a #{…} stands inside quotes")
-	case strings.Contains(s, "${"):
+	case strings.Contains(s, "${"), strings.Contains(s, "#{"):
 		t = token{word: strings.ToUpper(s), pieces: pastedInto(s, resolve)}
 	default:
 		t = literal(s)
 	}
+	t.hidesValue = strings.Contains(s, "#{")
 	return t, len(s), nil
 }
 
@@ -121,12 +130,16 @@ func inName(r rune) bool {
 	return unicode.IsLetter(r) || unicode.IsNumber(r) || r == '_' || r == '.' || r == '@'
 }
 
-// pastedInto splits a quotation at the ${…} in it.
+// pastedInto splits a quotation at the ${…} in it. A #{…} there becomes a question mark that is only text.
 func pastedInto(quotation string, resolve func(string) Piece) (pieces []Piece) {
 	pasted := placeholder.FindAllString(quotation, -1)
 	for i, between := range placeholder.Split(quotation, -1) {
 		pieces = append(pieces, Piece{Text: between})
-		if i < len(pasted) {
+		switch {
+		case i == len(pasted):
+		case pasted[i][0] == '#':
+			pieces = append(pieces, Piece{Text: "?"})
+		default:
 			pieces = append(pieces, resolve(pasted[i]))
 		}
 	}
@@ -163,6 +176,11 @@ func (w words) at(i int) string {
 
 func (w words) is(i int, among ...string) bool { return slices.Contains(among, w.at(i)) }
 
+func (w words) isName(i int) bool {
+	first, _ := utf8.DecodeRuneInString(w.at(i))
+	return unicode.IsLetter(first) || first == '_' || first == '`'
+}
+
 func (w words) has(among ...string) bool {
 	return slices.ContainsFunc(w.tokens, func(t token) bool { return slices.Contains(among, t.word) })
 }
@@ -192,6 +210,23 @@ func (w words) outer(from, to int) (places []int, balanced bool) {
 		}
 	}
 	return places, depth == 0
+}
+
+// hidesWords reports whether a line comment runs on into the words of a later element.
+func hidesWords(tokens []token) bool {
+	var comment *token
+	for i, t := range tokens {
+		switch {
+		case comment == nil && t.lineComment:
+			comment = &tokens[i]
+		case comment == nil:
+		case t.word != "", t.lineComment:
+			return true
+		case t.endsLine && len(t.within) <= len(comment.within) && slices.Equal(t.within, comment.within[:len(t.within)]):
+			comment = nil // this line end is there whenever the comment is
+		}
+	}
+	return false
 }
 
 // join returns the pieces of a text, with single spaces and no two literals in a row.
