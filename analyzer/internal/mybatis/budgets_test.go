@@ -184,6 +184,7 @@ func FuzzStatements(f *testing.F) {
 	}
 	slices.Sort(seeds)
 	fuzztest.Run(f, 400, seeds, func(t *testing.T, body string) {
+		t.Helper()
 		m := read(mapper("a", `<select id="s">`+body+`</select>`), fragments)
 		all := m.Statements("a", "s")
 		if all == nil {

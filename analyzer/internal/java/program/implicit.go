@@ -22,10 +22,10 @@ func (s *scope) declareImplicit() {
 			s.declareGetter(f, f.Name)
 		}
 	}
-	if slices.ContainsFunc(c.constructors, canonical.sameParameters) {
+	n := c.node.Get("body").First("compact_constructor_declaration")
+	if n == nil && slices.ContainsFunc(c.constructors, canonical.sameParameters) {
 		return
 	}
-	n := c.node.Get("body").First("compact_constructor_declaration")
 	if n == nil {
 		n = &syntax.Node{Kind: "compact_constructor_declaration", Line: c.node.Line}
 	}

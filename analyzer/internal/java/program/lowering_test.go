@@ -73,6 +73,7 @@ func (e effects) addLowered(v reflect.Value) {
 
 // checkNothingIsLost expects each call and assignment of a file that parses to be in some method's body.
 func checkNothingIsLost(t *testing.T, text string) {
+	t.Helper()
 	p := buildFiles(source.File{Path: "A.java", Text: text})
 	root, errorLine := syntax.Parse(text)
 	if errorLine != 0 {

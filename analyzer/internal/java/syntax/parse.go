@@ -5,6 +5,7 @@ package syntax
 import "C"
 
 import (
+	"cmp"
 	"strings"
 	"unsafe"
 
@@ -97,6 +98,9 @@ func (c *copier) node() Node {
 		n.Children, c.pending = take(&c.lists, c.pending[first:]), c.pending[:first]
 	}
 	restore(&n)
+	if misplaced := misplacedConstructor(&n); misplaced != nil {
+		n.Broken, c.errorLine = true, cmp.Or(c.errorLine, misplaced.Line)
+	}
 	return n
 }
 

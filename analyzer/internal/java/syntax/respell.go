@@ -132,7 +132,7 @@ func (r *respeller) insertAfter(i int, text string) {
 
 // name makes a plain identifier of one that the grammar would take for a keyword, or whose letters it lacks.
 func (r *respeller) name(i int) {
-	plain := false
+	var plain bool
 	switch word := r.at(i); word {
 	case "module":
 		if r.is(i-1, "import") && r.isKind(i+1, name) {

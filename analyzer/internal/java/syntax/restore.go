@@ -71,10 +71,29 @@ func gatherAnnotations(n *Node) {
 	}
 	for _, c := range n.Children {
 		if isAnnotation(c) {
-			modifiers.Children = append(modifiers.Children, c)
+			modifiers.Children, modifiers.Broken = append(modifiers.Children, c), modifiers.Broken || c.Broken
 		}
 	}
 	n.Children = slices.DeleteFunc(n.Children, isAnnotation)
+}
+
+// misplacedConstructor returns a compact constructor in the body that a node has, unless it is a record's first. The
+// grammar allows any number in any class.
+func misplacedConstructor(n *Node) *Node {
+	members := n.First("class_body")
+	if n.Is("enum_body_declarations") {
+		members = n
+	}
+	allowed := n.Is("record_declaration")
+	for _, member := range members.List() {
+		if member.Is("compact_constructor_declaration") {
+			if !allowed {
+				return member
+			}
+			allowed = false
+		}
+	}
+	return nil
 }
 
 // restoreFile checks the top level of a file, where the grammar allows any statement, and returns the line of
@@ -104,7 +123,7 @@ func restoreFile(root *Node) (errorLine int) {
 		body := class
 		body.Kind, body.Field, body.Children = "class_body", "body", members
 		class.Children = []*Node{&body}
-		root.Children = append(header, &class)
+		root.Children = slices.Concat(header, []*Node{&class})
 	}
 	return 0
 }

@@ -10,11 +10,11 @@ import (
 	"elia/internal/testkit/fuzztest"
 )
 
-func forms(t testing.TB) []string {
-	t.Helper()
+func forms(tb testing.TB) []string {
+	tb.Helper()
 	text, err := os.ReadFile("testdata/forms.txt")
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	return strings.Split(string(text), "\n")
 }
@@ -31,6 +31,7 @@ func TestErrorLine(t *testing.T) {
 	for text, want := range map[string]int{
 		"import module a.b;\nclass A { A() { f(); super(); }\nint a = ; }":    3,
 		"class A { void f() { switch (o) { case A _, b.B() -> {} }\n f(; } }": 2,
+		"class A {\nA { f(); } }":                      2,
 		"class A {}\nf();":                             2,
 		"class A {\nString s = STR.\"\\{f()}\"; }":     2,
 		"class A { void f() {\nf() = 1; } }":           2,
@@ -87,6 +88,7 @@ func TestIntValue(t *testing.T) {
 // FuzzParse checks that each node has the text and the line of its place in the original, whatever was respelled.
 func FuzzParse(f *testing.F) {
 	fuzztest.Run(f, 4000, forms(f), func(t *testing.T, input string) {
+		t.Helper()
 		root, errorLine := Parse(input)
 		text := Unescape(input)
 		if root.Broken && errorLine == 0 || errorLine > 1+strings.Count(text, "\n") {
@@ -115,6 +117,7 @@ func FuzzParse(f *testing.F) {
 func FuzzLiterals(f *testing.F) {
 	seeds := []string{`a "b" \u0041 \\ \{c} 'd'`, "  x\n\ty \n", "/* é */ // 😀\x00", `"""`, `\1`, "0x1_F"}
 	fuzztest.Run(f, 3000, seeds, func(t *testing.T, input string) {
+		t.Helper()
 		StringValue(input)
 		IntValue(input)
 		value := strings.ToValidUTF8(input, "?")
