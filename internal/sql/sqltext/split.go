@@ -19,7 +19,7 @@ import (
 
 // Split yields each statement of a script with the line on which it starts. It follows the
 // client's DELIMITER command. Of a statement that loads data it keeps only the first tokens,
-// because a dump's rows can fill megabytes.
+// because a dump's rows can fill megabytes, and one that runs to the end of the script.
 func Split(script string) iter.Seq2[sqllex.Tokens, int] {
 	return func(yield func(sqllex.Tokens, int) bool) {
 		s := splitter{Scanner: sqllex.Scanner{Dialect: dialect, Text: script}, delimiter: ";"}
@@ -54,8 +54,12 @@ func (s *splitter) statement() sqllex.Tokens {
 		if !ok {
 			return tokens
 		}
-		if s.directive(t, len(tokens) == 0) {
+		// A semicolon is left over where a body ends in one, just before the delimiter ;; of a dump.
+		if s.directive(t, len(tokens) == 0) || len(tokens) == 0 && t.Is(";") && !strings.HasPrefix(s.Text[t.Offset:], s.delimiter) {
 			continue
+		}
+		if len(tokens) == 0 && !s.keepRows && (t.Is("SOURCE") || strings.HasPrefix(s.Text[t.Offset:], `\.`)) {
+			return s.source(t)
 		}
 		// The client needs no delimiter after USE.
 		if len(tokens) == 2 && tokens[0].Is("USE") && t.Kind == sqllex.Word {
@@ -67,7 +71,7 @@ func (s *splitter) statement() sqllex.Tokens {
 			return withoutSeparator(tokens)
 		}
 		t, last := s.cut(t)
-		if t.Text != "" && (s.keepRows || len(tokens) < keptOfData || !tokens[0].Is("INSERT", "REPLACE")) {
+		if t.Text != "" && (s.keepRows || len(tokens) < keptOfData || !tokens[0].Is("INSERT", "REPLACE") || t.End() == len(s.Text)) {
 			tokens = append(tokens, t)
 		}
 		if last {
@@ -86,11 +90,29 @@ func (s *splitter) definitionAfter(tokens sqllex.Tokens, t sqllex.Token) bool {
 	for next, ok := ahead.Next(); ok && len(head) < 16 && !next.Is(";"); next, ok = ahead.Next() {
 		head = append(head, next)
 	}
-	object := head.At(head.Find("TRIGGER", "PROCEDURE", "FUNCTION", "TABLE", "VIEW", "INDEX"))
-	if t.Is("CREATE") && object.Is("TRIGGER", "PROCEDURE", "FUNCTION") {
+	object := head.At(Object(head))
+	if t.Is("CREATE") && object.Is("TRIGGER", "PROCEDURE", "FUNCTION", "EVENT") {
 		return true // no stored program may create one
 	}
-	return object.Text != "" && !s.keepRows && !createsRoutine(tokens) && tokens.Find("EVENT", "BEGIN", "THEN") < 0
+	inBlock := tokens.Find("BEGIN", "THEN") >= 0 && !tokens.At(Object(tokens)).Is("TABLE", "VIEW")
+	return object.Is("TABLE", "VIEW", "INDEX") && !s.keepRows && !definesProgram(tokens) && !inBlock
+}
+
+var objects = Set(`table tables view index trigger database schema procedure function event sequence package user role server
+	tablespace`)
+
+// Object returns the index of the word, such as TABLE, that says what a CREATE, ALTER, DROP or RENAME is about, or -1.
+func Object(tokens sqllex.Tokens) int {
+	if !tokens.At(0).Is("CREATE", "ALTER", "DROP", "RENAME") {
+		return -1
+	}
+	for i, t := range tokens {
+		// The word after one of these signs is part of a DEFINER.
+		if t.Kind == sqllex.Word && objects[t.Name()] && !tokens[i-1].Is("=", "@", ".") {
+			return i
+		}
+	}
+	return -1
 }
 
 func withoutSeparator(tokens sqllex.Tokens) sqllex.Tokens {
@@ -105,8 +127,11 @@ const maxBody = 1000
 
 // wholeRoutine extends a routine that a semicolon cut short. Migration tools and JDBC need no DELIMITER.
 func (s *splitter) wholeRoutine(tokens sqllex.Tokens) sqllex.Tokens {
-	begin := tokens.Find("BEGIN")
-	if s.delimiter != ";" || begin < 0 || !createsRoutine(tokens[:begin]) {
+	if s.delimiter != ";" || !definesProgram(tokens) {
+		return tokens
+	}
+	begin := compoundStart(tokens)
+	if begin < 0 {
 		return tokens
 	}
 	if tokens.At(begin - 1).Is(":") {
@@ -122,7 +147,7 @@ func (s *splitter) wholeRoutine(tokens sqllex.Tokens) sqllex.Tokens {
 			}
 		}
 		next := ahead.statement()
-		if len(next) == 0 || createsRoutine(next) || ahead.delimiter != ";" {
+		if len(next) == 0 || definesProgram(next) && next[0].Is("CREATE") || ahead.delimiter != ";" {
 			break
 		}
 		whole = append(append(whole, synthetic(";")...), next...)
@@ -130,15 +155,50 @@ func (s *splitter) wholeRoutine(tokens sqllex.Tokens) sqllex.Tokens {
 	return tokens
 }
 
-func createsRoutine(tokens sqllex.Tokens) bool {
-	return tokens.At(0).Is("CREATE") && tokens.Find("TRIGGER", "PROCEDURE", "FUNCTION") >= 0
+func definesProgram(tokens sqllex.Tokens) bool {
+	object := tokens.At(Object(tokens))
+	return tokens.At(0).Is("CREATE") && object.Is("TRIGGER", "PROCEDURE", "FUNCTION", "PACKAGE") || tokens.At(0).Is("CREATE", "ALTER") && object.Is("EVENT")
 }
 
-// directive consumes a line that is meant for the client. Between statements the client takes
-// "--" for a comment even with no space after it.
+// compoundStart returns the index of the word with which a program's body starts, if that is a compound statement, or -1.
+func compoundStart(tokens sqllex.Tokens) int {
+	for i := Object(tokens) + 2; i < len(tokens); i++ {
+		switch t := tokens[i]; {
+		case t.Is("("):
+			i = tokens.Closing(i)
+		case tokens[i-1].Is(".", "ON"), t.Is("FOR") && tokens.At(i+1).Is("EACH"):
+		case t.Is("BEGIN", "IF", "CASE", "LOOP", "WHILE", "REPEAT", "FOR"):
+			return i
+		case t.Is("RETURN", "SELECT", "CALL", "INTO", "FROM"), t.Is("SET") && !tokens[i-1].Is("CHARACTER", "CHAR", "RETURNS"):
+			return -1
+		}
+	}
+	return -1
+}
+
+// source reads the client's command to run another script. It ends with its line, and its file is one token.
+func (s *splitter) source(command sqllex.Token) sqllex.Tokens {
+	line, _, _ := strings.Cut(s.Text[command.Offset:], "\n")
+	line, _, _ = strings.Cut(line, ";")
+	s.Offset = command.Offset + len(line)
+	command.Text = line[:max(len(command.Text), len(`\.`))]
+	if file := strings.TrimSpace(line[len(command.Text):]); file != "" {
+		return sqllex.Tokens{command, {Kind: sqllex.Word, Text: file, Offset: command.Offset + strings.LastIndex(line, file)}}
+	}
+	return nil
+}
+
+// SourcedFile returns the file that a statement of Split tells the client to run.
+func SourcedFile(statement sqllex.Tokens) (string, bool) {
+	return strings.Trim(statement.At(1).Text, `'"`), statement.At(0).Is("SOURCE", `\.`)
+}
+
+// directive consumes a line that is meant for the client or a migration tool. Between statements, and at the start
+// of a line, "--" is a comment even with no space after it.
 func (s *splitter) directive(t sqllex.Token, first bool) bool {
 	rest := s.Text[t.Offset:]
-	if !first || !t.Is("DELIMITER", "SOURCE") && !strings.HasPrefix(rest, "--") {
+	comment := strings.HasPrefix(rest, "--") && (first || strings.HasSuffix(strings.TrimRight(s.Text[:t.Offset], " \t"), "\n"))
+	if !comment && (!first || !t.Is("DELIMITER")) {
 		return false
 	}
 	line, _, _ := strings.Cut(rest, "\n")

@@ -8,6 +8,24 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
+func TestSplitKeepsAProgramWholeAndEndsItInTime(t *testing.T) {
+	for script, want := range map[string]string{
+		"CREATE TRIGGER x AFTER INSERT ON t FOR EACH ROW IF a THEN DO 1; END IF; DROP TABLE t": "CREATE DROP",
+		"CREATE EVENT e ON SCHEDULE EVERY 1 DAY DO BEGIN DO 1; DROP TABLE t; END; DO 2":        "CREATE DO",
+		"CREATE TABLE t (event INT, begin INT)\nALTER TABLE t FORCE":                           "CREATE ALTER",
+		"DELIMITER ;;\nDO 1;;;\nDROP TABLE t;;":                                                "DO DROP",
+		"DO 1\n  --rollback DROP TABLE t; it's\n;\nsource a.sql\nDO 2":                         "DO source DO",
+	} {
+		var firstWords []string
+		for tokens := range Split(script) {
+			firstWords = append(firstWords, tokens[0].Text)
+		}
+		if got := strings.Join(firstWords, " "); got != want {
+			t.Errorf("%q: got %s, want %s", script, got, want)
+		}
+	}
+}
+
 func TestSplit(t *testing.T) {
 	script := "--comment;\nUSE `a;b`; # c;\nSELECT ';', \"\\\";\" /* ; */, 1--1;;\nDELIMITER $$\nBEGIN x; END$$\nDELIMITER ;\n/*!40101 SET a */; last"
 	var got []string
