@@ -23,7 +23,9 @@ func app(expression string) string {
 
 const (
 	schemaFile = "-- schema.sql --\n" + defaultSchema + "\n"
-	byID       = `"SELECT v FROM a WHERE id = " + x`
+	// keyedSchemaFile draws no diagnostic.
+	keyedSchemaFile = schemaFile + "ALTER TABLE a ADD PRIMARY KEY (id);\n"
+	byID            = `"SELECT v FROM a WHERE id = " + x`
 )
 
 func expect(t *testing.T, options analyzer.Options, want ...string) *model.Application {
@@ -96,7 +98,7 @@ class Setup {
 }
 
 func TestEntriesAndWrappers(t *testing.T) {
-	dir := unpack(t, app(byID)+schemaFile+`-- Find.java --
+	dir := unpack(t, app(byID)+keyedSchemaFile+`-- Find.java --
 package procedures;
 class Find extends org.example.Procedure {
   final org.example.Sql get = new org.example.Sql("SELECT v FROM a WHERE k = ? AND id = ?");
@@ -115,7 +117,7 @@ class Find extends org.example.Procedure {
 }
 
 func TestAWrapperThatMatchesNothingIsReported(t *testing.T) {
-	got := analyze(t, analyzer.Options{Dir: unpack(t, app(byID)+schemaFile), Wrappers: []model.Wrapper{{Call: "Db.run", SQL: new(0)}}})
+	got := analyze(t, analyzer.Options{Dir: unpack(t, app(byID)+keyedSchemaFile), Wrappers: []model.Wrapper{{Call: "Db.run", SQL: new(0)}}})
 	if len(got.Diagnostics) != 1 || got.Diagnostics[0].Code != model.UnusedWrapper {
 		t.Error(got.Diagnostics)
 	}

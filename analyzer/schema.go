@@ -35,10 +35,7 @@ func readScripts(o Options, tree *source.Tree) ([]schema.Script, error) {
 
 // buildSchema applies the scripts and, unless the user named them, the DDL in Java strings.
 func buildSchema(o Options, scripts []schema.Script, inJava []discover.Definition) (*schema.Schema, []model.Diagnostic, error) {
-	var notes []model.Diagnostic
-	if !slices.ContainsFunc(scripts, func(s schema.Script) bool { return s.Named }) {
-		scripts, notes = schema.Choose(scripts)
-	}
+	scripts, notes := schema.Choose(scripts)
 	if len(o.Schema) == 0 {
 		for _, d := range inJava {
 			scripts = append(scripts, schema.Script{Position: d.Position, Text: d.Text})

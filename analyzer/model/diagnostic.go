@@ -33,6 +33,8 @@ const (
 	SchemaChange   Code = "schema-change"
 	ChosenSchema   Code = "chosen-schema"
 	GuessedCharset Code = "guessed-encoding"
+	NoPrimaryKey   Code = "no-primary-key"
+	LeftOut        Code = "left-out"
 	SearchStopped  Code = "search-stopped"
 )
 
@@ -45,6 +47,9 @@ func (c Code) NotAnalysed() bool {
 		return false
 	}
 }
+
+// Strict reports whether the code makes --strict fail: it is one of NotAnalysed, or stands for a schema that eliad refuses.
+func (c Code) Strict() bool { return c.NotAnalysed() || c == NoPrimaryKey }
 
 // Diagnostic is something that the user should know about one place in the sources.
 type Diagnostic struct {

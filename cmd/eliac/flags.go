@@ -80,7 +80,7 @@ func addProjectFlags(command *cobra.Command) *projectFlags {
 	f.objective = addChoice(command, "objective", "what the search minimises", config.Objectives...)
 	flags.StringVar(&f.encoding, "encoding", "", "read files that are not Unicode as `NAME` (default: guess)")
 	flags.StringVar(&f.collation, "collation", "", "the collation `NAME` of columns for which the schema gives none")
-	flags.BoolVar(&f.strict, "strict", false, "exit 1 if anything could not be analysed")
+	flags.BoolVar(&f.strict, "strict", false, "exit 1 if anything could not be analysed, or a table has no primary key")
 	return f
 }
 

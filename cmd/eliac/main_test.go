@@ -188,6 +188,26 @@ func TestStrict(t *testing.T) {
 	s.run("check app --strict --format json", exitFound, `"passed": false`)
 }
 
+func TestStrictForeseesATableThatEliadRefuses(t *testing.T) {
+	s := newSession(t, analyzer.Open)
+	s.write("app/A.java", `class A {
+  void log(javax.sql.DataSource d, int user) throws Exception {
+    java.sql.PreparedStatement s = d.getConnection().prepareStatement("INSERT INTO log VALUES (?, 1)");
+    s.setInt(1, user);
+    s.execute();
+  }
+}`)
+	const table = "CREATE TABLE log (user INT, n INT);\n"
+	s.write("app/schema.sql", table)
+	s.run("analyze app", exitDone, "table log has no primary key")
+	s.run("generate app -o out", exitDone, "eliad will refuse 1 table")
+	for _, line := range []string{"analyze app", "instrument app -o copy"} {
+		s.run(line+" --strict", exitFound, "schema.sql:1", "no-primary-key", "eliad will refuse 1 table")
+	}
+	s.write("app/schema.sql", table+"ALTER TABLE log ADD row_id BIGINT AUTO_INCREMENT PRIMARY KEY INVISIBLE;")
+	s.run("analyze app --strict", exitDone)
+}
+
 func TestAnotherNumberOfServersNeedsAccepting(t *testing.T) {
 	s := modelSession(t)
 	s.run("check app --baseline lock.yaml --update", exitDone, "Wrote lock.yaml")

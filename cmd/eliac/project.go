@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"elia/analyzer"
 	"elia/analyzer/model"
@@ -164,13 +165,15 @@ func (p program) plan(project *project) (report.Analysis, error) {
 	return report.Analysis{Application: application, Plan: plan}, err
 }
 
-// reportUnanalysed tells on stderr what the analysis did not understand, unless the result shows it anyway.
-// It returns errFound if there is such a thing and strict is set.
+// reportUnanalysed tells on stderr what the analysis did not understand, and what eliad will refuse, unless the result
+// shows it anyway. It returns errFound if there is such a thing and strict is set.
 func (p program) reportUnanalysed(a report.Analysis, strict, shown bool) error {
-	var unknown []model.Diagnostic
+	var unknown, refused []model.Diagnostic
 	for _, d := range a.Application.Diagnostics {
 		if d.Code.NotAnalysed() {
 			unknown = append(unknown, d)
+		} else if d.Code.Strict() {
+			refused = append(refused, d)
 		}
 	}
 	places := report.Count(len(unknown), "place")
@@ -179,17 +182,25 @@ func (p program) reportUnanalysed(a report.Analysis, strict, shown bool) error {
 			p.warn("warning: %s", d.Message)
 		}
 	}
+	if strict && !shown {
+		for _, d := range slices.Concat(unknown, refused) {
+			p.warn("%s: %s [%s]", d.Position, d.Message, d.Code)
+		}
+	}
 	switch {
 	case len(unknown) > 0 && strict:
-		for _, d := range unknown {
-			if !shown {
-				p.warn("%s: %s [%s]", d.Position, d.Message, d.Code)
-			}
-		}
 		p.warn("--strict: %s could not be analysed", places)
-		return errFound
 	case len(unknown) > 0 && !shown:
 		p.warn("warning: %s could not be analysed and got the cautious answer; eliac analyze shows where", places)
+	}
+	switch tables := report.Count(len(refused), "table"); {
+	case len(refused) > 0 && strict:
+		p.warn("--strict: eliad will refuse %s for want of a primary key", tables)
+	case len(refused) > 0 && !shown:
+		p.warn("warning: eliad will refuse %s for want of a primary key; eliac analyze shows which", tables)
+	}
+	if strict && len(unknown)+len(refused) > 0 {
+		return errFound
 	}
 	return nil
 }

@@ -77,10 +77,10 @@ func (p *Page) finding(indent string, f Finding) {
 	}
 }
 
-// warnings returns, as findings, the diagnostics that may have made the plan worse.
+// warnings returns, as findings, the diagnostics that may have made the plan worse, or that keep it from running.
 func (c Check) warnings() (all []Finding) {
 	for _, d := range c.Diagnostics() {
-		if d.Code.NotAnalysed() || d.Code == model.SearchStopped {
+		if d.Code.Strict() || d.Code == model.SearchStopped {
 			all = append(all, Finding{Rule: Rule(d.Code), Name: d.Position.File + " " + d.Message, Message: d.Message, Position: d.Position})
 		}
 	}

@@ -206,7 +206,13 @@ func (st *statement) join(n *ast.Join, outer *scope) (source, []*relation) {
 		}
 	}
 	for _, name := range using {
-		j.on = sat.And(j.on, st.compare(st.column(name, one), sat.OpEqual, st.column(name, other)))
+		a, b := st.column(name, one), st.column(name, other)
+		// Servers differ on whether a natural join compares invisible columns, so they are read but narrow nothing.
+		if !n.NaturalJoin || !a.isInvisible() && !b.isInvisible() {
+			j.on = sat.And(j.on, st.compare(a, sat.OpEqual, b))
+		}
 	}
 	return j, both.relations
 }
+
+func (o operand) isInvisible() bool { return o.column != nil && o.column.Invisible }

@@ -97,7 +97,7 @@ func (st *statement) insertedTable(n *ast.InsertStmt) *schema.Table {
 
 func (st *statement) insertedColumns(n *ast.InsertStmt, t *schema.Table) []*schema.Column {
 	if n.Columns == nil {
-		return t.Columns
+		return t.VisibleColumns()
 	}
 	columns := make([]*schema.Column, len(n.Columns))
 	for i, name := range n.Columns {

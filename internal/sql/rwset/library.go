@@ -103,10 +103,11 @@ func cursorColumns(cursor sqltext.Cursor, b *block, t *schema.Table) []string {
 // unknownRow is an INSERT of one row of which nothing is known.
 func unknownRow(t *schema.Table) *ast.InsertStmt {
 	values := make([]ast.ExprNode, len(t.Columns))
-	for i := range values {
-		values[i] = &ast.VariableExpr{}
+	names := make([]*ast.ColumnName, len(t.Columns))
+	for i, c := range t.Columns {
+		names[i], values[i] = &ast.ColumnName{Name: ast.NewCIStr(c.Name)}, &ast.VariableExpr{}
 	}
-	return &ast.InsertStmt{Table: tableClause(t), Lists: [][]ast.ExprNode{values}}
+	return &ast.InsertStmt{Table: tableClause(t), Columns: names, Lists: [][]ast.ExprNode{values}}
 }
 
 func tableClause(t *schema.Table) *ast.TableRefsClause {

@@ -245,7 +245,7 @@ func (st *statement) fields(list *ast.FieldList, b *block, taken []string) []sou
 		if field.WildCard != nil {
 			b.wildcard = true
 			for _, rel := range st.starRelations(field.WildCard, b.scope) {
-				stars, b.outputs = append(stars, rel), append(b.outputs, rel.outputs...)
+				stars, b.outputs = append(stars, rel), append(b.outputs, st.starOutputs(rel)...)
 			}
 			continue
 		}
@@ -262,13 +262,22 @@ func (st *statement) fields(list *ast.FieldList, b *block, taken []string) []sou
 		}
 	}
 	for _, rel := range stars {
-		for _, o := range rel.outputs {
+		for _, o := range st.starOutputs(rel) {
 			if taken == nil || slices.Contains(taken, o.name) {
 				rel.markRead(o.name)
 			}
 		}
 	}
 	return subqueries
+}
+
+// starOutputs returns the columns of a relation that * stands for. In a view those may include invisible ones, since
+// its * was expanded when it was created.
+func (st *statement) starOutputs(rel *relation) []output {
+	if rel.row == nil || st.inView {
+		return rel.outputs
+	}
+	return slices.DeleteFunc(slices.Clone(rel.outputs), func(o output) bool { return o.column.Invisible })
 }
 
 func (st *statement) starRelations(star *ast.WildCardField, s *scope) []*relation {

@@ -22,6 +22,8 @@ func TestRoutines(t *testing.T) { checkSets(t, "testdata/routines.txtar") }
 
 func TestDialect(t *testing.T) { checkSets(t, "testdata/dialect.txtar") }
 
+func TestInvisibleColumns(t *testing.T) { checkSets(t, "testdata/invisible.txtar") }
+
 func checkSets(t *testing.T, path string) {
 	t.Helper()
 	archive, err := txtar.ParseFile(path)

@@ -39,6 +39,8 @@ type statement struct {
 	serial int
 	// depth is the number of queries that are being analysed, one inside another.
 	depth int
+	// inView is set while the query of a view is analysed.
+	inView bool
 	// obstacle is set if the statement is not understood. It then counts as touching everything.
 	obstacle sqltext.Obstacle
 	// mismatch says how the statement disagrees with the schema, if it does. See coarsen.

@@ -12,10 +12,10 @@ import (
 
 // view expands a view. One that only filters the rows of one table can be written through.
 func (st *statement) view(view *schema.View, alias string) (source, []*relation) {
-	variables := st.variables
-	st.variables = nil // a view does not see those of the routine that uses it
+	variables, inView := st.variables, st.inView
+	st.variables, st.inView = nil, true // a view does not see the variables of the routine that uses it
 	b := st.query(view.Query, nil, false)
-	st.variables = variables
+	st.variables, st.inView = variables, inView
 	from, relations := derived(b, alias, view.Columns)
 	// A view with a subquery is not taken as updatable, because WITH CHECK OPTION would run the subquery again
 	// for the new values.

@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,11 +15,14 @@ import (
 // alterAll applies the changes of one ALTER TABLE in the server's order: options and drops first, and then the
 // rest.
 func (b *builder) alterAll(t *Table, specs []*ast.AlterTableSpec) error {
+	if b.script.Doubt != "" {
+		return b.alterInDoubt(t, specs)
+	}
 	var err error
 	for _, spec := range specs {
 		if spec.Tp == ast.AlterTableOption {
-			b.applyEncodingOptions(t, spec.Options)
-		} else if b.mayReplace(t.Position) {
+			b.applyOptions(t, spec.Options)
+		} else if b.mayRemove(t.Position) || b.mayReplace(t.Position) && spec.Tp == ast.AlterTableDropColumn {
 			t.drop(spec)
 		}
 	}
@@ -64,14 +68,12 @@ func (t *Table) drop(spec *ast.AlterTableSpec) {
 func (b *builder) alter(t *Table, spec *ast.AlterTableSpec) error {
 	switch spec.Tp {
 	case ast.AlterTableAddColumns:
-		for _, def := range spec.NewColumns {
-			if t.Column(def.Name.Name.L) == nil {
-				t.insertColumn(b.column(t, def), len(t.Columns), spec.Position)
-			}
+		// The column is there already under IF NOT EXISTS, or if the script was not allowed to drop it.
+		c := b.column(t, spec.NewColumns[0])
+		if old := t.Column(c.Name); old != nil {
+			return old.merge(c)
 		}
-		for _, c := range spec.NewConstraints {
-			t.addConstraint(c)
-		}
+		t.insertColumn(c, len(t.Columns), spec.Position)
 	case ast.AlterTableAddConstraint:
 		t.addConstraint(spec.Constraint)
 	case ast.AlterTableModifyColumn:
@@ -96,16 +98,49 @@ func (b *builder) alter(t *Table, spec *ast.AlterTableSpec) error {
 	return nil
 }
 
-// applyEncodingOptions sets the table's default collation. With CONVERT TO, it sets that of its text columns
-// too.
-func (b *builder) applyEncodingOptions(t *Table, options []*ast.TableOption) {
-	t.collation = b.resolve(tableEncoding(options), t.collation)
-	if !slices.ContainsFunc(options, func(o *ast.TableOption) bool { return o.StrValue == convertMark }) {
-		return
+// applyOptions applies the marks among a table's options. With CONVERT TO, its text columns get its collation too.
+func (b *builder) applyOptions(t *Table, options []*ast.TableOption) {
+	e, outer := tableEncoding(options), t.collation
+	if e.charset == "default" {
+		e.charset, outer = "", b.collationOf(t.database)
 	}
+	if e.collation == "default" {
+		e = encoding{charset: cmp.Or(e.charset, charsetOf(outer))}
+	}
+	t.collation = b.resolve(e, outer)
 	for _, c := range t.Columns {
-		if c.Type.Collation != "" {
+		if converts(options) && c.Type.Collation != "" {
 			c.Type.Collation = t.collation
+			if c.Type.Kind == Text && t.collation == "binary" {
+				c.Type = Type{Kind: Bytes}
+			}
+		}
+	}
+	for _, option := range options {
+		t.applyMark(option.StrValue)
+	}
+}
+
+func converts(options []*ast.TableOption) bool {
+	return slices.ContainsFunc(options, func(o *ast.TableOption) bool { return o.StrValue == convertMark })
+}
+
+// applyMark applies a comment that changes a feature, or shows or hides a column or a key. It ignores any other.
+func (t *Table) applyMark(comment string) {
+	word, name, _ := strings.Cut(comment, " ")
+	switch mark := word + " "; mark {
+	case addFeatureMark, dropFeatureMark:
+		t.features = slices.DeleteFunc(t.features, func(feature string) bool { return feature == name })
+		if mark == addFeatureMark {
+			t.features = append(t.features, name)
+		}
+	case invisibleMark, visibleMark:
+		if c := t.Column(name); c != nil {
+			c.Invisible = mark == invisibleMark
+		}
+	case invisibleKeyMark, visibleKeyMark:
+		if i := slices.IndexFunc(t.Unique, func(k Key) bool { return k.Name == name }); i >= 0 {
+			t.Unique[i].invisible = mark == invisibleKeyMark
 		}
 	}
 }
@@ -139,6 +174,9 @@ func (t *Table) insertColumn(c *Column, at int, position *ast.ColumnPosition) {
 // dropKey drops the unique key of that name. If the key's name is only inferred and the table has plain
 // indexes, the name may belong to one of those, so the key stays.
 func (t *Table) dropKey(name string) {
+	for _, c := range t.Columns {
+		c.NotNull = c.NotNull || t.inPrimaryKey(c.Name) // and it stays so without the key
+	}
 	t.Unique = slices.DeleteFunc(t.Unique, func(k Key) bool { return k.Name == name && (!k.autoNamed || !t.hasIndexes) })
 }
 
@@ -150,7 +188,9 @@ func (t *Table) dropColumn(name string) {
 		k.Columns, k.Partial = slices.DeleteFunc(k.Columns, is), slices.DeleteFunc(k.Partial, is)
 	}
 	t.Unique = slices.DeleteFunc(t.Unique, func(k Key) bool { return len(k.Columns) == 0 })
-	t.Checks = slices.DeleteFunc(t.Checks, func(columns []string) bool { return slices.Contains(columns, name) })
+	for i, names := range t.Checks {
+		t.Checks[i] = slices.DeleteFunc(names, is)
+	}
 	t.Foreign = slices.DeleteFunc(t.Foreign, func(fk *ForeignKey) bool { return slices.Contains(fk.Columns, name) })
 }
 
@@ -163,13 +203,21 @@ func (b *builder) renameColumn(t *Table, from, to string) {
 		lists = append(lists, fk.ParentColumns)
 	}
 	for _, list := range lists {
-		if i := slices.Index(list, from); i >= 0 {
-			list[i] = to
+		for i := range list {
+			if list[i] == from {
+				list[i] = to
+			}
 		}
 	}
 }
 
 func (b *builder) renameTable(from, to string) {
+	if b.script.Doubt != "" {
+		return
+	}
+	if b.tables[from] != nil {
+		b.runDeferred(from) // they could not find the table under its new name
+	}
 	if view := b.views[from]; view != nil {
 		delete(b.views, from)
 		b.views[to] = view

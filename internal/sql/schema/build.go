@@ -16,11 +16,10 @@ package schema
 // resolves the references between tables and between routines.
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -35,6 +34,8 @@ type Script struct {
 	Text     string
 	// Named is set if the user named the file, and so gave it its place in the order.
 	Named bool
+	// Doubt says why the script may not be part of the schema, or is empty. One in doubt can only add to it.
+	Doubt string
 }
 
 // builder is a Schema that is being built.
@@ -44,8 +45,15 @@ type builder struct {
 	serverCollation    string
 	databaseCollations map[string]string
 	// script is the one that is being applied, and database the one that the last USE named.
-	script      Script
-	database    string
+	script   Script
+	database string
+	// unsure is that of the script's current section.
+	unsure bool
+	// files has the names of all the scripts, without their folders.
+	files  map[string]bool
+	events map[string]scheduledEvent
+	// embedded holds the statements that may have DDL inside them.
+	embedded    []deferredStatement
 	diagnostics []model.Diagnostic
 	// deferred holds the statements about tables that no script had created yet.
 	deferred []deferredStatement
@@ -59,6 +67,7 @@ type deferredStatement struct {
 	table  string
 	tokens sqllex.Tokens
 	at     model.Position
+	doubt  string
 }
 
 // Build applies the scripts in order. It fails if unrelated scripts disagree about a table.
@@ -69,38 +78,78 @@ func Build(scripts []Script, collation string) (*Schema, []model.Diagnostic, err
 			children: map[string][]*ForeignKey{}, columns: map[string]bool{}, routines: map[routineName]*Routine{},
 		},
 		serverCollation: collation, databaseCollations: map[string]string{}, unparsedChildren: map[string]model.Position{},
+		files: map[string]bool{}, events: map[string]scheduledEvent{},
 	}
 	for _, script := range scripts {
-		if undoFile.MatchString(path.Base(script.Position.File)) && !script.Named {
-			continue
-		}
-		if at := undoSection.FindStringIndex(script.Text); at != nil {
-			script.Text = script.Text[:at[0]]
-		}
-		b.script = script
-		for tokens, line := range sqltext.Split(script.Text) {
-			at := script.Position
-			if at.Line == 0 {
-				at.Line = line
-			}
-			b.statement(tokens, at)
-		}
+		b.files[path.Base(script.Position.File)] = true
 	}
-	// A file such as constraints.sql sorts before tables.sql, so its statements were deferred. With no current
-	// script, they may add to a table but drop nothing from it.
-	b.script = Script{}
-	for _, p := range slices.Clone(b.deferred) {
-		if b.tables[p.table] != nil {
-			b.statement(p.tokens, p.at)
-		} else if p.tokens.Find("REFERENCES", "UNIQUE") >= 0 {
+	for _, script := range scripts {
+		b.run(script)
+	}
+	for _, table := range slices.Sorted(maps.Keys(b.tables)) {
+		b.runDeferred(table)
+	}
+	for _, p := range b.deferred {
+		if p.tokens.Find("REFERENCES", "UNIQUE") >= 0 {
 			b.markUnparsed(&Table{Name: p.table}, p.tokens, p.at, errors.New("no script creates it"))
 		}
 	}
+	for _, p := range b.embedded {
+		b.checkEmbeddedDDL(p.tokens, p.at)
+	}
+	for _, t := range slices.Concat(b.Tables(), b.superseded) {
+		t.resolveExpressions()
+	}
+	b.checkEvents()
 	if err := b.checkSuperseded(); err != nil {
 		return nil, nil, err
 	}
 	b.link()
 	return &b.Schema, b.diagnostics, nil
+}
+
+// run applies the statements of a script.
+func (b *builder) run(script Script) {
+	b.script = script
+	noted := script.Doubt == ""
+	for _, section := range sections(script.Text) {
+		b.unsure = section.unsure
+		for tokens, line := range sqltext.Split(section.text) {
+			at := script.Position
+			if at.Line == 0 {
+				at.Line = section.linesBefore + line
+			}
+			if !noted && takesAway(tokens) {
+				b.diagnostics = append(b.diagnostics, note(at, "only what this script adds is applied, because "+script.Doubt+"; settle that with --schema or --exclude"))
+				noted = true
+			}
+			b.checkComplete(tokens, section.text, at)
+			b.statement(tokens, at)
+		}
+	}
+}
+
+// takesAway reports whether a statement drops, renames or redefines something.
+func takesAway(tokens sqllex.Tokens) bool {
+	return tokens[0].Is("DROP", "RENAME") || tokens[0].Is("ALTER") && tokens.Find("DROP", "RENAME", "CHANGE", "MODIFY") >= 0
+}
+
+// runDeferred applies the statements about a table that came before it, as those of constraints.sql come before
+// tables.sql. They may add to the table but drop nothing from it.
+func (b *builder) runDeferred(table string) {
+	about := func(p deferredStatement) bool { return p.table == table }
+	if !slices.ContainsFunc(b.deferred, about) {
+		return
+	}
+	current, all := b.script, slices.Clone(b.deferred)
+	b.deferred = slices.DeleteFunc(b.deferred, about)
+	for _, p := range all {
+		if about(p) {
+			b.script = Script{Doubt: p.doubt}
+			b.statement(p.tokens, p.at)
+		}
+	}
+	b.script = current
 }
 
 // resolve is like encoding.resolve. But if e names only a character set, and the user's default is a
@@ -113,22 +162,23 @@ func (b *builder) resolve(e encoding, outer string) string {
 	return collation
 }
 
-var (
-	// versioned matches the name of a migration, such as V2__add.sql, 002_add.sql or Flyway's R__views.sql.
-	versioned = regexp.MustCompile(`^(?:[Vv]?\d|R__)`)
-	// undoFile and undoSection match where migration tools keep the statements that revert a migration.
-	undoFile    = regexp.MustCompile(`^U\d.*__|(?i:[._-](?:down|undo|rollback)\.sql$)`)
-	undoSection = regexp.MustCompile(`(?im)^(?:--\s*(?://\s*@undo|\+goose down|\+migrate down|migrate:down)|# --- !Downs)\b`)
-)
-
 // mayReplace reports whether the current script may drop or replace what was defined at a position. It may if
 // the user named it, if the definition is its own, or if both are migrations in one folder. A clean-up script,
 // or another dialect's schema that happens to sort later, may not.
 func (b *builder) mayReplace(at model.Position) bool {
-	folder, name := path.Split(b.script.Position.File)
-	earlierFolder, earlier := path.Split(at.File)
-	return b.script.Named || folder == earlierFolder && (name == earlier || versioned.MatchString(name) && versioned.MatchString(earlier))
+	file := b.script.Position.File
+	return b.script.Doubt == "" && (b.script.Named || file == at.File || inOneSeries(file, at.File))
 }
+
+// mayRemove is mayReplace for a key, a trigger or an event, whose loss no statement would show. It also asks that the
+// drop is sure to run after the definition. That is not so for a string in Java code, or for a repeatable migration,
+// which an old database has run before the later versions.
+func (b *builder) mayRemove(at model.Position) bool {
+	file := b.script.Position.File
+	return b.mayReplace(at) && !b.unsure && !isJava(b.script.Position) && (file == at.File || !isRepeatable(file))
+}
+
+func isJava(at model.Position) bool { return strings.HasSuffix(at.File, ".java") }
 
 // checkSuperseded fails if a superseded table differs from the table's final definition. If they agree, the
 // final one also gets the triggers of the other.
@@ -169,41 +219,40 @@ func (b *builder) link() {
 			t.UnparsedChild = &at
 		}
 		b.markUnparsed(t, nil, t.Position, t.validate())
+		for _, feature := range t.features {
+			b.markUnparsed(t, nil, t.Position, errors.New("it has "+feature+", which eliad refuses"))
+		}
 		for _, c := range t.Columns {
 			b.columns[c.Name] = true
+			c.NotNull = c.NotNull || t.inPrimaryKey(c.Name)
 		}
-		for _, k := range t.Unique {
-			for _, name := range k.Columns {
-				if c := t.Column(name); c != nil && k.Name == primary {
-					c.NotNull = true
-				}
-			}
+		b.checkRowKey(t)
+		for _, fk := range t.Foreign {
+			b.resolveParentColumns(fk)
 		}
 		for _, fk := range t.Foreign {
 			b.children[fk.Parent] = append(b.children[fk.Parent], fk)
-			if parent := b.tables[fk.Parent]; parent != nil && len(fk.ParentColumns) == 0 {
-				if i := slices.IndexFunc(parent.Unique, func(k Key) bool { return k.Name == primary }); i >= 0 {
-					fk.ParentColumns = parent.Unique[i].Columns
-				}
-			}
 		}
+	}
+}
+
+// resolveParentColumns completes a foreign key that lists no columns of its parent. MySQL then means the primary key,
+// and MariaDB the columns with the child's names. Where both exist and differ, the child gets a key for each.
+func (b *builder) resolveParentColumns(fk *ForeignKey) {
+	parent := b.tables[fk.Parent]
+	if parent == nil || len(fk.ParentColumns) > 0 {
+		return
+	}
+	if i := slices.IndexFunc(parent.Unique, func(k Key) bool { return k.Name == primary }); i >= 0 {
+		fk.ParentColumns = parent.Unique[i].Columns
+	}
+	if parent != fk.Child && parent.hasColumns(fk.Columns) && !slices.Equal(fk.Columns, fk.ParentColumns) {
+		namesake := *fk
+		namesake.ParentColumns = fk.Columns
+		fk.Child.Foreign = append(fk.Child.Foreign, &namesake)
 	}
 }
 
 func (b *builder) warn(at model.Position, message string) {
 	b.diagnostics = append(b.diagnostics, model.Diagnostic{Severity: model.Warning, Code: model.UnparsedSchema, Position: at, Message: message})
-}
-
-var (
-	digits    = regexp.MustCompile(`\d+`)
-	separator = strings.NewReplacer("R__", "\xff", "__", "\x01", ".sql", "\x01")
-)
-
-// CompareNames orders script names with numbers by value, so that V2 comes before V2_1 and V10,
-// and with Flyway's repeatable migrations last.
-func CompareNames(a, b string) int {
-	padded := func(name string) string {
-		return digits.ReplaceAllStringFunc(separator.Replace(name), func(n string) string { return fmt.Sprintf("%030s", n) })
-	}
-	return cmp.Or(cmp.Compare(padded(a), padded(b)), cmp.Compare(a, b))
 }

@@ -2,15 +2,15 @@ package schema
 
 // This file picks the MySQL or MariaDB scripts from a tree that has schemas for several databases.
 //
-// Each script's dialect is guessed from its path, and from words that only one dialect has. Another dialect's
-// scripts are left out only if one of them creates a table that a MySQL script creates too, which shows that
-// they are alternatives:
+// Each script's dialect is guessed from its path, and from syntax that MySQL lacks. A word in a path may mean
+// something else, so it never suffices to leave a script out. See scriptChooser.isAlternative for what does:
 //
 //	db/mysql/schema.sql  CREATE TABLE owners …  kept
 //	db/h2/schema.sql     CREATE TABLE owners …  left out
-//	db/oracle/feed.sql   CREATE TABLE prices …  kept: "oracle" may mean something else here
+//	db/oracle/feed.sql   CREATE TABLE prices …  kept
 //
-// The scripts in an upgrade folder are left out too, if the installation script already has their changes.
+// The scripts in an upgrade folder are left out too, if the installation script has their changes and they could add
+// no access.
 
 import (
 	"cmp"
@@ -21,8 +21,6 @@ import (
 	"strings"
 
 	"elia/analyzer/model"
-	"elia/internal/sql/sqllex"
-	"elia/internal/sql/sqltext"
 )
 
 const mysqlDialect = "MySQL"
@@ -35,131 +33,185 @@ var dialectNames = map[string]string{
 	"mssql": "SQL Server", "sqlserver": "SQL Server", "sybase": "Sybase", "firebird": "Firebird", "cockroachdb": "CockroachDB",
 }
 
-// dialectWords has words that a CREATE TABLE has in just one dialect.
-var dialectWords = map[string]string{
-	"varchar2": "Oracle", "bigserial": "PostgreSQL", "bytea": "PostgreSQL", "jsonb": "PostgreSQL", "timestamptz": "PostgreSQL",
-	"autoincrement": "SQLite", "varchar_ignorecase": "HSQLDB", "longvarchar": "HSQLDB", "uniqueidentifier": "SQL Server", "ntext": "SQL Server",
-}
-
 var (
-	pathWord      = regexp.MustCompile(`db2|h2|[a-z]+`)
+	pathWord      = regexp.MustCompile(`db2|h2|sql[-_ ]?server|[a-z]+`)
 	upgradeFolder = regexp.MustCompile(`(?i)(?:^|/)upgrades?/`)
+	wordBreaks    = strings.NewReplacer("-", "", "_", "", " ", "")
 )
 
-// scriptSummary is what a script's path and tokens show, without parsing it.
-type scriptSummary struct {
+// candidate is a script, with what its path and tokens show.
+type candidate struct {
+	Script
+	signs
 	// dialect is empty if nothing shows it.
 	dialect string
-	// tables are those that the script creates.
-	tables []string
+	// pathDialect is the one that the path names, and namedByFile is set if the file's own name has one.
+	pathDialect string
+	namedByFile bool
+	// pattern is the path without the names of databases. The scripts for one job have the same.
+	pattern string
 	// upgrade is set if the script is in a folder of upgrades from older versions.
 	upgrade bool
-	// createsPrograms is set if it creates a trigger, a routine or a view.
-	createsPrograms bool
-	// namedByFile is set if the file's own name tells its dialect.
-	namedByFile bool
 }
 
-func summarize(script Script) scriptSummary {
-	s := scriptSummary{upgrade: upgradeFolder.MatchString(script.Position.File)}
-	var hinted string
-	engine := false
-	for tokens := range sqltext.Split(script.Text) {
-		h, ok := readHeader(tokens)
-		s.createsPrograms = s.createsPrograms || h.verb == "create" && slices.Contains([]string{"trigger", "procedure", "function", "view"}, h.object)
-		if !ok || h.verb != "create" || h.object != "table" {
+func newCandidate(script Script) *candidate {
+	c := &candidate{Script: script, signs: readSigns(script.Text), upgrade: upgradeFolder.MatchString(script.Position.File)}
+	// The last dialect in the path counts, unless MySQL is among them: otherwise mysql/V2__sync_from_oracle.sql would be lost.
+	c.pattern = pathWord.ReplaceAllStringFunc(strings.ToLower(script.Position.File), func(word string) string {
+		named := dialectNames[wordBreaks.Replace(word)]
+		if named == "" {
+			return word
+		}
+		if c.pathDialect != mysqlDialect {
+			c.pathDialect = named
+		}
+		return "*"
+	})
+	c.namedByFile = strings.Contains(path.Base(c.pattern), "*")
+	c.dialect = cmp.Or(c.pathDialect, c.foreign)
+	if c.engine && c.dialect != "H2" || c.client || c.autoIncrement && c.dialect == "" {
+		c.dialect = mysqlDialect
+	}
+	return c
+}
+
+func (c *candidate) isForeign() bool { return c.dialect != "" && c.dialect != mysqlDialect }
+
+// seriesFolder returns the folder of a migration, or "" for any other script.
+func (c *candidate) seriesFolder() string {
+	if !versioned.MatchString(path.Base(c.Position.File)) {
+		return ""
+	}
+	return path.Dir(c.Position.File)
+}
+
+// scriptChooser holds the evidence that all the scripts together give.
+type scriptChooser struct {
+	// creators maps each table to the first script that creates it and may be MySQL's, upgrades aside.
+	creators map[string]*candidate
+	// patterns maps the pattern of each script that is named for MySQL to that script.
+	patterns map[string]*candidate
+	// series has the folders of migrations that may be MySQL's.
+	series map[string]bool
+	// rivals has the dialects in which one of those tables is created too, and rivalFolders the folders of such scripts,
+	// where they are named for the dialect.
+	rivals, rivalFolders map[string]bool
+	// chosen is the script that the note points at.
+	chosen string
+	// sure is set if some table is created by a script that is known to be MySQL's.
+	sure bool
+}
+
+func newScriptChooser(all []*candidate) *scriptChooser {
+	s := &scriptChooser{
+		creators: map[string]*candidate{}, patterns: map[string]*candidate{},
+		series: map[string]bool{}, rivals: map[string]bool{}, rivalFolders: map[string]bool{},
+	}
+	for _, c := range all {
+		if c.isForeign() {
 			continue
 		}
-		s.tables = append(s.tables, h.name)
-		engine = engine || tokens[min(tokens.Closing(h.rest), len(tokens)):].Find("ENGINE") >= 0
-		for i := h.rest; i < len(tokens); i++ {
-			switch t := tokens[i]; {
-			case t.Kind != sqllex.Word, tokens[i-1].Is("(", ","): // a name
-			case t.Is("IDENTITY") && tokens[i-1].Is("AS"):
-				hinted = "standard SQL"
-			case dialectWords[t.Name()] != "":
-				hinted = dialectWords[t.Name()]
-			case t.Is("AUTO_INCREMENT") && hinted == "":
-				hinted = mysqlDialect
+		if c.pathDialect == mysqlDialect {
+			s.patterns[c.pattern] = c
+		}
+		if c.seriesFolder() != "" && !c.namedByFile && len(c.tables) > 0 {
+			s.series[c.seriesFolder()] = true
+		}
+		for _, table := range c.tables {
+			if first := s.creators[table]; !c.upgrade && c.Doubt == "" && (first == nil || first.dialect == "" && c.dialect != "") {
+				s.creators[table], s.sure = c, s.sure || c.dialect == mysqlDialect
 			}
 		}
 	}
-	// The path outranks a hint in the content, since H2 also has AUTO_INCREMENT. The last dialect in the path
-	// counts, unless MySQL is among them: otherwise mysql/V2__sync_from_oracle.sql would be lost.
-	s.dialect = hinted
-	for _, word := range pathWord.FindAllString(strings.ToLower(script.Position.File), -1) {
-		s.dialect = cmp.Or(dialectNames[word], s.dialect)
-		if dialectNames[word] == mysqlDialect {
-			break
+	for _, c := range all {
+		if creator := s.creatorOfAny(c); c.isForeign() && creator != nil && !s.series[c.seriesFolder()] {
+			s.rivals[c.dialect], s.chosen = true, cmp.Or(s.chosen, creator.Position.File)
+			if c.pathDialect != "" && !c.namedByFile {
+				s.rivalFolders[path.Dir(c.Position.File)] = true
+			}
 		}
-	}
-	s.namedByFile = slices.ContainsFunc(pathWord.FindAllString(strings.ToLower(path.Base(script.Position.File)), -1), func(word string) bool { return dialectNames[word] != "" })
-	// Apart from MySQL, only H2 accepts an ENGINE option.
-	if engine && s.dialect != "H2" {
-		s.dialect = mysqlDialect
 	}
 	return s
 }
 
-// Choose picks the scripts that make up the MySQL or MariaDB schema, with a note if it leaves any out.
-// With no MySQL script it keeps all, and Build fails if they disagree.
-func Choose(scripts []Script) ([]Script, []model.Diagnostic) {
-	if len(scripts) < 2 {
-		return scripts, nil
-	}
-	all := make([]scriptSummary, len(scripts))
-	// mysqlTables maps each table to the first MySQL script that creates it, upgrades aside.
-	mysqlTables := map[string]string{}
-	for i, script := range scripts {
-		all[i] = summarize(script)
-		for _, table := range all[i].tables {
-			if all[i].dialect == mysqlDialect && !all[i].upgrade && mysqlTables[table] == "" {
-				mysqlTables[table] = script.Position.File
-			}
+// creatorOfAny returns a script of the schema that creates one of the tables that c creates, or nil.
+func (s *scriptChooser) creatorOfAny(c *candidate) *candidate {
+	for _, table := range c.tables {
+		if creator := s.creators[table]; creator != nil {
+			return creator
 		}
 	}
-	// A word in a path may mean something else, so another dialect counts only if it has one of those tables.
-	otherDialects, chosen, upgraded := map[string]bool{}, "", false
-	for _, s := range all {
-		shared := slices.IndexFunc(s.tables, func(table string) bool { return mysqlTables[table] != "" })
-		switch foreign := s.dialect != "" && s.dialect != mysqlDialect; {
-		case foreign && shared >= 0:
-			otherDialects[s.dialect], chosen = true, cmp.Or(chosen, mysqlTables[s.tables[shared]])
-		case !foreign && s.upgrade && len(s.tables) > 0:
-			// If the installation script has a table of the last upgrade that creates any, it is taken to
-			// have all upgrades.
-			upgraded = shared >= 0
-			if upgraded {
-				chosen = cmp.Or(chosen, mysqlTables[s.tables[shared]])
-			}
-		}
-	}
+	return nil
+}
+
+// isAlternative reports whether a script is for another database.
+func (s *scriptChooser) isAlternative(c *candidate) bool {
 	// A folder of MySQL migrations is kept whole, even if the name of one of them mentions another database.
-	migrations := map[string]bool{}
-	for i, script := range scripts {
-		if folder, name := path.Split(script.Position.File); all[i].dialect == mysqlDialect && versioned.MatchString(name) && !all[i].namedByFile {
-			migrations[folder] = true
-		}
+	if !c.isForeign() || s.series[c.seriesFolder()] && s.patterns[c.pattern] == nil {
+		return false
 	}
-	var kept []Script
-	for i, script := range scripts {
-		folder, name := path.Split(script.Position.File)
-		foreign := otherDialects[all[i].dialect] && (!migrations[folder] || !versioned.MatchString(name))
-		// An upgrade with a trigger, routine or view is kept, because nothing shows that the installation has
-		// that too.
-		if !foreign && (!upgraded || !all[i].upgrade || all[i].createsPrograms) {
-			kept = append(kept, script)
+	return s.creatorOfAny(c) != nil || s.patterns[c.pattern] != nil || s.rivalFolders[path.Dir(c.Position.File)] ||
+		s.rivals[c.dialect] && (c.foreign != "" || !c.addsAccesses && len(c.tables) == 0) ||
+		s.sure && c.foreign != "" && c.pathDialect != ""
+}
+
+// lastInstalledUpgrade returns the index of the last upgrade that creates a table, if the installation script has
+// that table and so the changes up to there. Otherwise it returns -1.
+func (s *scriptChooser) lastInstalledUpgrade(all []*candidate) int {
+	for i, c := range slices.Backward(all) {
+		if !c.upgrade || s.isAlternative(c) || len(c.tables) == 0 {
+			continue
 		}
+		if creator := s.creatorOfAny(c); creator != nil {
+			s.chosen = cmp.Or(s.chosen, creator.Position.File)
+			return i
+		}
+		break
 	}
-	if len(kept) == len(scripts) {
+	return -1
+}
+
+// Choose picks the scripts that make up the MySQL or MariaDB schema, with a note if it leaves out another database's.
+// If none may be MySQL's it keeps all, and Build fails if they disagree.
+func Choose(scripts []Script) ([]Script, []model.Diagnostic) {
+	scripts = withoutUndoScripts(scripts)
+	if len(scripts) < 2 || slices.ContainsFunc(scripts, func(s Script) bool { return s.Named }) {
 		return scripts, nil
 	}
-	purposes := slices.Sorted(maps.Keys(otherDialects))
-	if upgraded {
-		purposes = append(purposes, "upgrades from older versions")
+	all := make([]*candidate, len(scripts))
+	for i, script := range scripts {
+		all[i] = newCandidate(script)
 	}
-	return kept, []model.Diagnostic{{
-		Severity: model.Note, Code: model.ChosenSchema, Position: model.Position{File: chosen},
-		Message: "this is taken as the MySQL or MariaDB schema, and the scripts for " + strings.Join(purposes, ", ") + " are left out; --schema names another",
-	}}
+	s := newScriptChooser(all)
+	installed := s.lastInstalledUpgrade(all)
+	var kept []Script
+	var notes []model.Diagnostic
+	purposes := map[string]bool{}
+	for i, c := range all {
+		switch {
+		case s.isAlternative(c):
+			purposes[c.dialect] = true
+			if c.foreign == "" && c.addsAccesses {
+				notes = append(notes, note(c.Position, "the script is left out as one for "+c.dialect+", though MySQL might run it; if it is deployed, add it with --schema"))
+			}
+			continue
+		case c.upgrade && i <= installed && !c.addsAccesses:
+			purposes["upgrades from older versions"] = true
+			continue
+		case c.upgrade && installed >= 0:
+			c.Doubt = "the installation script may have its changes already"
+		case s.rivals[c.dialect] && !s.series[c.seriesFolder()]:
+			c.Doubt = "its path suggests that it is for " + c.dialect
+		}
+		kept = append(kept, c.Script)
+	}
+	if len(purposes) > 0 {
+		notes = append(notes, note(model.Position{File: cmp.Or(s.chosen, kept[0].Position.File)}, "this is taken as the MySQL or MariaDB schema, and the scripts for "+
+			strings.Join(slices.Sorted(maps.Keys(purposes)), ", ")+" are left out; --schema names another"))
+	}
+	return kept, notes
+}
+
+func note(at model.Position, message string) model.Diagnostic {
+	return model.Diagnostic{Severity: model.Note, Code: model.ChosenSchema, Position: at, Message: message}
 }

@@ -15,10 +15,16 @@
 //	types.go      how the values of a column compare, and whether they can be keys
 //	collation.go  the same for text
 //	dialect.go    choosing among the scripts for several databases
+//	signs.go      what a script's tokens show of its database
+//	migration.go  the order of migrations, and their undo scripts and sections
 //	build.go      replaying scripts, and which script may override which
+//	merge.go      definitions that may not be deployed
 //	statement.go  applying one statement
-//	table.go      CREATE TABLE
+//	hidden.go     DDL inside other statements, and in files that are not read
+//	table.go      CREATE TABLE, with select.go for one that has a query
 //	alter.go      ALTER TABLE
-//	repair.go     rewriting MariaDB's DDL so that the parser accepts it
+//	repair.go     rewriting DDL so that the parser accepts it, with repair_column.go and repair_alter.go
 //	routine.go    procedures, functions and the bodies of triggers
+//	event.go      scheduled events
+//	rowkey.go     whether eliad can ship a table's rows
 package schema

@@ -1,8 +1,11 @@
 package schema
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
+	"elia/analyzer/model"
 	"elia/internal/testkit/fuzztest"
 )
 
@@ -16,15 +19,35 @@ var ddlSeeds = []string{
 
 // FuzzBuild checks that no script crashes the repairs, and that a table is either sound or marked.
 func FuzzBuild(f *testing.F) {
-	fuzztest.Run(f, 5000, ddlSeeds, func(t *testing.T, ddl string) {
+	fuzztest.Run(f, 1000, append(corpus(f), ddlSeeds...), func(t *testing.T, ddl string) {
 		scripts, _ := Choose([]Script{{Text: ddl}, {}})
-		s, _, err := Build(scripts, DefaultCollation)
+		s, diagnostics, err := Build(scripts, DefaultCollation)
 		if err != nil {
 			return
 		}
 		for _, table := range s.Tables() {
 			if table.Unparsed == nil && table.validate() != nil {
 				t.Errorf("table %s: %v", table.Name, table.validate())
+			}
+			if table.Unparsed != nil && !slices.ContainsFunc(diagnostics, func(d model.Diagnostic) bool { return d.Code == model.UnparsedSchema }) {
+				t.Errorf("table %s is marked with no diagnostic", table.Name)
+			}
+		}
+	})
+}
+
+// FuzzScriptInDoubt checks that no script takes a key, a child or a trigger from a table, if it may be an undo script.
+func FuzzScriptInDoubt(f *testing.F) {
+	const base = "CREATE TABLE t (a INT, b INT, UNIQUE k (a)); CREATE TABLE c (x INT, CONSTRAINT f FOREIGN KEY (x) REFERENCES t (a));" + addTrigger
+	seeds := append(slices.Clip(ddlSeeds), "DROP TRIGGER x; ALTER TABLE c DROP FOREIGN KEY f; ALTER TABLE t DROP KEY k, DROP a; DROP TABLE c; CREATE OR REPLACE VIEW t AS SELECT 1",
+		"--liquibase formatted sql\n--changeset a:b dbms:!h2\nCREATE OR REPLACE TRIGGER x BEFORE INSERT ON t FOR EACH ROW DO 1;\n-- //@UNDO\nDROP TABLE t")
+	fuzztest.Run(f, 1500, seeds, func(t *testing.T, script string) {
+		for _, name := range []string{"0_undo.sql", "2_undo.sql"} {
+			got := describe(t, "1.sql", base, name, script)
+			for _, part := range []string{"unique[a]", "child c[a]", "on delete"} {
+				if got != "unparsed" && !strings.Contains(got, part) {
+					t.Errorf("%s leaves %s", name, got)
+				}
 			}
 		}
 	})

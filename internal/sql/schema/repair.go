@@ -1,23 +1,24 @@
 package schema
 
-// This file rewrites table DDL so that TiDB's parser accepts it. That parser knows few character sets, and
-// refuses much of what MariaDB writes.
+// This file and the two beside it rewrite table DDL so that TiDB's parser accepts it. That parser knows few character
+// sets, reserves words of its own, and refuses much of what MariaDB and MySQL write.
 //
-// The rewrite works on tokens, one column or constraint at a time. It drops what cannot matter to a read or
-// write set, such as plain indexes and storage options. It replaces a type or default that the parser lacks by
-// one of which the analysis knows just as little. Character sets and collations do matter, so they pass through
-// the parser as COMMENT clauses, which encoding.applyMark reads back:
+// The rewrite works on tokens, one column or constraint at a time. It quotes every name, and drops what cannot matter
+// to a read or write set, such as plain indexes and storage options. It replaces a type or default that the parser
+// lacks by one of which the analysis knows just as little. What matters but has no place in the grammar, such as a
+// collation, passes through the parser as a COMMENT with a mark:
 //
 //	CREATE TABLE t (id UUID DEFAULT uuid(), s TEXT COLLATE uca1400_ai_ci, KEY (s)) ENGINE=Aria
 //
 // becomes
 //
-//	CREATE TABLE `t` (`id` JSON DEFAULT CURRENT_TIMESTAMP, `s` TEXT COMMENT 'eliac collation uca1400_ai_ci')
+//	CREATE TABLE `t` (`id` JSON DEFAULT CURRENT_TIMESTAMP, `s` TEXT COMMENT 'collation uca1400_ai_ci')
 //
 // The result is only parsed, never run. Anything else is left as it is, so that what the parser still refuses
 // marks the table as not understood.
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -25,36 +26,123 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// The marks start the COMMENT clauses that stand for a character set, a collation, and CONVERT TO.
+// The marks start the COMMENT clauses that the rewrite adds. It drops the user's own comments.
 const (
-	charsetMark   = "eliac charset "
-	collationMark = "eliac collation "
-	convertMark   = "eliac convert"
+	charsetMark   = "charset "
+	collationMark = "collation "
+	convertMark   = "convert"
+	// These two stand alone on a column or a key. In an ALTER TABLE, the name of a column follows.
+	invisibleMark = "invisible "
+	visibleMark   = "visible "
+	// The name of a key follows these.
+	invisibleKeyMark = "invisible-key "
+	visibleKeyMark   = "visible-key "
+	// A feature follows these.
+	addFeatureMark  = "add "
+	dropFeatureMark = "drop "
 )
 
-var (
-	constraintWords = sqltext.Set("constraint primary unique key index foreign check fulltext spatial")
-	opaqueTypes     = sqltext.Set(`uuid inet4 inet6 geometry point linestring polygon multipoint multilinestring
-		multipolygon geometrycollection geomcollection vector clob`)
+// The features of a table that the analysis does not follow, and eliad refuses.
+const (
+	versioning   = "system versioning"
+	period       = "an application-time period"
+	remoteEngine = "an engine that keeps its rows in other tables"
 )
 
-// repairCreate rewrites CREATE TABLE name (…) options. open is the index of the opening parenthesis.
-func repairCreate(name string, tokens sqllex.Tokens, open int) string {
-	end := tokens.Closing(open)
-	if end == len(tokens) || tokens[end:].Find("SELECT", "VERSIONING") >= 0 {
-		return tokens.String()
+var remoteEngines = sqltext.Set("merge mrg_myisam federated federatedx spider connect")
+
+// repairCreate rewrites what follows CREATE TABLE name. It returns the query of a CREATE TABLE … SELECT apart.
+func repairCreate(name string, rest sqllex.Tokens) (text string, query sqllex.Tokens) {
+	text = "CREATE TABLE " + sqllex.Quote(name)
+	if like := rest.Find("LIKE"); like == 0 || like == 1 && rest[0].Is("(") {
+		source, _ := qualifiedName(rest, like+1)
+		return text + " LIKE " + sqllex.Quote(source), nil
 	}
-	return "CREATE TABLE " + sqllex.Quote(name) + " (" + repairItems(tokens[open+1:end]) + ") " + encodingOptions(tokens[end+1:])
+	rest, query = cutQuery(rest)
+	var items, options []string
+	if rest.At(0).Is("(") {
+		end := rest.Closing(0)
+		if end == len(rest) {
+			return text + " " + rest.String(), nil
+		}
+		items, options = repairItems(rest[1:end])
+		text, rest = text+" ("+strings.Join(items, ", ")+")", rest[end+1:]
+	}
+	if len(items) == 0 && query != nil {
+		text = "CREATE TABLE " + sqllex.Quote(name)
+	}
+	if featureOf(rest) == versioning {
+		options = append(options, comment(addFeatureMark+versioning))
+	}
+	return text + " " + repairOptions(rest) + " " + strings.Join(options, " "), query
 }
 
-func repairItems(list sqllex.Tokens) string {
-	var items []string
-	for _, item := range list.Items() {
-		if text := repairItem(item); text != "" {
-			items = append(items, text)
+// cutQuery splits a table's definition from the query that fills it, which is nil if there is none.
+func cutQuery(rest sqllex.Tokens) (definition, query sqllex.Tokens) {
+	for i := 0; i < len(rest); i++ {
+		first := i
+		for rest.At(first).Is("(") {
+			first++
+		}
+		if rest.At(first).Is("SELECT", "TABLE", "VALUES") || rest.At(first).Is("WITH") && !rest.At(first+1).Is("SYSTEM") {
+			return rest[:i], rest[i:]
+		}
+		if first > i {
+			i = rest.Closing(i)
 		}
 	}
-	return strings.Join(items, ", ")
+	return rest, nil
+}
+
+// repairItems rewrites a list of columns and constraints. A period or a versioned column gives an option of the table.
+func repairItems(list sqllex.Tokens) (items, options []string) {
+	for _, item := range list.Items() {
+		if feature := featureOf(item); feature != "" {
+			options = append(options, comment(addFeatureMark+feature))
+		}
+		switch {
+		case len(item) == 0, isPeriod(item):
+		case !isConstraint(item):
+			items = append(items, repairColumn(item))
+		case !isPlainIndex(item):
+			items = append(items, repairConstraint(item))
+		}
+	}
+	return items, options
+}
+
+func isPeriod(item sqllex.Tokens) bool { return item.At(0).Is("PERIOD") && item.At(1).Is("FOR", "IF") }
+
+// featureOf returns the feature that an item or some options give their table, or "".
+func featureOf(tokens sqllex.Tokens) string {
+	if isPeriod(tokens) && tokens.Find("SYSTEM_TIME") < 0 {
+		return period
+	}
+	for i, t := range tokens {
+		if t.Is("VERSIONING") && tokens.At(i-1).Is("SYSTEM") && !tokens.At(i-2).Is("WITHOUT") {
+			return versioning
+		}
+	}
+	return ""
+}
+
+func isConstraint(item sqllex.Tokens) bool {
+	return item.At(0).Is("CONSTRAINT", "PRIMARY", "UNIQUE", "FOREIGN", "CHECK") || isPlainIndex(item)
+}
+
+// isPlainIndex reports whether an item is an index that constrains nothing.
+func isPlainIndex(item sqllex.Tokens) bool {
+	// VECTOR is not reserved, so it may name a column. An index has names in its parentheses, and a type has numbers.
+	open := item.Find("(")
+	vector := item.At(0).Is("VECTOR") && (item.At(1).Is("KEY", "INDEX", "(") ||
+		open == 2 && item.Closing(open) == 4 && item[3].MayBeName() && strings.Trim(item[3].Text, "0123456789") != "")
+	return (vector || item.At(0).Is("KEY", "INDEX", "FULLTEXT", "SPATIAL")) && !startsConstraint(item)
+}
+
+// startsConstraint reports whether a constraint starts among tokens that are about to be dropped, as it does where a
+// comma is missing.
+func startsConstraint(tokens sqllex.Tokens) bool {
+	return tokens.FindTopLevel("PRIMARY", "UNIQUE", "REFERENCES", "CHECK") < len(tokens)
 }
 
 // withoutIfExists drops IF EXISTS and IF NOT EXISTS.
@@ -65,115 +153,111 @@ func withoutIfExists(item sqllex.Tokens) sqllex.Tokens {
 	return item
 }
 
-// repairAlter rewrites the changes that follow ALTER TABLE name.
-func repairAlter(name string, changes sqllex.Tokens) string {
-	var items []string
-	for _, item := range changes.Items() {
-		if text := repairChange(item); text != "" {
-			items = append(items, text)
-		}
-	}
-	return "ALTER TABLE " + sqllex.Quote(name) + " " + strings.Join(items, ", ")
-}
-
-// repairChange rewrites one change of an ALTER TABLE. It returns "" for one that does not matter.
-func repairChange(item sqllex.Tokens) string {
-	first := item.At(0)
-	switch {
-	case first.Is("CONVERT"):
-		return comment(convertMark) + " " + encodingOptions(item)
-	case first.Is("ENGINE", "TYPE", "AUTO_INCREMENT", "COMMENT", "DEFAULT", "CHARACTER", "CHARSET", "COLLATE", "ROW_FORMAT"):
-		return encodingOptions(item)
-	case first.Is("ALGORITHM", "LOCK"):
-		return ""
-	case first.Is("ALTER") && item.Find("DEFAULT") >= 0 && item.Find("NEXTVAL", "NEXT") < 0:
-		return item[:max(item.Find("SET", "DROP"), 0)].String() + " DROP DEFAULT" // either makes the default unknown
-	case first.Is("DROP"):
-		return withoutIfExists(item).String()
-	case !first.Is("ADD", "MODIFY", "CHANGE"):
+// repairConstraint rewrites a primary key, a unique key, a foreign key or a check.
+func repairConstraint(item sqllex.Tokens) string {
+	item = withoutIfExists(item)
+	kind, open := item.Find("PRIMARY", "UNIQUE", "FOREIGN", "CHECK"), item.Find("(")
+	if kind < 0 || kind > 2 || open < kind || item.Closing(open) == len(item) {
 		return item.String()
 	}
-	head := 1
-	for item.At(head).Is("COLUMN", "IF", "NOT", "EXISTS") {
-		head++
+	inner, after := item[open+1:item.Closing(open)], item[item.Closing(open)+1:]
+	// Both the constraint and its index may have a name.
+	var constraintName, indexName string
+	if kind == 2 {
+		constraintName = sqllex.Quote(item[1].Name())
 	}
-	if first.Is("CHANGE") {
-		head++
+	between := item[kind+1 : open]
+	if between.At(0).Is("KEY", "INDEX") {
+		between = between[1:]
 	}
-	if head >= len(item) || item[head].Is("PARTITION") {
+	if len(between) == 1 || between.At(1).Is("USING", "TYPE") {
+		indexName = sqllex.Quote(between[0].Name())
+	}
+	switch {
+	case item[kind].Is("FOREIGN"):
+		parent, next := repairReference(after, 0)
+		return "CONSTRAINT " + cmp.Or(constraintName, indexName) + " FOREIGN KEY " + keyParts(inner) + " " + parent + " " + after[next:].String()
+	case startsConstraint(after):
 		return item.String()
+	case item[kind].Is("CHECK"):
+		return "CHECK " + namesIn(inner)
+	case item[kind].Is("PRIMARY"):
+		return "PRIMARY KEY " + keyParts(inner)
 	}
-	if item[head].Is("(") {
-		return "ADD (" + repairItems(item[head+1:item.Closing(head)]) + ")"
+	text := "UNIQUE KEY " + cmp.Or(indexName, constraintName) + " " + keyParts(inner)
+	if between.At(len(between)-1).Is("HASH") && len(between) > 1 || after.Find("HASH") >= 0 {
+		text += " USING HASH"
 	}
-	if text := repairItem(item[head:]); text != "" {
-		return item[:head].String() + " " + text
+	if hidesIndex(after) {
+		text += " " + comment(invisibleMark)
 	}
-	return ""
+	return text
 }
 
-// repairItem rewrites the definition of a column or a constraint. It returns "" for an index that constrains
-// nothing.
-func repairItem(item sqllex.Tokens) string {
-	first := item.At(0)
-	switch {
-	case len(item) == 0, first.Is("KEY", "INDEX", "FULLTEXT", "SPATIAL"):
-		return ""
-	case first.Kind == sqllex.Word && constraintWords[first.Name()]:
-		return quoteNames(withoutIfExists(item)).String()
-	}
-	parts, marks := []string{sqllex.Quote(first.Name())}, ""
-	if item.At(1).Is("NATIONAL", "NCHAR", "NVARCHAR") {
-		marks = " " + comment(charsetMark+"utf8mb3")
-	}
-	for i := 1; i < len(item); i++ {
-		t := item[i]
-		if mark, next := encodingAt(item, i); mark != "" && !item[i-1].Is("AFTER", "REFERENCES") {
-			marks, i = marks+" "+comment(mark), next-1
-			continue
-		}
+// hidesIndex reports whether an index's options keep the optimizer from using it.
+func hidesIndex(options sqllex.Tokens) bool {
+	at := options.Find("INVISIBLE", "IGNORED")
+	return at >= 0 && !options.At(at-1).Is("NOT")
+}
+
+// keyParts rewrites the columns, prefixes and expressions of a key, with parentheses around them.
+func keyParts(list sqllex.Tokens) string {
+	var parts []string
+	for _, part := range list.Items() {
 		switch {
-		case i == 1 && opaqueTypes[t.Name()]:
-			parts = append(parts, "JSON")
-			if item.At(2).Text == "(" {
-				i = item.Closing(2)
-			}
-		case t.Text == "(":
-			end := min(item.Closing(i)+1, len(item))
-			parts, i = append(parts, item[i:end].String()), end-1
-		case t.Is("DEFAULT") && (item.At(i+1).Is("(") || item.At(i+1).Kind == sqllex.Word && item.At(i+2).Is("(")):
-			// MariaDB takes any expression as a default. Its value is unknown to the analysis, as is this
-			// one's.
-			parts, i = append(parts, "DEFAULT CURRENT_TIMESTAMP"), item.Closing(i)
-		case t.Is("SRID"):
-			i++
-		case t.Is("PERSISTENT"):
-			parts = append(parts, "STORED")
-		case t.Is("COMPRESSED", "INVISIBLE"):
-		case i > 1 && item[i-1].Offset+len(item[i-1].Text) == t.Offset:
-			// Tokens that touch, as in b'01', must stay together.
-			parts[len(parts)-1] += t.Text
+		case len(part) == 0:
+		case part[0].Is("("):
+			parts = append(parts, namesIn(part))
+		case part.At(1).Is("WITHOUT"): // a period, which is no column
 		default:
-			parts = append(parts, t.Text)
+			parts = append(parts, sqllex.Quote(part[0].Name())+" "+part[1:].String())
 		}
 	}
-	text := strings.Join(parts, " ")
-	// FIRST and AFTER must come last.
-	for _, place := range []int{len(parts) - 1, len(parts) - 2} {
-		if place > 1 && (strings.EqualFold(parts[place], "FIRST") || strings.EqualFold(parts[place], "AFTER")) {
-			return strings.Join(parts[:place], " ") + marks + " " + strings.Join(parts[place:], " ")
-		}
-	}
-	return text + marks
+	return "(" + strings.Join(parts, ", ") + ")"
 }
 
-// quoteNames turns double quotes into backticks in the definition of a key, where they can only enclose names.
-// It leaves alone one with a CHECK or COMMENT, which may hold strings.
-func quoteNames(item sqllex.Tokens) sqllex.Tokens {
-	if item.Find("CHECK", "COMMENT") >= 0 {
-		return item
+// repairReference rewrites the REFERENCES clause that starts at an index, and returns the index after it.
+func repairReference(tokens sqllex.Tokens, at int) (text string, next int) {
+	if !tokens.At(at).Is("REFERENCES") {
+		return "", at
 	}
-	return backticks(item)
+	parent, next := qualifiedName(tokens, at+1)
+	text = "REFERENCES " + sqllex.Quote(parent)
+	if end := tokens.Closing(next); tokens.At(next).Is("(") && end < len(tokens) {
+		text, next = text+" "+keyParts(tokens[next+1:end]), end+1
+	}
+	return text, next
+}
+
+// namesIn replaces the expression of a check, a generated column or a key, of which only the columns matter. The
+// result, in parentheses, has every word that could be a column. Table.resolveExpressions later drops the others.
+func namesIn(expression sqllex.Tokens) string {
+	names := []string{"NULL"}
+	for i, t := range expression {
+		if t.MayBeName() && !expression.At(i+1).Is("(") {
+			names = append(names, sqllex.Quote(t.Name()))
+		}
+	}
+	return "(COALESCE(" + strings.Join(names, ", ") + "))"
+}
+
+// repairOptions returns the marks for those of a table's options that matter, and drops the rest.
+func repairOptions(options sqllex.Tokens) string {
+	options = options[:options.FindTopLevel("PARTITION")]
+	var marks []string
+	for i, t := range options {
+		if mark, _ := encodingAt(options, i); mark != "" {
+			marks = append(marks, comment(mark))
+		}
+		if t.Is("ENGINE", "TYPE") {
+			mark := dropFeatureMark
+			if remoteEngines[options.At(i+1).Name()] || remoteEngines[options.At(i+2).Name()] && options[i+1].Is("=") {
+				mark = addFeatureMark
+			}
+			marks = append(marks, comment(mark+remoteEngine))
+		}
+	}
+	return strings.Join(marks, " ")
 }
 
 func backticks(item sqllex.Tokens) sqllex.Tokens {
@@ -204,18 +288,6 @@ func encodingAt(tokens sqllex.Tokens, i int) (mark string, next int) {
 	return mark + tokens.At(next).Name(), next + 1
 }
 
-// encodingOptions returns the marks for the character set and collation among a table's options, and drops the
-// rest.
-func encodingOptions(options sqllex.Tokens) string {
-	var kept []string
-	for i := range options {
-		if mark, _ := encodingAt(options, i); mark != "" {
-			kept = append(kept, comment(mark))
-		}
-	}
-	return strings.Join(kept, " ")
-}
-
 // applyMark takes the character set or collation from a comment that starts with its mark, and ignores any
 // other.
 func (e *encoding) applyMark(comment string) {
@@ -228,5 +300,5 @@ func (e *encoding) applyMark(comment string) {
 }
 
 func comment(text string) string {
-	return "COMMENT '" + strings.NewReplacer("'", "", `\`, "").Replace(text) + "'"
+	return "COMMENT '" + strings.NewReplacer("'", "''", `\`, `\\`).Replace(text) + "'"
 }

@@ -63,7 +63,7 @@ func (b *builder) routine(h header, rest sqllex.Tokens, at model.Position) {
 	r := &Routine{Kind: RoutineKind(h.object), Name: h.name, Position: at, database: cmp.Or(h.database, b.database), text: rest.String()}
 	key := routineName{r.Kind, r.Name}
 	old := b.routines[key]
-	replaces := old == nil || b.mayReplace(old.Position) && old.database == r.database
+	replaces := old == nil || b.mayReplace(old.Position) && (old.database == r.database || old.database == "" || r.database == "")
 	switch {
 	case h.verb == "drop" && replaces:
 		delete(b.routines, key)
@@ -111,11 +111,11 @@ func (r *Routine) parse(body sqllex.Tokens, parameters sqltext.Variables) (err e
 
 // parameterType reads a parameter's type as if it were a column's. A type that does not parse is Opaque.
 func (b *builder) parameterType(item sqllex.Tokens, database string) Type {
-	stmt, err := parseOne[*ast.CreateTableStmt]("CREATE TABLE t (" + repairItem(item) + ")")
+	stmt, err := parseOne[*ast.CreateTableStmt]("CREATE TABLE t (" + repairColumn(item) + ")")
 	if err != nil || len(stmt.Cols) != 1 {
 		return Type{}
 	}
-	tp := b.column(&Table{collation: cmp.Or(b.databaseCollations[database], b.serverCollation)}, stmt.Cols[0]).Type
+	tp := b.column(&Table{collation: b.collationOf(database)}, stmt.Cols[0]).Type
 	// These types pad or trim a value, so that the parameter may differ from the argument.
 	if item.At(1).Is("BINARY") || item.At(1).Is("CHAR", "CHARACTER", "NCHAR") && (strings.Contains(tp.Collation, "nopad") || strings.Contains(tp.Collation, "0900")) {
 		return Type{}
@@ -124,7 +124,7 @@ func (b *builder) parameterType(item sqllex.Tokens, database string) Type {
 }
 
 var characteristics = sqltext.Set(`language sql not deterministic contains no reads modifies data security definer invoker
-	unsigned signed zerofill binary precision varying ascii unicode`)
+	unsigned signed zerofill binary varbinary ascii unicode byte compressed`)
 
 // afterCharacteristics skips what stands between a routine's parameters and its body.
 func afterCharacteristics(tokens sqllex.Tokens) sqllex.Tokens {
@@ -135,10 +135,14 @@ func afterCharacteristics(tokens sqllex.Tokens) sqllex.Tokens {
 			return tokens[i:]
 		case mark != "":
 			i = next
-		case t.Is("RETURNS") && tokens.At(i+2).Is("("):
-			i = tokens.Closing(i+2) + 1
-		case t.Is("RETURNS", "COMMENT"):
+		case t.Is("RETURNS") && tokens.At(i+2).Is("OF"): // TYPE OF table.column
+			_, i = qualifiedName(tokens, i+3)
+		case t.Is("RETURNS"):
+			i = afterGroup(tokens, i+2)
+		case t.Is("COMMENT"):
 			i += 2
+		case t.Is("VARYING", "CHAR", "CHARACTER", "VARCHAR", "NCHAR", "PRECISION"):
+			i = afterGroup(tokens, i+1)
 		case characteristics[t.Name()]:
 			i++
 		default:

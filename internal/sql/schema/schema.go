@@ -91,6 +91,10 @@ type Table struct {
 	database, collation string
 	// hasIndexes is set if the table has plain indexes. Their names are not tracked.
 	hasIndexes bool
+	// inDoubt is set if the script that creates the table may not be run.
+	inDoubt bool
+	// features lists what the table has that the analysis does not follow, such as system versioning.
+	features []string
 }
 
 // Column returns the named column, or nil.
@@ -114,6 +118,19 @@ func (t *Table) Names() []string {
 	return names
 }
 
+// VisibleColumns returns the columns that are not invisible, in order.
+func (t *Table) VisibleColumns() []*Column {
+	return slices.DeleteFunc(slices.Clone(t.Columns), func(c *Column) bool { return c.Invisible })
+}
+
+func (t *Table) hasColumns(names []string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool { return t.Column(name) == nil })
+}
+
+func (t *Table) inPrimaryKey(column string) bool {
+	return slices.ContainsFunc(t.Unique, func(k Key) bool { return k.Name == primary && slices.Contains(k.Columns, column) })
+}
+
 // Column is a column of a table.
 type Column struct {
 	Name          string
@@ -127,6 +144,12 @@ type Column struct {
 	// Generated is set if the database computes the column from Sources.
 	Generated bool
 	Sources   []string
+	// Invisible is set if * and an INSERT with no list of columns leave the column out.
+	Invisible bool
+
+	isSet bool
+	// size is the most bytes of a text or binary value. It is 0 for other types.
+	size int
 }
 
 // Key is a primary or unique key.
@@ -140,6 +163,12 @@ type Key struct {
 	// autoNamed is set if the DDL gives the key no name. Name is then the one that the server would probably
 	// choose.
 	autoNamed bool
+	// functional is set if a part of the key is an expression.
+	functional bool
+	// invisible is set if the optimizer ignores the index, and hash if the DDL asks for no B-tree.
+	invisible, hash bool
+	// doubtful is set if the key comes from a definition that may not be deployed.
+	doubtful bool
 }
 
 // Action is what a foreign key does to the children of a changed parent.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -21,16 +20,18 @@ type header struct {
 	verb, object, database, name string
 	// conditional is set by IF NOT EXISTS or IF EXISTS.
 	conditional bool
+	// replaces is set by OR REPLACE.
+	replaces bool
 	// rest is the index of the token after the name.
 	rest int
 }
 
 func readHeader(tokens sqllex.Tokens) (header, bool) {
-	at := tokens.Find("TABLE", "TABLES", "VIEW", "INDEX", "TRIGGER", "DATABASE", "SCHEMA", "PROCEDURE", "FUNCTION", "EVENT")
-	if !tokens.At(0).Is("CREATE", "ALTER", "DROP", "RENAME") || at < 0 || tokens[:at].Find("TEMPORARY") >= 0 {
+	at := sqltext.Object(tokens)
+	if at < 0 || tokens[:at].Find("TEMPORARY") >= 0 {
 		return header{}, false
 	}
-	h := header{verb: tokens[0].Name(), object: tokens[at].Name()}
+	h := header{verb: tokens[0].Name(), object: tokens[at].Name(), replaces: tokens.At(2).Is("REPLACE")}
 	for at++; tokens.At(at).Is("IF", "NOT", "EXISTS"); at++ {
 		h.conditional = true
 	}
@@ -59,7 +60,9 @@ func (b *builder) statement(tokens sqllex.Tokens, at model.Position) {
 		if ok {
 			b.routine(h, tokens[h.rest:], at)
 		}
-		b.checkEmbeddedDDL(tokens, at)
+		if !tokens[0].Is("INSERT", "REPLACE") {
+			b.embedded = append(b.embedded, deferredStatement{tokens: tokens, at: at})
+		}
 		return
 	}
 	// A table's name in double quotes shows that the script is written for ANSI_QUOTES.
@@ -72,27 +75,18 @@ func (b *builder) statement(tokens sqllex.Tokens, at model.Position) {
 	case "create table":
 		b.createTable(h, tokens, at)
 	case "alter table":
-		b.alterTable(h.name, tokens, at, repairAlter(h.name, rest))
-	case "create index":
-		table, next := qualifiedName(tokens, tokens.Find("ON")+1)
-		change := ""
-		if tokens.Find("UNIQUE") >= 0 {
-			change = " ADD UNIQUE " + sqllex.Quote(h.name) + " " + quoteNames(tokens[next:min(tokens.Closing(next)+1, len(tokens))]).String()
-		}
-		b.alterTable(table, tokens, at, "ALTER TABLE "+sqllex.Quote(table)+change)
-	case "drop index":
-		if table, _ := qualifiedName(rest, 1); b.tables[table] != nil && b.mayReplace(b.tables[table].Position) {
-			b.tables[table].dropKey(h.name)
-		}
+		b.alterTable(h.database, h.name, tokens, at, repairAlter(h.name, rest))
+	case "create index", "drop index":
+		b.index(h, tokens, at)
 	case "drop table", "drop tables", "drop view":
 		for _, item := range tokens[h.rest-1:].Items() {
 			name, _ := qualifiedName(item, 0)
-			b.drop(h.database, name, h.object == "view")
+			b.drop(b.databaseAt(item, 0), name, h.object == "view")
 		}
 	case "rename table", "rename tables":
 		for _, item := range tokens[h.rest-1:].Items() {
 			from, next := qualifiedName(item, 0)
-			to, _ := qualifiedName(item, next+1)
+			to, _ := qualifiedName(withoutWait(item[next:]), 1)
 			b.renameTable(from, to)
 		}
 	case "create view", "alter view":
@@ -100,13 +94,15 @@ func (b *builder) statement(tokens sqllex.Tokens, at model.Position) {
 			b.createView(h.name, rest, at)
 		}
 	case "create trigger":
-		b.createTrigger(h.name, rest, at)
+		b.createTrigger(h, tokens, at)
 	case "drop trigger":
 		for _, t := range b.tables {
-			t.Triggers = slices.DeleteFunc(t.Triggers, func(tr Trigger) bool { return tr.Name == h.name && b.mayReplace(tr.Position) })
+			t.Triggers = slices.DeleteFunc(t.Triggers, func(tr Trigger) bool {
+				return tr.Name == h.name && b.mayRemove(tr.Position) && !t.inOtherDatabase(h.database)
+			})
 		}
-	case "create event":
-		b.warn(at, "the event "+h.name+" runs inside the database, where no plan can route it; move its work into the application")
+	case "create event", "alter event", "drop event":
+		b.event(h, rest, at)
 	case "create database", "create schema", "alter database", "alter schema":
 		var e encoding
 		for i := range tokens {
@@ -116,34 +112,65 @@ func (b *builder) statement(tokens sqllex.Tokens, at model.Position) {
 		if h.verb == "alter" && slices.Contains([]string{"character", "charset", "collate", "default"}, h.name) {
 			h.name = b.database
 		}
-		b.databaseCollations[h.name] = b.resolve(e, cmp.Or(b.databaseCollations[h.name], b.serverCollation))
+		b.databaseCollations[h.name] = b.resolve(e, b.collationOf(h.name))
 	}
 }
 
-func (b *builder) createTable(h header, tokens sqllex.Tokens, at model.Position) {
-	t := &Table{Name: h.name, Position: at, database: h.database, hasIndexes: hasPlainIndex(tokens)}
-	old := b.tables[h.name]
-	switch view := b.views[h.name]; {
-	case view != nil && (h.conditional || !b.mayReplace(view.at)):
-		return // a dump creates a table as a stand-in for each view
-	case old == nil:
-	case strings.HasSuffix(at.File, ".java") && !strings.HasSuffix(old.Position.File, ".java"):
-		return // DDL in a file outranks DDL in a Java string
-	case !b.mayReplace(old.Position) || old.inOtherDatabase(h.database):
-		b.superseded = append(b.superseded, old)
-	case h.conditional:
+// databaseAt returns the database of the name that starts at an index.
+func (b *builder) databaseAt(tokens sqllex.Tokens, at int) string {
+	if tokens.At(at + 1).Is(".") {
+		return tokens[at].Name()
+	}
+	return b.database
+}
+
+// index applies a CREATE INDEX or DROP INDEX.
+func (b *builder) index(h header, tokens sqllex.Tokens, at model.Position) {
+	on := tokens.Find("ON")
+	table, next := qualifiedName(tokens, on+1)
+	change := ""
+	switch {
+	case h.verb == "drop" && on < 0:
 		return
+	case h.verb == "drop":
+		change = "DROP INDEX " + sqllex.Quote(h.name)
+	case tokens.Find("UNIQUE") >= 0:
+		definition := slices.Concat(sqltext.Lex("UNIQUE KEY "+sqllex.Quote(h.name)), tokens[min(h.rest, max(on, 0)):max(on, 0)], tokens[next:])
+		change = "ADD " + repairConstraint(definition)
 	}
-	text := tokens.String()
-	if tokens.At(h.rest).Text == "(" && !tokens.At(h.rest+1).Is("LIKE") {
-		text = repairCreate(h.name, tokens, h.rest)
+	b.alterTable(b.databaseAt(tokens, on+1), table, tokens, at, "ALTER TABLE "+sqllex.Quote(table)+" "+change)
+}
+
+func (b *builder) createTable(h header, tokens sqllex.Tokens, at model.Position) {
+	if view := b.views[h.name]; view != nil && (h.conditional || !b.mayReplace(view.at)) {
+		return // a dump creates a table as a stand-in for each view
 	}
+	t := &Table{Name: h.name, Position: at, database: h.database, hasIndexes: hasPlainIndex(tokens), inDoubt: b.script.Doubt != ""}
+	text, query := repairCreate(h.name, tokens[h.rest:])
 	stmt, err := parseOne[*ast.CreateTableStmt](text)
 	if err == nil {
 		err = b.define(t, stmt)
 	}
-	if options := tokens[min(tokens.Closing(h.rest), len(tokens)):]; options.Find("MERGE", "MRG_MYISAM", "FEDERATED", "SPIDER", "CONNECT") >= 0 {
-		err = errors.New("its rows are those of other tables")
+	if err == nil && query != nil {
+		err = b.addSelected(t, query)
+	}
+	switch old := b.tables[h.name]; {
+	case old == nil:
+	case b.script.Doubt != "", isJava(at) && !isJava(old.Position):
+		// The definition in a script that is sure to run outranks this one, but for its constraints.
+		old.absorb(t)
+		if !isJava(at) && tokens.Find("UNIQUE", "REFERENCES") >= 0 {
+			b.markUnparsed(old, tokens, at, err)
+		}
+		return
+	case old.inDoubt:
+		t.absorb(old)
+	case !b.mayReplace(old.Position) || old.inOtherDatabase(h.database):
+		b.superseded = append(b.superseded, old)
+	case h.conditional:
+		return
+	case old.Position.File == at.File && !h.replaces:
+		t.absorb(old) // the server would refuse the second, so the file has them for different cases
 	}
 	b.tables[h.name] = t
 	delete(b.views, h.name)
@@ -152,11 +179,16 @@ func (b *builder) createTable(h header, tokens sqllex.Tokens, at model.Position)
 
 // alterTable applies text, an ALTER TABLE that the parser accepts, in place of the statement with the given
 // tokens. It defers the statement if the table does not exist yet.
-func (b *builder) alterTable(name string, tokens sqllex.Tokens, at model.Position, text string) {
+func (b *builder) alterTable(database, name string, tokens sqllex.Tokens, at model.Position, text string) {
 	t := b.tables[name]
 	if t == nil {
-		b.deferred = append(b.deferred, deferredStatement{name, tokens, at})
+		b.deferred = append(b.deferred, deferredStatement{name, tokens, at, b.script.Doubt})
 		return
+	}
+	if t.inOtherDatabase(database) {
+		// This may be another table of the same name.
+		defer func(unsure bool) { b.unsure = unsure }(b.unsure)
+		b.unsure = true
 	}
 	t.hasIndexes = t.hasIndexes || hasPlainIndex(tokens)
 	stmt, err := parseOne[*ast.AlterTableStmt](text)
@@ -170,7 +202,7 @@ func (b *builder) alterTable(name string, tokens sqllex.Tokens, at model.Positio
 // marks each table that the statement REFERENCES, since that may have a child which the schema does not show.
 func (b *builder) markUnparsed(t *Table, tokens sqllex.Tokens, at model.Position, err error) {
 	for i, token := range tokens {
-		if token.Is("NEXTVAL") || token.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
+		if token.Is("NEXTVAL") && (tokens.At(i+1).Is("(") || tokens.At(i-1).Is(".")) || token.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
 			err = errors.New("it draws from a sequence")
 		}
 	}
@@ -191,25 +223,11 @@ func (b *builder) markUnparsed(t *Table, tokens sqllex.Tokens, at model.Position
 
 func hasPlainIndex(tokens sqllex.Tokens) bool {
 	for i, t := range tokens {
-		if t.Is("KEY", "INDEX") && tokens.At(i-1).Is(",", "ADD", "CREATE", "FOREIGN") {
+		if t.Is("KEY", "INDEX") && tokens.At(i-1).Is(",", "(", "ADD", "CREATE", "REPLACE", "FOREIGN") || t.Is("FULLTEXT", "SPATIAL") {
 			return true
 		}
 	}
 	return false
-}
-
-var embeddedDDL = regexp.MustCompile(`(?is)\b(?:alter\s+table|create\s+unique\s+index\s+\S+\s+on)\s+(?:\S+\.)?[\x60"]?(\w+)[^;]*`)
-
-// checkEmbeddedDDL looks for an ALTER TABLE or CREATE UNIQUE INDEX inside another statement, such as a routine
-// or the text of a PREPARE. Whether that runs is not known, so a table that it could give a constraint is
-// marked as not understood.
-func (b *builder) checkEmbeddedDDL(tokens sqllex.Tokens, at model.Position) {
-	for _, match := range embeddedDDL.FindAllStringSubmatch(tokens.String(), -1) {
-		ddl := sqltext.Lex(strings.ReplaceAll(match[0], "'", " "))
-		if t := b.tables[strings.ToLower(match[1])]; t != nil && ddl.Find("UNIQUE", "PRIMARY", "REFERENCES", "COLLATE", "UPDATE") >= 0 && !tokens[0].Is("INSERT") {
-			b.markUnparsed(t, ddl, at, errors.New("a routine or prepared statement changes it"))
-		}
-	}
 }
 
 // inOtherDatabase reports whether the table is known to be in another database.
@@ -226,33 +244,53 @@ func (b *builder) drop(database, name string, view bool) {
 }
 
 func (b *builder) createView(name string, rest sqllex.Tokens, at model.Position) {
-	delete(b.tables, name) // a dump creates a table first, to stand in for the view
-	view, old := &View{Text: rest[rest.Find("AS")+1:].String(), at: at}, b.views[name]
+	// A dump creates a table with no keys first, to stand in for the view. Any other table may be the real thing.
+	if t := b.tables[name]; t != nil && !b.mayReplace(t.Position) && len(t.Unique)+len(t.Foreign)+len(t.Triggers) > 0 {
+		b.markUnparsed(t, nil, at, errors.New("a view has its name"))
+		return
+	}
+	delete(b.tables, name)
+	query := rest[rest.Find("AS")+1:]
+	if end := len(query); query.At(end-2).Is("CHECK") && query.At(end-1).Is("OPTION") {
+		query = query[:max(end-4, 0)+max(query[max(end-4, 0):].Find("WITH"), 0)]
+	}
+	view, old := &View{Text: query.String(), at: at}, b.views[name]
 	b.views[name] = view
 	if old != nil && !b.mayReplace(old.at) && old.Text != view.Text {
 		// Either definition may be the real one. The view gets no Query, and a Text with all that both use.
 		view.Text += " UNION " + old.Text
 		return
 	}
-	if stmt, err := parseOne[*ast.CreateViewStmt]("CREATE VIEW v " + rest.String()); err == nil {
+	if stmt, err := parseOne[*ast.CreateViewStmt]("CREATE VIEW v AS " + view.Text); err == nil {
 		view.Query = stmt.Select
-		for _, column := range stmt.Cols {
-			view.Columns = append(view.Columns, column.L)
+	}
+	if rest.At(0).Is("(") {
+		for _, column := range rest[1:rest.Closing(0)].Items() {
+			view.Columns = append(view.Columns, column.At(0).Name())
 		}
 	}
 }
 
-func (b *builder) createTrigger(name string, rest sqllex.Tokens, at model.Position) {
+func (b *builder) createTrigger(h header, tokens sqllex.Tokens, at model.Position) {
+	rest := tokens[h.rest:]
 	on := rest.Find("ON")
 	table, next := qualifiedName(rest, on+1)
 	t := b.tables[table]
 	if t == nil {
-		b.deferred = append(b.deferred, deferredStatement{table, slices.Concat(sqltext.Lex("CREATE TRIGGER "+sqllex.Quote(name)), rest), at})
+		b.deferred = append(b.deferred, deferredStatement{table, tokens, at, b.script.Doubt})
 		return
 	}
+	// A repeatable migration may not drop a trigger, but the one that it creates is the one that counts.
+	if h.replaces || isRepeatable(at.File) && !h.conditional {
+		t.Triggers = slices.DeleteFunc(t.Triggers, func(old Trigger) bool {
+			return old.Name == h.name && b.mayReplace(old.Position) && !b.unsure && !isJava(at)
+		})
+	}
+	// SQL Server names the events after the table, so a trigger with none before it gets all.
+	unclear := on < 0 || rest[:on].Find(string(OnInsert), string(OnUpdate), string(OnDelete)) < 0
 	for _, event := range []Event{OnInsert, OnUpdate, OnDelete} {
-		if on < 0 || rest[:on].Find(string(event)) >= 0 {
-			t.Triggers = append(t.Triggers, Trigger{triggerBody(name, rest[next:], at), event, !rest.At(0).Is("AFTER")})
+		if unclear || rest[:on].Find(string(event)) >= 0 {
+			t.Triggers = append(t.Triggers, Trigger{triggerBody(h.name, rest[next:], at), event, !rest.At(0).Is("AFTER")})
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -18,13 +19,11 @@ const primary = "primary"
 
 // define fills a new table from its CREATE TABLE.
 func (b *builder) define(t *Table, stmt *ast.CreateTableStmt) error {
-	if stmt.Select != nil {
-		return errors.New("its columns come from a query")
-	}
 	if stmt.ReferTable != nil {
 		return t.copy(b.tables[stmt.ReferTable.Name.L])
 	}
-	t.collation = b.resolve(tableEncoding(stmt.Options), cmp.Or(b.databaseCollations[t.database], b.serverCollation))
+	t.collation = b.collationOf(t.database)
+	b.applyOptions(t, stmt.Options)
 	for _, def := range stmt.Cols {
 		t.Columns = append(t.Columns, b.column(t, def))
 	}
@@ -34,19 +33,24 @@ func (b *builder) define(t *Table, stmt *ast.CreateTableStmt) error {
 	return nil
 }
 
+func (b *builder) collationOf(database string) string {
+	return cmp.Or(b.databaseCollations[database], b.serverCollation)
+}
+
 // copy is CREATE TABLE … LIKE, which leaves out foreign keys and triggers.
 func (t *Table) copy(from *Table) error {
 	if from == nil || from.Unparsed != nil {
 		return errors.New("it copies a table that is not known")
 	}
-	t.collation = from.collation
+	t.collation, t.features, t.hasIndexes = from.collation, slices.Clone(from.features), from.hasIndexes
 	for _, c := range from.Columns {
 		column := *c
 		column.Sources = slices.Clone(c.Sources)
 		t.Columns = append(t.Columns, &column)
 	}
 	for _, k := range from.Unique {
-		t.Unique = append(t.Unique, Key{k.Name, slices.Clone(k.Columns), slices.Clone(k.Partial), k.autoNamed})
+		k.Columns, k.Partial = slices.Clone(k.Columns), slices.Clone(k.Partial)
+		t.Unique = append(t.Unique, k)
 	}
 	for _, columns := range from.Checks {
 		t.Checks = append(t.Checks, slices.Clone(columns))
@@ -93,10 +97,18 @@ func (b *builder) column(t *Table, def *ast.ColumnDef) *Column {
 		case ast.ColumnOptionGenerated:
 			c.Generated, c.Sources = true, columnsIn(option.Expr)
 		case ast.ColumnOptionComment:
-			e.applyMark(sqltext.Literal(option.Expr).Text)
+			mark := sqltext.Literal(option.Expr).Text
+			e.applyMark(mark)
+			c.Invisible = c.Invisible || mark == invisibleMark
 		}
 	}
 	c.Type = columnType(def.Tp, b.resolve(e, t.collation))
+	c.isSet = def.Tp.GetType() == mysql.TypeSet
+	if types.IsTypeBlob(def.Tp.GetType()) {
+		c.size = math.MaxUint16
+	} else if c.Type.Kind == Text || c.Type.Kind == Bytes {
+		c.size = def.Tp.GetFlen() * max(characterSizes[charsetOf(c.Type.Collation)], 1)
+	}
 	return c
 }
 
@@ -132,8 +144,13 @@ func (t *Table) addConstraint(c *ast.Constraint) {
 		t.Unique = append(t.Unique, key(primary, c.Keys))
 	case ast.ConstraintUniq, ast.ConstraintUniqKey, ast.ConstraintUniqIndex:
 		k := key(name, c.Keys)
-		if k.Name == "" && len(k.Columns) > 0 {
+		if k.Name == "" && k.functional {
+			k.Name, k.autoNamed = t.freeKeyName("functional_index"), true
+		} else if k.Name == "" && len(k.Columns) > 0 {
 			k.Name, k.autoNamed = t.freeKeyName(k.Columns[0]), true
+		}
+		if c.Option != nil {
+			k.invisible, k.hash = c.Option.Comment == invisibleMark, c.Option.Tp == ast.IndexTypeHash
 		}
 		t.Unique = append(t.Unique, k)
 	case ast.ConstraintCheck:
@@ -169,7 +186,7 @@ func key(name string, parts []*ast.IndexPartSpecification) Key {
 		if part.Column != nil {
 			columns = []string{part.Column.Name.L}
 		} else {
-			columns = columnsIn(part.Expr)
+			columns, k.functional = columnsIn(part.Expr), true
 		}
 		k.Columns = append(k.Columns, columns...)
 		if part.Column == nil || part.Length > 0 {
@@ -201,6 +218,26 @@ func columnsIn(e ast.ExprNode) []string {
 	return names
 }
 
+// resolveExpressions drops the words that namesIn took from expressions, and that are no columns.
+func (t *Table) resolveExpressions() {
+	columnsOf := func(names []string) []string {
+		return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return t.Column(name) == nil })
+	}
+	for i, names := range t.Checks {
+		t.Checks[i] = columnsOf(names)
+	}
+	t.Checks = slices.DeleteFunc(t.Checks, func(columns []string) bool { return len(columns) == 0 })
+	for _, c := range t.Columns {
+		c.Sources = columnsOf(c.Sources)
+	}
+	for i, k := range t.Unique {
+		// A key that would have no column left keeps its words, so that validate refuses it.
+		if k.functional && len(columnsOf(k.Partial)) > 0 {
+			t.Unique[i].Columns, t.Unique[i].Partial = columnsOf(k.Columns), columnsOf(k.Partial)
+		}
+	}
+}
+
 // columnLists returns each list in the table that holds names of its own columns. They are not copies, so a
 // name can be changed in them.
 func (t *Table) columnLists() [][]string {
@@ -221,15 +258,19 @@ func (t *Table) columnLists() [][]string {
 func (t *Table) fingerprint() string {
 	var parts []string
 	for _, c := range t.Columns {
-		parts = append(parts, fmt.Sprint(*c))
+		parts = append(parts, fmt.Sprint(c.Name, c.Type, c.AutoIncrement, c.NotNull, c.Default, c.OnUpdate, c.Generated, c.Sources, c.Invisible))
 	}
 	var constraints []string
 	for _, k := range t.Unique {
 		constraints = append(constraints, fmt.Sprint(k.Columns, k.Partial))
 	}
 	for _, fk := range t.Foreign {
-		constraints = append(constraints, fmt.Sprint(fk.Columns, fk.Parent, fk.ParentColumns, fk.OnDelete, fk.OnUpdate))
+		constraints = append(constraints, fk.fingerprint())
 	}
 	slices.SortFunc(constraints, cmp.Compare)
-	return fmt.Sprint(parts, constraints, t.Checks, t.Unparsed != nil)
+	return fmt.Sprint(parts, constraints, t.Checks, t.features, t.Unparsed != nil)
+}
+
+func (fk *ForeignKey) fingerprint() string {
+	return fmt.Sprint(fk.Columns, fk.Parent, fk.ParentColumns, fk.OnDelete, fk.OnUpdate)
 }
