@@ -96,7 +96,7 @@ func open(o Options, budgets flow.Budgets) (*Draft, error) {
 	}
 	app := &model.Application{
 		Skipped:     slices.Concat(found.Skipped, tree.Skipped),
-		Diagnostics: slices.Concat(tree.Diagnostics, other.diagnostics, found.Diagnostics, schemaDiagnostics),
+		Diagnostics: slices.Concat(tree.Diagnostics, warnOfStrays(o, tree), other.diagnostics, found.Diagnostics, schemaDiagnostics),
 	}
 	sets := make([]*rwset.Set, len(units))
 	collector := rwset.NewCollector(db)

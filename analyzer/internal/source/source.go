@@ -52,6 +52,8 @@ type Tree struct {
 	filter  filter
 	// paths lists the files of each kind, sorted.
 	paths map[Kind][]string
+	// strays lists the files that Strays picks from.
+	strays []string
 	// nearby lists, for each token, the properties files that could supply it. It is filled when first needed.
 	nearby map[string][]string
 }

@@ -6,14 +6,12 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
 
 	"elia/analyzer/model"
-	"elia/internal/text/textfile"
 )
 
 // kindOf returns the kind of a file by its name, or 0 for one that is not read.
@@ -25,7 +23,7 @@ func kindOf(name string) Kind {
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".java":
 		return Java
-	case ".sql", ".ddl":
+	case ".sql", ".ddl", ".mysql", ".trg", ".prc", ".fnc":
 		return SQL
 	case ".jsp", ".jspx", ".jspf", ".jsf", ".inc", ".tag", ".tagx":
 		return JSP
@@ -97,9 +95,10 @@ func (w *walker) visit(name string) error {
 	for _, entry := range entries {
 		child := filepath.Join(name, entry.Name())
 		switch reason := w.leftOut(child, entry, entries); {
-		case slices.Contains([]string{".git", ".hg", ".svn", "node_modules"}, entry.Name()):
+		case isIgnored(entry.Name()):
 		case reason != "":
-			if firstFile(child, Java, SQL, JSP) != "" {
+			w.noteStrays(child, reason)
+			if findFile(child, func(name string) bool { return slices.Contains([]Kind{Java, SQL, JSP}, kindOf(name)) }) != "" {
 				w.Skipped = append(w.Skipped, model.Skipped{Name: w.relative(child), Position: model.Position{File: w.relative(child)}, Reason: reason})
 			}
 		case entry.Type()&fs.ModeSymlink != 0:
@@ -111,64 +110,4 @@ func (w *walker) visit(name string) error {
 		}
 	}
 	return nil
-}
-
-// projectFiles mark a folder as the root of a project or a module.
-var projectFiles = []string{"pom.xml", "build.gradle", "build.gradle.kts", "build.xml", ".classpath", "src"}
-
-// leftOut returns the reason not to read a file or folder, or "".
-func (w *walker) leftOut(name string, entry fs.DirEntry, siblings []fs.DirEntry) string {
-	rel := w.relative(name)
-	for _, pattern := range w.exclude {
-		if doublestar.MatchUnvalidated(pattern, rel) {
-			return "matches the excluded pattern " + pattern
-		}
-	}
-	if !entry.IsDir() {
-		return ""
-	}
-	inProject := func() bool {
-		return path.Dir(rel) == "." || slices.ContainsFunc(siblings, func(e fs.DirEntry) bool { return slices.Contains(projectFiles, e.Name()) })
-	}
-	switch base := entry.Name(); base {
-	case "test", "tests", "it", "testFixtures", "integrationTest":
-		if (filepath.Base(filepath.Dir(name)) == "src" || base != "it" && inProject()) && !isPackage(name) {
-			return "tests"
-		}
-	case "target", "build", "out", "bin":
-		if inProject() && !isPackage(name) {
-			return "build output"
-		}
-	default:
-		if strings.HasPrefix(base, ".") {
-			return "a hidden folder"
-		}
-	}
-	return ""
-}
-
-var packagePattern = regexp.MustCompile(`(?m)^\s*package\s+([\w.]+)\s*;`)
-
-// isPackage reports whether a folder's name is part of the package of the sources in it, as in com/shop/build.
-func isPackage(dir string) bool {
-	file := firstFile(dir, Java)
-	text, err := textfile.Read(file)
-	match := packagePattern.FindStringSubmatch(text)
-	if err != nil || match == nil {
-		return false
-	}
-	below, err := filepath.Rel(filepath.Dir(dir), filepath.Dir(file))
-	return err == nil && strings.HasSuffix("."+match[1], "."+strings.ReplaceAll(filepath.ToSlash(below), "/", "."))
-}
-
-// firstFile returns some file of one of the kinds at or under root, or "".
-func firstFile(root string, kinds ...Kind) (found string) {
-	_ = filepath.WalkDir(root, func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() && slices.Contains(kinds, kindOf(name)) {
-			found = name
-			return fs.SkipAll
-		}
-		return nil
-	})
-	return found
 }
