@@ -5,7 +5,7 @@ GOLANGCI_LINT ?= golangci-lint
 FUZZSEED      ?= 1
 RELEASE        = elia-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
-.PHONY: build demo demo-java test fuzz faults bench lint check install dist clean
+.PHONY: build demo demo-java test fuzz observe faults bench lint check install dist clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/eliac ./cmd/eliac
@@ -36,6 +36,10 @@ ifdef FUZZTIME
 else
 	ELIA_FUZZ_SEED=$(FUZZSEED) go test -run '^Fuzz' $(FUZZ_PACKAGES)
 endif
+
+# observe runs the samples and the cases on real libraries, which Maven fetches, and checks the analysis against them.
+observe:
+	go test ./test/observed -count=1 -v -timeout 20m -observe
 
 # faults simulates the protocol at length, and then kills real processes under load.
 faults:
