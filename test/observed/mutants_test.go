@@ -24,6 +24,7 @@ type mutant struct {
 // statements must catch them all, and the check of rows by itself all those in write sets.
 func TestWrongPredictions(t *testing.T) {
 	env := newEnvironment(t)
+	t.Run("missed transaction", func(t *testing.T) { testMissedTransaction(t, env) })
 	env.rounds = 24 // so that each write changes some row, with several keys
 	for _, path := range []string{"postcards", "cases/core-online-store.txtar", "cases/java-mybatis.txtar", "cases/files-trigger-view-procedure.txtar"} {
 		t.Run(filepath.Base(path), func(t *testing.T) {
@@ -58,9 +59,9 @@ func TestWrongPredictions(t *testing.T) {
 	}
 }
 
-// TestMissedTransaction hides a transaction from the runner, as an analysis would that did not see its SQL.
-func TestMissedTransaction(t *testing.T) {
-	env := newEnvironment(t)
+// testMissedTransaction hides a transaction from the runner, as an analysis would that did not see its SQL.
+func testMissedTransaction(t *testing.T, env environment) {
+	t.Helper()
 	env.analyze = func(options analyzer.Options) (*model.Application, error) {
 		predicted, err := analyzer.Analyze(options)
 		if err == nil {
