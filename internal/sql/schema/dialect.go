@@ -85,6 +85,41 @@ func (c *candidate) seriesFolder() string {
 	return path.Dir(c.Position.File)
 }
 
+// otherDatabase is the dialect of a script for a database whose name is not known here.
+const otherDatabase = "other databases"
+
+// yieldToNamedScripts deals with each script that shows no dialect, and creates a table which one that is named for
+// MySQL creates too. If it stands to that as ddl-generic.sql does to ddl-mysql.sql, and has no further table, it is
+// for another database. Any other is in doubt.
+func yieldToNamedScripts(all []*candidate) (notes []model.Diagnostic) {
+	creators := map[string]*candidate{}
+	for _, c := range all {
+		for _, table := range c.tables {
+			if c.pathDialect == mysqlDialect && !c.isForeign() && !c.upgrade && c.Doubt == "" {
+				creators[table] = c
+			}
+		}
+	}
+	for _, c := range all {
+		shared := slices.IndexFunc(c.tables, func(table string) bool { return creators[table] != nil })
+		if shared < 0 || c.isForeign() || c.pathDialect != "" || c.engine || c.client || c.upgrade || c.seriesFolder() != "" {
+			continue
+		}
+		named := creators[c.tables[shared]]
+		hasMore := slices.ContainsFunc(c.tables, func(table string) bool { return creators[table] == nil })
+		before, after, _ := strings.Cut(named.pattern, "*")
+		word, hasPrefix := strings.CutPrefix(c.pattern, before)
+		word, hasSuffix := strings.CutSuffix(word, after)
+		if hasPrefix && hasSuffix && !hasMore && !strings.ContainsAny(word, "/._-") {
+			c.dialect = otherDatabase
+			continue
+		}
+		c.Doubt = named.Position.File + " is named for MySQL or MariaDB and has some of its tables"
+		notes = append(notes, note(c.Position, "the script can only add to the schema, because "+c.Doubt+"; --schema names another"))
+	}
+	return notes
+}
+
 // scriptChooser holds the evidence that all the scripts together give.
 type scriptChooser struct {
 	// creators maps each table to the first script that creates it and may be MySQL's, upgrades aside.
@@ -182,10 +217,10 @@ func Choose(scripts []Script) ([]Script, []model.Diagnostic) {
 	for i, script := range scripts {
 		all[i] = newCandidate(script)
 	}
+	notes := yieldToNamedScripts(all)
 	s := newScriptChooser(all)
 	installed := s.lastInstalledUpgrade(all)
 	var kept []Script
-	var notes []model.Diagnostic
 	purposes := map[string]bool{}
 	for i, c := range all {
 		switch {

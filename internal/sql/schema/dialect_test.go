@@ -19,6 +19,7 @@ func TestChoose(t *testing.T) {
 		{"a word that names no dialect", []string{"V1.sql", plain + " ENGINE=InnoDB", "V2__oracle.sql", other}, "V1.sql V2__oracle.sql"},
 		{"none is MySQL", []string{"h2.sql", plain, "oracle.sql", plain}, "h2.sql oracle.sql"},
 		{"the only one that may be MySQL", []string{"schema.sql", plain, "schema-postgres.sql", plain}, "schema.sql"},
+		{"a database that is not known", []string{"ddl-mysql.sql", plain, "ddl-nuodb.sql", plain}, "ddl-mysql.sql"},
 		{"twins", []string{"a.sql", plain, "keys-mysql.sql", "", "keys-sql-server.sql", ""}, "a.sql keys-mysql.sql"},
 		{"a migration that is named for its source", []string{"V1__a.sql", plain, "V2__from_oracle.sql", plain}, "V1__a.sql V2__from_oracle.sql"},
 		{"the client's commands outrank a name", []string{"mysql.sql", plain, "oracle_feed.sql", plain + ";\nDELIMITER //"}, "mysql.sql oracle_feed.sql"},
@@ -67,6 +68,9 @@ func TestAScriptThatCouldAddAccessesIsKeptOrNamed(t *testing.T) {
 	const create, trigger = "CREATE TABLE t (a INT)", "CREATE TRIGGER x AFTER DELETE ON t FOR EACH ROW DO 1"
 	if got := describe(t, "mysql/a.sql", create, "h2/a.sql", create, "audit_2024_h2.sql", trigger); got != "a integer, on delete" {
 		t.Errorf("a word in a name: got %s", got)
+	}
+	if got := describe(t, "schema-mysql.sql", create, "schema.sql", "CREATE TABLE t (a TEXT UNIQUE);"+trigger); got != "a integer, unique[a], on delete" {
+		t.Errorf("a script for no database in particular: got %s", got)
 	}
 	_, notes := Choose(scriptsOf([]string{"import_mysql.sql", create, "import_oracle.sql", trigger}))
 	if len(notes) != 2 || notes[0].Position.File != "import_oracle.sql" {

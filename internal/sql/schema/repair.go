@@ -264,7 +264,7 @@ func backticks(item sqllex.Tokens) sqllex.Tokens {
 	item = slices.Clone(item)
 	for i, t := range item {
 		if t.Text[0] == '"' {
-			item[i].Text = sqllex.Quote(t.Name())
+			item[i].Kind, item[i].Text = sqllex.QuotedName, sqllex.Quote(t.Name())
 		}
 	}
 	return item
