@@ -22,7 +22,7 @@ func (b *builder) alterAll(t *Table, specs []*ast.AlterTableSpec) error {
 	for _, spec := range specs {
 		if spec.Tp == ast.AlterTableOption {
 			b.applyOptions(t, spec.Options)
-		} else if b.mayRemove(t.Position) || b.mayReplace(t.Position) && spec.Tp == ast.AlterTableDropColumn {
+		} else if b.mayRemove(t.Position) {
 			t.drop(spec)
 		}
 	}

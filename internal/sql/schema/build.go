@@ -90,7 +90,8 @@ func Build(scripts []Script, collation string) (*Schema, []model.Diagnostic, err
 		b.runDeferred(table)
 	}
 	for _, p := range b.deferred {
-		if p.tokens.Find("REFERENCES", "UNIQUE") >= 0 {
+		// The table may be one of the schema's under another spelling, such as a migration tool's placeholder.
+		if p.tokens.Find("REFERENCES", "UNIQUE", "TRIGGER") >= 0 {
 			b.markUnparsed(&Table{Name: p.table}, p.tokens, p.at, errors.New("no script creates it"))
 		}
 	}

@@ -52,6 +52,7 @@ func TestAScriptInDoubtTakesNothingAway(t *testing.T) {
 		"DROP TABLE t; CREATE TABLE t (b TEXT UNIQUE, c INT UNIQUE)":          leftOut + ", unique[b]",
 		"RENAME TABLE t TO u; ALTER TABLE t CHANGE a c INT, MODIFY b INT":     leftOut,
 		"ALTER TABLE t ADD c INT FIRST, ADD FOREIGN KEY (b) REFERENCES t (a)": "c integer, " + leftOut + ", child t[a]",
+		"DROP TABLE t; CREATE VIEW t AS SELECT 1":                             "unparsed",
 		"ALTER TABLE t MODIFY a TEXT":                                         "unparsed",
 	} {
 		for _, name := range []string{"rollback/1.sql", "undo.sql"} {

@@ -42,8 +42,13 @@ func readHeader(tokens sqllex.Tokens) (header, bool) {
 	return h, true
 }
 
-// qualifiedName reads a name and drops its database.
+// qualifiedName reads a name and drops its database, which may be a migration tool's ${placeholder}.
 func qualifiedName(tokens sqllex.Tokens, at int) (name string, next int) {
+	if tokens.At(at).Is("$") && tokens.At(at+1).Is("{") {
+		if end := at + tokens[at:].Find("}"); end > at && tokens.At(end+1).Is(".") {
+			at = end + 2
+		}
+	}
 	for tokens.At(at+1).Text == "." {
 		at += 2
 	}
@@ -60,7 +65,7 @@ func (b *builder) statement(tokens sqllex.Tokens, at model.Position) {
 		if ok {
 			b.routine(h, tokens[h.rest:], at)
 		}
-		if !tokens[0].Is("INSERT", "REPLACE") {
+		if !tokens[0].Is("INSERT", "REPLACE", "UPDATE", "DELETE") {
 			b.embedded = append(b.embedded, deferredStatement{tokens: tokens, at: at})
 		}
 		return
@@ -141,9 +146,13 @@ func (b *builder) index(h header, tokens sqllex.Tokens, at model.Position) {
 	b.alterTable(b.databaseAt(tokens, on+1), table, tokens, at, "ALTER TABLE "+sqllex.Quote(table)+" "+change)
 }
 
+var errNameOfView = errors.New("a view has its name")
+
 func (b *builder) createTable(h header, tokens sqllex.Tokens, at model.Position) {
-	if view := b.views[h.name]; view != nil && (h.conditional || !b.mayReplace(view.at)) {
-		return // a dump creates a table as a stand-in for each view
+	view := b.views[h.name]
+	viewStays := view != nil && (h.conditional || !b.mayReplace(view.at))
+	if viewStays && tokens.Find("PRIMARY", "UNIQUE", "REFERENCES") < 0 {
+		return // a dump creates a table with no keys as a stand-in for each view
 	}
 	t := &Table{Name: h.name, Position: at, database: h.database, hasIndexes: hasPlainIndex(tokens), inDoubt: b.script.Doubt != ""}
 	text, query := repairCreate(h.name, tokens[h.rest:])
@@ -153,6 +162,9 @@ func (b *builder) createTable(h header, tokens sqllex.Tokens, at model.Position)
 	}
 	if err == nil && query != nil {
 		err = b.addSelected(t, query)
+	}
+	if viewStays {
+		err = errNameOfView
 	}
 	switch old := b.tables[h.name]; {
 	case old == nil:
@@ -246,7 +258,7 @@ func (b *builder) drop(database, name string, view bool) {
 func (b *builder) createView(name string, rest sqllex.Tokens, at model.Position) {
 	// A dump creates a table with no keys first, to stand in for the view. Any other table may be the real thing.
 	if t := b.tables[name]; t != nil && !b.mayReplace(t.Position) && len(t.Unique)+len(t.Foreign)+len(t.Triggers) > 0 {
-		b.markUnparsed(t, nil, at, errors.New("a view has its name"))
+		b.markUnparsed(t, nil, at, errNameOfView)
 		return
 	}
 	delete(b.tables, name)

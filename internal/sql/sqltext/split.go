@@ -47,6 +47,28 @@ type splitter struct {
 	keepRows bool
 }
 
+// blanks are characters that an editor shows as spaces, and the server takes for letters.
+const blanks = "\u00a0\u2007\u202f\u200b\u3000\uFEFF"
+
+// Next is the scanner's, but takes blanks outside quotes for spaces. Whoever deployed the script had to mend it so, and
+// otherwise a CREATE TRIGGER would pass for some statement that does not matter.
+func (s *splitter) Next() (sqllex.Token, bool) {
+	for {
+		t, ok := s.Scanner.Next()
+		if !ok || t.Kind != sqllex.Word {
+			return t, ok
+		}
+		if rest := strings.TrimLeft(t.Text, blanks); len(rest) < len(t.Text) {
+			s.Offset = t.End() - len(rest)
+			continue
+		}
+		if at := strings.IndexAny(t.Text, blanks); at > 0 {
+			t.Text, s.Offset = t.Text[:at], t.Offset+at
+		}
+		return t, true
+	}
+}
+
 func (s *splitter) statement() sqllex.Tokens {
 	var tokens sqllex.Tokens
 	for {
@@ -86,7 +108,7 @@ func (s *splitter) definitionAfter(tokens sqllex.Tokens, t sqllex.Token) bool {
 	if !t.Is("CREATE", "ALTER") || tokens[0].Is("GRANT", "REVOKE", "SHOW") {
 		return false
 	}
-	head, ahead := sqllex.Tokens{t}, s.Scanner
+	head, ahead := sqllex.Tokens{t}, *s
 	for next, ok := ahead.Next(); ok && len(head) < 16 && !next.Is(";"); next, ok = ahead.Next() {
 		head = append(head, next)
 	}
