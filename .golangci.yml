@@ -100,6 +100,10 @@ linters:
         - name: var-naming
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # The function that fuzztest.Run gets is the test itself, as that of f.Fuzz is.
+      - linters: [thelper]
+        source: 'fuzztest\.Run\('
 
 formatters:
   enable: [gofmt]

@@ -73,7 +73,7 @@ func FuzzDecodeScript(f *testing.F) {
 		if !utf8.ValidString(text) {
 			t.Errorf("%q is not UTF-8", text)
 		}
-		if strings.ContainsAny(script, "\r\x00\xfe") || strings.Contains(strings.ToUpper(script), "INSERT") {
+		if strings.ContainsAny(script, "\r\x00") || strings.Contains(script, "\xfe") || strings.Contains(strings.ToUpper(script), "INSERT") {
 			return // other line ends, UTF-16 and rows of data are changed on purpose
 		}
 		for _, sign := range []string{"\n", "'", `"`} {
