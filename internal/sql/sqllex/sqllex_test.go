@@ -61,14 +61,71 @@ func FuzzLex(f *testing.F) {
 				if token.Text == "" || token.Offset < end || text[token.Offset:token.End()] != token.Text {
 					t.Fatalf("%+v is no next piece of the text", token)
 				}
+				if gap := text[end:token.Offset]; dialect != MySQLUnwrapped && !isBlank(dialect, gap) {
+					t.Fatalf("%q is in no token", gap)
+				}
 				end = token.End()
 				if name := token.Name(); token.Kind == Word && name == "" {
 					t.Fatalf("%+v has no name", token)
 				}
 			}
+			if dialect != MySQLUnwrapped && !isBlank(dialect, text[end:]) {
+				t.Fatalf("%q is in no token", text[end:])
+			}
 		}
 		if !strings.Contains(text, "!") && !slices.Equal(MySQL.Lex(text), MySQLUnwrapped.Lex(text)) {
 			t.Errorf("the two readings of %q differ, though it has no executable comment", text)
+		}
+	})
+}
+
+// isBlank reports whether a text has only white space and comments.
+func isBlank(d Dialect, text string) bool {
+	for text != "" {
+		t, _ := d.Lexeme(text)
+		if t.Kind != Space && t.Kind != Comment {
+			return false
+		}
+		text = text[len(t.Text):]
+	}
+	return true
+}
+
+// FuzzQuoting wants any text back from its quoted forms, as one token whatever follows.
+func FuzzQuoting(f *testing.F) {
+	for _, seed := range []string{"", "a`b", "`", `it's \`, `\%\n`, "/* é \xff"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if tokens := MySQL.Lex(Quote(text) + " a"); len(tokens) != 2 || tokens[0].Unquoted() != text {
+			t.Errorf("the name %q became %+v", text, tokens)
+		}
+		tokens := MySQL.Lex("'" + strings.NewReplacer(`\`, `\\`, "'", "''").Replace(text) + "' a")
+		if got, ok := tokens[0].Unescaped(); len(tokens) != 2 || !ok || got != text {
+			t.Errorf("the string %q became %+v", text, tokens)
+		}
+	})
+}
+
+// FuzzItems wants the items of a list to hold all its tokens but the commas between them.
+func FuzzItems(f *testing.F) {
+	for _, seed := range []string{"", "a, f(b, (c)), ',',", "a), (b, c", "(,"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		tokens := MySQL.Lex(text)
+		var joined Tokens
+		for i, item := range tokens.Items() {
+			if i > 0 {
+				if comma := tokens[len(joined)]; !comma.Is(",") {
+					t.Fatalf("%q is split at %+v", text, comma)
+				}
+				joined = append(joined, tokens[len(joined)])
+			}
+			joined = append(joined, item...)
+		}
+		if !slices.Equal(joined, tokens) {
+			t.Errorf("the items of %q are %q", text, joined)
 		}
 	})
 }
