@@ -6,9 +6,12 @@ import (
 
 // simple reads a statement that holds no others.
 func (p *bodyParser) simple(tokens sqllex.Tokens) {
+	tokens = withoutSettings(tokens)
 	switch first := tokens.At(0); {
 	// FETCH GROUP makes the function an aggregate, which changes what its callers mean.
 	case len(tokens) == 0, first.Is("FETCH") && tokens.At(1).Is("GROUP"):
+		p.fail()
+	case first.Is("SET") && tokens.At(1).Is("STATEMENT") && !tokens.At(2).Is("=", ":"):
 		p.fail()
 	case first.Is("DECLARE"):
 		p.declaration(tokens[1:])

@@ -11,7 +11,9 @@
 //
 //	execution.go, value.go    what the analysis of Java hands over
 //	template.go               holes, and filling them
-//	parse.go, rewrite.go      the parser, and rewriting what its grammar lacks
+//	parse.go, rewrite*.go     the parser, and rewriting what its grammar lacks
+//	words.go                  reserved words, and other classes of token
+//	outline.go                what the tokens alone say of a statement that does not parse
 //	split.go, dump.go         a script's statements
 //	body.go, body_simple.go   the statements inside a trigger, procedure or function
 package sqltext

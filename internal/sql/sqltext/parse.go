@@ -63,6 +63,9 @@ func Parse(tokens sqllex.Tokens, quoting Quoting) (Parsed, error) {
 			numbers[t.Offset] = len(numbers)
 		}
 	}
+	if nesting(tokens) > maxNesting {
+		return Parsed{}, fmt.Errorf("parentheses nest more than %d deep", maxNesting)
+	}
 	tokens = unescape(tokens)
 	parsed, err := parseTokens(tokens, quoting, numbers)
 	if err != nil {
@@ -71,6 +74,21 @@ func Parse(tokens sqllex.Tokens, quoting Quoting) (Parsed, error) {
 		}
 	}
 	return parsed, err
+}
+
+// nesting returns the greatest number of parentheses that are open at once.
+func nesting(tokens sqllex.Tokens) int {
+	depth, deepest := 0, 0
+	for _, t := range tokens {
+		switch t.Text {
+		case "(":
+			depth++
+			deepest = max(deepest, depth)
+		case ")":
+			depth = max(depth-1, 0)
+		}
+	}
+	return deepest
 }
 
 // parseReduced parses statements without the clauses that the grammar lacks, and each RETURNING as a SELECT of its own.
@@ -114,22 +132,13 @@ func parseReduced(tokens sqllex.Tokens, quoting Quoting, numbers map[int]int) (P
 func parseTokens(tokens sqllex.Tokens, quoting Quoting, numbers map[int]int) (Parsed, error) {
 	var text strings.Builder
 	parsed := Parsed{Placeholders: map[int]int{}}
-	depth := 0
 	for i, t := range tokens {
 		// Connector/J lets a space follow a function's name, and the grammar does not.
 		if i > 0 && tokens[i-1].End() != t.Offset && (t.Text != "(" || !spaceSensitive[tokens[i-1].Name()]) {
 			text.WriteByte(' ')
 		}
-		switch t.Text {
-		case "?":
+		if t.Text == "?" {
 			parsed.Placeholders[text.Len()] = numbers[t.Offset]
-		case "(":
-			depth++
-			if depth > maxNesting {
-				return Parsed{}, fmt.Errorf("parentheses nest more than %d deep", maxNesting)
-			}
-		case ")":
-			depth--
 		}
 		text.WriteString(respell(tokens, i))
 	}
@@ -143,16 +152,12 @@ func parseTokens(tokens sqllex.Tokens, quoting Quoting, numbers map[int]int) (Pa
 	return parsed, err
 }
 
-// respell replaces a word that only MariaDB knows by its MySQL synonym.
+// respell replaces a word that the grammar lacks by one that means the same to the analysis.
 func respell(tokens sqllex.Tokens, i int) string {
 	t, before, after := tokens[i], tokens.At(i-1), tokens.At(i+1)
 	switch {
-	case before.Is("AS") && t.Is("INT", "INTEGER") && after.Is(")"):
-		return "SIGNED"
-	case before.Is("AS") && t.Is("VARCHAR"):
-		return "CHAR"
-	case t.Is("VALUE") && after.Is("(") && before.Is("=", "+", "-", ",", "("):
-		return "VALUES"
+	case isIntroducer(t) && !before.Is(".", "@") && (after.Kind == sqllex.Quoted || isNumber(after) || after.Is("x", "b")):
+		return "_binary" // the grammar knows few character sets, and no literal with an introducer counts as known
 	case t.Is("WORK") && i == 1 && before.Is("BEGIN", "COMMIT", "ROLLBACK"):
 		return ""
 	}

@@ -7,8 +7,15 @@ import (
 	"elia/internal/sql/sqllex"
 )
 
-// The functions here respell within the TiDB grammar what JDBC, MySQL or MariaDB accept and it refuses.
-// The result touches the same rows and columns, but need not compute the same.
+// The functions here, and the rules in the files rewrite_*.go, respell within the TiDB grammar what JDBC, MySQL or
+// MariaDB accept and it refuses. The result touches the same rows and columns, but need not compute the same:
+//
+//	SELECT GROUP_CONCAT(name ORDER BY age LIMIT 2) FROM t WHERE name SOUNDS LIKE ?
+//	SELECT BIT_OR((0, name, age))                  FROM t WHERE name | ?
+//
+// So a rule keeps every table, column and stored function. What it makes of an expression must be one of which the
+// analysis concludes nothing, and an aggregate must stay one. It may drop or move a placeholder, which keeps its
+// number. A rule need be right only for statements that some server accepts, since the others touch nothing.
 
 // synthetic returns tokens that have no place in the text, so that spaces surround each.
 func synthetic(text string) sqllex.Tokens {
@@ -55,10 +62,11 @@ type reduced struct {
 
 func reduce(tokens sqllex.Tokens) reduced {
 	var r reduced
+	tokens = withoutSettings(tokens)
 	switch first := tokens.At(0); {
 	case first.Is("INSERT", "REPLACE", "DELETE", "UPDATE"):
 		if at := tokens.FindTopLevel("RETURNING"); at+1 < len(tokens) {
-			tokens, r.returning = tokens[:at], tokens[at+1:]
+			tokens, r.returning = tokens[:at], rewrite(tokens[at+1:])
 		}
 		if first.Is("INSERT") {
 			tokens = r.cutAlias(tokens)
@@ -74,10 +82,87 @@ func reduce(tokens sqllex.Tokens) reduced {
 			tokens = tokens[:n-3]
 		}
 	case first.Is("CREATE", "ALTER"):
-		return reduced{tokens: tokens} // here a collation matters
+		return reduced{tokens: apply(tokens, definitionRule)} // elsewhere in these a collation matters
+	case first.Is("LOCK") && tokens.At(1).Is("TABLE", "TABLES"), first.Is("START") && tokens.At(1).Is("TRANSACTION"):
+		return reduced{tokens: synthetic("BEGIN")} // they touch no row, whatever their options
+	case first.Is("TRUNCATE"):
+		tokens = tokens[:len(tokens)-waitSize(tokens)]
+	case first.Is("SHOW"):
+		return reduced{tokens: tokens}
 	}
-	r.tokens = neutralizeOptions(tokens)
+	r.tokens = rewrite(tokens)
 	return r
+}
+
+// withoutSettings takes SET STATEMENT … FOR from the start of a statement. The server allows no subquery and no
+// stored function in the settings. Those that change which ids are generated stay, and so are not understood.
+func withoutSettings(tokens sqllex.Tokens) sqllex.Tokens {
+	for tokens.At(0).Is("SET") && tokens.At(1).Is("STATEMENT") {
+		end := tokens.FindTopLevel("FOR")
+		if end == len(tokens) || slices.ContainsFunc(tokens[:end], func(t sqllex.Token) bool { return idSettings[t.Name()] }) {
+			break
+		}
+		tokens = tokens[end+1:]
+	}
+	return tokens
+}
+
+var idSettings = Set("insert_id auto_increment_increment auto_increment_offset")
+
+// waitSize returns the length of the NOWAIT or WAIT n with which a TRUNCATE ends, if it does.
+func waitSize(tokens sqllex.Tokens) int {
+	switch n := len(tokens); {
+	case tokens.At(n-1).Is("NOWAIT") && endsOperand(tokens, n-2) && n > 2:
+		return 1
+	case tokens.At(n-2).Is("WAIT") && isNumber(tokens[n-1]):
+		return 2
+	}
+	return 0
+}
+
+// A rule returns what is to replace tokens[i:end]. If it does not apply at i, end is 0.
+type rule func(tokens sqllex.Tokens, i int) (with sqllex.Tokens, end int)
+
+// apply makes a rule's replacements from left to right. It does not look at a replacement again.
+func apply(tokens sqllex.Tokens, r rule) sqllex.Tokens {
+	out := make(sqllex.Tokens, 0, len(tokens))
+	for i := 0; i < len(tokens); {
+		if with, end := r(tokens, i); end > i && end <= len(tokens) {
+			out, i = append(out, with...), end
+		} else {
+			out, i = append(out, tokens[i]), i+1
+		}
+	}
+	return out
+}
+
+// rewrite respells the queries and expressions of a statement. The order matters: each rule removes keywords
+// that a later one would take for names or operators.
+func rewrite(tokens sqllex.Tokens) sqllex.Tokens {
+	// From here on, VALUES (a) is a column of an upsert's new row, and no table.
+	upsert := len(tokens)
+	for i, t := range tokens {
+		if t.Is("DUPLICATE") && tokens.At(i+1).Is("KEY") {
+			upsert = i
+		}
+	}
+	tokens = slices.Concat(apply(tokens[:upsert], valuesRule), tokens[upsert:])
+	for _, r := range []rule{tableRule, callRule, optionRule, operatorRule, literalRule, nameRule} {
+		tokens = apply(tokens, r)
+	}
+	return tokens
+}
+
+// definitionRule rewrites the expressions of checks and generated columns, and the names in lists of columns.
+func definitionRule(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
+	switch before := tokens.At(i - 1); {
+	case tokens[i].Is("(") && before.Is("CHECK", "AS"):
+		end := min(tokens.Closing(i)+1, len(tokens))
+		return rewrite(tokens[i:end]), end
+	case before.Is("(", ",") && tokens.At(i+1).Is(")", ","):
+		return nameRule(tokens, i)
+	}
+	return nil, 0
 }
 
 // cutAlias takes the name of the new row out of INSERT … VALUES (…) AS name (columns).
@@ -99,8 +184,11 @@ func (r *reduced) cutAlias(tokens sqllex.Tokens) sqllex.Tokens {
 
 // cutInto takes the variables out of SELECT … INTO.
 func cutInto(tokens sqllex.Tokens) (rest sqllex.Tokens, targets []sqllex.Tokens) {
-	at := tokens.Find("INTO")
-	if at < 0 || tokens.At(at+1).Is("OUTFILE", "DUMPFILE") {
+	at := 0
+	for at < len(tokens) && !keywordAt(tokens, at).Is("INTO") {
+		at++
+	}
+	if at == len(tokens) || tokens.At(at+1).Is("OUTFILE", "DUMPFILE") {
 		return tokens, nil
 	}
 	end := at
@@ -119,48 +207,4 @@ func cutInto(tokens sqllex.Tokens) (rest sqllex.Tokens, targets []sqllex.Tokens)
 		targets = append(targets, tokens[start:end])
 	}
 	return slices.Concat(tokens[:at], tokens[end:]), targets
-}
-
-// neutralizeOptions replaces row counts, lock options, collations and character sets. The analysis concludes
-// nothing from which of them a statement has.
-func neutralizeOptions(tokens sqllex.Tokens) sqllex.Tokens {
-	var out sqllex.Tokens
-	for i := 0; i < len(tokens); i++ {
-		t, next, third := tokens[i], tokens.At(i+1), tokens.At(i+2)
-		with, end := "", i
-		switch {
-		case t.Is("OFFSET") && third.Is("ROW", "ROWS"):
-			with, end = "LIMIT 1", pastFetch(tokens, i+3)
-		case t.Is("FETCH") && next.Is("FIRST", "NEXT"):
-			with, end = "LIMIT 1", pastFetch(tokens, i)
-		case t.Is("LIMIT") && third.Is(",", "OFFSET"):
-			with, end = "LIMIT 1", i+4
-		case t.Is("LIMIT"):
-			with, end = "LIMIT 1", i+2
-		case t.Is("SHARE") && next.Is("MODE") && third.Is("NOWAIT"):
-			with, end = "SHARE MODE", i+3
-		case t.Is("SHARE") && next.Is("MODE") && third.Is("SKIP", "WAIT"):
-			with, end = "SHARE MODE", i+4
-		case t.Is("COLLATE"):
-			with, end = "COLLATE utf8mb4_bin", i+2
-		case t.Is("USING", "CHARSET") && third.Is(")"), t.Is("SET") && tokens.At(i-1).Is("CHARACTER") && third.Is(")"):
-			with, end = t.Text+" utf8mb4", i+2
-		}
-		if end == i || end > len(tokens) {
-			out = append(out, t)
-		} else {
-			out, i = append(out, synthetic(with)...), end-1
-		}
-	}
-	return out
-}
-
-// pastFetch returns the index after FETCH FIRST n ROWS ONLY, if that starts at i.
-func pastFetch(tokens sqllex.Tokens, i int) int {
-	for end := i + 3; tokens.At(i).Is("FETCH") && end <= i+5; end++ {
-		if tokens.At(end).Is("ONLY", "TIES") {
-			return end + 1
-		}
-	}
-	return i
 }
