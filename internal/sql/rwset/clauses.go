@@ -3,9 +3,6 @@ package rwset
 import (
 	"slices"
 
-	"github.com/pingcap/tidb/pkg/parser/ast"
-
-	"elia/internal/sql/schema"
 	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 	"elia/sat"
@@ -35,34 +32,4 @@ func (st *statement) returning(s *scope) {
 	if list := st.clauses.Returning; list != nil {
 		pushDownAll(st.fields(list, &block{scope: s}, nil), sat.True())
 	}
-}
-
-// aliasRelation returns the new row of an upsert under the name that "VALUES … AS alias" gives it. Its columns
-// come from the statement, so using them reads nothing.
-func (st *statement) aliasRelation(t *schema.Table) *relation {
-	rel := &relation{alias: st.clauses.Alias}
-	for _, name := range slices.Concat(t.Names(), st.clauses.AliasColumns) {
-		rel.outputs = append(rel.outputs, output{name: name})
-	}
-	return rel
-}
-
-// literalRow returns the values of SELECT * FROM (SELECT values) alias, which is how MySQL lets an
-// INSERT have a WHERE. For any other query it returns nil.
-func literalRow(query ast.Node) []*ast.SelectField {
-	outer, _ := query.(*ast.SelectStmt)
-	if outer == nil || outer.From == nil || outer.From.TableRefs.Right != nil || outer.GroupBy != nil || outer.Having != nil || outer.OrderBy != nil ||
-		outer.Fields == nil || len(outer.Fields.Fields) != 1 || outer.Fields.Fields[0].WildCard == nil {
-		return nil
-	}
-	source, _ := outer.From.TableRefs.Left.(*ast.TableSource)
-	if source == nil {
-		return nil
-	}
-	inner, _ := source.Source.(*ast.SelectStmt)
-	if inner == nil || inner.From != nil || inner.GroupBy != nil || inner.Fields == nil ||
-		slices.ContainsFunc(inner.Fields.Fields, func(f *ast.SelectField) bool { return f.WildCard != nil }) {
-		return nil
-	}
-	return inner.Fields.Fields
 }

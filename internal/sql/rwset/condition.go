@@ -18,6 +18,7 @@ package rwset
 
 import (
 	"math/big"
+	"slices"
 	"strconv"
 
 	"github.com/pingcap/tidb/pkg/parser/ast"
@@ -35,6 +36,9 @@ type operand struct {
 	row    *row
 	column *schema.Column
 	values []sqltext.Value
+	// selected has the values of a derived table's column, if its query lists them. An INSERT stores just those.
+	// A comparison cannot use them, because the column may have another type and collation than a literal has.
+	selected []sqltext.Value
 	// castTo is set if the operand was converted to a type, as a routine's argument is. Nothing is known of
 	// how it compares with a column of another domain.
 	castTo sat.Domain
@@ -84,6 +88,10 @@ func (st *statement) condition(e ast.ExprNode, s *scope, want bool) sat.Cond {
 			return andOr((e.Op == opcode.LogicAnd) == want, st.condition(e.L, s, want), st.condition(e.R, s, want))
 		}
 		return st.comparison(e.L, e.Op, e.R, s, want)
+	case *ast.IsTruthExpr:
+		if want != e.Not { // otherwise the operand may be NULL too
+			return st.condition(e.Expr, s, e.True != 0)
+		}
 	case *ast.BetweenExpr:
 		want = want != e.Not
 		return andOr(want, st.comparison(e.Expr, opcode.GE, e.Left, s, want), st.comparison(e.Expr, opcode.LE, e.Right, s, want))
@@ -117,9 +125,9 @@ func (st *statement) comparison(left ast.ExprNode, op opcode.Op, right ast.ExprN
 	if !want {
 		op = negation[op]
 	}
-	if l, ok := left.(*ast.RowExpr); ok {
-		r, ok := right.(*ast.RowExpr)
-		if !ok || op != opcode.EQ || len(l.Values) != len(r.Values) {
+	if l, ok := withoutParentheses(left).(*ast.RowExpr); ok {
+		r, ok := withoutParentheses(right).(*ast.RowExpr)
+		if !ok || op != opcode.EQ && op != opcode.NullEQ || len(l.Values) != len(r.Values) {
 			return sat.True()
 		}
 		parts := make([]sat.Cond, len(l.Values))
@@ -132,6 +140,11 @@ func (st *statement) comparison(left ast.ExprNode, op opcode.Op, right ast.ExprN
 	switch op {
 	case opcode.EQ:
 		return st.compare(a, sat.OpEqual, b)
+	case opcode.NullEQ:
+		// It differs from = only if both sides are NULL.
+		if st.neverNull(a) || st.neverNull(b) {
+			return st.compare(a, sat.OpEqual, b)
+		}
 	case opcode.NE:
 		return st.compare(a, sat.OpNotEqual, b)
 	case opcode.LT:
@@ -144,6 +157,22 @@ func (st *statement) comparison(left ast.ExprNode, op opcode.Op, right ast.ExprN
 		return st.compare(b, sat.OpLessOrEqual, a)
 	}
 	return sat.True()
+}
+
+func withoutParentheses(e ast.ExprNode) ast.ExprNode {
+	if p, ok := e.(*ast.ParenthesesExpr); ok {
+		return withoutParentheses(p.Expr)
+	}
+	return e
+}
+
+// neverNull reports whether an operand is sure not to be NULL. An input may be, and so may a trigger's NEW, whose
+// row is not among the statement's own. A date is left out because the servers take a zero date for NULL in places.
+func (st *statement) neverNull(o operand) bool {
+	if c := o.column; c != nil {
+		return c.NotNull && !o.row.padded && slices.Contains(st.rows, o.row) && c.Type.Kind != schema.Date && c.Type.Kind != schema.DateTime
+	}
+	return len(o.values) > 0 && !slices.ContainsFunc(o.values, func(v sqltext.Value) bool { return v.Kind != sqltext.Number && v.Kind != sqltext.String })
 }
 
 // compare returns a condition that holds whenever "a op b" is true. A comparison with NULL is never true, so it

@@ -15,14 +15,16 @@
 //	read orders (existence), id             where id = order
 //	read items  (existence), order_id, qty  where order_id = order
 //
-// A statement that is not understood becomes a read and a write of everything, with a diagnostic.
+// A statement that is not understood gets a diagnostic. It counts as the whole of the tables that it names, or as
+// everything if those are not certain.
 //
 // # Files
 //
 // From text to sets:
 //
 //	collector.go   the first pass over one transaction
-//	set.go         its result; parsing, and statements that are not understood
+//	set.go         its result
+//	unknown.go     statements that are not understood
 //	statement.go   the state of one statement's analysis, and the switch over its kinds
 //	finish.go      the second pass
 //
@@ -32,11 +34,13 @@
 //	condition.go   from an SQL predicate to a sat.Cond
 //	input.go       which inputs may appear in a condition
 //	from.go        joins, and predicate pushdown
-//	query.go       SELECT, unions and subqueries
+//	query.go       SELECT and subqueries
+//	union.go       unions, and VALUES as a table
 //	insert.go      INSERT, REPLACE and upserts
+//	upsert.go      the new row of an upsert, and the keys that it leaves as they are
 //	update.go      UPDATE, DELETE and TRUNCATE
 //	view.go        views, and writes through them
-//	clauses.go     ANSI_QUOTES, RETURNING and row aliases
+//	clauses.go     ANSI_QUOTES and RETURNING
 //	constraint.go  what keys, checks and cascades read and write
 //	routine.go     procedures, functions and triggers
 //	functions.go   the built-in functions

@@ -19,11 +19,13 @@ package rwset
 // it is mergeable: with LIMIT or GROUP BY, a row that is not returned still decides which others are.
 
 import (
+	"regexp"
 	"slices"
 
 	"github.com/pingcap/tidb/pkg/parser/ast"
 
 	"elia/analyzer/model"
+	"elia/internal/sql/schema"
 	"elia/internal/sql/sqltext"
 	"elia/sat"
 )
@@ -78,23 +80,24 @@ type noTables struct{}
 func (noTables) guarantee() sat.Cond { return sat.True() }
 func (noTables) pushDown(sat.Cond)   {}
 
-// from analyses a FROM clause. outer is the scope around its query.
-func (st *statement) from(node ast.ResultSetNode, outer *scope) (source, []*relation) {
+// from analyses a FROM clause or a part of one. outer is the scope around its query, and before has the items of
+// the clause to the left of this part, which a LATERAL query can see too.
+func (st *statement) from(node ast.ResultSetNode, outer *scope, before []*relation) (source, []*relation) {
 	switch n := node.(type) {
 	case *ast.Join:
 		if n.Right == nil {
-			return st.from(n.Left, outer)
+			return st.from(n.Left, outer, before)
 		}
-		return st.join(n, outer)
+		return st.join(n, outer, before)
 	case *ast.TableSource:
 		if name, ok := n.Source.(*ast.TableName); ok {
 			return st.namedTable(name, n.AsName.L, outer)
 		}
 		if _, nested := n.Source.(*ast.Join); nested {
-			return st.from(n.Source, outer)
+			return st.from(n.Source, outer, before)
 		}
 		if n.Lateral {
-			st.fail(model.UnknownSQL, "LATERAL is not analysed")
+			outer = &scope{parent: outer, relations: before}
 		}
 		return derived(st.query(n.Source, outer, false), n.AsName.L, lower(n.ColumnNames))
 	}
@@ -112,12 +115,12 @@ func lower(names []ast.CIStr) []string {
 
 // derived makes a derived table of a query, with its columns renamed if names is not nil. A result column
 // stands for a column of a base table only if it is just that column and the query is mergeable. All other
-// result columns are unknown operands.
+// result columns are unknown in comparisons.
 func derived(b *block, alias string, names []string) (source, []*relation) {
 	rel := &relation{alias: alias}
 	for _, o := range b.outputs {
 		if !b.mergeable || o.column == nil {
-			o.operand = operand{}
+			o.operand = operand{selected: o.values, castTo: o.castTo}
 		}
 		rel.outputs = append(rel.outputs, o)
 	}
@@ -134,6 +137,9 @@ func derived(b *block, alias string, names []string) (source, []*relation) {
 	return b, []*relation{rel}
 }
 
+// numberTable matches the tables of numbers that MariaDB has in every database.
+var numberTable = regexp.MustCompile(`^seq_\d+_to_\d+(_step_\d+)?$`)
+
 // namedTable resolves a name in FROM: a common table expression, a view or a table.
 func (st *statement) namedTable(name *ast.TableName, alias string, outer *scope) (source, []*relation) {
 	if alias == "" {
@@ -149,7 +155,7 @@ func (st *statement) namedTable(name *ast.TableName, alias string, outer *scope)
 	if view := st.set.schema.View(name.Name.L); view != nil {
 		if view.Query == nil {
 			code := model.UnknownTable
-			if !st.set.isQuery(sqltext.Template{Text: view.Text}, 0) {
+			if !st.set.isQuery(sqltext.Template{Text: view.Text}, map[*schema.View]bool{}) {
 				code = model.Routine
 			}
 			st.fail(code, "the definition of view "+name.Name.O+" was not understood")
@@ -157,13 +163,23 @@ func (st *statement) namedTable(name *ast.TableName, alias string, outer *scope)
 		}
 		return st.view(view, alias)
 	}
+	if numberTable.MatchString(name.Name.L) && st.set.schema.Table(name.Name.L) == nil {
+		return derived(&block{}, alias, []string{"seq"})
+	}
 	t := st.table(name)
 	if t == nil {
 		return noTables{}, nil
 	}
 	r := st.newRow(t)
 	st.rows = append(st.rows, r)
-	return r, []*relation{tableRelation(alias, r)}
+	rel := tableRelation(alias, r)
+	if slices.Contains(lower(name.PartitionNames), sqltext.History) {
+		// A change to any column makes a new version of the row.
+		for _, c := range t.Columns {
+			rel.markRead(c.Name)
+		}
+	}
+	return r, []*relation{rel}
 }
 
 // expand analyses a common table expression anew for each reference to it. A recursive reference gets only the
@@ -183,11 +199,14 @@ func (st *statement) expand(q *commonTable, alias string) (source, []*relation) 
 	return derived(st.query(q.definition.Query.Query, q.scope, false), alias, q.columns)
 }
 
-func (st *statement) join(n *ast.Join, outer *scope) (source, []*relation) {
-	left, lefts := st.from(n.Left, outer)
-	right, rights := st.from(n.Right, outer)
+func (st *statement) join(n *ast.Join, outer *scope, before []*relation) (source, []*relation) {
+	left, lefts := st.from(n.Left, outer, before)
+	right, rights := st.from(n.Right, outer, slices.Concat(before, lefts))
 	if n.Tp == ast.RightJoin {
 		left, lefts, right, rights = right, rights, left, lefts
+		if containsNode(n, isLateral) {
+			st.fail(model.UnknownSQL, "the servers differ in what LATERAL and JSON_TABLE can see in a RIGHT JOIN")
+		}
 	}
 	j := &join{left: left, right: right, outer: n.Tp == ast.LeftJoin || n.Tp == ast.RightJoin}
 	both := &scope{parent: outer, relations: slices.Concat(lefts, rights)}
@@ -212,7 +231,17 @@ func (st *statement) join(n *ast.Join, outer *scope) (source, []*relation) {
 			j.on = sat.And(j.on, st.compare(a, sat.OpEqual, b))
 		}
 	}
+	if j.outer {
+		for _, rel := range rights {
+			rel.pad()
+		}
+	}
 	return j, both.relations
 }
 
 func (o operand) isInvisible() bool { return o.column != nil && o.column.Invisible }
+
+func isLateral(n ast.Node) bool {
+	table, ok := n.(*ast.TableSource)
+	return ok && table.Lateral
+}

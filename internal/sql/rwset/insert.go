@@ -45,12 +45,14 @@ func (st *statement) insert(n *ast.InsertStmt) {
 	}
 	var inserted, duplicates []sat.Cond
 	var duplicateKeys []schema.Key
+	var newRows []assignment
 	st.newID = idExpressionOf(n, added, columns)
 	tuples := st.tuples(n, added, visible)
 	st.newID = nil
 	for _, tuple := range tuples {
 		values := st.assign(t, columns, tuple)
 		added.noteValues(values)
+		newRows = append(newRows, values)
 		inserted = append(inserted, sat.And(st.newRowCondition(added, values), tuple.guarantee))
 		for _, key := range t.Unique {
 			if duplicate := sat.And(st.duplicateKey(existing, key, values), tuple.guarantee); !duplicate.IsFalse() {
@@ -79,7 +81,7 @@ func (st *statement) insert(n *ast.InsertStmt) {
 	if n.OnDuplicate != nil {
 		b := &block{scope: visible, from: existing, where: sat.Or(duplicates...)}
 		st.rows = append(st.rows, existing)
-		st.assignments(n.OnDuplicate, b)
+		st.assignments(n.OnDuplicate, b, &upsert{t, columns, newRows, duplicateKeys})
 	}
 }
 
@@ -126,18 +128,17 @@ func (st *statement) tuples(n *ast.InsertStmt, added *row, visible *scope) []tup
 		if b.scope != nil {
 			visible.relations = append(visible.relations, b.scope.relations...)
 		}
-		selected := tuple{guarantee: b.guarantee(), unordered: b.wildcard}
+		// The * of one derived table has the order of that table's own select list.
+		inner, onlyDerived := b.from.(*block)
+		selected := tuple{guarantee: b.guarantee(), unordered: b.wildcard && (!onlyDerived || inner.wildcard)}
 		for _, o := range b.outputs {
 			if !b.mergeable && o.column != nil {
 				o.operand = operand{}
 			}
-			selected.operands = append(selected.operands, &o.operand)
-		}
-		if fields := literalRow(n.Select); fields != nil {
-			selected.operands, selected.unordered = nil, false
-			for _, field := range fields {
-				selected.operands = append(selected.operands, new(st.operand(field.Expr, &scope{}).withoutColumn()))
+			if o.selected != nil {
+				o.values = o.selected
 			}
+			selected.operands = append(selected.operands, &o.operand)
 		}
 		return []tuple{selected}
 	}
@@ -281,11 +282,7 @@ func (st *statement) duplicateKey(existing *row, key schema.Key, values assignme
 // new, so it does not count as modified.
 func (st *statement) replace(existing *row, duplicate, inserted sat.Cond, added *row, keys []schema.Key) {
 	all := existing.table.Names()
-	modified := slices.DeleteFunc(slices.Clone(all), func(name string) bool {
-		return !slices.ContainsFunc(keys, func(k schema.Key) bool {
-			return !slices.Contains(k.Columns, name) || slices.Contains(k.Partial, name)
-		})
-	})
+	modified := slices.DeleteFunc(slices.Clone(all), func(name string) bool { return inEveryKey(name, keys) })
 	st.record(access{row: added, columns: all, cond: inserted, write: true, insert: true})
 	st.record(access{row: existing, columns: all, cond: duplicate, write: true, modified: modified})
 	st.deleteRows(change{row: existing, cond: duplicate})

@@ -16,7 +16,7 @@ func TestStatementsOfLibraries(t *testing.T) {
 		t.Fatal(err)
 	}
 	user := []sqltext.Property{{Name: "userId", Values: []sqltext.Value{{Kind: sqltext.Input, Text: "u", Form: sqltext.IntegerForm}}}}
-	const unknown = "read * *; unknown-sql; write * *"
+	const bothTables = "read a ∃,id; read a ∃,id,user_id,v; read b ∃,id; unknown-sql; write a ∃; write a ∃,id,user_id,v; write b ∃; write b ∃,id"
 	for _, c := range []struct {
 		text   string
 		row    *sqltext.Row
@@ -32,8 +32,8 @@ func TestStatementsOfLibraries(t *testing.T) {
 		{text: "SELECT id FROM b WHERE id = :x", cursor: sqltext.Cursor{Deletes: true}, want: "read b ∃,id where id = x; write b ∃ where id = x"},
 		{text: "SELECT id FROM b WHERE id = :x", cursor: sqltext.Cursor{Inserts: true}, want: "read b ∃,id; write b ∃"},
 		{text: "CALL p()", cursor: sqltext.Cursor{Deletes: true}, want: "read * *; routine; write * *"},
-		{text: "SELECT v FROM a, b", cursor: sqltext.Cursor{Deletes: true}, want: unknown},
-		{text: "SELECT id FROM a UNION SELECT id FROM b", cursor: sqltext.Cursor{Deletes: true}, want: unknown},
+		{text: "SELECT v FROM a, b", cursor: sqltext.Cursor{Deletes: true}, want: bothTables},
+		{text: "SELECT id FROM a UNION SELECT id FROM b", cursor: sqltext.Cursor{Deletes: true}, want: bothTables},
 	} {
 		e := execution(c.text)
 		e.Row, e.Cursor = c.row, c.cursor

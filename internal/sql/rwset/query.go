@@ -146,32 +146,11 @@ func withScope(clause *ast.WithClause, outer *scope) *scope {
 	return outer
 }
 
-func (st *statement) union(list *ast.SetOprSelectList, outer *scope, order *ast.OrderByClause) *block {
-	outer = withScope(list.With, outer)
-	b := &block{scope: &scope{parent: outer}}
-	for i, branch := range list.Selects {
-		part := st.query(branch, outer, false)
-		b.subqueries = append(b.subqueries, part)
-		if i == 0 {
-			for _, o := range part.outputs {
-				b.outputs = append(b.outputs, output{name: o.name})
-				b.scope.aliases = append(b.scope.aliases, o.name)
-			}
-		}
-	}
-	for _, clause := range []*ast.OrderByClause{order, list.OrderBy} {
-		if clause != nil {
-			b.subqueries = append(b.subqueries, st.readColumns(clause, b.scope)...)
-		}
-	}
-	return b
-}
-
 // fromAndWhere analyses FROM and WHERE.
 func (st *statement) fromAndWhere(tables *ast.TableRefsClause, where ast.ExprNode, outer *scope) *block {
 	b := &block{scope: &scope{parent: outer}, from: noTables{}}
 	if tables != nil {
-		b.from, b.scope.relations = st.from(tables.TableRefs, outer)
+		b.from, b.scope.relations = st.from(tables.TableRefs, outer, nil)
 	}
 	if where != nil {
 		b.filters = st.readColumns(where, b.scope)
@@ -183,16 +162,26 @@ func (st *statement) fromAndWhere(tables *ast.TableRefsClause, where ast.ExprNod
 
 // selectQuery analyses one SELECT. Unless taken is nil, * reads only the columns in it.
 func (st *statement) selectQuery(n *ast.SelectStmt, outer *scope, taken []string) *block {
-	if n.Kind != ast.SelectStmtKindSelect {
-		st.fail(model.UnknownSQL, "TABLE and VALUES queries are not analysed")
-		return &block{}
+	if n.Kind == ast.SelectStmtKindValues {
+		return st.valuesQuery(n, outer)
 	}
 	b := st.fromAndWhere(n.From, n.Where, withScope(n.With, outer))
 	grouped := n.GroupBy != nil || n.Having != nil || containsNode(n.Fields, isAggregate) || n.OrderBy != nil && containsNode(n.OrderBy, isAggregate)
-	b.mergeable = !grouped && !n.Distinct && n.Limit == nil
+	b.mergeable = !grouped && !n.Distinct && n.Limit == nil && (n.Where == nil || !containsNode(n.Where, countsRows))
+	if grouped {
+		// A row of totals, or the one row of an empty input, has NULL for the columns of the tables.
+		for _, rel := range b.scope.relations {
+			rel.pad()
+		}
+	}
 	before := st.mentionsSoFar(b)
 	subqueries := st.fields(n.Fields, b, taken)
 	st.noteSelection(n, b, before)
+	if n.GroupBy != nil && n.GroupBy.Rollup {
+		for i := range b.outputs {
+			b.outputs[i].operand = operand{} // the rows of totals have NULL in it
+		}
+	}
 
 	late := *b.scope
 	for _, field := range n.Fields.Fields {
@@ -229,9 +218,22 @@ func lateClauses(n *ast.SelectStmt) []ast.Node {
 
 // isAggregate reports whether the node's value depends on other rows than its own.
 func isAggregate(n ast.Node) bool {
-	switch n.(type) {
+	switch n := n.(type) {
 	case *ast.AggregateFuncExpr, *ast.WindowFuncExpr, *ast.VariableExpr:
 		return true
+	case *ast.FuncCallExpr:
+		return n.FnName.L == "st_collect" || countsRows(n)
+	}
+	return false
+}
+
+// countsRows reports whether the node can number the rows as they go by, so that a WHERE with it acts as a LIMIT.
+func countsRows(n ast.Node) bool {
+	switch n := n.(type) {
+	case *ast.VariableExpr:
+		return n.Value != nil
+	case *ast.FuncCallExpr:
+		return n.FnName.L == "rownum"
 	}
 	return false
 }

@@ -128,18 +128,28 @@ func (st *statement) run(f *frame, context sat.Cond) {
 	for _, step := range f.routine.Steps {
 		parses, err := st.set.parse(step.Tokens)
 		if err != nil {
-			st.fail(model.Routine, fmt.Sprintf("%v has a %v", f.routine, err))
+			cause := fmt.Sprintf("%v has a %v", f.routine, err)
+			st.step(f, step, context, func(inner *statement) {
+				inner.unparsedStep = cause
+				if !inner.wholeTables(step.Tokens) {
+					inner.fail(model.Routine, cause)
+				}
+			})
+			continue
 		}
 		for _, parsed := range parses {
 			for _, node := range parsed.Statements {
-				st.step(f, step, node, parsed.Clauses[node], context)
+				st.step(f, step, context, func(inner *statement) {
+					inner.clauses = parsed.Clauses[node]
+					inner.analyse(node)
+				})
 			}
 		}
 	}
 }
 
-// step analyses one statement of a body, and adds its accesses and failures to the calling statement.
-func (st *statement) step(f *frame, step sqltext.Step, node ast.StmtNode, clauses sqltext.Clauses, context sat.Cond) {
+// step has one statement of a body analysed, and adds its accesses and failures to the calling statement.
+func (st *statement) step(f *frame, step sqltext.Step, context sat.Cond, analyse func(inner *statement)) {
 	st.steps++
 	if st.steps > maxRows {
 		st.fail(model.Routine, fmt.Sprintf("its routines and triggers run more than %d statements", maxRows))
@@ -149,12 +159,13 @@ func (st *statement) step(f *frame, step sqltext.Step, node ast.StmtNode, clause
 	}
 	inner := statement{
 		set: st.set, execution: sqltext.Execution{Text: sqltext.Template{Text: step.Tokens.String()}, Position: st.execution.Position},
-		clauses: clauses, frame: f, variables: step.Variables, serial: st.serial, steps: st.steps,
+		frame: f, variables: step.Variables, serial: st.serial, steps: st.steps,
 	}
 	if inner.variables == nil {
 		inner.variables = sqltext.Variables{}
 	}
-	inner.analyse(node)
+	analyse(&inner)
+	st.unparsedStep = cmp.Or(st.unparsedStep, inner.unparsedStep)
 	if inner.mismatch != "" {
 		inner.coarsen()
 		st.noteMismatch("%s", fmt.Sprintf("in %v, %s", f.routine, inner.mismatch))

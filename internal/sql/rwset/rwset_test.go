@@ -24,6 +24,8 @@ func TestDialect(t *testing.T) { checkSets(t, "testdata/dialect.txtar") }
 
 func TestInvisibleColumns(t *testing.T) { checkSets(t, "testdata/invisible.txtar") }
 
+func TestUnparsed(t *testing.T) { checkSets(t, "testdata/unparsed.txtar") }
+
 func checkSets(t *testing.T, path string) {
 	t.Helper()
 	archive, err := txtar.ParseFile(path)

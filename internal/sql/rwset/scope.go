@@ -21,6 +21,8 @@ type row struct {
 	// read has the columns that the statement reads, and cond the context that was pushed down to the row.
 	read []string
 	cond sat.Cond
+	// padded is set once an outer join or a grouping may have put NULL in all its columns.
+	padded bool
 
 	// The remaining fields serve only edits and Probe. Without those, mentions is nil.
 
@@ -98,6 +100,16 @@ func (rel *relation) find(name string) (operand, bool) {
 	return rel.outputs[i].operand, true
 }
 
+// pad records that the relation's columns may be NULL from here on, whatever the rows hold.
+func (rel *relation) pad() {
+	for i, o := range rel.outputs {
+		rel.outputs[i].selected = nil
+		if o.row != nil {
+			o.row.padded = true
+		}
+	}
+}
+
 // markRead records that the statement reads a column. It does nothing for a derived table, whose own query has
 // recorded its reads.
 func (rel *relation) markRead(name string) {
@@ -137,12 +149,17 @@ func (st *statement) resolve(name *ast.ColumnName, from *scope) operand {
 		return st.column(name, from)
 	}
 	// In a few places, such as HAVING and MATCH, the server may still prefer the column, so it counts as read.
-	for s := from; s != nil; s = s.parent {
+	from.markRead(name)
+	return o
+}
+
+// markRead records a read of every column in sight that has the name.
+func (s *scope) markRead(name *ast.ColumnName) {
+	for ; s != nil; s = s.parent {
 		for _, rel := range s.lookup(name) {
 			rel.markRead(name.Name.L)
 		}
 	}
-	return o
 }
 
 // column finds a column and records that the statement reads it.
@@ -159,6 +176,9 @@ func (st *statement) column(name *ast.ColumnName, from *scope) operand {
 			o, _ := found[0].find(name.Name.L)
 			return o
 		}
+	}
+	if name.Table.L != "" && sequenceFunctions[name.Name.L] {
+		st.fail(model.Routine, usesSequence) // as MariaDB's Oracle mode spells it
 	}
 	st.noteMismatch("the schema has no column %s here", qualifiedName(name))
 	return operand{}
@@ -221,11 +241,7 @@ func (st *statement) readColumns(clause ast.Node, s *scope) []source {
 		case *ast.ValuesExpr, *ast.DefaultExpr:
 			return false // they name a column without reading it
 		case *ast.FuncCallExpr:
-			// The schema is asked first: a function that one server has built in, such as nvl, may be a
-			// stored function on another.
-			if !st.invoke(schema.Function, n, s) && (!builtins[n.FnName.L] || n.Schema.L != "") {
-				st.fail(model.Routine, n.FnName.O+"() is neither a known built-in function nor in the schema")
-			}
+			st.function(n, s)
 		}
 		return true
 	})

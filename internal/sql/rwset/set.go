@@ -8,7 +8,6 @@ import (
 
 	"elia/analyzer/model"
 	"elia/internal/sql/schema"
-	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 	"elia/sat"
 )
@@ -64,7 +63,11 @@ func (set *Set) collect(executions []sqltext.Execution) {
 }
 
 // versionComment matches the start of /*!50700 … */ or /*M! … */, whose content only some servers run.
-var versionComment = regexp.MustCompile(`/\*(?:M!|!\d)`)
+// oldVersionComment matches that of one for a version before 5.7, which all of them run.
+var (
+	versionComment    = regexp.MustCompile(`/\*(?:M!|!\d)`)
+	oldVersionComment = regexp.MustCompile(`/\*!(?:[34]\d{4}|50[0-6]\d\d)\s`)
+)
 
 func (set *Set) add(e sqltext.Execution) {
 	filled := e.Text.Fill()
@@ -79,7 +82,7 @@ func (set *Set) add(e sqltext.Execution) {
 		}
 		set.addUnknown(e, sqltext.Obstacle{Code: model.UnknownSQL, Cause: cause}, true)
 		return
-	case versionComment.MatchString(e.Text.Text):
+	case versionComment.MatchString(oldVersionComment.ReplaceAllString(e.Text.Text, " ")):
 		set.addUnknown(e, sqltext.Obstacle{Code: model.UnknownSQL, Cause: "what it does depends on the server's version"}, true)
 		return
 	case filled.Pasted:
@@ -89,7 +92,11 @@ func (set *Set) add(e sqltext.Execution) {
 	parses, err := set.parse(filled.Tokens)
 	if err != nil {
 		cause := fmt.Sprintf("%v in %s", err, excerpt(e.Text.String()))
-		set.addUnknown(e, sqltext.Obstacle{Code: model.UnparsedSQL, Cause: cause}, true)
+		obstacle := sqltext.Obstacle{Code: model.UnparsedSQL, Cause: cause}
+		// The cause may be that a pasted string is no literal after all, and it could then name any table.
+		if filled.Pasted || !set.addWholeTables(e, filled.Tokens, obstacle) {
+			set.addUnknown(e, obstacle, true)
+		}
 		return
 	}
 	for _, parsed := range parses {
@@ -105,8 +112,12 @@ func (set *Set) addParsed(e sqltext.Execution, filled sqltext.Filled, parsed sql
 		if st.mismatch != "" {
 			st.coarsen()
 		}
+		if st.unparsedStep != "" && st.obstacle.Code == "" {
+			set.warn(e.Position, model.UnparsedSQL, st.unparsedStep+"; that statement counts as touching all of the tables that it names")
+		}
 		switch {
 		case st.editedAway:
+		case st.obstacle.Code != "" && set.addWholeTables(e, filled.Tokens, st.obstacle):
 		case st.obstacle.Code != "":
 			set.addUnknown(e, st.obstacle, st.obstacle.Code != model.Routine && !st.ranRoutine && len(parsed.Statements) == 1)
 		case st.mismatch != "":
@@ -116,41 +127,6 @@ func (set *Set) addParsed(e sqltext.Execution, filled sqltext.Filled, parsed sql
 			set.accesses = append(set.accesses, st.accesses...)
 		}
 	}
-}
-
-// addUnknown records a read and a write of everything, and warns about it. If trustVerb is set and the text is
-// plainly a single SELECT, the write is left out.
-func (set *Set) addUnknown(e sqltext.Execution, obstacle sqltext.Obstacle, trustVerb bool) {
-	all := access{columns: []string{model.Everything}, at: e.Position, text: e.Text.Text}
-	set.accesses = append(set.accesses, all)
-	effect := "reading everything"
-	if !trustVerb || !set.isQuery(e.Text, 0) || changesRows(e.Cursor) {
-		all.write = true
-		set.accesses = append(set.accesses, all)
-		effect = "reading and writing everything"
-	}
-	set.warn(e.Position, obstacle.Code, obstacle.Cause+"; it counts as "+effect)
-}
-
-// isQuery reports whether the known parts of a text are a single SELECT that calls no stored function and
-// advances no sequence, and whether the same holds for the views that it names. It looks only at tokens, so it
-// works on text that cannot be parsed.
-func (set *Set) isQuery(text sqltext.Template, depth int) bool {
-	const maxViews = 6
-	tokens := sqltext.Lex(text.Text)
-	if end := tokens.Find(";"); end >= 0 && end < len(tokens)-1 {
-		return false
-	}
-	for i, t := range tokens {
-		call := t.Kind <= sqllex.QuotedName && tokens.At(i+1).Text == "(" && !strings.Contains(t.Text, sqltext.Gap)
-		if call && !builtins[t.Name()] && !keywords[t.Name()] || t.Is("NEXT") && tokens.At(i+1).Is("VALUE") {
-			return false
-		}
-		if view := set.schema.View(t.Name()); view != nil && view.Text != text.Text && (depth == maxViews || !set.isQuery(sqltext.Template{Text: view.Text}, depth+1)) {
-			return false
-		}
-	}
-	return text.Verb() == "SELECT"
 }
 
 func (set *Set) warn(at model.Position, code model.Code, message string) {

@@ -41,10 +41,12 @@ type statement struct {
 	depth int
 	// inView is set while the query of a view is analysed.
 	inView bool
-	// obstacle is set if the statement is not understood. It then counts as touching everything.
+	// obstacle is set if the statement is not understood. Its accesses are then thrown away. See unknown.go.
 	obstacle sqltext.Obstacle
 	// mismatch says how the statement disagrees with the schema, if it does. See coarsen.
 	mismatch string
+	// unparsedStep says which statement of a routine or trigger did not parse, and counts as its whole tables.
+	unparsedStep string
 	// editedAway is set if edits have removed the whole SET list of an UPDATE, which then makes no access.
 	editedAway bool
 }
@@ -73,16 +75,27 @@ func (st *statement) analyse(node ast.StmtNode) {
 		for _, name := range n.Tables {
 			st.truncate(name)
 		}
-	case *ast.SetStmt, *ast.DoStmt:
-		b := &block{scope: &scope{}}
-		b.subqueries = st.readColumns(n, b.scope)
-		b.pushDown(sat.True())
+	case *ast.SetStmt:
+		for _, v := range n.Variables {
+			// A bare word is the value of a setting, as OFF is.
+			if _, word := v.Value.(*ast.ColumnNameExpr); !word || !v.IsSystem {
+				pushDownAll(st.readColumns(v, &scope{}), sat.True())
+			}
+		}
+	case *ast.DoStmt:
+		pushDownAll(st.readColumns(n, &scope{}), sat.True())
 	case *ast.CreateTableStmt:
 		if !n.IfNotExists || st.set.schema.Table(n.Table.Name.L) == nil {
 			st.fail(model.UnknownSQL, "the statement changes the schema")
 		}
 	case *ast.ShowStmt:
 		if n.Tp == ast.ShowTableStatus || n.Tp == ast.ShowCreateTable || n.Tp == ast.ShowIndex || n.Where != nil {
+			st.fail(model.UnknownSQL, "the statement shows figures that depend on the data")
+		}
+	case *ast.ExplainStmt:
+		if columns, describes := n.Stmt.(*ast.ShowStmt); describes {
+			st.analyse(columns)
+		} else {
 			st.fail(model.UnknownSQL, "the statement shows figures that depend on the data")
 		}
 	case *ast.BeginStmt, *ast.CommitStmt, *ast.RollbackStmt, *ast.SavepointStmt, *ast.ReleaseSavepointStmt,

@@ -22,12 +22,12 @@ func (st *statement) update(n *ast.UpdateStmt) {
 		})
 	})
 	st.editedAway = st.editedAway || len(list) < len(n.List) && len(list) == 0 && st.frame == nil
-	st.assignments(list, b)
+	st.assignments(list, b, nil)
 }
 
 // assignments applies a SET list to the rows that a block finds. It pushes down the block's conditions, so the
-// caller must not.
-func (st *statement) assignments(list []*ast.Assignment, b *block) {
+// caller must not. u is nil unless the list is that of an upsert.
+func (st *statement) assignments(list []*ast.Assignment, b *block, u *upsert) {
 	var changes []*change
 	for _, a := range list {
 		b.filters = append(b.filters, st.readColumns(a.Expr, b.scope)...)
@@ -42,7 +42,8 @@ func (st *statement) assignments(list []*ast.Assignment, b *block) {
 		}
 		c := changes[i]
 		o := st.operand(a.Expr, b.scope)
-		if o.column == column && o.row == r && !slices.Contains(c.columns, column.Name) {
+		keeps := o.column == column && o.row == r || st.passesID(a.Expr, r, column, b.scope) || u != nil && st.repeatsKey(u, column, a.Expr, o)
+		if keeps && !slices.Contains(c.columns, column.Name) {
 			c.unchanged = append(c.unchanged, column.Name)
 		} else {
 			c.unchanged = slices.DeleteFunc(c.unchanged, func(name string) bool { return name == column.Name })
@@ -56,6 +57,17 @@ func (st *statement) assignments(list []*ast.Assignment, b *block) {
 		c.cond = c.row.cond
 		st.updateRows(*c)
 	}
+}
+
+// passesID reports whether e is LAST_INSERT_ID(id) for the row's own generated id. That leaves the id as it is,
+// and hands it to the driver.
+func (st *statement) passesID(e ast.ExprNode, r *row, id *schema.Column, s *scope) bool {
+	call, ok := e.(*ast.FuncCallExpr)
+	if !ok || call.FnName.L != ast.LastInsertId || call.Schema.L != "" || len(call.Args) != 1 || !id.AutoIncrement {
+		return false
+	}
+	o := st.operand(call.Args[0], s)
+	return o.row == r && o.column == id
 }
 
 // assignedColumn finds the column that an item of a SET list assigns, and its row. That does not read the
