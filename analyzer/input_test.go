@@ -170,7 +170,7 @@ func TestHugeInputEnds(t *testing.T) {
 	for name, c := range map[string]struct{ expression, want string }{
 		"long chain":   {byID + strings.Repeat(` + " "`, 2000), "App.f: a[id = x]"},
 		"deep SQL":     {`"SELECT ` + strings.Repeat("(", 9000) + `1` + strings.Repeat(")", 9000) + `"`, "App.f: *"},
-		"long decimal": {`"SELECT 1.` + strings.Repeat("1", 200) + `"`, "App.f: *"},
+		"long decimal": {`"SELECT 1.` + strings.Repeat("1", 200) + ` FROM a"`, "App.f: a"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			expect(t, analyzer.Options{Dir: unpack(t, app(c.expression)+schemaFile)}, c.want)

@@ -107,7 +107,7 @@ type level struct {
 
 var (
 	// modifiers may stand between a keyword and its table.
-	modifiers = Set("low_priority high_priority delayed ignore into table")
+	modifiers = Set("low_priority high_priority delayed ignore table")
 	// clauseWords come before a parenthesis as keywords, though they are not reserved.
 	clauseWords = Set("against any some columns lateral of row")
 )
@@ -126,7 +126,7 @@ func (o *outliner) group(l level) {
 		case t.Is("WITH") && !next.Is("ROLLUP", "TIES", "QUERY", "CHECK", "CASCADED", "LOCAL"):
 			l.inTables, l.wantsTable = false, false
 			o.with(&l)
-		case l.wantsTable && (t.Kind == sqllex.Word && modifiers[t.Name()] || t.Is("LATERAL") && next.Is("(")):
+		case l.wantsTable && (t.Kind == sqllex.Word && modifiers[t.Name()] || t.Is("INTO") && !l.inTables || t.Is("LATERAL") && next.Is("(")):
 			o.at++
 		case l.wantsTable && !t.Is("SELECT", "VALUES"):
 			o.table(l)
@@ -169,7 +169,7 @@ func (o *outliner) keyword(l *level) {
 		o.Complete = false // it assigns a routine's variable, or makes a file or a table
 	case t.Is("CALL") && isName(o.tokens, o.at):
 		o.Procedures = append(o.Procedures, o.name())
-	case t.Is("CALL"):
+	case t.Is("CALL"), t.Is("OVER") && next.Is("(") && !before.Is(")", "NULLS"): // older servers allow a function named over
 		o.Complete = false
 	case t.Is("DELETE"):
 		l.deletes = true

@@ -49,7 +49,7 @@ func literalRule(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
 	for isPart(tokens.At(end)) {
 		end++
 	}
-	if end == start || end-i == 1 || tokens[start:end].Find("?") < 0 {
+	if end == start || end-i == 1 || tokens[start:end].Find("?") < 0 || tokens.At(i-1).Is(".") {
 		return tokens[i:end], end
 	}
 	with := synthetic("CONCAT(''")
