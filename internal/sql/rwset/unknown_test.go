@@ -10,6 +10,7 @@ import (
 	"elia/analyzer/model"
 	"elia/internal/sql/schema"
 	"elia/internal/sql/sqltext"
+	"elia/internal/testkit/fuzztest"
 )
 
 // tangled has the corpus's tables, each of which leads to others in some way.
@@ -117,12 +118,9 @@ func TestWholeTablesCoverTheParse(t *testing.T) {
 // checkWholeTables.
 func FuzzCollect(f *testing.F) {
 	db := buildSchema(f, tangled)
-	for _, text := range corpusStatements(f) {
-		f.Add(text)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
+	fuzztest.Run(f, 4000, corpusStatements(f), func(t *testing.T, text string) {
 		if strings.Contains(text, sqltext.Gap) {
-			t.Skip("a gap comes only with a hole")
+			return // a gap comes only with a hole
 		}
 		set := NewCollector(db).Collect([]sqltext.Execution{withInputs(text)})
 		sets := Finish([]*Set{set})[0]

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"elia/internal/testkit/fuzztest"
 )
 
 func TestDialects(t *testing.T) {
@@ -50,11 +52,11 @@ func TestNamesAndStrings(t *testing.T) {
 
 func FuzzLex(f *testing.F) {
 	const seed = "a `b``c` 'd\\'' \"e\" /*!50003 f */ /* g */ -- h\n# i\n/*M!999999 j */ [k]"
+	var seeds []string
 	for end := range len(seed) + 1 {
-		f.Add(seed[:end])
-		f.Add(seed[end:])
+		seeds = append(seeds, seed[:end], seed[end:])
 	}
-	f.Fuzz(func(t *testing.T, text string) {
+	fuzztest.Run(f, 10000, seeds, func(t *testing.T, text string) {
 		for _, dialect := range []Dialect{MySQL, MySQLUnwrapped, SQLite} {
 			end := 0
 			for _, token := range dialect.Lex(text) {
@@ -93,10 +95,8 @@ func isBlank(d Dialect, text string) bool {
 
 // FuzzQuoting wants any text back from its quoted forms, as one token whatever follows.
 func FuzzQuoting(f *testing.F) {
-	for _, seed := range []string{"", "a`b", "`", `it's \`, `\%\n`, "/* é \xff"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
+	seeds := []string{"", "a`b", "`", `it's \`, `\%\n`, "/* é \xff"}
+	fuzztest.Run(f, 10000, seeds, func(t *testing.T, text string) {
 		if tokens := MySQL.Lex(Quote(text) + " a"); len(tokens) != 2 || tokens[0].Unquoted() != text {
 			t.Errorf("the name %q became %+v", text, tokens)
 		}
@@ -109,10 +109,8 @@ func FuzzQuoting(f *testing.F) {
 
 // FuzzItems wants the items of a list to hold all its tokens but the commas between them.
 func FuzzItems(f *testing.F) {
-	for _, seed := range []string{"", "a, f(b, (c)), ',',", "a), (b, c", "(,"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
+	seeds := []string{"", "a, f(b, (c)), ',',", "a), (b, c", "(,"}
+	fuzztest.Run(f, 10000, seeds, func(t *testing.T, text string) {
 		tokens := MySQL.Lex(text)
 		var joined Tokens
 		for i, item := range tokens.Items() {

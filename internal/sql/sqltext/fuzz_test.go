@@ -2,26 +2,28 @@ package sqltext
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 	"testing"
+
+	"elia/internal/testkit/fuzztest"
 )
 
-// seed adds texts, and each of them cut short and with a token missing.
-func seed(f *testing.F, texts ...string) {
-	f.Helper()
+// withDamaged returns texts, and each of them cut short and with a token missing.
+func withDamaged(texts ...string) []string {
+	all := slices.Clone(texts)
 	for _, text := range texts {
-		f.Add(text)
 		for _, t := range Lex(text) {
-			f.Add(text[:t.Offset])
-			f.Add(text[:t.Offset] + text[t.End():])
+			all = append(all, text[:t.Offset], text[:t.Offset]+text[t.End():])
 		}
 	}
+	return all
 }
 
 func FuzzSplit(f *testing.F) {
-	seed(f, "USE a\nSELECT ';';\nDELIMITER $$\nBEGIN x; END$$\nDELIMITER ;\n--x\nCREATE PROCEDURE p() l: BEGIN DO 1; END l; DO 2",
+	seeds := withDamaged("USE a\nSELECT ';';\nDELIMITER $$\nBEGIN x; END$$\nDELIMITER ;\n--x\nCREATE PROCEDURE p() l: BEGIN DO 1; END l; DO 2",
 		"INSERT INTO t VALUES\n('\xff'),\n(2);\nDO 1;")
-	f.Fuzz(func(t *testing.T, script string) {
+	fuzztest.Run(f, 10000, seeds, func(t *testing.T, script string) {
 		last := 1
 		for tokens, line := range Split(script) {
 			if len(tokens) == 0 || line < last || line != 1+strings.Count(script[:tokens[0].Offset], "\n") {
@@ -36,9 +38,9 @@ func FuzzSplit(f *testing.F) {
 }
 
 func FuzzFillAndParse(f *testing.F) {
-	seed(f, "SELECT a INTO @b, c FROM t WHERE a = # AND b IN (?*) AND c LIKE N'%$%' {escape '!'} OFFSET ? ROWS FETCH NEXT 1 ROW ONLY",
+	seeds := withDamaged("SELECT a INTO @b, c FROM t WHERE a = # AND b IN (?*) AND c LIKE N'%$%' {escape '!'} OFFSET ? ROWS FETCH NEXT 1 ROW ONLY",
 		"INSERT INTO t VALUES ($, ?), (1, '!') AS n (a, b) ON DUPLICATE KEY UPDATE a = ? RETURNING a; {call p}", "{? = call f}")
-	f.Fuzz(func(t *testing.T, text string) {
+	fuzztest.Run(f, 10000, seeds, func(t *testing.T, text string) {
 		filled := holes(text).Fill()
 		parsed, err := Parse(filled.Tokens, QuotedStrings)
 		if err != nil || filled.Unclear != nil {
@@ -53,10 +55,10 @@ func FuzzFillAndParse(f *testing.F) {
 }
 
 func FuzzParseBody(f *testing.F) {
-	seed(f, `l: BEGIN NOT ATOMIC DECLARE a, b INT DEFAULT 1; DECLARE c CURSOR FOR SELECT 1; DECLARE EXIT HANDLER FOR NOT FOUND SET NEW.a = 1;
+	seeds := withDamaged(`l: BEGIN NOT ATOMIC DECLARE a, b INT DEFAULT 1; DECLARE c CURSOR FOR SELECT 1; DECLARE EXIT HANDLER FOR NOT FOUND SET NEW.a = 1;
 		IF a THEN FETCH c INTO a; ELSEIF CASE WHEN b THEN 1 END THEN LEAVE l; ELSE SIGNAL x SET m = 1; END IF; GET DIAGNOSTICS a = ROW_COUNT;
 		FOR i IN 1..(2) DO REPEAT RETURN 1; UNTIL a END REPEAT; END FOR; WHILE a DO LOOP CASE a WHEN 1 THEN DO 1; END CASE; END LOOP; END WHILE; END l`)
-	f.Fuzz(func(t *testing.T, text string) {
+	fuzztest.Run(f, 10000, seeds, func(t *testing.T, text string) {
 		body, err := ParseBody(Lex(text), nil)
 		if err != nil {
 			return

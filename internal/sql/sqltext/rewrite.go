@@ -120,7 +120,8 @@ func waitSize(tokens sqllex.Tokens) int {
 	return 0
 }
 
-// A rule returns what is to replace tokens[i:end]. If it does not apply at i, end is 0.
+// A rule returns what is to replace tokens[i:end]. If it does not apply at i, end is 0. An end beyond the tokens
+// counts as that too, but a rule that applies itself to a part must check first, or nested parts take exponential time.
 type rule func(tokens sqllex.Tokens, i int) (with sqllex.Tokens, end int)
 
 // apply makes a rule's replacements from left to right. It does not look at a replacement again.

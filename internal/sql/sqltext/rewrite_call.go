@@ -44,6 +44,9 @@ func callRule(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
 		return nil, 0
 	}
 	closing := tokens.Closing(i + 1)
+	if closing == len(tokens) {
+		return nil, 0
+	}
 	arguments, end := tokens[i+2:closing], closing+1
 	if plain != nil {
 		return slices.Concat(tokens[i:i+2], apply(plain(arguments), callRule), synthetic(")")), end
@@ -52,7 +55,7 @@ func callRule(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
 		closing = tokens.Closing(end + 2)
 		arguments, end = slices.Concat(arguments, tokens[end+3:closing]), closing+1
 	}
-	if !listAggregates[name] && !tokens.At(end).Is("OVER") && !arguments.At(0).Is("DISTINCT") {
+	if end > len(tokens) || !listAggregates[name] && !tokens.At(end).Is("OVER") && !arguments.At(0).Is("DISTINCT") {
 		return nil, 0
 	}
 	return slices.Concat(synthetic("BIT_OR((0,"), apply(aggregated(arguments), callRule), synthetic("))")), end

@@ -51,7 +51,7 @@ func tableRule(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
 func jsonTable(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
 	end := tokens.Closing(i + 1)
 	arguments := tokens[i+2 : end].Items()
-	if len(arguments) != 2 {
+	if end == len(tokens) || len(arguments) != 2 {
 		return nil, 0
 	}
 	with := slices.Concat(synthetic("LATERAL (SELECT (0,"), apply(arguments[0], tableRule), synthetic(")"))

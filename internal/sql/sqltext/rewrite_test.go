@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/pingcap/tidb/pkg/parser/ast"
+
+	"elia/internal/testkit/fuzztest"
 )
 
 // mentioned returns the tables, columns and calls of f that statements have.
@@ -40,14 +42,14 @@ func mentioned(parsed Parsed) map[string]bool {
 // FuzzRewrite wants placeholders to stay in order. Where the grammar takes a statement both as it is and
 // rewritten, the rewritten one must mention all that the other does.
 func FuzzRewrite(f *testing.F) {
-	seed(f,
+	seeds := withDamaged(
 		"SELECT CAST(a AS CHAR), CONVERT(b USING utf8), SUBSTRING(c FROM d FOR share), GROUP_CONCAT(DISTINCT f(e) ORDER BY g DESC SEPARATOR ',') FROM t",
 		"SELECT LAG(a, 1, b) OVER w, offset, sounds, escape, t.into, h FROM t, (SELECT c FROM u LIMIT ?, ?) v WHERE d NOT LIKE ? WINDOW w AS (ORDER BY e) FOR UPDATE OF t",
 		"SELECT row FROM t FOR SYSTEM_TIME ALL, JSON_TABLE(?, ? COLUMNS (a INT PATH ?, NESTED '$' COLUMNS (b FOR ORDINALITY))) j, (VALUES (?), (?)) v (c)",
 		"SET STATEMENT a = ? FOR INSERT INTO value (a) VALUE (_cp850 ? '%') ON DUPLICATE KEY UPDATE b = VALUE(c) RETURNING JSON_VALUE(d, ? NULL ON ERROR)",
 		"SELECT PERCENTILE_CONT(?) WITHIN GROUP (ORDER BY a) OVER (), MATCH b AGAINST (?), c->>? FROM DUAL LIMIT ? ROWS EXAMINED ?",
 		"CREATE TABLE t (a INT AS (b SOUNDS LIKE c), CHECK (row <> _cp850''), UNIQUE (row, a))")
-	f.Fuzz(func(t *testing.T, text string) {
+	fuzztest.Run(f, 5000, seeds, func(t *testing.T, text string) {
 		tokens := Lex(text)
 		if parsed, err := Parse(tokens, QuotedStrings); err == nil {
 			last := -1
@@ -77,9 +79,9 @@ func FuzzRewrite(f *testing.F) {
 
 // FuzzOutline wants each table and routine of an outline to be among its words.
 func FuzzOutline(f *testing.F) {
-	seed(f, "WITH RECURSIVE c (n) AS (TABLE d.t), e AS (SELECT f(1)) DELETE FROM a USING (a, b) JOIN c USING (n) WHERE EXTRACT(DAY FROM d.g(n));",
+	seeds := withDamaged("WITH RECURSIVE c (n) AS (TABLE d.t), e AS (SELECT f(1)) DELETE FROM a USING (a, b) JOIN c USING (n) WHERE EXTRACT(DAY FROM d.g(n));",
 		"{call p(NEXT VALUE FOR s)}", "INSERT IGNORE INTO a (b) SELECT 1 FROM LATERAL (VALUES ROW(1)) v, JSON_TABLE(j) w")
-	f.Fuzz(func(t *testing.T, text string) {
+	fuzztest.Run(f, 10000, seeds, func(t *testing.T, text string) {
 		o := OutlineOf(Lex(text))
 		for _, name := range slices.Concat(o.Tables, o.Functions, o.Procedures) {
 			if name.Object != "nextval" && !slices.Contains(o.Words, name.Object) {
@@ -102,6 +104,15 @@ func TestLongStatements(t *testing.T) {
 		OutlineOf(tokens)
 		if elapsed := time.Since(start); elapsed > 10*time.Second {
 			t.Errorf("%q takes %v", part, elapsed)
+		}
+	}
+}
+
+// TestUnclosedCalls nests what rules rewrite from the inside, too shallowly for the limit on nesting to apply.
+func TestUnclosedCalls(t *testing.T) {
+	for _, part := range []string{"CAST(a ", "GROUP_CONCAT(", "GROUP_CONCAT(a) WITHIN GROUP (", ", JSON_TABLE(", "(SELECT "} {
+		if _, err := Parse(Lex("SELECT "+strings.Repeat(part, 100)+", b"), QuotedStrings); err == nil {
+			t.Errorf("%q parses", part)
 		}
 	}
 }
