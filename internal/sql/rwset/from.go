@@ -172,14 +172,7 @@ func (st *statement) namedTable(name *ast.TableName, alias string, outer *scope)
 	}
 	r := st.newRow(t)
 	st.rows = append(st.rows, r)
-	rel := tableRelation(alias, r)
-	if slices.Contains(lower(name.PartitionNames), sqltext.History) {
-		// A change to any column makes a new version of the row.
-		for _, c := range t.Columns {
-			rel.markRead(c.Name)
-		}
-	}
-	return r, []*relation{rel}
+	return r, []*relation{tableRelation(alias, r)}
 }
 
 // expand analyses a common table expression anew for each reference to it. A recursive reference gets only the

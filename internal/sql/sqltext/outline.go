@@ -159,7 +159,7 @@ func (o *outliner) keyword(l *level) {
 	t, before, next := o.tokens[i], keywordAt(o.tokens, i-1), o.tokens.At(i+1)
 	switch {
 	case before.Is("FOR") && t.Is("JOIN", "ORDER", "GROUP"): // an index hint
-	case t.Is("FROM") && (l.inFunction || before.Is("SYSTEM_TIME") && o.tokens.At(i-2).Is("FOR") || o.tokens.At(i-3).Is("PORTION") && o.tokens.At(i-4).Is("FOR")):
+	case t.Is("FROM") && l.inFunction:
 	case t.Is("STRAIGHT_JOIN") && !l.inTables: // an option of SELECT
 	case t.Is("FROM", "JOIN", "STRAIGHT_JOIN"), t.Is("UPDATE") && !before.Is("FOR", "KEY"), t.Is("USING") && l.deletes, t.Is(",") && l.inTables:
 		l.inTables, l.wantsTable, l.deletes = true, true, l.deletes && !t.Is("JOIN", "USING")

@@ -8,7 +8,7 @@ func optionRule(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
 	t, before, next, third := keywordAt(tokens, i), tokens.At(i-1), tokens.At(i+1), tokens.At(i+2)
 	switch {
 	case t.Kind != sqllex.Word:
-	case t.Is("OFFSET") && third.Is("ROW", "ROWS") && (isLiteral(next) || isName(tokens, i+1)):
+	case t.Is("OFFSET") && third.Is("ROW", "ROWS") && (next.Is("?") || isName(tokens, i+1)):
 		return synthetic("LIMIT 1"), pastFetch(tokens, i+3)
 	case t.Is("FETCH") && next.Is("FIRST", "NEXT"):
 		return synthetic("LIMIT 1"), pastFetch(tokens, i)

@@ -6,9 +6,6 @@ import (
 	"elia/internal/sql/sqllex"
 )
 
-// History is the partition by which a tree shows that a table is read FOR SYSTEM_TIME.
-const History = "eliac history"
-
 // valuesRule gives each row of MariaDB's table VALUES (1), (2) the ROW that MySQL wants.
 func valuesRule(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
 	if !tokens[i].Is("VALUES") || i > 0 && !tokens[i-1].Is("(", "AS", "UNION", "EXCEPT", "INTERSECT", "ALL", "DISTINCT") {
@@ -36,8 +33,6 @@ func tableRule(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
 		return jsonTable(tokens, i)
 	case inTablePlace && t.Is("(") && next.Is("SELECT", "WITH", "VALUES", "TABLE", "("):
 		return namedColumns(tokens, i)
-	case t.Is("FOR") && next.Is("SYSTEM_TIME"):
-		return synthetic("PARTITION (" + sqllex.Quote(History) + ")"), pastSystemTime(tokens, i+2)
 	case t.Is("NATURAL") && next.Is("INNER"):
 		return tokens[i : i+1], i + 2
 	case t.Is("DUAL") && before.Is("FROM") && !next.Is(")", ""):
@@ -95,53 +90,3 @@ func namedColumns(tokens sqllex.Tokens, i int) (sqllex.Tokens, int) {
 	return slices.Concat(synthetic("(WITH `eliac derived`"), tokens[alias+1:end], synthetic("AS ("), apply(tokens[i+1:closing], tableRule),
 		synthetic(") SELECT * FROM `eliac derived`)"), tokens[alias:alias+1]), end
 }
-
-// pastSystemTime returns the index after the period that starts at i, or 0 if its bounds may mention a table.
-func pastSystemTime(tokens sqllex.Tokens, i int) int {
-	switch t := tokens.At(i); {
-	case t.Is("ALL"):
-		return i + 1
-	case t.Is("AS") && tokens.At(i+1).Is("OF"):
-		return pastInstant(tokens, i+2)
-	case t.Is("BETWEEN", "FROM"):
-		if middle := pastInstant(tokens, i+1); middle > 0 && tokens.At(middle).Is("AND", "TO") {
-			return pastInstant(tokens, middle+1)
-		}
-	}
-	return 0
-}
-
-// pastInstant returns the index after a literal, a variable or the present time, and the intervals that are added
-// to it. It returns 0 for any other expression.
-func pastInstant(tokens sqllex.Tokens, i int) int {
-	if tokens.At(i).Is("TIMESTAMP", "TRANSACTION") {
-		i++
-	}
-	parenthesized := tokens.At(i).Is("(")
-	if parenthesized {
-		i++
-	}
-	switch t := tokens.At(i); {
-	case isLiteral(t):
-		i++
-	case t.Is("@"):
-		i += 2
-	case t.Is("NOW", "CURRENT_TIMESTAMP", "SYSDATE") && tokens.At(i+1).Is("("):
-		i = tokens.Closing(i+1) + 1
-	case t.Is("CURRENT_TIMESTAMP"):
-		i++
-	default:
-		return 0
-	}
-	for tokens.At(i).Is("+", "-") && tokens.At(i+1).Is("INTERVAL") && isLiteral(tokens.At(i+2)) {
-		i += 4
-	}
-	if parenthesized && !tokens.At(i).Is(")") {
-		return 0
-	} else if parenthesized {
-		i++
-	}
-	return i
-}
-
-func isLiteral(t sqllex.Token) bool { return t.IsString() || isNumber(t) || t.Is("?") }

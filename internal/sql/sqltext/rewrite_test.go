@@ -45,7 +45,7 @@ func FuzzRewrite(f *testing.F) {
 	seeds := withDamaged(
 		"SELECT CAST(a AS CHAR), CONVERT(b USING utf8), SUBSTRING(c FROM d FOR share), GROUP_CONCAT(DISTINCT f(e) ORDER BY g DESC SEPARATOR ',') FROM t",
 		"SELECT LAG(a, 1, b) OVER w, offset, sounds, escape, t.into, h FROM t, (SELECT c FROM u LIMIT ?, ?) v WHERE d NOT LIKE ? WINDOW w AS (ORDER BY e) FOR UPDATE OF t",
-		"SELECT row FROM t FOR SYSTEM_TIME ALL, JSON_TABLE(?, ? COLUMNS (a INT PATH ?, NESTED '$' COLUMNS (b FOR ORDINALITY))) j, (VALUES (?), (?)) v (c)",
+		"SELECT row FROM t, JSON_TABLE(?, ? COLUMNS (a INT PATH ?, NESTED '$' COLUMNS (b FOR ORDINALITY))) j, (VALUES (?), (?)) v (c)",
 		"SET STATEMENT a = ? FOR INSERT INTO value (a) VALUE (_cp850 ? '%') ON DUPLICATE KEY UPDATE b = VALUE(c) RETURNING JSON_VALUE(d, ? NULL ON ERROR)",
 		"SELECT PERCENTILE_CONT(?) WITHIN GROUP (ORDER BY a) OVER (), MATCH b AGAINST (?), c->>? FROM DUAL LIMIT ? ROWS EXAMINED ?",
 		"CREATE TABLE t (a INT AS (b SOUNDS LIKE c), CHECK (row <> _cp850''), UNIQUE (row, a))")
