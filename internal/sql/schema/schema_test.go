@@ -85,6 +85,8 @@ func TestDDL(t *testing.T) {
 		"CREATE TABLE t (a INT KEY, b INT); CREATE TABLE c (b INT REFERENCES t)":                                "a integer, b integer, unique[a], child c[a], child c[b]",
 		"CREATE TABLE t (a\u3000INT);\uFEFFCREATE\u00a0TRIGGER x AFTER DELETE ON t\u00a0 FOR EACH ROW DO 1":     "a integer, on delete",
 		"CREATE TABLE ${db}.t (a INT); CREATE TRIGGER x AFTER DELETE ON ${flyway:database}.t FOR EACH ROW DO 1": "a integer, on delete",
+		"CREATE TABLE t (a INT); ALTER TABLE t ALTER a DROP DEFAULT, ADD UNIQUE INDEX (a)":                      "a integer, unique[a]",
+		"CREATE TABLE t (a INT); ALTER TABLE t ALTER INDEX i INVISIBLE, ADD UNIQUE (a)":                         "a integer, unique[a]",
 		"CREATE TABLE t (a INT UNIQUE); CREATE TABLE t (a INT)":                                                 "a integer, unique[a]",
 		"CREATE TRIGGER x AFTER DELETE ON s FOR EACH ROW DO 1; CREATE TABLE s (a INT); RENAME TABLE s TO t":     "a integer, on delete",
 		"CREATE TABLE t (a INT);\nDELIMITER $$\n/*!50003 CREATE*/ /*!50003 TRIGGER x BEFORE INSERT ON t " +

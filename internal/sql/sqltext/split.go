@@ -116,6 +116,10 @@ func (s *splitter) definitionAfter(tokens sqllex.Tokens, t sqllex.Token) bool {
 	if t.Is("CREATE") && object.Is("TRIGGER", "PROCEDURE", "FUNCTION", "EVENT") {
 		return true // no stored program may create one
 	}
+	// The changes of an ALTER TABLE can start with ALTER too, as in ALTER COLUMN a DROP DEFAULT, ADD UNIQUE INDEX (a).
+	if t.Is("ALTER") && tokens[0].Is("ALTER") && !head.At(1).Is("TABLE", "ONLINE", "IGNORE") {
+		return false
+	}
 	inBlock := tokens.Find("BEGIN", "THEN") >= 0 && !tokens.At(Object(tokens)).Is("TABLE", "VIEW")
 	return object.Is("TABLE", "VIEW", "INDEX") && !s.keepRows && !definesProgram(tokens) && !inBlock
 }
