@@ -74,20 +74,23 @@ func open(o Options, budgets flow.Budgets) (*Draft, error) {
 		return nil, err
 	}
 	o.Progress("parsing Java", 0, len(java))
-	p := program.Build(java, library.ResultType, traceFilter(o))
+	p := program.Build(java, library.ResultTypes(o.Wrappers), traceFilter(o))
 	other.addUnparsed(p)
 	other.markFields(p)
 	found, err := findTransactions(o, discover.Input{
 		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Resources: other.Resources, CalledNames: other.calledNames, Pages: other.pages, Advised: other.advised,
-		Budgets: budgets, Progress: func(done int) { o.Progress("following methods", done, 0) },
+		ExportsRepositories: other.exportsRepositories, Budgets: budgets, Progress: func(done int) { o.Progress("following methods", done, 0) },
 	})
 	if err != nil {
 		return nil, err
 	}
+	for _, driven := range found.Driven {
+		other.addUnit(driven.Class.Name, driven.Class.Qualified, driven.Class.Position(), sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: driven.Cause})
+	}
 	units := slices.Concat(methodUnits(found.Transactions), other.units)
 	if len(units) == 0 {
 		return nil, nothingFound(o.Dir, "no transactions: no method was seen to run SQL",
-			"If the application reaches its database through a library of its own, describe that under wrappers in elia.yaml.",
+			"If the application reaches its database through a library of its own, describe that under models in elia.yaml.",
 			slices.Concat(found.Skipped, tree.Skipped))
 	}
 	db, schemaDiagnostics, err := buildSchema(o, scripts, found.DDL)

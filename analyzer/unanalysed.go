@@ -28,6 +28,8 @@ type unanalysed struct {
 	flow.Resources
 	// advised is set if XML declares transactions.
 	advised bool
+	// exportsRepositories is set if a Maven build has Spring Data REST.
+	exportsRepositories bool
 	// pages is set if there is a JSP page.
 	pages bool
 }
@@ -57,6 +59,7 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 	o := &unanalysed{calledNames: map[string]bool{}, assignedFields: map[string]bool{}, Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties}}
 	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
 	for _, file := range xml {
+		o.exportsRepositories = o.exportsRepositories || strings.Contains(file.Text, "-data-rest")
 		if at := xmlChange.FindStringIndex(file.Text); at != nil && !schemaNamed && strings.Contains(file.Text, "<databaseChangeLog") {
 			o.add(file.Path, lineOf(file.Text, at[0]), model.UnparsedSchema, "a Liquibase change in XML is not read, so name a dump of the schema with --schema")
 		}
@@ -139,10 +142,13 @@ func (o *unanalysed) markFields(p *program.Program) {
 
 // add makes a file a transaction that touches everything, with a diagnostic at the line.
 func (o *unanalysed) add(path string, line int, code model.Code, cause string) {
-	at := model.Position{File: path, Line: line}
+	o.addUnit(path, path, model.Position{File: path, Line: line}, sqltext.Obstacle{Code: code, Cause: cause})
+}
+
+func (o *unanalysed) addUnit(name, signature string, at model.Position, obstacle sqltext.Obstacle) {
 	o.units = append(o.units, unit{
-		Transaction: model.Transaction{Method: path, Signature: path, Position: at},
-		executions:  []sqltext.Execution{{Obstacle: sqltext.Obstacle{Code: code, Cause: cause}, Position: at}},
+		Transaction: model.Transaction{Method: name, Signature: signature, Position: at},
+		executions:  []sqltext.Execution{{Obstacle: obstacle, Position: at}},
 	})
 }
 

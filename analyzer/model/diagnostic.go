@@ -30,6 +30,8 @@ const (
 	UncalledHelper Code = "uncalled-helper"
 	NotAnEntry     Code = "not-an-entry"
 	UnusedWrapper  Code = "unused-wrapper"
+	UnknownCall    Code = "unknown-call"
+	ManagedEntity  Code = "managed-entity"
 	SchemaChange   Code = "schema-change"
 	ChosenSchema   Code = "chosen-schema"
 	GuessedCharset Code = "guessed-encoding"

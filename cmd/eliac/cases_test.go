@@ -22,6 +22,7 @@ type casePlan struct {
 		Method, Class string
 		Key           *string
 		Guard         []string
+		Writes        []struct{ Table string }
 	}
 	Diagnostics []struct{ File string }
 }
@@ -70,6 +71,13 @@ func (p casePlan) mismatch(want []string) string {
 			return n
 		}
 		return ""
+	case "written":
+		for _, t := range p.Transactions {
+			if slices.ContainsFunc(t.Writes, func(w struct{ Table string }) bool { return w.Table == want[1] || w.Table == "*" }) {
+				return ""
+			}
+		}
+		return "no writer"
 	case "diagnostic":
 		if !slices.ContainsFunc(p.Diagnostics, func(d struct{ File string }) bool { return strings.HasSuffix(d.File, want[1]) }) {
 			return "none"

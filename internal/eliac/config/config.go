@@ -2,7 +2,6 @@ package config
 
 import (
 	"path/filepath"
-	"regexp"
 
 	"elia/analyzer/model"
 	"elia/internal/text/yamlfile"
@@ -55,7 +54,8 @@ func Read(path, dir string) (*Config, error) {
 			yamlfile.Optional("exclude", func(v yamlfile.Value) { c.Exclude = rebase(v.Texts(), base, dir) }),
 			yamlfile.Optional("entries", func(v yamlfile.Value) { c.Entries = v.Texts() }),
 			yamlfile.Optional("weights", func(v yamlfile.Value) { c.readWeights(v, base) }),
-			yamlfile.Optional("wrappers", c.readWrappers),
+			yamlfile.Optional("models", c.readModels),
+			yamlfile.Optional("wrappers", c.readModels),
 			yamlfile.Optional("objective", func(v yamlfile.Value) { c.Objective = optimizer.Objective(v.OneOf(Objectives...)) }),
 			yamlfile.Optional("encoding", func(v yamlfile.Value) { c.Encoding = v.Text() }),
 			yamlfile.Optional("collation", func(v yamlfile.Value) { c.Collation = v.Text() }),
@@ -98,29 +98,4 @@ func rebase(patterns []string, base, dir string) []string {
 		}
 	}
 	return patterns
-}
-
-var wrapperCall = regexp.MustCompile(`^(new [^\s().]+(\.[^\s().]+)*|[^\s().]+(\.[^\s().]+)+)$`)
-
-func (c *Config) readWrappers(list yamlfile.Value) {
-	for _, item := range list.List() {
-		w := model.Wrapper{Position: item.Position()}
-		argument := func(key string, place **int) yamlfile.Field {
-			return yamlfile.Optional(key, func(v yamlfile.Value) { *place = new(v.Int(0)) })
-		}
-		item.Fields(
-			yamlfile.Required("call", func(v yamlfile.Value) { w.Call = v.Text() }),
-			argument("text", &w.Text), argument("sql", &w.SQL), argument("values_from", &w.ValuesFrom),
-		)
-		switch {
-		case !wrapperCall.MatchString(w.Call):
-			item.Fail("cannot tell which call "+w.Call+" is", `Write "Class.method" or "new Class", with no parameters.`)
-		case (w.Text == nil) == (w.SQL == nil):
-			item.Fail("the wrapper "+w.Call+" needs exactly one of text and sql",
-				"Give text if the call only holds SQL text, and sql if it prepares or runs a statement.")
-		case w.ValuesFrom != nil && (w.SQL == nil || *w.ValuesFrom <= *w.SQL):
-			item.Fail("values_from of "+w.Call+" must name an argument after that of sql", "Arguments count from 0.")
-		}
-		c.Wrappers = append(c.Wrappers, w)
-	}
 }

@@ -82,7 +82,7 @@ func TestMistakes(t *testing.T) {
 		"weights:\n  A.b:":              "2: A.b must be a number from 0",
 		"weights:\n  A.b: 1\n  A.b: 2":  "3: A.b was already given on line 2",
 		"wrappers: [{sql: 0}]":          `1: an item of wrappers lacks the key "call"`,
-		"wrappers: [{call: A.b}]":       "1: the wrapper A.b needs exactly one of text and sql",
+		"wrappers: [{call: A.b}]":       "1: the model of A.b needs exactly one of text and sql",
 		"wrappers: [{call: b, sql: 0}]": "1: cannot tell which call b is",
 		"wrappers: [{call: A.b, sql: 1, values_from: 1}]": "1: values_from of A.b must name",
 	} {

@@ -26,6 +26,8 @@ type Input struct {
 	Progress func(done int)
 	// Advised is set if configuration puts transactions around methods that the sources do not mark.
 	Advised bool
+	// ExportsRepositories is set if the build has a library that serves repositories over HTTP.
+	ExportsRepositories bool
 	// Pages is set if the application has JSP pages.
 	Pages bool
 	// Tracer records the interpretation of the program's traced methods. It may be nil if there are none.
@@ -45,6 +47,8 @@ type Result struct {
 	Transactions []Transaction
 	Skipped      []model.Skipped
 	Diagnostics  []model.Diagnostic
+	// Driven lists the classes that a framework may write through with no call in the sources.
+	Driven []Driven
 	// DDL holds the statements in Java strings that define the schema.
 	DDL []Definition
 }
@@ -53,7 +57,7 @@ type Result struct {
 type finder struct {
 	Input
 	Result
-	sites  *library.Sites
+	sites  *library.Classifier
 	engine *flow.Engine
 	// results caches what the interpreter found for each method that was analysed on its own.
 	results map[*program.Method]*flow.Result
@@ -69,9 +73,8 @@ type finder struct {
 
 // Find returns the transactions of a program.
 func Find(in Input) (Result, error) {
-	classifier := library.NewClassifier(in.Wrappers, in.Mappers.Has)
-	f := finder{Input: in, sites: classifier.FindSites(in.Program), results: map[*program.Method]*flow.Result{}, chosen: map[*program.Method]bool{}}
-	f.engine = flow.New(in.Program, classifier, f.sites, in.Resources, in.Budgets, in.Tracer)
+	f := finder{Input: in, sites: library.Classify(in.Program, in.Wrappers, in.Mappers.Has), results: map[*program.Method]*flow.Result{}, chosen: map[*program.Method]bool{}}
+	f.engine = flow.New(in.Program, f.sites, in.Resources, in.Budgets, in.Tracer)
 	f.excluded = f.unreachableMethods()
 	f.transactionAnnotations = library.TransactionAnnotations(in.Program)
 	if len(in.Entries) > 0 {
@@ -82,6 +85,8 @@ func Find(in Input) (Result, error) {
 		f.choose()
 	}
 	f.collect()
+	f.addFrameworkWrites()
+	f.noteUnknownCalls()
 	f.DDL = f.definitions()
 	return f.Result, nil
 }
@@ -127,7 +132,7 @@ func (f *finder) choose() {
 			continue
 		}
 		seen[m] = true
-		if f.isHelper(m) {
+		if m.Kind == program.Group || f.isHelper(m) {
 			helpers[m], work = true, append(work, f.sites.Callers(m)...)
 		} else if len(f.analyze(m).Executions) > 0 {
 			f.chosen[m] = true
@@ -145,7 +150,8 @@ func (f *finder) liveCallers(m *program.Method) []*program.Method {
 
 // calledFromOutside reports whether something other than the Java sources may call the method.
 func (f *finder) calledFromOutside(m *program.Method) bool {
-	return !m.Private && (f.CalledNames[m.Name] || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || isServletHandler(m)
+	return !m.Private && (f.CalledNames[m.Name] || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || isServletHandler(m) ||
+		f.sites.HasOnlyGuessedCallers(m)
 }
 
 // promoteUncalledHelpers makes a transaction of each helper that has no caller to belong to, or that a

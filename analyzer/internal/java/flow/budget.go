@@ -32,6 +32,9 @@ type Budgets struct {
 	// FinallyDepth is how deep finally blocks nest before their ways out are no longer told apart.
 	FinallyDepth int
 
+	// CallbackDepth is how deep the callbacks of escaped objects nest before their summaries stand for them.
+	CallbackDepth int
+
 	// Path bounds a chain of fields, such as order.customer.id.
 	Path int
 	// FieldDepth bounds a chain of fields whose values depend on one another.
@@ -64,7 +67,7 @@ func DefaultBudgets() Budgets {
 	return Budgets{
 		Steps: 300_000, CallDepth: 100, NonSQLSteps: 4000, NonSQLDepth: 8, NonSQLTargets: 8,
 		SmallCallTree: 150, LargeDepth: 1, HelperDepth: 3,
-		Unrolled: 128, WideningDelay: 2, FinallyDepth: 3,
+		Unrolled: 128, WideningDelay: 2, FinallyDepth: 3, CallbackDepth: 2,
 		Path: 4, FieldDepth: 200, Constructions: 50, AnyElement: 32, Objects: 24,
 		ValueSizes: joinSizes(),
 	}
@@ -120,7 +123,7 @@ func (e *Engine) hasLargeCallTree(m *program.Method) bool {
 	if !ok {
 		count := 0
 		program.Reachable([]*program.Method{m}, func(m *program.Method) []*program.Method {
-			if !e.sites.RunsSQL(m) || count > e.budgets.SmallCallTree {
+			if !e.sites.TouchesSQL(m) || count > e.budgets.SmallCallTree {
 				return nil
 			}
 			count++

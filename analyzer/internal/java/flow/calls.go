@@ -128,14 +128,31 @@ func (r *run) call(call *program.Call) value {
 		}
 		receiver = unknown(call.Owner)
 	}
-	effect := r.engine.classifier.EffectOn(call, receiver.role())
+	if !r.advise(call, receiver, args) {
+		return r.apply(call, receiver, args)
+	}
+	for i, v := range args {
+		args[i] = join(v, r.fromLibrary(call.Args[i].Type()))
+	}
+	return join(r.apply(call, receiver, args), r.fromLibrary(call.Type()))
+}
+
+// apply interprets a call whose operands have been evaluated.
+func (r *run) apply(call *program.Call, receiver value, args []value) value {
+	effect := r.sites.EffectOn(call, receiver.role())
+	if effect.RunsSQL() || r.sites.Effect(call).RunsSQL() {
+		r.result.Visited[call] = true
+	}
 	// The application's own wrapper of a request or a session may return anything, so its code is interpreted.
 	wrapsRequest := effect.Op >= library.GetSession && effect.Op <= library.Attribute && receiver.any(func(a alt) bool { return a.is(instance) && a.object.class != nil })
-	if effect.Op != library.None && !wrapsRequest {
+	if effect.Op > library.None && !wrapsRequest {
+		defer r.runCallbacks(call, withReceiver(call, receiver, args))
 		return r.databaseCall(call, effect, receiver, args)
 	}
 	switch {
-	case call.Kind == program.New && call.Owner.Class != nil:
+	case r.sites.IsDeclaredHarmless(call):
+		return r.libraryCall(call, receiver, args)
+	case call.IsNewOfOurs():
 		return r.construct(call, receiver, args)
 	case call.Kind == program.Virtual:
 		return r.dispatch(call, receiver, args)
@@ -181,7 +198,7 @@ func (r *run) dispatch(call *program.Call, receiver value, args []value) value {
 		for _, m := range bodies {
 			add(m, this)
 		}
-		if len(bodies) == 0 || !exact && len(call.Declared) == 0 {
+		if len(bodies) == 0 || !exact && r.sites.Effect(call).Op != library.None {
 			add(nil, this)
 		}
 	}
@@ -230,6 +247,7 @@ func (r *run) invokeAny(call *program.Call, targets []target, args []value) valu
 		case t.method == nil:
 			v = join(v, r.libraryCall(call, t.this, args))
 		case !r.sites.TouchesSQL(t.method) && tooMany:
+			r.useSummary(t.method, args)
 			v = join(v, r.skipCall(t.method, t.this, args))
 		default:
 			v = join(v, r.invoke(call, t.method, t.this, args))
@@ -245,26 +263,22 @@ func (r *run) invokeAny(call *program.Call, targets []target, args []value) valu
 func (r *run) invoke(call *program.Call, m *program.Method, this value, args []value) value {
 	for _, a := range this {
 		if a.is(closure) {
-			f := r.escapes[a.object.allocSite]
-			f.called = true
-			r.escapes[a.object.allocSite] = f
+			r.called[a.object.allocSite] = true
 		}
 	}
 	switch active := r.frame.active(m); {
-	case m.Broken:
-		// Its calls were lowered as far as they could be, and their SQL counts.
-		r.useSummary(m, args)
+	case m.Broken: // its calls were lowered as far as they could be, and their SQL counts
 	case !r.sites.TouchesSQL(m):
 		if active == nil && r.shouldInlineNonSQL() {
 			return r.inline(call, m, this, args)
 		}
 	case !r.shouldInline(m, this, args), active != nil && r.engine.hasLargeCallTree(m):
-		r.useSummary(m, args)
 	case active != nil:
 		return r.recurse(call, active, this, args)
 	default:
 		return r.inline(call, m, this, args)
 	}
+	r.useSummary(m, args)
 	return r.skipCall(m, this, args)
 }
 

@@ -13,12 +13,10 @@ type Engine struct {
 	Resources
 	budgets     Budgets
 	program     *program.Program
-	classifier  *library.Classifier
-	sites       *library.Sites
+	sites       *library.Classifier
 	callers     *program.CallerIndex
 	sideEffects sideEffects
-	// sqlVars holds the variables that may get a fragment of SQL. See findSQLVars.
-	sqlVars map[*program.Var]bool
+	advice      []library.Advice
 	// tracer is nil unless some method is traced.
 	tracer *Tracer
 
@@ -34,11 +32,9 @@ type Engine struct {
 
 	// The rest are the caches of the functions that their comments name.
 	fragments       map[string]bool                      // isFragment
-	holdsSQL        map[*program.Field]bool              // mayHoldSQL
 	largeCallTrees  map[*program.Method]bool             // hasLargeCallTree
 	secondSites     map[*program.Call]*program.Array     // secondSite
 	mutators, users map[*program.Field]program.MethodSet // mayChange, mayUse
-	callbacks       map[callbackKey][]*program.Method    // run.callbacks
 }
 
 // Resources is the SQL that an application keeps outside its Java.
@@ -50,16 +46,16 @@ type Resources struct {
 
 // New returns an engine. tracer records what it does with the program's traced methods, and may be nil if
 // there are none.
-func New(p *program.Program, classifier *library.Classifier, sites *library.Sites, resources Resources, budgets Budgets, tracer *Tracer) *Engine {
+func New(p *program.Program, sites *library.Classifier, resources Resources, budgets Budgets, tracer *Tracer) *Engine {
 	e := &Engine{
 		Resources: resources, budgets: budgets,
-		program: p, classifier: classifier, sites: sites, tracer: tracer,
+		program: p, sites: sites, tracer: tracer,
 		fieldSummaries: map[*program.Field]value{}, writerRuns: map[*program.Method]*run{}, secondSites: map[*program.Call]*program.Array{},
-		methodSummaries: map[*program.Method]*methodSummary{}, largeCallTrees: map[*program.Method]bool{}, fragments: map[string]bool{}, holdsSQL: map[*program.Field]bool{},
+		methodSummaries: map[*program.Method]*methodSummary{}, largeCallTrees: map[*program.Method]bool{}, fragments: map[string]bool{},
 		mutators: map[*program.Field]program.MethodSet{}, users: map[*program.Field]program.MethodSet{},
-		callers: program.NewCallerIndex(p.Methods), commonIDs: map[string]int{}, callbacks: map[callbackKey][]*program.Method{},
+		callers: program.NewCallerIndex(p.Methods), commonIDs: map[string]int{},
 	}
-	e.sideEffects, e.sqlVars = e.findSideEffects(), findSQLVars(p)
+	e.sideEffects, e.advice = e.findSideEffects(), sites.FindAdvice()
 	return e
 }
 

@@ -15,13 +15,13 @@ package flow
 //   - Any column of a result set may be read.
 //   - A closure, or an object with callbacks, is run any number of times.
 //   - If a text is a fragment of SQL, any later result of a library may be that fragment.
-//
-// An escape is a flow-insensitive fact: once it is recorded, it holds on every path.
 
 import (
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/program"
+	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
 )
 
@@ -29,10 +29,10 @@ import (
 type escapeKind uint8
 
 const (
+	// mayMutate code may do anything with it, and set the fields of instances by reflection.
+	mayMutate escapeKind = iota
 	// mayRetain code may keep the value and hand it back, and change any object in it but an instance.
-	mayRetain escapeKind = iota
-	// mayMutate code may also set the fields of instances, as a library does by reflection.
-	mayMutate
+	mayRetain
 )
 
 // escape gives a value to code that the interpreter does not follow.
@@ -41,26 +41,18 @@ func (r *run) escape(v value, how escapeKind) {
 		switch {
 		case a.kind == ref, a.kind == input && (how == mayMutate || a.form == sqltext.BytesForm || a.form == sqltext.AnyForm):
 			r.escapeObject(r.objectOf(a), how)
-		case !r.quoteLeaked && a.kind == text && mayCloseQuote(a):
-			r.sqlLeaked, r.quoteLeaked = true, true
-			r.factVersion++
-		case !r.sqlLeaked && a.kind == text && r.engine.isFragment(a.text):
-			r.leakSQL()
+		case a.kind == text && mayCloseQuote(a):
+			r.revoke(fact{kind: quotesKept})
+			r.revoke(fact{kind: sqlKept})
+		case a.kind == text && r.engine.isFragment(a.text):
+			r.revoke(fact{kind: sqlKept})
 		}
-	}
-}
-
-// leakSQL notes that code which is not followed may have a fragment of SQL.
-func (r *run) leakSQL() {
-	if !r.sqlLeaked {
-		r.sqlLeaked = true
-		r.factVersion++
 	}
 }
 
 // fromLibrary returns a value that a library made or kept. It is data unless SQL has leaked.
 func (r *run) fromLibrary(t program.Type) value {
-	if r.sqlLeaked {
+	if r.sqlLeaked() {
 		return untrackedValue(t, false)
 	}
 	return unknown(t)
@@ -78,42 +70,43 @@ func (r *run) limitObjects(v value) value {
 
 // escapeObject marks an object as escaped, with all that it refers to, and runs its callbacks.
 func (r *run) escapeObject(o *object, how escapeKind) {
-	before := r.escapes[o.allocSite]
-	after := before
-	after.escaped, after.havocked = true, before.havocked || how == mayMutate || o.kind != instance
 	if o.columns != nil {
 		o.columns.all = true
 	}
 	if r.escaping[o] {
 		return
 	}
-	if after != before {
-		if !before.escaped {
-			r.escapeCount++
-			after.order = r.escapeCount
-		}
-		r.escapes[o.allocSite] = after
-		r.factVersion++
+	changed := r.revoke(fact{kind: private, site: o.allocSite})
+	if changed {
+		r.revoke(fact{kind: noNewEscapes})
+	}
+	if how == mayMutate || o.kind != instance {
+		changed = r.revoke(fact{kind: intact, site: o.allocSite}) || changed
 	}
 	r.escaping[o] = true
 	defer delete(r.escaping, o)
 	// What is stored in an instance after it has escaped is published by writeField, so its slots need no second visit.
-	if !o.preexisting && (after != before || o.kind != instance) {
+	if !o.preexisting && (changed || o.kind != instance) {
 		r.escapeSlots(o, how)
 		r.escapeSlots(o.counterpart, how)
 	}
-	if bodies := r.callbacks(o, how); len(bodies) > 0 {
+	switch bodies := r.callbacks(o, how); {
+	case len(bodies) == 0:
+	case r.deferred > r.budgets.CallbackDepth || len(bodies) > r.budgets.NonSQLTargets || r.steps > r.budgets.Steps:
+		// Each callback is iterated, so callbacks within callbacks would take exponential time.
+		r.called[o.allocSite] = true
+		r.runOnUnknown(bodies)
+	default:
 		r.deferred++
-		r.callBack(o, bodies)
+		r.callBack(refValue(o), bodies, how)
 		r.deferred--
 	}
 }
 
-// escapeSlots lets the contents of an object escape. Reflection is taken to reach only its fields and
-// elements.
+// escapeSlots lets the contents of an object escape. What a function has captured is for its own code to change.
 func (r *run) escapeSlots(o *object, how escapeKind) {
 	for _, s := range r.slotsOf(o) {
-		if s.kind == fieldSlot || s.kind == elementSlot || s.kind == fromSlot {
+		if s.isContent() {
 			r.escape(r.load(o, s), how)
 		} else if s.kind != textSlot {
 			r.escape(r.load(o, s), mayRetain)
@@ -121,71 +114,77 @@ func (r *run) escapeSlots(o *object, how escapeKind) {
 	}
 }
 
-// callbacks returns what a library could call on an object.
+// callbacks returns what a library could call on an object that the run has made.
 func (r *run) callbacks(o *object, how escapeKind) []*program.Method {
-	if o.class == nil {
+	switch c := o.class; {
+	case c == nil:
 		return o.variants
+	case c.Type().HasOpaqueAncestor() && (c.Anonymous || how == mayMutate):
+		return slices.DeleteFunc(slices.Clone(c.InstanceMethods()), func(m *program.Method) bool { return !m.MayOverrideOpaque(c) })
 	}
-	key := callbackKey{o.class, how}
-	bodies, known := r.engine.callbacks[key]
-	if known {
-		return bodies
-	}
-	bodies = o.class.Callbacks()
-	for _, m := range o.class.Methods {
-		offered := how == mayMutate && o.class.Type().HasLibraryAncestor() && (m.Public && r.sites.RunsSQL(m) || slices.Contains(m.Annotations, "Override"))
-		if m.Kind == program.Ordinary && m.Body != nil && !m.Private && !m.Static && (o.class.Anonymous || offered) && !slices.Contains(bodies, m) {
-			bodies = append(slices.Clip(bodies), m)
-		}
-	}
-	r.engine.callbacks[key] = bodies
-	return bodies
+	return o.class.Callbacks()
 }
 
-type callbackKey struct {
-	class *program.Class
-	how   escapeKind
-}
-
-// callBack runs bodies on an object, any number of times.
-func (r *run) callBack(o *object, bodies []*program.Method) { r.callBackOn(refValue(o), bodies) }
-
-func (r *run) callBackOn(this value, bodies []*program.Method) {
+// callBack runs bodies on an object, any number of times. how is what the library may do with their results.
+func (r *run) callBack(this value, bodies []*program.Method, how escapeKind) {
 	r.fixpoint(func() {
 		for _, m := range bodies {
 			args := make([]value, len(m.Params))
 			for i, p := range m.Params {
-				args[i] = r.fromLibrary(p.Type)
+				args[i] = join(r.fromLibrary(p.Type), r.sqlFor(p))
 			}
 			before := r.state
-			r.escape(r.invoke(nil, m, this, args), mayRetain)
+			r.escape(r.invoke(nil, m, this, args), how)
 			r.state = r.join(before, r.state)
 		}
 	})
 }
 
-// runCallbacks runs the callbacks that the call graph gives a library call. It leaves out the arguments that
-// are known closures or instances, since those are run when they escape.
-func (r *run) runCallbacks(call *program.Call, args []value) {
-	for _, callback := range call.Callbacks {
-		this := untrackedValue(program.Type{}, false)
-		if callback.Arg != program.Registered {
-			this = slices.DeleteFunc(slices.Clone(args[callback.Arg]), func(a alt) bool {
-				return a.kind == null || a.is(closure) || a.is(instance) && a.object.class != nil
-			})
-		}
-		if len(this) == 0 {
-			continue
-		}
-		r.result.UsesCallerObject = r.result.UsesCallerObject || this.dependsOnCaller() && slices.ContainsFunc(callback.Bodies, r.isCallback)
-		var followed []*program.Method
-		for _, m := range callback.Bodies {
-			if r.sites.TouchesSQL(m) || len(callback.Bodies) <= r.budgets.NonSQLTargets {
-				followed = append(followed, m)
-			} else {
-				r.skipCall(m, this, nil)
-			}
-		}
-		r.callBackOn(this, followed)
+// sqlFor returns an untracked value if SQL may flow to a parameter, and otherwise nothing.
+func (r *run) sqlFor(p *program.Var) value {
+	if r.sites.MayGetSQL(p) {
+		return untrackedValue(p.Type, false)
 	}
+	return nil
+}
+
+// havocEscapedBeans stands for a library that sets the fields of an unknown value, which may be any object that
+// has escaped:
+//
+//	cache.put("form", order);                          // order escapes
+//	BeanUtils.populate(cache.get("form"), request);    // some escaped bean is changed
+func (r *run) havocEscapedBeans() {
+	if r.holds(fact{kind: noNewEscapes}) {
+		return
+	}
+	r.set(r.facts[fact{kind: noNewEscapes}], guaranteed.value)
+	for _, site := range r.escapedSites {
+		if !r.holds(fact{kind: private, site: site}) {
+			r.revoke(fact{kind: unaliased, site: site})
+			r.revoke(fact{kind: unaliased})
+		}
+	}
+}
+
+// mayBeSetByLibrary reports whether havocEscapedBeans has reached a field of an object.
+func (r *run) mayBeSetByLibrary(o *object, f *program.Field) bool {
+	if r.holds(fact{kind: unaliased}) || o.input.kind != input && !r.engine.libraryMayAssign(f) {
+		return false
+	}
+	// An object that was found in a field does not remember its parent, which may be any that has escaped.
+	return o.depth > 0 || !r.holdsWithParents(unaliased, o)
+}
+
+// holdsWithParents reports whether a fact holds for an object and, if that is an input, for those that it is part
+// of. For order.customer that is order, and for a session attribute also the session.
+func (r *run) holdsWithParents(kind factKind, o *object) bool {
+	holds := r.holds(fact{kind: kind, site: o.allocSite})
+	if o.input.kind != input {
+		return holds
+	}
+	for name := o.input; strings.Contains(name.text, "."); {
+		name.text = name.text[:strings.LastIndexByte(name.text, '.')]
+		holds = holds && (r.inputs[name] == nil || r.holds(fact{kind: kind, site: r.inputs[name].allocSite}))
+	}
+	return holds && (o.input.source != model.FromSession || r.holds(fact{kind: kind, site: r.session.allocSite}))
 }

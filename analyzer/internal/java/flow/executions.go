@@ -150,7 +150,7 @@ func (r *run) navigate(from value) {
 // navigateFromEscaped is navigate from any statement or result set that may have escaped.
 func (r *run) navigateFromEscaped() {
 	for _, l := range r.links {
-		if l.columns.all || r.escapes[l.statement.allocSite].escaped {
+		if l.columns.all || r.escaped(l.statement) {
 			l.columns.all = true
 			r.escapeObject(l.statement, mayRetain)
 		}
@@ -182,7 +182,12 @@ func (r *run) record(x sqltext.Execution, taken *resultColumns) {
 	}
 	r.recorded[key] = true
 	r.executions = append(r.executions, execution{x, taken})
-	if x.Obstacle.Code == "" && x.Row == nil && slices.ContainsFunc(x.Text.Fill().Unclear, func(h sqltext.Hole) bool { return h.FromCaller }) {
+	if x.Obstacle.Code != "" || x.Row != nil {
+		return
+	}
+	// The callers may know the text if they pass SQL, or if all that is missing comes from them.
+	unclear := x.Text.Fill().Unclear
+	if len(unclear) > 0 && (r.takesSQL || !slices.ContainsFunc(unclear, func(h sqltext.Hole) bool { return !h.FromCaller })) {
 		r.result.TextFromCaller = true
 	}
 }
@@ -198,6 +203,12 @@ func (r *run) recordUnknown(call *program.Call, obstacle sqltext.Obstacle, texts
 	for _, t := range texts {
 		r.record(sqltext.Execution{Text: template(t.text), Obstacle: obstacle, Position: call.Position}, allColumns)
 	}
+}
+
+// recordUnsupported is recordUnknown for a library, which may use whatever connection the operation has.
+func (r *run) recordUnsupported(call *program.Call, obstacle sqltext.Obstacle, texts value) {
+	r.recordUnknown(call, obstacle, texts)
+	r.result.UsesSharedConnection = true
 }
 
 // textPosition is the place of a statement: the call that takes its text, or the call above that

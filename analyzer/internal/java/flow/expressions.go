@@ -23,7 +23,7 @@ func (r *run) evaluate(e program.Expr) value {
 	case *program.Null:
 		return one(alt{kind: null})
 	case *program.Int:
-		return intValue(e.Value)
+		return one(alt{kind: integer, n: e.Value, truth: e.Type().Named("boolean")})
 	case *program.Text:
 		return textValue(e.Value)
 	case *program.This:
@@ -113,7 +113,7 @@ func (r *run) readElement(from, at value, t program.Type) value {
 			return r.loadElement(a.object, at)
 		}
 		r.escape(one(a), mayRetain) // it may be an Iterable of the application's
-		if (a.kind == untracked || r.sqlLeaked) && !t.Numeric() {
+		if (a.kind == untracked || r.sqlLeaked()) && !t.Numeric() {
 			return untrackedValue(t, a.fromCaller)
 		}
 		return one(alt{kind: data, number: t.Numeric(), fromCaller: one(a).dependsOnCaller()})
@@ -128,7 +128,7 @@ func (r *run) writeElement(to, at, v value) {
 		if a.kind == input {
 			r.escape(one(a), mayRetain)
 		}
-		if !a.is(array) || r.escapes[a.object.allocSite].escaped {
+		if !a.is(array) || r.escaped(a.object) {
 			r.escape(v, mayRetain)
 		}
 	}
@@ -136,7 +136,7 @@ func (r *run) writeElement(to, at, v value) {
 
 func (r *run) length(of value) value {
 	return of.without(null).flatMap(func(a alt) value {
-		if a.is(array) || a.is(list) && !r.escapes[a.object.allocSite].escaped {
+		if a.is(array) || a.is(list) && !r.escaped(a.object) {
 			return r.load(a.object, slot{kind: lengthSlot})
 		}
 		return one(alt{kind: atLeast})

@@ -24,20 +24,6 @@ import (
 	"elia/analyzer/model"
 )
 
-// write is all that was stored in a field of the objects of one site. through is nil if the object may be
-// any.
-type write struct {
-	through *allocSite
-	value   value
-}
-
-// publication is a builder, statement or array that was stored in a field where other code can find it. It
-// escapes only when a call that is not inlined may use that field.
-type publication struct {
-	field *program.Field
-	value value
-}
-
 // entryValue returns what a slot of a preexisting object held when the run began.
 func (r *run) entryValue(o *object, s slot) value {
 	if v, ok := o.initial[s]; ok {
@@ -61,7 +47,7 @@ func (r *run) entryValue(o *object, s slot) value {
 	case f.Class.Enum && known != nil:
 		return r.instantiate(known, false)
 	case o.input.kind == input && (known == nil || known.has(data) || known.has(untracked) || !f.Final):
-		if known.has(untracked) && r.engine.mayHoldSQL(f) {
+		if known.has(untracked) && r.sites.MayHoldSQL(f) {
 			return untrackedValue(f.Type, o.input.source == model.FromParameter)
 		}
 		// The router and the shim find an input by its path of names. If two fields share a name, it is ambiguous.
@@ -71,7 +57,7 @@ func (r *run) entryValue(o *object, s slot) value {
 		return untrackedValue(f.Type, o.input.source == model.FromParameter)
 	case known != nil:
 		return r.instantiate(known, false)
-	case r.engine.mayHoldSQL(f):
+	case r.sites.MayHoldSQL(f):
 		return untrackedValue(f.Type, false)
 	}
 	return r.entryChild(o, f.Type)
@@ -127,14 +113,14 @@ func (r *run) readField(from value, f *program.Field) value {
 			}
 			return v
 		}
-		v, escape := r.load(o, slot{kind: fieldSlot, field: f}), r.escapes[o.allocSite]
-		if escape.havocked && (!f.Final || !o.preexisting) || o.input.kind == input && r.selfOrParent(o, isHavocked) ||
-			r.deferred > 0 && len(f.Mutators) > 0 && (o.preexisting || escape.escaped) && library.RoleOf(f.Type) != library.Connection {
+		v, shared := r.load(o, slot{kind: fieldSlot, field: f}), o.preexisting || r.escaped(o)
+		if !r.holdsWithParents(intact, o) && (!f.Final || !o.preexisting || o.input.kind == input) ||
+			r.deferred > 0 && len(f.Mutators) > 0 && shared && library.RoleOf(f.Type) != library.Connection {
 			v = join(v, untrackedValue(f.Type, false))
 		} else if r.mayBeSetByLibrary(o, f) {
 			v = join(v, r.fromLibrary(f.Type))
 		}
-		if o.preexisting || escape.escaped {
+		if shared {
 			v = join(v, r.aliasedWrites(o, f))
 		}
 		return v
@@ -153,6 +139,9 @@ func (r *run) anyValueOf(f *program.Field, holder alt) value {
 	if library.RoleOf(f.Type) == library.Connection {
 		return refValue(r.ambientConnection)
 	}
+	if r.sites.MayHoldSQL(f) {
+		return untrackedValue(f.Type, holder.fromCaller)
+	}
 	return one(alt{kind: data, number: f.Type.Numeric(), fromCaller: holder.fromCaller})
 }
 
@@ -160,10 +149,10 @@ func (r *run) anyValueOf(f *program.Field, holder alt) value {
 // was not inlined. o is nil for an unknown object.
 func (r *run) aliasedWrites(o *object, f *program.Field) value {
 	v := value{}
-	for _, w := range r.writes[f] {
+	for _, w := range r.slotsOf(r.writes[f]) {
 		// Two known objects can be aliases only if both are preexisting. A store through o itself is in its slot.
 		if o == nil || w.through == nil || w.through != o.allocSite && w.through.preexisting && o.preexisting {
-			v = r.limitObjects(join(v, w.value))
+			v = r.limitObjects(join(v, r.load(r.writes[f], w)))
 		}
 	}
 	if len(f.Mutators) > 0 && r.skippedAny(r.engine.mayChange(f)) {
@@ -196,7 +185,7 @@ func (r *run) writeField(to value, f *program.Field, v value) {
 		}
 		r.store(o, slot{kind: fieldSlot, field: f}, v, len(to) == 1)
 		switch {
-		case !o.preexisting && !r.escapes[o.allocSite].escaped:
+		case !o.preexisting && !r.escaped(o):
 		case r.deferred > 0:
 			r.publish(nil, f, v) // it may happen after any later write
 		default:
@@ -206,42 +195,27 @@ func (r *run) writeField(to value, f *program.Field, v value) {
 }
 
 // publish logs a store that aliases of the object can see. The value becomes reachable for other code, so the
-// objects in it escape, at once or as a publication.
+// objects in it escape, at once or through r.published.
 func (r *run) publish(through *allocSite, f *program.Field, v value) {
-	// demote does not rewrite the log, so it names both the recent and the summary object from the start.
-	both := v.flatMap(func(a alt) value {
-		if a.kind == ref && a.object.counterpart != nil {
-			return value{a, {kind: ref, object: a.object.counterpart}}
-		}
-		return one(a)
-	})
-	if len(r.writes[f]) > r.budgets.Objects && !slices.ContainsFunc(r.writes[f], func(w write) bool { return w.through == through }) {
-		through = nil
+	if r.writes[f] == nil {
+		r.writes[f] = &object{allocSite: &allocSite{}}
 	}
-	i := slices.IndexFunc(r.writes[f], func(w write) bool { return w.through == through })
-	if i < 0 {
-		i, r.writes[f] = len(r.writes[f]), append(r.writes[f], write{through: through})
+	log, s := r.writes[f], slot{kind: fieldSlot, field: f, through: through}
+	if used := r.slotsOf(log); len(used) > r.budgets.Objects && !slices.Contains(used, s) {
+		s.through = nil
 	}
-	if r.writes[f][i].value.count(ref) > r.budgets.Objects {
-		r.escape(v, mayRetain)
-		both = join(v.without(ref), untrackedValue(f.Type, false))
-	}
-	w := &r.writes[f][i]
-	grown := join(w.value, both)
-	if same(grown, w.value) {
+	old := r.load(log, s)
+	grown := r.limitObjects(join(old, v))
+	if same(grown, old) {
 		return
 	}
-	if len(w.value) > r.budgets.WideningDelay {
-		grown = widen(w.value, grown)
-	}
-	w.value = grown
-	r.factVersion++
+	r.store(log, s, grown, true)
 	for _, a := range v {
 		switch {
 		case a.is(connection):
 			r.outlivesMethod[a.object.allocSite] = true
 		case a.is(builder), a.is(statement), a.is(array):
-			r.published = append(r.published, publication{f, one(a)})
+			r.store(r.published, slot{kind: fieldSlot, field: f}, one(a), false)
 		default:
 			r.escape(one(a), mayRetain)
 		}

@@ -56,7 +56,7 @@ func (e *Engine) fieldSummary(f *program.Field) value {
 	if !closed || len(f.Writers) == 0 {
 		v = join(v, unknown(f.Type))
 	}
-	if v.has(data) && (f.Class.Enum || e.mayHoldSQL(f)) {
+	if v.has(data) && (f.Class.Enum || e.sites.MayHoldSQL(f)) {
 		v = join(v, untrackedValue(f.Type, false))
 	}
 	if f.Initial == nil && !f.Final {
@@ -73,18 +73,9 @@ func (e *Engine) onlySourcesAssign(f *program.Field) bool {
 	return !f.Injected && (f.Static || f.Class.Enum || f.Final && f.Initial != nil || e.sites.HoldsSQL(f.Class) && !f.Type.Numeric())
 }
 
-// mayHoldSQL reports whether pieces of SQL may have been put in a string or a collection that the field holds.
-func (e *Engine) mayHoldSQL(f *program.Field) bool {
-	holds, ok := e.holdsSQL[f]
-	if !ok {
-		if f.Type.Named("String") {
-			holds = slices.ContainsFunc(f.Writers, e.takesSQL)
-		} else {
-			holds = f.Type.Class == nil && library.RoleOf(f.Type) == library.Other && !f.Type.Numeric() && library.HasFragment(f.Users)
-		}
-		e.holdsSQL[f] = holds
-	}
-	return holds
+// libraryMayAssign reports whether a library that fills beans may set a field.
+func (e *Engine) libraryMayAssign(f *program.Field) bool {
+	return !f.Final && library.RoleOf(f.Type) == library.Other && !e.onlySourcesAssign(f)
 }
 
 // needsSummary reports whether a field may have a part in a statement: it holds a string, a statement or
@@ -97,7 +88,7 @@ func (e *Engine) needsSummary(f *program.Field) bool {
 	case role != library.Other || f.Type.Dims > 0:
 		return f.ConstantArray()
 	}
-	if call, ok := f.Initial.(*program.Call); ok && e.classifier.Effect(call).Op == library.WrapText {
+	if call, ok := f.Initial.(*program.Call); ok && e.sites.Effect(call).Op == library.WrapText {
 		return true
 	}
 	_, lambda := f.Initial.(*program.Closure)
@@ -116,7 +107,7 @@ func (e *Engine) assignedBy(f *program.Field, m *program.Method, closed bool, de
 		r.runRoot(m)
 		e.writerRuns[m] = r.writesOnly()
 	}
-	if r == nil || depth > 0 && r.skippedAny(e.callers.LeadingTo(f.Writers)) {
+	if r == nil || depth > 0 && slices.ContainsFunc(r.skipped, e.callers.LeadingTo(f.Writers).Has) {
 		return untrackedValue(f.Type, false)
 	}
 	v := r.fieldWrites[f]
@@ -151,7 +142,7 @@ func (r *run) freeze(v value, depth int) value {
 		}
 		frozen := &allocSite{kind: o.kind, class: o.class, variants: o.variants, preparedAt: o.preparedAt, preexisting: true, initial: map[slot]value{}}
 		for _, s := range r.slotsOf(o) {
-			constant := s.kind == fieldSlot && len(s.field.Mutators) == 0 && !s.field.Injected && r.escapes[o.allocSite] == escapeState{} &&
+			constant := s.kind == fieldSlot && len(s.field.Mutators) == 0 && !s.field.Injected && !r.escaped(o) &&
 				library.RoleOf(s.field.Type) == library.Other && !r.frame.constructs(o)
 			if constant || s.kind == textSlot || o.kind == array {
 				frozen.initial[s] = r.freeze(r.load(o, s), depth+1)
@@ -167,7 +158,7 @@ func zero(t program.Type) value {
 	case !t.Primitive():
 		return one(alt{kind: null})
 	case t.Bits() > 0 || t.Named("boolean"):
-		return intValue(0)
+		return one(alt{kind: integer, truth: t.Named("boolean")})
 	}
 	return unknown(t)
 }

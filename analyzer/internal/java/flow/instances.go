@@ -34,9 +34,7 @@ func (r *run) construct(call *program.Call, outer value, args []value) value {
 		return refValue(o)
 	}
 	// The constructor has no source, as when Lombok writes it, so the fields may hold anything.
-	for _, v := range append(args, refValue(o)) {
-		r.escape(v, mayRetain)
-	}
+	r.escapeAll(args)
 	r.escape(refValue(o), mayMutate)
 	return refValue(o)
 }

@@ -6,77 +6,48 @@ import (
 
 	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
-	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
 )
 
-// libraryCall stands for a call that is no database operation and whose body is not in the sources. It tries
-// the models of numbers, strings and collections in turn. If none knows the call, its operands escape, as far
-// as package library allows.
+// libraryCall stands for a call that is no database operation and whose body is not in the sources. The values
+// of numbers, strings and collections are followed through it. For any other call, the rule of unknown.go applies
+// as far as the call's model lets it.
 func (r *run) libraryCall(call *program.Call, receiver value, args []value) value {
-	if v := r.numberMethod(call, receiver, args); v != nil {
-		return v
-	}
-	if v := r.stringMethod(call, receiver, args); v != nil {
-		return v
-	}
-	if library.ChecksNotNull(call) {
+	operands := withReceiver(call, receiver, args)
+	r.runCallbacks(call, operands)
+	switch {
+	case call.Name == program.ForEachName:
+		return nil
+	case library.ChecksNotNull(call):
 		return args[0].without(null)
 	}
-	if v := r.listMethod(call, receiver, args); v != nil {
-		return v
-	}
-	if v := r.dictionaryMethod(call, receiver, args); v != nil {
-		return v
-	}
-	if v := r.propertySQL(call, args); v != nil {
-		return v
-	}
-	if library.Closes(call) {
-		return unknown(call.Type())
-	}
-	if library.OnlyReads(call) {
-		for _, v := range args {
-			r.readByLibrary(v)
-		}
-		return r.libraryResult(call, receiver, args)
-	}
-	how := mayMutate
-	if library.OnlyRetains(call) {
-		how = mayRetain
-	}
-	for i, v := range args {
-		r.passToLibrary(call, v, how)
-		if how == mayMutate && v.any(mayAliasEscaped) && library.MayBeBean(call.Args[i]) {
-			r.havocEscapedBeans()
+	for _, follow := range [...]func(*run, *program.Call, value, []value) value{
+		(*run).numberMethod, (*run).stringMethod, (*run).listMethod, (*run).dictionaryMethod, (*run).propertySQL,
+	} {
+		if v := follow(r, call, receiver, args); v != nil {
+			return v
 		}
 	}
-	if how == mayMutate && r.engine.inheritsSetter(call) {
-		r.escape(receiver, mayMutate)
-		if receiver.any(mayAliasEscaped) {
-			r.havocEscapedBeans()
-		}
-	} else if !library.LeavesReceiver(call) {
-		r.escape(receiver, mayRetain)
+	effect := r.sites.Effect(call)
+	if effect.Op == library.Unknown || effect.Op == library.None {
+		effect.Op = library.Unknown
+		r.recordLeaks(call, effect.Leak, operands)
 	}
-	r.runCallbacks(call, args)
+	r.opaqueCall(call, effect.Op, operands)
 	return r.libraryResult(call, receiver, args)
 }
 
-// inheritsSetter reports whether a library or Lombok gave the class a method that may set its fields.
-func (e *Engine) inheritsSetter(call *program.Call) bool {
-	if call.Owner.Class == nil {
-		return false
+// withReceiver lists the values of a call's [library.Operands].
+func withReceiver(call *program.Call, receiver value, args []value) []value {
+	if call.Receiver == nil {
+		return args
 	}
-	if strings.HasPrefix(call.Name, "set") {
-		return true
-	}
-	return !library.IsGetter(call) && call.Receiver != nil && call.Owner.HasLibraryAncestor() && !e.sites.HoldsSQL(call.Owner.Class)
+	return append(slices.Clip(args), receiver)
 }
 
 // propertySQL returns the statements that the application's properties files have under a key. It returns nil
 // for any other call or setting, since that may differ where the application is deployed.
-func (r *run) propertySQL(call *program.Call, args []value) value {
+func (r *run) propertySQL(call *program.Call, _ value, args []value) value {
 	if !library.ReadsPropertiesFile(call) || len(args) == 0 {
 		return nil
 	}
@@ -107,62 +78,26 @@ func (r *run) readByLibrary(v value) {
 	}
 }
 
-// passToLibrary passes one argument to a library.
-func (r *run) passToLibrary(call *program.Call, v value, how escapeKind) {
-	for _, a := range v {
-		switch {
-		case a.is(closure) && library.RunsAtOnce(call):
-			r.callBack(a.object, a.object.variants)
-			continue
-		case a.is(connection) && library.StoresShared(call) && how == mayRetain:
-			r.outlivesMethod[a.object.allocSite] = true
-		case (a.is(connection) || a.is(statement)) && how == mayMutate:
-			r.recordUnknown(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: library.LeakCause(call)}, nil)
-		}
-		r.escape(one(a), how)
-	}
-}
-
-// libraryResult returns the unknown result of a library call. It is untracked if it could be made from SQL,
-// and otherwise data.
+// libraryResult returns the unknown result of a library call. It is untracked if it could be made from SQL or
+// from words of the application's, which could name a column. Otherwise it is data.
 func (r *run) libraryResult(call *program.Call, receiver value, args []value) value {
 	result := alt{kind: data, number: call.Type().Numeric()}
-	if library.FetchesShared(call) {
-		// It may be a connection that a caller opened.
-		result.text = sharedMark
+	isWord := func(a alt) bool { return a.kind == text && !sqltext.IsList(template(a.text).Text) }
+	isPhrase := func(a alt) bool {
+		return a.kind == untracked || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || r.engine.isFragment(a.text))
 	}
-	if !result.number && (r.sqlLeaked || library.ReadsConfiguration(call) || r.returnsOwnText(call, receiver, args)) {
-		result.kind, result.closesQuote = untracked, r.quoteLeaked
-	}
-	for _, v := range append([]value{receiver}, args...) {
+	holdsWords := func(a alt) bool { return (a.is(list) || a.is(dictionary)) && r.reachOf(one(a)).known.any(isWord) }
+	own := r.sqlLeaked() || r.sites.MayBeSQL(call) || library.ReturnsOwnText(call) || library.MayReturnLastArgument(call) && args[len(args)-1].any(isWord)
+	for _, v := range withReceiver(call, receiver, args) {
 		result.fromCaller = result.fromCaller || v.dependsOnCaller() && library.RoleOf(call.Owner) == library.Other
-		if !result.number && v.any(func(a alt) bool {
-			return a.kind == untracked || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || r.engine.isFragment(a.text))
-		}) {
-			result.kind, result.closesQuote = untracked, result.closesQuote || v.any(mayCloseQuote)
-		}
+		result.closesQuote = result.closesQuote || v.any(mayCloseQuote)
+		own = own || v.any(isPhrase) || v.any(holdsWords)
+	}
+	result.closesQuote = own && !result.number && (result.closesQuote || !r.holds(fact{kind: quotesKept}))
+	if own && !result.number {
+		result.kind = untracked
 	}
 	return one(result)
 }
 
-// returnsOwnText reports whether a library may return words of the application's, which could name a column.
-func (r *run) returnsOwnText(call *program.Call, receiver value, args []value) bool {
-	isWord := func(a alt) bool { return a.kind == text && !sqltext.IsList(template(a.text).Text) }
-	switch name := call.Name; {
-	case name == "name":
-		return call.Owner.Class != nil
-	case name == "toString" || name == "valueOf":
-		return slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return arg.Type().Class != nil })
-	case len(args) > 0 && args[len(args)-1].any(isWord) && library.MayReturnDefault(call):
-		return true
-	}
-	return receiver.any(func(a alt) bool {
-		return (a.is(list) || a.is(dictionary)) && slices.ContainsFunc(r.slotsOf(a.object), func(s slot) bool { return r.load(a.object, s).any(isWord) })
-	})
-}
-
 func mayCloseQuote(a alt) bool { return a.closesQuote || a.kind == text && library.ClosesQuote(a.text) }
-
-// sharedMark is the text of an unknown value that was fetched from where operations keep their connection,
-// such as a thread-local.
-const sharedMark = "shared"

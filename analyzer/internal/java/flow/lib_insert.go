@@ -22,7 +22,7 @@ func (r *run) inserterCall(call *program.Call, effect library.Effect, receiver v
 		setting := library.InsertSetting(call)
 		for _, a := range receiver {
 			// One that is in a field already has been summarised without this setting.
-			if !a.is(statement) || a.object.preexisting || slices.ContainsFunc(r.published, func(p publication) bool { return p.value.covers(a) }) {
+			if !a.is(statement) || a.object.preexisting || slices.ContainsFunc(r.slotsOf(r.published), func(s slot) bool { return r.load(r.published, s).covers(a) }) {
 				if setting != "" {
 					r.invalidateInserters()
 					r.recordUnknown(call, sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: "an insert is configured after it was stored"}, nil)
@@ -45,7 +45,7 @@ func (r *run) inserterCall(call *program.Call, effect library.Effect, receiver v
 	r.result.UsesSharedConnection = true
 	for _, a := range receiver {
 		texts := textValue(codeHole)
-		if a.is(statement) && (!r.escapes[a.object.allocSite].escaped || !r.skippedAny(r.engine.sideEffects.configuresInserts)) {
+		if a.is(statement) && (!r.escaped(a.object) || !r.skippedAny(r.engine.sideEffects.configuresInserts)) {
 			texts = r.load(a.object, settings)
 		}
 		for _, t := range texts {

@@ -11,9 +11,6 @@ import (
 
 // databaseCall applies an operation of package library, and returns the call's result.
 func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver value, args []value) value {
-	if effect.RunsSQL() {
-		r.result.Visited[call] = true
-	}
 	switch effect.Op {
 	case library.Open:
 		return refValue(r.allocate(call, allocSite{kind: connection}))
@@ -21,7 +18,6 @@ func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver v
 		return refValue(r.ambientConnection)
 	case library.AutoCommit, library.Commit, library.Rollback:
 		r.demarcate(effect, receiver, args)
-		r.runCallbacks(call, args)
 	case library.Prepare:
 		return r.prepare(call, effect, receiver, args)
 	case library.Bind:
@@ -33,6 +29,7 @@ func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver v
 	case library.RunTemplate:
 		r.runTemplate(call, effect, receiver, args)
 	case library.RunMapper:
+		r.result.UsesCallerObject = r.result.UsesCallerObject || receiver.dependsOnCaller()
 		r.mapperCall(call, effect, operands(call, args))
 	case library.BindParams:
 		r.bindParams(call, receiver, operands(call, args))
@@ -60,11 +57,10 @@ func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver v
 		if effect.Text != library.NoArgument {
 			text = r.stringify(operands(call, args)[effect.Text])
 		}
-		r.recordUnknown(call, effect.Obstacle, text)
-		r.result.UsesSharedConnection = true
-		for _, v := range args {
-			r.escape(v, mayMutate)
-		}
+		r.recordUnsupported(call, effect.Obstacle, text)
+		fallthrough
+	case library.Forwards:
+		r.opaqueCall(call, effect.Op, withReceiver(call, receiver, args))
 	}
 	return unknown(call.Type())
 }
@@ -94,16 +90,16 @@ func (r *run) escapeAll(values []value) {
 	}
 }
 
-// isShared reports whether a connection may be one that the run did not open, but found in a field or a
-// thread-local.
+// isShared reports whether a connection may be one that the run did not open, and that others use too, as
+// one in a field or a thread-local is.
 func isShared(a alt) bool {
-	return a.kind == ref && a.object.preexisting || a.kind <= untracked && a.text == sharedMark
+	return a.kind == ref && a.object.preexisting || a.unknown()
 }
 
 // demarcate notes on whose connection a transaction is begun, committed or rolled back.
 func (r *run) demarcate(effect library.Effect, receiver value, args []value) {
 	if effect.Op != library.AutoCommit {
-		r.result.Demarcates = r.result.Demarcates || receiver.any(isShared) || receiver.role() == library.Other && !receiver.dependsOnCaller()
+		r.result.Demarcates = r.result.Demarcates || !receiver.dependsOnCaller() && (receiver.any(isShared) || receiver.role() == library.Other)
 		r.escapeAll(args) // a transaction template runs its callback
 		return
 	}
@@ -170,7 +166,7 @@ func (r *run) boundValue(effect library.Effect, v value) value {
 		case a.kind == null && effect.NotNull:
 			return nil
 		case a.kind != null && (!effect.Exact || effect.Converts && a.kind != integer && a.form != sqltext.IntegerForm), a.kind == ref,
-			a.kind == input && a.form == sqltext.BytesForm && r.selfOrParent(r.objectOf(a), isEscaped):
+			a.kind == input && a.form == sqltext.BytesForm && !r.holdsWithParents(private, r.objectOf(a)):
 			return unknown(program.Type{})
 		case a.kind == input && a.form == sqltext.AnyForm:
 			a.form = effect.Form

@@ -19,7 +19,7 @@ func (r *run) listMethod(call *program.Call, receiver value, args []value) value
 		return r.sequence(call, list, args)
 	}
 	a, ok := receiver.only(ref)
-	if !ok || !a.is(list) || r.escapes[a.object.allocSite].escaped {
+	if !ok || !a.is(list) || r.escaped(a.object) {
 		return nil
 	}
 	size := r.length(receiver)

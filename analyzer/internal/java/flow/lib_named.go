@@ -31,7 +31,7 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 		return refValue(o)
 	}
 	a, ok := receiver.only(ref)
-	if !ok || !a.is(dictionary) || r.escapes[a.object.allocSite].escaped {
+	if !ok || !a.is(dictionary) || r.escaped(a.object) {
 		return nil
 	}
 	switch call.Name {
@@ -73,7 +73,7 @@ func (r *run) addSource(o *object, source operand) {
 // copySource copies the entries that a map has at this point.
 func (r *run) copySource(o *object, source operand) {
 	a, ok := source.only(ref)
-	if !ok || !a.is(dictionary) || r.escapes[a.object.allocSite].escaped {
+	if !ok || !a.is(dictionary) || r.escaped(a.object) {
 		r.addSource(o, operand{value: unknown(program.Type{})})
 		return
 	}
@@ -124,7 +124,7 @@ func (r *run) readProperty(call *program.Call, bean value, p program.Property) v
 
 // namedValue returns what a map or a statement has under a name, itself or through its beans.
 func (r *run) namedValue(call *program.Call, o *object, name string, depth int) value {
-	if r.escapes[o.allocSite].escaped || depth > r.budgets.Path {
+	if r.escaped(o) || depth > r.budgets.Path {
 		return unknown(program.Type{})
 	}
 	v := r.load(o, slot{kind: nameSlot, name: name})

@@ -29,19 +29,16 @@ func (r *run) servletCall(call *program.Call, effect library.Effect, receiver va
 		case effect.Op == library.Parameter:
 			return inputValue(name.text, model.FromRequest, program.StringType)
 		case !r.skippedAny(program.MethodSet{r.sites.SetsAttributes}):
-			return join(inputValue(name.text, model.FromSession, program.Type{}), join(r.attributes[name.text], r.attributes[""]))
+			return join(inputValue(name.text, model.FromSession, program.Type{}), join(r.load(r.session, slot{kind: nameSlot, name: name.text}), r.load(r.session, slot{kind: nameSlot})))
 		}
 		return unknown(call.Type())
 	})
 }
 
-// setAttribute notes that the session no longer holds what it held on entry.
+// setAttribute notes that the session no longer holds what it held on entry. The name "" stands for any.
 func (r *run) setAttribute(name string, args []value) {
 	if len(args) > 1 {
 		r.escape(args[1], mayRetain)
 	}
-	if r.attributes[name] == nil {
-		r.attributes[name] = unknown(program.Type{})
-		r.factVersion++
-	}
+	r.store(r.session, slot{kind: nameSlot, name: name}, unknown(program.Type{}), false)
 }

@@ -27,7 +27,7 @@ func (r *run) stringify(o operand) value {
 			return one(a)
 		case a.kind == null:
 			return textValue("null")
-		case a.kind == integer && o.t.Named("boolean", "Boolean"):
+		case a.truth:
 			return textValue(strconv.FormatBool(a.n != 0))
 		case a.kind == integer && !o.t.Named("char"):
 			return textValue(itoa(a.n))
@@ -39,7 +39,7 @@ func (r *run) stringify(o operand) value {
 			h.Kind = sqltext.QuoteHole
 		case a.kind == untracked, a.kind == ref, a.kind == integer, o.t.Class != nil, library.IsTextBuffer(o.t):
 			h.Kind, h.Value = sqltext.CodeHole, sqltext.Value{}
-		case a.kind == data && r.sqlLeaked && !library.IsPlainValue(o.t):
+		case a.kind == data && r.sqlLeaked() && !library.IsPlainValue(o.t):
 			h.Kind = sqltext.CodeHole // it may be a library's object that was given SQL since it was made
 		case a.kind == input && a.form != sqltext.StringForm && o.t.Known() && !o.t.Named("Object", "String"):
 			h.Value = sqltext.Value{} // whatever its toString makes of it
@@ -50,7 +50,7 @@ func (r *run) stringify(o operand) value {
 
 func (r *run) builderText(o *object) value {
 	v := r.load(o, slot{kind: textSlot})
-	if r.escapes[o.allocSite].havocked || len(v) == 0 {
+	if r.havocked(o) || len(v) == 0 {
 		return textValue(codeHole)
 	}
 	return v

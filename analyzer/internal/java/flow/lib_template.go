@@ -53,7 +53,7 @@ func (r *run) runTemplate(call *program.Call, effect library.Effect, receiver va
 			r.applyCallback(call, values[q.Binder], s, library.BinderMethods)
 			for _, a := range values[q.Binder] {
 				if a.is(instance) && a.object.class != nil {
-					r.callBack(a.object, a.object.class.BodiesNamed(library.BatchMethods...))
+					r.callBack(one(a), a.object.class.BodiesNamed(library.BatchMethods...), mayRetain)
 				}
 			}
 		}
@@ -64,7 +64,6 @@ func (r *run) runTemplate(call *program.Call, effect library.Effect, receiver va
 		}
 	})
 	r.readRows(call, q, values, taken)
-	r.runCallbacks(call, values)
 	for i, v := range values {
 		if i != q.Reader && i != q.Creator && i != q.Binder {
 			r.escapeCallbacks(v)

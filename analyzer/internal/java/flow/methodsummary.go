@@ -13,7 +13,6 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"slices"
 
 	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
@@ -36,8 +35,8 @@ func (r *run) useSummary(m *program.Method, args []value) {
 	if !r.sites.RunsSQL(m) {
 		return
 	}
-	if !slices.Contains(r.summarised, m) {
-		r.summarised = append(r.summarised, m)
+	if !r.isSummarised[m] {
+		r.isSummarised[m], r.summarised = true, append(r.summarised, m)
 	}
 	// The summary does not know whose connection the method is given, so that is decided here.
 	for i, p := range m.Params[:min(len(m.Params), len(args))] {
@@ -82,7 +81,9 @@ func (e *Engine) addSummaries(t *Result, methods []*program.Method) {
 
 // methodSummary returns the summary of a method, and computes it if need be.
 func (e *Engine) methodSummary(m *program.Method) *methodSummary {
-	if e.methodSummaries[m] == nil {
+	if e.methodSummaries[m] == nil && m.Kind == program.Group {
+		e.methodSummaries[m] = &methodSummary{summarised: m.Callees}
+	} else if e.methodSummaries[m] == nil {
 		r := e.newRun(forMethodSummary)
 		r.runRoot(m)
 		r.finish()

@@ -76,23 +76,6 @@ type object struct {
 	isSummary bool
 }
 
-// escapeState is what has happened to the objects of one site. Its flags are never cleared.
-type escapeState struct {
-	// escaped is set once code that is not followed may hold a reference. The object may then come
-	// back as an unknown value, and be changed through that.
-	escaped bool
-	// havocked is set if that code may also have changed its slots. It implies escaped.
-	havocked bool
-	// order tells when it escaped: it is the run's escapeCount just after.
-	order int
-	// called is set once a closure has run.
-	called bool
-}
-
-func isEscaped(f escapeState) bool { return f.escaped }
-
-func isHavocked(f escapeState) bool { return f.havocked }
-
 type slotKind uint8
 
 const (
@@ -125,6 +108,13 @@ type slot struct {
 	name     string
 	// class is the static type of a bean.
 	class *program.Class
+	// through is the site of the objects whose field a slot of run.writes has the stores to.
+	through *allocSite
+}
+
+// isContent reports whether code that has an object can get at the slot.
+func (s slot) isContent() bool {
+	return slices.Contains([]slotKind{fieldSlot, elementSlot, fromSlot, nameSlot, beanSlot}, s.kind)
 }
 
 // slots are the cells of one object, in the order of their first use.
@@ -303,7 +293,7 @@ func (r *run) loadElement(o *object, at value) value {
 		}
 	}
 	switch {
-	case !r.escapes[o.allocSite].havocked:
+	case !r.havocked(o):
 	case o.kind == list:
 		v = join(v, r.fromLibrary(program.Type{}))
 	default:

@@ -49,7 +49,7 @@ func arithmetic(op string, a, b alt, t program.Type) value {
 		}
 	case a.kind == integer && b.kind == integer && small(a) && small(b):
 		if n, ok := fold(op, a.n, b.n); ok && small(alt{n: n}) && (t.Bits() >= 32 || t.Named("boolean") || !t.Known()) {
-			return intValue(n)
+			return one(alt{kind: integer, n: n, truth: t.Named("boolean")})
 		}
 	case counts(a) && counts(b) && (op == "+" || op == "-" && b.kind == integer || op == "*" && a.n >= 0 && b.n >= 0):
 		n, _ := fold(op, a.n, b.n)
@@ -60,9 +60,9 @@ func arithmetic(op string, a, b alt, t program.Type) value {
 
 func truthValue(b bool) value {
 	if b {
-		return intValue(1)
+		return one(alt{kind: integer, n: 1, truth: true})
 	}
-	return intValue(0)
+	return one(alt{kind: integer, truth: true})
 }
 
 // fold computes an operator on constants, if it is one of those that counters and loop conditions use.

@@ -40,10 +40,12 @@ const (
 type run struct {
 	memory
 	engine  *Engine
-	sites   *library.Sites
+	sites   *library.Classifier
 	budgets *Budgets
 	result  Result
 	purpose purpose
+	// takesSQL is set if the root has a parameter that may get SQL.
+	takesSQL bool
 	// fieldWrites collects all that is stored in each field. It is nil unless the run is for a field summary.
 	fieldWrites map[*program.Field]value
 
@@ -91,27 +93,17 @@ type run struct {
 	// statementCopies lists, for a statement from a field summary, the objects that instantiate has made of it.
 	statementCopies map[*allocSite][]*object
 
-	// Flow-insensitive facts. They only grow, and from then on hold on every path.
-
-	// factVersion grows with each new fact that could change a value, so that a loop runs once more.
-	factVersion int
-	escapes     map[*allocSite]escapeState
-	// escapeCount counts the allocation sites that have escaped. A library may have set the fields of
-	// those whose order is at most beansSetUpTo. See reflection.go.
-	escapeCount, beansSetUpTo int
-	// writes has the stores to each field that an alias of the object could see.
-	writes map[*program.Field][]write
-	// published has the builders, statements and arrays among the values of those stores.
-	published []publication
-	// skipped holds the methods that were called and not inlined.
-	skipped map[*program.Method]bool
-	// sqlLeaked is set once a fragment of SQL has gone to code that is not followed. Any library call may then return it.
-	sqlLeaked bool
-	// quoteLeaked is set if such a fragment may close a string literal. It implies sqlLeaked.
-	quoteLeaked bool
-	// attributes has an unknown value for each attribute of the HTTP session that was set, and
-	// under "" if one was set whose name is not known.
-	attributes map[string]value
+	// writes has, in a slot for each field and site, the stores that an alias of the object could see.
+	writes map[*program.Field]*object
+	// published has, in a slot for each field, the builders, statements and arrays among the values of those
+	// stores. They escape only when a call that is not inlined may use that field.
+	published *object
+	// facts has the cell of each fact that was revoked on some path. escapedSites and skipped list the sites and
+	// the methods of two kinds of them, and skippedCells the latter's cells.
+	facts        map[fact]cell
+	escapedSites []*allocSite
+	skipped      []*program.Method
+	skippedCells []cell
 
 	// What the result is made from.
 
@@ -121,9 +113,11 @@ type run struct {
 	// links ties each statement to the result sets that it has produced.
 	links []resultLink
 	// summarised lists the callees whose SQL comes from their method summaries.
-	summarised []*program.Method
+	summarised   []*program.Method
+	isSummarised map[*program.Method]bool
 	// closures lists those that were created. If one with SQL is never called, it is run at the end.
 	closures []*object
+	called   map[*allocSite]bool
 	// inTransaction holds the connections on which auto-commit may have been turned off, and
 	// outlivesMethod those that the root returns or stores.
 	inTransaction, outlivesMethod map[*allocSite]bool
@@ -139,8 +133,9 @@ func (e *Engine) newRun(purpose purpose) *run {
 		statics:           &object{allocSite: &allocSite{preexisting: true}},
 		session:           &object{allocSite: &allocSite{preexisting: true}},
 		ambientConnection: &object{allocSite: &allocSite{kind: connection, preexisting: true}},
-		escapes:           map[*allocSite]escapeState{}, writes: map[*program.Field][]write{}, skipped: map[*program.Method]bool{},
-		attributes: map[string]value{}, escaping: map[*object]bool{},
+		published:         &object{allocSite: &allocSite{}},
+		writes:            map[*program.Field]*object{}, facts: map[fact]cell{}, escaping: map[*object]bool{},
+		called: map[*allocSite]bool{}, isSummarised: map[*program.Method]bool{},
 		inTransaction: map[*allocSite]bool{}, outlivesMethod: map[*allocSite]bool{}, recorded: map[string]bool{}, statementCopies: map[*allocSite][]*object{},
 	}
 }
@@ -152,7 +147,8 @@ func (r *run) runRoot(m *program.Method) {
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
 		args[i] = inputValue(p.Name, model.FromParameter, p.Type)
-		if p.Name == "" || anyContext || r.engine.sqlVars[p] {
+		r.takesSQL = r.takesSQL || r.sites.MayGetSQL(p)
+		if p.Name == "" || anyContext || r.sites.MayGetSQL(p) {
 			args[i] = untrackedValue(p.Type, !anyContext)
 		}
 	}
@@ -168,7 +164,7 @@ func (r *run) runRoot(m *program.Method) {
 	for len(r.closures) > 0 {
 		o := r.closures[0]
 		r.closures = r.closures[1:]
-		if !r.escapes[o.allocSite].called && slices.ContainsFunc(o.variants, r.sites.RunsSQL) {
+		if !r.called[o.allocSite] && slices.ContainsFunc(o.variants, r.sites.RunsSQL) {
 			r.escapeObject(o, mayRetain)
 		}
 	}

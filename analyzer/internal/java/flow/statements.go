@@ -119,8 +119,7 @@ func (r *run) branch(cond value, then, otherwise func()) {
 	}
 }
 
-// runAndDiscard runs code for the sake of its executions, and then restores the state. The facts that it adds
-// remain.
+// runAndDiscard runs code for the sake of its executions, and then restores the state.
 func (r *run) runAndDiscard(code func()) {
 	state, jumps, thrown := r.state, r.jumps, r.thrown
 	r.jumps, r.thrown = nil, nil
@@ -167,12 +166,11 @@ func (r *run) loop(s *program.Loop) {
 	r.joinJumps(exit)
 }
 
-// fixpoint runs a round until neither the state nor the facts grow. It leaves the state that covers any
+// fixpoint runs a round until the state no longer grows. It leaves the state that covers any
 // number of rounds, none included.
 func (r *run) fixpoint(round func()) {
 	entry, head, since := r.state, r.state, len(r.allocated)
 	for n := 0; ; n++ {
-		version := r.factVersion
 		round()
 		if r.state != nil {
 			r.demote(entry, since)
@@ -183,7 +181,7 @@ func (r *run) fixpoint(round func()) {
 		}
 		next := r.merge(head, r.state, generalise)
 		r.state = next
-		if next == head && r.factVersion == version {
+		if next == head {
 			return
 		}
 		head = next

@@ -156,8 +156,10 @@ func subsumes(general, s string) bool {
 // isList reports whether a text has nothing but literals, placeholders, commas, and holes that cannot be SQL.
 func isList(s string) bool {
 	t := template(s)
-	return sqltext.IsList(t.Text) && !slices.ContainsFunc(t.Holes, func(h sqltext.Hole) bool { return h.Kind >= sqltext.CodeHole })
+	return sqltext.IsList(t.Text) && !slices.ContainsFunc(t.Holes, isCode)
 }
+
+func isCode(h sqltext.Hole) bool { return h.Kind >= sqltext.CodeHole }
 
 // widenTexts replaces the texts that extend a shorter one by that one and a hole. If the texts
 // grow in another way, all that is left is that they may be anything.

@@ -93,7 +93,7 @@ func (r *run) describeState(names *objectNames, vars []*program.Var) []stateLine
 	if shown < len(w.reached) {
 		w.add("", "… and more objects")
 	}
-	if r.sqlLeaked {
+	if r.sqlLeaked() {
 		w.add("", "SQL text has escaped, so any string from a library is untracked")
 	}
 	return w.lines
@@ -147,12 +147,11 @@ func (w *stateWriter) notes(o *object) []string {
 	if len(o.variants) > 0 {
 		notes = append(notes, "runs "+o.variants[0].String())
 	}
-	escape := w.run.escapes[o.allocSite]
 	note(o.preexisting && o.input.kind != input, "existed before")
 	note(o.isSummary, "stands for many objects")
 	note(o.preparedAt.File != "", "prepared at "+o.preparedAt.String())
-	note(escape.escaped, "escaped")
-	note(escape.havocked, "havocked")
+	note(w.run.escaped(o), "escaped")
+	note(w.run.havocked(o), "havocked")
 	if columns := o.columns; columns != nil {
 		note(columns.all, "any column is read")
 		note(!columns.all && len(columns.names) > 0, "columns read: "+shorten(strings.Join(columns.names, " "), maxShownText))
@@ -200,6 +199,9 @@ func (w *stateWriter) alternative(a alt) string {
 	case null:
 		return "null"
 	case integer:
+		if a.truth {
+			return strconv.FormatBool(a.n != 0)
+		}
 		return itoa(a.n)
 	case atLeast:
 		if a.n == minInteger {
@@ -231,9 +233,6 @@ func (w *stateWriter) alternative(a alt) string {
 	}
 	if a.fromCaller {
 		name += " from the caller"
-	}
-	if a.text == sharedMark {
-		name += " (may be a shared connection)"
 	}
 	return name
 }

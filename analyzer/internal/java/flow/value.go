@@ -25,16 +25,16 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// kind is the kind of an alternative. The order matters: data and untracked, the two unknown kinds, come
+// kind is the kind of an alternative. The order matters: untracked and data, the two unknown kinds, come
 // first, and then null.
 type kind uint8
 
 const (
+	// untracked is the zero kind, and may be anything. As a string it may be SQL.
+	untracked kind = iota
 	// data is an unknown value that the application's own text has no part in, such as a user's string or a
 	// column's value. Pasted into SQL, it is taken for one literal.
-	data kind = iota
-	// untracked is an unknown value that the analysis could not follow. As a string it may be SQL.
-	untracked
+	data
 	null
 	integer
 	// atLeast is an integer no less than n. With it, a bind at a loop's counter leaves the earlier placeholders
@@ -57,7 +57,7 @@ type alt struct {
 	// n is the value of an integer, or the bound of an atLeast.
 	n int64
 	// text is the string of a text, the path of an input such as order.id, or the SQL that made a
-	// generatedKey. For the unknown kinds it is "", sharedMark or ownSessionMark.
+	// generatedKey. For the unknown kinds it is "" or ownSessionMark.
 	text string
 	kind kind
 	// source says where an input comes from, and form whether it is held as a number, a string or bytes.
@@ -67,6 +67,8 @@ type alt struct {
 	trimmed bool
 	// composite marks an input that is no single value, such as a list or a bean. Only its fields can be keys.
 	composite bool
+	// truth marks an integer that is a boolean, and so prints as a word.
+	truth bool
 	// number marks data that prints as a number.
 	number bool
 	// closesQuote marks an untracked string that may close a string literal in which it is pasted.
@@ -74,6 +76,8 @@ type alt struct {
 	// fromCaller marks an unknown value that the callers of the root may know.
 	fromCaller bool
 }
+
+func (a alt) unknown() bool { return a.kind <= data }
 
 // value is the set of alternatives of an expression. The empty set is the bottom of the lattice, and means
 // that nothing is stored yet. Values share their arrays, so none is ever changed in place.

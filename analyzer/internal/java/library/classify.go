@@ -7,93 +7,108 @@ import (
 	"elia/analyzer/model"
 )
 
-// Classifier finds the [Effect] of each call of one program. [Classifier.FindSites] must run before
-// any other method, since it also finds the program's mappers.
+// Classifier knows the [Effect] of each call of one program, and where the program uses the database.
 type Classifier struct {
-	wrappers []model.Wrapper
+	Sites
+	program *program.Program
+	// declared are the models that the user gives.
+	declared []model.Wrapper
 	// hasMapperXML reports whether an XML file implements the interface with that qualified name.
 	hasMapperXML func(string) bool
-	// usesMapperFramework is set if the program imports a framework that could implement a mapper.
-	usesMapperFramework bool
-	// mapperInterfaces are the program's interfaces that a framework may implement.
-	mapperInterfaces []*program.Class
-	cache            map[*program.Call]Effect
+	// mappers are the program's interfaces that a framework may implement, and entities its classes that a
+	// framework stores.
+	mappers, entities []*program.Class
+	effects           map[*program.Call]Effect
+	// callbackTypes is the result of callbackInterfaces, and databaseUsers has those of UsesDatabase.
+	callbackTypes, databaseUsers map[*program.Class]bool
+	graph                        *graph
 }
 
-// NewClassifier returns the classifier for a program with the given wrappers and MyBatis namespaces.
-func NewClassifier(wrappers []model.Wrapper, hasMapperXML func(namespace string) bool) *Classifier {
-	return &Classifier{wrappers: wrappers, hasMapperXML: hasMapperXML, cache: map[*program.Call]Effect{}}
+// Classify finds the effects of all calls. It adds to the program's call graph the code that libraries may run.
+func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(namespace string) bool) *Classifier {
+	cl := &Classifier{program: p, declared: declared, hasMapperXML: hasMapperXML, effects: map[*program.Call]Effect{}, databaseUsers: map[*program.Class]bool{}}
+	cl.findMappers()
+	for _, m := range p.Methods {
+		for _, call := range m.Calls {
+			cl.effects[call] = cl.classify(call)
+		}
+	}
+	for _, c := range p.Classes {
+		cl.databaseUsers[c] = cl.usesDatabase(c)
+	}
+	cl.graph = newGraph(cl)
+	cl.findLeaks()
+	// Code that touches SQL makes those who hand it to a library touch SQL too, and they may be handed on in turn.
+	cl.findSites()
+	touchesSQL, holdsSQL := cl.touchesSQL, cl.holdsSQL
+	for cl.graph.addCallbacks(cl.touchesSQL) {
+		cl.findSites()
+	}
+	cl.touchesSQL, cl.holdsSQL = touchesSQL, holdsSQL
+	return cl
 }
 
-// Effect classifies a call by its static types alone.
-func (cl *Classifier) Effect(call *program.Call) Effect {
-	e, ok := cl.cache[call]
-	if !ok {
-		e = cl.classify(call)
-		cl.cache[call] = e
+// Effect returns what a call does, as far as the program's text tells.
+func (cl *Classifier) Effect(call *program.Call) Effect { return cl.effects[call] }
+
+// EffectOn is Effect for a call whose receiver the interpreter has seen made by JDBC. That counts only if the
+// static type is not known, and no method of the application may be meant.
+func (cl *Classifier) EffectOn(call *program.Call, role Role) Effect {
+	if role != Other && len(call.Declared) == 0 && !call.Owner.Known() {
+		if t := program.LibraryTypeNamed(jdbcTypes[role]); t.HasLibraryMethod(call.Name) && len(call.Overloads) == 0 {
+			return modelOf(t, call.Name)(call)
+		}
+	}
+	return cl.effects[call]
+}
+
+// classify asks the user's models first, and then the table.
+func (cl *Classifier) classify(call *program.Call) Effect {
+	if i := slices.IndexFunc(cl.declared, func(w model.Wrapper) bool { return describesEffect(w) && Matches(w, call) }); i >= 0 {
+		return declaredEffect(cl.declared[i], call)
+	}
+	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
+		if e := implementedAPI(call); e.Op != None {
+			return e
+		}
+		return cl.declaredCall(call)
+	}
+	e := lookUp(call)
+	if e.Op == Unknown {
+		return cl.unknownCall(call)
 	}
 	return e
 }
 
-// EffectOn is Effect for a call whose receiver the interpreter has found to have a role. The role counts only
-// if the static type shows none, and no method of the application may be meant.
-func (cl *Classifier) EffectOn(call *program.Call, role Role) Effect {
-	if role != Other && len(call.Declared) == 0 && RoleOf(call.Owner) == Other {
-		return role.effect(call)
+// implementedAPI returns the effect of a call of the application's own implementation of JDBC or of a request,
+// such as a pool's connection. It is None for any other call, and for a method that is no operation.
+func implementedAPI(call *program.Call) Effect {
+	if role := RoleOf(call.Owner); role == Other || role >= Client || !call.Owner.HasLibraryMethod(call.Name) {
+		return effectOf(None)
 	}
-	return cl.Effect(call)
-}
-
-// classify asks the models in order, and the first answer counts: the user's wrappers, the role of the
-// receiver's type, mappers or other libraries, and last the mappers that a receiver's type does not show.
-func (cl *Classifier) classify(call *program.Call) Effect {
-	for _, w := range cl.wrappers {
-		if Matches(w, call) {
-			return wrapped(w, call)
-		}
-	}
-	role := RoleOf(call.Owner)
-	if !call.Owner.Known() {
-		role = guessRole(call)
-	}
-	// A class of the application may implement JDBC or extend a template, and declare methods of its own.
-	// Those are interpreted like any other, unless they are JDBC or servlet operations.
-	if e := role.effect(call); e.Op != None && (e.Op != Ignore && role < Template || len(call.Declared) == 0) {
+	if e := lookUp(call); e.Op > Ignore {
 		return e
 	}
-	fallback := otherCall
-	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
-		fallback = cl.mapperCall
-	}
-	if e := fallback(call); e.Op != None {
-		return e
-	}
-	return cl.untypedMapperCall(call)
+	return effectOf(None)
 }
 
 // ImplementsAPI reports whether a method only implements a database API, as the methods of a pool or a proxy
 // do. Such a method is not interpreted: the model of the API's call stands for it.
 func ImplementsAPI(m *program.Method) bool {
 	t := m.Class.Type()
-	if m.Name == "invoke" && isSubtype(t, "InvocationHandler") {
+	if m.Name == "invoke" && t.IsA("java.lang.reflect.InvocationHandler") {
 		forwards := func(call *program.Call) bool {
 			return call.Name == "invoke" && len(call.Args) > 0 && RoleOf(call.Args[0].Type()) != Other
 		}
 		return slices.ContainsFunc(m.Calls, forwards) &&
-			!slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return RoleOf(call.Owner).effect(call).RunsSQL() })
+			!slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return len(call.Declared) == 0 && lookUp(call).RunsSQL() })
+	}
+	if m.Kind != program.Ordinary || RoleOf(t) == Other {
+		return false
 	}
 	args := make([]program.Expr, len(m.Params))
 	for i, v := range m.Params {
 		args[i] = &program.Local{Var: v}
 	}
-	if RoleOf(t) >= Template {
-		return false
-	}
-	op := RoleOf(t).effect(&program.Call{Owner: t, Name: m.Name, Args: args}).Op
-	return m.Kind == program.Ordinary && op != None && op != Ignore
-}
-
-// isSubtype reports whether the type or one of its supertypes is a library's type with one of the names.
-func isSubtype(t program.Type, names ...string) bool {
-	return slices.ContainsFunc(t.Supertypes(), func(a program.Type) bool { return a.Named(names...) })
+	return implementedAPI(&program.Call{Owner: t, Name: m.Name, Args: args, In: m}).Op != None
 }

@@ -7,12 +7,6 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
-// managesTransactions reports whether a type begins and ends transactions in place of a connection.
-func managesTransactions(t program.Type) bool {
-	return t.Named("UserTransaction", "EntityTransaction", "TransactionTemplate", "TransactionOperations") ||
-		t.Class == nil && strings.HasSuffix(t.Name, "TransactionManager")
-}
-
 // TransactionAnnotations returns the annotations that make a container run a method in a transaction. They
 // include the program's own annotations that carry @Transactional.
 func TransactionAnnotations(p *program.Program) []string {
@@ -29,15 +23,6 @@ func IsSingletonEJB(m *program.Method) bool {
 // have no annotation.
 func ConfiguresTransactionAdvice(file *program.File) bool {
 	return file.Imports("org.springframework.transaction.interceptor") && strings.Contains(file.Text, "TransactionInterceptor")
-}
-
-var adviceAnnotations = []string{"Before", "After", "AfterReturning", "AfterThrowing", "Around"}
-
-// IsAdvice reports whether a method is an aspect's advice or an interceptor, which a container runs around other methods.
-func IsAdvice(m *program.Method) bool {
-	aspect := slices.Contains(m.Class.Annotations, "Aspect") &&
-		slices.ContainsFunc(m.Annotations, func(name string) bool { return slices.Contains(adviceAnnotations, name) })
-	return aspect || slices.Contains(m.Annotations, "AroundInvoke") || m.Name == "invoke" && m.Class.File.Imports("org.aopalliance")
 }
 
 var proceedingMethods = []string{"doFilter", "invoke", "invokeSuper", "proceed", "service"}

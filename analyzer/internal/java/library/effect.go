@@ -6,13 +6,31 @@ import (
 	"elia/internal/sql/sqltext"
 )
 
-// Op is what a call does with the database.
+// Op is what a call does.
 type Op uint8
 
-// The operations.
+// The operations. Those before None are of libraries that have no part in the database, from the one that may do
+// most to the one that may do least. Any of them may call equals, hashCode and the like on its operands.
 const (
-	// None is a call that has nothing to do with the database.
-	None Op = iota
+	// Unknown is the zero value, and may do anything. See unknown.go.
+	Unknown Op = iota
+	// Changes may also set the fields of the objects that it is given, and call their accessors.
+	Changes
+	// Keeps may keep its arguments in its receiver or its result. It may run the functions among them, and those
+	// that the receiver has kept, at any time.
+	Keeps
+	// Applies calls a function. If a library with no model may have made that, the call is Unknown.
+	Applies
+	// Defers may keep its arguments, and may run those that it takes as functions at any time.
+	Defers
+	// Stores is a container's method. It may keep its arguments, and runs those that it takes as functions at once.
+	Stores
+	// Serialises is Reads, and calls getters.
+	Serialises
+	// Reads neither keeps nor changes its operands, and may print them.
+	Reads
+	// None is a call of the application's own code.
+	None
 	// Ignore is a call on a database object that changes nothing of interest.
 	Ignore
 	// Open obtains a new connection.
@@ -66,6 +84,8 @@ const (
 	Attribute
 	// SetAttribute may change the session attribute that argument 0 names, or any if there is no argument.
 	SetAttribute
+	// Forwards hands the request to another servlet or page, which may change any attribute.
+	Forwards
 	// Unsupported reaches the database in a way that is not modelled. Text is its SQL, if it has any.
 	Unsupported
 )
@@ -73,7 +93,7 @@ const (
 // NoArgument stands in place of an argument's index if the call has no such argument.
 const NoArgument = -1
 
-// Effect describes what a call does with the database.
+// Effect describes what a call does. The zero Effect is that of a call which may do anything.
 type Effect struct {
 	Op Op
 	// Text is the index of the argument that holds the SQL, and Values that of the first argument
@@ -91,12 +111,14 @@ type Effect struct {
 	Template TemplateArgs
 	// Obstacle says why a call is Unsupported.
 	Obstacle sqltext.Obstacle
+	// Leak says how an Unknown call may reach the database.
+	Leak Leak
 }
 
 // effectOf returns the effect of an operation that takes neither SQL nor values from its arguments.
 func effectOf(op Op) Effect { return Effect{Op: op, Text: NoArgument, Values: NoArgument} }
 
-// RunsSQL reports whether the call sends a statement to the database.
+// RunsSQL reports whether the call may send a statement to the database.
 func (e Effect) RunsSQL() bool {
-	return slices.Contains([]Op{Execute, RunWrapper, RunTemplate, RunMapper, ExecuteInsert, WriteRow, Unsupported}, e.Op)
+	return e.Leak != NoLeak || slices.Contains([]Op{Execute, RunWrapper, RunTemplate, RunMapper, ExecuteInsert, WriteRow, Unsupported}, e.Op)
 }

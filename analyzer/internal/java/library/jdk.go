@@ -9,7 +9,7 @@ import (
 
 var (
 	textBuffers = []string{"StringBuilder", "StringBuffer", "StringWriter", "CharArrayWriter", "ByteArrayOutputStream", "Formatter"}
-	plainValues = []string{"String", "UUID", "Date", "Time", "Timestamp", "Instant", "LocalDate", "LocalTime", "LocalDateTime"}
+	plainValues = []string{"String", "UUID", "Date", "Time", "Timestamp", "Instant", "LocalDate", "LocalTime", "LocalDateTime", "Duration", "Locale"}
 )
 
 // IsStringBuilder reports whether the type is a builder whose text the interpreter follows.
@@ -23,12 +23,7 @@ func IsPlainValue(t program.Type) bool { return t.Named(plainValues...) }
 
 // ChecksNotNull reports whether a call returns its first argument, and throws if that is null.
 func ChecksNotNull(call *program.Call) bool {
-	return call.Owner.Named("Objects", "Preconditions") && (call.Name == "requireNonNull" || call.Name == "checkNotNull") && len(call.Args) > 0
-}
-
-// MayReturnDefault reports whether a call may return its last argument, as orElse and getOrDefault do.
-func MayReturnDefault(call *program.Call) bool {
-	return strings.HasSuffix(call.Name, "Else") || strings.Contains(strings.ToLower(call.Name), "default")
+	return call.Owner.IsA("java.util.Objects", "com.google.common.base.Preconditions") && (call.Name == "requireNonNull" || call.Name == "checkNotNull") && len(call.Args) > 0
 }
 
 var (
@@ -65,7 +60,8 @@ func NewList(call *program.Call) bool {
 // ListOf reports whether a call returns a list with one element for each argument. An argument that may be an
 // array rules that out, since the list would have the array's elements.
 func ListOf(call *program.Call) bool {
-	factory := call.Owner.Named("List") && call.Name == "of" || call.Owner.Named("Arrays") && call.Name == "asList"
+	factory := call.Owner.Named("List") && call.Name == "of" || call.Owner.Named("Arrays") && call.Name == "asList" ||
+		call.Owner.Named("Collections") && call.Name == "singletonList"
 	return factory && call.Receiver == nil && !slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
 		return arg.Type().Dims > 0 || !arg.Type().Known() || arg.Type().Named("Object")
 	})
@@ -78,20 +74,38 @@ func MapOf(call *program.Call) bool {
 	if call.Kind == program.New && owner.Named("HashMap", "LinkedHashMap", "TreeMap") {
 		return len(args) == 0 || len(args) == 1 && args[0].Type().Numeric()
 	}
-	return call.Receiver == nil && (owner.Named("Map", "ImmutableMap") && call.Name == "of" || owner.Named("Collections") && call.Name == "singletonMap")
+	return call.Receiver == nil && ((owner.Named("Map") || owner.Class == nil && owner.IsA("com.google.common.collect.ImmutableMap")) && call.Name == "of" ||
+		owner.Named("Collections") && call.Name == "singletonMap")
 }
 
 // ReadsPropertiesFile reports whether a call looks its first argument up in what may be one of the
 // application's properties files.
 func ReadsPropertiesFile(call *program.Call) bool {
-	return call.Name == "getProperty" && !call.Owner.Named("System") ||
-		call.Name == "getString" && strings.HasSuffix(call.Owner.Name, "ResourceBundle") ||
+	return call.Name == "getProperty" && call.Owner.IsA("java.util.Properties", "org.springframework.core.env.Environment") ||
+		call.Name == "getString" && call.Owner.IsA("java.util.ResourceBundle") ||
 		call.Name == "get" && call.Owner.Named("Properties")
 }
 
-// ReadsConfiguration reports whether a call returns a setting. Unlike a user's data, a setting may be SQL.
-func ReadsConfiguration(call *program.Call) bool {
-	return call.Name == "getProperty" || call.Owner.Named("ResourceBundle", "Properties")
+// ReturnsOwnText reports whether a call returns a setting, or the name of one of the application's objects.
+// Unlike a user's data, those may be SQL.
+func ReturnsOwnText(call *program.Call) bool {
+	switch call.Name {
+	case "getProperty", "getenv":
+		return true
+	case "name":
+		return call.Owner.Class != nil
+	case "toString", "valueOf":
+		return slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return arg.Type().Class != nil })
+	}
+	return call.Owner.IsA("java.util.ResourceBundle", "java.util.Properties")
+}
+
+// MayReturnLastArgument reports whether a call's last argument may be a default, as in orElse and getOrDefault.
+// A lone argument of another type than the result is a name to look up.
+func MayReturnLastArgument(call *program.Call) bool {
+	return len(call.Args) > 1 && !call.Owner.Named("String") || len(call.Args) == 1 && slices.ContainsFunc(call.Overloads, func(m *program.Method) bool {
+		return m.Params[0].Type.Variable != ""
+	})
 }
 
 // MayCallPrivateMethods reports whether a file may find private methods by reflection.
@@ -102,3 +116,8 @@ func MayCallPrivateMethods(file *program.File) bool {
 // MayBeSerialisationHook reports whether a method is named like readObject and writeObject, which Java's
 // serialisation calls although they are private.
 func MayBeSerialisationHook(m *program.Method) bool { return strings.HasSuffix(m.Name, "Object") }
+
+// isMessage reports whether a call's arguments end in an exception or a log.
+func (cl *Classifier) isMessage(call *program.Call) bool {
+	return call.Kind == program.New && (call.Thrown || call.Owner.IsA("java.lang.Throwable")) || cl.effects[call].Op == Reads && call.Type().Named("void")
+}

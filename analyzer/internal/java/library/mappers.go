@@ -3,17 +3,10 @@ package library
 import (
 	"regexp"
 	"slices"
-	"strings"
 
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
-)
-
-var (
-	mapperAnnotations = []string{"Mapper", "Select", "Insert", "Update", "Delete", "SelectProvider", "InsertProvider", "UpdateProvider",
-		"DeleteProvider", "Query", "Modifying", "SqlQuery", "SqlUpdate", "SqlBatch", "Repository", "Dao"}
-	mapperName = regexp.MustCompile(`(Mapper|Dao|DAO|Repository|Repo)$`)
 )
 
 // StatementAnnotation returns the name of the MyBatis annotation that holds a method's SQL, or "".
@@ -26,10 +19,75 @@ func StatementAnnotation(m *program.Method) string {
 	return ""
 }
 
-// mapperCall classifies a call of a method that the application declares, in case a framework supplies its
-// body. It is a RunMapper if MyBatis has the statement, and Unsupported if the method is one that a framework
-// seems to implement in some other way. So is a method that does not parse, in a file that may hold SQL.
-func (cl *Classifier) mapperCall(call *program.Call) Effect {
+// otherGenerators are the packages of libraries that implement interfaces, and not with SQL.
+var otherGenerators = []string{
+	"org.mapstruct", "org.springframework.cloud.openfeign", "feign", "retrofit2", "org.springframework.web.service",
+	"org.eclipse.microprofile.rest.client", "org.eclipse.microprofile.config", "io.smallrye.config", "org.immutables",
+	"org.springframework.data.mongodb", "org.springframework.data.elasticsearch", "org.springframework.data.redis", "org.springframework.data.neo4j",
+}
+
+// findMappers lists the interfaces that a framework may implement with SQL: those with a mapper file, and those
+// that nothing in the sources implements. It also lists the entities.
+func (cl *Classifier) findMappers() {
+	implemented := map[*program.Class]bool{}
+	note := func(t program.Type) {
+		for _, ancestor := range t.Supertypes() {
+			implemented[ancestor.Class] = true
+		}
+	}
+	for _, c := range cl.program.Classes {
+		if !c.Interface {
+			note(c.Type())
+		}
+		if isManaged(c) {
+			cl.entities = append(cl.entities, c)
+		}
+	}
+	for _, m := range cl.program.Methods {
+		note(m.Interface())
+	}
+	cl.callbackTypes = callbackInterfaces(cl.program)
+	for _, c := range cl.program.Classes {
+		if c.Interface && (cl.hasMapperXML(c.Qualified) || !implemented[c] && cl.mayBeGenerated(c)) {
+			cl.mappers = append(cl.mappers, c)
+		}
+	}
+}
+
+// callbackInterfaces returns the plain functional interfaces whose objects only ever arrive as arguments. No field
+// keeps one and no call returns one, so they are for the callers' lambdas and not for a framework to implement.
+func callbackInterfaces(p *program.Program) map[*program.Class]bool {
+	found := map[*program.Class]bool{}
+	for _, c := range p.Classes {
+		plain := !slices.ContainsFunc(c.Annotations, func(name string) bool { return name != "FunctionalInterface" && MayMarkHandler(name) })
+		found[c] = plain && c.Interface && len(c.Type().Supertypes()) == 1 && len(c.Methods) == 1 && !slices.ContainsFunc(c.Methods[0].Annotations, MayMarkHandler)
+	}
+	var kept func(t program.Type)
+	kept = func(t program.Type) {
+		for _, ancestor := range t.Supertypes() {
+			delete(found, ancestor.Class)
+		}
+		for _, arg := range t.Args {
+			kept(arg)
+		}
+	}
+	for _, c := range p.Classes {
+		for _, f := range c.Fields {
+			kept(f.Type)
+		}
+	}
+	for _, m := range p.Methods {
+		for _, call := range m.Calls {
+			kept(call.Type())
+		}
+	}
+	return found
+}
+
+// declaredCall classifies a call of a method that the application declares, in case a framework supplies its
+// body. It is a RunMapper if MyBatis has the statement, and Unsupported if an interface's method has no body
+// anywhere. So is a method that does not parse, in a file that may hold SQL.
+func (cl *Classifier) declaredCall(call *program.Call) Effect {
 	for _, m := range call.Declared {
 		c := m.Class
 		if m.Broken && MayHoldSQL(c.File.Text) {
@@ -38,51 +96,51 @@ func (cl *Classifier) mapperCall(call *program.Call) Effect {
 		if m.Body != nil || !c.Interface {
 			continue
 		}
-		annotated := slices.ContainsFunc(slices.Concat(m.Annotations, c.Annotations), func(name string) bool { return slices.Contains(mapperAnnotations, name) })
-		if c.File.Imports("org.mapstruct") {
-			continue
+		// The object may be a mapper of any interface that inherits the method.
+		hasXML := cl.hasMapperXML(c.Qualified) || call.Owner.Class != nil && (cl.hasMapperXML(call.Owner.Class.Qualified) || len(call.Targets) == 0 &&
+			slices.ContainsFunc(cl.mappers, func(sub *program.Class) bool { return cl.hasMapperXML(sub.Qualified) && sub.Extends(call.Owner.Class) }))
+		if len(call.Declared) == 1 && (hasXML || StatementAnnotation(m) != "") {
+			return effectOf(RunMapper)
 		}
 		// A mapper of rows to objects takes a result, and a mapper of statements does not.
 		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == ResultSet })
-		namedLikeMapper := mapperName.MatchString(call.Owner.Name) && (cl.usesMapperFramework || !strings.HasSuffix(call.Owner.Name, "Mapper"))
-		implied := annotated || frameworkOf(call.Owner) != "" || namedLikeMapper && !mapsRows
-		if len(call.Declared) == 1 && (cl.hasMapperXML(c.Qualified) || call.Owner.Class != nil && cl.hasMapperXML(call.Owner.Class.Qualified) || StatementAnnotation(m) != "") {
-			return effectOf(RunMapper)
-		}
-		if cl.hasMapperXML(c.Qualified) || implied && len(call.Targets) == 0 {
-			return unsupported("no source implements "+m.String()+", and what a framework generates is not analysed", NoArgument)
+		if hasXML || len(call.Targets) == 0 && !mapsRows && cl.mayBeGenerated(c) {
+			return unsupported("no source implements " + m.String() + ", and what a framework generates is not analysed" + harmlessEntry(call))
 		}
 	}
-	return effectOf(None)
+	switch {
+	case len(call.Targets) > 0:
+		return effectOf(None)
+	case call.Owner.IsA("java.lang.annotation.Annotation"):
+		return effectOf(Reads)
+	}
+	return effectOf(Unknown)
 }
 
-// commonMethodNames are those that JDK types share with mappers, so that they are no sign of a mapper.
-var commonMethodNames = sqltext.Set(`get count add remove put set size contains list find of map filter build apply accept close toString`)
+// isMarkedMapper reports whether an interface is a mapper that has more to show for it than a lack of implementations.
+func (cl *Classifier) isMarkedMapper(c *program.Class) bool {
+	annotated := func(m *program.Method) bool { return slices.ContainsFunc(m.Annotations, MayMarkHandler) }
+	return slices.Contains(cl.mappers, c) &&
+		(cl.hasMapperXML(c.Qualified) || c.Type().HasOpaqueAncestor() || slices.Contains(c.Annotations, "Mapper") || slices.ContainsFunc(c.Methods, annotated))
+}
 
-// untypedMapperCall classifies a call whose receiver may be a mapper though its static type does not say so:
-// the type is unknown, or it is an interface that a mapper extends.
+// mayBeGenerated reports whether an interface that no source implements may get its SQL from a framework.
+func (cl *Classifier) mayBeGenerated(c *program.Class) bool {
+	return !c.File.Imports(otherGenerators...) && !cl.callbackTypes[c] && !c.Type().IsA("java.lang.annotation.Annotation")
+}
+
+// untypedMapperCall classifies a call whose receiver has no known type, and so may be any mapper with such a
+// method. If the graph sees a mapper arrive there, the call leaks in any case.
 func (cl *Classifier) untypedMapperCall(call *program.Call) Effect {
-	untyped := call.Owner.Name == "" && call.Receiver != nil && !commonMethodNames[call.Name]
-	viaSupertype := len(call.Declared) > 0 && len(call.Targets) == 0 && call.Owner.Class != nil && call.Owner.Class.Interface
-	if !untyped && !viaSupertype {
-		return effectOf(None)
-	}
-	for _, c := range cl.mapperInterfaces {
-		if viaSupertype && !c.Extends(call.Owner.Class) {
-			continue
-		}
-		declared := call.Declared
-		if i := slices.IndexFunc(c.Methods, func(m *program.Method) bool { return m.Name == call.Name && len(m.Params) == len(call.Args) }); i >= 0 {
-			declared = c.Methods[i : i+1]
-		}
-		switch op := cl.mapperCall(&program.Call{Owner: c.Type(), Declared: declared, Targets: call.Targets}).Op; {
-		case op == RunMapper && viaSupertype && declared[0] == call.Declared[0]:
-			return effectOf(RunMapper)
-		case op != None:
-			return unsupported(call.Name+"() may be that of "+c.Name+", which the type of its object does not show; keep that in a variable of its own type", NoArgument)
+	for _, c := range cl.mappers {
+		declares := slices.ContainsFunc(c.Type().Supertypes(), func(t program.Type) bool {
+			return t.Class != nil && slices.ContainsFunc(t.Class.Methods, func(m *program.Method) bool { return m.Name == call.Name && len(m.Params) == len(call.Args) })
+		})
+		if declares && (len(call.Targets) == 0 || cl.hasMapperXML(c.Qualified)) {
+			return unsupported(call.Name + "() may be that of " + c.Name + harmlessEntry(call))
 		}
 	}
-	return effectOf(None)
+	return effectOf(Unknown)
 }
 
 var (
@@ -120,5 +178,5 @@ func MayAssignKeys(m *program.Method) bool {
 
 // IsUnnumbered reports whether MyBatis leaves a parameter out when it names the others param1, param2 and so on.
 func IsUnnumbered(p *program.Var) bool {
-	return p.Type.Name == "RowBounds" || p.Type.Name == "ResultHandler"
+	return p.Type.IsA("org.apache.ibatis.session.RowBounds", "org.apache.ibatis.session.ResultHandler")
 }

@@ -1,14 +1,8 @@
 package library
 
-import (
-	"slices"
-	"strings"
+import "elia/analyzer/internal/java/program"
 
-	"elia/analyzer/internal/java/program"
-)
-
-// Role is the part that an object plays in a database library or the servlet API. It decides which model is
-// asked about the object's methods.
+// Role is the part that an object plays in a database library or the servlet API.
 type Role uint8
 
 // The roles.
@@ -20,89 +14,47 @@ const (
 	ResultSet
 	WebRequest
 	Session
-	// The roles from Template on belong to libraries on top of JDBC, and libraryRoles names their types.
-	// Runner is that of DbUtils, and the others are Spring's.
-	Template
-	NamedTemplate
+	// Client is Spring's JdbcClient, Spec the statement that it makes, and Inserter a SimpleJdbcInsert.
 	Client
 	Spec
 	Inserter
-	Runner
 )
 
-// drivers are the packages of JDBC and of its MySQL drivers. java.sql must come first.
-var drivers = []string{"java.sql", "javax.sql", "com.mysql", "org.mariadb", "org.gjt.mm.mysql"}
-
-// libraryRoles gives the role of each type by its simple name.
-var libraryRoles = map[string]Role{
-	"JdbcTemplate": Template, "JdbcOperations": Template,
-	"NamedParameterJdbcTemplate": NamedTemplate, "NamedParameterJdbcOperations": NamedTemplate,
-	"JdbcClient": Client, "StatementSpec": Spec, "SimpleJdbcInsert": Inserter, "QueryRunner": Runner,
+var roles = map[string]Role{
+	"javax.sql.CommonDataSource": DataSource, "javax.sql.PooledConnection": DataSource,
+	"java.sql.Connection": Connection, "java.sql.Statement": Statement, "java.sql.ResultSet": ResultSet,
+	"com.mysql.jdbc.Connection": Connection, "com.mysql.jdbc.Statement": Statement,
+	"com.mysql.jdbc.PreparedStatement": Statement, "com.mysql.jdbc.CallableStatement": Statement,
+	"javax.servlet.ServletRequest": WebRequest, "jakarta.servlet.ServletRequest": WebRequest,
+	"javax.servlet.http.HttpSession": Session, "jakarta.servlet.http.HttpSession": Session,
+	"org.springframework.jdbc.core.simple.JdbcClient":               Client,
+	"org.springframework.jdbc.core.simple.JdbcClient.StatementSpec": Spec,
+	"org.springframework.jdbc.core.simple.SimpleJdbcInsert":         Inserter,
 }
 
 // RoleOf returns the role of a static type.
 func RoleOf(t program.Type) Role {
-	lineage := []program.Type{t}
-	if t.Class != nil {
-		lineage = t.Supertypes() // for a library's type this would allocate, and find no more
-	}
-	for _, a := range lineage {
-		switch {
-		case a.Class != nil || a.Dims > 0:
-		case a.Named("PreparedStatement", "CallableStatement"), strings.HasSuffix(a.Name, "Statement") && a.From(drivers...):
-			return Statement
-		case strings.HasSuffix(a.Name, "Connection") && a.From(drivers...) && !strings.Contains(a.Name, "URL") && !a.Named("PooledConnection", "XAConnection"):
-			return Connection
-		case a.Named("ResultSet"):
-			return ResultSet
-		case strings.HasSuffix(a.Name, "DataSource"), a.Named("DriverManager", "PooledConnection", "XAConnection"):
-			return DataSource
-		case a.Named("HttpServletRequest", "ServletRequest"):
-			return WebRequest
-		case a.Named("HttpSession"):
-			return Session
-		case libraryRoles[a.Name] != Other:
-			return libraryRoles[a.Name]
-		}
-	}
-	return Other
-}
-
-// guessRole gives the role of a receiver whose type is unknown, if the method is one that only JDBC has.
-func guessRole(call *program.Call) Role {
-	switch {
-	case len(call.Targets) > 0 && call.Owner.Name == "":
+	if t.Dims > 0 || t.Class == nil && t.Library == nil && t.Packages == nil {
 		return Other
-	case slices.Contains([]string{"prepareStatement", "prepareCall", "createStatement", "setAutoCommit"}, call.Name):
-		return Connection
-	case slices.Contains([]string{"executeQuery", "executeUpdate", "executeLargeUpdate", "executeBatch", "addBatch"}, call.Name):
-		return Statement
+	}
+	for _, a := range t.Supertypes() {
+		if a.Library != nil && roles[a.Library.Qualified] != Other {
+			return roles[a.Library.Qualified]
+		}
+		for _, p := range a.Packages {
+			if p == "com.mysql.jdbc" && roles[p+"."+a.Name] != Other {
+				return roles[p+"."+a.Name]
+			}
+		}
 	}
 	return Other
 }
 
-// effect classifies a call on an object that has the role. It returns None if the role's model does not know
-// the method.
-func (r Role) effect(call *program.Call) Effect {
-	name := call.Name
-	switch {
-	case r >= Template:
-		return r.libraryEffect(call)
-	case r == Other || call.Kind == program.New || name == program.ConstructorName:
-		return effectOf(None)
-	case r == WebRequest || r == Session:
-		return servlet(r, call)
-	case r == DataSource:
-		if name == "getConnection" {
-			return effectOf(Open)
-		}
-		return effectOf(None)
-	case name == "unwrap":
-		return effectOf(Unwrap)
-	case r == Connection:
-		return connection(call)
-	case r == Statement:
-		return statement(call)
-	}
-	return resultSet(call)
+// isHandle reports whether an object of the type is a way to the database.
+func isHandle(t program.Type) bool {
+	role := RoleOf(t)
+	return role == DataSource || role == Connection || role == Statement || frameworkOf(t) != ""
 }
+
+// jdbcTypes gives the type of an object that the interpreter has seen made.
+var jdbcTypes = map[Role]string{Connection: "java.sql.Connection", Statement: "java.sql.CallableStatement", ResultSet: "java.sql.ResultSet"}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"elia/analyzer/internal/java/program"
+	"elia/internal/sql/sqltext"
 )
 
 // Sites tells where a program uses the database, by its call graph alone. It over-approximates: a
@@ -28,15 +29,10 @@ type Sites struct {
 	readsColumns map[*program.Method]bool
 }
 
-// FindSites classifies every call of the program.
-func (cl *Classifier) FindSites(p *program.Program) *Sites {
-	s := &Sites{direct: map[Op][]*program.Method{}, modelled: map[*program.Method]bool{}, holdsSQL: map[*program.Class]bool{}, overridden: map[string]bool{}}
-	cl.usesMapperFramework = slices.ContainsFunc(p.Files, func(f *program.File) bool {
-		return f.Imports("org.apache.ibatis", "org.mybatis", "com.baomidou", "tk.mybatis", "org.springframework", "javax.inject", "jakarta.inject")
-	})
-	cl.mapperInterfaces = slices.DeleteFunc(slices.Clone(p.Classes), func(c *program.Class) bool {
-		return !c.Interface || !cl.hasMapperXML(c.Qualified) && !mapperName.MatchString(c.Name) && !c.File.Imports("org.apache.ibatis", "org.springframework.data", "org.jdbi")
-	})
+// findSites fills in the Sites from the effects and the call graph as they stand.
+func (cl *Classifier) findSites() {
+	cl.Sites = Sites{direct: map[Op][]*program.Method{}, modelled: map[*program.Method]bool{}, holdsSQL: map[*program.Class]bool{}, overridden: map[string]bool{}}
+	s, p := &cl.Sites, cl.program
 	for _, m := range p.Methods {
 		s.modelled[m] = s.modelled[m] || ImplementsAPI(m)
 		for _, call := range m.Calls {
@@ -51,11 +47,18 @@ func (cl *Classifier) FindSites(p *program.Program) *Sites {
 	var senders []*program.Method
 	for _, m := range p.Methods {
 		for _, call := range m.Calls {
-			if effect := cl.Effect(call); effect.Op != None && !s.modelled[m] {
+			effect := cl.Effect(call)
+			if s.modelled[m] {
+				continue
+			}
+			if cl.MayChangeSession(call) {
+				s.direct[SetAttribute] = append(s.direct[SetAttribute], m)
+			}
+			if effect.Op > None {
 				s.direct[effect.Op] = append(s.direct[effect.Op], m)
-				if effect.RunsSQL() {
-					s.SQL, senders = append(s.SQL, call), append(senders, m)
-				}
+			}
+			if effect.RunsSQL() {
+				s.SQL, senders = append(s.SQL, call), append(senders, m)
 			}
 		}
 	}
@@ -67,12 +70,59 @@ func (cl *Classifier) FindSites(p *program.Program) *Sites {
 			s.holdsSQL[t.Class] = true
 		}
 	}
-	return s
 }
+
+// UsesDatabase reports whether a class, or one that it extends, prepares or sends a statement in its own code.
+func (cl *Classifier) UsesDatabase(c *program.Class) bool { return cl.databaseUsers[c] }
+
+func (cl *Classifier) usesDatabase(c *program.Class) bool {
+	var uses func(m *program.Method) bool
+	uses = func(m *program.Method) bool {
+		return slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return cl.effects[call].RunsSQL() || cl.effects[call].Op == Prepare }) ||
+			slices.ContainsFunc(m.Callees, func(inner *program.Method) bool { return inner.Parent == m && uses(inner) })
+	}
+	return slices.ContainsFunc(c.Type().Supertypes(), func(t program.Type) bool { return t.Class != nil && slices.ContainsFunc(t.Class.Methods, uses) })
+}
+
+// WithLiteral lists the methods that have a string which passes a test, in their own text or in a field that they
+// use. The message of a log or an exception does not count.
+func (cl *Classifier) WithLiteral(test func(string) bool) []*program.Method {
+	var methods []*program.Method
+	for _, m := range cl.program.Methods {
+		if slices.ContainsFunc(m.Strings, func(s program.Located) bool {
+			return test(literalText(s.Expr, 0)) && !slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+				return slices.Contains(call.Args, s.Expr) && cl.isMessage(call)
+			})
+		}) {
+			methods = append(methods, m)
+		}
+	}
+	for _, c := range cl.program.Classes {
+		for _, f := range c.Fields {
+			if f.Initial != nil && test(literalText(f.Initial, 0)) {
+				methods = append(methods, f.Users...)
+			}
+		}
+	}
+	return methods
+}
+
+// MayChangeBeans reports whether a library's method may be handed an object of the application, and set its fields.
+func (cl *Classifier) MayChangeBeans(call *program.Call) bool {
+	switch cl.effects[call].Op {
+	case Unknown:
+		return slices.ContainsFunc(Operands(call), cl.MayBeBean)
+	case Changes, Unsupported, Forwards:
+		return slices.ContainsFunc(call.Args, cl.MayBeBean)
+	}
+	return false
+}
+
+var propertySetters = sqltext.Set(`setProperty put putAll putIfAbsent loadFromXML replace replaceAll merge compute computeIfAbsent computeIfPresent`)
 
 // noteProperty records the key that a call sets in a Properties object, if it does.
 func (s *Sites) noteProperty(call *program.Call) {
-	if !isSubtype(call.Owner, "Properties") || !program.HasAnyPrefix(call.Name, "set", "put", "loadFromXML", "replace", "merge", "compute") || len(call.Args) == 0 {
+	if len(call.Args) == 0 || !propertySetters[call.Name] || !call.Owner.IsA("java.util.Properties") {
 		return
 	}
 	key := ""
@@ -93,7 +143,8 @@ func (s *Sites) Callers(m *program.Method) []*program.Method {
 // RunsSQL reports whether a method or anything that it calls sends a statement.
 func (s *Sites) RunsSQL(m *program.Method) bool { return s.runsSQL[m] }
 
-// TouchesSQL reports whether a method or anything that it calls prepares, binds or sends a statement.
+// TouchesSQL reports whether a method or anything that it calls prepares, binds or sends a statement. Unlike
+// RunsSQL, it leaves out what libraries may call back, which is seldom worth following a method for.
 func (s *Sites) TouchesSQL(m *program.Method) bool { return s.touchesSQL[m] }
 
 // HoldsSQL reports whether a method of the class or of a subclass touches SQL.

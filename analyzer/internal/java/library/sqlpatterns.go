@@ -2,7 +2,6 @@ package library
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 
 	"elia/analyzer/internal/java/program"
@@ -45,7 +44,7 @@ func literalText(e program.Expr, depth int) string {
 			parts = []program.Expr{e.Field.Initial}
 		}
 	case *program.Call:
-		if len(e.Declared) == 0 && OnlyRetains(e) {
+		if len(e.Declared) == 0 && (e.Owner.Named("String") || IsTextBuffer(e.Owner) || e.Owner.Named("MessageFormat")) {
 			parts = e.Args
 			if e.Receiver != nil {
 				parts = append([]program.Expr{e.Receiver}, parts...)
@@ -81,16 +80,6 @@ func IsFragment(text string) bool {
 // ClosesQuote reports whether text, pasted between quotes, would close the string literal and go on as SQL.
 func ClosesQuote(text string) bool {
 	return strings.ContainsAny(text, `'"`) && quoteBreak.MatchString(text)
-}
-
-// ContainsFragment reports whether the literals of an expression make a fragment. See [IsFragment].
-func ContainsFragment(e program.Expr) bool { return IsFragment(literalText(e, 0)) }
-
-// HasFragment reports whether one of the methods has a fragment in its literals.
-func HasFragment(methods []*program.Method) bool {
-	return slices.ContainsFunc(methods, func(m *program.Method) bool {
-		return slices.ContainsFunc(m.Strings, func(s program.Located) bool { return ContainsFragment(s.Expr) })
-	})
 }
 
 // IsControl reports whether a statement only begins or ends a transaction.

@@ -1,7 +1,6 @@
 package library
 
 import (
-	"slices"
 	"strings"
 
 	"elia/analyzer/internal/java/program"
@@ -32,162 +31,86 @@ func runTemplate(text int) Effect {
 	}}
 }
 
-// libraryEffect models the libraries on top of JDBC. It returns None for a call that it does not know. Such a
-// call is then Unsupported, provided that its type is listed in frameworks.
-func (r Role) libraryEffect(call *program.Call) Effect {
-	runs := program.HasAnyPrefix(call.Name, "query", "update", "batch", "execute", "insert") && len(call.Args) > 0
-	switch {
-	case r == Inserter:
-		return inserter(call)
-	case r == Client && call.Name == "sql" && len(call.Args) == 1:
-		return Effect{Op: Prepare, Text: 0, Values: NoArgument}
-	case r == Spec:
-		return spec(call)
-	case !runs:
-	case r == Template:
-		return template(call)
-	case r == NamedTemplate && len(call.Args) > 1 && call.Name != "execute":
-		e := runTemplate(0)
-		e.Template.HasNames = true
-		if !isCallback(call.Args[1]) {
-			e.Template.Named = 1
-		}
-		return withReader(e, call)
-	case r == Runner:
-		return runner(call)
-	}
-	return effectOf(None)
-}
-
-// isCallback reports whether an argument is code, or a class, that a library is handed.
-func isCallback(arg program.Expr) bool {
-	if program.IsClosure(arg) {
-		return true
-	}
-	named := func(name string) bool {
-		return name == "Class" || program.HasAnySuffix(name, "Mapper", "Extractor", "Handler", "Setter", "Creator")
-	}
-	if call, ok := arg.(*program.Call); ok && len(call.Declared) == 0 && named(call.Owner.Name) {
-		return true
-	}
-	return slices.ContainsFunc(arg.Type().Supertypes(), func(t program.Type) bool { return t.Class == nil && t.Dims == 0 && named(t.Name) })
-}
-
-// withReader takes the last argument of a query for its reader, if it is a callback.
-func withReader(e Effect, call *program.Call) Effect {
-	if last := len(call.Args) - 1; strings.HasPrefix(call.Name, "query") && last > e.Text && isCallback(call.Args[last]) {
-		e.Template.Reader = last
-	}
-	return e
-}
-
-// withValues binds the arguments from an index on. Only the first counts if it is an array, or if
-// a callback follows, which variable arguments would not allow.
-func withValues(e Effect, call *program.Call, from int) Effect {
-	if n := len(call.Args); from < n {
-		e.Values, e.Template.ValuesEnd = from, n
-		if t := call.Args[from].Type(); t.Dims > 0 && t.Name != "byte" || e.Template.Reader > from {
-			e.Template.ValuesEnd = from + 1
-		}
-	}
-	return e
-}
-
-// template models JdbcTemplate. Its overloads are told apart by which arguments are callbacks.
+// template models the methods of JdbcTemplate, of its variant with names, and of the QueryRunner of DbUtils. The
+// type of each parameter tells its part. If the call may mean overloads that disagree, only the SQL is known.
 func template(call *program.Call) Effect {
-	args, last := call.Args, len(call.Args)-1
-	e := withReader(runTemplate(0), call)
-	switch {
-	case call.Name == "execute":
-		if last > 0 || isCallback(args[0]) || !args[0].Type().Named("String") && args[0].Type().Known() {
-			return effectOf(None)
+	var e Effect
+	for i, m := range call.Overloads {
+		next := templateOverload(call, m)
+		switch {
+		case i == 0 || next == e:
+			e = next
+		case e.Op == RunTemplate && next.Op == RunTemplate && e.Text == next.Text && e.Text != NoArgument:
+			agreed := runTemplate(e.Text)
+			agreed.Template.Connection, agreed.Template.OpensConnection, agreed.Template.HasNames = e.Template.Connection, e.Template.OpensConnection, e.Template.HasNames
+			e = agreed
+		case call.Args[0].Type().Known() || next.Op == RunTemplate && next.Text == 0:
+			// Text of unknown type is unknown SQL, which covers the other readings.
+			if e = next; call.Args[0].Type().Known() {
+				return effectOf(Unknown)
+			}
 		}
-		return e
-	case isCallback(args[0]):
-		e.Text, e.Template.Creator = NoArgument, 0
-		if last == 2 {
-			e.Template.Binder = 1
-		}
-		return e
-	case last == 0:
-		return e
-	case call.Name == "batchUpdate":
-		if t := args[1].Type(); !isCallback(args[last]) && (!t.Known() || t.Named("String")) {
-			return effectOf(None)
-		}
-		if isCallback(args[last]) {
-			e.Template.Binder = last
-		}
-		return e
-	case isCallback(args[1]) && (call.Name == "update" || e.Template.Reader > 1):
-		e.Template.Binder = 1
-		return e
-	case isCallback(args[1]), e.Template.Reader == NoArgument && slices.Contains([]string{"query", "queryForObject", "queryForStream"}, call.Name) && args[1].Type().Dims == 0:
-		e.Template.Reader = 1
-		return withValues(e, call, 2)
 	}
-	return withValues(e, call, 1)
+	return e
 }
 
-// runner models the QueryRunner of DbUtils, whose methods take an optional connection, the SQL, a handler for
-// the result if they have one, and the values.
-func runner(call *program.Call) Effect {
+func templateOverload(call *program.Call, m *program.Method) Effect {
+	const core = "org.springframework.jdbc.core."
+	e := runTemplate(NoArgument)
+	q := &e.Template
+	q.HasNames, q.OpensConnection = call.Owner.IsA(core+"namedparam.NamedParameterJdbcOperations"), call.Owner.IsA("org.apache.commons.dbutils.QueryRunner")
+	for i, p := range m.Params[:min(len(m.Params), len(call.Args))] {
+		switch t := p.Type; {
+		case t.Named("String"):
+			e.Text = i
+		case RoleOf(t) == Connection:
+			q.Connection = i
+		case t.IsA(core + "PreparedStatementCreator"):
+			q.Creator = i
+		case t.IsA(core+"PreparedStatementSetter", core+"BatchPreparedStatementSetter", core+"ParameterizedPreparedStatementSetter"):
+			q.Binder = i
+		case t.IsA(core+"RowMapper", core+"ResultSetExtractor", core+"RowCallbackHandler"):
+			q.Reader = i
+		case t.IsA("org.apache.commons.dbutils.ResultSetHandler"):
+			if call.Name == "query" { // the others read the generated keys, or several results
+				q.Reader = i
+			}
+		case t.IsA("java.util.Map", core+"namedparam.SqlParameterSource"):
+			q.Named = i
+		case t.Name == "Object" && t.Dims <= 1:
+			e.Values, q.ValuesEnd = i, i+1
+			if m.Varargs && i == len(m.Params)-1 {
+				q.ValuesEnd = len(call.Args)
+			}
+		case t.IsFunction() && !t.IsA("java.lang.Iterable"):
+			return effectOf(Unknown) // a callback that gets the statement to run as it likes
+		}
+	}
+	if e.Text == NoArgument && q.Creator == NoArgument {
+		return effectOf(Unknown)
+	}
+	return e
+}
+
+func queryForNumber(call *program.Call) Effect {
+	if len(call.Args) == 0 {
+		return effectOf(Unknown)
+	}
 	e := runTemplate(0)
-	if RoleOf(call.Args[0].Type()) == Connection {
-		e.Text, e.Template.Connection = 1, 0
+	if n := len(call.Args); n > 1 && (n == 2 || call.Args[1].Type().Dims == 0) {
+		e.Values, e.Template.ValuesEnd = 1, n
 	}
-	e.Template.OpensConnection = true
-	if e.Text >= len(call.Args) || !call.Args[e.Text].Type().Named("String") && call.Args[e.Text].Type().Known() {
-		return effectOf(None)
-	}
-	next := e.Text + 1
-	if next < len(call.Args) && !call.Args[0].Type().Known() && call.Args[next].Type().Named("String") {
-		return effectOf(None) // the first may be a connection
-	}
-	e = withReader(e, call)
-	switch {
-	case strings.Contains(strings.ToLower(call.Name), "batch"):
-		return e
-	case next < len(call.Args) && (isCallback(call.Args[next]) || call.Name != "update" && e.Template.Reader == NoArgument):
-		e.Template.Reader = next
-		if call.Name != "query" {
-			e.Template.Reader = NoArgument // it reads the generated keys, or several results
-		}
-		if call.Name == "execute" && !isCallback(call.Args[next]) {
-			return withValues(e, call, next)
-		}
-		return withValues(e, call, next+1)
-	}
-	return withValues(e, call, next)
+	return e
 }
 
-// spec models the statement that JdbcClient.sql returns.
-func spec(call *program.Call) Effect {
-	switch {
-	case strings.HasPrefix(call.Name, "param"):
-		return effectOf(BindParams)
-	case call.Name == "query" || call.Name == "update":
-		e := runTemplate(NoArgument)
-		e.Template.HasNames = true
-		if call.Name == "query" && len(call.Args) == 1 {
-			e.Template.Reader = 0
-		}
-		return e
+// runSpec models the methods that run the statement which JdbcClient.sql returns.
+func runSpec(call *program.Call) Effect {
+	e := runTemplate(NoArgument)
+	e.Template.HasNames = true
+	if call.Name == "query" && len(call.Args) == 1 {
+		e.Template.Reader = 0
 	}
-	return effectOf(Unwrap) // options such as withFetchSize
-}
-
-// inserter models SimpleJdbcInsert.
-func inserter(call *program.Call) Effect {
-	switch {
-	case call.Kind == program.New:
-		return effectOf(NewInsert)
-	case program.HasAnyPrefix(call.Name, "with", "using", "setTableName", "setGeneratedKeyName", "setColumnNames"):
-		return effectOf(ConfigureInsert)
-	case strings.HasPrefix(call.Name, "execute") && len(call.Args) > 0:
-		return effectOf(ExecuteInsert)
-	}
-	return effectOf(None)
+	return e
 }
 
 // The methods by which a template calls an object that it gets as each of the callbacks of [TemplateArgs].
@@ -205,15 +128,18 @@ func ReadsLazily(call *program.Call) bool {
 	return call.Name == "queryForStream" || RoleOf(call.Owner) == Spec
 }
 
+const namedParameters = "org.springframework.jdbc.core.namedparam."
+
 // NewBeanSource reports whether a call creates a source of named values that reads the properties of its one argument.
 func NewBeanSource(call *program.Call) bool {
-	return call.Kind == program.New && len(call.Args) == 1 && call.Owner.Named("BeanPropertySqlParameterSource", "SimplePropertySqlParameterSource")
+	return call.Kind == program.New && len(call.Args) == 1 && call.Owner.Class == nil &&
+		call.Owner.IsA(namedParameters+"BeanPropertySqlParameterSource", namedParameters+"SimplePropertySqlParameterSource")
 }
 
 // NewMapSource reports whether a call creates a source of named values that holds entries of its own: a copy of
 // its one argument, or else its arguments in pairs.
 func NewMapSource(call *program.Call) bool {
-	return call.Kind == program.New && call.Owner.Named("MapSqlParameterSource")
+	return call.Kind == program.New && call.Owner.Class == nil && call.Owner.IsA(namedParameters+"MapSqlParameterSource")
 }
 
 // The settings of a SimpleJdbcInsert. Each is a part of the names of the methods that give it.

@@ -7,23 +7,51 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
-// servlet models the methods of a request and a session that supply or change a transaction's inputs.
-func servlet(r Role, call *program.Call) Effect {
-	switch name, arity := call.Name, len(call.Args); {
-	case r == WebRequest && name == "getParameter" && arity == 1:
-		return effectOf(Parameter)
-	case r == WebRequest && name == "getSession":
-		return effectOf(GetSession)
-	case r == Session && (name == "getAttribute" || name == "getValue") && arity == 1:
-		return effectOf(Attribute)
-	case r == Session && slices.Contains([]string{"setAttribute", "putValue", "removeAttribute", "removeValue", "invalidate"}, name):
-		return effectOf(SetAttribute)
+// webModels are of the servlet API. A request and its session supply a transaction's inputs.
+var webModels = slices.Concat(servletModels("javax"), servletModels("jakarta"))
+
+func servletModels(root string) []row {
+	servlet, http := root+".servlet.", root+".servlet.http."
+	return []row{
+		{servlet + "* " + http + "*", "", is(Reads)},
+		{servlet + "ServletRequest", "getParameter", withArguments(1, Parameter)},
+		{http + "HttpServletRequest", "getSession", is(GetSession)},
+		{http + "HttpSession", "getAttribute getValue", withArguments(1, Attribute)},
+		{http + "HttpSession", "setAttribute putValue removeAttribute removeValue invalidate", is(SetAttribute)},
+		{servlet + "ServletRequest ServletContext", "getAttribute setAttribute", is(Stores)},
+		{servlet + "ServletRequestWrapper ServletResponseWrapper", "<init> getRequest getResponse", is(Stores)},
+		{servlet + "ServletInputStream", "", is(Keeps)},
+		{servlet + "Servlet AsyncContext ServletContext", "service start addServlet addFilter addListener", is(Keeps)},
+		// The next servlet or page may do anything to the attributes. Its SQL is a transaction of its own.
+		{servlet + "RequestDispatcher FilterChain", "forward include doFilter", is(Forwards)},
 	}
-	return effectOf(None)
+}
+
+func withArguments(count int, op Op) modelFunc {
+	return func(call *program.Call) Effect {
+		if len(call.Args) != count {
+			return effectOf(Unknown)
+		}
+		return effectOf(op)
+	}
+}
+
+// hasAttributes reports whether an object of the type leads to the attributes of a request, a session or a servlet context.
+func hasAttributes(t program.Type) bool {
+	role := RoleOf(t)
+	return role == WebRequest || role == Session || t.Library != nil && t.IsA("javax.servlet.ServletContext", "jakarta.servlet.ServletContext")
+}
+
+// MayChangeSession reports whether a library's method may set the attributes of the HTTP session in ways of its own.
+func (cl *Classifier) MayChangeSession(call *program.Call) bool {
+	op := cl.effects[call].Op
+	return (op == Unknown || op == Unsupported || op == Forwards) && slices.ContainsFunc(Operands(call), func(e program.Expr) bool { return hasAttributes(e.Type()) })
 }
 
 // IsServlet reports whether a class is a servlet, whose one instance serves all requests at once.
-func IsServlet(c *program.Class) bool { return isSubtype(c.Type(), "HttpServlet", "GenericServlet") }
+func IsServlet(c *program.Class) bool {
+	return c.Type().IsA("javax.servlet.Servlet", "jakarta.servlet.Servlet")
+}
 
 var servletMethods = []string{"doGet", "doPost", "doPut", "doDelete", "doPatch", "service", "doFilter"}
 

@@ -21,7 +21,7 @@ func bracesOf(n *syntax.Node) (b Braces) {
 	} else if n.Is("static_initializer") {
 		body = n.First("block")
 	}
-	if !body.Is("block") && !body.Is("constructor_body") || body.Broken {
+	if !body.Is("block") && !body.Is("constructor_body") || body.Broken || body.Offset == 0 {
 		return b
 	}
 	b.Open, b.Close = body.Offset, body.Offset+len(body.Text)-1

@@ -16,7 +16,7 @@ import (
 func Build(sources []source.File, resultTypes ResultTypes, trace func(*Method) bool) *Program {
 	p := &Program{
 		resultTypes: resultTypes, trace: trace, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{},
-		metaAnnotations: map[string][]string{},
+		metaAnnotations: map[string][]string{}, composed: map[string][]string{},
 	}
 	p.Files = parseAll(sources)
 	for _, f := range p.Files {
@@ -83,8 +83,24 @@ func (p *Program) noteAnnotations(n *syntax.Node) {
 	}
 }
 
+// AnnotationNamed returns the application's own annotation with a simple name, or nil.
+func (p *Program) AnnotationNamed(name string) *Class {
+	if _, declared := p.metaAnnotations[name]; !declared {
+		return nil
+	}
+	for _, c := range p.Classes {
+		if c.Name == name && c.node.Is("annotation_type_declaration") {
+			return c
+		}
+	}
+	return nil
+}
+
 // WithMetaAnnotation returns an annotation's name, and those of the application's annotations that carry it.
 func (p *Program) WithMetaAnnotation(annotation string) []string {
+	if names := p.composed[annotation]; names != nil {
+		return slices.Clip(names)
+	}
 	names := []string{annotation}
 	for i := 0; i < len(names); i++ {
 		for _, own := range slices.Sorted(maps.Keys(p.metaAnnotations)) {
@@ -93,7 +109,8 @@ func (p *Program) WithMetaAnnotation(annotation string) []string {
 			}
 		}
 	}
-	return names
+	p.composed[annotation] = names
+	return slices.Clip(names)
 }
 
 func parseAll(sources []source.File) []*File {

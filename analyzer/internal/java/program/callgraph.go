@@ -12,11 +12,11 @@ package program
 //
 // The graph also has edges that are no calls in the sources, since a library may run what it is given: from a
 // method to the lambdas and anonymous classes that are written in it, to the callbacks of the objects that it
-// creates, and to the lambdas in the fields that it uses.
+// creates, to the lambdas in the fields that it uses, and to the listeners of the events that it publishes.
+// Package library adds the edges to what the operands of a library's method lead to.
 
 import (
 	"slices"
-	"strings"
 
 	"elia/analyzer/internal/java/syntax"
 )
@@ -32,8 +32,10 @@ type linker struct {
 	lambdas      map[string][]*Method
 	// listeners are indexed by the method that publishes to them.
 	listeners map[string][]listener
-	// cacheLoaders are those of the caches that methods return, which a framework may inject anywhere.
-	cacheLoaders []*Method
+	// runsAsync is set if Spring is told to run methods with @Async on other threads.
+	runsAsync bool
+	// untyped are the lambdas that the application may call, and whose interface is not known.
+	untyped []*Method
 }
 
 // link finds the targets of all calls, fills in Callees and Callers, and lets go of the syntax trees.
@@ -42,6 +44,7 @@ func (p *Program) link() {
 		Program: p, byMethodName: map[string][]*Method{}, implementers: map[string][]*Class{}, lambdas: map[string][]*Method{}, listeners: map[string][]listener{},
 	}
 	for _, c := range p.Classes {
+		k.runsAsync = k.runsAsync || slices.Contains(c.Annotations, "EnableAsync")
 		for _, t := range c.Type().Supertypes() {
 			k.implementers[t.Name] = append(k.implementers[t.Name], c)
 		}
@@ -51,17 +54,16 @@ func (p *Program) link() {
 		if m.Kind == Ordinary && !m.Static && m.Body != nil {
 			k.byMethodName[m.Name] = append(k.byMethodName[m.Name], m)
 		}
-		for _, name := range m.implements.functionNames() {
-			k.byMethodName[name] = append(k.byMethodName[name], m)
-		}
 		k.noteListener(m)
-		if strings.HasSuffix(m.Result.Type.Name, "LoadingCache") {
-			k.cacheLoaders = append(k.cacheLoaders, loadersOf(m.Result.Assigned, 0)...)
+		if function := m.Implements().function(); function != nil {
+			k.byMethodName[function.Name] = append(k.byMethodName[function.Name], m)
 		}
-		if m.implements.Known() {
+		if m.Implements().Known() {
 			for _, t := range m.implements.Supertypes() {
 				k.lambdas[t.Name] = append(k.lambdas[t.Name], m)
 			}
+		} else if m.Kind == Lambda && !m.consumed {
+			k.untyped = append(k.untyped, m)
 		}
 	}
 	for _, m := range p.Methods {
@@ -72,10 +74,8 @@ func (p *Program) link() {
 			call.Targets = k.targets(call)
 			m.Callees = append(m.Callees, call.Targets...)
 			if len(call.Declared) == 0 {
-				call.Callbacks = k.callbacksOf(call)
-			}
-			for _, callback := range call.Callbacks {
-				m.Callees = append(m.Callees, callback.Bodies...)
+				call.Listeners = k.listenersOf(call)
+				m.Callees = append(m.Callees, call.Listeners...)
 			}
 			if call.Kind == New && call.Owner.Class != nil {
 				m.Callees = append(m.Callees, call.Owner.Class.Callbacks()...)
@@ -151,7 +151,36 @@ func (k linker) targets(call *Call) []*Method {
 			}
 		}
 	}
+	if owner.Class != nil && call.Functional() && owner.hasOneAbstractMethod() {
+		for _, m := range k.untyped {
+			if len(m.Params) == len(call.Args) {
+				targets = append(targets, m)
+			}
+		}
+	}
 	return distinct(targets)
+}
+
+// hasOneAbstractMethod reports whether an interface of the application leaves room for a lambda.
+func (t Type) hasOneAbstractMethod() bool {
+	function := t.function()
+	return t.Class.Interface && function != nil && !slices.ContainsFunc(t.Class.Methods, func(m *Method) bool {
+		return m.abstract && m.Name != function.Name && !objectType.HasLibraryMethod(m.Name)
+	})
+}
+
+// NewGroup returns a method that stands for some others.
+func NewGroup(bodies []*Method) *Method {
+	group := &Method{Kind: Group, Class: &Class{Name: "library", File: &File{}}, Name: "callbacks", Result: &Var{}}
+	for _, m := range bodies {
+		group.AddCallee(m)
+	}
+	return group
+}
+
+// AddCallee adds an edge to the call graph, from a method to code that a library runs for it.
+func (m *Method) AddCallee(callee *Method) {
+	m.Callees, callee.Callers = append(m.Callees, callee), append(callee.Callers, m)
 }
 
 // Reachable returns the given nodes and all that the edges lead to from them.

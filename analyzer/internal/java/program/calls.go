@@ -10,6 +10,7 @@ package program
 // call, so later stages know only one kind of closure.
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,33 +20,78 @@ import (
 
 func isClosure(n *syntax.Node) bool { return n.Is("lambda_expression") || n.Is("method_reference") }
 
-// arguments lowers the arguments of a call. choose returns the overloads that fit, and holder is the type in
-// which the types of their parameters are resolved.
-func (l *lowerer) arguments(list *syntax.Node, holder Type, method string, choose func([]Expr) []*Method) []Expr {
+// arguments lowers the arguments of a call of a method or constructor of owner. result is the type that the
+// call's context wants.
+func (l *lowerer) arguments(list *syntax.Node, owner Type, method string, result Type) []Expr {
 	nodes := list.List()
 	args := make([]Expr, len(nodes))
 	for i, n := range nodes {
-		args[i] = (&Closure{})
-		if !isClosure(n) {
+		switch parameters := n.Get("parameters"); {
+		case !isClosure(n):
 			args[i] = l.expr(n)
+		case parameters == nil:
+			args[i] = &Closure{arity: -1}
+		case parameters.Is("identifier"):
+			args[i] = &Closure{arity: 1}
+		default:
+			args[i] = &Closure{arity: len(parameters.List())}
 		}
 	}
 	for i, n := range nodes {
-		if !isClosure(n) {
-			continue
-		}
-		var want Type
-		if declared := choose(args); len(declared) > 0 {
-			want = holder.memberType(declared[0].Class, declared[0].parameterType(i))
-		} else {
-			want = l.program.generatedParameter(holder, method, i, len(args))
-			if !want.Known() {
-				want = holder.lambdaFor(method)
+		if isClosure(n) {
+			want, consumed := lambdaTarget(owner, method, args, i, result)
+			args[i] = l.exprAs(n, want)
+			for _, m := range closureOf(args[i]).Variants {
+				m.consumed = consumed
 			}
 		}
-		args[i] = l.exprAs(n, want)
 	}
 	return args
+}
+
+// lambdaTarget returns the interface that a lambda among the arguments implements, and whether a library
+// consumes it. If the overloads disagree about the lambda's parameters, the interface is unknown.
+func lambdaTarget(owner Type, method string, args []Expr, i int, result Type) (want Type, consumed bool) {
+	candidates := owner.methodsFor(method, args)
+	if method == ConstructorName {
+		candidates = owner.constructorsFor(args)
+	}
+	if len(candidates) == 0 {
+		candidates = owner.libraryOverloads(method, args)
+	}
+	if len(candidates) == 0 {
+		// A library can hand a lambda back under an interface of the application only through a type argument.
+		return Type{}, owner.Name != "" && owner.Class == nil && len(owner.Args) == 0 && len(result.Args) == 0
+	}
+	consumed = !slices.ContainsFunc(candidates, func(m *Method) bool { return m.Class != nil || m.parameterType(i).Variable != "" })
+	for k, m := range candidates {
+		in := infer(m, owner, args)
+		if m.parameterType(i).Variable != "" && len(result.Args) > 0 { // as in Map.of("/buy", this::buy)
+			in.found = infer(m, owner, nil).found
+			in.unify(m.Result.Type, result)
+		}
+		t := in.typeOf(m.parameterType(i))
+		if k == 0 {
+			want = t
+		} else if !slices.EqualFunc(want.functionParameters(), t.functionParameters(), Type.same) {
+			return Type{}, consumed
+		}
+	}
+	return want, consumed
+}
+
+// functionParameters returns the types of the parameters of a lambda that has the type.
+func (t Type) functionParameters() []Type {
+	function := t.function()
+	if function == nil {
+		return nil
+	}
+	in := infer(function, t, nil)
+	types := make([]Type, len(function.Params))
+	for i, p := range function.Params {
+		types[i] = in.typeOf(p.Type)
+	}
+	return types
 }
 
 func (m *Method) parameterType(i int) Type {
@@ -67,11 +113,7 @@ func (l *lowerer) invocation(n *syntax.Node, want Type) Expr {
 	if super {
 		receiver, owner = l.super(receiver)
 	}
-	holder := owner
-	if _, static := receiver.(*typeName); static && owner.Class == nil {
-		holder = want // as in Map.of("/buy", this::buy)
-	}
-	args := l.arguments(n.Get("arguments"), holder, name, func(args []Expr) []*Method { return owner.methodsFor(name, args) })
+	args := l.arguments(n.Get("arguments"), owner, name, want)
 	at := n.Get("name")
 	if at == nil {
 		at = n
@@ -89,22 +131,35 @@ func (l *lowerer) invocation(n *syntax.Node, want Type) Expr {
 // implicitReceiver finds the class or import that an unqualified method name belongs to.
 func (l *lowerer) implicitReceiver(name string) Expr {
 	for c := l.class; c != nil; c = c.Outer {
-		if len(c.Type().methods(name)) > 0 {
+		if len(c.Type().methods(name)) > 0 || c.Type().HasLibraryMethod(name) {
 			return &This{c}
 		}
 	}
 	owners := l.staticOwners(name)
 	for _, owner := range owners {
-		if len(owner.methods(name)) > 0 {
+		if len(owner.methods(name)) > 0 || owner.HasLibraryMethod(name) {
 			return &typeName{typed{owner}}
 		}
 	}
-	if _, imported := l.class.File.imports[name]; len(owners) > 0 && (imported || !l.class.Type().HasLibraryAncestor()) {
-		if owners[0].Class == nil {
-			return &typeName{typed{owners[0]}}
-		}
+	owners = slices.DeleteFunc(owners, func(owner Type) bool { return !owner.Opaque() })
+	heir := l.heir()
+	_, imported := l.class.File.imports[name]
+	switch {
+	case len(owners) == 1 && heir == nil, len(owners) > 0 && imported:
+		return &typeName{typed{owners[0]}}
+	case len(owners) > 1 && heir == nil:
+		return &typeName{typed{LibraryType}}
 	}
-	return &This{l.class}
+	return &This{cmp.Or(heir, l.class)}
+}
+
+// heir returns the innermost class that may inherit members which the sources and the signatures do not show.
+func (l *lowerer) heir() *Class {
+	c := l.class
+	for c != nil && !c.Type().HasOpaqueAncestor() {
+		c = c.Outer
+	}
+	return c
 }
 
 // invoke makes a call from a receiver and arguments that are lowered already.
@@ -117,7 +172,7 @@ func (l *lowerer) invoke(at *syntax.Node, receiver Expr, name string, args []Exp
 			countElementRead(args[1], 1)
 		}
 	case *packageName:
-		call.Receiver = unknown(Type{}) // a field that a library declares
+		call.Receiver = l.inherited(receiver)
 	case *Local:
 		if name == "append" {
 			receiver.Var.Assigned = append(receiver.Var.Assigned, args...)
@@ -130,33 +185,15 @@ func (l *lowerer) invoke(at *syntax.Node, receiver Expr, name string, args []Exp
 func (l *lowerer) resolve(call *Call) *Call {
 	call.Declared = call.Owner.methodsFor(call.Name, call.Args)
 	if len(call.Declared) == 0 {
+		call.Overloads = call.Owner.libraryOverloads(call.Name, call.Args)
 		call.t = l.libraryResult(call)
 		return call
 	}
-	m := call.Declared[0]
 	if !slices.ContainsFunc(call.Declared, func(other *Method) bool { return !other.Static && !other.Private }) {
 		call.Kind = Direct
 	}
-	if !slices.ContainsFunc(call.Declared, func(other *Method) bool { return !other.Result.Type.same(m.Result.Type) }) {
-		call.t = m.resultOf(call)
-	}
+	call.t = resultType(call.Declared, call)
 	return call
-}
-
-// resultOf returns the method's result type at a call. If that is one of the method's own type variables, it
-// is inferred only from an argument of type Class, as for get(Order.class).
-func (m *Method) resultOf(call *Call) Type {
-	t := m.Result.Type
-	if !slices.ContainsFunc(m.typeParams, func(n *syntax.Node) bool { return n.First("type_identifier").String() == t.Variable }) {
-		return call.Owner.memberType(m.Class, t)
-	}
-	for i, p := range m.Params[:min(len(m.Params), len(call.Args))] {
-		if given := call.Args[i].Type().Element(); p.Type.Named("Class") && p.Type.Element().Variable == t.Variable && given.Known() {
-			given.Dims += t.Dims
-			return given
-		}
-	}
-	return t
 }
 
 func (l *lowerer) creation(n *syntax.Node) Expr {
@@ -173,7 +210,7 @@ func (l *lowerer) creation(n *syntax.Node) Expr {
 
 // create lowers new T(…) with an optional anonymous body.
 func (l *lowerer) create(n *syntax.Node, t Type, outer Expr, body *syntax.Node) Expr {
-	args := l.arguments(n.Get("arguments"), t, ConstructorName, t.constructorsFor)
+	args := l.arguments(n.Get("arguments"), t, ConstructorName, Type{})
 	if body != nil {
 		t = l.program.declareLocal(body, l.scope, t, args).Type()
 	}
@@ -186,21 +223,9 @@ func (l *lowerer) construct(at *syntax.Node, t Type, outer Expr, args []Expr) Ex
 			l.capture(v)
 		}
 	}
-	return l.add(&Call{typed: typed{t}, Kind: New, Receiver: outer, Owner: t, Name: ConstructorName, Args: args, Declared: t.constructorsFor(args)}, at)
-}
-
-// abstractMethod returns the one method that a lambda of an application's interface implements.
-func (t Type) abstractMethod() *Method {
-	for _, ancestor := range t.Supertypes() {
-		if ancestor.Class != nil && ancestor.Class.Interface {
-			for _, m := range ancestor.Class.Methods {
-				if m.Kind == Ordinary && m.node.Get("body") == nil {
-					return m
-				}
-			}
-		}
-	}
-	return nil
+	call := &Call{Kind: New, Receiver: outer, Owner: t, Name: ConstructorName, Args: args, Declared: t.constructorsFor(args), Overloads: t.libraryOverloads(ConstructorName, args)}
+	call.t = createdType(call)
+	return l.add(call, at)
 }
 
 // newLambda declares a lambda of the current method. want is the interface that it implements, declare adds
@@ -214,14 +239,11 @@ func (l *lowerer) newLambda(n *syntax.Node, want Type, declare func(*Method), lo
 	m := l.program.newMethod(l.class, named.Name+"$"+strconv.Itoa(named.lambdas), Lambda, n)
 	m.Parent, m.Static, m.implements = l.method, l.method.Static, want
 	declare(m)
-	abstract := want.abstractMethod()
-	for i, v := range m.Params {
-		switch {
-		case v.Type.Known():
-		case abstract != nil && len(abstract.Params) == len(m.Params):
-			v.Type = want.memberType(abstract.Class, abstract.Params[i].Type)
-		case i < len(want.Args) && (want.Name == "" && len(m.Params) == len(want.Args) || want.Named("Consumer", "BiConsumer", "Function", "BiFunction", "Predicate")):
-			v.Type = want.Args[i]
+	if types := want.functionParameters(); len(types) == len(m.Params) {
+		for i, v := range m.Params {
+			if !v.Type.Known() {
+				v.Type = types[i]
+			}
 		}
 	}
 	inner := newLowerer(l.scope, m)
@@ -242,7 +264,7 @@ func (l *lowerer) lambda(n *syntax.Node, want Type) Expr {
 		}
 		return set(inner.method.Result, inner.expr(n.Get("body")))
 	})
-	return &Closure{typed{want}, []*Method{m}}
+	return &Closure{typed: typed{want}, Variants: []*Method{m}}
 }
 
 // reference lowers A::m to a lambda for each number of arguments that it may be called with.
@@ -284,7 +306,7 @@ func (l *lowerer) reference(n *syntax.Node, want Type) Expr {
 		return closure
 	}
 	if _, inherited := qualifier.(*packageName); inherited {
-		qualifier = unknown(Type{})
+		qualifier = l.inherited(qualifier)
 	}
 	return &Sequence{set(bound, qualifier), closure}
 }
@@ -296,29 +318,34 @@ type referenceForm struct {
 }
 
 // referenceForms returns the ways in which a reference to a method may be called. unbound is set if a type
-// stands before the colons. A library's method is not seen, so it may take up to two arguments.
+// stands before the colons. A method with no known signature may take up to two arguments.
 func referenceForms(owner Type, name string, unbound bool, want Type) []referenceForm {
-	var forms []referenceForm
-	methods := owner.methods(name)
+	methods := append(owner.methods(name), owner.libraryMethods(name)...)
 	if name == ConstructorName && owner.Class != nil {
 		methods = owner.Class.constructors
 	}
+	var forms []referenceForm
+	add := func(form referenceForm) {
+		function := want.function()
+		if (function == nil || len(function.Params) == form.arity) && !slices.Contains(forms, form) {
+			forms = append(forms, form)
+		}
+	}
 	for _, m := range methods {
 		form := referenceForm{arity: len(m.Params)}
-		if unbound && !m.Static && m.Kind == Ordinary {
+		if unbound && !m.Static && name != ConstructorName {
 			form = referenceForm{form.arity + 1, true}
 		}
-		if !slices.Contains(forms, form) {
-			forms = append(forms, form)
+		add(form)
+		if function := want.function(); m.Varargs && function != nil && len(function.Params) >= form.arity-1 {
+			add(referenceForm{len(function.Params), form.onFirst && len(function.Params) > 0})
 		}
 	}
 	if forms != nil {
 		return forms
 	}
-	for arity := range 3 {
-		if abstract := want.abstractMethod(); abstract == nil || len(abstract.Params) == arity {
-			forms = append(forms, referenceForm{arity, unbound && arity > 0 && name != ConstructorName && !owner.isValueType()})
-		}
+	for arity := range max(3, len(want.functionParameters())+1) {
+		add(referenceForm{arity: arity}) // as a static method's, the receiver is an argument, which is no less cautious
 	}
 	return forms
 }

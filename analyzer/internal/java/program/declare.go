@@ -1,7 +1,9 @@
 package program
 
 import (
+	"cmp"
 	"path"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -30,6 +32,7 @@ func (p *Program) declare(n *syntax.Node, f *File, outer *Class, enclosing *scop
 		// The class of a compact source file is named for the file.
 		c.Name = strings.TrimSuffix(path.Base(f.Path), ".java")
 	}
+	c.generated = lombokMembers(c)
 	switch {
 	case n.Is("class_body"):
 		outer.anonymous++
@@ -89,7 +92,7 @@ func (c *Class) body() []*syntax.Node {
 		return c.node.List()
 	}
 	body := c.node.Get("body")
-	return slices.Concat(body.List(), body.First("enum_body_declarations").List())
+	return slices.Concat(body.List(), body.First("enum_body_declarations").List(), c.generated)
 }
 
 func annotations(n *syntax.Node) []string {
@@ -127,6 +130,18 @@ func annotationValues(n *syntax.Node) map[string][]*syntax.Node {
 	return values
 }
 
+// annotationText returns an annotation of a declaration as it is written, or "".
+func annotationText(n *syntax.Node, annotation string) string {
+	for _, modifier := range n.First("modifiers").List() {
+		if _, name := splitName(dotted(modifier.Get("name"))); name == annotation {
+			return modifier.Text
+		}
+	}
+	return ""
+}
+
+var readOnly = regexp.MustCompile(`\breadOnly\s*=\s*true\s*[,)]`)
+
 func hasModifier(n *syntax.Node, word string) bool {
 	return slices.ContainsFunc(n.First("modifiers").List(), func(m *syntax.Node) bool { return m.Text == word })
 }
@@ -142,7 +157,12 @@ func (p *Program) resolveSupers(c *Class) {
 		c.node.Get("interfaces").At(0).List(), c.node.First("extends_interfaces").At(0).List()) {
 		supers = append(supers, s.typeOf(n))
 	}
-	if c.node.Is("annotation_type_declaration") {
+	switch {
+	case c.Enum:
+		supers = append(supers, LibraryTypeNamed("java.lang.Enum"))
+	case c.node.Is("record_declaration"):
+		supers = append(supers, LibraryTypeNamed("java.lang.Record"))
+	case c.node.Is("annotation_type_declaration"):
 		supers = append(supers, s.namedType("java.lang.annotation.Annotation"))
 	}
 	c.supers = supers
@@ -236,6 +256,8 @@ func (s *scope) declareMethod(n *syntax.Node, name string, kind MethodKind) {
 	}
 	m.Static, m.Private, m.Public = hasModifier(n, "static"), hasModifier(n, "private"), hasModifier(n, "public") || s.class.Interface
 	m.Annotations, m.typeParams = annotations(n), n.Get("type_parameters").List()
+	m.ReadOnly = readOnly.MatchString(cmp.Or(annotationText(n, "Transactional"), annotationText(s.class.node, "Transactional")))
+	m.variables, m.abstract = parameterNames(m.typeParams), n.Get("body") == nil
 	inside := s.nested()
 	inside.method = m
 	m.Result.Type = withDims(inside.typeOf(n.Get("type")), n.Get("dimensions"))
@@ -256,7 +278,11 @@ func (s *scope) parameters(m *Method, list *syntax.Node) {
 			v = m.param(n.Text, Type{})
 		}
 		if alias := annotationValues(n)["Param"]; len(alias) == 1 {
-			v.Alias = syntax.StringValue(alias[0].Text)
+			// A name that a constant gives is not known, and no path in a statement is taken to mean the parameter.
+			v.Alias = "?"
+			if alias[0].Is("string_literal") {
+				v.Alias = syntax.StringValue(alias[0].Text)
+			}
 		}
 	}
 }

@@ -60,8 +60,7 @@ func (t Type) methodsFor(name string, args []Expr) []*Method {
 
 // declaresAll reports whether the sources have every method of that name that the type may have.
 func (t Type) declaresAll(name string) bool {
-	return t.Class != nil && t.Dims == 0 && !t.Class.Enum && !t.HasLibraryAncestor() &&
-		!slices.Contains([]string{"equals", "hashCode", "toString", "getClass", "clone", "wait", "notify", "notifyAll"}, name)
+	return t.Class != nil && t.Dims == 0 && !t.Class.Enum && !t.HasOpaqueAncestor() && !t.HasLibraryMethod(name)
 }
 
 // byArity is for a call that no overload seems to fit. The sources compile, so the type of an argument is what is wrong.
@@ -123,12 +122,21 @@ func (m *Method) accepts(args []Expr, spread bool) applicability {
 		if spread {
 			param = m.parameterType(i)
 		}
-		if IsClosure(arg) && (param.isValueType() || param.Class != nil && !param.Class.Interface) {
+		if closure := closureOf(arg); closure != nil && !closure.fits(param) {
 			return no
 		}
 		result = min(result, assignable(arg.Type(), param))
 	}
 	return result
+}
+
+// fits reports whether a lambda or a method reference may be passed as a parameter.
+func (c *Closure) fits(param Type) bool {
+	if param.Variable != "" || !param.Known() || param.HasOpaqueAncestor() {
+		return true
+	}
+	function := param.function()
+	return function != nil && (c.Variants != nil || c.arity < 0 || c.arity == len(function.Params))
 }
 
 // Spreads reports whether a call hands the method its variable arguments one by one. If the

@@ -13,10 +13,19 @@ func (l *lowerer) expr(n *syntax.Node) Expr { return l.exprAs(n, Type{}) }
 func (l *lowerer) exprAs(n *syntax.Node, want Type) Expr {
 	switch e := l.qualifier(n, want).(type) {
 	case *typeName, *packageName:
-		return unknown(Type{}) // a constant that a library declares
+		return l.inherited(e)
 	default:
 		return e
 	}
+}
+
+// inherited stands for a name that the sources do not declare. It is a constant of a library, or a field that the
+// class inherits from one, and may then hold whatever the object does.
+func (l *lowerer) inherited(name Expr) Expr {
+	if _, field := name.(*packageName); field && l.heir() != nil && !l.method.Static {
+		return &Opaque{Operands: []Expr{&This{l.heir()}}, Inherited: true}
+	}
+	return unknown(Type{})
 }
 
 // qualifier lowers what may stand before a dot: an expression, a type or a package.
@@ -55,7 +64,11 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 		return l.array(n, want)
 	case "assignment_expression":
 		target := l.expr(n.Get("left"))
-		return l.assign(target, strings.TrimSuffix(n.Get("operator").String(), "="), l.exprAs(n.Get("right"), target.Type()))
+		op, value := strings.TrimSuffix(n.Get("operator").String(), "="), l.exprAs(n.Get("right"), target.Type())
+		if op == "+" && target.Type().Named("String") {
+			value = l.printed(n, value)
+		}
+		return l.assign(target, op, value)
 	case "update_expression":
 		return l.update(n)
 	case "binary_expression":
@@ -63,7 +76,11 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 		if op == "&&" || op == "||" {
 			return binary(op, l.expr(left), l.exprIf(left, op == "&&", n.Get("right"), Type{}))
 		}
-		return binary(op, l.expr(left), l.expr(n.Get("right")))
+		a, b := l.expr(left), l.expr(n.Get("right"))
+		if op == "+" && (a.Type().Named("String") || b.Type().Named("String")) {
+			a, b = l.printed(n, a), l.printed(n, b)
+		}
+		return binary(op, a, b)
 	case "unary_expression":
 		return unary(n.Get("operator").String(), l.expr(n.Get("operand")))
 	case "ternary_expression":
@@ -82,7 +99,7 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 	case "method_reference":
 		return l.reference(n, want)
 	case "class_literal":
-		return unknown(Type{Name: "Class", Args: []Type{l.typeOf(n.At(0))}})
+		return unknown(Type{Name: "Class", Library: libraryClasses["java.lang.Class"], Args: []Type{l.typeOf(n.At(0)).boxed()}})
 	case "type_identifier", "scoped_type_identifier", "generic_type", "array_type", "annotated_type":
 		return &typeName{typed{l.typeOf(n)}}
 	}
@@ -93,18 +110,26 @@ func (l *lowerer) lower(n *syntax.Node, want Type) Expr {
 }
 
 // castType returns the type of a cast. No Type stands for an intersection, so that is unknown, unless it gives a lambda
-// one of the application's interfaces.
+// its interface.
 func (l *lowerer) castType(n *syntax.Node) Type {
 	parts := n.All("type")
 	if len(parts) == 1 {
 		return l.typeOf(parts[0])
 	}
 	for _, part := range parts {
-		if t := l.typeOf(part); isClosure(n.Get("value")) && t.abstractMethod() != nil {
+		if t := l.typeOf(part); isClosure(n.Get("value")) && t.IsFunction() {
 			return t
 		}
 	}
 	return Type{}
+}
+
+// printed spells out the conversion of an object in a concatenation, since its toString is code like any other.
+func (l *lowerer) printed(at *syntax.Node, e Expr) Expr {
+	if t := e.Type(); t.isValueType() || t.Numeric() || t.Dims > 0 || t.Name == nullType.Name {
+		return e
+	}
+	return l.invoke(at, &typeName{typed{StringType}}, "valueOf", []Expr{e})
 }
 
 func literal(n *syntax.Node) Expr {
@@ -161,11 +186,17 @@ func (l *lowerer) name(name string) Expr {
 			if f := s.class.Type().field(name); f != nil {
 				return l.selectField(&This{s.class}, f)
 			}
+			if t := s.class.Type().libraryField(name); t.Known() {
+				return unknown(t)
+			}
 		}
 	}
 	for _, owner := range l.staticOwners(name) {
 		if f := owner.field(name); f != nil {
 			return l.selectField(nil, f)
+		}
+		if t := owner.libraryField(name); t.Known() {
+			return unknown(t)
 		}
 	}
 	if t, declared := l.simpleType(name); declared || capitalised(name) {
@@ -232,7 +263,13 @@ func (l *lowerer) fieldAccess(n *syntax.Node) Expr {
 		if member := l.program.memberClass(t.Class, name); member != nil {
 			return &typeName{typed{member.Type()}}
 		}
-		return unknown(Type{Name: LibraryType.Name, Packages: t.Packages})
+		if field := t.libraryField(name); field.Known() {
+			return unknown(field)
+		}
+		if nested := t.nested(name); nested.Library != nil || capitalised(name) && strings.ToUpper(name) != name {
+			return &typeName{typed{nested}}
+		}
+		return unknown(LibraryType)
 	}
 	if f := t.field(name); f != nil {
 		return l.selectField(object, f)
@@ -275,14 +312,16 @@ func (l *lowerer) store(a *Assign) Expr {
 		target.Var.Assigned = append(target.Var.Assigned, value)
 	case *Index:
 		countElementRead(target.Array, -1)
+		l.method.Stores = append(l.method.Stores, a)
 	case *Select:
 		f, m := target.Field, l.method
-		f.Writers, f.assigned = appendOnce(f.Writers, m), append(f.assigned, value)
+		f.Writers, f.Assigned = appendOnce(f.Writers, m), append(f.Assigned, value)
 		this, own := target.Object.(*This)
 		if m.Kind == Ordinary || m.Kind == Lambda || m.Static != f.Static || !f.Static && (!own || this.Class != m.Class) {
 			f.Mutators = appendOnce(f.Mutators, m)
 		}
 	case *Opaque:
+		l.method.Stores = append(l.method.Stores, a)
 		for _, f := range target.Fields {
 			if !f.Final {
 				f.Writers, f.Mutators = appendOnce(f.Writers, l.method), appendOnce(f.Mutators, l.method)

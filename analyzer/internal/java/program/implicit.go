@@ -39,7 +39,7 @@ func (s *scope) declareImplicit() {
 func (s *scope) declareGetter(f *Field, name string) {
 	if m := s.accessor(f, name, 0); m != nil {
 		m.Result.Type = f.Type
-		m.Body = &Eval{&Assign{Target: &Local{m.Result}, Value: thisField(f)}}
+		m.Body = set(m.Result, thisField(f))
 	}
 }
 

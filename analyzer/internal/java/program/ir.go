@@ -82,6 +82,8 @@ type (
 	Closure struct {
 		typed
 		Variants []*Method
+		// arity is the number of a lambda's parameters while it is not lowered yet, and -1 for a method reference.
+		arity int
 	}
 	// Sequence runs a statement and then yields an expression.
 	Sequence struct {
@@ -94,6 +96,8 @@ type (
 		Operands []Expr
 		// Fields are those that it may be, if it selects one from an object of an unknown type.
 		Fields []*Field
+		// Inherited is set if it is a field that this inherits from a library. Its one operand is then this.
+		Inherited bool
 	}
 	// typeName and packageName are the qualifiers of static members.
 	typeName    struct{ typed }
@@ -116,12 +120,14 @@ func (e *Assign) Type() Type { return e.Target.Type() }
 func (e *Sequence) Type() Type { return e.Result.Type() }
 
 // IsClosure reports whether the expression is a lambda or a method reference.
-func IsClosure(e Expr) bool {
+func IsClosure(e Expr) bool { return closureOf(e) != nil }
+
+func closureOf(e Expr) *Closure {
 	if bound, ok := e.(*Sequence); ok {
 		e = bound.Result
 	}
-	_, ok := e.(*Closure)
-	return ok
+	closure, _ := e.(*Closure)
+	return closure
 }
 
 // CallKind tells how a call finds its target.
@@ -150,12 +156,19 @@ type Call struct {
 	// Targets are the bodies that the call may run, by the class hierarchy. There may be some though Declared is
 	// empty, if the application implements a library's interface or Owner is unknown.
 	Targets []*Method
-	// Callbacks is the application's code that the call may run if a library has the method.
-	Callbacks []Callback
+	// Overloads are the library's methods that may be meant, as far as their signatures are known.
+	Overloads []*Method
+	// Listeners are the methods that the call may run by publishing an event.
+	Listeners []*Method
+	// Thrown is set for the creation of an object that is thrown at once, which shows that it is a Throwable.
+	Thrown bool
 	// In is the method whose body has the call.
 	In       *Method
 	Position model.Position
 }
+
+// IsNewOfOurs reports whether the call creates an object of one of the application's classes.
+func (c *Call) IsNewOfOurs() bool { return c.Kind == New && c.Owner.Class != nil }
 
 // Stmt is a statement. Every return, break, continue and yield is a Jump.
 type Stmt interface{ stmt() }

@@ -1,60 +1,97 @@
 package program
 
-// This file has what lowering and linking must know of libraries: the types of collections' elements, and the
-// functional interfaces. It cannot be in package library, which imports this one. Knowledge that is needed
-// only later belongs there.
+// This file resolves names against the signatures of libraries. What a library's method does is not decided here,
+// but in package library.
 
-import (
-	"slices"
-	"strings"
-)
+import "slices"
 
-// ResultTypes gives the result type of a library's method, or the zero Type if it is not known.
-type ResultTypes func(receiver Type, method string) Type
+// ResultTypes gives the result type of a call that the signatures do not cover, or the zero Type.
+type ResultTypes func(call *Call) Type
 
-var (
-	// callbackNames are the methods by which a library runs an object of the application.
-	callbackNames = []string{"run", "call", "accept", "apply", "get", "test", "compute", "invoke", "iterator", "hasNext", "next", "compare",
-		"applyAsInt", "applyAsLong", "createPreparedStatement", "setValues", "mapRow", "extractData", "processRow", "doInConnection",
-		"getBatchSize", "handle", "handleResult"}
-	// callbackTypes are the suffixes of the interfaces that a library runs on its caller's thread.
-	callbackTypes = []string{"Consumer", "Function", "Operator", "Predicate", "Supplier", "Comparator",
-		"RowMapper", "ResultSetExtractor", "RowCallbackHandler", "ResultSetHandler", "StatementSetter", "TransactionCallback"}
-	// storingMethods are those of collections that take an element.
-	storingMethods = []string{"put", "putIfAbsent", "add", "addFirst", "addLast", "offer", "push", "set", "replace", "of", "ofNullable", "asList",
-		"singleton", "singletonList", "singletonMap", "getOrDefault", "orElse", ConstructorName}
-	// visitingMethods hand each element to a function.
-	visitingMethods = []string{"forEach", "forEachOrdered", "forEachRemaining", "ifPresent", "ifPresentOrElse", "map", "flatMap", "mapToInt", "mapToLong",
-		"filter", "peek", "removeIf", "anyMatch", "allMatch", "noneMatch"}
-)
+// ForEachName is the Name of the call that stands for iterating over its argument, which may run code of the
+// application.
+const ForEachName = "<foreach>"
 
-var (
-	// elementGetters return one element of their receiver.
-	elementGetters = []string{
-		"get", "getFirst", "getLast", "getOrDefault", "getValue", "next", "nextElement", "elementAt", "firstElement", "lastElement",
-		"peek", "poll", "pop", "take", "removeFirst", "removeLast", "pollFirst", "pollLast", "orElse", "orElseGet", "orElseThrow", "computeIfAbsent",
+// libraryType resolves a simple name that may come from any of some packages.
+func libraryType(name string, packages []string) Type {
+	for _, p := range packages {
+		if c := libraryClasses[qualify(p, name)]; c != nil {
+			return c.Type()
+		}
 	}
-	// elementViews return something else that holds the same elements.
-	elementViews = []string{"iterator", "listIterator", "elements", "values", "stream", "filter", "findFirst", "findAny", "subList"}
-)
+	return Type{Name: name, Packages: packages}
+}
+
+// Opaque reports whether the type is a library's, and may have methods that the signatures do not list.
+func (t Type) Opaque() bool {
+	return t.Class == nil && t.Dims == 0 && t.Known() && !t.Primitive() && (t.Library == nil || t.Library.Partial)
+}
+
+// libraryMethods returns the methods of that name which the type has from libraries with known signatures.
+func (t Type) libraryMethods(name string) []*Method {
+	if name == ConstructorName {
+		if t.Library == nil {
+			return nil
+		}
+		return t.Library.methods[name]
+	}
+	var found []*Method
+	for _, ancestor := range append(slices.Clip(t.Supertypes()), objectType) {
+		if ancestor.Library == nil || ancestor.Dims > 0 {
+			continue
+		}
+		for _, m := range ancestor.Library.methods[name] {
+			if !slices.ContainsFunc(found, m.sameParameters) {
+				found = append(found, m)
+			}
+		}
+	}
+	return found
+}
+
+// HasLibraryMethod reports whether the signatures give the type a method of that name.
+func (t Type) HasLibraryMethod(name string) bool { return len(t.libraryMethods(name)) > 0 }
+
+// libraryOverloads returns the library's methods that a call with the arguments may mean.
+func (t Type) libraryOverloads(name string, args []Expr) []*Method {
+	found := overloads(t.libraryMethods(name), args)
+	// Java prefers a method that takes the arguments as they are, and then the one with more fixed parameters. It
+	// decides that without looking into a lambda.
+	return slices.DeleteFunc(slices.Clone(found), func(m *Method) bool {
+		return m.Varargs && slices.ContainsFunc(found, func(better *Method) bool {
+			fixed := len(better.Params)
+			if better.Varargs {
+				fixed--
+			}
+			return fixed >= len(m.Params) && slices.EqualFunc(args[:fixed], better.Params[:fixed], func(arg Expr, p *Var) bool {
+				return IsClosure(arg) || assignable(arg.Type(), p.Type) == yes || p.Type.Named("String") && !arg.Type().Known()
+			})
+		})
+	})
+}
+
+// libraryField returns the type of a field that the type has from a library, or the zero Type.
+func (t Type) libraryField(name string) Type {
+	for _, ancestor := range t.Supertypes() {
+		if ancestor.Library != nil && ancestor.Library.fields[name].Known() {
+			return ancestor.Library.fields[name]
+		}
+	}
+	return Type{}
+}
 
 // libraryResult returns the result type of a call that no method of the application declares.
 func (l *lowerer) libraryResult(call *Call) Type {
-	if t := l.program.resultTypes(call.Owner, call.Name); t.Name != "" {
-		return t
+	if t := l.program.resultTypes(call); t.Known() {
+		return l.program.typeNamed(t, l.class.File)
 	}
-	element := call.Owner.Element()
-	switch {
-	case call.Name == "toString":
-		return StringType
-	case element.Known() && slices.Contains(elementGetters, call.Name):
-		return element
-	case element.Known() && slices.Contains(elementViews, call.Name):
-		return Type{Name: "Iterable", Args: []Type{element}}
-	case slices.Contains([]string{"getBean", "getInstance", "getMapper", "cast"}, call.Name) && len(call.Args) > 0 && call.Args[len(call.Args)-1].Type().Named("Class"):
-		return call.Args[len(call.Args)-1].Type().Element()
-	case call.Name == "valueOf" && call.Owner.Class != nil:
-		return call.Owner
+	if len(call.Overloads) > 0 {
+		return resultType(call.Overloads, call)
+	}
+	if c := call.Owner.Class; c != nil && c.Enum && call.Name == "values" {
+		return Type{Name: c.Name, Class: c, Dims: 1}
+	} else if c != nil && c.Enum && call.Name == "valueOf" {
+		return c.Type()
 	}
 	// A library can return a type of the application only if it was given one.
 	mentionsOurs := func(t Type) bool { return t.Name == "" || t.Class != nil || len(t.Args) > 0 }
@@ -64,17 +101,41 @@ func (l *lowerer) libraryResult(call *Call) Type {
 	return LibraryType
 }
 
-// functionNames returns the names by which a lambda of the type may be called on an object of unknown type.
-func (t Type) functionNames() []string {
-	if m := t.abstractMethod(); m != nil {
-		return []string{m.Name}
+// typeNamed returns the application's class if a model names one, and otherwise the library's type.
+func (p *Program) typeNamed(t Type, from *File) Type {
+	if c := p.find(t.Qualified(), from); c != nil {
+		return c.Type()
 	}
-	for _, f := range [][2]string{{"Runnable", "run"}, {"Callable", "call"}, {"Consumer", "accept"}, {"Function", "apply"}, {"Operator", "apply"}, {"Predicate", "test"}} {
-		if strings.HasSuffix(t.Name, f[0]) {
-			return f[1:]
+	return t
+}
+
+// function returns the one method that a lambda of the type implements, or nil.
+func (t Type) function() *Method {
+	for _, ancestor := range t.Supertypes() {
+		switch {
+		case ancestor.Dims > 0:
+		case ancestor.Library != nil && ancestor.Library.function != nil && t.isInterface():
+			return ancestor.Library.function
+		case ancestor.Class != nil && ancestor.Class.Interface:
+			if i := slices.IndexFunc(ancestor.Class.Methods, func(m *Method) bool { return m.abstract }); i >= 0 {
+				return ancestor.Class.Methods[i]
+			}
 		}
 	}
 	return nil
+}
+
+func (t Type) isInterface() bool {
+	return t.Class != nil && t.Class.Interface || t.Library != nil && t.Library.Interface
+}
+
+// IsFunction reports whether a lambda may have the type.
+func (t Type) IsFunction() bool { return t.function() != nil }
+
+// FunctionResult returns what a lambda of the type returns.
+func (t Type) FunctionResult() Type {
+	function := t.function()
+	return t.as(function.declarer()).substitute(function.Result.Type)
 }
 
 // Functional reports whether the call would run the body of a lambda, if its receiver is one.
@@ -82,15 +143,62 @@ func (c *Call) Functional() bool {
 	if len(c.Declared) > 0 {
 		return c.Declared[0].Body == nil
 	}
-	return !slices.Contains([]string{"toString", "equals", "hashCode", "getClass", "andThen", "compose", "negate", "and", "or", "reversed"}, c.Name)
+	if function := c.Owner.function(); function != nil {
+		return function.Name == c.Name
+	}
+	return !objectType.HasLibraryMethod(c.Name)
 }
 
-// isMap reports whether a library's type holds one value for each key.
-func (t Type) isMap() bool {
-	return t.Named("Hashtable", "Entry") || t.Class == nil && (strings.HasSuffix(t.Name, "Map") || strings.HasSuffix(t.Name, "Cache")) && !strings.Contains(t.Name, "Multi")
+// OverriddenLibrary returns the library class with known signatures whose method m may override, or nil.
+func (m *Method) OverriddenLibrary(in *Class) *LibraryClass {
+	if m.Kind != Ordinary || m.Static || m.Private {
+		return nil
+	}
+	for _, base := range in.Type().libraryMethods(m.Name) {
+		if len(base.Params) == len(m.Params) && !base.Static {
+			return base.Declarer
+		}
+	}
+	return nil
 }
 
-// functional reports whether a lambda may have the type.
-func (t Type) functional() bool {
-	return t.abstractMethod() != nil || t.Named("Runnable", "Callable") || t.isCallback()
+// MayOverrideOpaque reports whether m may override a method of a library's type whose signatures are not known.
+// If the class marks any override with @Override, it is taken to mark them all.
+func (m *Method) MayOverrideOpaque(in *Class) bool {
+	marked := func(m *Method) bool { return slices.Contains(m.Annotations, "Override") }
+	return in.Type().HasOpaqueAncestor() && (marked(m) || !slices.ContainsFunc(m.Class.Methods, marked))
+}
+
+// InstanceMethods returns the bodies that code outside the class can call on an instance of exactly that class.
+// The caller must not change the list.
+func (c *Class) InstanceMethods() []*Method {
+	if c.instanceMethods != nil {
+		return c.instanceMethods
+	}
+	found := []*Method{}
+	for _, ancestor := range c.Type().Supertypes() {
+		if ancestor.Class == nil {
+			continue
+		}
+		for _, m := range ancestor.Class.Methods {
+			overridden := slices.ContainsFunc(found, func(nearer *Method) bool { return nearer.overrides(m) })
+			if m.Kind == Ordinary && m.Body != nil && !m.Static && !m.Private && !overridden {
+				found = append(found, m)
+			}
+		}
+	}
+	c.instanceMethods = found
+	return found
+}
+
+// Callbacks returns the methods through which a library with known signatures runs an instance as a task, a
+// function or a sequence. The methods of Object and of collections are not among them.
+func (c *Class) Callbacks() []*Method {
+	if c.callbacks == nil && c.Type().HasLibraryAncestor() {
+		c.callbacks = append([]*Method{}, slices.DeleteFunc(slices.Clone(c.InstanceMethods()), func(m *Method) bool {
+			base := m.OverriddenLibrary(c)
+			return base == nil || base == objectType.Library || base.Type().IsA("java.util.Collection", "java.util.Map")
+		})...)
+	}
+	return c.callbacks
 }

@@ -2,6 +2,7 @@ package program
 
 import (
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/syntax"
 )
@@ -15,11 +16,14 @@ type listener struct {
 
 // noteListener indexes a listener by the library's method that publishes to it.
 func (k linker) noteListener(m *Method) {
-	marked := func(name string) bool { return slices.Contains(m.Annotations, name) }
+	// An annotation counts if it is composed into one of the application's, or is on a method that m overrides.
+	marked := func(name string) bool {
+		return m.Kind == Ordinary && slices.ContainsFunc(k.WithMetaAnnotation(name), m.Annotated)
+	}
 	var publisher string
 	switch {
-	case m.Body == nil || marked("Async"):
-	case marked("EventListener"), marked("TransactionalEventListener"), m.Name == "onApplicationEvent", m.implements.Named("ApplicationListener"):
+	case m.Body == nil || k.runsAsync && marked("Async"):
+	case marked("EventListener"), marked("TransactionalEventListener"), m.Name == "onApplicationEvent", m.implements.IsA("org.springframework.context.ApplicationListener"):
 		publisher = "publishEvent"
 	case marked("Subscribe"):
 		publisher = "post"
@@ -44,7 +48,7 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 	if len(call.Args) != 1 {
 		return nil
 	}
-	all := k.listeners[call.Name]
+	all := k.listeners[strings.Replace(call.Name, "multicastEvent", "publishEvent", 1)]
 	// What a listener returns is published in turn.
 	chains := slices.ContainsFunc(all, func(l listener) bool {
 		return l.Kind == Ordinary && !l.Result.Type.Named("void") && l.receives(call.Args[0].Type())
@@ -59,9 +63,18 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 
 // receives reports whether an event of that static type may go to the listener.
 func (l listener) receives(event Type) bool {
-	if event.Class == nil || l.event.Class != nil || !l.event.Known() || l.event.Named("Object", "Serializable", "EventObject", "ApplicationEvent", "PayloadApplicationEvent") {
+	if event.Class == nil || l.event.Class != nil || !l.event.Known() || l.event.Named("Object") || l.event.Name == "PayloadApplicationEvent" ||
+		LibraryTypeNamed("org.springframework.context.ApplicationEvent").extends(l.event) {
 		return mayOverlap(event, l.event)
 	}
 	// It listens for a library's own type of event. An event of the application is one only if it extends a library's type.
-	return slices.ContainsFunc(event.Supertypes(), func(t Type) bool { return t.Class == nil && !t.Named("ApplicationEvent", "Serializable") })
+	return event.extends(l.event) || event.HasOpaqueAncestor() || event.Class.Interface
+}
+
+// mayOverlap reports whether one object can have both types.
+func mayOverlap(a, b Type) bool {
+	exact := func(t Type) bool {
+		return t.Variable == "" && (t.isValueType() || t.Class != nil && !t.Class.Interface)
+	}
+	return !exact(a) || !exact(b) || a.extends(b) || b.extends(a)
 }

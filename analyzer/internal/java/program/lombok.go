@@ -29,9 +29,9 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 			s.declareSetter(f, setters[i])
 		}
 	}
-	// A generated constructor or builder can put anything in the field.
+	// A framework may call a generated constructor or builder, and so put anything in the field.
 	f.Injected = f.Injected || slices.ContainsFunc(marks, func(name string) bool {
-		return strings.HasSuffix(name, "ArgsConstructor") || strings.HasSuffix(name, "Builder")
+		return slices.Contains([]string{"AllArgsConstructor", "RequiredArgsConstructor", "NoArgsConstructor", "Builder", "SuperBuilder"}, name)
 	})
 }
 
@@ -39,7 +39,8 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 func (s *scope) declareSetter(f *Field, name string) {
 	if m := s.accessor(f, name, 1); m != nil {
 		m.Result.Type = f.Class.Type()
-		m.Body = Block{&Eval{&Assign{Target: thisField(f), Value: &Local{m.param(f.Name, f.Type)}}}, set(m.Result, &This{f.Class})}
+		value := &Local{m.param(f.Name, f.Type)}
+		m.Body, f.Assigned = Block{&Eval{&Assign{Target: thisField(f), Value: value}}, set(m.Result, &This{f.Class})}, append(f.Assigned, value)
 		f.Writers, f.Mutators = append(f.Writers, m), append(f.Mutators, m)
 	}
 }
@@ -80,24 +81,4 @@ func (p *Program) forward(c *Class, to Type, delegate func(*lowerer) Expr) {
 		l := newLowerer(p.classScope(c), m)
 		m.Body = set(m.Result, l.invoke(m.node, delegate(l), m.Name, locals(m.Params)))
 	}
-}
-
-// generatedParameter returns the type of a function that Lombok's constructor or builder takes, or the zero Type.
-func (p *Program) generatedParameter(owner Type, method string, i, count int) Type {
-	var fields []*Field
-	if method == ConstructorName && owner.Class != nil {
-		fields = slices.DeleteFunc(slices.Clone(owner.Class.Fields), func(f *Field) bool { return f.Static })
-		if len(fields) != count {
-			fields = slices.DeleteFunc(fields, func(f *Field) bool { return !f.Final })
-		}
-		fields = fields[min(i, len(fields)):min(i+1, len(fields))]
-	} else if !owner.Known() && count == 1 && !slices.Contains(visitingMethods, method) {
-		fields = p.fieldsNamed(method)
-	}
-	for _, f := range fields {
-		if f.Type.functional() && f.Class.File.Imports("lombok") {
-			return f.Type
-		}
-	}
-	return Type{}
 }

@@ -107,7 +107,7 @@ func (l *lowerer) constructor(m *Method) Stmt {
 		if outer := n.Get("object"); outer != nil {
 			block = append(block, &Eval{unknown(Type{}, l.expr(outer))})
 		}
-		args := l.arguments(n.Get("arguments"), owner, ConstructorName, owner.constructorsFor)
+		args := l.arguments(n.Get("arguments"), owner, ConstructorName, Type{})
 		block = append(block, l.chain(n, owner, args, super))
 	}
 	if m.node.Is("compact_constructor_declaration") {
@@ -131,6 +131,7 @@ func (l *lowerer) chain(n *syntax.Node, owner Type, args []Expr, super bool) Blo
 	var block Block
 	direct := func(owner Type, declared []*Method, args []Expr) {
 		call := &Call{Kind: Direct, Receiver: &This{l.class}, Owner: owner, Name: ConstructorName, Args: args, Declared: declared}
+		call.Overloads = owner.libraryOverloads(ConstructorName, args)
 		block = append(block, &Eval{l.add(call, n)})
 	}
 	if declared := owner.constructorsFor(args); len(declared) > 0 || len(args) > 0 {
@@ -150,7 +151,7 @@ func (c *Class) superclass() Type {
 	if len(c.supers) > 0 && (c.Anonymous || c.node.Get("superclass") != nil) {
 		return c.supers[0]
 	}
-	return Type{Name: "Object"}
+	return objectType
 }
 
 // add records a call as one of the current method's, at the line of a node.

@@ -93,9 +93,23 @@ func (s *scope) namedType(name string) Type {
 		if member := s.program.memberClass(t.Class, last); member != nil {
 			return member.Type()
 		}
-		return Type{Name: last, Packages: t.Packages}
+		return t.nested(last)
 	}
-	return Type{Name: last, Packages: []string{qualifier}}
+	return libraryType(last, []string{qualifier})
+}
+
+// nested returns a library's type that is declared in t or in one of its supertypes.
+func (t Type) nested(name string) Type {
+	var outers []string
+	for _, ancestor := range t.Supertypes() {
+		if ancestor.Class == nil {
+			outers = append(outers, ancestor.QualifiedNames()...)
+		}
+	}
+	if found := libraryType(name, outers); found.Library != nil {
+		return found
+	}
+	return Type{Name: name, Packages: append([]string{}, t.QualifiedNames()...)}
 }
 
 func capitalised(name string) bool {
@@ -111,7 +125,7 @@ func (s *scope) simpleType(name string) (Type, bool) {
 		}
 	}
 	file := s.class.File
-	packages := append([]string{file.Package}, file.wildcards...)
+	packages := file.packages()
 	qualifier, imported := file.imports[name]
 	if imported {
 		packages = []string{qualifier}
@@ -121,7 +135,10 @@ func (s *scope) simpleType(name string) (Type, bool) {
 			return c.Type(), true
 		}
 	}
-	return Type{Name: name, Packages: packages}, imported
+	if implicit := libraryClasses["java.lang."+name]; implicit != nil && !imported {
+		return implicit.Type(), false
+	}
+	return libraryType(name, packages), imported
 }
 
 // ownType finds a local class, a type variable or a member class that this very scope declares.
@@ -154,6 +171,14 @@ func (s *scope) ownType(name string) (Type, bool) {
 	return Type{}, false
 }
 
+func parameterNames(typeParams []*syntax.Node) []string {
+	names := make([]string, len(typeParams))
+	for i, param := range typeParams {
+		names[i] = param.First("type_identifier").String()
+	}
+	return names
+}
+
 // boundType resolves the bound of a type variable. One that is itself a variable stays unknown.
 func (s *scope) boundType(name string, in *Class) Type {
 	for c := in; c != nil; c = c.Outer {
@@ -161,10 +186,10 @@ func (s *scope) boundType(name string, in *Class) Type {
 			return member.Type()
 		}
 	}
-	if len(name) <= 2 {
-		return Type{}
+	if t := s.namedType(name); t.Class != nil || t.Library != nil || len(t.Packages) == 1 && t.Packages[0] != in.File.Package {
+		return t
 	}
-	return s.namedType(name)
+	return Type{}
 }
 
 // memberClass finds a nested class, inherited ones included.

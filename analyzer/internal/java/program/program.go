@@ -23,6 +23,8 @@ type Program struct {
 	byName map[string][]*Class
 	// metaAnnotations lists the annotations on each annotation that the application declares.
 	metaAnnotations map[string][]string
+	// composed caches the results of WithMetaAnnotation.
+	composed map[string][]string
 	// dispatch and properties cache the results of Dispatch and Properties.
 	dispatch   map[dispatchKey]*Method
 	properties map[*Class][]Property
@@ -61,6 +63,17 @@ func (f *File) Imports(packages ...string) bool {
 	}
 	return slices.ContainsFunc(f.wildcards, func(p string) bool { return under(p, packages) })
 }
+
+// TypeNamed returns the library's type that a simple name means in the file, such as that of an annotation.
+func (f *File) TypeNamed(name string) Type {
+	if qualifier, imported := f.imports[name]; imported {
+		return libraryType(name, []string{qualifier})
+	}
+	return libraryType(name, f.packages())
+}
+
+// packages returns those whose types the file can name with no import of their own.
+func (f *File) packages() []string { return append([]string{f.Package}, f.wildcards...) }
 
 // under reports whether a package is one of the given ones, or lies below one.
 func under(name string, packages []string) bool {
@@ -110,10 +123,19 @@ type Class struct {
 	resolved bool
 	// ancestors caches Type.Supertypes.
 	ancestors []Type
+	// instanceMethods and callbacks cache the methods of those names.
+	instanceMethods, callbacks []*Method
+	// generated are the members that Lombok adds, as if they were written.
+	generated []*syntax.Node
 }
 
 // Type returns the class as a type.
 func (c *Class) Type() Type { return Type{Name: c.Name, Class: c} }
+
+// Position returns where the class is declared.
+func (c *Class) Position() model.Position {
+	return model.Position{File: c.File.Path, Line: c.node.Line}
+}
 
 // Field is a field of a class.
 type Field struct {
@@ -132,12 +154,12 @@ type Field struct {
 	Mutators []*Method
 	// Initial is the expression in its declaration, or nil.
 	Initial Expr
+	// Assigned lists the expressions that are assigned to it anywhere.
+	Assigned []Expr
 
 	// uses counts the places that name the field, its initialiser included. elementReads counts those
 	// that only read the elements or the length of its array.
 	uses, elementReads int
-	// assigned lists the expressions that are assigned to it anywhere.
-	assigned []Expr
 }
 
 // ConstantArray reports whether the field has an array literal whose elements nothing can replace.
@@ -165,11 +187,15 @@ const (
 	// Initialiser is an initialiser block, or the assignment in a field's declaration.
 	Initialiser
 	Lambda
+	// Group stands for a call of any of its Callees, with any arguments. It has no body and is not in Program.Methods.
+	Group
 )
 
-// Method is a body of code that can be called.
+// Method is a body of code that can be called, or the signature of a library's method.
 type Method struct {
+	// Class is nil for a library's method, which has a Declarer instead.
 	Class           *Class
+	Declarer        *LibraryClass
 	Name            string
 	Kind            MethodKind
 	Params          []*Var
@@ -184,6 +210,8 @@ type Method struct {
 	Body Stmt
 	// Calls are those of the body itself, not of the lambdas and classes in it.
 	Calls []*Call
+	// Stores are its assignments to the elements of arrays, and to fields that the sources do not declare.
+	Stores []*Assign
 	// Callees and Callers are the edges of the call graph. Besides the targets of its calls, a method's callees
 	// are the lambdas and callbacks that it creates or hands to a library.
 	Callees, Callers []*Method
@@ -196,6 +224,8 @@ type Method struct {
 	// AnnotationValues holds, for each annotation of a method without a body, the expressions of its value
 	// element.
 	AnnotationValues map[string][]Expr
+	// ReadOnly is set if its own @Transactional, or else its class's, says that it only reads.
+	ReadOnly bool
 	// Broken is set if the body has a syntax error.
 	Broken bool
 	// Traced is set if the method's interpretation is to be printed. Its Body is then a TracedBody, or nil.
@@ -207,10 +237,35 @@ type Method struct {
 	// node is nil once the program is linked.
 	node       *syntax.Node
 	typeParams []*syntax.Node
+	// variables are the names of its type parameters.
+	variables []string
+	// abstract is set for a method of the application that is written without a body.
+	abstract bool
 	// implements is the interface that a lambda stands for, if that is known.
 	implements Type
+	// consumed is set for a lambda that a library takes in order to run it, and not to hand it back.
+	consumed bool
 	// lambdas counts the lambdas that are written in the method, to number them.
 	lambdas int
+}
+
+func (m *Method) declarer() Type {
+	if m.Class != nil {
+		return m.Class.Type()
+	}
+	return m.Declarer.Type()
+}
+
+// Interface returns the interface that a lambda stands for, or the zero Type if that is not known.
+func (m *Method) Interface() Type { return m.implements }
+
+// Implements returns the interface under which other code may hold a lambda. It is the zero Type if that is not
+// known, or if only the library that gets the lambda holds it.
+func (m *Method) Implements() Type {
+	if m.consumed {
+		return Type{}
+	}
+	return m.implements
 }
 
 // Located is an expression with its line.

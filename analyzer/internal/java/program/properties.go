@@ -53,6 +53,12 @@ func (p *Program) subclassHasGetter(c *Class, name string) bool {
 	})
 }
 
+// IsAccessor reports whether a library that works on beans may call the method, to read or set a property.
+func (m *Method) IsAccessor() bool {
+	rest, setter := strings.CutPrefix(m.Name, "set")
+	return propertyName(m) != "" || setter && capitalised(rest) && len(m.Params) == 1 || len(m.Params) == 0 && len(m.Annotations) > 0 && !m.Result.Type.Named("void")
+}
+
 func propertyName(m *Method) string {
 	if m.Kind != Ordinary || m.Static || len(m.Params) > 0 {
 		return ""

@@ -59,7 +59,11 @@ func (l *lowerer) bareStatement(n *syntax.Node) Stmt {
 }
 
 func (l *lowerer) throw(n *syntax.Node) Stmt {
-	return Block{&Eval{unknown(Type{}, l.expr(n))}, &Jump{}}
+	thrown := l.expr(n)
+	if made, ok := thrown.(*Call); ok && made.Kind == New {
+		made.Thrown = true
+	}
+	return Block{&Eval{unknown(Type{}, thrown)}, &Jump{}}
 }
 
 func (l *lowerer) ifStatement(n *syntax.Node) Stmt {
@@ -200,7 +204,12 @@ func (l *lowerer) forEach(n *syntax.Node, body func() Stmt) Stmt {
 		}}
 	}
 	next := &Index{typed{element.Type}, &Local{all}, &Assign{Target: &Local{i}, Op: "+", Value: integer(1), Post: true}}
-	return Block{set(all, value), set(i, integer(0)), &Loop{
+	start := Block{set(all, value), set(i, integer(0))}
+	if all.Type.Dims == 0 {
+		iterate := &Call{Kind: Direct, Owner: LibraryTypeNamed("java.lang.Iterable"), Name: ForEachName, Args: []Expr{&Local{all}}}
+		start = append(start, &Eval{l.add(iterate, n)})
+	}
+	return Block{start, &Loop{
 		Cond: &Binary{typed{BooleanType}, "<", &Local{i}, &Length{typed{IntType}, &Local{all}}},
 		Body: Block{set(element, next), body()},
 	}}

@@ -11,7 +11,9 @@ type Type struct {
 	Name string
 	// Class is set for a type of the application.
 	Class *Class
-	// Packages are those that a library's type may come from, by the imports of its file.
+	// Library is set for a library's type whose signatures are known.
+	Library *LibraryClass
+	// Packages are those that any other type of a library may come from, by the imports of its file.
 	Packages []string
 	// Args are the type arguments.
 	Args []Type
@@ -23,7 +25,8 @@ type Type struct {
 
 // Common types.
 var (
-	StringType  = Type{Name: "String"}
+	StringType  = LibraryTypeNamed("java.lang.String")
+	objectType  = LibraryTypeNamed("java.lang.Object")
 	IntType     = Type{Name: "int"}
 	BooleanType = Type{Name: "boolean"}
 	// LibraryType is some type that a library declares.
@@ -44,29 +47,56 @@ func (t Type) String() string {
 // Known reports whether it is known which type this is. It is not for the zero Type and for LibraryType.
 func (t Type) Known() bool { return t.Name != "" && t.Name != LibraryType.Name }
 
-// Named reports whether the type is a primitive or library type with one of the simple names.
+// Named reports whether the type is a primitive, or a type of the JDK, with one of the simple names.
 func (t Type) Named(names ...string) bool {
-	return t.Class == nil && t.Dims == 0 && slices.Contains(names, t.Name)
+	return t.Class == nil && t.Dims == 0 && slices.Contains(names, t.Name) &&
+		(t.Library == nil && t.Packages == nil || t.Library != nil && strings.HasPrefix(t.Library.Qualified, "java."))
 }
 
-// From reports whether a library's type may come from under one of the packages.
-func (t Type) From(packages ...string) bool {
-	return slices.ContainsFunc(t.Packages, func(p string) bool { return under(p, packages) })
+// QualifiedNames returns the names that the type may have. There are several if a file imports whole packages,
+// and the signatures have the type in none of them.
+func (t Type) QualifiedNames() []string {
+	switch {
+	case t.Dims > 0 || !t.Known():
+		return nil
+	case t.Class != nil:
+		return []string{t.Class.Qualified}
+	case t.Library != nil:
+		return []string{t.Library.Qualified}
+	}
+	names := make([]string, len(t.Packages))
+	for i, p := range t.Packages {
+		names[i] = qualify(p, t.Name)
+	}
+	return names
 }
 
-// Element returns the type of what an array or a collection holds.
+// Qualified returns the type's qualified name, or its simple name if the package is not certain.
+func (t Type) Qualified() string {
+	if names := t.QualifiedNames(); len(names) == 1 {
+		return names[0]
+	}
+	return t.Name
+}
+
+// IsA reports whether the type or one of its supertypes is a library's type with one of the qualified names.
+func (t Type) IsA(names ...string) bool {
+	return slices.ContainsFunc(t.Supertypes(), func(a Type) bool {
+		if a.Library != nil {
+			return a.Dims == 0 && slices.Contains(names, a.Library.Qualified)
+		}
+		return a.Class == nil && slices.ContainsFunc(a.QualifiedNames(), func(name string) bool { return slices.Contains(names, name) })
+	})
+}
+
+// Element returns the type of what an array or an Iterable holds.
 func (t Type) Element() Type {
 	if t.Dims > 0 {
 		t.Dims--
 		return t
 	}
-	for _, ancestor := range t.Supertypes() {
-		if ancestor.Class == nil && len(ancestor.Args) > 0 {
-			if len(ancestor.Args) > 1 && !ancestor.isMap() {
-				break
-			}
-			return t.substitute(ancestor.Args[len(ancestor.Args)-1])
-		}
+	if args := t.as(LibraryTypeNamed("java.lang.Iterable")).Args; len(args) == 1 && args[0].Known() {
+		return args[0]
 	}
 	return Type{}
 }
@@ -75,42 +105,65 @@ func (t Type) Element() Type {
 // if neither extends the other.
 func (t Type) join(u Type) Type {
 	switch {
-	case u.extends(t) || u.Name == nullType.Name:
+	case u.Name == nullType.Name:
 		return t
-	case t.extends(u) || t.Name == nullType.Name:
+	case t.Name == nullType.Name:
 		return u
+	case u.extends(t):
+		u = u.as(t)
+	case t.extends(u):
+		t = t.as(u)
+	default:
+		return Type{}
 	}
-	return Type{}
+	if len(t.Args) != len(u.Args) {
+		t.Args = nil
+	}
+	t.Args = slices.Clone(t.Args)
+	for i, arg := range t.Args {
+		t.Args[i] = arg.join(u.Args[i])
+	}
+	return t
 }
 
-// Supertypes returns the type itself and then its supertypes, as far as the sources name them, with
-// superclasses first. The caller must not change the list.
+// Supertypes returns the type and then its supertypes, as far as the sources and the signatures name them, with
+// superclasses first. Object is left out. The type arguments of a class are not filled in; see memberType. The
+// caller must not change the list.
 func (t Type) Supertypes() []Type {
-	if t.Class == nil || t.Dims > 0 {
-		return []Type{t}
-	}
-	c := t.Class
-	if c.ancestors == nil {
-		list := []Type{c.Type()}
-		for _, interfaces := range []bool{false, true} {
-			for i := 0; i < len(list); i++ {
-				list = list[i].appendSupers(list, interfaces)
-			}
+	switch {
+	case t.Dims > 0:
+	case t.Library != nil:
+		return t.Library.ancestors
+	case t.Class != nil:
+		if t.Class.ancestors == nil {
+			t.Class.ancestors = t.Class.Type().collectSupertypes()
 		}
-		c.ancestors = list
+		return t.Class.ancestors
 	}
-	return c.ancestors
+	return []Type{t}
+}
+
+func (t Type) collectSupertypes() []Type {
+	list := []Type{t}
+	for _, interfaces := range []bool{false, true} {
+		for i := 0; i < len(list); i++ {
+			list = list[i].appendSupers(list, interfaces)
+		}
+	}
+	return list
 }
 
 // appendSupers appends the direct supertypes that the list lacks, with their type arguments filled in. It
-// leaves out the application's interfaces unless interfaces is set.
+// leaves out interfaces unless interfaces is set.
 func (t Type) appendSupers(list []Type, interfaces bool) []Type {
-	if t.Class == nil {
-		return list
+	var supers []Type
+	if t.Class != nil {
+		supers = t.Class.supers
+	} else if t.Library != nil {
+		supers = t.Library.supers
 	}
-	for _, super := range t.Class.supers {
-		seen := slices.ContainsFunc(list, func(other Type) bool { return other.same(super) })
-		if !seen && (interfaces || super.Class == nil || !super.Class.Interface) {
+	for _, super := range supers {
+		if !slices.ContainsFunc(list, super.same) && (interfaces || !super.isInterface()) {
 			list = append(list, t.substitute(super))
 		}
 	}
@@ -118,7 +171,9 @@ func (t Type) appendSupers(list []Type, interfaces bool) []Type {
 }
 
 // same compares two types without their type arguments.
-func (t Type) same(u Type) bool { return t.Name == u.Name && t.Class == u.Class && t.Dims == u.Dims }
+func (t Type) same(u Type) bool {
+	return t.Name == u.Name && t.Class == u.Class && t.Dims == u.Dims && (t.Library == u.Library || t.Library == nil || u.Library == nil)
+}
 
 func (t Type) extends(u Type) bool { return slices.ContainsFunc(t.Supertypes(), u.same) }
 
@@ -126,38 +181,12 @@ func (t Type) extends(u Type) bool { return slices.ContainsFunc(t.Supertypes(), 
 // own. It may then inherit methods that are not seen, and a library may call its overrides.
 func (t Type) HasLibraryAncestor() bool {
 	return slices.ContainsFunc(t.Supertypes(), func(a Type) bool {
-		return a.Class == nil && !a.Named("Object", "Serializable", "Cloneable")
+		return a.Class == nil && !a.Named("Object", "Serializable", "Cloneable", "Record")
 	})
 }
 
-// substitute replaces the type variables of t's class in the type of one of its members.
-func (t Type) substitute(member Type) Type {
-	if t.Class == nil || len(t.Args) != len(t.Class.typeParams) || len(t.Args) == 0 {
-		return member
-	}
-	for i, param := range t.Class.typeParams {
-		if member.Variable == param.First("type_identifier").String() && t.Args[i].Known() {
-			arg := t.Args[i]
-			arg.Dims += member.Dims
-			return arg
-		}
-	}
-	member.Args = slices.Clone(member.Args)
-	for i, arg := range member.Args {
-		member.Args[i] = t.substitute(arg)
-	}
-	return member
-}
-
-// memberType returns the type that a member declared in a class has when it is reached through t.
-func (t Type) memberType(in *Class, member Type) Type {
-	for _, ancestor := range t.Supertypes()[1:] {
-		if ancestor.Class == in {
-			member = ancestor.substitute(member)
-		}
-	}
-	return t.substitute(member)
-}
+// HasOpaqueAncestor reports whether the type may inherit methods that neither the sources nor the signatures show.
+func (t Type) HasOpaqueAncestor() bool { return slices.ContainsFunc(t.Supertypes(), Type.Opaque) }
 
 var boxes = map[string]string{
 	"byte": "Byte", "short": "Short", "char": "Character", "int": "Integer",
@@ -166,6 +195,14 @@ var boxes = map[string]string{
 
 // Primitive reports whether the type is one of Java's primitives.
 func (t Type) Primitive() bool { return t.Class == nil && t.Dims == 0 && boxes[t.Name] != "" }
+
+// boxed returns the box of a primitive, and any other type as it is.
+func (t Type) boxed() Type {
+	if t.Primitive() {
+		return LibraryTypeNamed("java.lang." + boxes[t.Name])
+	}
+	return t
+}
 
 // Bits returns the width of an integer type or its box, and 0 for any other type.
 func (t Type) Bits() int {
@@ -229,6 +266,10 @@ func assignable(arg, param Type) applicability {
 	case param.Class != nil, param.isValueType():
 		return no
 	case arg.isValueType() && !param.Named("Number", "CharSequence", "Comparable", "Serializable"):
+		return no
+	case arg.Library != nil && param.Library != nil:
+		return no
+	case arg.Class != nil && param.Library != nil && !arg.HasOpaqueAncestor():
 		return no
 	case arg.Class != nil && !arg.HasLibraryAncestor() && !param.Named("Enum", "Record", "Comparable", "Serializable"):
 		return no

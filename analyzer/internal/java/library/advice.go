@@ -1,0 +1,110 @@
+package library
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/program"
+)
+
+var adviceAnnotations = []string{"Before", "After", "AfterReturning", "AfterThrowing", "Around"}
+
+// interceptorTypes are the interfaces whose methods a proxy runs around those of another object.
+var interceptorTypes = []string{
+	"java.lang.reflect.InvocationHandler", "org.aopalliance.intercept.MethodInterceptor", "org.springframework.aop.MethodBeforeAdvice",
+	"org.springframework.aop.AfterReturningAdvice", "org.springframework.cglib.proxy.MethodInterceptor", "net.sf.cglib.proxy.MethodInterceptor",
+}
+
+// interceptsCalls reports whether a method is the handler of a proxy.
+func interceptsCalls(m *program.Method) bool {
+	if m.Kind == program.Lambda {
+		return m.Interface().IsA(interceptorTypes...)
+	}
+	return slices.Contains([]string{"invoke", "intercept", "before", "afterReturning"}, m.Name) && m.Class.Type().IsA(interceptorTypes...)
+}
+
+// IsAdvice reports whether a method is an aspect's advice or an interceptor, which a container runs around other
+// methods. XML may make advice of any method, which shows by the join point that it takes.
+func IsAdvice(m *program.Method) bool {
+	aspect := slices.Contains(m.Class.Annotations, "Aspect") &&
+		slices.ContainsFunc(m.Annotations, func(name string) bool { return slices.Contains(adviceAnnotations, name) })
+	wired := m.Public && len(m.Callers) == 0 && len(m.Params) > 0 && m.Params[0].Type.IsA("org.aspectj.lang.JoinPoint")
+	return m.Body != nil && (aspect || wired || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
+}
+
+// Advice is a method of an aspect or an interceptor that can get at the values of the calls that it surrounds.
+// Pointcuts are not read, so those may be any calls of an object that a container supplies.
+type Advice struct {
+	Method *program.Method
+	// Replaces is set if it may pass on other arguments, or return another result.
+	Replaces bool
+}
+
+// FindAdvice returns the advice that may change the values of a call.
+func (cl *Classifier) FindAdvice() []Advice {
+	var all []Advice
+	for _, m := range cl.program.Methods {
+		if !IsAdvice(m) {
+			continue
+		}
+		advice := Advice{Method: m, Replaces: slices.ContainsFunc(m.Result.Assigned, func(e program.Expr) bool { return !passesOnResult(e, 0) })}
+		seesValues := slices.ContainsFunc(m.Params, func(p *program.Var) bool {
+			return p.Type.Class != nil || p.Type.Dims > 0 || !isJoinPoint(p.Type) && !p.Type.IsA("java.lang.Throwable")
+		})
+		fetches, stores, passes := false, false, false
+		for callee := range program.Reachable([]*program.Method{m}, joinPointUsers) {
+			stores = stores || len(callee.Stores) > 0
+			for _, call := range callee.Calls {
+				if isJoinPoint(call.Owner) {
+					fetches = fetches || slices.Contains([]string{"getArgs", "getArguments", "getParameters"}, call.Name)
+					passes = passes || len(call.Args) > 0 && (call.Name == "proceed" || call.Name == "setParameters") && !passesOnArguments(call.Args[0], 0)
+				} else if Proceeds(call) && len(call.Args) > 1 {
+					passes = passes || !passesOnArguments(call.Args[1], 0)
+				}
+			}
+		}
+		seesValues = seesValues || fetches
+		advice.Replaces = advice.Replaces || passes || seesValues && stores
+		if seesValues || advice.Replaces {
+			all = append(all, advice)
+		}
+	}
+	return all
+}
+
+func isJoinPoint(t program.Type) bool {
+	return t.IsA("org.aspectj.lang.JoinPoint", "org.aopalliance.intercept.MethodInvocation", "javax.interceptor.InvocationContext", "jakarta.interceptor.InvocationContext")
+}
+
+// joinPointUsers returns the callees that advice may hand its join point or the array of arguments.
+func joinPointUsers(m *program.Method) []*program.Method {
+	return slices.DeleteFunc(slices.Clone(m.Callees), func(callee *program.Method) bool {
+		return callee.Parent != m && !slices.ContainsFunc(callee.Params, func(p *program.Var) bool { return isJoinPoint(p.Type) || p.Type.Name == "Object" && p.Type.Dims > 0 })
+	})
+}
+
+// maxAdviceSteps bounds the variables that are followed to see where a value comes from.
+const maxAdviceSteps = 4
+
+// passesOnResult reports whether an expression is null, or just what the advised method has returned.
+func passesOnResult(e program.Expr, depth int) bool {
+	switch e := e.(type) {
+	case *program.Null:
+		return true
+	case *program.Local:
+		return depth < maxAdviceSteps && len(e.Var.Assigned) > 0 && !slices.ContainsFunc(e.Var.Assigned, func(v program.Expr) bool { return !passesOnResult(v, depth+1) })
+	case *program.Call:
+		return Proceeds(e)
+	}
+	return false
+}
+
+// passesOnArguments reports whether an expression is just the array of the advised call's own arguments.
+func passesOnArguments(e program.Expr, depth int) bool {
+	switch e := e.(type) {
+	case *program.Local:
+		return depth < maxAdviceSteps && !slices.ContainsFunc(e.Var.Assigned, func(v program.Expr) bool { return !passesOnArguments(v, depth+1) })
+	case *program.Call:
+		return isJoinPoint(e.Owner) && len(e.Args) == 0
+	}
+	return false
+}

@@ -1,0 +1,313 @@
+package library
+
+// A library's method may run code of the application before it returns, and any SQL in that code belongs to the
+// caller's transaction:
+//
+//	jdbc.query(sql, this.mapper);   // any RowMapper that the field may hold
+//	cache.get(id);                  // the loader that the cache was built with
+//	"order " + order;               // Order.toString
+//	json.writeValueAsString(order); // the getters of Order, and of all that it holds
+//
+// The graph tells which bodies an operand leads to, and the call's model which kinds of them it runs. Only the
+// bodies that touch SQL are listed. The interpreter runs the others when it sees their objects escape.
+
+import (
+	"math/big"
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/program"
+	"elia/internal/sql/sqltext"
+)
+
+// Callback is code of the application that a library's method may run.
+type Callback struct {
+	// Operand is the index, among the call's [Operands], of the one that leads to the code. It is NoArgument if
+	// the library got the code earlier.
+	Operand int
+	Bodies  []*program.Method
+}
+
+// callbacks is the part of the graph that lists bodies.
+type callbacks struct {
+	bodies []*program.Method
+	listed map[*program.Method]bool
+	// guessed holds the methods whose only callers are libraries that may or may not run them.
+	guessed map[*program.Method]bool
+	// kinds has the kinds of each body, and byKinds caches ofKinds.
+	kinds   []traits
+	byKinds map[traits]*big.Int
+	// hooks has the nodes of the packages whose annotations each method carries.
+	hooks map[*program.Method][]*node
+	// annotations has the qualified names of those annotations.
+	annotations map[string]bool
+	// found has the callbacks of each call, and edges those that were added to the call graph.
+	found map[*program.Call][]Callback
+	edges map[callEdge]bool
+	// groups caches grouped.
+	groups map[groupKey][]*program.Method
+}
+
+type callEdge struct{ caller, callee *program.Method }
+
+type groupKey struct {
+	code    string
+	guesses bool
+}
+
+func newCallbacks() callbacks {
+	return callbacks{
+		listed: map[*program.Method]bool{}, guessed: map[*program.Method]bool{}, hooks: map[*program.Method][]*node{},
+		annotations: map[string]bool{}, edges: map[callEdge]bool{}, groups: map[groupKey][]*program.Method{},
+	}
+}
+
+// annotated notes that a library with no model may run a method that carries one of its annotations, itself or
+// composed into one of the application's.
+func (g *graph) annotated(m *program.Method, names []string, in *program.File, depth int) {
+	const maxDepth = 4
+	for _, name := range names {
+		if own := g.cl.program.AnnotationNamed(name); own != nil {
+			if depth < maxDepth {
+				g.annotated(m, own.Annotations, own.File, depth+1)
+			}
+			continue
+		}
+		annotation := in.TypeNamed(name)
+		for _, qualified := range annotation.QualifiedNames() {
+			g.annotations[qualified] = true
+			if annotation.Library == nil && MayMarkHandler(name) && !strings.HasPrefix(qualified, "java.") {
+				g.hooks[m] = append(g.hooks[m], nodeFor(g.registered, packageOfName(qualified)))
+			}
+		}
+	}
+}
+
+// isAnnotation reports whether the program uses a library's type as an annotation, whose methods only return its values.
+func (g *graph) isAnnotation(t program.Type) bool {
+	return slices.ContainsFunc(t.QualifiedNames(), func(name string) bool { return g.annotations[name] })
+}
+
+// implicitMethods are those on which the other methods of the implicitTypes are built.
+var implicitMethods = sqltext.Set(`iterator spliterator hasNext next entrySet get size compareTo compare`)
+
+var implicitTypes = []string{"java.lang.Iterable", "java.util.Iterator", "java.util.Map", "java.lang.Comparable", "java.util.Comparator", "java.lang.CharSequence"}
+
+// ofKinds returns the bits of the bodies that have one of some kinds.
+func (g *graph) ofKinds(kinds traits) *big.Int {
+	if g.byKinds[kinds] == nil {
+		set := new(big.Int)
+		for bit, has := range slices.Backward(g.kinds) {
+			if has&kinds != 0 {
+				set.SetBit(set, bit, 1)
+			}
+		}
+		g.byKinds[kinds] = set
+	}
+	return g.byKinds[kinds]
+}
+
+func kindOf(m *program.Method, in *program.Class) traits {
+	if m.Kind == program.Lambda {
+		if m.Interface().IsA(implicitTypes...) {
+			return implicitCode
+		}
+		return functionCode
+	}
+	base := m.OverriddenLibrary(in)
+	switch {
+	case m.Name == "toString" && len(m.Params) == 0:
+		return printingCode
+	case base != nil && base.Qualified == "java.lang.Object":
+		return implicitCode | printingCode
+	case base != nil && base.Type().IsA(implicitTypes...):
+		if implicitMethods[m.Name] {
+			return implicitCode
+		}
+		return reflectiveCode
+	case base != nil, in.Type().HasOpaqueAncestor() && (in.Anonymous || m.MayOverrideOpaque(in)):
+		return functionCode
+	case m.IsAccessor():
+		return accessorCode
+	}
+	return reflectiveCode
+}
+
+// addCallbacks lists the bodies that touch SQL and were not listed yet, and finds the calls that run them. It
+// reports whether there were any.
+func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
+	before := len(g.bodies)
+	numbers := map[*program.Method]int{}
+	list := func(m *program.Method, in *program.Class, holders ...*node) {
+		if !touchesSQL[m] || g.listed[m] {
+			return
+		}
+		bit, ok := numbers[m]
+		if !ok {
+			bit, g.bodies, g.kinds = len(g.bodies), append(g.bodies, m), append(g.kinds, 0)
+			numbers[m] = bit
+		}
+		g.kinds[bit] |= kindOf(m, in)
+		for _, n := range holders {
+			n.all.code.SetBit(&n.all.code, bit, 1)
+			n.own.code.SetBit(&n.own.code, bit, 1)
+			g.enqueue(n)
+		}
+	}
+	for _, c := range g.cl.program.Classes {
+		for _, m := range c.InstanceMethods() {
+			list(m, c, append(slices.Clip(g.hooks[m]), g.instances[c])...)
+		}
+	}
+	for _, m := range g.cl.program.Methods {
+		if m.Kind == program.Lambda {
+			list(m, m.Class, g.lambdas[m])
+		}
+	}
+	for m := range numbers {
+		g.listed[m] = true
+	}
+	if len(g.bodies) == before {
+		return false
+	}
+	g.byKinds = map[traits]*big.Int{}
+	g.propagate()
+	g.found = map[*program.Call][]Callback{}
+	for _, m := range g.cl.program.Methods {
+		for _, call := range m.Calls {
+			g.findCallbacks(call)
+		}
+	}
+	return true
+}
+
+func (g *graph) findCallbacks(call *program.Call) {
+	op := g.cl.effects[call].Op
+	if op == None {
+		return
+	}
+	for i, operand := range Operands(call) {
+		if n := g.known(operand); n != nil && n.all.code.Sign() != 0 && !program.IsClosure(operand) {
+			g.addCallback(call, i, n, kindsRun(call, op, i))
+		}
+	}
+	if t := provider(call); op == Unknown && t.Opaque() && t.Library == nil && !g.isAnnotation(t) {
+		for _, qualified := range t.QualifiedNames() {
+			if n := g.registered[packageOfName(qualified)]; n != nil {
+				g.addCallback(call, NoArgument, n, anyCode)
+			}
+		}
+	}
+}
+
+// addCallback notes that a call runs the bodies of some kinds that a node leads to.
+func (g *graph) addCallback(call *program.Call, operand int, n *node, kinds traits) {
+	var code big.Int
+	if code.And(g.ofKinds(kinds), &n.all.code).Sign() == 0 {
+		return
+	}
+	guesses := g.cl.effects[call].Op == Unknown
+	bodies := g.grouped(&code, guesses)
+	if operand == NoArgument || operand == len(call.Args) {
+		// A target of the call itself runs with the call's own arguments.
+		bodies = slices.DeleteFunc(slices.Clone(bodies), func(m *program.Method) bool { return slices.Contains(call.Targets, m) })
+	}
+	for _, m := range bodies {
+		if e := (callEdge{call.In, m}); !g.edges[e] {
+			g.edges[e] = true
+			call.In.AddCallee(m)
+		}
+	}
+	if len(bodies) > 0 {
+		g.found[call] = append(g.found[call], Callback{operand, bodies})
+	}
+}
+
+// maxListed is how many bodies a callback lists one by one.
+const maxListed = 16
+
+// grouped lists the bodies that have the bits. In a large application thousands of calls may run the same
+// hundreds of bodies, so those share one method that stands for them all. guesses is set if the call has no model.
+func (g *graph) grouped(code *big.Int, guesses bool) []*program.Method {
+	key := groupKey{string(code.Bytes()), guesses}
+	if bodies, known := g.groups[key]; known {
+		return bodies
+	}
+	var bodies []*program.Method
+	for bit, m := range g.bodies {
+		if code.Bit(bit) == 0 {
+			continue
+		}
+		bodies = append(bodies, m)
+		if !guesses && g.kinds[bit]&functionCode != 0 {
+			delete(g.guessed, m)
+		} else if len(m.Callers) == 0 {
+			g.guessed[m] = true
+		}
+	}
+	if len(bodies) > maxListed {
+		bodies = []*program.Method{program.NewGroup(bodies)}
+	}
+	g.groups[key] = bodies
+	return bodies
+}
+
+// kindsRun returns the kinds of body that a call may run among those that one of its operands leads to.
+func kindsRun(call *program.Call, op Op, operand int) traits {
+	receiver := operand == len(call.Args)
+	switch {
+	case op == Unknown:
+		return anyCode
+	case receiver && (op == Keeps || op == Applies):
+		return implicitCode | functionCode
+	case receiver && call.Name == "toString":
+		return implicitCode | printingCode
+	case receiver && (op == Stores || op == Defers || op == Reads && call.Owner.Class == nil):
+		return implicitCode
+	case receiver:
+		return 0
+	case op == Changes, op == Unsupported, op == Serialises, op == RunMapper, op == BindParams, op == ExecuteInsert:
+		return implicitCode | printingCode | functionCode | accessorCode
+	case op == Keeps:
+		return implicitCode | printingCode | functionCode
+	case takesFunction(call, operand):
+		return implicitCode | functionCode
+	case op == Stores || op == Defers || op == Applies || call.Name == program.ForEachName:
+		return implicitCode
+	}
+	return implicitCode | printingCode
+}
+
+// takesFunction reports whether a library takes an argument as code to run, and not as a value to hold. With no
+// signature, any may be code.
+func takesFunction(call *program.Call, i int) bool {
+	if len(call.Overloads) == 0 {
+		return call.Name != program.ForEachName && (program.IsClosure(call.Args[i]) || call.Args[i].Type().HasLibraryAncestor() && call.Args[i].Type().Class != nil || call.Args[i].Type().IsFunction())
+	}
+	var isCode func(program.Type) bool
+	isCode = func(t program.Type) bool {
+		t.Dims = 0
+		if t.IsA("java.lang.Iterable", "java.util.Map") {
+			return slices.ContainsFunc(t.Args, isCode)
+		}
+		return t.IsFunction() || t.IsA(runnableTypes...)
+	}
+	return slices.ContainsFunc(call.Overloads, func(m *program.Method) bool { return isCode(m.Params[min(i, len(m.Params)-1)].Type) })
+}
+
+// runnableTypes are the types that libraries run, though no lambda can have them.
+var runnableTypes = []string{
+	"java.lang.Runnable", "java.util.concurrent.ForkJoinTask", "java.util.stream.Collector", "org.springframework.jdbc.core.BatchPreparedStatementSetter",
+	"org.springframework.transaction.support.TransactionSynchronization",
+}
+
+// RunsAtOnce reports whether a call runs a function among its arguments before it returns, and does not keep it.
+func (cl *Classifier) RunsAtOnce(call *program.Call, operand int) bool {
+	return cl.effects[call].Op == Stores && call.Kind != program.New && operand < len(call.Args) && len(call.Overloads) > 0 && takesFunction(call, operand)
+}
+
+// Callbacks returns the code that touches SQL and that a library may run for a call.
+func (cl *Classifier) Callbacks(call *program.Call) []Callback { return cl.graph.found[call] }
+
+// HasOnlyGuessedCallers reports whether nothing is known to call a method, though a library may.
+func (cl *Classifier) HasOnlyGuessedCallers(m *program.Method) bool { return cl.graph.guessed[m] }

@@ -1,0 +1,543 @@
+package library
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/program"
+)
+
+// newGraph adds the edges of a whole program, and propagates the traits.
+func newGraph(cl *Classifier) *graph {
+	g := &graph{
+		cl: cl, variables: map[*program.Var]*node{}, fields: map[*program.Field]*node{}, expressions: map[program.Expr]*node{},
+		instances: map[*program.Class]*node{}, subtypes: map[*program.Class]*node{}, injected: map[string]*node{}, registered: map[string]*node{},
+		lambdas: map[*program.Method]*node{}, attributes: sharedNode(),
+		mixed: map[string]*node{}, callbacks: newCallbacks(),
+	}
+	for _, c := range cl.program.Classes {
+		g.class(c)
+	}
+	for _, m := range cl.program.Methods {
+		g.method(m)
+	}
+	g.linkStores()
+	g.linkPassages()
+	g.propagate()
+	return g
+}
+
+// sharedNode returns a node that stands for many objects, and so is where the stores into any of them end.
+func sharedNode() *node {
+	n := &node{accepts: everything, heap: true}
+	n.store = n
+	return n
+}
+
+func nodeFor[K comparable](nodes map[K]*node, key K) *node {
+	if nodes[key] == nil {
+		nodes[key] = sharedNode()
+	}
+	return nodes[key]
+}
+
+// class links the instances of a class to its fields, and to the types under which others may hold them.
+func (g *graph) class(c *program.Class) {
+	n, t := nodeFor(g.instances, c), c.Type()
+	if !c.Enum && !c.Anonymous {
+		g.give(n, bean)
+	}
+	if isHandle(t) || g.cl.isMarkedMapper(c) {
+		g.give(n, handle)
+	}
+	// A class that uses the database itself keeps its connections and its SQL for its own methods.
+	private := g.cl.UsesDatabase(c)
+	for _, ancestor := range t.Supertypes() {
+		if ancestor.Class == nil {
+			g.offer(n, ancestor)
+			continue
+		}
+		g.flow(n, nodeFor(g.subtypes, ancestor.Class), everything)
+		for _, f := range ancestor.Class.Fields {
+			if field := g.field(f); !f.Static && !private {
+				g.flow(field, n, exposed(f.Type))
+			}
+		}
+	}
+	for _, m := range c.InstanceMethods() {
+		if len(m.Params) == 0 && kindOf(m, c)&implicitCode != 0 {
+			g.flow(g.variable(m.Result), n, exposed(m.Result.Type)|implicitCode) // as from iterator
+		} else if len(m.Params) == 0 {
+			g.flow(g.variable(m.Result), n, exposed(m.Result.Type))
+		}
+		// A library may look for its own annotations among the application's objects.
+		g.annotated(m, m.Annotations, c.File, 0)
+	}
+}
+
+// exposed returns what an object passes on of a part that has a type. A library finds the part's properties, and
+// can call it only through an interface of its own.
+func exposed(t program.Type) traits {
+	has := handle | bean | printingCode | accessorCode
+	if t.Named("String") || IsTextBuffer(t) || t.Name == "String" && t.Dims > 0 {
+		has |= anyText
+	}
+	if t.Dims = 0; t.Class == nil && t.IsFunction() && !t.IsA(containerTypes...) {
+		return has | functionCode
+	}
+	for _, arg := range t.Args {
+		has |= exposed(arg)
+	}
+	return has
+}
+
+// offer notes that a container may supply a node's objects wherever a library's type is asked for, and that the
+// library itself may find them if it has no model.
+func (g *graph) offer(n *node, t program.Type) {
+	if t.Named("Object", "Serializable", "Cloneable", "Comparable", "Enum", "Record") {
+		return
+	}
+	for _, qualified := range t.QualifiedNames() {
+		g.flow(n, nodeFor(g.injected, qualified), everything)
+		if t.Library == nil {
+			g.flow(n, nodeFor(g.registered, packageOfName(qualified)), functionCode)
+		}
+	}
+}
+
+func (g *graph) method(m *program.Method) {
+	external := isExternal(m)
+	for _, p := range m.Params {
+		if n := g.variable(p); external {
+			g.supply(p.Type, n)
+		}
+	}
+	if result := g.variable(m.Result); result != nil && m.Result.Type.Class == nil && slices.ContainsFunc(m.Annotations, isProducer) {
+		for _, t := range m.Result.Type.Supertypes() {
+			g.offer(result, t)
+		}
+	}
+	if m.Kind == program.Lambda {
+		n := nodeFor(g.lambdas, m)
+		g.flow(g.variable(m.Result), n, exposed(m.Result.Type))
+		for _, t := range m.Implements().Supertypes() {
+			if t.Class != nil {
+				g.flow(n, nodeFor(g.subtypes, t.Class), everything)
+			}
+		}
+	}
+	for _, s := range m.Strings {
+		g.give(g.of(s.Expr), textTraits(s.Expr))
+	}
+	for _, store := range m.Stores {
+		switch target := store.Target.(type) {
+		case *program.Index:
+			g.put(g.of(store.Value), g.of(target.Array))
+		case *program.Opaque:
+			for _, f := range target.Fields {
+				g.assign(g.of(store.Value), g.field(f), local)
+			}
+			for _, holder := range target.Operands {
+				g.put(g.of(store.Value), g.of(holder))
+			}
+		}
+	}
+	for _, call := range m.Calls {
+		g.call(call)
+	}
+}
+
+// isExternal reports whether a framework may call a method, and so supply its arguments.
+func isExternal(m *program.Method) bool {
+	return m.Kind != program.Lambda && (len(m.Callers) == 0 || slices.ContainsFunc(m.Annotations, MayMarkHandler) || m.OverriddenLibrary(m.Class) != nil)
+}
+
+func isProducer(annotation string) bool {
+	return annotation == "Bean" || annotation == "Produces" || annotation == "Provides"
+}
+
+func textTraits(e program.Expr) (has traits) {
+	text := literalText(e, 0)
+	if IsStatement(text) {
+		has |= statementText
+	}
+	if IsFragment(text) {
+		has |= fragmentText
+	}
+	return has
+}
+
+// supply gives a node all the objects of a type that a container could inject.
+func (g *graph) supply(t program.Type, n *node) {
+	if n == nil || n.isShared() {
+		return
+	}
+	t.Dims = 0
+	for _, qualified := range t.QualifiedNames() {
+		g.flow(nodeFor(g.injected, qualified), n, everything)
+	}
+	for _, arg := range heldTypes(t) {
+		g.supply(arg, n)
+	}
+}
+
+// heldTypes returns the type arguments that stand for what an object of the type holds or makes.
+func heldTypes(t program.Type) []program.Type {
+	switch {
+	case len(t.Args) == 0, t.Named("Class"):
+		return nil
+	case t.Library != nil && t.IsFunction() && !t.IsA("java.lang.Iterable"):
+		return []program.Type{t.FunctionResult()}
+	}
+	return t.Args
+}
+
+// newNode returns the node for a variable or an expression of a type, or nil if such a value leads to nothing.
+// The node is a shared one if the type alone decides what it leads to.
+func (g *graph) newNode(t program.Type) *node {
+	switch {
+	case t.Dims == 0 && isConcrete(t):
+		return nodeFor(g.subtypes, t.Class)
+	case t.Class == nil && hasAttributes(t):
+		return g.attributes
+	}
+	n := &node{accepts: accepts(t)}
+	n.universal = n.accepts == everything && (t.Library == nil && !t.Opaque() || t.Variable != "" || t.Name == "Object" || t.IsA(containerTypes...))
+	if n.accepts&foreign != 0 {
+		n.keeps = handle | functionCode | implicitCode
+		for _, ancestor := range t.Supertypes() {
+			if !n.universal && t.Known() {
+				n.mixed = append(n.mixed, nodeFor(g.mixed, ancestor.Name))
+			}
+		}
+	}
+	if n.accepts == 0 && t.Class == nil {
+		return nil
+	}
+	g.declare(t, n)
+	return n
+}
+
+func isConcrete(t program.Type) bool { return t.Class != nil && !t.Class.Interface && t.Variable == "" }
+
+// accepts returns what a value of a type may lead to, beyond what declare finds in the type itself.
+func accepts(t program.Type) traits {
+	t.Dims = 0
+	switch {
+	case t.Numeric() || t.Primitive() || t.Named("void", "Class", "null") || isConcrete(t):
+		return 0
+	case t.Named("String"):
+		return anyText
+	case IsPlainValue(t):
+		return 0
+	case IsTextBuffer(t):
+		return anyText | implicitCode
+	case t.Class != nil:
+		return functionCode | implicitCode | handle // a lambda, or a proxy
+	case t.Name == "" || t.Variable != "" || t.Named("Object", "Serializable", "Comparable", "CharSequence"):
+		return everything
+	}
+	// The objects of the application that a library's object can hand back show in its type arguments.
+	all := foreign | bean
+	switch {
+	case t.Library != nil && t.IsA(containerTypes...):
+		all = implicitCode
+	case t.IsFunction():
+		all |= functionCode | implicitCode
+	}
+	if t.Library != nil && t.Library.IsGeneric() && len(t.Args) == 0 {
+		return everything
+	}
+	for _, arg := range heldTypes(t) {
+		all |= accepts(arg)
+	}
+	return all
+}
+
+// containerTypes hold nothing but their elements, and perhaps a comparator.
+var containerTypes = []string{"java.lang.Iterable", "java.util.Map", "java.util.Map.Entry", "java.util.Iterator", "java.util.Optional", "java.util.stream.BaseStream"}
+
+// declare gives a node what its type says that it leads to.
+func (g *graph) declare(t program.Type, n *node) {
+	t.Dims = 0
+	if t.Class != nil {
+		g.link(nodeFor(g.subtypes, t.Class), edge{to: n, carries: everything})
+	} else if isHandle(t) {
+		g.give(n, handle)
+	}
+	for _, arg := range heldTypes(t) {
+		g.declare(arg, n)
+	}
+}
+
+func (g *graph) variable(v *program.Var) *node {
+	n, seen := g.variables[v]
+	if !seen {
+		n = g.newNode(v.Type)
+		g.variables[v] = n
+		for _, e := range v.Assigned {
+			g.assign(g.of(e), n, local)
+		}
+		if len(v.Assigned) > 1 && (v.Type.Named("String") || IsTextBuffer(v.Type)) {
+			g.give(n, textTraits(&program.Local{Var: v}))
+		}
+	}
+	return n
+}
+
+func (g *graph) field(f *program.Field) *node {
+	n, seen := g.fields[f]
+	if !seen {
+		n = g.newNode(f.Type)
+		g.fields[f] = n
+		if n != nil {
+			n.heap = true
+		}
+		for _, e := range f.Assigned {
+			g.assign(g.of(e), n, local)
+		}
+		if f.Injected && (f.Initial == nil || !f.Final) || len(f.Writers) == 0 {
+			g.supply(f.Type, n)
+		}
+	}
+	return n
+}
+
+// of returns the node of an expression.
+func (g *graph) of(e program.Expr) *node {
+	n, seen := g.expressions[e]
+	if seen {
+		return n
+	}
+	switch e := e.(type) {
+	case *program.Local:
+		n = g.variable(e.Var)
+	case *program.Select:
+		n = g.field(e.Field)
+	case *program.Sequence:
+		n = g.of(e.Result)
+	case *program.Assign:
+		n = g.of(e.Value)
+	case *program.Call:
+		// The call's own edges are added with its method's.
+		switch {
+		case e.IsNewOfOurs():
+			n = nodeFor(g.instances, e.Owner.Class)
+		case e.Type().Name == "" && g.cl.effects[e].Op == Unknown:
+			n = g.newNode(program.LibraryType)
+		default:
+			n = g.newNode(e.Type())
+		}
+	case *program.Closure:
+		n = &node{accepts: everything}
+		for _, m := range e.Variants {
+			g.flow(nodeFor(g.lambdas, m), n, everything)
+		}
+	default:
+		n = g.newNode(e.Type())
+		g.expressions[e] = n
+		for _, part := range parts(e) {
+			g.assign(g.of(part), n, local)
+		}
+		g.describe(e, n)
+	}
+	g.expressions[e] = n
+	return n
+}
+
+// parts returns the operands whose values an expression may have or hold.
+func parts(e program.Expr) []program.Expr {
+	switch e := e.(type) {
+	case *program.Index:
+		return []program.Expr{e.Array}
+	case *program.Binary:
+		return []program.Expr{e.Left, e.Right}
+	case *program.Conditional:
+		return []program.Expr{e.Then, e.Else}
+	case *program.Cast:
+		return []program.Expr{e.Operand}
+	case *program.Array:
+		return e.Elements
+	case *program.Opaque:
+		return e.Operands
+	}
+	return nil
+}
+
+// describe adds what an expression leads to that does not come from its parts.
+func (g *graph) describe(e program.Expr, n *node) {
+	switch e := e.(type) {
+	case *program.Cast:
+		if !e.Operand.Type().Known() && !program.IsClosure(e.Operand) || e.Operand.Type().Named("Object") {
+			g.supply(e.Type(), n)
+		}
+	case *program.Opaque:
+		for _, f := range e.Fields {
+			g.assign(g.field(f), n, local)
+		}
+	}
+}
+
+// call adds the edges from a call's operands to its targets and its result.
+func (g *graph) call(call *program.Call) {
+	result := g.of(call)
+	for _, operand := range Operands(call) {
+		g.of(operand)
+	}
+	op := g.cl.effects[call].Op
+	for _, m := range slices.Concat(call.Targets, call.Listeners) {
+		// The model of a container's method covers the application's implementations, which would mix all their users' values.
+		if len(call.Declared) == 0 && op != Applies && m.Kind != program.Lambda && m.OverriddenLibrary(m.Class) != nil {
+			continue
+		}
+		returned := g.variable(m.Result)
+		for i, arg := range call.Args {
+			if len(m.Params) == 0 {
+				break
+			}
+			p := passage{argument: g.of(arg), parameter: g.variable(m.Params[min(i, len(m.Params)-1)]), result: returned, call: result}
+			g.assign(p.argument, p.parameter, entering)
+			if p.argument != nil && p.parameter != nil && returned != nil && result != nil && !result.isShared() {
+				g.passages = append(g.passages, p)
+			}
+		}
+		if m.Parent != nil {
+			g.assign(returned, result, anywhere) // it may return what it has captured
+		} else {
+			g.assign(returned, result, leaving)
+		}
+	}
+	if op != None {
+		g.libraryCall(call, op, result)
+	}
+}
+
+// libraryCall adds the edges that a library's method may make among its operands and its result.
+func (g *graph) libraryCall(call *program.Call, op Op, result *node) {
+	var receiver *node
+	if call.Receiver != nil {
+		receiver = g.of(call.Receiver)
+	}
+	if result != nil && result.isShared() {
+		result = nil
+	}
+	if slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return arg.Type().Named("Class") }) {
+		g.supply(call.Type(), result) // as by getBean
+	}
+	switch {
+	case op == Serialises, op == Reads, op == WrapText:
+		g.printingCall(call, receiver, result)
+		return
+	case op == Attribute, op == Unwrap:
+		g.flow(receiver, result, everything)
+		return
+	case op == SetAttribute && len(call.Args) > 1:
+		g.put(g.of(call.Args[1]), receiver)
+		return
+	case op > None:
+		for _, arg := range call.Args {
+			g.returned(arg, result)
+		}
+		return
+	case op == Unknown && result != nil:
+		g.give(result, foreign&result.accepts)
+	}
+	// The application's own object or function does not hand itself back, and keeps only what its code stores.
+	ours := call.Owner.Class != nil && op != Stores || len(call.Targets) > 0 && call.Owner.IsFunction() && call.Functional()
+	if ours {
+		g.flow(receiver, result, anyValue)
+		receiver = nil
+	}
+	g.assign(receiver, result, local)
+	for i, arg := range call.Args {
+		switch n := g.of(arg); {
+		case (op == Stores || op == Defers) && call.Kind != program.New && takesFunction(call, i), op == Unknown && belongsToOneCall(arg):
+			// The function is not kept, but what it returns may be.
+			g.returned(arg, result)
+			for _, m := range bodiesOf(arg) {
+				g.put(g.variable(m.Result), receiver)
+			}
+		case op == Stores && call.Receiver == nil && i > 0:
+			g.put(n, g.of(call.Args[0])) // as by Collections.addAll
+			g.assign(n, result, local)
+		case op == Applies && call.Functional(), op == Changes:
+			g.flow(n, result, anyValue)
+		default:
+			g.put(n, receiver)
+			if op == Unknown {
+				g.flow(n, result, everything)
+				g.register(call, n)
+			} else {
+				g.assign(n, result, local)
+			}
+		}
+		// A function may be called with any of the other operands, or with what they hold.
+		for _, m := range bodiesOf(arg) {
+			for _, other := range slices.DeleteFunc(slices.Clone(Operands(call)), program.IsClosure) {
+				for _, p := range m.Params {
+					g.assign(g.of(other), g.variable(p), local)
+				}
+			}
+		}
+	}
+}
+
+// returned lets what a function returns flow to a node.
+func (g *graph) returned(function program.Expr, to *node) {
+	for _, m := range bodiesOf(function) {
+		g.flow(g.variable(m.Result), to, everything)
+	}
+	if function.Type().IsFunction() {
+		g.flow(g.of(function), to, anyValue)
+	}
+}
+
+// printingCall adds the edges of a method that keeps no object. Text may still go on to its result, or into a buffer.
+func (g *graph) printingCall(call *program.Call, receiver, result *node) {
+	if t := call.Type(); t.Known() && !t.Named("String", "CharSequence") && !IsTextBuffer(t) && t.Dims == 0 && g.cl.effects[call].Op != WrapText {
+		result = nil
+	}
+	for _, operand := range Operands(call) {
+		if operand.Type().Class == nil {
+			g.flow(g.of(operand), result, anyText)
+		}
+	}
+	if IsTextBuffer(call.Owner) {
+		g.assign(receiver, result, local)
+		for _, arg := range call.Args {
+			g.put(g.of(arg), receiver)
+		}
+	}
+	if call.Name == "toString" && result != nil {
+		g.give(result, textTraits(call))
+	}
+}
+
+func bodiesOf(e program.Expr) []*program.Method {
+	if bound, ok := e.(*program.Sequence); ok {
+		e = bound.Result
+	}
+	if closure, ok := e.(*program.Closure); ok {
+		return closure.Variants
+	}
+	return nil
+}
+
+// belongsToOneCall reports whether an argument is a lambda over the variables of a method that serves a request.
+// It is run for that call of the method, and is not kept for those of others.
+func belongsToOneCall(arg program.Expr) bool {
+	return slices.ContainsFunc(bodiesOf(arg), func(m *program.Method) bool {
+		parent := m.Parent
+		setsUp := parent.Kind == program.Constructor || parent.Kind == program.Initialiser || len(parent.Params) == 0 ||
+			slices.ContainsFunc(parent.Annotations, func(name string) bool { return isProducer(name) || name == "Autowired" || name == "Inject" })
+		return !setsUp && slices.ContainsFunc(m.Captures, func(v *program.Var) bool { return v.Name != "" && !isHandle(v.Type) })
+	})
+}
+
+// register notes that a library with no model may keep a node's code, for any later call into its package.
+func (g *graph) register(call *program.Call, n *node) {
+	if t := provider(call); t.Opaque() && t.Library == nil {
+		for _, qualified := range t.QualifiedNames() {
+			g.flow(n, nodeFor(g.registered, packageOfName(qualified)), functionCode)
+		}
+	}
+}

@@ -1,0 +1,52 @@
+package library
+
+import "elia/analyzer/internal/java/program"
+
+// jdkModels leave out reflection, class loaders, scripting and processes, which can do anything.
+var jdkModels = []row{
+	{"java.lang.* java.lang.ref.* java.util.* java.util.concurrent.* java.util.regex.* java.util.zip.* java.io.* java.nio.* java.nio.file.* " +
+		"java.text.* java.net.* java.security.* javax.crypto.* javax.crypto.spec.* javax.naming.*", "", is(Keeps)},
+	{"java.math.* java.time.* java.time.format.* java.time.temporal.* java.nio.charset.* java.util.logging.*", "", is(Reads)},
+	{"java.lang.Runtime ProcessBuilder ClassLoader java.util.ServiceLoader", "", is(Unknown)},
+	{"java.lang.Object", "", object},
+	{"java.lang.String StringBuilder StringBuffer CharSequence Number Boolean Character Math Enum Class Throwable Comparable " +
+		"java.util.Date UUID Locale java.io.File PrintStream PrintWriter Writer", "", is(Reads)},
+	{"java.lang.String StringBuilder StringBuffer", "getChars getBytes transform", is(Stores)},
+	{"java.text.MessageFormat", "format", is(Reads)},
+	{"java.lang.Iterable", program.ForEachName, is(Reads)},
+	{"java.util.Objects", "equals hash hashCode isNull nonNull toString", is(Reads)},
+	{"java.util.Arrays", "toString deepToString", is(Reads)},
+	{"java.util.Collection Map", "contains containsKey containsValue isEmpty size", is(Reads)},
+	{"java.lang.Iterable System java.lang.ref.Reference java.util.Map java.util.Map.Entry java.util.Dictionary Iterator Enumeration " +
+		"Optional OptionalInt OptionalLong Objects Arrays Collections java.util.concurrent.atomic.*", "", is(Stores)},
+	{"java.util.stream.* java.util.concurrent.Executor Future CompletionStage java.util.Timer", "", is(Defers)},
+	{"java.util.function.* java.lang.Runnable java.util.concurrent.Callable", "", is(Applies)},
+	{"java.util.concurrent.FutureTask", "", is(Keeps)},
+	{"java.util.concurrent.locks.*", "", is(Keeps)},
+	{"java.lang.ThreadLocal", "get", threadLocal},
+	{"java.io.ObjectOutput", "writeObject", is(Serialises)},
+	{"java.lang.reflect.Proxy", "", is(Stores)},
+	{"java.lang.reflect.Method", "invoke", reflectiveCall},
+}
+
+func object(call *program.Call) Effect {
+	if call.Name == "clone" {
+		return effectOf(Stores)
+	}
+	return effectOf(Reads)
+}
+
+func threadLocal(call *program.Call) Effect {
+	if RoleOf(call.Type()) == Connection {
+		return effectOf(CurrentConnection)
+	}
+	return effectOf(Keeps)
+}
+
+// reflectiveCall models Method.invoke. In a proxy's handler it passes on a call that its caller has counted.
+func reflectiveCall(call *program.Call) Effect {
+	if interceptsCalls(call.In) {
+		return effectOf(Stores)
+	}
+	return effectOf(Unknown)
+}

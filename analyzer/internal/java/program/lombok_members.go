@@ -1,0 +1,151 @@
+package program
+
+// Lombok's constructors, builders and loggers are written out as Java and parsed, so that the later passes treat
+// them like any other member. For
+//
+//	@AllArgsConstructor class Profile { int id; }
+//
+// that is "Profile(int id) { this.id = id; }". What is not written out, such as a builder with settings, stays a
+// call with no source.
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"elia/analyzer/internal/java/syntax"
+)
+
+// loggers gives the type of the field that each of Lombok's logging annotations adds.
+var loggers = map[string]string{
+	"Slf4j": "org.slf4j.Logger", "Log": "java.util.logging.Logger", "CommonsLog": "org.apache.commons.logging.Log",
+	"Log4j": "org.apache.log4j.Logger", "Log4j2": "org.apache.logging.log4j.Logger", "JBossLog": "org.jboss.logging.Logger",
+}
+
+// lombokField is an instance field that a generated constructor may set.
+type lombokField struct {
+	typeText, name string
+	// initial is the text of its initialiser, if a builder is to use that as a default.
+	initial  string
+	required bool
+}
+
+// lombokClass writes the members of one class.
+type lombokClass struct {
+	*Class
+	fields []lombokField
+	// plain is unset if a field has an annotation that changes the builder's methods.
+	plain bool
+	text  strings.Builder
+}
+
+// lombokMembers returns the constructors, the builder and the logger that a class's annotations ask for.
+func lombokMembers(c *Class) []*syntax.Node {
+	if len(c.Annotations) == 0 || c.Interface || c.node.Broken || !c.File.Imports("lombok") {
+		return nil
+	}
+	w := &lombokClass{Class: c, plain: true}
+	w.readFields()
+	for _, name := range c.Annotations {
+		if logger := loggers[name]; logger != "" {
+			fmt.Fprintf(&w.text, "private static %s log;", logger)
+		}
+	}
+	w.constructors()
+	if w.has("Builder") {
+		w.builder()
+	}
+	root, errorLine := syntax.Parse("class " + c.Name + " {" + w.text.String() + "}")
+	if errorLine > 0 {
+		return nil
+	}
+	members := root.At(0).Get("body").List()
+	for _, member := range members {
+		relocate(member, c.node.Line)
+	}
+	return members
+}
+
+// relocate puts generated code on the line of its class. It has no place in the file, which bracesOf tells by
+// the offset.
+func relocate(n *syntax.Node, line int) {
+	n.Line, n.Offset = line, 0
+	for _, child := range n.Children {
+		relocate(child, line)
+	}
+}
+
+func (w *lombokClass) has(annotation string) bool { return slices.Contains(w.Annotations, annotation) }
+
+func (w *lombokClass) readFields() {
+	for _, component := range w.node.Get("parameters").List() {
+		w.plain = w.plain && component.Is("formal_parameter") && !slices.Contains(annotations(component), "Singular")
+		w.fields = append(w.fields, lombokField{typeText: component.Get("type").String(), name: component.Get("name").String()})
+	}
+	allFinal := w.has("Value") || strings.Contains(annotationText(w.node, "FieldDefaults"), "true")
+	for _, n := range w.body() {
+		if !n.Is("field_declaration") || hasModifier(n, "static") {
+			continue
+		}
+		marks := annotations(n)
+		w.plain = w.plain && !slices.Contains(marks, "Singular")
+		final := hasModifier(n, "final") || allFinal && !slices.Contains(marks, "NonFinal")
+		for _, d := range n.All("declarator") {
+			f := lombokField{typeText: n.Get("type").String() + d.Get("dimensions").String(), name: d.Get("name").String()}
+			f.required = d.Get("value") == nil && (final || slices.Contains(marks, "NonNull"))
+			if slices.Contains(marks, "Default") {
+				f.initial = d.Get("value").String()
+			}
+			if !final || d.Get("value") == nil || f.initial != "" {
+				w.fields = append(w.fields, f)
+			}
+		}
+	}
+}
+
+func (w *lombokClass) constructors() {
+	if w.node.Is("record_declaration") {
+		return
+	}
+	written := w.has("AllArgsConstructor") || w.has("RequiredArgsConstructor") || w.has("NoArgsConstructor") || w.has("SuperBuilder") ||
+		slices.ContainsFunc(w.body(), func(n *syntax.Node) bool { return n.Is("constructor_declaration") })
+	implied := !written && (w.has("Value") || w.has("Builder"))
+	if w.has("AllArgsConstructor") || implied {
+		w.constructor(w.fields)
+	}
+	if w.has("RequiredArgsConstructor") || w.has("Data") && !written && !implied {
+		w.constructor(slices.DeleteFunc(slices.Clone(w.fields), func(f lombokField) bool { return !f.required }))
+	}
+	if w.has("NoArgsConstructor") {
+		w.constructor(nil)
+	}
+}
+
+func (w *lombokClass) constructor(fields []lombokField) {
+	var parameters, body []string
+	for _, f := range fields {
+		parameters, body = append(parameters, f.typeText+" "+f.name), append(body, "this."+f.name+" = "+f.name+";")
+	}
+	fmt.Fprintf(&w.text, "public %s(%s) {%s}", w.Name, strings.Join(parameters, ", "), strings.Join(body, ""))
+}
+
+func (w *lombokClass) builder() {
+	builder := w.Name + "Builder"
+	custom := slices.ContainsFunc(w.body(), func(n *syntax.Node) bool {
+		return n.Get("name").String() == builder || n.Get("name").String() == "builder"
+	})
+	if custom || !w.plain || strings.Contains(annotationText(w.node, "Builder"), "(") || len(w.typeParams) > 0 {
+		return
+	}
+	var names []string
+	fmt.Fprintf(&w.text, "public static %[1]s builder() { return new %[1]s(); } public static class %[1]s {", builder)
+	for _, f := range w.fields {
+		names = append(names, "this."+f.name)
+		initial := ""
+		if f.initial != "" {
+			initial = " = " + f.initial
+		}
+		fmt.Fprintf(&w.text, "private %[1]s %[2]s%[3]s; public %[4]s %[2]s(%[1]s %[2]s) { this.%[2]s = %[2]s; return this; }", f.typeText, f.name, initial, builder)
+	}
+	fmt.Fprintf(&w.text, "public %[1]s build() { return new %[1]s(%[2]s); }}", w.Name, strings.Join(names, ", "))
+}
