@@ -45,6 +45,8 @@ observe:
 faults:
 	go test ./runtime/internal/belt -count=1 -v -run 'Schedules|EveryStep' -schedules 50000
 	go test ./test/soundness -count=1 -v -mutants -applications 600
+	go test ./analyzer -count=1 -timeout 30m -run Metamorphic -seed 2 -seeds 15
+	go test ./analyzer/internal/metamorphic -count=1 -timeout 30m -compile-all
 	go test ./test/faults -count=1 -v -timeout 15m -faults
 
 # bench takes about a quarter of an hour. BENCH has flags for it, and may end in a source folder to analyse.
