@@ -29,6 +29,7 @@ func FuzzRead(f *testing.F) {
 		"servers: 8\nschema: &files [db/schema.sql]\nfilters: *files\nexclude:\n  - \"**/old/**\"\nobjective: conflicts\nencoding: GBK\n",
 		"weights:\n  A.b: 1.5e3\n  \"A.*\": 0\nentries: [A.b]\n", "weights: traffic.csv\n",
 		"wrappers:\n  - {call: new S, text: 0}\n  - call: P.get\n    sql: 1\n    values_from: 2\n",
+		"models:\n  - {call: a.Log.*, effect: reads}\n  - {call: a.Pool.get, returns: java.sql.Connection}\n",
 	}
 	fuzztest.Run(f, 1500, seeds, func(t *testing.T, text string) {
 		c, err := read(t, text)
@@ -40,8 +41,9 @@ func FuzzRead(f *testing.F) {
 		}
 		checkWeights(t, c.weights)
 		for _, w := range c.Wrappers {
-			if (w.Text == nil) == (w.SQL == nil) {
-				t.Errorf("the wrapper %+v was accepted", w)
+			hasSQL := w.Text != nil || w.SQL != nil
+			if w.Text != nil && w.SQL != nil || hasSQL && w.Effect != "" || !hasSQL && w.Effect == "" && w.Returns == "" {
+				t.Errorf("the model %+v was accepted", w)
 			}
 		}
 	})

@@ -40,7 +40,7 @@ func (c *Config) readModels(list yamlfile.Value) {
 }
 
 func checkModel(w model.Wrapper) (cause, remedy string) {
-	hasSQL := w.Text != nil || w.SQL != nil
+	hasSQL, creates := w.Text != nil || w.SQL != nil, strings.HasPrefix(w.Call, "new ")
 	switch {
 	case !modelCall.MatchString(w.Call):
 		return "cannot tell which call " + w.Call + " is", `Write "Class.method" or "new Class", with no parameters.`
@@ -53,7 +53,9 @@ func checkModel(w model.Wrapper) (cause, remedy string) {
 		return "values_from of " + w.Call + " must name an argument after that of sql", "Arguments count from 0."
 	case w.Returns != "" && !typeName.MatchString(w.Returns):
 		return "cannot tell which type " + w.Returns + " is", "Write its qualified name with no type arguments, as in java.sql.Connection."
-	case strings.Contains(strings.TrimSuffix(w.Call, ".*"), "*"), strings.HasSuffix(w.Call, ".*") && w.Effect == "":
+	case w.Returns != "" && creates:
+		return "the model of " + w.Call + " cannot have returns", "Leave it out: new returns its own class."
+	case strings.Contains(strings.TrimSuffix(w.Call, ".*"), "*"), strings.HasSuffix(w.Call, ".*") && (w.Effect == "" || creates):
 		return "cannot tell which calls " + w.Call + " are", `A star stands for all methods of one class, as in "com.example.Log.*", and needs an effect.`
 	}
 	return "", ""

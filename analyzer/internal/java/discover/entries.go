@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
 )
@@ -32,12 +31,10 @@ func (f *finder) chooseEntries() error {
 }
 
 func (f *finder) warnOfUnusedWrappers() {
-	for _, w := range f.Wrappers {
-		if !slices.ContainsFunc(f.Program.Methods, func(m *program.Method) bool {
-			return slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return library.Matches(w, call) })
-		}) {
+	for i, w := range f.Wrappers {
+		if why := f.sites.WhyUnused(i); why != "" {
 			f.Diagnostics = append(f.Diagnostics, model.Diagnostic{
-				Severity: model.Warning, Code: model.UnusedWrapper, Position: w.Position, Message: fmt.Sprintf("the wrapper %q matches no call", w.Call),
+				Severity: model.Warning, Code: model.UnusedWrapper, Position: w.Position, Message: "the model of " + w.Call + " " + why,
 			})
 		}
 	}

@@ -69,8 +69,8 @@ func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver v
 func (r *run) runWrapped(call *program.Call, effect library.Effect, args []value) value {
 	s := r.prepare(call, effect, nil, args)
 	o := s[0].object
-	// A statement with a placeholder left open cannot have run yet.
-	open := effect.Values != library.NoArgument && !r.load(o, slot{kind: textSlot}).any(func(a alt) bool {
+	// A statement with a placeholder left open has not run yet, if the caller goes on to bind it.
+	open := effect.Values != library.NoArgument && library.BindsResult(call) && !r.load(o, slot{kind: textSlot}).any(func(a alt) bool {
 		n := template(a.text).Placeholders()
 		return n == 0 || len(r.loadElement(o, intValue(int64(n)))) > 0
 	})

@@ -182,16 +182,20 @@ func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 }
 
 func (g *graph) findCallbacks(call *program.Call) {
-	op := g.cl.effects[call].Op
+	op, runsKept := g.cl.effects[call].Op, g.cl.effects[call].mayRunKept()
 	if op == None {
 		return
 	}
 	for i, operand := range Operands(call) {
 		if n := g.known(operand); n != nil && n.all.code.Sign() != 0 && !program.IsClosure(operand) {
-			g.addCallback(call, i, n, kindsRun(call, op, i))
+			kinds := kindsRun(call, op, i)
+			if runsKept {
+				kinds |= functionCode
+			}
+			g.addCallback(call, i, n, kinds)
 		}
 	}
-	if t := provider(call); op == Unknown && t.Opaque() && t.Library == nil && !g.isAnnotation(t) {
+	if t := provider(call); (op == Unknown || runsKept) && t.Opaque() && t.Library == nil && !g.isAnnotation(t) {
 		for _, qualified := range t.QualifiedNames() {
 			if n := g.registered[packageOfName(qualified)]; n != nil {
 				g.addCallback(call, NoArgument, n, anyCode)

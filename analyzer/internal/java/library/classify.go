@@ -30,7 +30,7 @@ func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(na
 	cl.findMappers()
 	for _, m := range p.Methods {
 		for _, call := range m.Calls {
-			cl.effects[call] = cl.classify(call)
+			cl.effects[call] = cl.withModels(call, cl.classify(call))
 		}
 	}
 	for _, c := range p.Classes {
@@ -38,10 +38,12 @@ func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(na
 	}
 	cl.graph = newGraph(cl)
 	cl.findLeaks()
+	cl.preferSource()
 	// Code that touches SQL makes those who hand it to a library touch SQL too, and they may be handed on in turn.
 	cl.findSites()
 	touchesSQL, holdsSQL := cl.touchesSQL, cl.holdsSQL
 	for cl.graph.addCallbacks(cl.touchesSQL) {
+		cl.preferSource()
 		cl.findSites()
 	}
 	cl.touchesSQL, cl.holdsSQL = touchesSQL, holdsSQL
@@ -62,11 +64,8 @@ func (cl *Classifier) EffectOn(call *program.Call, role Role) Effect {
 	return cl.effects[call]
 }
 
-// classify asks the user's models first, and then the table.
+// classify returns the effect that a call has without the user's models.
 func (cl *Classifier) classify(call *program.Call) Effect {
-	if i := slices.IndexFunc(cl.declared, func(w model.Wrapper) bool { return describesEffect(w) && Matches(w, call) }); i >= 0 {
-		return declaredEffect(cl.declared[i], call)
-	}
 	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
 		if e := implementedAPI(call); e.Op != None {
 			return e

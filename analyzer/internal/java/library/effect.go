@@ -3,6 +3,7 @@ package library
 import (
 	"slices"
 
+	"elia/analyzer/model"
 	"elia/internal/sql/sqltext"
 )
 
@@ -113,6 +114,8 @@ type Effect struct {
 	Obstacle sqltext.Obstacle
 	// Leak says how an Unknown call may reach the database.
 	Leak Leak
+	// declared is the user's model that gave the effect, if one did.
+	declared *model.Wrapper
 }
 
 // effectOf returns the effect of an operation that takes neither SQL nor values from its arguments.

@@ -406,6 +406,9 @@ func (g *graph) call(call *program.Call) {
 			g.assign(returned, result, leaving)
 		}
 	}
+	if g.cl.effects[call].mayKeepAnywhere() {
+		op = Unknown
+	}
 	if op != None {
 		g.libraryCall(call, op, result)
 	}

@@ -7,6 +7,7 @@ package library
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
@@ -74,23 +75,16 @@ func Operands(call *program.Call) []program.Expr {
 
 // HandleLeak is the obstacle of a call with no model that can reach a connection.
 func HandleLeak(call *program.Call) sqltext.Obstacle {
-	cause := "a connection, statement or session goes to " + describe(call) + ", which has no source and no model" + harmlessEntry(call)
-	return sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: cause}
+	advice := harmlessEntry(call)
+	if i := slices.IndexFunc(call.Args, looksLikeSQL); i >= 0 {
+		advice = textEntries(call, i)
+	}
+	return sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: describe(call) + " has no source or model, and gets a connection, statement or session" + advice}
 }
 
 // TextLeak is the obstacle of a call with no model that gets a statement's text in one of its operands.
 func TextLeak(call *program.Call, operand int) sqltext.Obstacle {
-	cause := "text that looks like SQL goes to " + describe(call) + ", which has no source and no model"
-	if operand < len(call.Args) && call.Owner.Known() {
-		values := ""
-		if operand+1 < len(call.Args) {
-			values = fmt.Sprintf(", values_from: %d", operand+1)
-		}
-		cause += fmt.Sprintf(" (if it runs that text, add {call: %s, sql: %d%s} to models in elia.yaml, and if not, give it effect: reads)", entryName(call), operand, values)
-	} else {
-		cause += harmlessEntry(call)
-	}
-	return sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: cause}
+	return sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: describe(call) + " has no source or model, and gets text that looks like SQL" + textEntries(call, operand)}
 }
 
 // Assumption returns a note on an Unknown call that cannot reach the database as far as the sources show, but
@@ -99,57 +93,111 @@ func (cl *Classifier) Assumption(call *program.Call) string {
 	if e := cl.effects[call]; e.Op != Unknown || e.Leak != NoLeak || len(call.Targets) > 0 || !provider(call).Opaque() {
 		return ""
 	}
-	if call.Owner.Class == nil && len(cl.Callbacks(call)) == 0 && !cl.MayChangeBeans(call) {
+	runsCode := len(cl.Callbacks(call)) > 0
+	if call.Owner.Class == nil && !runsCode && !cl.MayChangeBeans(call) {
 		return ""
 	}
-	return describe(call) + " has no source and no model, so it is taken to change what it is given and to run the code in that, " +
-		"but to open no connection of its own" + entry(call, "if it only reads its arguments, add {call: %s, effect: reads} to models in elia.yaml; if it runs SQL, effect: database")
+	harmless := choice{"if it only reads its arguments", "effect: reads"}
+	if runsCode && call.Owner.Class == nil {
+		harmless = choice{"if it changes nothing", "effect: runs"}
+	}
+	return describe(call) + " has no source or model, so it is taken to change or run what it gets, but to send no SQL of its own" +
+		entries(call, harmless, choice{"if it sends SQL", "effect: database"})
+}
+
+// choice is a model that may answer a diagnostic: when it is right, and its keys other than call.
+type choice struct{ when, keys string }
+
+// runsNoSQL returns the model that claims least of a call that leaves the database alone. An inherited method
+// needs a stronger one, or else it may still run the SQL of every method that may be an override.
+func runsNoSQL(call *program.Call) choice {
+	if call.Owner.Class != nil && len(call.Declared) == 0 {
+		return choice{"if it only reads or keeps its arguments", "effect: keeps"}
+	}
+	return choice{"if it runs no SQL", "effect: changes"}
 }
 
 // harmlessEntry shows the model that would declare a call to leave the database alone.
-func harmlessEntry(call *program.Call) string {
-	return entry(call, "if it runs no SQL, add {call: %s, effect: changes} to models in elia.yaml")
+func harmlessEntry(call *program.Call) string { return entries(call, runsNoSQL(call)) }
+
+// textEntries shows the models for a call that has SQL in one of its operands. A model can name that operand only
+// if it is an argument, and the text itself.
+func textEntries(call *program.Call, operand int) string {
+	if operand >= len(call.Args) || call.Name == program.ConstructorName && call.Kind != program.New {
+		return harmlessEntry(call)
+	}
+	if t := call.Args[operand].Type(); t.Known() && !t.Named("String", "CharSequence") && !IsTextBuffer(t) {
+		return harmlessEntry(call)
+	}
+	if call.Kind == program.New && len(call.Args) == 1 {
+		return entries(call, choice{"if it only holds the text", "text: 0"})
+	}
+	runs := choice{"if it runs the text", fmt.Sprintf("sql: %d", operand)}
+	if i := slices.IndexFunc(call.Args[operand+1:], mayBeBound); i >= 0 {
+		runs = choice{"if it runs the text and binds the values in order", fmt.Sprintf("%s, values_from: %d", runs.keys, operand+1+i)}
+	}
+	return entries(call, runs, runsNoSQL(call))
 }
 
-// entry returns advice in parentheses, with the name of the call's model filled in. A receiver whose type is not
-// known needs a type first.
-func entry(call *program.Call, advice string) string {
-	if call.Owner.Known() {
-		return " (" + fmt.Sprintf(advice, entryName(call)) + ")"
+// mayBeBound reports whether an argument may be a placeholder's value or an array of those, unlike a row mapper.
+func mayBeBound(arg program.Expr) bool {
+	t := arg.Type()
+	t.Dims = 0
+	return !program.IsClosure(arg) && (!t.Known() || t.Primitive() || t.Numeric() || t.Named("String", "Object", "null") || IsPlainValue(t))
+}
+
+// entries returns advice in parentheses, with each model as it would stand in elia.yaml. A receiver whose type is
+// not known needs a type first.
+func entries(call *program.Call, choices ...choice) string {
+	if !call.Owner.Known() {
+		if source := untypedSource(call); source != nil {
+			return " (its object has no known type: add {call: " + entryName(source) + ", returns: TYPE} to models in elia.yaml, with the class for TYPE)"
+		}
+		return " (its object has no known type: keep that in a variable that declares one)"
 	}
+	advice := fmt.Sprintf("%s, add {call: %s, %s} to models in elia.yaml", choices[0].when, entryName(call), choices[0].keys)
+	for _, c := range choices[1:] {
+		advice += fmt.Sprintf("; %s, {call: %s, %s}", c.when, entryName(call), c.keys)
+	}
+	return " (" + advice + ")"
+}
+
+// untypedSource returns the library's call at which the receiver of a call lost its type, or nil.
+func untypedSource(call *program.Call) *program.Call {
+	seen := map[*program.Var]bool{}
 	for source := call.Receiver; ; {
 		switch e := source.(type) {
 		case *program.Call:
-			if e.Owner.Known() && len(e.Declared) == 0 {
-				return " (the type of its object is not known; add {call: " + entryName(e) + ", returns: TYPE} to models in elia.yaml)"
+			if len(e.Declared) > 0 {
+				return nil
+			}
+			if e.Owner.Known() {
+				return e
 			}
 			source = e.Receiver
 		case *program.Local:
-			if len(e.Var.Assigned) != 1 || !isCall(e.Var.Assigned[0]) || e.Var.Assigned[0] == call {
-				return " (the type of its object is not known; declare it)"
+			if len(e.Var.Assigned) != 1 || seen[e.Var] {
+				return nil
 			}
-			source, call = e.Var.Assigned[0], e.Var.Assigned[0].(*program.Call)
+			source, seen[e.Var] = e.Var.Assigned[0], true
 		default:
-			return " (the type of its object is not known; keep that in a variable of a declared type)"
+			return nil
 		}
 	}
 }
 
-func isCall(e program.Expr) bool {
-	_, ok := e.(*program.Call)
-	return ok
-}
-
-// entryName returns the name under which a model describes the call. Where the imports leave the package open,
-// the last one stands for it.
+// entryName returns the name under which a model describes the call. Where the imports leave the package open, a
+// model may name any of them, and the last one outside the JDK is the best guess.
 func entryName(call *program.Call) string {
 	t := call.Owner
-	if len(call.Declared) == 0 {
+	if len(call.Declared) == 0 && call.Name != program.ConstructorName {
 		t = provider(call)
 	}
 	class := t.Name
-	if names := t.QualifiedNames(); len(names) > 0 {
-		class = names[len(names)-1]
+	for i, name := range t.QualifiedNames() {
+		if i == 0 || !strings.HasPrefix(name, "java.") && !strings.HasPrefix(name, "javax.") {
+			class = name
+		}
 	}
 	if call.Name == program.ConstructorName {
 		return "new " + class
