@@ -50,7 +50,7 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 		if f.excluded[m] != "" || f.sites.RunsSQL(m) && !f.onlyDelimits(m) {
 			return nil // it delimits a transaction of its own
 		}
-		return f.sites.Callers(m)
+		return f.sites.SureCallers(m)
 	})
 	for _, m := range f.Program.Methods {
 		if delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && slices.ContainsFunc(m.Calls, library.Proceeds) {
@@ -66,7 +66,7 @@ func (f *finder) demarcators() []*program.Method {
 		if f.sites.RunsSQL(m) {
 			return nil
 		}
-		return f.sites.Callers(m)
+		return f.sites.SureCallers(m)
 	})
 	return slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool {
 		return m.Body == nil || !f.sites.RunsSQL(m) || !delimiting[m] && !f.transactional(m)

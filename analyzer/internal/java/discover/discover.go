@@ -132,8 +132,8 @@ func (f *finder) choose() {
 			continue
 		}
 		seen[m] = true
-		if m.Kind == program.Group || f.isHelper(m) {
-			helpers[m], work = true, append(work, f.sites.Callers(m)...)
+		if f.isHelper(m) {
+			helpers[m], work = true, append(work, f.sites.SureCallers(m)...)
 		} else if len(f.analyze(m).Executions) > 0 {
 			f.chosen[m] = true
 		}
@@ -145,13 +145,12 @@ func (f *finder) choose() {
 
 // liveCallers returns the callers of a method, other than itself and those that are excluded.
 func (f *finder) liveCallers(m *program.Method) []*program.Method {
-	return slices.DeleteFunc(f.sites.Callers(m), func(caller *program.Method) bool { return caller == m || f.excluded[caller] != "" })
+	return slices.DeleteFunc(f.sites.SureCallers(m), func(caller *program.Method) bool { return caller == m || f.excluded[caller] != "" })
 }
 
 // calledFromOutside reports whether something other than the Java sources may call the method.
 func (f *finder) calledFromOutside(m *program.Method) bool {
-	return !m.Private && (f.CalledNames[m.Name] || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || isServletHandler(m) ||
-		f.sites.HasOnlyGuessedCallers(m)
+	return !m.Private && (f.CalledNames[m.Name] || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || f.isServletHandler(m)
 }
 
 // promoteUncalledHelpers makes a transaction of each helper that has no caller to belong to, or that a

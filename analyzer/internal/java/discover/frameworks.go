@@ -48,7 +48,7 @@ func (f *finder) addFrameworkWrites() {
 	}
 }
 
-// noteUnknownCalls says what is assumed of each library method with no model that a transaction leads to.
+// noteUnknownCalls says what is assumed of the libraries with no model that a transaction leads to, once for each type.
 func (f *finder) noteUnknownCalls() {
 	var roots []*program.Method
 	for _, t := range f.Transactions {
@@ -57,8 +57,8 @@ func (f *finder) noteUnknownCalls() {
 	reached, noted := program.Reachable(roots, program.Callees), map[string]bool{}
 	for _, m := range slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool { return !reached[m] }) {
 		for _, call := range m.Calls {
-			if message := f.sites.Assumption(call); message != "" && !noted[message] {
-				noted[message] = true
+			if message := f.sites.Assumption(call); message != "" && !noted[call.Owner.Qualified()] {
+				noted[call.Owner.Qualified()] = true
 				f.Diagnostics = append(f.Diagnostics, model.Diagnostic{Severity: model.Note, Code: model.UnknownCall, Position: call.Position, Message: message})
 			}
 		}

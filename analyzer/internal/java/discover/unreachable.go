@@ -13,8 +13,8 @@ func isMain(m *program.Method) bool {
 
 // isServletHandler reports whether a container calls the method. One that its own class calls, as doPost may
 // call doGet, is left to that caller.
-func isServletHandler(m *program.Method) bool {
-	return library.IsServletMethod(m) && !slices.ContainsFunc(m.Callers, func(caller *program.Method) bool { return caller.Class == m.Class })
+func (f *finder) isServletHandler(m *program.Method) bool {
+	return library.IsServletMethod(m) && !slices.ContainsFunc(f.sites.SureCallers(m), func(caller *program.Method) bool { return caller.Class == m.Class })
 }
 
 // unreachableMethods finds the methods that no operation runs, each with the reason: unused private ones and,

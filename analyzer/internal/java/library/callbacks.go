@@ -31,9 +31,11 @@ type Callback struct {
 // callbacks is the part of the graph that lists bodies.
 type callbacks struct {
 	bodies []*program.Method
-	listed map[*program.Method]bool
-	// guessed holds the methods whose only callers are libraries that may or may not run them.
-	guessed map[*program.Method]bool
+	// listed has the bit of each of them.
+	listed map[*program.Method]int
+	// sure has the callers of each body that are known to run it, if they have it: those that call it in the
+	// sources, and those that hand it to a library with a model as a function.
+	sure map[*program.Method][]*program.Method
 	// kinds has the kinds of each body, and byKinds caches ofKinds.
 	kinds   []traits
 	byKinds map[traits]*big.Int
@@ -44,21 +46,16 @@ type callbacks struct {
 	// found has the callbacks of each call, and edges those that were added to the call graph.
 	found map[*program.Call][]Callback
 	edges map[callEdge]bool
-	// groups caches grouped.
-	groups map[groupKey][]*program.Method
+	// groups caches grouped, by the bytes of its argument.
+	groups map[string][]*program.Method
 }
 
 type callEdge struct{ caller, callee *program.Method }
 
-type groupKey struct {
-	code    string
-	guesses bool
-}
-
 func newCallbacks() callbacks {
 	return callbacks{
-		listed: map[*program.Method]bool{}, guessed: map[*program.Method]bool{}, hooks: map[*program.Method][]*node{},
-		annotations: map[string]bool{}, edges: map[callEdge]bool{}, groups: map[groupKey][]*program.Method{},
+		listed: map[*program.Method]int{}, sure: map[*program.Method][]*program.Method{}, hooks: map[*program.Method][]*node{},
+		annotations: map[string]bool{}, edges: map[callEdge]bool{}, groups: map[string][]*program.Method{},
 	}
 }
 
@@ -137,15 +134,14 @@ func kindOf(m *program.Method, in *program.Class) traits {
 // reports whether there were any.
 func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 	before := len(g.bodies)
-	numbers := map[*program.Method]int{}
 	list := func(m *program.Method, in *program.Class, holders ...*node) {
-		if !touchesSQL[m] || g.listed[m] {
+		bit, listed := g.listed[m]
+		if !touchesSQL[m] || listed && bit < before {
 			return
 		}
-		bit, ok := numbers[m]
-		if !ok {
+		if !listed {
 			bit, g.bodies, g.kinds = len(g.bodies), append(g.bodies, m), append(g.kinds, 0)
-			numbers[m] = bit
+			g.listed[m], g.sure[m] = bit, slices.Clone(m.Callers)
 		}
 		g.kinds[bit] |= kindOf(m, in)
 		for _, n := range holders {
@@ -163,9 +159,6 @@ func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 		if m.Kind == program.Lambda {
 			list(m, m.Class, g.lambdas[m])
 		}
-	}
-	for m := range numbers {
-		g.listed[m] = true
 	}
 	if len(g.bodies) == before {
 		return false
@@ -210,8 +203,7 @@ func (g *graph) addCallback(call *program.Call, operand int, n *node, kinds trai
 	if code.And(g.ofKinds(kinds), &n.all.code).Sign() == 0 {
 		return
 	}
-	guesses := g.cl.effects[call].Op == Unknown
-	bodies := g.grouped(&code, guesses)
+	bodies := g.grouped(&code)
 	if operand == NoArgument || operand == len(call.Args) {
 		// A target of the call itself runs with the call's own arguments.
 		bodies = slices.DeleteFunc(slices.Clone(bodies), func(m *program.Method) bool { return slices.Contains(call.Targets, m) })
@@ -220,6 +212,9 @@ func (g *graph) addCallback(call *program.Call, operand int, n *node, kinds trai
 		if e := (callEdge{call.In, m}); !g.edges[e] {
 			g.edges[e] = true
 			call.In.AddCallee(m)
+			if bit, listed := g.listed[m]; listed && g.kinds[bit]&functionCode != 0 && g.cl.effects[call].Op != Unknown {
+				g.sure[m] = append(g.sure[m], call.In)
+			}
 		}
 	}
 	if len(bodies) > 0 {
@@ -231,22 +226,16 @@ func (g *graph) addCallback(call *program.Call, operand int, n *node, kinds trai
 const maxListed = 16
 
 // grouped lists the bodies that have the bits. In a large application thousands of calls may run the same
-// hundreds of bodies, so those share one method that stands for them all. guesses is set if the call has no model.
-func (g *graph) grouped(code *big.Int, guesses bool) []*program.Method {
-	key := groupKey{string(code.Bytes()), guesses}
+// hundreds of bodies, so those share one method that stands for them all.
+func (g *graph) grouped(code *big.Int) []*program.Method {
+	key := string(code.Bytes())
 	if bodies, known := g.groups[key]; known {
 		return bodies
 	}
 	var bodies []*program.Method
 	for bit, m := range g.bodies {
-		if code.Bit(bit) == 0 {
-			continue
-		}
-		bodies = append(bodies, m)
-		if !guesses && g.kinds[bit]&functionCode != 0 {
-			delete(g.guessed, m)
-		} else if len(m.Callers) == 0 {
-			g.guessed[m] = true
+		if code.Bit(bit) == 1 {
+			bodies = append(bodies, m)
 		}
 	}
 	if len(bodies) > maxListed {
@@ -313,5 +302,12 @@ func (cl *Classifier) RunsAtOnce(call *program.Call, operand int) bool {
 // Callbacks returns the code that touches SQL and that a library may run for a call.
 func (cl *Classifier) Callbacks(call *program.Call) []Callback { return cl.graph.found[call] }
 
-// HasOnlyGuessedCallers reports whether nothing is known to call a method, though a library may.
-func (cl *Classifier) HasOnlyGuessedCallers(m *program.Method) bool { return cl.graph.guessed[m] }
+// SureCallers is [Sites.Callers] without the libraries that merely might run the method. Its SQL counts in those
+// too, but it may as well be a transaction of its own.
+func (cl *Classifier) SureCallers(m *program.Method) []*program.Method {
+	callers, listed := cl.graph.sure[m]
+	if !listed {
+		callers = m.Callers
+	}
+	return slices.DeleteFunc(slices.Clone(callers), func(caller *program.Method) bool { return cl.modelled[caller] })
+}

@@ -33,8 +33,8 @@ const (
 	// handle is a connection, or anything as good as one.
 	handle traits = 1 << iota
 	// statementText is text that reads as a statement. The next two are such text after it has passed through one
-	// field and through two. It is not followed further: a store of settings that holds one statement would make a
-	// statement of every name and address in the application.
+	// field and through two, where a constant counts as none and a container as two. It is not followed further:
+	// a store of settings that holds one statement would make a statement of every name in the application.
 	statementText
 	storedStatement
 	restoredStatement
@@ -84,7 +84,9 @@ type node struct {
 	universal bool
 	// heap is set for a field, and for a node that stands for many objects. It belongs to no method.
 	heap bool
-	out  []edge
+	// distance is how many fields this one counts as on the way of a statement's text.
+	distance uint8
+	out      []edge
 	// origins lead back to the nodes whose objects this one may share, and store is the node that feeds all of them.
 	origins []edge
 	store   *node
@@ -279,9 +281,7 @@ func (g *graph) propagate() {
 	var fresh big.Int
 	carry := func(from, to *contents, e edge) {
 		has := from.has & e.carries
-		if e.to.heap && !e.to.isShared() {
-			has = has&^anyStatement | (has&anyStatement<<1)&anyStatement
-		}
+		has = has&^anyStatement | (has&anyStatement<<e.to.distance)&anyStatement
 		grew := has&^to.has != 0
 		to.has |= has
 		if e.carries&anyCode != 0 && from.code.Sign() != 0 && fresh.And(fresh.AndNot(&from.code, &to.code), g.ofKinds(e.carries)).Sign() != 0 {

@@ -289,8 +289,8 @@ func (g *graph) field(f *program.Field) *node {
 	if !seen {
 		n = g.newNode(f.Type)
 		g.fields[f] = n
-		if n != nil {
-			n.heap = true
+		if n != nil && !n.isShared() {
+			n.heap, n.distance = true, distance(f)
 		}
 		for _, e := range f.Assigned {
 			g.assign(g.of(e), n, local)
@@ -300,6 +300,16 @@ func (g *graph) field(f *program.Field) *node {
 		}
 	}
 	return n
+}
+
+func distance(f *program.Field) uint8 {
+	switch {
+	case !f.Type.Named("String") && f.Type.IsA(containerTypes...):
+		return 2
+	case f.Final && f.Initial != nil:
+		return 0
+	}
+	return 1
 }
 
 // of returns the node of an expression.
