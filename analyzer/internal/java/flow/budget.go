@@ -86,11 +86,11 @@ func (r *run) stepLimit() int {
 }
 
 // shouldInlineNonSQL reports whether to inline a method that touches no SQL. The outermost such call gets a
-// budget for all that it calls, which is smaller late in a long run.
-func (r *run) shouldInlineNonSQL() bool {
+// budget for all that it calls, which is smaller late in a long run, unless it may just build a text.
+func (r *run) shouldInlineNonSQL(m *program.Method) bool {
 	if r.frame.nonSQLDepth == 0 {
 		r.nonSQLStepLimit = r.steps + r.budgets.NonSQLSteps
-		if r.steps > r.budgets.Steps/10 {
+		if r.steps > r.budgets.Steps/10 && (!m.Result.Type.Named("String") || r.sites.RunsSQL(m)) {
 			r.nonSQLStepLimit = r.steps + r.budgets.NonSQLSteps/20
 		}
 	}

@@ -269,7 +269,7 @@ func (r *run) invoke(call *program.Call, m *program.Method, this value, args []v
 	switch active := r.frame.active(m); {
 	case m.Broken: // its calls were lowered as far as they could be, and their SQL counts
 	case !r.sites.TouchesSQL(m):
-		if active == nil && r.shouldInlineNonSQL() {
+		if active == nil && r.shouldInlineNonSQL(m) {
 			return r.inline(call, m, this, args)
 		}
 	case !r.shouldInline(m, this, args), active != nil && r.engine.hasLargeCallTree(m):

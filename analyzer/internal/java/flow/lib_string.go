@@ -71,7 +71,7 @@ func (r *run) stringMethod(call *program.Call, receiver value, values []value) v
 	switch {
 	case call.Kind == program.New && library.IsStringBuilder(call.Owner):
 		o, start := r.allocate(call, allocSite{kind: builder}), textValue("")
-		if len(args) == 1 && !args[0].t.Numeric() && !args[0].has(integer) {
+		if len(args) == 1 && !args[0].t.Numeric() && !args[0].t.Named("char") && !args[0].has(integer) {
 			start = r.stringify(args[0])
 		}
 		r.store(o, slot{kind: textSlot}, start, true)
