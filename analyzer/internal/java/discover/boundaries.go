@@ -53,11 +53,17 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 		return f.sites.SureCallers(m)
 	})
 	for _, m := range f.Program.Methods {
-		if delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && slices.ContainsFunc(m.Calls, library.Proceeds) {
+		if delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && proceeds(m) {
 			s.wrapsRequests = true
 		}
 	}
 	return s
+}
+
+// proceeds reports whether a method, or a function that is written in it, may run the code that it wraps.
+func proceeds(m *program.Method) bool {
+	return slices.ContainsFunc(m.Calls, library.Proceeds) ||
+		slices.ContainsFunc(m.Callees, func(inner *program.Method) bool { return inner.Parent == m && proceeds(inner) })
 }
 
 // demarcators lists the methods that run SQL and open, begin or end a transaction themselves or through SQL-free callees.

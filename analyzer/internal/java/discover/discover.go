@@ -63,6 +63,8 @@ type finder struct {
 	results map[*program.Method]*flow.Result
 	// excluded holds the reason for each method that never runs as part of an operation.
 	excluded map[*program.Method]string
+	// namedInAnnotations is the result of findNamedInAnnotations.
+	namedInAnnotations map[string]bool
 	// chosen holds the transactions so far. It may have false entries until dropNested has run.
 	chosen map[*program.Method]bool
 	// demarcation is zero if the user names the entries.
@@ -73,8 +75,9 @@ type finder struct {
 
 // Find returns the transactions of a program.
 func Find(in Input) (Result, error) {
-	f := finder{Input: in, sites: library.Classify(in.Program, in.Wrappers, in.Mappers.Has), results: map[*program.Method]*flow.Result{}, chosen: map[*program.Method]bool{}}
+	f := finder{Input: in, sites: library.Classify(in.Program, in.Wrappers, in.Mappers.Has, in.Properties), results: map[*program.Method]*flow.Result{}, chosen: map[*program.Method]bool{}}
 	f.engine = flow.New(in.Program, f.sites, in.Resources, in.Budgets, in.Tracer)
+	f.namedInAnnotations = findNamedInAnnotations(in.Program)
 	f.excluded = f.unreachableMethods()
 	f.transactionAnnotations = library.TransactionAnnotations(in.Program)
 	if len(in.Entries) > 0 {
@@ -86,7 +89,7 @@ func Find(in Input) (Result, error) {
 	}
 	f.collect()
 	f.addFrameworkWrites()
-	f.noteUnknownCalls()
+	f.noteAssumptions()
 	f.DDL = f.definitions()
 	return f.Result, nil
 }
@@ -165,7 +168,9 @@ func (f *finder) promoteUncalledHelpers(helpers map[*program.Method]bool) {
 		delete(utilities, m.Class)
 	}
 	for _, m := range f.Program.Methods {
-		if !helpers[m] || len(f.liveCallers(m)) > 0 && !f.calledFromOutside(m) {
+		// An annotation that only asks for a transaction does not make a framework call a method that needs a callback.
+		runsCallback := helpers[m] && f.analyze(m).UsesCallerObject && len(m.Annotations) == 1 && f.transactional(m) && !f.CalledNames[m.Name]
+		if !helpers[m] || len(f.liveCallers(m)) > 0 && (runsCallback || !f.calledFromOutside(m)) {
 			continue
 		}
 		switch t := f.analyze(m); {

@@ -12,7 +12,7 @@
 //	    c.prepareStatement("DELETE ...").execute();
 //	}
 //
-// The evidence comes from three places. [library.Sites] tells from the call graph which methods lead to an
+// The evidence comes from three places. [library.Classifier] tells from the call graph which methods lead to an
 // open, a commit or a close. A [flow.Result] tells, by interpreting one method, whose connection and SQL text
 // it uses. The application's demarcation tells whether a transaction can span several methods at all.
 //
@@ -35,6 +35,8 @@
 //	boundaries.go   how the application delimits transactions, and what makes a method a helper
 //	entries.go      the transactions that the user names, and warnings about the config
 //	advice.go       the SQL of aspects and interceptors, which counts in every transaction
+//	frameworks.go   the writes that a framework makes with no call in the sources
+//	assumptions.go  diagnostics for the places where the plan rests on an assumption
 //	ddl.go          DDL in Java strings, which goes to the schema and not into the plan
 //
 // What is known of particular frameworks and their annotations is in package library.

@@ -19,7 +19,7 @@ type Driven struct {
 // framework serves, and those of a transaction that changes an entity.
 func (f *finder) addFrameworkWrites() {
 	for _, c := range f.sites.DrivenRepositories(f.ExportsRepositories) {
-		f.Driven = append(f.Driven, Driven{c, "a framework may use the repository " + c.Name + " with no call in the sources"})
+		f.Driven = append(f.Driven, Driven{c, "a framework may reach the database through " + c.Name + " with no call in the sources"})
 	}
 	var mutators []*program.Method
 	for _, c := range f.sites.ManagedEntities() {
@@ -31,36 +31,31 @@ func (f *finder) addFrameworkWrites() {
 			mutators = append(mutators, field.Mutators...)
 		}
 	}
-	changesEntity, commits := program.Reachable(mutators, program.Callers), f.sites.Reaching(library.Commit)
+	changesEntity, commits := program.Reachable(mutators, f.sites.SureCallers), program.Reachable(f.sites.Containing(library.Commit), f.sites.SureCallers)
 	for i, t := range f.Transactions {
 		// Spring does not flush a read-only transaction. In any other, what a framework's query returns may be changed.
 		at := slices.IndexFunc(t.Executions, func(e sqltext.Execution) bool { return e.Obstacle.Code == model.UnsupportedAPI })
 		if at >= 0 && len(f.sites.ManagedEntities()) > 0 && !t.Method.ReadOnly && (f.transactional(t.Method) || changesEntity[t.Method] || commits[t.Method]) {
 			flush := sqltext.Execution{Obstacle: t.Executions[at].Obstacle, Position: t.Executions[at].Position}
-			f.Transactions[i].Executions = append(t.Executions, flush)
+			f.Transactions[i].Executions = append(f.Transactions[i].Executions, flush)
 		}
 	}
+	inherits := program.Reachable(slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool {
+		return !slices.ContainsFunc(m.Calls, f.sites.IsInheritedUnknown)
+	}), f.sites.SureCallers)
+	// A method asks for a transaction for a reason. If it shows no SQL, a library runs that.
 	for _, m := range f.Program.Methods {
-		if changesEntity[m] && f.transactional(m) && !m.ReadOnly && !f.sites.RunsSQL(m) && f.excluded[m] == "" && len(f.Entries) == 0 {
-			obstacle := sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: m.String() + " changes an entity, which JPA may write back when it commits"}
-			f.Transactions = append(f.Transactions, Transaction{m, []sqltext.Execution{{Obstacle: obstacle, Position: m.Position}}, true})
+		takesEntity := slices.ContainsFunc(m.Params, func(p *program.Var) bool { return slices.Contains(f.sites.ManagedEntities(), p.Type.Class) })
+		if !takesEntity && !changesEntity[m] && !inherits[m] || !f.transactional(m) || f.sites.RunsSQL(m) || f.excluded[m] != "" || len(f.Entries) > 0 {
+			continue
 		}
-	}
-}
-
-// noteUnknownCalls says what is assumed of the libraries with no model that a transaction leads to, once for each type.
-func (f *finder) noteUnknownCalls() {
-	var roots []*program.Method
-	for _, t := range f.Transactions {
-		roots = append(roots, t.Method)
-	}
-	reached, noted := program.Reachable(roots, program.Callees), map[string]bool{}
-	for _, m := range slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool { return !reached[m] }) {
-		for _, call := range m.Calls {
-			if message := f.sites.Assumption(call); message != "" && !noted[call.Owner.Qualified()] {
-				noted[call.Owner.Qualified()] = true
-				f.Diagnostics = append(f.Diagnostics, model.Diagnostic{Severity: model.Note, Code: model.UnknownCall, Position: call.Position, Message: message})
-			}
+		cause := m.String() + " is transactional and shows no SQL, so a method that it inherits from a library may run some"
+		if !inherits[m] {
+			cause = m.String() + " may change an entity, which JPA may write back when it commits"
+		}
+		if inherits[m] || !m.ReadOnly {
+			unknown := sqltext.Execution{Obstacle: sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: cause}, Position: m.Position}
+			f.Transactions = append(f.Transactions, Transaction{m, []sqltext.Execution{unknown}, true})
 		}
 	}
 }

@@ -30,7 +30,7 @@ func (f *finder) unreachableMethods() map[*program.Method]string {
 	for _, m := range f.Program.Methods {
 		// Java's own serialisation calls private methods, and so may code that did not parse.
 		private := m.Private && !reflective && !slices.ContainsFunc(m.Annotations, library.MayMarkHandler) && m.Class.File.ErrorLine == 0 &&
-			m.Kind == program.Ordinary && !library.MayBeSerialisationHook(m) && !library.TakesRequest(m)
+			m.Kind == program.Ordinary && !library.MayBeSerialisationHook(m) && !library.TakesRequest(m) && !f.namedInAnnotations[m.Name]
 		inner := m.Kind == program.Lambda || m.Class.Anonymous
 		if !fromMain[m] && !private && !inner || fromMain[m] && !isMain(m) && f.mayServe(m) {
 			roots = append(roots, m)

@@ -86,11 +86,11 @@ func (r *run) stepLimit() int {
 }
 
 // shouldInlineNonSQL reports whether to inline a method that touches no SQL. The outermost such call gets a
-// budget for all that it calls, which is smaller late in a long run, unless it may just build a text.
+// budget for all that it calls, which is smaller late in a long run, unless it may build a text for its own class.
 func (r *run) shouldInlineNonSQL(m *program.Method) bool {
 	if r.frame.nonSQLDepth == 0 {
 		r.nonSQLStepLimit = r.steps + r.budgets.NonSQLSteps
-		if r.steps > r.budgets.Steps/10 && (!m.Result.Type.Named("String") || r.sites.RunsSQL(m)) {
+		if r.steps > r.budgets.Steps/10 && (!m.Result.Type.Named("String") || m.Class != r.frame.method.Class) {
 			r.nonSQLStepLimit = r.steps + r.budgets.NonSQLSteps/20
 		}
 	}

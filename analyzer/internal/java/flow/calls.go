@@ -128,13 +128,7 @@ func (r *run) call(call *program.Call) value {
 		}
 		receiver = unknown(call.Owner)
 	}
-	if !r.advise(call, receiver, args) {
-		return r.apply(call, receiver, args)
-	}
-	for i, v := range args {
-		args[i] = join(v, r.fromLibrary(call.Args[i].Type()))
-	}
-	return join(r.apply(call, receiver, args), r.fromLibrary(call.Type()))
+	return r.advised(call, receiver, args)
 }
 
 // apply interprets a call whose operands have been evaluated.

@@ -28,23 +28,22 @@
 //   - a key that a statement generated
 //   - a reference to an abstract object
 //   - data: an unknown value that is not the application's own text, and so is taken not to be SQL
-//   - untracked: an unknown value that may be anything, SQL included
+//   - untracked, the zero value: an unknown one that may be anything, SQL included
 //
 // An abstract object stands for the objects that one allocation site creates in one calling context. It has
 // slots for fields, elements, a statement's text and placeholders, and so on. The most recent object of a
 // site is kept apart from the older ones, so that a store to it can be a strong update.
 //
-// A state maps each variable and each slot to a value. It is flow-sensitive and immutable. Beside it a run
-// keeps flow-insensitive facts, such as which objects have escaped, and these only grow. A loop with a known
-// count is unrolled. Any other is iterated, with widening, until neither the state nor the facts change.
+// A state maps each variable, each slot and each fact, such as that an object has not escaped, to a value. It is
+// flow-sensitive and immutable, and has one join. A loop with a known count is unrolled. Any other is iterated,
+// with widening, until the state no longer changes.
 //
 // # Where it stops
 //
 // The interpreter is meant to over-approximate, under the assumptions in docs/analysis.md. Where it does not
 // follow code, it havocs what that code could change:
 //
-//   - A library's method is replaced by its model from package library. With no model, its arguments escape
-//     and their fields become unknown.
+//   - A library's method may do anything with what it can reach, but for what its model rules out.
 //   - A call that is past a budget is replaced by the side effects that the call graph allows it, and its SQL
 //     comes from a method summary, which holds for any arguments.
 //   - A field that the run has not written gets its value from a field summary, which covers all its writers.
@@ -59,12 +58,13 @@
 //	text.go           texts with holes
 //	optional.go       merging the texts that differ by optional clauses
 //	object.go         abstract objects, strong and weak updates
+//	facts.go          guarantees, such as that an object has not escaped
 //	state.go          the persistent map from cells to values
 //
 // The interpreter:
 //
 //	engine.go         the entry points, and the caches
-//	run.go            the state and the facts of one run
+//	run.go            one run, and what its result is made from
 //	statements.go     branches, loops and exceptions
 //	expressions.go    expressions
 //	operators.go      arithmetic, comparisons and casts
@@ -76,12 +76,11 @@
 // Code that is not followed:
 //
 //	budget.go         the budgets, and which calls are inlined
+//	unknown.go        the rule for a call with no source
 //	escape.go         what happens to a value that such code gets
-//	reflection.go     beans whose fields a library may set
 //	sideeffects.go    the side effects of a call that is not inlined
 //	methodsummary.go  the SQL of such a call
 //	fieldsummary.go   what a field holds between operations
-//	sqlvars.go        the parameters that callers pass SQL to
 //
 // Printing the interpretation of a method:
 //

@@ -168,7 +168,7 @@ func (r *run) havocEscapedBeans() {
 
 // mayBeSetByLibrary reports whether havocEscapedBeans has reached a field of an object.
 func (r *run) mayBeSetByLibrary(o *object, f *program.Field) bool {
-	if r.holds(fact{kind: unaliased}) || o.input.kind != input && !r.engine.libraryMayAssign(f) {
+	if r.holds(fact{kind: unaliased}) || f.Class.IsRecord() || o.input.kind != input && !r.engine.libraryMayAssign(f) {
 		return false
 	}
 	// An object that was found in a field does not remember its parent, which may be any that has escaped.

@@ -60,7 +60,8 @@ func (r *run) revoke(f fact) bool {
 		r.facts[f] = r.newCell(guaranteed)
 		if f.kind == private {
 			r.escapedSites = append(r.escapedSites, f.site)
-		} else if f.kind == inlined {
+		}
+		if f.kind == inlined {
 			r.skipped, r.skippedCells = append(r.skipped, f.method), append(r.skippedCells, r.facts[f])
 		}
 	}

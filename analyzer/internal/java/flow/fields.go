@@ -114,7 +114,7 @@ func (r *run) readField(from value, f *program.Field) value {
 			return v
 		}
 		v, shared := r.load(o, slot{kind: fieldSlot, field: f}), o.preexisting || r.escaped(o)
-		if !r.holdsWithParents(intact, o) && (!f.Final || !o.preexisting || o.input.kind == input) ||
+		if !r.holdsWithParents(intact, o) && (!f.Final || !o.preexisting || o.input.kind == input && !f.Class.IsRecord()) ||
 			r.deferred > 0 && len(f.Mutators) > 0 && shared && library.RoleOf(f.Type) != library.Connection {
 			v = join(v, untrackedValue(f.Type, false))
 		} else if r.mayBeSetByLibrary(o, f) {

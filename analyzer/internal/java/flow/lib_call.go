@@ -28,12 +28,11 @@ func (r *run) libraryCall(call *program.Call, receiver value, args []value) valu
 			return v
 		}
 	}
-	effect := r.sites.Effect(call)
-	if effect.Op == library.Unknown || effect.Op == library.None {
-		effect.Op = library.Unknown
+	if effect := r.sites.Effect(call); effect.Op == library.Unknown || effect.Op == library.None {
 		r.recordLeaks(call, effect.Leak, operands)
+		r.result.Demarcates = r.result.Demarcates || r.sites.MayDelimit(call)
 	}
-	r.opaqueCall(call, effect.Op, operands)
+	r.opaqueCall(call, operands)
 	return r.libraryResult(call, receiver, args)
 }
 

@@ -60,7 +60,7 @@ func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver v
 		r.recordUnsupported(call, effect.Obstacle, text)
 		fallthrough
 	case library.Forwards:
-		r.opaqueCall(call, effect.Op, withReceiver(call, receiver, args))
+		r.opaqueCall(call, withReceiver(call, receiver, args))
 	}
 	return unknown(call.Type())
 }
@@ -100,7 +100,13 @@ func isShared(a alt) bool {
 func (r *run) demarcate(effect library.Effect, receiver value, args []value) {
 	if effect.Op != library.AutoCommit {
 		r.result.Demarcates = r.result.Demarcates || !receiver.dependsOnCaller() && (receiver.any(isShared) || receiver.role() == library.Other)
-		r.escapeAll(args) // a transaction template runs its callback
+		for _, a := range slices.Concat(args...) {
+			if a.is(closure) { // a transaction template runs its callback at once
+				r.callBack(one(a), a.object.variants, mayRetain)
+			} else {
+				r.escape(one(a), mayRetain)
+			}
+		}
 		return
 	}
 	if len(args) == 0 {
@@ -138,7 +144,7 @@ func (r *run) prepare(call *program.Call, effect library.Effect, conn value, val
 		r.store(o, slot{kind: lengthSlot}, intValue(0), true)
 	}
 	if effect.Values != library.NoArgument && effect.Values < len(args) {
-		r.bindAll(refValue(o), args[effect.Values:])
+		r.bindAll(refValue(o), args[effect.Values:], false)
 	}
 	return refValue(o)
 }
@@ -191,8 +197,8 @@ func (r *run) bind(to, index, v value) {
 }
 
 // bindAll binds variable arguments, which may come as one array.
-func (r *run) bindAll(to value, args []operand) {
-	exact := library.Effect{Exact: true}
+func (r *run) bindAll(to value, args []operand, converts bool) {
+	exact := library.Effect{Exact: true, Converts: converts}
 	scalar := func(a alt) bool {
 		return a.kind == integer || a.kind == text || a.kind == input && a.form != sqltext.AnyForm
 	}

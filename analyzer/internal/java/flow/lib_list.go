@@ -30,12 +30,19 @@ func (r *run) listMethod(call *program.Call, receiver value, args []value) value
 		return unknown(program.BooleanType)
 	case name == "get" && len(args) == 1:
 		return r.loadElement(a.object, args[0])
+	case call.Owner.Named("Optional") && (name == "get" || name == "orElseThrow" || name == "orElse"):
+		held := r.loadElement(a.object, intValue(0)).without(null)
+		if name == "orElse" {
+			return join(held, args[0])
+		}
+		r.escapeAll(args)
+		return held
 	case name == "toArray":
 		r.escapeAll(args) // it may fill the array that it is given
 		return r.copyOf(call, a.object)
 	case name == "size":
 		return size
-	case slices.Contains([]string{"isEmpty", "contains"}, name):
+	case slices.Contains([]string{"isEmpty", "isPresent", "contains"}, name):
 		return unknown(program.BooleanType)
 	}
 	return nil

@@ -40,7 +40,7 @@ func (r *run) runTemplate(call *program.Call, effect library.Effect, receiver va
 		s = r.prepare(call, library.Effect{Text: effect.Text, Values: library.NoArgument}, nil, values)
 		r.store(s[0].object, slot{kind: connectionSlot}, from, true)
 		if effect.Values != library.NoArgument {
-			r.bindAll(s, args[effect.Values:q.ValuesEnd])
+			r.bindAll(s, args[effect.Values:q.ValuesEnd], effect.Converts)
 		}
 		if q.Named != library.NoArgument {
 			r.addSource(s[0].object, args[q.Named])

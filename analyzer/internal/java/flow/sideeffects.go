@@ -99,17 +99,43 @@ func (r *run) applySideEffects(m *program.Method) {
 	}
 }
 
-// advise applies the advice that may surround a call, which it may if a container can have supplied the
-// receiver. It reports whether the advice may replace the arguments and the result.
-func (r *run) advise(call *program.Call, receiver value, args []value) (replaces bool) {
+// advised interprets a call with the advice that may surround it, which any may if a container can have supplied
+// the receiver.
+func (r *run) advised(call *program.Call, receiver value, args []value) value {
 	_, own := call.Receiver.(*program.This)
 	supplied := receiver.any(func(a alt) bool { return a.unknown() || a.is(instance) && a.object.class == nil })
-	if own || !supplied || call.Kind != program.Virtual || call.Owner.Class == nil && len(call.Targets) == 0 {
-		return false
+	if own || !supplied || call.Kind != program.Virtual || !r.sites.MayBeProxied(call) {
+		return r.apply(call, receiver, args)
 	}
+	replaced := r.sites.MayReplaceResult(call)
 	for _, advice := range r.engine.advice {
-		r.skipCall(advice.Method, nil, args)
-		replaces = replaces || advice.Replaces
+		replaced = replaced || advice.ReplacesResult
+		for i, v := range args {
+			r.escapeBeans(v)
+			if advice.ReplacesArguments {
+				r.escape(v, mayRetain)
+				args[i] = join(v, r.fromLibrary(call.Args[i].Type()))
+			}
+		}
+		r.applySideEffects(advice.Method)
 	}
-	return replaces
+	result := r.apply(call, receiver, args)
+	for _, advice := range r.engine.advice {
+		r.escapeBeans(result)
+		r.applySideEffects(advice.Method)
+	}
+	if replaced {
+		r.escape(result, mayRetain)
+		return join(result, r.fromLibrary(call.Type()))
+	}
+	return result
+}
+
+// escapeBeans lets the objects escape that advice can change through their setters, or as a map.
+func (r *run) escapeBeans(v value) {
+	for _, a := range v {
+		if a.kind == input || a.is(instance) || (a.is(dictionary) || a.is(list)) {
+			r.escape(one(a), mayRetain)
+		}
+	}
 }

@@ -51,37 +51,43 @@ func (r *run) reachOf(v value) reach {
 	return all
 }
 
-// opaqueCall applies what is left of the rule under a call's operation. operands are in the order of
-// [library.Operands].
-func (r *run) opaqueCall(call *program.Call, op library.Op, operands []value) {
-	for i, v := range operands {
-		isReceiver := i == len(call.Args)
-		how := mayRetain
-		if op == library.Unknown || !isReceiver && (op == library.Changes || op > library.None) {
-			how = mayMutate
-		}
-		switch {
-		case op == library.Reads || op == library.Serialises:
-			r.readByLibrary(v)
-			continue
-		case how == mayMutate && r.sites.MayBeBean(library.Operands(call)[i]) && r.mayAliasEscaped(v):
-			r.escape(v, how)
-			r.havocEscapedBeans()
-		}
-		for _, a := range v {
-			if a.is(connection) && !isReceiver {
-				r.outlivesMethod[a.object.allocSite] = true
-			}
-			if a.is(closure) && r.sites.RunsAtOnce(call, i) {
-				r.callBack(one(a), a.object.variants, how)
-			} else {
-				r.escape(one(a), how)
+// opaqueCall applies what a call's model leaves of the rule. operands are in the order of [library.Operands].
+// The functions among them run last, since they may be called with any of the others.
+func (r *run) opaqueCall(call *program.Call, operands []value) {
+	for _, functions := range [...]bool{false, true} {
+		for i, v := range operands {
+			if v.any(func(a alt) bool { return a.is(closure) }) == functions {
+				r.handOver(call, i, v)
 			}
 		}
 	}
 	if r.sites.MayChangeSession(call) {
 		r.setAttribute("", nil)
 		r.escapeObject(r.session, mayMutate)
+	}
+}
+
+func (r *run) handOver(call *program.Call, operand int, v value) {
+	switch r.sites.UseOf(call, operand) {
+	case library.Read:
+		r.readByLibrary(v)
+	case library.Mutated:
+		aliases := r.sites.MayBeBean(library.Operands(call)[operand]) && r.mayAliasEscaped(v)
+		r.escape(v, mayMutate)
+		if aliases {
+			r.havocEscapedBeans()
+		}
+	case library.RunAtOnce, library.Retained:
+		for _, a := range v {
+			if a.is(connection) && operand < len(call.Args) {
+				r.outlivesMethod[a.object.allocSite] = true
+			}
+			if a.is(closure) && r.sites.UseOf(call, operand) == library.RunAtOnce {
+				r.callBack(one(a), a.object.variants, mayRetain)
+			} else {
+				r.escape(one(a), mayRetain)
+			}
+		}
 	}
 }
 

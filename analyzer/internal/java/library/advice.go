@@ -1,6 +1,7 @@
 package library
 
 import (
+	"regexp"
 	"slices"
 
 	"elia/analyzer/internal/java/program"
@@ -12,6 +13,7 @@ var adviceAnnotations = []string{"Before", "After", "AfterReturning", "AfterThro
 var interceptorTypes = []string{
 	"java.lang.reflect.InvocationHandler", "org.aopalliance.intercept.MethodInterceptor", "org.springframework.aop.MethodBeforeAdvice",
 	"org.springframework.aop.AfterReturningAdvice", "org.springframework.cglib.proxy.MethodInterceptor", "net.sf.cglib.proxy.MethodInterceptor",
+	"org.springframework.aop.ThrowsAdvice", "io.micronaut.aop.MethodInterceptor", "io.micronaut.aop.Interceptor",
 }
 
 // interceptsCalls reports whether a method is the handler of a proxy.
@@ -19,7 +21,7 @@ func interceptsCalls(m *program.Method) bool {
 	if m.Kind == program.Lambda {
 		return m.Interface().IsA(interceptorTypes...)
 	}
-	return slices.Contains([]string{"invoke", "intercept", "before", "afterReturning"}, m.Name) && m.Class.Type().IsA(interceptorTypes...)
+	return slices.Contains([]string{"invoke", "intercept", "before", "afterReturning", "afterThrowing"}, m.Name) && m.Class.Type().IsA(interceptorTypes...)
 }
 
 // IsAdvice reports whether a method is an aspect's advice or an interceptor, which a container runs around other
@@ -31,44 +33,51 @@ func IsAdvice(m *program.Method) bool {
 	return m.Body != nil && (aspect || wired || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
 }
 
-// Advice is a method of an aspect or an interceptor that can get at the values of the calls that it surrounds.
+// Advice is a method of an aspect or an interceptor, which can get at the values of the calls that it surrounds.
 // Pointcuts are not read, so those may be any calls of an object that a container supplies.
 type Advice struct {
 	Method *program.Method
-	// Replaces is set if it may pass on other arguments, or return another result.
-	Replaces bool
+	// ReplacesArguments is set if it may pass on others, and ReplacesResult if it may return another.
+	ReplacesArguments, ReplacesResult bool
 }
 
-// FindAdvice returns the advice that may change the values of a call.
+// FindAdvice returns all advice.
 func (cl *Classifier) FindAdvice() []Advice {
 	var all []Advice
 	for _, m := range cl.program.Methods {
 		if !IsAdvice(m) {
 			continue
 		}
-		advice := Advice{Method: m, Replaces: slices.ContainsFunc(m.Result.Assigned, func(e program.Expr) bool { return !passesOnResult(e, 0) })}
-		seesValues := slices.ContainsFunc(m.Params, func(p *program.Var) bool {
-			return p.Type.Class != nil || p.Type.Dims > 0 || !isJoinPoint(p.Type) && !p.Type.IsA("java.lang.Throwable")
-		})
-		fetches, stores, passes := false, false, false
+		advice := Advice{Method: m, ReplacesResult: slices.ContainsFunc(m.Result.Assigned, func(e program.Expr) bool { return !passesOnResult(e, 0) })}
 		for callee := range program.Reachable([]*program.Method{m}, joinPointUsers) {
-			stores = stores || len(callee.Stores) > 0
-			for _, call := range callee.Calls {
-				if isJoinPoint(call.Owner) {
-					fetches = fetches || slices.Contains([]string{"getArgs", "getArguments", "getParameters"}, call.Name)
-					passes = passes || len(call.Args) > 0 && (call.Name == "proceed" || call.Name == "setParameters") && !passesOnArguments(call.Args[0], 0)
-				} else if Proceeds(call) && len(call.Args) > 1 {
-					passes = passes || !passesOnArguments(call.Args[1], 0)
-				}
-			}
+			advice.ReplacesArguments = advice.ReplacesArguments || len(callee.Stores) > 0 || slices.ContainsFunc(callee.Calls, cl.mayReplaceArguments)
 		}
-		seesValues = seesValues || fetches
-		advice.Replaces = advice.Replaces || passes || seesValues && stores
-		if seesValues || advice.Replaces {
-			all = append(all, advice)
-		}
+		all = append(all, advice)
 	}
 	return all
+}
+
+// mayReplaceArguments reports whether a call in advice passes on arguments of its own, or may write into their array.
+func (cl *Classifier) mayReplaceArguments(call *program.Call) bool {
+	switch {
+	case isJoinPoint(call.Owner) && (call.Name == "proceed" || call.Name == "setParameters"):
+		return len(call.Args) > 0 && !passesOnArguments(call.Args[0], 0)
+	case Proceeds(call):
+		return len(call.Args) > 1 && !passesOnArguments(call.Args[1], 0)
+	}
+	for i, arg := range call.Args {
+		if t := arg.Type(); t.Dims > 0 && t.Name == "Object" && cl.effects[call].Op < None && cl.UseOf(call, i) != Read && call.Name != "stream" {
+			return true
+		}
+	}
+	return false
+}
+
+// MayReplaceResult reports whether a proxy may answer a call in place of the method, as a cache does.
+func (cl *Classifier) MayReplaceResult(call *program.Call) bool {
+	return slices.ContainsFunc(slices.Concat(call.Declared, call.Targets), func(m *program.Method) bool {
+		return len(m.Annotations) > 0 && len(cl.UnknownAnnotations(m)) > 0
+	})
 }
 
 func isJoinPoint(t program.Type) bool {
@@ -108,3 +117,11 @@ func passesOnArguments(e program.Expr, depth int) bool {
 	}
 	return false
 }
+
+// MayBeProxied reports whether a call's receiver has a type that a container wraps in proxies: one of the
+// application's, or a template.
+func (cl *Classifier) MayBeProxied(call *program.Call) bool {
+	return call.Owner.Class != nil || len(call.Targets) > 0 && !call.Owner.Known() || cl.effects[call].Op == RunTemplate && cl.advisesTemplates
+}
+
+var templatePointcut = regexp.MustCompile(`(?i)"[^"\n]*(?:jdbc|dbutils|org\.springframework\.\.)[^"\n]*"`)

@@ -73,8 +73,8 @@ func (g *graph) annotated(m *program.Method, names []string, in *program.File, d
 		annotation := in.TypeNamed(name)
 		for _, qualified := range annotation.QualifiedNames() {
 			g.annotations[qualified] = true
-			if annotation.Library == nil && MayMarkHandler(name) && !strings.HasPrefix(qualified, "java.") {
-				g.hooks[m] = append(g.hooks[m], nodeFor(g.registered, packageOfName(qualified)))
+			if annotation.Library == nil && MayMarkHandler(name) && !isPlainAnnotation(annotation) && !isEntry(m) && len(m.Callers) == 0 {
+				g.hooks[m] = append(g.hooks[m], nodeFor(g.registered, libraryOf(qualified)))
 			}
 		}
 	}
@@ -121,7 +121,9 @@ func kindOf(m *program.Method, in *program.Class) traits {
 		if implicitMethods[m.Name] {
 			return implicitCode
 		}
-		return reflectiveCode
+		return containerCode
+	case slices.Contains(m.Annotations, "Include"): // in what Lombok generates
+		return implicitCode | printingCode
 	case base != nil, in.Type().HasOpaqueAncestor() && (in.Anonymous || m.MayOverrideOpaque(in)):
 		return functionCode
 	case m.IsAccessor():
@@ -130,13 +132,26 @@ func kindOf(m *program.Method, in *program.Class) traits {
 	return reflectiveCode
 }
 
+// changesWhenRead reports whether a method that a library takes to only read an object may assign one of its
+// fields, as a getter does that fills in a default.
+func changesWhenRead(m *program.Method, in *program.Class) bool {
+	if m.Kind != program.Ordinary || len(m.Params) > 0 {
+		return false
+	}
+	assigns := func(m *program.Method) bool {
+		return slices.ContainsFunc(m.Class.Fields, func(f *program.Field) bool { return !f.Static && slices.Contains(f.Mutators, m) })
+	}
+	return (assigns(m) || slices.ContainsFunc(m.Callees, func(callee *program.Method) bool { return callee.Class == m.Class && assigns(callee) })) &&
+		kindOf(m, in)&(accessorCode|printingCode) != 0
+}
+
 // addCallbacks lists the bodies that touch SQL and were not listed yet, and finds the calls that run them. It
 // reports whether there were any.
 func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 	before := len(g.bodies)
 	list := func(m *program.Method, in *program.Class, holders ...*node) {
 		bit, listed := g.listed[m]
-		if !touchesSQL[m] || listed && bit < before {
+		if !touchesSQL[m] && !changesWhenRead(m, in) || listed && bit < before {
 			return
 		}
 		if !listed {
@@ -184,18 +199,33 @@ func (g *graph) findCallbacks(call *program.Call) {
 			kinds := kindsRun(call, op, i)
 			if runsKept {
 				kinds |= functionCode
+			} else if g.cl.effects[call].declared != nil && i == len(call.Args) {
+				kinds &^= functionCode
 			}
 			g.addCallback(call, i, n, kinds)
 		}
 	}
-	if t := provider(call); (op == Unknown || runsKept) && t.Opaque() && t.Library == nil && !g.isAnnotation(t) {
-		for _, qualified := range t.QualifiedNames() {
-			if n := g.registered[packageOfName(qualified)]; n != nil {
+	if op == Reads && slices.Contains(loggingLibraries, libraryOf(call.Owner.Qualified())) {
+		for _, backend := range loggingLibraries {
+			if n := g.registered[backend]; n != nil {
 				g.addCallback(call, NoArgument, n, anyCode)
 			}
 		}
 	}
+	// A library that calls into the application's objects may also have found some by their types or annotations.
+	if t := provider(call); (op == Unknown || runsKept || op == Changes || op == Serialises) && t.Class == nil && !g.isAnnotation(t) {
+		for _, qualified := range t.QualifiedNames() {
+			for _, n := range []*node{g.registered[packageOfName(qualified)], g.registered[libraryOf(qualified)]} {
+				if n != nil && !strings.HasPrefix(qualified, "java.") {
+					g.addCallback(call, NoArgument, n, anyCode)
+				}
+			}
+		}
+	}
 }
+
+// loggingLibraries hand records to one another, and so to the application's appenders for any of them.
+var loggingLibraries = []string{"org.slf4j.**", "ch.qos.**", "org.apache.log4j.**", "org.apache.logging.**"}
 
 // addCallback notes that a call runs the bodies of some kinds that a node leads to.
 func (g *graph) addCallback(call *program.Call, operand int, n *node, kinds traits) {
@@ -251,14 +281,16 @@ func kindsRun(call *program.Call, op Op, operand int) traits {
 	switch {
 	case op == Unknown:
 		return anyCode
-	case receiver && (op == Keeps || op == Applies):
-		return implicitCode | functionCode
 	case receiver && call.Name == "toString":
 		return implicitCode | printingCode
-	case receiver && (op == Stores || op == Defers || op == Reads && call.Owner.Class == nil):
-		return implicitCode
-	case receiver:
+	case receiver && (op > None || op == Reads && call.Owner.Class != nil):
 		return 0
+	case receiver && op != Keeps && op != Applies && ((op == Stores || op == Defers) && call.Owner.Class == nil && !call.Owner.IsA(containerTypes...) || hasAttributes(call.Owner)):
+		return implicitCode
+	case receiver && op != Keeps && op != Applies && accepts(call.Owner)&functionCode != 0:
+		return implicitCode | containerCode // the functions that it leads to are its elements
+	case receiver:
+		return implicitCode | containerCode | functionCode
 	case op == Changes, op == Unsupported, op == Serialises, op == RunMapper, op == BindParams, op == ExecuteInsert:
 		return implicitCode | printingCode | functionCode | accessorCode
 	case op == Keeps:
@@ -266,37 +298,12 @@ func kindsRun(call *program.Call, op Op, operand int) traits {
 	case takesFunction(call, operand):
 		return implicitCode | functionCode
 	case op == Stores || op == Defers || op == Applies || call.Name == program.ForEachName:
+		if t := call.Args[operand].Type(); t.IsA(containerTypes...) && accepts(t)&functionCode == 0 {
+			return implicitCode | functionCode // it may be a view
+		}
 		return implicitCode
 	}
 	return implicitCode | printingCode
-}
-
-// takesFunction reports whether a library takes an argument as code to run, and not as a value to hold. With no
-// signature, any may be code.
-func takesFunction(call *program.Call, i int) bool {
-	if len(call.Overloads) == 0 {
-		return call.Name != program.ForEachName && (program.IsClosure(call.Args[i]) || call.Args[i].Type().HasLibraryAncestor() && call.Args[i].Type().Class != nil || call.Args[i].Type().IsFunction())
-	}
-	var isCode func(program.Type) bool
-	isCode = func(t program.Type) bool {
-		t.Dims = 0
-		if t.IsA("java.lang.Iterable", "java.util.Map") {
-			return slices.ContainsFunc(t.Args, isCode)
-		}
-		return t.IsFunction() || t.IsA(runnableTypes...)
-	}
-	return slices.ContainsFunc(call.Overloads, func(m *program.Method) bool { return isCode(m.Params[min(i, len(m.Params)-1)].Type) })
-}
-
-// runnableTypes are the types that libraries run, though no lambda can have them.
-var runnableTypes = []string{
-	"java.lang.Runnable", "java.util.concurrent.ForkJoinTask", "java.util.stream.Collector", "org.springframework.jdbc.core.BatchPreparedStatementSetter",
-	"org.springframework.transaction.support.TransactionSynchronization",
-}
-
-// RunsAtOnce reports whether a call runs a function among its arguments before it returns, and does not keep it.
-func (cl *Classifier) RunsAtOnce(call *program.Call, operand int) bool {
-	return cl.effects[call].Op == Stores && call.Kind != program.New && operand < len(call.Args) && len(call.Overloads) > 0 && takesFunction(call, operand)
 }
 
 // Callbacks returns the code that touches SQL and that a library may run for a call.

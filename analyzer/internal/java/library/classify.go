@@ -18,16 +18,21 @@ type Classifier struct {
 	// mappers are the program's interfaces that a framework may implement, and entities its classes that a
 	// framework stores.
 	mappers, entities []*program.Class
-	effects           map[*program.Call]Effect
+	// ranSQL holds the methods that run SQL with no help from a library's callback.
+	ranSQL map[*program.Method]bool
+	// advisesTemplates is set if an aspect's file names a template or its package, as a pointcut would.
+	advisesTemplates bool
+	effects          map[*program.Call]Effect
 	// callbackTypes is the result of callbackInterfaces, and databaseUsers has those of UsesDatabase.
 	callbackTypes, databaseUsers map[*program.Class]bool
 	graph                        *graph
 }
 
 // Classify finds the effects of all calls. It adds to the program's call graph the code that libraries may run.
-func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(namespace string) bool) *Classifier {
+func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(namespace string) bool, properties map[string][]string) *Classifier {
 	cl := &Classifier{program: p, declared: declared, hasMapperXML: hasMapperXML, effects: map[*program.Call]Effect{}, databaseUsers: map[*program.Class]bool{}}
 	cl.findMappers()
+	cl.advisesTemplates = slices.ContainsFunc(p.Methods, func(m *program.Method) bool { return IsAdvice(m) && templatePointcut.MatchString(m.Class.File.Text) })
 	for _, m := range p.Methods {
 		for _, call := range m.Calls {
 			cl.effects[call] = cl.withModels(call, cl.classify(call))
@@ -36,13 +41,14 @@ func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(na
 	for _, c := range p.Classes {
 		cl.databaseUsers[c] = cl.usesDatabase(c)
 	}
-	cl.graph = newGraph(cl)
+	cl.graph = newGraph(cl, properties)
 	cl.findLeaks()
 	cl.preferSource()
 	// Code that touches SQL makes those who hand it to a library touch SQL too, and they may be handed on in turn.
 	cl.findSites()
 	touchesSQL, holdsSQL := cl.touchesSQL, cl.holdsSQL
-	for cl.graph.addCallbacks(cl.touchesSQL) {
+	cl.ranSQL = cl.runsSQL
+	for first := true; cl.graph.addCallbacks(cl.touchesSQL) || first; first = false {
 		cl.preferSource()
 		cl.findSites()
 	}

@@ -10,7 +10,7 @@ import (
 // TransactionAnnotations returns the annotations that make a container run a method in a transaction. They
 // include the program's own annotations that carry @Transactional.
 func TransactionAnnotations(p *program.Program) []string {
-	return append(p.WithMetaAnnotation("Transactional"), "TransactionAttribute", "Stateless", "Stateful", "MessageDriven")
+	return append(p.WithMetaAnnotation("Transactional"), "DSTransactional", "GlobalTransactional", "UnitOfWork", "TransactionAttribute", "Stateless", "Stateful", "MessageDriven")
 }
 
 // IsSingletonEJB reports whether a method belongs to a singleton EJB, and so runs in a transaction. Other
@@ -22,7 +22,8 @@ func IsSingletonEJB(m *program.Method) bool {
 // ConfiguresTransactionAdvice reports whether a file sets up Spring to put transactions around methods that
 // have no annotation.
 func ConfiguresTransactionAdvice(file *program.File) bool {
-	return file.Imports("org.springframework.transaction.interceptor") && strings.Contains(file.Text, "TransactionInterceptor")
+	return strings.Contains(file.Text, "org.springframework.transaction.interceptor") &&
+		(strings.Contains(file.Text, "TransactionInterceptor") || strings.Contains(file.Text, "TransactionProxyFactoryBean"))
 }
 
 var proceedingMethods = []string{"doFilter", "invoke", "invokeSuper", "proceed", "service"}

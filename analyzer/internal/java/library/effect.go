@@ -104,7 +104,7 @@ type Effect struct {
 	Form sqltext.Form
 	// Exact is set if a Bind sends the value as it is. Otherwise the placeholder's value is unknown.
 	Exact bool
-	// Converts is set if a Bind asks the driver for another SQL type. Only an integer keeps its value then.
+	// Converts is set if a Bind or a RunTemplate asks the driver for another SQL type. Only an integer keeps its value then.
 	Converts bool
 	// Null is set for a Bind of NULL, and NotNull for one that cannot send it.
 	Null, NotNull bool
@@ -112,6 +112,8 @@ type Effect struct {
 	Template TemplateArgs
 	// Obstacle says why a call is Unsupported.
 	Obstacle sqltext.Obstacle
+	// Unchanged has a bit for each argument that a Changes only reads.
+	Unchanged uint8
 	// Leak says how an Unknown call may reach the database.
 	Leak Leak
 	// declared is the user's model that gave the effect, if one did.

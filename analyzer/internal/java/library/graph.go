@@ -51,6 +51,8 @@ const (
 	implicitCode
 	// functionCode is lambdas, and the methods that may override a library's.
 	functionCode
+	// containerCode is the other methods of the application's own collections, which their inherited ones call.
+	containerCode
 	printingCode
 	accessorCode
 	// reflectiveCode is all other methods.
@@ -59,7 +61,7 @@ const (
 	anyStatement = statementText | storedStatement | restoredStatement
 	anyText      = anyStatement | fragmentText
 	anyValue     = handle | anyText | bean | foreign
-	anyCode      = implicitCode | functionCode | printingCode | accessorCode | reflectiveCode
+	anyCode      = implicitCode | functionCode | containerCode | printingCode | accessorCode | reflectiveCode
 	everything   = anyValue | anyCode
 )
 
@@ -125,6 +127,8 @@ type graph struct {
 	registered map[string]*node
 	// mixed has the nodes of that name, by a type's simple name.
 	mixed map[string]*node
+	// statements are the keys of the properties that hold a statement.
+	statements []string
 	// attributes stands for every request, session and servlet context.
 	attributes *node
 	// lambdas has the node of each lambda's object.

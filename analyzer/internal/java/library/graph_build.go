@@ -2,17 +2,23 @@ package library
 
 import (
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/program"
 )
 
 // newGraph adds the edges of a whole program, and propagates the traits.
-func newGraph(cl *Classifier) *graph {
+func newGraph(cl *Classifier, properties map[string][]string) *graph {
 	g := &graph{
 		cl: cl, variables: map[*program.Var]*node{}, fields: map[*program.Field]*node{}, expressions: map[program.Expr]*node{},
 		instances: map[*program.Class]*node{}, subtypes: map[*program.Class]*node{}, injected: map[string]*node{}, registered: map[string]*node{},
 		lambdas: map[*program.Method]*node{}, attributes: sharedNode(),
 		mixed: map[string]*node{}, callbacks: newCallbacks(),
+	}
+	for key, values := range properties {
+		if slices.ContainsFunc(values, IsStatement) {
+			g.statements = append(g.statements, key)
+		}
 	}
 	for _, c := range cl.program.Classes {
 		g.class(c)
@@ -98,8 +104,8 @@ func (g *graph) offer(n *node, t program.Type) {
 	}
 	for _, qualified := range t.QualifiedNames() {
 		g.flow(n, nodeFor(g.injected, qualified), everything)
-		if t.Library == nil {
-			g.flow(n, nodeFor(g.registered, packageOfName(qualified)), functionCode)
+		if !t.IsA(entryTypes...) {
+			g.flow(n, nodeFor(g.registered, libraryOf(qualified)), functionCode)
 		}
 	}
 }
@@ -173,7 +179,7 @@ func (g *graph) supply(t program.Type, n *node) {
 	}
 	t.Dims = 0
 	for _, qualified := range t.QualifiedNames() {
-		g.flow(nodeFor(g.injected, qualified), n, everything)
+		g.flow(nodeFor(g.injected, qualified), n, everything&^containerCode)
 	}
 	for _, arg := range heldTypes(t) {
 		g.supply(arg, n)
@@ -202,6 +208,9 @@ func (g *graph) newNode(t program.Type) *node {
 	}
 	n := &node{accepts: accepts(t)}
 	n.universal = n.accepts == everything && (t.Library == nil && !t.Opaque() || t.Variable != "" || t.Name == "Object" || t.IsA(containerTypes...))
+	if t.Library != nil && t.IsA(containerTypes...) {
+		n.keeps = functionCode | containerCode // a view, or a collection of the application's
+	}
 	if n.accepts&foreign != 0 {
 		n.keeps = handle | functionCode | implicitCode
 		for _, ancestor := range t.Supertypes() {
@@ -263,6 +272,8 @@ func (g *graph) declare(t program.Type, n *node) {
 		g.link(nodeFor(g.subtypes, t.Class), edge{to: n, carries: everything})
 	} else if isHandle(t) {
 		g.give(n, handle)
+	} else if t.IsA("org.apache.ibatis.jdbc.SQL", "org.apache.ibatis.jdbc.AbstractSQL") {
+		g.give(n, statementText)
 	}
 	for _, arg := range heldTypes(t) {
 		g.declare(arg, n)
@@ -297,9 +308,33 @@ func (g *graph) field(f *program.Field) *node {
 		}
 		if f.Injected && (f.Initial == nil || !f.Final) || len(f.Writers) == 0 {
 			g.supply(f.Type, n)
+			if f.Type.Named("String") {
+				g.give(n, g.settingTraits(f.Class.File))
+			}
+			// A function that the application does not supply comes from a library.
+			if f.Injected && f.Type.Class == nil && f.Type.IsFunction() && !g.isImplemented(f.Type) {
+				g.give(n, foreign)
+			}
 		}
 	}
 	return n
+}
+
+// settingTraits returns what a setting may be that a file reads: a statement, if the file names the key of one.
+func (g *graph) settingTraits(file *program.File) traits {
+	if slices.ContainsFunc(g.statements, func(key string) bool { return strings.Contains(file.Text, key) }) {
+		return statementText
+	}
+	return 0
+}
+
+// isImplemented reports whether a class of the application, or the result of one of its methods, has a library's type.
+func (g *graph) isImplemented(t program.Type) bool {
+	p := g.cl.program
+	return slices.ContainsFunc(p.Classes, func(c *program.Class) bool { return c.Type().IsA(t.Qualified()) }) ||
+		slices.ContainsFunc(p.Methods, func(m *program.Method) bool {
+			return m.Result.Type.IsA(t.Qualified()) && slices.ContainsFunc(m.Annotations, isProducer)
+		})
 }
 
 func distance(f *program.Field) uint8 {
@@ -336,6 +371,9 @@ func (g *graph) of(e program.Expr) *node {
 			n = g.newNode(program.LibraryType)
 		default:
 			n = g.newNode(e.Type())
+			if n != nil && !n.isShared() && len(e.Declared)+len(e.Overloads)+len(e.Targets) == 0 {
+				n.universal = false // it has only what this one call was given
+			}
 		}
 	case *program.Closure:
 		n = &node{accepts: everything}
@@ -433,12 +471,34 @@ func (g *graph) libraryCall(call *program.Call, op Op, result *node) {
 	if result != nil && result.isShared() {
 		result = nil
 	}
-	if slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return arg.Type().Named("Class") }) {
-		g.supply(call.Type(), result) // as by getBean
+	for _, arg := range call.Args {
+		if t := arg.Type(); t.Named("Class") && result != nil { // as for getBean
+			g.supply(call.Type(), result)
+			if len(t.Args) == 1 && !call.Type().Known() && (isHandle(t.Args[0]) || g.cl.isMarkedMapper(t.Args[0].Class)) {
+				g.give(result, handle)
+			}
+		}
+	}
+	if call.Owner.IsA("org.springframework.beans.factory.BeanFactory") && result != nil {
+		g.give(result, foreign&result.accepts)
+	}
+	if ReadsPropertiesFile(call) {
+		g.give(result, g.settingTraits(call.In.Class.File))
 	}
 	switch {
 	case op == Serialises, op == Reads, op == WrapText:
 		g.printingCall(call, receiver, result)
+		if op == Serialises && call.Owner.Class == nil { // a client or a serialiser keeps its plug-ins
+			g.flow(receiver, result, functionCode)
+			if receiver != nil && result != nil && !call.Type().Known() {
+				result.origins = append(result.origins, edge{to: receiver})
+			}
+			for _, arg := range call.Args {
+				if !isConcrete(arg.Type()) || arg.Type().HasLibraryAncestor() {
+					g.put(g.of(arg), receiver)
+				}
+			}
+		}
 		return
 	case op == Attribute, op == Unwrap:
 		g.flow(receiver, result, everything)
@@ -458,12 +518,15 @@ func (g *graph) libraryCall(call *program.Call, op Op, result *node) {
 	ours := call.Owner.Class != nil && op != Stores || len(call.Targets) > 0 && call.Owner.IsFunction() && call.Functional()
 	if ours {
 		g.flow(receiver, result, anyValue)
+	} else {
+		g.assign(receiver, result, local)
+	}
+	if ours && (!isConcrete(call.Owner) || op == Unknown && !slices.ContainsFunc(call.Args, program.IsClosure)) {
 		receiver = nil
 	}
-	g.assign(receiver, result, local)
 	for i, arg := range call.Args {
 		switch n := g.of(arg); {
-		case (op == Stores || op == Defers) && call.Kind != program.New && takesFunction(call, i), op == Unknown && belongsToOneCall(arg):
+		case !keepsFunctions(call, op) && takesFunction(call, i), op == Unknown && g.belongsToOneCall(arg):
 			// The function is not kept, but what it returns may be.
 			g.returned(arg, result)
 			for _, m := range bodiesOf(arg) {
@@ -472,7 +535,7 @@ func (g *graph) libraryCall(call *program.Call, op Op, result *node) {
 		case op == Stores && call.Receiver == nil && i > 0:
 			g.put(n, g.of(call.Args[0])) // as by Collections.addAll
 			g.assign(n, result, local)
-		case op == Applies && call.Functional(), op == Changes:
+		case op == Applies && call.Functional(), op == Changes && !takesFunction(call, i):
 			g.flow(n, result, anyValue)
 		default:
 			g.put(n, receiver)
@@ -535,22 +598,30 @@ func bodiesOf(e program.Expr) []*program.Method {
 	return nil
 }
 
-// belongsToOneCall reports whether an argument is a lambda over the variables of a method that serves a request.
-// It is run for that call of the method, and is not kept for those of others.
-func belongsToOneCall(arg program.Expr) bool {
+// belongsToOneCall reports whether an argument is a lambda over the variables of a method that uses the database
+// itself. It is run for that call of the method, and is not kept for those of others.
+func (g *graph) belongsToOneCall(arg program.Expr) bool {
 	return slices.ContainsFunc(bodiesOf(arg), func(m *program.Method) bool {
-		parent := m.Parent
-		setsUp := parent.Kind == program.Constructor || parent.Kind == program.Initialiser || len(parent.Params) == 0 ||
-			slices.ContainsFunc(parent.Annotations, func(name string) bool { return isProducer(name) || name == "Autowired" || name == "Inject" })
-		return !setsUp && slices.ContainsFunc(m.Captures, func(v *program.Var) bool { return v.Name != "" && !isHandle(v.Type) })
+		return !isSetUp(m.Parent) && (m.Parent.Annotated("Transactional") || g.cl.sendsSQL(m.Parent)) &&
+			slices.ContainsFunc(m.Captures, func(v *program.Var) bool { return v.Name != "" && !isHandle(v.Type) })
 	})
+}
+
+// isSetUp reports whether a method runs while the application starts.
+func isSetUp(m *program.Method) bool {
+	return m.Kind == program.Constructor || m.Kind == program.Initialiser || m.Name == "main" && m.Static ||
+		slices.ContainsFunc(m.Annotations, func(name string) bool {
+			return isProducer(name) || name == "Autowired" || name == "Inject" || name == "PostConstruct"
+		})
 }
 
 // register notes that a library with no model may keep a node's code, for any later call into its package.
 func (g *graph) register(call *program.Call, n *node) {
-	if t := provider(call); t.Opaque() && t.Library == nil {
-		for _, qualified := range t.QualifiedNames() {
-			g.flow(n, nodeFor(g.registered, packageOfName(qualified)), functionCode)
+	for _, qualified := range provider(call).QualifiedNames() {
+		carries := functionCode
+		if call.Receiver == nil && call.Kind != program.New && isSetUp(call.In) {
+			carries |= handle // a static method has nowhere else to keep it
 		}
+		g.flow(n, nodeFor(g.registered, packageOfName(qualified)), carries)
 	}
 }

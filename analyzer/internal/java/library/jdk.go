@@ -62,6 +62,9 @@ func NewList(call *program.Call) bool {
 func ListOf(call *program.Call) bool {
 	factory := call.Owner.Named("List") && call.Name == "of" || call.Owner.Named("Arrays") && call.Name == "asList" ||
 		call.Owner.Named("Collections") && call.Name == "singletonList"
+	if call.Owner.Named("Optional") && call.Receiver == nil && len(call.Args) == 1 {
+		return true // it is followed as a list of its value
+	}
 	return factory && call.Receiver == nil && !slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
 		return arg.Type().Dims > 0 || !arg.Type().Known() || arg.Type().Named("Object")
 	})

@@ -3,6 +3,7 @@ package library
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/program"
 	"elia/analyzer/model"
@@ -113,6 +114,8 @@ func (cl *Classifier) declaredCall(call *program.Call) Effect {
 		return effectOf(None)
 	case call.Owner.IsA("java.lang.annotation.Annotation"):
 		return effectOf(Reads)
+	case call.Owner.Class != nil && call.Owner.Class.File.Mentions("org.mapstruct") && !strings.Contains(call.Owner.Class.File.Text, "MappingTarget"):
+		return effectOf(Serialises)
 	}
 	return effectOf(Unknown)
 }
@@ -126,7 +129,7 @@ func (cl *Classifier) isMarkedMapper(c *program.Class) bool {
 
 // mayBeGenerated reports whether an interface that no source implements may get its SQL from a framework.
 func (cl *Classifier) mayBeGenerated(c *program.Class) bool {
-	return !c.File.Imports(otherGenerators...) && !cl.callbackTypes[c] && !c.Type().IsA("java.lang.annotation.Annotation")
+	return !c.File.Mentions(otherGenerators...) && !cl.callbackTypes[c] && !c.Type().IsA("java.lang.annotation.Annotation")
 }
 
 // untypedMapperCall classifies a call whose receiver has no known type, and so may be any mapper with such a

@@ -134,6 +134,15 @@ func packageOf(t program.Type) string {
 	return packageOfName(names[0])
 }
 
+// libraryOf returns the packages of one library, as the start of a qualified name. Large publishers have many.
+func libraryOf(qualified string) string {
+	parts, n := strings.Split(packageOfName(qualified), "."), 2
+	if len(parts) > 2 && slices.Contains([]string{"springframework", "apache", "eclipse", "google", "github", "alibaba", "fasterxml"}, parts[1]) {
+		n = 3
+	}
+	return strings.Join(parts[:min(n, len(parts))], ".") + ".**"
+}
+
 // packageOfName cuts a qualified name off before the first class, which starts with a capital.
 func packageOfName(qualified string) string {
 	parts := strings.Split(qualified, ".")

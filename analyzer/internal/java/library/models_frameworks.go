@@ -16,9 +16,11 @@ var frameworks = []framework{
 		"org.springframework.jdbc.core.simple.JdbcClient SimpleJdbcTemplate SimpleJdbcInsertOperations SimpleJdbcCallOperations " +
 		"org.springframework.jdbc.core.simple.JdbcClient.StatementSpec org.springframework.jdbc.object.RdbmsOperation " +
 		"org.springframework.jdbc.datasource.init.ScriptUtils ResourceDatabasePopulator DatabasePopulatorUtils " +
+		"org.springframework.jdbc.datasource.ConnectionHolder org.springframework.jdbc.core.support.JdbcDaoSupport " +
+		"org.springframework.security.provisioning.JdbcUserDetailsManager org.springframework.security.core.userdetails.jdbc.JdbcDaoImpl " +
 		"org.springframework.data.jdbc.core.JdbcAggregateTemplate JdbcAggregateOperations"},
 	{"Commons DbUtils", "org.apache.commons.dbutils.AbstractQueryRunner"},
-	{"MyBatis", "org.apache.ibatis.session.SqlSession SqlSessionFactory com.ibatis.sqlmap.client.SqlMapClient " +
+	{"MyBatis", "org.apache.ibatis.session.SqlSession SqlSessionFactory org.mybatis.spring.support.SqlSessionDaoSupport com.ibatis.sqlmap.client.SqlMapClient " +
 		"org.springframework.orm.ibatis.SqlMapClientTemplate org.springframework.orm.ibatis.support.SqlMapClientDaoSupport " +
 		"com.baomidou.mybatisplus.core.mapper.BaseMapper com.baomidou.mybatisplus.mapper.BaseMapper " +
 		"com.baomidou.mybatisplus.extension.service.IService com.baomidou.mybatisplus.extension.service.impl.ServiceImpl " +

@@ -32,7 +32,8 @@ var jdbcModels = []row{
 	{unknownType, "prepareStatement prepareCall createStatement setAutoCommit", unlessOurs(connection)},
 	{unknownType, "executeQuery executeUpdate executeLargeUpdate executeBatch addBatch", unlessOurs(statement)},
 	{unknownType, "updateRow insertRow deleteRow", unlessOurs(resultSet)},
-	{unknownType, "query queryForList queryForMap queryForObject queryForRowSet queryForStream update batchUpdate", unlessOurs(untypedTemplate)},
+	{unknownType, "query queryForList queryForMap queryForObject queryForRowSet queryForStream update batchUpdate execute sql " +
+		"selectOne selectList selectMap insert delete withTableName withProcedureName withFunctionName createQuery createNativeQuery", unlessOurs(untypedTemplate)},
 }
 
 // asJDBC returns the model of a driver's type that extends one of JDBC's.

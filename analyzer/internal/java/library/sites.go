@@ -54,6 +54,9 @@ func (cl *Classifier) findSites() {
 			if cl.MayChangeSession(call) {
 				s.direct[SetAttribute] = append(s.direct[SetAttribute], m)
 			}
+			if cl.MayDelimit(call) {
+				s.direct[Commit] = append(s.direct[Commit], m)
+			}
 			if effect.Op > None {
 				s.direct[effect.Op] = append(s.direct[effect.Op], m)
 			}
@@ -72,14 +75,29 @@ func (cl *Classifier) findSites() {
 	}
 }
 
+// MayDelimit reports whether a call with no model may put a transaction around some SQL: it is handed a function
+// that runs SQL, or it is named like the end of one. Taking it for that only makes a transaction larger.
+func (cl *Classifier) MayDelimit(call *program.Call) bool {
+	if cl.effects[call].Op != Unknown || len(call.Targets) > 0 {
+		return false
+	}
+	return call.Name == "commit" || call.Name == "rollback" || slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
+		return slices.ContainsFunc(bodiesOf(arg), func(m *program.Method) bool { return cl.ranSQL[m] }) && !isSetUp(call.In)
+	})
+}
+
 // UsesDatabase reports whether a class, or one that it extends, prepares or sends a statement in its own code.
 func (cl *Classifier) UsesDatabase(c *program.Class) bool { return cl.databaseUsers[c] }
+
+// sendsSQL reports whether a method's own body prepares or sends a statement.
+func (cl *Classifier) sendsSQL(m *program.Method) bool {
+	return slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return cl.effects[call].RunsSQL() || cl.effects[call].Op == Prepare })
+}
 
 func (cl *Classifier) usesDatabase(c *program.Class) bool {
 	var uses func(m *program.Method) bool
 	uses = func(m *program.Method) bool {
-		return slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return cl.effects[call].RunsSQL() || cl.effects[call].Op == Prepare }) ||
-			slices.ContainsFunc(m.Callees, func(inner *program.Method) bool { return inner.Parent == m && uses(inner) })
+		return cl.sendsSQL(m) || slices.ContainsFunc(m.Callees, func(inner *program.Method) bool { return inner.Parent == m && uses(inner) })
 	}
 	return slices.ContainsFunc(c.Type().Supertypes(), func(t program.Type) bool { return t.Class != nil && slices.ContainsFunc(t.Class.Methods, uses) })
 }
@@ -109,11 +127,13 @@ func (cl *Classifier) WithLiteral(test func(string) bool) []*program.Method {
 
 // MayChangeBeans reports whether a library's method may be handed an object of the application, and set its fields.
 func (cl *Classifier) MayChangeBeans(call *program.Call) bool {
-	switch cl.effects[call].Op {
-	case Unknown:
-		return slices.ContainsFunc(Operands(call), cl.MayBeBean)
-	case Changes, Unsupported, Forwards:
-		return slices.ContainsFunc(call.Args, cl.MayBeBean)
+	if op := cl.effects[call].Op; op >= None && op != Unsupported && op != Forwards {
+		return false
+	}
+	for i, operand := range Operands(call) {
+		if cl.MayBeBean(operand) && cl.UseOf(call, i) == Mutated {
+			return true
+		}
 	}
 	return false
 }

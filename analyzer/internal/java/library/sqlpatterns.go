@@ -12,7 +12,11 @@ var sqlWords = regexp.MustCompile(`java\.sql|(?i:statement|connection|execute|co
 // MayHoldSQL reports whether text that could not be analysed shows any sign of database access.
 func MayHoldSQL(text string) bool { return sqlWords.MatchString(text) }
 
-var sqlStart = regexp.MustCompile(`(?is)^[\s(]*(?:select\s.*\bfrom\b|SELECT\s+\*|(?:insert|replace)\s+(?:ignore\s+)?into\b|update\s+\S+\s+(?:\w+\s+)?set\b|delete\s+from\b|\{\s*call\s)`)
+var sqlStart = regexp.MustCompile(`(?is)^(?:[\s(]|/\*.*?\*/|(?:--|#)[^\n]*\n)*(?:` +
+	`select\s.*\bfrom\b|select\s+\*|select\s+\w+\(.*\)\s*;?\s*$|with\s+(?:recursive\s+)?\w+\s*(?:\(.*\)\s*)?as\s*\(|` +
+	`(?:insert|replace|merge)\s+(?:\w+\s+){0,2}into\s+\S|(?:insert|replace)\s+(?:ignore\s+)?[^\s(]+\s*(?:\(.*\)\s*)?(?:values?\s*\(|set\s+\S+\s*=)|` +
+	`update\s+\S+\s+(?:\w+\s+)?set\b|update\s.*\bset\s+\S+\s*=|delete\s+from\b|delete\s+[\w.,\s*]+\sfrom\s+\S+.*\b(?:join|where)\b|` +
+	`\{\s*(?:\?\s*=\s*)?call\s|call\s+[\w.]+\s*\(|truncate\s+table\s|load\s+data\s+(?:local\s+)?infile\s)`)
 
 // IsStatement reports whether text reads as the start of a statement.
 func IsStatement(text string) bool { return sqlStart.MatchString(text) }

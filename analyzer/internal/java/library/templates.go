@@ -82,6 +82,8 @@ func templateOverload(call *program.Call, m *program.Method) Effect {
 			if m.Varargs && i == len(m.Params)-1 {
 				q.ValuesEnd = len(call.Args)
 			}
+		case t.Name == "int" && t.Dims == 1:
+			e.Converts = true
 		case t.IsFunction() && !t.IsA("java.lang.Iterable"):
 			return effectOf(Unknown) // a callback that gets the statement to run as it likes
 		}

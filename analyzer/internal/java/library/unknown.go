@@ -23,7 +23,7 @@ func (cl *Classifier) unknownCall(call *program.Call) Effect {
 		e := unsupported(describe(call) + " of " + frameworkOf(owner) + " is not analysed")
 		e.Text = slices.IndexFunc(call.Args, looksLikeSQL)
 		return e
-	case owner.Class != nil && owner.HasOpaqueAncestor() && (slices.Contains(cl.mappers, owner.Class) || cl.isEntity(owner.Class)):
+	case owner.Class != nil && owner.HasOpaqueAncestor() && (slices.Contains(cl.mappers, owner.Class) || cl.inheritsDataAccess(owner.Class)):
 		return unsupported(fmt.Sprintf("%s is inherited from %s, which has no model%s", describe(call), provider(call).Qualified(), harmlessEntry(call)))
 	case owner.Class != nil && owner.Class.Interface && len(call.Targets) > 0:
 		return effectOf(None) // the application implements the method that its interface inherits
@@ -44,33 +44,60 @@ const (
 	LeaksHandle
 )
 
+// runsForeignFunction reports whether a call with a model may run a function that a library with none has made.
+func (cl *Classifier) runsForeignFunction(call *program.Call, op Op) bool {
+	for i, operand := range Operands(call) {
+		runs := op == Applies
+		if i < len(call.Args) {
+			runs = len(call.Overloads) > 0 && takesFunction(call, i) && !program.IsClosure(operand)
+		}
+		if runs && cl.graph.traitsOf(operand)&foreign != 0 {
+			return true
+		}
+	}
+	return false
+}
+
 // findLeaks notes for each Unknown call what its operands may lead to.
 func (cl *Classifier) findLeaks() {
 	for call, e := range cl.effects {
-		if e.Op == Applies && call.Receiver != nil && cl.graph.traitsOf(call.Receiver)&foreign != 0 {
+		if e.Op < None && cl.runsForeignFunction(call, e.Op) {
 			e.Op = Unknown
+		}
+		if e.Op == Unknown && cl.invokesAnything(call) {
+			cl.effects[call] = unsupported("a reflective call may run any method of any class" + harmlessEntry(call))
+			continue
 		}
 		if e.Op != Unknown {
 			continue
 		}
 		for _, operand := range Operands(call) {
 			switch has := cl.graph.traitsOf(operand); {
-			case has&handle != 0:
+			case has&handle != 0 && !wiresUp(call, operand):
 				e.Leak = LeaksHandle
 			case has&anyStatement != 0 || looksLikeSQL(operand):
 				e.Leak = max(e.Leak, LeaksText)
+			}
+		}
+		for _, qualified := range provider(call).QualifiedNames() {
+			if cl.graph.registered[packageOfName(qualified)].traits()&handle != 0 && call.Receiver == nil && !isSetUp(call.In) {
+				e.Leak = LeaksHandle
 			}
 		}
 		cl.effects[call] = e
 	}
 }
 
-// Operands returns the arguments of a call, and then its receiver if it has one.
-func Operands(call *program.Call) []program.Expr {
-	if call.Receiver == nil {
-		return call.Args
-	}
-	return append(slices.Clip(call.Args), call.Receiver)
+// wiresUp reports whether a call only hands a pool or a template to a library while the application starts. That
+// is no operation. The library's object then counts as a connection wherever it is used.
+func wiresUp(call *program.Call, operand program.Expr) bool {
+	role := RoleOf(operand.Type())
+	return isSetUp(call.In) && call.In.Name != "main" && role != Connection && role != Statement
+}
+
+// MayGetHandle reports whether a call's operands may lead to a connection or to anything as good as one.
+func (cl *Classifier) MayGetHandle(call *program.Call) bool {
+	return slices.ContainsFunc(Operands(call), func(e program.Expr) bool { return cl.graph.traitsOf(e)&handle != 0 })
 }
 
 // HandleLeak is the obstacle of a call with no model that can reach a connection.
@@ -87,16 +114,19 @@ func TextLeak(call *program.Call, operand int) sqltext.Obstacle {
 	return sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: describe(call) + " has no source or model, and gets text that looks like SQL" + textEntries(call, operand)}
 }
 
-// Assumption returns a note on an Unknown call that cannot reach the database as far as the sources show, but
-// that is inherited, or gets objects to change or SQL to run. It returns "" for any other call.
+// Assumption returns a note on an Unknown call that cannot reach the database as far as the sources show.
+// It returns "" for any other call.
 func (cl *Classifier) Assumption(call *program.Call) string {
-	if e := cl.effects[call]; e.Op != Unknown || e.Leak != NoLeak || len(call.Targets) > 0 || !provider(call).Opaque() {
+	if e := cl.effects[call]; e.Op != Unknown || e.Leak != NoLeak || len(call.Targets) > 0 && !call.Owner.Known() || !provider(call).Opaque() {
 		return ""
 	}
-	runsCode := len(cl.Callbacks(call)) > 0
-	if call.Owner.Class == nil && !runsCode && !cl.MayChangeBeans(call) {
-		return ""
+	if slices.ContainsFunc(call.In.Calls, func(next *program.Call) bool { return cl.effects[next].RunsSQL() && untypedSource(next) == call }) {
+		return "" // the diagnostic of that call names this one
 	}
+	if slices.ContainsFunc(cl.declared, func(w model.Wrapper) bool { return w.Returns != "" && matches(w, call) }) {
+		return "" // the team has looked at it
+	}
+	runsCode := len(cl.Callbacks(call)) > 0 || slices.ContainsFunc(call.Args, program.IsClosure)
 	harmless := choice{"if it only reads its arguments", "effect: reads"}
 	if runsCode && call.Owner.Class == nil {
 		harmless = choice{"if it changes nothing", "effect: runs"}

@@ -45,6 +45,10 @@ func hasAttributes(t program.Type) bool {
 // MayChangeSession reports whether a library's method may set the attributes of the HTTP session in ways of its own.
 func (cl *Classifier) MayChangeSession(call *program.Call) bool {
 	op := cl.effects[call].Op
+	// Spring and Shiro find the session through the thread.
+	if op < None && slices.Contains([]string{"setAttribute", "removeAttribute"}, call.Name) && !hasAttributes(call.Owner) {
+		return true
+	}
 	return (op == Unknown || op == Unsupported || op == Forwards) && slices.ContainsFunc(Operands(call), func(e program.Expr) bool { return hasAttributes(e.Type()) })
 }
 

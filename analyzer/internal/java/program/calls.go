@@ -121,6 +121,11 @@ func (l *lowerer) invocation(n *syntax.Node, want Type) Expr {
 	if super {
 		return l.add(l.resolve(&Call{Kind: Direct, Receiver: receiver, Owner: owner, Name: name, Args: args}), at)
 	}
+	if _, static := receiver.(*typeName); !static && object != nil {
+		if c := l.extension(receiver, name, args); c != nil {
+			receiver, args = &typeName{typed{c.Type()}}, append([]Expr{receiver}, args...)
+		}
+	}
 	call := l.invoke(at, receiver, name, args)
 	if n.Get("type_arguments") != nil && !call.t.Known() {
 		call.t = Type{} // it may be one of the application's

@@ -21,8 +21,9 @@
 //	    result = s; Jump exit
 //	}
 //
-// There is no class path, so nothing is seen of a library but its names. A [Type] is therefore one of the
-// application's classes, a library's type that is known by its simple name, or unknown. Where types do not
+// There is no class path, but the signatures of common libraries are built in. A [Type] is therefore one of the
+// application's classes, a library's with signatures, one that is known only by its name, or unknown.
+// Where types do not
 // decide a question, the answer is the cautious one: a [Call] has every overload and every target that may
 // fit. Syntax that has no form of its own becomes an [Opaque], so that the calls in it still count.
 //
@@ -43,6 +44,7 @@
 //
 //	program.go      files, classes, fields, methods and variables
 //	ir.go           statements and expressions
+//	generics.go     type variables, and their inference
 //	types.go        static types, and whether an argument fits a parameter
 //
 // Declaring and lowering:
@@ -50,7 +52,7 @@
 //	build.go        the passes
 //	declare.go      classes and their members
 //	implicit.go     the members that the Java compiler adds
-//	lombok.go       the members that Lombok adds
+//	lombok*.go      the members that Lombok adds
 //	names.go        scopes, and the look-up of names
 //	modules.go      the packages that importing a module makes visible, by modules.txt
 //	method.go       the body of a method, constructor or initialiser
@@ -66,13 +68,12 @@
 // The call graph:
 //
 //	callgraph.go    the targets of calls
-//	callbacks.go    the application's code that a library's method may run
 //	listeners.go    the listeners that publishing an event runs
 //	callerindex.go  the transitive callers of a method
 //
 // The rest:
 //
 //	properties.go   a bean's properties, as a library reads them
-//	libraries.go    what these passes must know of libraries; package library has all else
-//	match.go        tests for a name's prefix or suffix
+//	signatures.go   the signatures of the JDK and of common libraries
+//	libraries.go    the look-up of members in those
 package program

@@ -1,6 +1,7 @@
 package program
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -13,6 +14,14 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 		return
 	}
 	marks := slices.Concat(s.class.Annotations, annotations(declaration))
+	// The field's own annotation overrides its class's.
+	generates := func(annotation string, byClass ...string) bool {
+		written := cmp.Or(annotationText(declaration, annotation), annotationText(s.class.node, annotation))
+		if written != "" {
+			return !strings.Contains(written, "NONE")
+		}
+		return slices.ContainsFunc(byClass, func(name string) bool { return slices.Contains(s.class.Annotations, name) })
+	}
 	if slices.Contains(marks, "Delegate") {
 		s.class.delegates = append(s.class.delegates, f)
 	}
@@ -22,10 +31,13 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 		getters, setters = append(getters, f.Name), append(setters, f.Name)
 	}
 	for i := range getters {
-		if slices.Contains(marks, "Data") || slices.Contains(marks, "Getter") || slices.Contains(marks, "Value") {
+		if generates("Getter", "Data", "Value") {
 			s.declareGetter(f, getters[i])
+			if strings.Contains(annotationText(declaration, "Getter"), "lazy") {
+				s.initialiseLazily(f, getters[i])
+			}
 		}
-		if slices.Contains(marks, "Data") || slices.Contains(marks, "Setter") {
+		if generates("Setter", "Data") {
 			s.declareSetter(f, setters[i])
 		}
 	}
@@ -33,6 +45,33 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 	f.Injected = f.Injected || slices.ContainsFunc(marks, func(name string) bool {
 		return slices.Contains([]string{"AllArgsConstructor", "RequiredArgsConstructor", "NoArgsConstructor", "Builder", "SuperBuilder"}, name)
 	})
+}
+
+// initialiseLazily has a generated getter run the field's initialiser.
+func (s *scope) initialiseLazily(f *Field, name string) {
+	getter := s.class.Methods[len(s.class.Methods)-1]
+	i := slices.IndexFunc(s.class.initialisers, func(m *Method) bool { return m.Name == f.Name })
+	if i < 0 || getter.Name != name {
+		return
+	}
+	call := &Call{Kind: Direct, Receiver: &This{s.class}, Owner: s.class.Type(), Name: ConstructorName, Declared: s.class.initialisers[i : i+1 : i+1]}
+	getter.Body = Block{&If{unknown(BooleanType), &Eval{newLowerer(s, getter).add(call, getter.node)}, Block{}}, getter.Body}
+	f.Mutators = append(f.Mutators, getter)
+}
+
+// extension returns the class whose static method @ExtensionMethod makes a call mean, or nil.
+func (l *lowerer) extension(receiver Expr, name string, args []Expr) *Class {
+	for c := l.class; c != nil; c = c.Outer {
+		if !slices.Contains(c.Annotations, "ExtensionMethod") {
+			continue
+		}
+		for _, literal := range annotationValues(c.node)["ExtensionMethod"] {
+			if t := l.typeOf(literal.At(0)); t.Class != nil && len(overloads(t.methods(name), append([]Expr{receiver}, args...))) > 0 {
+				return t.Class
+			}
+		}
+	}
+	return nil
 }
 
 // declareSetter declares a setter that returns its object, since Lombok's config file can ask for that.

@@ -10,6 +10,7 @@ package program
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -77,6 +78,10 @@ func relocate(n *syntax.Node, line int) {
 
 func (w *lombokClass) has(annotation string) bool { return slices.Contains(w.Annotations, annotation) }
 
+func (w *lombokClass) importsFromLombok(name string) bool {
+	return slices.Contains(w.File.TypeNamed(name).QualifiedNames(), "lombok."+name)
+}
+
 func (w *lombokClass) readFields() {
 	for _, component := range w.node.Get("parameters").List() {
 		w.plain = w.plain && component.Is("formal_parameter") && !slices.Contains(annotations(component), "Singular")
@@ -92,7 +97,7 @@ func (w *lombokClass) readFields() {
 		final := hasModifier(n, "final") || allFinal && !slices.Contains(marks, "NonFinal")
 		for _, d := range n.All("declarator") {
 			f := lombokField{typeText: n.Get("type").String() + d.Get("dimensions").String(), name: d.Get("name").String()}
-			f.required = d.Get("value") == nil && (final || slices.Contains(marks, "NonNull"))
+			f.required = d.Get("value") == nil && (final || slices.Contains(marks, "NonNull") && w.importsFromLombok("NonNull"))
 			if slices.Contains(marks, "Default") {
 				f.initial = d.Get("value").String()
 			}
@@ -111,22 +116,31 @@ func (w *lombokClass) constructors() {
 		slices.ContainsFunc(w.body(), func(n *syntax.Node) bool { return n.Is("constructor_declaration") })
 	implied := !written && (w.has("Value") || w.has("Builder"))
 	if w.has("AllArgsConstructor") || implied {
-		w.constructor(w.fields)
+		w.constructor(w.fields, "AllArgsConstructor", "Value")
 	}
 	if w.has("RequiredArgsConstructor") || w.has("Data") && !written && !implied {
-		w.constructor(slices.DeleteFunc(slices.Clone(w.fields), func(f lombokField) bool { return !f.required }))
+		w.constructor(slices.DeleteFunc(slices.Clone(w.fields), func(f lombokField) bool { return !f.required }), "RequiredArgsConstructor", "Data")
 	}
 	if w.has("NoArgsConstructor") {
-		w.constructor(nil)
+		w.constructor(nil, "NoArgsConstructor")
 	}
 }
 
-func (w *lombokClass) constructor(fields []lombokField) {
-	var parameters, body []string
+var factoryName = regexp.MustCompile(`static(?:Name|Constructor)\s*=\s*"(\w+)"`)
+
+// constructor writes one, and the static factory that one of the annotations may name.
+func (w *lombokClass) constructor(fields []lombokField, annotations ...string) {
+	var parameters, names, body []string
 	for _, f := range fields {
+		names = append(names, f.name)
 		parameters, body = append(parameters, f.typeText+" "+f.name), append(body, "this."+f.name+" = "+f.name+";")
 	}
 	fmt.Fprintf(&w.text, "public %s(%s) {%s}", w.Name, strings.Join(parameters, ", "), strings.Join(body, ""))
+	for _, annotation := range annotations {
+		if factory := factoryName.FindStringSubmatch(annotationText(w.node, annotation)); factory != nil && len(w.typeParams) == 0 {
+			fmt.Fprintf(&w.text, "public static %[1]s %[2]s(%[3]s) { return new %[1]s(%[4]s); }", w.Name, factory[1], strings.Join(parameters, ", "), strings.Join(names, ", "))
+		}
+	}
 }
 
 func (w *lombokClass) builder() {

@@ -3,6 +3,7 @@ package program
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	"elia/analyzer/internal/java/syntax"
 	"elia/analyzer/model"
@@ -64,12 +65,23 @@ func (f *File) Imports(packages ...string) bool {
 	return slices.ContainsFunc(f.wildcards, func(p string) bool { return under(p, packages) })
 }
 
-// TypeNamed returns the library's type that a simple name means in the file, such as that of an annotation.
+// TypeNamed returns the library's type that the simple name of an annotation means in the file.
 func (f *File) TypeNamed(name string) Type {
 	if qualifier, imported := f.imports[name]; imported {
 		return libraryType(name, []string{qualifier})
 	}
+	if end := strings.Index(f.Text, "."+name); end > 0 {
+		start := strings.LastIndexFunc(f.Text[:end], func(c rune) bool { return c != '.' && !unicode.IsLetter(c) && !unicode.IsDigit(c) })
+		if start >= 0 && f.Text[start] == '@' { // it is written with its package
+			return libraryType(name, []string{f.Text[start+1 : end]})
+		}
+	}
 	return libraryType(name, f.packages())
+}
+
+// Mentions reports whether the file imports from one of the packages, or spells out an annotation of one.
+func (f *File) Mentions(packages ...string) bool {
+	return slices.ContainsFunc(packages, func(p string) bool { return strings.Contains(f.Text, "@"+p+".") }) || f.Imports(packages...)
 }
 
 // packages returns those whose types the file can name with no import of their own.
@@ -131,6 +143,9 @@ type Class struct {
 
 // Type returns the class as a type.
 func (c *Class) Type() Type { return Type{Name: c.Name, Class: c} }
+
+// IsRecord reports whether the class is a record, whose fields not even reflection can set.
+func (c *Class) IsRecord() bool { return c.node.Is("record_declaration") }
 
 // Position returns where the class is declared.
 func (c *Class) Position() model.Position {

@@ -1,0 +1,97 @@
+package library
+
+// An annotation can make a framework call a method, wrap it in a transaction, or stand in for it. Like a call, one
+// that is not in the tables here is unknown.
+
+import (
+	"slices"
+
+	"elia/analyzer/internal/java/program"
+)
+
+// entryAnnotations mark methods that a framework calls for a request, a message or a timer, outside any
+// transaction of the application's. They are written as the types of a row.
+const entryAnnotations = "org.springframework.web.bind.annotation.* javax.ws.rs.* jakarta.ws.rs.* javax.servlet.annotation.* jakarta.servlet.annotation.* " +
+	"org.springframework.scheduling.annotation.* org.springframework.kafka.annotation.* org.springframework.jms.annotation.* " +
+	"org.springframework.amqp.rabbit.annotation.* org.springframework.graphql.data.method.annotation.* com.netflix.graphql.dgs.* " +
+	"io.micronaut.http.annotation.* net.sourceforge.stripes.action.* org.springframework.context.event.* org.springframework.transaction.event.*"
+
+// plainAnnotations change nothing about how a method runs, or are understood elsewhere.
+const plainAnnotations = "java.lang.* org.springframework.transaction.annotation.* javax.transaction.* jakarta.transaction.* javax.ejb.* jakarta.ejb.* " +
+	"org.springframework.stereotype.* org.springframework.context.annotation.* org.springframework.beans.factory.annotation.* " +
+	"org.springframework.boot.autoconfigure.* org.springframework.core.annotation.* javax.inject.* jakarta.inject.* " +
+	"javax.enterprise.context.* jakarta.enterprise.context.* org.aspectj.lang.annotation.* org.apache.ibatis.annotations.* " +
+	"org.springframework.validation.annotation.* javax.validation.* jakarta.validation.* org.springframework.boot.sql.init.dependency.* " +
+	"lombok.* lombok.experimental.* lombok.extern.slf4j.* lombok.extern.log4j.* lombok.extern.java.* " +
+	"io.swagger.annotations.* io.swagger.v3.oas.annotations.* io.swagger.v3.oas.annotations.tags.* io.micrometer.core.annotation.*"
+
+var isEntryAnnotation, isPlainAnnotation = listedIn(entryAnnotations), listedIn(plainAnnotations)
+
+// isGuardAnnotation is for those that check who calls a method, which only a request's handler or its services need.
+var isGuardAnnotation = listedIn("org.springframework.security.access.prepost.* org.springframework.security.access.annotation.* org.apache.shiro.authz.annotation.*")
+
+func listedIn(types string) func(program.Type) bool {
+	listed := qualifiedNames(types)
+	return func(t program.Type) bool {
+		return slices.ContainsFunc(t.QualifiedNames(), func(name string) bool { return slices.Contains(listed, packageOfName(name)+".*") })
+	}
+}
+
+func isEntry(m *program.Method) bool {
+	guards := func(name string) bool { return isGuardAnnotation(m.Class.File.TypeNamed(name)) }
+	return slices.ContainsFunc(m.Annotations, guards) || slices.Contains(m.Annotations, "PostConstruct") && !slices.Contains(m.Class.Annotations, "Scope") ||
+		slices.ContainsFunc(m.Annotations, func(name string) bool { return isEntryAnnotation(m.Class.File.TypeNamed(name)) })
+}
+
+// entryTypes are the types whose methods a container calls for a request or at start-up.
+var entryTypes = []string{
+	"javax.servlet.Servlet", "javax.servlet.Filter", "java.util.EventListener", "jakarta.servlet.Servlet", "jakarta.servlet.Filter",
+	"org.springframework.web.servlet.HandlerInterceptor", "org.springframework.web.servlet.handler.HandlerInterceptorAdapter",
+	"org.springframework.web.filter.OncePerRequestFilter", "org.springframework.web.filter.GenericFilterBean",
+	"org.springframework.web.method.support.HandlerMethodArgumentResolver", "org.springframework.boot.CommandLineRunner",
+	"org.springframework.boot.ApplicationRunner", "org.quartz.Job", "org.apache.struts.action.Action", "com.opensymphony.xwork2.ActionSupport",
+	"net.sourceforge.stripes.action.ActionBean", "javax.jms.MessageListener", "jakarta.jms.MessageListener",
+}
+
+// UnknownAnnotations returns those of a method and its class that come from a library and have no model.
+func (cl *Classifier) UnknownAnnotations(m *program.Method) []string {
+	var unknown []string
+	for _, name := range slices.Concat(m.Annotations, m.Class.Annotations) {
+		t := m.Class.File.TypeNamed(name)
+		if MayMarkHandler(name) && cl.program.AnnotationNamed(name) == nil && !isEntryAnnotation(t) && !isPlainAnnotation(t) &&
+			!slices.Contains(TransactionAnnotations(cl.program), name) {
+			unknown = append(unknown, name)
+		}
+	}
+	return unknown
+}
+
+// HookOf says what lets a library call a method from within other code, or returns "". named has the method names
+// and class literals that stand in the values of annotations.
+func HookOf(m *program.Method, named map[string]bool) string {
+	t := m.Class.Type()
+	if base := m.OverriddenLibrary(m.Class); base != nil && !t.IsA(entryTypes...) {
+		return "overrides a method of " + base.Name
+	}
+	if isEntry(m) {
+		return ""
+	}
+	if named[m.Name] || named[m.Class.Name+".class"] {
+		return "an annotation names it or its class"
+	}
+	if i := slices.IndexFunc(t.Supertypes(), program.Type.Opaque); i >= 0 && !t.IsA(entryTypes...) && slices.Contains(m.Annotations, "Override") {
+		return "may override a method of " + t.Supertypes()[i].Name
+	}
+	for _, name := range m.Annotations {
+		if MayMarkHandler(name) && name != "Transactional" && !isPlainAnnotation(m.Class.File.TypeNamed(name)) {
+			return "has @" + name
+		}
+	}
+	return ""
+}
+
+// AltersStatements reports whether a class is a plug-in that a database library runs on what it sends.
+func AltersStatements(c *program.Class) bool {
+	return c.Type().IsA("org.apache.ibatis.plugin.Interceptor", "org.apache.ibatis.type.TypeHandler", "org.apache.ibatis.type.BaseTypeHandler",
+		"com.baomidou.mybatisplus.extension.plugins.inner.InnerInterceptor", "com.mysql.cj.interceptors.QueryInterceptor", "org.hibernate.resource.jdbc.spi.StatementInspector")
+}
