@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -22,7 +23,7 @@ type casePlan struct {
 		Method, Class string
 		Key           *string
 		Guard         []string
-		Writes        []struct{ Table string }
+		Reads, Writes []struct{ Table string }
 	}
 	Diagnostics []struct{ File string }
 }
@@ -89,6 +90,12 @@ func (p casePlan) mismatch(want []string) string {
 		if t.Method != want[0] {
 			continue
 		}
+		if want[1] == "reads" || want[1] == "writes" {
+			if got = tablesMismatch(want, t.Reads, t.Writes); got != "" {
+				return got
+			}
+			continue
+		}
 		key := "-"
 		if t.Key != nil {
 			key = *t.Key
@@ -100,6 +107,23 @@ func (p casePlan) mismatch(want []string) string {
 		got = ""
 	}
 	return got
+}
+
+// tablesMismatch holds a transaction to exactly the tables that it must write, or to at least those that it must read.
+func tablesMismatch(want []string, reads, writes []struct{ Table string }) string {
+	accesses := writes
+	if want[1] == "reads" {
+		accesses = reads
+	}
+	got := map[string]bool{}
+	for _, a := range accesses {
+		got[strings.ToLower(a.Table)] = true
+	}
+	tables := strings.FieldsFunc(want[2], func(c rune) bool { return c == ',' || c == '-' })
+	if got["*"] || want[1] == "writes" && len(got) != len(tables) || slices.ContainsFunc(tables, func(name string) bool { return !got[name] }) {
+		return fmt.Sprint(slices.Sorted(maps.Keys(got)))
+	}
+	return ""
 }
 
 func TestSamples(t *testing.T) {

@@ -90,7 +90,7 @@ func (r *run) stepLimit() int {
 func (r *run) shouldInlineNonSQL(m *program.Method) bool {
 	if r.frame.nonSQLDepth == 0 {
 		r.nonSQLStepLimit = r.steps + r.budgets.NonSQLSteps
-		if r.steps > r.budgets.Steps/10 && (!m.Result.Type.Named("String") || m.Class != r.frame.method.Class) {
+		if r.steps > r.budgets.Steps/10 && !r.buildsText(m) {
 			r.nonSQLStepLimit = r.steps + r.budgets.NonSQLSteps/20
 		}
 	}
@@ -106,7 +106,11 @@ func (r *run) shouldInline(m *program.Method, this value, args []value) bool {
 		return true
 	}
 	// Without its context, a helper's SQL would be unknown.
-	return r.frame.largeDepth <= r.budgets.LargeDepth+r.budgets.HelperDepth && (carriesSQL(this) || slices.ContainsFunc(args, carriesSQL))
+	return r.frame.largeDepth <= r.budgets.LargeDepth+r.budgets.HelperDepth && (r.buildsText(m) || carriesSQL(this) || slices.ContainsFunc(args, carriesSQL))
+}
+
+func (r *run) buildsText(m *program.Method) bool {
+	return m.Result.Type.Named("String") && m.Class == r.frame.method.Class
 }
 
 // carriesSQL reports whether an argument may be a statement, the text of one, or code that runs one.

@@ -90,6 +90,9 @@ func (r *run) escapeObject(o *object, how escapeKind) {
 		r.escapeSlots(o, how)
 		r.escapeSlots(o.counterpart, how)
 	}
+	if o.kind == statement && changed && len(r.load(o, hasQuerySlot)) > 0 && !o.preexisting {
+		r.executeNamed(&program.Call{Position: o.preparedAt}, refValue(o), allColumns) // it may get other values before it runs
+	}
 	switch bodies := r.callbacks(o, how); {
 	case len(bodies) == 0:
 	case r.deferred > r.budgets.CallbackDepth || len(bodies) > r.budgets.NonSQLTargets || r.steps > r.budgets.Steps:

@@ -187,7 +187,7 @@ func (r *run) record(x sqltext.Execution, taken *resultColumns) {
 	}
 	// The callers may know the text if they pass SQL, or if all that is missing comes from them.
 	unclear := x.Text.Fill().Unclear
-	if len(unclear) > 0 && (r.takesSQL || !slices.ContainsFunc(unclear, func(h sqltext.Hole) bool { return !h.FromCaller })) {
+	if len(unclear) > 0 && (r.takesSQL || r.takesObjects && !slices.ContainsFunc(unclear, func(h sqltext.Hole) bool { return !h.FromCaller })) {
 		r.result.TextFromCaller = true
 	}
 }

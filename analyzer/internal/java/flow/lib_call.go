@@ -33,6 +33,21 @@ func (r *run) libraryCall(call *program.Call, receiver value, args []value) valu
 		r.result.Demarcates = r.result.Demarcates || r.sites.MayDelimit(call)
 	}
 	r.opaqueCall(call, operands)
+	// What a container holds is lost, but not whether that may be the application's own text.
+	if r.sites.NewContainer(call) {
+		receiver = r.sequence(call, list, nil)
+		r.escape(receiver, mayRetain)
+	}
+	for _, a := range receiver {
+		for _, v := range args {
+			if a.is(list) && r.escaped(a.object) && v.any(func(b alt) bool { return b.kind == text || b.kind == untracked }) {
+				r.store(a.object, slot{kind: fromSlot}, v.without(ref).without(input), false)
+			}
+		}
+	}
+	if call.Kind == program.New && len(receiver) > 0 {
+		return receiver
+	}
 	return r.libraryResult(call, receiver, args)
 }
 
@@ -81,7 +96,9 @@ func (r *run) readByLibrary(v value) {
 // from words of the application's, which could name a column. Otherwise it is data.
 func (r *run) libraryResult(call *program.Call, receiver value, args []value) value {
 	result := alt{kind: data, number: call.Type().Numeric()}
-	isWord := func(a alt) bool { return a.kind == text && !sqltext.IsList(template(a.text).Text) }
+	isWord := func(a alt) bool {
+		return a.kind == untracked || a.kind == text && !sqltext.IsList(template(a.text).Text)
+	}
 	isPhrase := func(a alt) bool {
 		return a.kind == untracked || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || r.engine.isFragment(a.text))
 	}
@@ -89,8 +106,8 @@ func (r *run) libraryResult(call *program.Call, receiver value, args []value) va
 	own := r.sqlLeaked() || r.sites.MayBeSQL(call) || library.ReturnsOwnText(call) || library.MayReturnLastArgument(call) && args[len(args)-1].any(isWord)
 	for _, v := range withReceiver(call, receiver, args) {
 		result.fromCaller = result.fromCaller || v.dependsOnCaller() && library.RoleOf(call.Owner) == library.Other
-		result.closesQuote = result.closesQuote || v.any(mayCloseQuote)
 		own = own || v.any(isPhrase) || v.any(holdsWords)
+		result.closesQuote = result.closesQuote || v.any(mayCloseQuote) || v.any(holdsWords) && r.reachOf(v).known.any(mayCloseQuote)
 	}
 	result.closesQuote = own && !result.number && (result.closesQuote || !r.holds(fact{kind: quotesKept}))
 	if own && !result.number {

@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -163,21 +162,6 @@ func (r *run) names(from operand, depth int) []string {
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
-}
-
-var namedPlaceholder = regexp.MustCompile(`(?s)'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|` + "`[^`]*`" + `|--[^\n]*|/\*.*?\*/|::|:[A-Za-z_][\w.]*`)
-
-// numberNames turns each :name of a text into ?, and returns the names in order.
-func numberNames(s string) (string, []string) {
-	var names []string
-	numbered := namedPlaceholder.ReplaceAllStringFunc(s, func(match string) string {
-		if match[0] != ':' || match == "::" {
-			return match
-		}
-		names = append(names, match[1:])
-		return "?"
-	})
-	return numbered, names
 }
 
 // scalarValues describes a named value. One of unknown type may be a collection, which the library spreads out.

@@ -85,7 +85,7 @@ func (r *run) stringMethod(call *program.Call, receiver value, values []value) v
 	case !call.Owner.Named("String") && !receiver.has(text):
 		return nil
 	}
-	if n := droppedAtEnd(call); n > 0 {
+	if n := library.DroppedAtEnd(call); n > 0 {
 		return dropLast(r.stringify(operand{receiver, program.StringType}), n)
 	}
 	if name == "length" && call.Owner.Named("String") {
@@ -96,7 +96,7 @@ func (r *run) stringMethod(call *program.Call, receiver value, values []value) v
 
 // builderMethod models a method of StringBuilder. One that it does not know makes the text unknown.
 func (r *run) builderMethod(call *program.Call, receiver value, args []operand) value {
-	name, dropped := call.Name, droppedAtEnd(call)
+	name, dropped := call.Name, library.DroppedAtEnd(call)
 	change := func(f func(old value) value) value {
 		for _, a := range receiver {
 			if a.is(builder) {

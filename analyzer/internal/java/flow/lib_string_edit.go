@@ -7,7 +7,6 @@ import (
 	"unicode/utf8"
 
 	"elia/analyzer/internal/java/library"
-	"elia/analyzer/internal/java/program"
 	"elia/internal/sql/sqltext"
 )
 
@@ -88,34 +87,6 @@ func (r *run) format(pattern operand, args []operand) value {
 		}
 		return concat(result, textValue(a.text[from:]))
 	})
-}
-
-// droppedAtEnd returns n if the call cuts the last n characters off its receiver, as in
-// s.substring(0, s.length() - n), and otherwise 0.
-func droppedAtEnd(call *program.Call) int {
-	var end program.Expr
-	switch args := call.Args; {
-	case len(args) == 1 && (call.Name == "deleteCharAt" || call.Name == "setLength"):
-		end = args[0]
-	case len(args) == 2 && call.Name == "substring":
-		if start, ok := args[0].(*program.Int); ok && start.Value == 0 {
-			end = args[1]
-		}
-	}
-	difference, ok := end.(*program.Binary)
-	if !ok || difference.Op != "-" {
-		return 0
-	}
-	length, _ := difference.Left.(*program.Call)
-	n, _ := difference.Right.(*program.Int)
-	if length == nil || n == nil || length.Name != "length" || call.Name == "deleteCharAt" && n.Value != 1 {
-		return 0
-	}
-	measured, _ := length.Receiver.(*program.Local)
-	if edited, _ := call.Receiver.(*program.Local); measured == nil || edited == nil || measured.Var != edited.Var {
-		return 0
-	}
-	return int(min(n.Value, maxTextSize))
 }
 
 // dropLast cuts n characters off the end of each text. If they are not all known ASCII, the end becomes a

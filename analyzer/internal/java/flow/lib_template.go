@@ -156,7 +156,7 @@ func (r *run) executeNamed(call *program.Call, statements value, taken *resultCo
 			continue
 		}
 		for _, t := range r.stringify(operand{value: r.load(a.object, slot{kind: textSlot})}) {
-			numbered, names := numberNames(t.text)
+			numbered, names := library.NumberNames(t.text)
 			if len(names) > 0 {
 				numbered = strings.ReplaceAll(numbered, shiftHole, "") // names do not shift
 			}

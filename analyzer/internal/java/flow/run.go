@@ -44,8 +44,8 @@ type run struct {
 	budgets *Budgets
 	result  Result
 	purpose purpose
-	// takesSQL is set if the root has a parameter that may get SQL.
-	takesSQL bool
+	// takesSQL is set if the root has a parameter that may get SQL, and takesObjects if it has one that is no number.
+	takesSQL, takesObjects bool
 	// fieldWrites collects all that is stored in each field. It is nil unless the run is for a field summary.
 	fieldWrites map[*program.Field]value
 
@@ -147,7 +147,7 @@ func (r *run) runRoot(m *program.Method) {
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
 		args[i] = inputValue(p.Name, model.FromParameter, p.Type)
-		r.takesSQL = r.takesSQL || r.sites.MayGetSQL(p)
+		r.takesSQL, r.takesObjects = r.takesSQL || r.sites.MayGetSQL(p), r.takesObjects || !p.Type.Numeric()
 		if p.Name == "" || anyContext || r.sites.MayGetSQL(p) {
 			args[i] = untrackedValue(p.Type, !anyContext)
 		}

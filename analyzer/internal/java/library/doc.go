@@ -39,7 +39,8 @@
 //	unknown.go      when an unknown call reaches the database, and its diagnostics
 //	operands.go     what a call may do with each operand
 //	graph.go        what an expression may lead to
-//	graph_build.go  the nodes and edges of a program
+//	graph_build.go  the nodes of a program, and the edges of its classes and expressions
+//	graph_calls.go  the edges of its calls
 //	callbacks.go    the code that a library may run
 //	sqlpatterns.go  whether a text looks like SQL
 //	sites.go        the calls that use the database, and the methods that lead to them

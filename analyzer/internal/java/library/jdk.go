@@ -1,6 +1,7 @@
 package library
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -55,6 +56,11 @@ func ParsesInteger(call *program.Call) bool {
 // NewList reports whether a call creates an empty list. Its argument, if any, is a capacity.
 func NewList(call *program.Call) bool {
 	return call.Kind == program.New && call.Owner.Named("ArrayList", "LinkedList") && (len(call.Args) == 0 || call.Args[0].Type().Numeric())
+}
+
+// NewContainer reports whether a call creates one of the JDK's containers, such as a set or an AtomicReference.
+func (cl *Classifier) NewContainer(call *program.Call) bool {
+	return call.Kind == program.New && call.Owner.Library != nil && call.Owner.Library.IsGeneric() && cl.effects[call].Op == Stores
 }
 
 // ListOf reports whether a call returns a list with one element for each argument. An argument that may be an
@@ -123,4 +129,38 @@ func MayBeSerialisationHook(m *program.Method) bool { return strings.HasSuffix(m
 // isMessage reports whether a call's arguments end in an exception or a log.
 func (cl *Classifier) isMessage(call *program.Call) bool {
 	return call.Kind == program.New && (call.Thrown || call.Owner.IsA("java.lang.Throwable")) || cl.effects[call].Op == Reads && call.Type().Named("void")
+}
+
+// IsCollectionMethod reports whether a method belongs to a collection of the application's. The call graph gives it
+// all who use such a collection as callers, which says little of who really calls it.
+func IsCollectionMethod(m *program.Method) bool {
+	return m.Kind == program.Ordinary && kindOf(m, m.Class) == containerCode
+}
+
+// DroppedAtEnd returns n if the call cuts the last n characters off its receiver, as in
+// s.substring(0, s.length() - n), and otherwise 0.
+func DroppedAtEnd(call *program.Call) int {
+	var end program.Expr
+	switch args := call.Args; {
+	case len(args) == 1 && (call.Name == "deleteCharAt" || call.Name == "setLength"):
+		end = args[0]
+	case len(args) == 2 && call.Name == "substring":
+		if start, ok := args[0].(*program.Int); ok && start.Value == 0 {
+			end = args[1]
+		}
+	}
+	difference, ok := end.(*program.Binary)
+	if !ok || difference.Op != "-" {
+		return 0
+	}
+	length, _ := difference.Left.(*program.Call)
+	n, _ := difference.Right.(*program.Int)
+	if length == nil || n == nil || length.Name != "length" || call.Name == "deleteCharAt" && n.Value != 1 {
+		return 0
+	}
+	measured, _ := length.Receiver.(*program.Local)
+	if edited, _ := call.Receiver.(*program.Local); measured == nil || edited == nil || measured.Var != edited.Var {
+		return 0
+	}
+	return int(min(n.Value, math.MaxInt16))
 }

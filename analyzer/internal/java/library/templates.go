@@ -1,6 +1,7 @@
 package library
 
 import (
+	"regexp"
 	"strings"
 
 	"elia/analyzer/internal/java/program"
@@ -159,4 +160,19 @@ func InsertSetting(call *program.Call) string {
 		}
 	}
 	return ""
+}
+
+var namedPlaceholder = regexp.MustCompile(`(?s)'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|` + "`[^`]*`" + `|--[^\n]*|/\*.*?\*/|::|:[A-Za-z_][\w.]*`)
+
+// NumberNames turns each :name of a text into ?, and returns the names in order.
+func NumberNames(s string) (string, []string) {
+	var names []string
+	numbered := namedPlaceholder.ReplaceAllStringFunc(s, func(match string) string {
+		if match[0] != ':' || match == "::" {
+			return match
+		}
+		names = append(names, match[1:])
+		return "?"
+	})
+	return numbered, names
 }
