@@ -76,7 +76,7 @@ func open(o Options, budgets flow.Budgets) (*Draft, error) {
 	o.Progress("parsing Java", 0, len(java))
 	p := program.Build(java, library.ResultTypes(o.Wrappers), traceFilter(o))
 	other.addUnparsed(p)
-	other.markFields(p)
+	other.mark(p)
 	found, err := findTransactions(o, discover.Input{
 		Program: p, Wrappers: o.Wrappers, Entries: o.Entries, Resources: other.Resources, CalledNames: other.calledNames, Pages: other.pages, Advised: other.advised,
 		ExportsRepositories: other.exportsRepositories, Budgets: budgets, Progress: func(done int) { o.Progress("following methods", done, 0) },

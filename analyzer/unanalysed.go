@@ -25,6 +25,9 @@ type unanalysed struct {
 	calledNames map[string]bool
 	// assignedFields holds the names of the fields that it seems to assign.
 	assignedFields map[string]bool
+	// adviceNames holds the names of the methods that XML makes advice, and expressionNames those that the
+	// expressions of MyBatis call.
+	adviceNames, expressionNames map[string]bool
 	flow.Resources
 	// advised is set if XML declares transactions.
 	advised bool
@@ -42,6 +45,8 @@ var (
 	scriptlet  = regexp.MustCompile(`(?s)<%--.*?--%>|<%.*?%>|<jsp:(?:scriptlet|expression|declaration)>.*?</jsp:|\$\{.*?\}`)
 	xmlComment = regexp.MustCompile(`(?s)<!--.*?-->`)
 	advice     = regexp.MustCompile(`<\w+:advice\b|TransactionProxyFactoryBean|TransactionInterceptor|<container-transaction`)
+	xmlAspect  = regexp.MustCompile(`<\w+:(?:before|around|after[-\w]*)\s[^>]*?\bmethod\s*=\s*["'](\w+)`)
+	expression = regexp.MustCompile(`\b(?:test|value|collection)\s*=\s*\\?(?:"[^"]*"|'[^']*')|\$\{[^}]*\}`)
 	xmlChange  = regexp.MustCompile(`<(?:sql[\s>]|create[A-Z]|add[A-Z]|rename[A-Z]|modifyDataType|customChange)`)
 	taglib     = regexp.MustCompile(`<(\w+:)(?:query|update|transaction)\b`)
 	jdbcCall   = regexp.MustCompile(`\b(?:prepareStatement|prepareCall|createStatement|setAutoCommit|commit|execute(?:Query|Update|Batch|LargeUpdate))\s*\(|` +
@@ -56,9 +61,18 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 	if err := cmp.Or(pagesErr, xmlErr, foreignErr, err); err != nil {
 		return nil, err
 	}
-	o := &unanalysed{calledNames: map[string]bool{}, assignedFields: map[string]bool{}, Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties}}
+	o := &unanalysed{
+		calledNames: map[string]bool{}, assignedFields: map[string]bool{}, adviceNames: map[string]bool{}, expressionNames: map[string]bool{},
+		Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties},
+	}
 	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
 	for _, file := range xml {
+		for _, match := range xmlAspect.FindAllStringSubmatch(file.Text, -1) {
+			o.adviceNames[match[1]] = true
+		}
+		if strings.Contains(file.Text, "<mapper") {
+			o.noteExpressions(file.Text)
+		}
 		o.exportsRepositories = o.exportsRepositories || strings.Contains(file.Text, "-data-rest")
 		if at := xmlChange.FindStringIndex(file.Text); at != nil && !schemaNamed && strings.Contains(file.Text, "<databaseChangeLog") {
 			o.add(file.Path, lineOf(file.Text, at[0]), model.UnparsedSchema, "a Liquibase change in XML is not read, so name a dump of the schema with --schema")
@@ -131,8 +145,25 @@ func (o *unanalysed) noteNames(code string) {
 	}
 }
 
-// markFields marks as injected the fields that the unanalysed code may assign.
-func (o *unanalysed) markFields(p *program.Program) {
+// noteExpressions records the methods that the dynamic SQL in a text calls.
+func (o *unanalysed) noteExpressions(text string) {
+	for _, match := range called.FindAllStringSubmatch(strings.Join(expression.FindAllString(text, -1), " "), -1) {
+		o.expressionNames[match[1]] = true
+	}
+}
+
+// mark marks as injected the fields that the unanalysed code may assign, and the methods that it names.
+func (o *unanalysed) mark(p *program.Program) {
+	for _, file := range p.Files {
+		if strings.Contains(file.Text, "<script>") {
+			o.noteExpressions(file.Text)
+		}
+	}
+	for _, m := range p.Methods {
+		if m.Kind == program.Ordinary && m.Body != nil {
+			m.NamedAsAdvice, m.NamedInMapper = o.adviceNames[m.Name], o.expressionNames[m.Name]
+		}
+	}
 	for _, class := range p.Classes {
 		for _, f := range class.Fields {
 			f.Injected = f.Injected || !f.Final && o.assignedFields[f.Name]

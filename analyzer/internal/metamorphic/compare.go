@@ -83,8 +83,11 @@ func covered(a model.Access, by []model.Access) bool {
 // implies reports whether one of the alternatives holds wherever c does. The solver errs only toward "satisfiable", so
 // this errs only toward "no".
 func implies(c sat.Cond, alternatives []sat.Cond) bool {
-	id := c.ID()
-	return slices.ContainsFunc(alternatives, func(a sat.Cond) bool { return a.IsTrue() || a.ID() == id }) ||
+	// The solver does not decide that a value differs from a generated id, so the plain case is tested apart.
+	isConjunct := func(a sat.Cond) bool {
+		return a.ID() == c.ID() || c.Op() == sat.OpAnd && slices.ContainsFunc(c.Parts(), func(part sat.Cond) bool { return part.ID() == a.ID() })
+	}
+	return slices.ContainsFunc(alternatives, func(a sat.Cond) bool { return a.IsTrue() || isConjunct(a) }) ||
 		!sat.Satisfiable(sat.And(c, not(sat.Or(alternatives...))))
 }
 

@@ -41,6 +41,10 @@ func (w *walker) leftOut(name string, entry fs.DirEntry, siblings []fs.DirEntry)
 	if !entry.IsDir() {
 		return ""
 	}
+	// A module may have any name.
+	if exists(filepath.Join(name, "src"), "main") && !strings.HasPrefix(entry.Name(), ".") && filepath.Base(filepath.Dir(name)) != "src" {
+		return ""
+	}
 	beside := func(names []string) bool {
 		return slices.ContainsFunc(siblings, func(e fs.DirEntry) bool { return slices.Contains(names, e.Name()) })
 	}

@@ -5,6 +5,7 @@ package discover
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"elia/analyzer/internal/java/library"
@@ -36,12 +37,17 @@ func (f *finder) noteAssumptions() {
 				}
 			}
 		}
+		if library.IsStartUpFunction(m) && f.sites.TouchesSQL(m) && len(f.Entries) == 0 &&
+			!slices.ContainsFunc(f.liveCallers(m), func(caller *program.Method) bool { return caller != m.Parent }) {
+			note(m.Signature(), model.Warning, model.CalledByLibrary, m.Position,
+				"this function runs SQL and is made at start-up, so a library may call it; the plan holds only if that is never within another transaction")
+		}
 		if !f.sites.TouchesSQL(m) || m.Kind != program.Ordinary {
 			continue
 		}
 		for _, name := range f.sites.UnknownAnnotations(m) {
 			note("@"+name, model.Note, model.UnknownAnnotation, m.Position,
-				"@"+name+" has no model, so it is taken to put no transaction around "+m.String()+", and to run no other code with it")
+				"@"+name+" has no model, so it is taken to put no transaction around "+m.String())
 		}
 		hook := library.HookOf(m, f.namedInAnnotations)
 		if hook != "" && len(f.liveCallers(m)) == 0 && len(f.Entries) == 0 && !library.IsAdvice(m) {
@@ -50,6 +56,10 @@ func (f *finder) noteAssumptions() {
 		}
 	}
 	for _, c := range f.Program.Classes {
+		if base, inherits := library.InheritsHandlers(c); inherits && base.Library == nil {
+			note(base.Qualified(), model.Note, model.UnknownCall, c.Position(),
+				c.Name+" inherits from "+base.Qualified()+", which has no source, so the methods that a framework calls there are taken to send no SQL")
+		}
 		if library.AltersStatements(c) {
 			note(c.Qualified, model.Warning, model.CalledByLibrary, c.Position(), c.Name+" can change the statements or the values that are sent; the plan holds only if it leaves their rows and keys alone")
 		}

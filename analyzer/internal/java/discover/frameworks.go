@@ -32,30 +32,46 @@ func (f *finder) addFrameworkWrites() {
 		}
 	}
 	changesEntity, commits := program.Reachable(mutators, f.sites.SureCallers), program.Reachable(f.sites.Containing(library.Commit), f.sites.SureCallers)
+	unsupported := func(e sqltext.Execution) bool { return e.Obstacle.Code == model.UnsupportedAPI }
+	usesJPA := len(mutators) > 0 && slices.ContainsFunc(f.Transactions, func(t Transaction) bool { return slices.ContainsFunc(t.Executions, unsupported) })
 	for i, t := range f.Transactions {
-		// Spring does not flush a read-only transaction. In any other, what a framework's query returns may be changed.
-		at := slices.IndexFunc(t.Executions, func(e sqltext.Execution) bool { return e.Obstacle.Code == model.UnsupportedAPI })
-		if at >= 0 && len(f.sites.ManagedEntities()) > 0 && !t.Method.ReadOnly && (f.transactional(t.Method) || changesEntity[t.Method] || commits[t.Method]) {
-			flush := sqltext.Execution{Obstacle: t.Executions[at].Obstacle, Position: t.Executions[at].Position}
-			f.Transactions[i].Executions = append(f.Transactions[i].Executions, flush)
+		// Spring does not flush a read-only transaction. In any other, what a framework's query returns may be
+		// changed, and so may an entity that the caller has loaded.
+		m, at := t.Method, slices.IndexFunc(t.Executions, unsupported)
+		flush := sqltext.Execution{Obstacle: sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: mayChangeEntity(m)}, Position: m.Position}
+		switch {
+		case m.ReadOnly || len(f.sites.ManagedEntities()) == 0:
+			continue
+		case at >= 0 && (f.transactional(m) || changesEntity[m] || commits[m]):
+			flush.Obstacle, flush.Position = t.Executions[at].Obstacle, t.Executions[at].Position
+		case !usesJPA || !f.transactional(m) || !changesEntity[m] || !f.takesEntity(m):
+			continue
 		}
+		f.Transactions[i].Executions = append(f.Transactions[i].Executions, flush)
 	}
 	inherits := program.Reachable(slices.DeleteFunc(slices.Clone(f.Program.Methods), func(m *program.Method) bool {
 		return !slices.ContainsFunc(m.Calls, f.sites.IsInheritedUnknown)
 	}), f.sites.SureCallers)
 	// A method asks for a transaction for a reason. If it shows no SQL, a library runs that.
 	for _, m := range f.Program.Methods {
-		takesEntity := slices.ContainsFunc(m.Params, func(p *program.Var) bool { return slices.Contains(f.sites.ManagedEntities(), p.Type.Class) })
-		if !takesEntity && !changesEntity[m] && !inherits[m] || !f.transactional(m) || f.sites.RunsSQL(m) || f.excluded[m] != "" || len(f.Entries) > 0 {
+		if !f.takesEntity(m) && !changesEntity[m] && !inherits[m] || !f.transactional(m) || f.sites.RunsSQL(m) || f.excluded[m] != "" || len(f.Entries) > 0 {
 			continue
 		}
 		cause := m.String() + " is transactional and shows no SQL, so a method that it inherits from a library may run some"
 		if !inherits[m] {
-			cause = m.String() + " may change an entity, which JPA may write back when it commits"
+			cause = mayChangeEntity(m)
 		}
 		if inherits[m] || !m.ReadOnly {
 			unknown := sqltext.Execution{Obstacle: sqltext.Obstacle{Code: model.UnsupportedAPI, Cause: cause}, Position: m.Position}
 			f.Transactions = append(f.Transactions, Transaction{m, []sqltext.Execution{unknown}, true})
 		}
 	}
+}
+
+func (f *finder) takesEntity(m *program.Method) bool {
+	return slices.ContainsFunc(m.Params, func(p *program.Var) bool { return slices.Contains(f.sites.ManagedEntities(), p.Type.Class) })
+}
+
+func mayChangeEntity(m *program.Method) string {
+	return m.String() + " may change an entity, which JPA writes back when it commits"
 }

@@ -59,7 +59,7 @@ func (r *run) execute(call *program.Call, effect library.Effect, receiver value,
 			}
 		}
 		r.result.UsesCallerObject = r.result.UsesCallerObject || from.dependsOnCaller()
-		r.result.UsesSharedConnection = r.result.UsesSharedConnection || from.any(isShared)
+		r.result.UsesSharedConnection = r.result.UsesSharedConnection || from.any(r.isShared)
 		if len(texts) == 0 {
 			texts = textValue(codeHole)
 		}

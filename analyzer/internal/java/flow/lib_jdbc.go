@@ -46,6 +46,8 @@ func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver v
 		r.navigate(receiver)
 	case library.GetSession:
 		return one(alt{kind: data, text: ownSessionMark})
+	case library.Ignore:
+		return one(alt{kind: data, number: call.Type().Numeric(), fromCaller: receiver.dependsOnCaller()})
 	case library.Unwrap:
 		return receiver
 	case library.WrapText:
@@ -91,15 +93,17 @@ func (r *run) escapeAll(values []value) {
 }
 
 // isShared reports whether a connection may be one that the run did not open, and that others use too, as
-// one in a field or a thread-local is.
-func isShared(a alt) bool {
-	return a.kind == ref && a.object.preexisting || a.unknown()
+// one in a field or a thread-local is. An unknown one is taken for the run's own if that has escaped.
+func (r *run) isShared(a alt) bool {
+	return a.kind == ref && a.object.preexisting || a.unknown() && !slices.ContainsFunc(r.escapedSites, func(site *allocSite) bool {
+		return site.kind == connection && !site.preexisting
+	})
 }
 
 // demarcate notes on whose connection a transaction is begun, committed or rolled back.
 func (r *run) demarcate(effect library.Effect, receiver value, args []value) {
 	if effect.Op != library.AutoCommit {
-		r.result.Demarcates = r.result.Demarcates || !receiver.dependsOnCaller() && (receiver.any(isShared) || receiver.role() == library.Other)
+		r.result.Demarcates = r.result.Demarcates || !receiver.dependsOnCaller() && (receiver.any(r.isShared) || receiver.role() == library.Other)
 		for _, a := range slices.Concat(args...) {
 			if a.is(closure) { // a transaction template runs its callback at once
 				r.callBack(one(a), a.object.variants, mayRetain)
@@ -114,7 +118,7 @@ func (r *run) demarcate(effect library.Effect, receiver value, args []value) {
 	}
 	if _, begins := outcomes(args[0]); begins {
 		for _, a := range receiver {
-			if isShared(a) {
+			if r.isShared(a) {
 				r.inTransaction[r.ambientConnection.allocSite] = true
 			} else if a.kind == ref {
 				r.inTransaction[a.object.allocSite] = true

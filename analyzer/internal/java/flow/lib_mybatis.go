@@ -23,6 +23,12 @@ type mapperArgs struct {
 // mapperCall runs the statements that MyBatis has for a call.
 func (r *run) mapperCall(call *program.Call, effect library.Effect, values []operand) {
 	r.result.UsesSharedConnection = true
+	for _, v := range values {
+		if len(call.Listeners) > 0 { // the statement's expressions run before its values are read
+			r.escape(v.value, mayRetain)
+			r.runOnUnknown(call.Listeners)
+		}
+	}
 	args := mapperArgs{call: call, values: values}
 	var statements []mybatis.Statement
 	if effect.Text == library.NoArgument {

@@ -56,7 +56,7 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 func (r *run) put(o *object, names, v value, strong bool) {
 	for _, name := range names {
 		if name.kind != text || hasHoles(name.text) {
-			r.escape(v, mayRetain)
+			r.store(o, slot{kind: fromSlot}, v, false)
 			r.escapeObject(o, mayRetain)
 			continue
 		}

@@ -30,8 +30,8 @@ func edit(a alt, change func(string) string) value {
 // replace models String.replace of a known substring.
 func (r *run) replace(a alt, old string, with operand) value {
 	return r.stringify(with).flatMap(func(b alt) value {
-		if a.kind != text && (mayCloseQuote(b) || library.IsFragment(b.text)) {
-			return one(alt{kind: untracked, closesQuote: mayCloseQuote(b)})
+		if a.kind != text && (mayCloseQuote(b) || library.IsFragment(b.text) || with.has(untracked)) {
+			return one(alt{kind: untracked, closesQuote: mayCloseQuote(b) || with.any(mayCloseQuote)})
 		}
 		v := edit(a, func(s string) string {
 			if strings.Count(s, old)*len(b.text) > maxTextSize {

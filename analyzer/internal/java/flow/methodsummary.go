@@ -42,7 +42,7 @@ func (r *run) useSummary(m *program.Method, args []value) {
 	for i, p := range m.Params[:min(len(m.Params), len(args))] {
 		if library.RoleOf(p.Type) == library.Connection {
 			r.result.UsesCallerObject = r.result.UsesCallerObject || args[i].dependsOnCaller()
-			r.result.UsesSharedConnection = r.result.UsesSharedConnection || args[i].any(isShared)
+			r.result.UsesSharedConnection = r.result.UsesSharedConnection || args[i].any(r.isShared)
 		}
 	}
 }

@@ -136,7 +136,8 @@ func (r *run) runCallbacks(call *program.Call, operands []value) {
 		var unseen []*program.Method
 		for _, m := range callback.Bodies {
 			holders := slices.DeleteFunc(slices.Clone(all.known), func(a alt) bool {
-				return !a.is(instance) || a.object.class == nil || !slices.Contains(a.object.class.InstanceMethods(), m)
+				return !a.is(instance) || a.object.class == nil || !a.object.class.Extends(m.Class) ||
+					!m.Private && !slices.Contains(a.object.class.InstanceMethods(), m)
 			})
 			if len(holders) > 0 {
 				r.callBack(holders, []*program.Method{m}, mayRetain)

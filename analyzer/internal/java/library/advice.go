@@ -25,9 +25,9 @@ func interceptsCalls(m *program.Method) bool {
 }
 
 // IsAdvice reports whether a method is an aspect's advice or an interceptor, which a container runs around other
-// methods. XML may make advice of any method, which shows by the join point that it takes.
+// methods. Configuration may make advice of any method, which shows by the join point that it takes.
 func IsAdvice(m *program.Method) bool {
-	aspect := slices.Contains(m.Class.Annotations, "Aspect") &&
+	aspect := m.NamedAsAdvice || m.Class.File.Mentions("org.aspectj") &&
 		slices.ContainsFunc(m.Annotations, func(name string) bool { return slices.Contains(adviceAnnotations, name) })
 	wired := m.Public && len(m.Callers) == 0 && len(m.Params) > 0 && m.Params[0].Type.IsA("org.aspectj.lang.JoinPoint")
 	return m.Body != nil && (aspect || wired || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))

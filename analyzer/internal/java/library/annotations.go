@@ -66,6 +66,15 @@ func (cl *Classifier) UnknownAnnotations(m *program.Method) []string {
 	return unknown
 }
 
+// annotationEffect returns that of the call which stands for an annotation. A library with no model may run
+// whatever code it can find.
+func annotationEffect(call *program.Call) Effect {
+	if t := call.Owner; !MayMarkHandler(t.Name) || isEntryAnnotation(t) || isPlainAnnotation(t) || isGuardAnnotation(t) {
+		return effectOf(Reads)
+	}
+	return effectOf(Changes)
+}
+
 // HookOf says what lets a library call a method from within other code, or returns "". named has the method names
 // and class literals that stand in the values of annotations.
 func HookOf(m *program.Method, named map[string]bool) string {
@@ -88,6 +97,13 @@ func HookOf(m *program.Method, named map[string]bool) string {
 		}
 	}
 	return ""
+}
+
+// IsStartUpFunction reports whether a method is a lambda, or belongs to an anonymous class, that a container gets
+// as a bean or as a part of one.
+func IsStartUpFunction(m *program.Method) bool {
+	return m.Parent != nil && (m.Kind == program.Lambda || m.Class.Anonymous && m.Kind == program.Ordinary) &&
+		slices.ContainsFunc(m.Parent.Annotations, isProducer) && !m.Interface().IsA(entryTypes...) && !m.Class.Type().IsA(entryTypes...)
 }
 
 // AltersStatements reports whether a class is a plug-in that a database library runs on what it sends.

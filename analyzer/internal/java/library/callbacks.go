@@ -115,8 +115,15 @@ func kindOf(m *program.Method, in *program.Class) traits {
 	switch {
 	case m.Name == "toString" && len(m.Params) == 0:
 		return printingCode
-	case base != nil && base.Qualified == "java.lang.Object":
+	case base != nil && base.Qualified == "java.lang.Object", m.IsAccessor() && len(m.Params) == 0 && hasGeneratedToString(in):
+		if base == nil {
+			return implicitCode | printingCode | accessorCode
+		}
 		return implicitCode | printingCode
+	case base != nil && base.Qualified == "java.lang.Throwable":
+		return printingCode | functionCode
+	case MayBeSerialisationHook(m):
+		return accessorCode
 	case base != nil && base.Type().IsA(implicitTypes...):
 		if implicitMethods[m.Name] {
 			return implicitCode
@@ -132,17 +139,25 @@ func kindOf(m *program.Method, in *program.Class) traits {
 	return reflectiveCode
 }
 
+// hasGeneratedToString reports whether Lombok writes a toString or an equals for a class, which call its getters.
+func hasGeneratedToString(c *program.Class) bool {
+	return slices.ContainsFunc(c.Annotations, func(name string) bool {
+		return slices.Contains([]string{"ToString", "Data", "Value", "EqualsAndHashCode"}, name)
+	})
+}
+
 // changesWhenRead reports whether a method that a library takes to only read an object may assign one of its
 // fields, as a getter does that fills in a default.
 func changesWhenRead(m *program.Method, in *program.Class) bool {
 	if m.Kind != program.Ordinary || len(m.Params) > 0 {
 		return false
 	}
-	assigns := func(m *program.Method) bool {
-		return slices.ContainsFunc(m.Class.Fields, func(f *program.Field) bool { return !f.Static && slices.Contains(f.Mutators, m) })
-	}
-	return (assigns(m) || slices.ContainsFunc(m.Callees, func(callee *program.Method) bool { return callee.Class == m.Class && assigns(callee) })) &&
+	return (assignsField(m) || slices.ContainsFunc(m.Callees, func(callee *program.Method) bool { return callee.Class == m.Class && assignsField(callee) })) &&
 		kindOf(m, in)&(accessorCode|printingCode) != 0
+}
+
+func assignsField(m *program.Method) bool {
+	return slices.ContainsFunc(m.Class.Fields, func(f *program.Field) bool { return !f.Static && slices.Contains(f.Mutators, m) })
 }
 
 // addCallbacks lists the bodies that touch SQL and were not listed yet, and finds the calls that run them. It
@@ -168,6 +183,11 @@ func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 	for _, c := range g.cl.program.Classes {
 		for _, m := range c.InstanceMethods() {
 			list(m, c, append(slices.Clip(g.hooks[m]), g.instances[c])...)
+		}
+		for _, m := range c.Methods {
+			if m.Private && MayBeSerialisationHook(m) {
+				list(m, c, g.subtypes[c], g.instances[c])
+			}
 		}
 	}
 	for _, m := range g.cl.program.Methods {
@@ -213,7 +233,7 @@ func (g *graph) findCallbacks(call *program.Call) {
 		}
 	}
 	// A library that calls into the application's objects may also have found some by their types or annotations.
-	if t := provider(call); (op == Unknown || runsKept || op == Changes || op == Serialises) && t.Class == nil && !g.isAnnotation(t) {
+	if t := provider(call); (op == Unknown || runsKept || op == Changes || op == Serialises) && t.Class == nil && (call.Name == program.AnnotationName || !g.isAnnotation(t)) {
 		for _, qualified := range t.QualifiedNames() {
 			for _, n := range []*node{g.registered[packageOfName(qualified)], g.registered[libraryOf(qualified)]} {
 				if n != nil && !strings.HasPrefix(qualified, "java.") {
@@ -236,7 +256,7 @@ func (g *graph) addCallback(call *program.Call, operand int, n *node, kinds trai
 	bodies := g.grouped(&code)
 	if operand == NoArgument || operand == len(call.Args) {
 		// A target of the call itself runs with the call's own arguments.
-		bodies = slices.DeleteFunc(slices.Clone(bodies), func(m *program.Method) bool { return slices.Contains(call.Targets, m) })
+		bodies = slices.DeleteFunc(slices.Clone(bodies), func(m *program.Method) bool { return slices.Contains(call.Targets, m) || m == call.In })
 	}
 	for _, m := range bodies {
 		if e := (callEdge{call.In, m}); !g.edges[e] {
@@ -285,9 +305,9 @@ func kindsRun(call *program.Call, op Op, operand int) traits {
 		return implicitCode | printingCode
 	case receiver && (op > None || op == Reads && call.Owner.Class != nil):
 		return 0
-	case receiver && op != Keeps && op != Applies && ((op == Stores || op == Defers) && call.Owner.Class == nil && !call.Owner.IsA(containerTypes...) || hasAttributes(call.Owner)):
+	case receiver && op != Keeps && op != Applies && (op == Stores && call.Owner.Class == nil && !call.Owner.IsA(containerTypes...) || hasAttributes(call.Owner)):
 		return implicitCode
-	case receiver && op != Keeps && op != Applies && accepts(call.Owner)&functionCode != 0:
+	case receiver && op != Keeps && call.Owner.IsA(containerTypes...) && accepts(call.Owner)&functionCode != 0:
 		return implicitCode | containerCode // the functions that it leads to are its elements
 	case receiver:
 		return implicitCode | containerCode | functionCode

@@ -41,6 +41,7 @@ func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(na
 	for _, c := range p.Classes {
 		cl.databaseUsers[c] = cl.usesDatabase(c)
 	}
+	cl.linkExpressions()
 	cl.graph = newGraph(cl, properties)
 	cl.findLeaks()
 	cl.preferSource()
@@ -72,6 +73,9 @@ func (cl *Classifier) EffectOn(call *program.Call, role Role) Effect {
 
 // classify returns the effect that a call has without the user's models.
 func (cl *Classifier) classify(call *program.Call) Effect {
+	if call.Name == program.AnnotationName {
+		return annotationEffect(call)
+	}
 	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
 		if e := implementedAPI(call); e.Op != None {
 			return e

@@ -24,6 +24,29 @@ func (cl *Classifier) inheritsDataAccess(c *program.Class) bool {
 	return cl.isEntity(c) || slices.Contains(c.Annotations, "Repository") || cl.namesDataClass(c)
 }
 
+// mayBeActiveRecord reports whether a call asks another object for a method that it inherits from a library's class
+// which is generic in the application's classes, as base records and base DAOs are. With no such sign, a method
+// with no arguments is enough, since it can only work on the object's own fields or on the database.
+func mayBeActiveRecord(call *program.Call) bool {
+	base := provider(call)
+	if _, own := call.Receiver.(*program.This); own || call.Receiver == nil || !base.Opaque() || call.Owner.Class.Interface {
+		return false
+	}
+	return slices.ContainsFunc(base.Args, func(t program.Type) bool { return t.Class != nil }) || len(call.Args) == 0
+}
+
+// InheritsHandlers returns the library's class with no model from which a framework may call methods on a class.
+func InheritsHandlers(c *program.Class) (program.Type, bool) {
+	i := slices.IndexFunc(c.Type().Supertypes(), program.Type.Opaque)
+	managed := slices.ContainsFunc(c.Annotations, func(name string) bool {
+		return slices.Contains([]string{"RestController", "Controller", "Path", "Service", "Component"}, name)
+	})
+	if i < 0 || !managed || c.Type().IsA(entryTypes...) {
+		return program.Type{}, false
+	}
+	return c.Type().Supertypes()[i], true
+}
+
 func (cl *Classifier) namesDataClass(c *program.Class) bool {
 	return slices.ContainsFunc(c.Type().Supertypes(), func(t program.Type) bool {
 		return t.Opaque() && slices.ContainsFunc(t.Args, func(arg program.Type) bool { return arg.Class != nil && slices.Contains(cl.mappers, arg.Class) })
@@ -56,7 +79,8 @@ func (cl *Classifier) DrivenRepositories(exportsAll bool) []*program.Class {
 	return slices.DeleteFunc(slices.Clone(cl.program.Classes), func(c *program.Class) bool {
 		if !slices.Contains(cl.mappers, c) {
 			// A controller may inherit its handlers.
-			return !cl.namesDataClass(c) || !slices.Contains(c.Annotations, "RestController") && !slices.Contains(c.Annotations, "Controller")
+			base, inherits := InheritsHandlers(c)
+			return !inherits || !slices.ContainsFunc(base.Args, func(t program.Type) bool { return t.Class != nil }) || !slices.Contains(c.Annotations, "RestController") && !slices.Contains(c.Annotations, "Controller")
 		}
 		repository := frameworkOf(c.Type()) == springData || slices.Contains(c.Annotations, "RepositoryDefinition") ||
 			c.Type().HasOpaqueAncestor() && c.File.Imports("io.quarkus.hibernate.orm.rest", "io.micronaut.data")

@@ -216,6 +216,9 @@ func (g *graph) newNode(t program.Type) *node {
 	}
 	if n.accepts&foreign != 0 {
 		n.keeps |= handle | functionCode | implicitCode
+		if len(t.Args) > 0 {
+			n.keeps |= containerCode
+		}
 	}
 	for _, ancestor := range t.Supertypes() {
 		if n.keeps != 0 && !n.universal && t.Known() {
@@ -253,6 +256,8 @@ func accepts(t program.Type) traits {
 	switch {
 	case t.Library != nil && t.IsA(containerTypes...):
 		all = implicitCode
+	case t.IsA("java.lang.Appendable"):
+		all |= anyText
 	case t.IsFunction():
 		all |= functionCode | implicitCode
 	}
@@ -363,6 +368,11 @@ func (g *graph) of(e program.Expr) *node {
 		n = g.variable(e.Var)
 	case *program.Select:
 		n = g.field(e.Field)
+		if e.Field.Type.Variable != "" && e.Type().Variable == "" {
+			field := n
+			n = g.newNode(e.Type())
+			g.assign(field, n, local)
+		}
 	case *program.Sequence:
 		n = g.of(e.Result)
 	case *program.Assign:

@@ -88,6 +88,9 @@ func (g *graph) libraryCall(call *program.Call, op Op, result *node) {
 		g.put(g.of(call.Args[1]), receiver)
 		return
 	case op > None:
+		if (op == Open || op == CurrentConnection) && result != nil {
+			g.give(result, handle)
+		}
 		for _, arg := range call.Args {
 			g.returned(arg, result)
 		}
@@ -158,7 +161,7 @@ func (g *graph) printingCall(call *program.Call, receiver, result *node) {
 			g.flow(g.of(operand), result, anyText)
 		}
 	}
-	if IsTextBuffer(call.Owner) {
+	if IsTextBuffer(call.Owner) || call.Owner.IsA("java.lang.Appendable") {
 		g.assign(receiver, result, local)
 		for _, arg := range call.Args {
 			g.put(g.of(arg), receiver)

@@ -85,6 +85,31 @@ func callbackInterfaces(p *program.Program) map[*program.Class]bool {
 	return found
 }
 
+// linkExpressions has each mapper call run the methods that dynamic SQL calls, if they assign a field or run SQL.
+func (cl *Classifier) linkExpressions() {
+	named := slices.DeleteFunc(slices.Clone(cl.program.Methods), func(m *program.Method) bool {
+		if !m.NamedInMapper {
+			return true
+		}
+		for callee := range program.Reachable([]*program.Method{m}, program.Callees) {
+			if callee.Kind == program.Ordinary && assignsField(callee) || cl.sendsSQL(callee) {
+				return false
+			}
+		}
+		return true
+	})
+	for _, m := range cl.program.Methods {
+		for _, call := range m.Calls {
+			if cl.effects[call].Op == RunMapper {
+				call.Listeners = named
+				for _, callee := range named {
+					m.AddCallee(callee)
+				}
+			}
+		}
+	}
+}
+
 // declaredCall classifies a call of a method that the application declares, in case a framework supplies its
 // body. It is a RunMapper if MyBatis has the statement, and Unsupported if an interface's method has no body
 // anywhere. So is a method that does not parse, in a file that may hold SQL.

@@ -27,7 +27,8 @@ var jdkModels = []row{
 	{"java.util.Collection Map", "contains containsKey containsValue isEmpty size", is(Reads)},
 	{"java.lang.Iterable System java.lang.ref.Reference java.util.Map java.util.Map.Entry java.util.Dictionary Iterator Enumeration " +
 		"Optional OptionalInt OptionalLong Objects Arrays Collections java.util.concurrent.atomic.*", "", is(Stores)},
-	{"java.util.stream.* java.util.concurrent.Executor java.util.Timer", "", is(Defers)},
+	{"java.util.stream.*", "", is(Defers)},
+	{"java.util.concurrent.Executor java.util.Timer", "execute submit invokeAll invokeAny schedule scheduleAtFixedRate scheduleWithFixedDelay", is(Defers)},
 	{"java.util.function.* java.lang.Runnable java.util.concurrent.Callable", "", is(Applies)},
 	{"java.util.concurrent.locks.*", "", is(Keeps)},
 	{"java.lang.ThreadLocal", "get", threadLocal},

@@ -49,6 +49,7 @@ var springModels = []row{
 		"org.springframework.web.servlet.mvc.support.RedirectAttributes org.springframework.core.env.Environment " +
 		"org.springframework.data.domain.* org.springframework.security.core.* " +
 		"org.springframework.security.core.context.* org.springframework.security.core.userdetails.UserDetails", "", is(Stores)},
+	{"org.springframework.transaction.support.TransactionSynchronizationManager", "getResource getResourceMap", is(CurrentConnection)},
 	{"org.springframework.beans.BeanUtils org.springframework.validation.*", "", is(Changes)},
 	{"org.springframework.web.bind.annotation.* io.swagger.annotations.* io.swagger.v3.oas.annotations.*", "", is(Reads)},
 	{"org.springframework.boot.jdbc.DataSourceBuilder", "", is(Keeps)},

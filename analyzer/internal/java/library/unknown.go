@@ -23,7 +23,7 @@ func (cl *Classifier) unknownCall(call *program.Call) Effect {
 		e := unsupported(describe(call) + " of " + frameworkOf(owner) + " is not analysed")
 		e.Text = slices.IndexFunc(call.Args, looksLikeSQL)
 		return e
-	case owner.Class != nil && owner.HasOpaqueAncestor() && (slices.Contains(cl.mappers, owner.Class) || cl.inheritsDataAccess(owner.Class)):
+	case owner.Class != nil && owner.HasOpaqueAncestor() && (slices.Contains(cl.mappers, owner.Class) || cl.inheritsDataAccess(owner.Class) || mayBeActiveRecord(call)):
 		return unsupported(fmt.Sprintf("%s is inherited from %s, which has no model%s", describe(call), provider(call).Qualified(), harmlessEntry(call)))
 	case owner.Class != nil && owner.Class.Interface && len(call.Targets) > 0:
 		return effectOf(None) // the application implements the method that its interface inherits
@@ -67,6 +67,9 @@ func (cl *Classifier) findLeaks() {
 		if e.Op == Unknown && cl.invokesAnything(call) {
 			cl.effects[call] = unsupported("a reflective call may run any method of any class" + harmlessEntry(call))
 			continue
+		}
+		if e.Op == Forwards && call.Name != "doFilter" && cl.MayGetHandle(call) {
+			cl.effects[call] = unsupported("the servlet or page that " + describe(call) + " runs can find a connection among the attributes")
 		}
 		if e.Op != Unknown {
 			continue

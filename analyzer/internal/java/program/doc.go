@@ -35,8 +35,8 @@
 //     that it meets.
 //  4. It links the call graph, and drops the syntax trees.
 //
-// A Program does not change after that, but for its caches and for [Field.Injected], which the analyzer also
-// sets for the fields that pages assign. It is not safe for concurrent use.
+// A Program does not change after that, but for its caches for what the analyzer marks as named by pages and
+// XML, and for the edges that package library adds. It is not safe for concurrent use.
 //
 // # Files
 //

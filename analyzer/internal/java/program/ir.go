@@ -158,8 +158,10 @@ type Call struct {
 	Targets []*Method
 	// Overloads are the library's methods that may be meant, as far as their signatures are known.
 	Overloads []*Method
-	// Listeners are the methods that the call may run by publishing an event.
+	// Listeners are the methods that the call may run by publishing an event, or by naming them.
 	Listeners []*Method
+	// named are the names of the methods that the values of an annotation mention.
+	named []string
 	// Thrown is set for the creation of an object that is thrown at once, which shows that it is a Throwable.
 	Thrown bool
 	// In is the method whose body has the call.

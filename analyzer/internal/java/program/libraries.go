@@ -3,7 +3,10 @@ package program
 // This file resolves names against the signatures of libraries. What a library's method does is not decided here,
 // but in package library.
 
-import "slices"
+import (
+	"regexp"
+	"slices"
+)
 
 // ResultTypes gives the result type of a call that the signatures do not cover, or the zero Type.
 type ResultTypes func(call *Call) Type
@@ -11,6 +14,28 @@ type ResultTypes func(call *Call) Type
 // ForEachName is the Name of the call that stands for iterating over its argument, which may run code of the
 // application.
 const ForEachName = "<foreach>"
+
+// AnnotationName is the Name of the call that stands for what a library does for one of a method's annotations.
+// Its Owner is the annotation.
+const AnnotationName = "<annotation>"
+
+// codeName matches, in the values of an annotation, the name of a fallback method and a call in an expression language.
+var codeName = regexp.MustCompile(`Method\s*=\s*"(\w+)"|[@#)]\w*\.(\w+)\(`)
+
+// annotationCalls returns a call for each annotation of a library on a method, other than an accessor.
+func (l *lowerer) annotationCalls(m *Method) Block {
+	var calls Block
+	for _, name := range m.Annotations {
+		if t := m.Class.File.TypeNamed(name); l.program.AnnotationNamed(name) == nil && libraryClasses["java.lang."+name] == nil && propertyName(m) == "" {
+			call := &Call{Kind: Direct, Owner: t, Name: AnnotationName}
+			for _, match := range codeName.FindAllStringSubmatch(annotationText(m.node, name), -1) {
+				call.named = append(call.named, match[1]+match[2])
+			}
+			calls = append(calls, &Eval{l.add(call, m.node)})
+		}
+	}
+	return calls
+}
 
 // libraryType resolves a simple name that may come from any of some packages.
 func libraryType(name string, packages []string) Type {

@@ -45,8 +45,11 @@ func (k linker) noteListener(m *Method) {
 
 // listenersOf returns the listeners that a call may run.
 func (k linker) listenersOf(call *Call) (bodies []*Method) {
+	for _, name := range call.named {
+		bodies = append(bodies, k.byMethodName[name]...)
+	}
 	if len(call.Args) != 1 {
-		return nil
+		return bodies
 	}
 	all := k.listeners[strings.Replace(call.Name, "multicastEvent", "publishEvent", 1)]
 	// What a listener returns is published in turn.

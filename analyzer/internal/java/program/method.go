@@ -71,6 +71,9 @@ func (l *lowerer) body(m *Method) Stmt {
 	case n.Is("block"):
 		return l.statement(n)
 	}
+	if calls := l.annotationCalls(m); calls != nil {
+		return append(calls, l.statement(m.node.Get("body")))
+	}
 	return l.statement(m.node.Get("body"))
 }
 
