@@ -28,6 +28,8 @@ type unanalysed struct {
 	// adviceNames holds the names of the methods that XML makes advice, and expressionNames those that the
 	// expressions of MyBatis call.
 	adviceNames, expressionNames map[string]bool
+	// wiredNames holds the names of the methods that XML has a container call in any way.
+	wiredNames map[string]bool
 	flow.Resources
 	// advised is set if XML declares transactions.
 	advised bool
@@ -45,6 +47,7 @@ var (
 	scriptlet  = regexp.MustCompile(`(?s)<%--.*?--%>|<%.*?%>|<jsp:(?:scriptlet|expression|declaration)>.*?</jsp:|\$\{.*?\}`)
 	xmlComment = regexp.MustCompile(`(?s)<!--.*?-->`)
 	advice     = regexp.MustCompile(`<\w+:advice\b|TransactionProxyFactoryBean|TransactionInterceptor|<container-transaction`)
+	xmlMethod  = regexp.MustCompile(`(?:[mM]ethod(?:Name)?["']\s+value|[mM]ethod)\s*=\s*["'](\w+)["']`)
 	xmlAspect  = regexp.MustCompile(`<\w+:(?:before|around|after[-\w]*)\s[^>]*?\bmethod\s*=\s*["'](\w+)`)
 	expression = regexp.MustCompile(`\b(?:test|value|collection)\s*=\s*\\?(?:"[^"]*"|'[^']*')|\$\{[^}]*\}`)
 	xmlChange  = regexp.MustCompile(`<(?:sql[\s>]|create[A-Z]|add[A-Z]|rename[A-Z]|modifyDataType|customChange)`)
@@ -62,13 +65,16 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 		return nil, err
 	}
 	o := &unanalysed{
-		calledNames: map[string]bool{}, assignedFields: map[string]bool{}, adviceNames: map[string]bool{}, expressionNames: map[string]bool{},
+		calledNames: map[string]bool{}, assignedFields: map[string]bool{}, adviceNames: map[string]bool{}, wiredNames: map[string]bool{}, expressionNames: map[string]bool{},
 		Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties},
 	}
 	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
 	for _, file := range xml {
 		for _, match := range xmlAspect.FindAllStringSubmatch(file.Text, -1) {
 			o.adviceNames[match[1]] = true
+		}
+		for _, match := range xmlMethod.FindAllStringSubmatch(file.Text, -1) {
+			o.wiredNames[match[1]] = true
 		}
 		if strings.Contains(file.Text, "<mapper") {
 			o.noteExpressions(file.Text)
@@ -161,7 +167,7 @@ func (o *unanalysed) mark(p *program.Program) {
 	}
 	for _, m := range p.Methods {
 		if m.Kind == program.Ordinary && m.Body != nil {
-			m.NamedAsAdvice, m.NamedInMapper = o.adviceNames[m.Name], o.expressionNames[m.Name]
+			m.NamedInXML, m.NamedAsAdvice, m.NamedInMapper = o.wiredNames[m.Name], o.adviceNames[m.Name], o.expressionNames[m.Name]
 		}
 	}
 	for _, class := range p.Classes {

@@ -93,11 +93,9 @@ func (r *run) escapeAll(values []value) {
 }
 
 // isShared reports whether a connection may be one that the run did not open, and that others use too, as
-// one in a field or a thread-local is. An unknown one is taken for the run's own if that has escaped.
+// one in a field or a thread-local is. An unknown one is taken for the root's own if that opens one itself.
 func (r *run) isShared(a alt) bool {
-	return a.kind == ref && a.object.preexisting || a.unknown() && !slices.ContainsFunc(r.escapedSites, func(site *allocSite) bool {
-		return site.kind == connection && !site.preexisting
-	})
+	return a.kind == ref && a.object.preexisting || a.unknown() && !r.opensConnection
 }
 
 // demarcate notes on whose connection a transaction is begun, committed or rolled back.

@@ -39,7 +39,7 @@ func (r *run) dictionaryMethod(call *program.Call, receiver value, values []valu
 			return nil
 		}
 		if len(args) > 2 {
-			values[1] = r.boundValue(library.Effect{Exact: true, Converts: true}, values[1])
+			values[1] = r.boundValue(library.Effect{Exact: library.KeepsIntegers(call.Args[2]), Converts: true}, values[1])
 		}
 		r.put(a.object, values[0], values[1], true)
 		if call.Name == "put" {

@@ -184,7 +184,7 @@ func (r *run) bindParams(call *program.Call, to value, args []operand) {
 		o, first := a.object, args[0]
 		switch {
 		case call.Name == "param" && len(args) > 1:
-			v := r.boundValue(library.Effect{Exact: true, Converts: len(args) > 2}, args[1].value)
+			v := r.boundValue(library.Effect{Exact: len(args) == 2 || library.KeepsIntegers(call.Args[2]), Converts: len(args) > 2}, args[1].value)
 			if first.t.Numeric() {
 				r.storeElement(o, first.value, v, len(to) == 1)
 				r.store(o, slot{kind: lengthSlot}, first.value, false)

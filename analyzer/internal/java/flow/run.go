@@ -46,6 +46,8 @@ type run struct {
 	purpose purpose
 	// takesSQL is set if the root has a parameter that may get SQL, and takesObjects if it has one that is no number.
 	takesSQL, takesObjects bool
+	// opensConnection is set if its own body obtains a connection.
+	opensConnection bool
 	// fieldWrites collects all that is stored in each field. It is nil unless the run is for a field summary.
 	fieldWrites map[*program.Field]value
 
@@ -144,6 +146,7 @@ func (e *Engine) newRun(purpose purpose) *run {
 // SQL in it, or the run is for a method summary.
 func (r *run) runRoot(m *program.Method) {
 	anyContext := r.purpose == forMethodSummary
+	r.opensConnection = slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return r.sites.Effect(call).Op == library.Open })
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
 		args[i] = inputValue(p.Name, model.FromParameter, p.Type)

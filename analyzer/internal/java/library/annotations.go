@@ -85,6 +85,9 @@ func HookOf(m *program.Method, named map[string]bool) string {
 	if isEntry(m) {
 		return ""
 	}
+	if m.NamedInXML {
+		return "XML names it"
+	}
 	if named[m.Name] || named[m.Class.Name+".class"] {
 		return "an annotation names it or its class"
 	}

@@ -131,7 +131,7 @@ func kindOf(m *program.Method, in *program.Class) traits {
 		return containerCode
 	case slices.Contains(m.Annotations, "Include"): // in what Lombok generates
 		return implicitCode | printingCode
-	case base != nil, in.Type().HasOpaqueAncestor() && (in.Anonymous || m.MayOverrideOpaque(in)):
+	case base != nil, m.NamedInXML, in.Type().HasOpaqueAncestor() && (in.Anonymous || m.MayOverrideOpaque(in)):
 		return functionCode
 	case m.IsAccessor():
 		return accessorCode
@@ -182,7 +182,11 @@ func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 	}
 	for _, c := range g.cl.program.Classes {
 		for _, m := range c.InstanceMethods() {
-			list(m, c, append(slices.Clip(g.hooks[m]), g.instances[c])...)
+			holders := append(slices.Clip(g.hooks[m]), g.instances[c])
+			if m.NamedInXML && !m.NamedAsAdvice {
+				holders = append(holders, g.wired)
+			}
+			list(m, c, holders...)
 		}
 		for _, m := range c.Methods {
 			if m.Private && MayBeSerialisationHook(m) {
@@ -225,6 +229,12 @@ func (g *graph) findCallbacks(call *program.Call) {
 			g.addCallback(call, i, n, kinds)
 		}
 	}
+	for _, arg := range call.Args {
+		// A library that is given a class may make objects of it, and set their properties.
+		if t := arg.Type(); t.Named("Class") && len(t.Args) == 1 && g.subtypes[t.Args[0].Class] != nil && op != Reads && op != Stores && op != Ignore {
+			g.addCallback(call, NoArgument, g.subtypes[t.Args[0].Class], accessorCode)
+		}
+	}
 	if op == Reads && slices.Contains(loggingLibraries, libraryOf(call.Owner.Qualified())) {
 		for _, backend := range loggingLibraries {
 			if n := g.registered[backend]; n != nil {
@@ -245,7 +255,7 @@ func (g *graph) findCallbacks(call *program.Call) {
 }
 
 // loggingLibraries hand records to one another, and so to the application's appenders for any of them.
-var loggingLibraries = []string{"org.slf4j.**", "ch.qos.**", "org.apache.log4j.**", "org.apache.logging.**"}
+var loggingLibraries = []string{"org.slf4j.**", "ch.qos.**", "org.apache.log4j.**", "org.apache.logging.**", "java.util.logging.**"}
 
 // addCallback notes that a call runs the bodies of some kinds that a node leads to.
 func (g *graph) addCallback(call *program.Call, operand int, n *node, kinds traits) {

@@ -24,15 +24,30 @@ func (cl *Classifier) inheritsDataAccess(c *program.Class) bool {
 	return cl.isEntity(c) || slices.Contains(c.Annotations, "Repository") || cl.namesDataClass(c)
 }
 
-// mayBeActiveRecord reports whether a call asks another object for a method that it inherits from a library's class
-// which is generic in the application's classes, as base records and base DAOs are. With no such sign, a method
-// with no arguments is enough, since it can only work on the object's own fields or on the database.
+// mayBeActiveRecord reports whether a call asks another object for an inherited method that is shaped like one of a
+// base record or a base DAO. One that is shaped like a getter never is, and one like a setter only if the object
+// has no state or its base class is generic in the application's classes.
 func mayBeActiveRecord(call *program.Call) bool {
 	base := provider(call)
 	if _, own := call.Receiver.(*program.This); own || call.Receiver == nil || !base.Opaque() || call.Owner.Class.Interface {
 		return false
 	}
-	return slices.ContainsFunc(base.Args, func(t program.Type) bool { return t.Class != nil }) || len(call.Args) == 0
+	if len(call.Args) == 0 {
+		return call.Discarded
+	}
+	stateless := !slices.ContainsFunc(call.Owner.Class.Fields, func(f *program.Field) bool { return !f.Static })
+	return stateless || hasOwnArguments(base) || call.Discarded && len(call.Args) > 1
+}
+
+func hasOwnArguments(t program.Type) bool {
+	return slices.ContainsFunc(t.Args, func(arg program.Type) bool { return arg.Class != nil })
+}
+
+// mayBeInheritedMapper reports whether a call is made on a field that a class inherits from a library's class which
+// is generic in the application's classes, as a base service is that has its mapper injected.
+func mayBeInheritedMapper(call *program.Call) bool {
+	field, ok := call.Receiver.(*program.Opaque)
+	return ok && field.Inherited && slices.ContainsFunc(field.Operands[0].Type().Supertypes(), func(t program.Type) bool { return t.Opaque() && hasOwnArguments(t) })
 }
 
 // InheritsHandlers returns the library's class with no model from which a framework may call methods on a class.
@@ -80,7 +95,7 @@ func (cl *Classifier) DrivenRepositories(exportsAll bool) []*program.Class {
 		if !slices.Contains(cl.mappers, c) {
 			// A controller may inherit its handlers.
 			base, inherits := InheritsHandlers(c)
-			return !inherits || !slices.ContainsFunc(base.Args, func(t program.Type) bool { return t.Class != nil }) || !slices.Contains(c.Annotations, "RestController") && !slices.Contains(c.Annotations, "Controller")
+			return !inherits || !hasOwnArguments(base) || !slices.Contains(c.Annotations, "RestController") && !slices.Contains(c.Annotations, "Controller")
 		}
 		repository := frameworkOf(c.Type()) == springData || slices.Contains(c.Annotations, "RepositoryDefinition") ||
 			c.Type().HasOpaqueAncestor() && c.File.Imports("io.quarkus.hibernate.orm.rest", "io.micronaut.data")

@@ -129,6 +129,8 @@ type graph struct {
 	mixed map[string]*node
 	// statements are the keys of the properties that hold a statement.
 	statements []string
+	// wired has the methods that XML names.
+	wired *node
 	// attributes stands for every request, session and servlet context.
 	attributes *node
 	// lambdas has the node of each lambda's object.
@@ -200,6 +202,10 @@ func (n *node) isContainer() bool { return (n.accepts|n.keeps)&anyCode != 0 }
 func (g *graph) put(value, container *node) {
 	if value != nil && container != nil && container.isContainer() {
 		g.stores = append(g.stores, pendingStore{value, container})
+		// What is stored in an element that is taken out again must reach that element's other aliases.
+		if value.isContainer() && !value.isShared() && !container.isShared() {
+			container.origins = append(container.origins, edge{to: value, kind: local})
+		}
 	}
 }
 

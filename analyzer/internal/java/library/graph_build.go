@@ -12,7 +12,7 @@ func newGraph(cl *Classifier, properties map[string][]string) *graph {
 	g := &graph{
 		cl: cl, variables: map[*program.Var]*node{}, fields: map[*program.Field]*node{}, expressions: map[program.Expr]*node{},
 		instances: map[*program.Class]*node{}, subtypes: map[*program.Class]*node{}, injected: map[string]*node{}, registered: map[string]*node{},
-		lambdas: map[*program.Method]*node{}, attributes: sharedNode(),
+		lambdas: map[*program.Method]*node{}, attributes: sharedNode(), wired: sharedNode(),
 		mixed: map[string]*node{}, callbacks: newCallbacks(),
 	}
 	for key, values := range properties {
@@ -183,6 +183,9 @@ func (g *graph) supply(t program.Type, n *node) {
 	t.Dims = 0
 	for _, qualified := range t.QualifiedNames() {
 		g.flow(nodeFor(g.injected, qualified), n, everything&^containerCode)
+	}
+	if t.IsFunction() && !t.IsA(containerTypes...) {
+		g.flow(g.wired, n, functionCode) // an adapter may call any method that XML names
 	}
 	for _, arg := range heldTypes(t) {
 		g.supply(arg, n)

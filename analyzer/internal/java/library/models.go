@@ -137,7 +137,7 @@ func packageOf(t program.Type) string {
 // libraryOf returns the packages of one library, as the start of a qualified name. Large publishers have many.
 func libraryOf(qualified string) string {
 	parts, n := strings.Split(packageOfName(qualified), "."), 2
-	if len(parts) > 2 && slices.Contains([]string{"springframework", "apache", "eclipse", "google", "github", "alibaba", "fasterxml"}, parts[1]) {
+	if len(parts) > 2 && slices.Contains([]string{"springframework", "apache", "eclipse", "google", "github", "alibaba", "fasterxml", "util"}, parts[1]) {
 		n = 3
 	}
 	return strings.Join(parts[:min(n, len(parts))], ".") + ".**"

@@ -144,10 +144,27 @@ func statement(call *program.Call) Effect {
 			e.Form, e.Exact = sqltext.BytesForm, true
 		default:
 			e.Converts = name == "setObject" && arity > 2
-			e.Exact = name == "setObject" || name == "setBigDecimal" || name == "setBoolean"
+			e.Exact = name == "setObject" && (arity == 2 || KeepsIntegers(call.Args[2])) || name == "setBigDecimal" || name == "setBoolean"
 		}
 	}
 	return e
+}
+
+// wideTypes are the types of java.sql.Types to which a driver converts an integer without changing it, or that it
+// refuses one for.
+var wideTypes = sqltext.Set(`INTEGER BIGINT NUMERIC DECIMAL CHAR VARCHAR LONGVARCHAR NVARCHAR DATE TIME TIMESTAMP BLOB CLOB BINARY VARBINARY`)
+
+// KeepsIntegers reports whether an SQL type, or each in an array of them, is known to be such a type.
+func KeepsIntegers(sqlType program.Expr) bool {
+	switch e := sqlType.(type) {
+	case *program.Array:
+		return e.Size == nil && !slices.ContainsFunc(e.Elements, func(element program.Expr) bool { return !KeepsIntegers(element) })
+	case *program.Select:
+		return e.Field.Final && e.Field.Initial != nil && e.Field.Type.Dims > 0 && KeepsIntegers(e.Field.Initial)
+	case *program.Opaque:
+		return wideTypes[e.Constant]
+	}
+	return false
 }
 
 // cursorGetters describe a result set, and read no column.

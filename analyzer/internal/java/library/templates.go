@@ -85,6 +85,9 @@ func templateOverload(call *program.Call, m *program.Method) Effect {
 			}
 		case t.Name == "int" && t.Dims == 1:
 			e.Converts = true
+			if !KeepsIntegers(call.Args[i]) {
+				e.Values = NoArgument
+			}
 		case t.IsFunction() && !t.IsA("java.lang.Iterable"):
 			return effectOf(Unknown) // a callback that gets the statement to run as it likes
 		}

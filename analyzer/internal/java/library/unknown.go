@@ -27,6 +27,8 @@ func (cl *Classifier) unknownCall(call *program.Call) Effect {
 		return unsupported(fmt.Sprintf("%s is inherited from %s, which has no model%s", describe(call), provider(call).Qualified(), harmlessEntry(call)))
 	case owner.Class != nil && owner.Class.Interface && len(call.Targets) > 0:
 		return effectOf(None) // the application implements the method that its interface inherits
+	case mayBeInheritedMapper(call):
+		return unsupported(describe(call) + " is called on a field that is inherited from a library, and may be a mapper")
 	case owner.Name == "" && call.Receiver != nil:
 		return cl.untypedMapperCall(call)
 	}

@@ -267,7 +267,7 @@ func (l *lowerer) lambda(n *syntax.Node, want Type) Expr {
 		if body := n.Get("body"); body.Is("block") {
 			return inner.statement(body)
 		}
-		return set(inner.method.Result, inner.expr(n.Get("body")))
+		return set(inner.method.Result, discarded(inner.expr(n.Get("body"))))
 	})
 	return &Closure{typed: typed{want}, Variants: []*Method{m}}
 }
@@ -304,7 +304,7 @@ func (l *lowerer) reference(n *syntax.Node, want Type) Expr {
 				inner.capture(bound)
 				receiver = &Local{bound}
 			}
-			return set(inner.method.Result, inner.invoke(n, receiver, name, args))
+			return set(inner.method.Result, discarded(inner.invoke(n, receiver, name, args)))
 		}))
 	}
 	if unbound {
@@ -314,6 +314,14 @@ func (l *lowerer) reference(n *syntax.Node, want Type) Expr {
 		qualifier = l.inherited(qualifier)
 	}
 	return &Sequence{set(bound, qualifier), closure}
+}
+
+// discarded marks a call that is all of a lambda, unless the lambda is known to return its result.
+func discarded(e Expr) Expr {
+	if call, ok := e.(*Call); ok {
+		call.Discarded = !call.In.Interface().IsFunction() || call.In.Interface().FunctionResult().Named("void")
+	}
+	return e
 }
 
 // referenceForm is one reading of a method reference. onFirst makes the first argument the receiver.
@@ -350,7 +358,8 @@ func referenceForms(owner Type, name string, unbound bool, want Type) []referenc
 		return forms
 	}
 	for arity := range max(3, len(want.functionParameters())+1) {
-		add(referenceForm{arity: arity}) // as a static method's, the receiver is an argument, which is no less cautious
+		// For a library's type the receiver may as well count as an argument, which is no less cautious.
+		add(referenceForm{arity, unbound && arity > 0 && owner.Class != nil && name != ConstructorName})
 	}
 	return forms
 }

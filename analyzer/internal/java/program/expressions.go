@@ -196,7 +196,7 @@ func (l *lowerer) name(name string) Expr {
 			return l.selectField(nil, f)
 		}
 		if t := owner.libraryField(name); t.Known() {
-			return unknown(t)
+			return &Opaque{typed: typed{t}, Constant: name}
 		}
 	}
 	if t, declared := l.simpleType(name); declared || capitalised(name) {
@@ -264,7 +264,7 @@ func (l *lowerer) fieldAccess(n *syntax.Node) Expr {
 			return &typeName{typed{member.Type()}}
 		}
 		if field := t.libraryField(name); field.Known() {
-			return unknown(field)
+			return &Opaque{typed: typed{field}, Constant: name}
 		}
 		if nested := t.nested(name); nested.Library != nil || capitalised(name) && strings.ToUpper(name) != name {
 			return &typeName{typed{nested}}

@@ -96,6 +96,8 @@ type (
 		Operands []Expr
 		// Fields are those that it may be, if it selects one from an object of an unknown type.
 		Fields []*Field
+		// Constant is its name, if it is a static field of a library.
+		Constant string
 		// Inherited is set if it is a field that this inherits from a library. Its one operand is then this.
 		Inherited bool
 	}
@@ -162,6 +164,8 @@ type Call struct {
 	Listeners []*Method
 	// named are the names of the methods that the values of an annotation mention.
 	named []string
+	// Discarded is set if the call is a statement or all of a lambda, and so may be made for its effect alone.
+	Discarded bool
 	// Thrown is set for the creation of an object that is thrown at once, which shows that it is a Throwable.
 	Thrown bool
 	// In is the method whose body has the call.

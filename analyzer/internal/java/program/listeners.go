@@ -48,6 +48,13 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 	for _, name := range call.named {
 		bodies = append(bodies, k.byMethodName[name]...)
 	}
+	// A library with no signatures may publish any event that it is given.
+	for _, l := range k.listeners["publishEvent"] {
+		if call.Owner.Opaque() && call.Name != "publishEvent" && l.event.Class != nil &&
+			slices.ContainsFunc(call.Args, func(arg Expr) bool { return arg.Type().extends(l.event) }) {
+			bodies = append(bodies, l.Method)
+		}
+	}
 	if len(call.Args) != 1 {
 		return bodies
 	}

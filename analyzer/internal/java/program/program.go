@@ -239,9 +239,9 @@ type Method struct {
 	// AnnotationValues holds, for each annotation of a method without a body, the expressions of its value
 	// element.
 	AnnotationValues map[string][]Expr
-	// NamedAsAdvice is set if XML makes a method of that name advice, and NamedInMapper if an expression of
-	// MyBatis calls one.
-	NamedAsAdvice, NamedInMapper bool
+	// NamedInXML is set if XML has a container call a method of that name, and NamedAsAdvice if it does so as
+	// advice. NamedInMapper is set if an expression of MyBatis calls one.
+	NamedInXML, NamedAsAdvice, NamedInMapper bool
 	// ReadOnly is set if its own @Transactional, or else its class's, says that it only reads.
 	ReadOnly bool
 	// Broken is set if the body has a syntax error.

@@ -20,7 +20,11 @@ func (l *lowerer) bareStatement(n *syntax.Node) Stmt {
 	case "local_variable_declaration":
 		return l.declaration(n)
 	case "expression_statement":
-		return &Eval{l.expr(n.At(0))}
+		e := l.expr(n.At(0))
+		if call, ok := e.(*Call); ok {
+			call.Discarded = true
+		}
+		return &Eval{e}
 	case "if_statement":
 		return l.ifStatement(n)
 	case "while_statement", "do_statement", "for_statement", "enhanced_for_statement":
