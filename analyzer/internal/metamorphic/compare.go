@@ -44,6 +44,10 @@ func Lost(before, after *model.Application, rewritten Application) (lost []strin
 func withOriginalInputs(accesses []model.Access, t *model.Transaction, app Application) []model.Access {
 	prefixes := map[model.Source]string{model.FromRequest: "request:", model.FromSession: "session:"}
 	original := func(term sat.Term) sat.Term {
+		if term.Kind == sat.Generated {
+			// The suffix numbers the uses of such ids, and a rewriting may change their order.
+			term.Name, _, _ = strings.Cut(term.Name, "#")
+		}
 		if term.Kind != sat.Input {
 			return term
 		}

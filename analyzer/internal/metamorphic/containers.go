@@ -73,7 +73,7 @@ func passThrough(c container) func(*rewriter) {
 				return nil
 			}
 			// DDL is no access but a part of the schema, and a schema that is hidden is another database.
-			if s := n.statement(); s != nil && definesSchema.MatchString(s.parent.text()) {
+			if definesSchema.MatchString(n.file.root.text()) {
 				return nil
 			}
 			typ, value := r.spelledType(n), n.text()

@@ -11,6 +11,7 @@ package discover
 // connections, and isHelper then judges each method in that light.
 
 import (
+	"maps"
 	"slices"
 
 	"elia/analyzer/internal/java/library"
@@ -52,18 +53,37 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 		}
 		return f.sites.SureCallers(m)
 	})
+	proceeding := f.proceeding()
 	for _, m := range f.Program.Methods {
-		if delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && proceeds(m) {
+		if delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && proceeding[m] {
 			s.wrapsRequests = true
 		}
 	}
 	return s
 }
 
-// proceeds reports whether a method, or a function that is written in it, may run the code that it wraps.
-func proceeds(m *program.Method) bool {
-	return slices.ContainsFunc(m.Calls, library.Proceeds) ||
-		slices.ContainsFunc(m.Callees, func(inner *program.Method) bool { return inner.Parent == m && proceeds(inner) })
+// proceeding returns the methods that may run the code that they wrap: themselves, in a function that is written in
+// them, or in a method to which they hand the chain.
+func (f *finder) proceeding() map[*program.Method]bool {
+	all := map[*program.Method]bool{}
+	for _, m := range f.Program.Methods {
+		for _, call := range m.Calls {
+			if !library.Proceeds(call) {
+				continue
+			}
+			isChain := func(p *program.Var) bool { return call.Owner.Known() && p.Type.Name == call.Owner.Name }
+			maps.Copy(all, program.Reachable([]*program.Method{m}, func(m *program.Method) []*program.Method {
+				switch {
+				case m.Parent != nil:
+					return []*program.Method{m.Parent}
+				case slices.ContainsFunc(m.Params, isChain):
+					return f.sites.SureCallers(m)
+				}
+				return nil
+			}))
+		}
+	}
+	return all
 }
 
 // demarcators lists the methods that run SQL and open, begin or end a transaction themselves or through SQL-free callees.

@@ -32,6 +32,9 @@ const (
 	sqlKept
 	// quotesKept: nor has a text that can close a string literal.
 	quotesKept
+	// wordsKept: no word, which could name a column, has been put into an unknown value, which may be any container
+	// that has escaped.
+	wordsKept
 )
 
 // fact names a guarantee. Besides kind, only the field that the kind needs is set.

@@ -39,9 +39,12 @@ func (r *run) libraryCall(call *program.Call, receiver value, args []value) valu
 		r.escape(receiver, mayRetain)
 	}
 	for _, a := range receiver {
-		for _, v := range args {
+		for i, v := range args {
 			if a.is(list) && r.escaped(a.object) && v.any(func(b alt) bool { return b.kind == text || b.kind == untracked }) {
 				r.store(a.object, slot{kind: fromSlot}, v.without(ref).without(input), false)
+			}
+			if a.unknown() && v.any(isWord) && r.sites.UseOf(call, i) != library.Read {
+				r.revoke(fact{kind: wordsKept})
 			}
 		}
 	}
@@ -96,13 +99,12 @@ func (r *run) readByLibrary(v value) {
 // from words of the application's, which could name a column. Otherwise it is data.
 func (r *run) libraryResult(call *program.Call, receiver value, args []value) value {
 	result := alt{kind: data, number: call.Type().Numeric()}
-	isWord := func(a alt) bool {
-		return a.kind == untracked || a.kind == text && !sqltext.IsList(template(a.text).Text)
-	}
 	isPhrase := func(a alt) bool {
 		return a.kind == untracked || a.is(builder) || a.is(array) || a.kind == text && (strings.ContainsAny(strings.TrimSpace(a.text), " \n") || r.engine.isFragment(a.text))
 	}
-	holdsWords := func(a alt) bool { return (a.is(list) || a.is(dictionary)) && r.reachOf(one(a)).known.any(isWord) }
+	holdsWords := func(a alt) bool {
+		return (a.is(list) || a.is(dictionary)) && (r.reachOf(one(a)).known.any(isWord) || r.escaped(a.object) && !r.holds(fact{kind: wordsKept}))
+	}
 	own := r.sqlLeaked() || r.sites.MayBeSQL(call) || library.ReturnsOwnText(call) || library.MayReturnLastArgument(call) && args[len(args)-1].any(isWord)
 	for _, v := range withReceiver(call, receiver, args) {
 		result.fromCaller = result.fromCaller || v.dependsOnCaller() && library.RoleOf(call.Owner) == library.Other
@@ -114,6 +116,10 @@ func (r *run) libraryResult(call *program.Call, receiver value, args []value) va
 		result.kind = untracked
 	}
 	return one(result)
+}
+
+func isWord(a alt) bool {
+	return a.kind == untracked || a.kind == text && !sqltext.IsList(template(a.text).Text)
 }
 
 func mayCloseQuote(a alt) bool { return a.closesQuote || a.kind == text && library.ClosesQuote(a.text) }

@@ -30,7 +30,9 @@ func IsAdvice(m *program.Method) bool {
 	aspect := m.NamedAsAdvice || m.Class.File.Mentions("org.aspectj") &&
 		slices.ContainsFunc(m.Annotations, func(name string) bool { return slices.Contains(adviceAnnotations, name) })
 	wired := m.Public && len(m.Callers) == 0 && len(m.Params) > 0 && m.Params[0].Type.IsA("org.aspectj.lang.JoinPoint")
-	return m.Body != nil && (aspect || wired || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
+	// The advice that an aspect inherits from a library may call any method that it overrides.
+	inherited := slices.Contains(m.Class.Annotations, "Aspect") && m.Class.Type().HasOpaqueAncestor() && m.Kind == program.Ordinary && m.MayOverrideOpaque(m.Class)
+	return m.Body != nil && (aspect || wired || inherited || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
 }
 
 // Advice is a method of an aspect or an interceptor, which can get at the values of the calls that it surrounds.

@@ -26,10 +26,11 @@ func (cl *Classifier) inheritsDataAccess(c *program.Class) bool {
 
 // mayBeActiveRecord reports whether a call asks another object for an inherited method that is shaped like one of a
 // base record or a base DAO. One that is shaped like a getter never is, and one like a setter only if the object
-// has no state or its base class is generic in the application's classes.
+// has no state or its base class is generic in the application's classes. A method that makes a bean only configures it.
 func mayBeActiveRecord(call *program.Call) bool {
 	base := provider(call)
-	if _, own := call.Receiver.(*program.This); own || call.Receiver == nil || !base.Opaque() || call.Owner.Class.Interface {
+	if _, own := call.Receiver.(*program.This); own || call.Receiver == nil || !base.Opaque() || call.Owner.Class.Interface ||
+		slices.ContainsFunc(call.In.Annotations, isProducer) {
 		return false
 	}
 	if len(call.Args) == 0 {

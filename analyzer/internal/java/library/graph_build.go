@@ -389,7 +389,7 @@ func (g *graph) of(e program.Expr) *node {
 			n = g.newNode(program.LibraryType)
 		default:
 			n = g.newNode(e.Type())
-			if n != nil && !n.isShared() && len(e.Declared)+len(e.Overloads)+len(e.Targets) == 0 {
+			if n != nil && !n.isShared() && len(e.Declared)+len(e.Targets) == 0 && (len(e.Overloads) == 0 || e.Kind == program.New || len(Operands(e)) == 0) {
 				n.universal = false // it has only what this one call was given
 			}
 		}

@@ -28,7 +28,7 @@ var jdkModels = []row{
 	{"java.lang.Iterable System java.lang.ref.Reference java.util.Map java.util.Map.Entry java.util.Dictionary Iterator Enumeration " +
 		"Optional OptionalInt OptionalLong Objects Arrays Collections java.util.concurrent.atomic.*", "", is(Stores)},
 	{"java.util.stream.*", "", is(Defers)},
-	{"java.util.concurrent.Executor java.util.Timer", "execute submit invokeAll invokeAny schedule scheduleAtFixedRate scheduleWithFixedDelay", is(Defers)},
+	{"java.util.concurrent.Executor ExecutorService ScheduledExecutorService java.util.Timer", "execute submit invokeAll invokeAny schedule scheduleAtFixedRate scheduleWithFixedDelay", is(Defers)},
 	{"java.util.function.* java.lang.Runnable java.util.concurrent.Callable", "", is(Applies)},
 	{"java.util.concurrent.locks.*", "", is(Keeps)},
 	{"java.lang.ThreadLocal", "get", threadLocal},

@@ -20,7 +20,8 @@ const ForEachName = "<foreach>"
 const AnnotationName = "<annotation>"
 
 // codeName matches, in the values of an annotation, the name of a fallback method and a call in an expression language.
-var codeName = regexp.MustCompile(`Method\s*=\s*"(\w+)"|[@#)]\w*\.(\w+)\(`)
+// Spring Security passes hasPermission on to the application's evaluator.
+var codeName = regexp.MustCompile(`Method\s*=\s*"(\w+)"|[@#)]\w*\.(\w+)\(|\b(hasPermission)\(`)
 
 // annotationCalls returns a call for each annotation of a library on a method, other than an accessor.
 func (l *lowerer) annotationCalls(m *Method) Block {
@@ -29,7 +30,7 @@ func (l *lowerer) annotationCalls(m *Method) Block {
 		if t := m.Class.File.TypeNamed(name); l.program.AnnotationNamed(name) == nil && libraryClasses["java.lang."+name] == nil && propertyName(m) == "" {
 			call := &Call{Kind: Direct, Owner: t, Name: AnnotationName}
 			for _, match := range codeName.FindAllStringSubmatch(annotationText(m.node, name), -1) {
-				call.named = append(call.named, match[1]+match[2])
+				call.named = append(call.named, match[1]+match[2]+match[3])
 			}
 			calls = append(calls, &Eval{l.add(call, m.node)})
 		}

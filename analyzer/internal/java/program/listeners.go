@@ -12,7 +12,12 @@ type listener struct {
 	*Method
 	// event is the type that it listens for, or the zero Type if it may be any.
 	event Type
+	// possible is set if the method only has an annotation that a jar may have composed from a listener's.
+	possible bool
 }
+
+// knownPublishers are the packages in which no annotation makes a listener, other than those that noteListener names.
+var knownPublishers = []string{"java", "javax", "jakarta", "lombok", "org.springframework", "io.swagger"}
 
 // noteListener indexes a listener by the library's method that publishes to it.
 func (k linker) noteListener(m *Method) {
@@ -20,7 +25,11 @@ func (k linker) noteListener(m *Method) {
 	marked := func(name string) bool {
 		return m.Kind == Ordinary && slices.ContainsFunc(k.WithMetaAnnotation(name), m.Annotated)
 	}
+	unknown := func(name string) bool {
+		return k.AnnotationNamed(name) == nil && slices.ContainsFunc(m.Class.File.TypeNamed(name).QualifiedNames(), func(q string) bool { return !under(q, knownPublishers) })
+	}
 	var publisher string
+	l := listener{Method: m}
 	switch {
 	case m.Body == nil || k.runsAsync && marked("Async"):
 	case marked("EventListener"), marked("TransactionalEventListener"), m.Name == "onApplicationEvent", m.implements.IsA("org.springframework.context.ApplicationListener"):
@@ -29,11 +38,12 @@ func (k linker) noteListener(m *Method) {
 		publisher = "post"
 	case slices.ContainsFunc(m.node.Get("parameters").List(), func(n *syntax.Node) bool { return slices.Contains(annotations(n), "Observes") }):
 		publisher = "fire"
+	case m.Kind == Ordinary && len(m.Params) == 1 && m.Params[0].Type.Class != nil && slices.ContainsFunc(m.Annotations, unknown):
+		publisher, l.possible = "publishEvent", true
 	}
 	if publisher == "" {
 		return
 	}
-	l := listener{Method: m}
 	named := annotationValues(m.node)["EventListener"]
 	if len(m.Params) == 1 {
 		l.event = m.Params[0].Type
@@ -50,7 +60,7 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 	}
 	// A library with no signatures may publish any event that it is given.
 	for _, l := range k.listeners["publishEvent"] {
-		if call.Owner.Opaque() && call.Name != "publishEvent" && l.event.Class != nil &&
+		if call.Owner.Opaque() && call.Name != "publishEvent" && l.event.Class != nil && !l.possible &&
 			slices.ContainsFunc(call.Args, func(arg Expr) bool { return arg.Type().extends(l.event) }) {
 			bodies = append(bodies, l.Method)
 		}
@@ -64,7 +74,7 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 		return l.Kind == Ordinary && !l.Result.Type.Named("void") && l.receives(call.Args[0].Type())
 	})
 	for _, l := range all {
-		if chains || l.receives(call.Args[0].Type()) {
+		if chains && !l.possible || l.receives(call.Args[0].Type()) {
 			bodies = append(bodies, l.Method)
 		}
 	}
@@ -73,6 +83,9 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 
 // receives reports whether an event of that static type may go to the listener.
 func (l listener) receives(event Type) bool {
+	if l.possible {
+		return event.extends(l.event)
+	}
 	if event.Class == nil || l.event.Class != nil || !l.event.Known() || l.event.Named("Object") || l.event.Name == "PayloadApplicationEvent" ||
 		LibraryTypeNamed("org.springframework.context.ApplicationEvent").extends(l.event) {
 		return mayOverlap(event, l.event)
