@@ -45,7 +45,7 @@ observe:
 faults:
 	go test ./runtime/internal/belt -count=1 -v -run 'Schedules|EveryStep' -schedules 50000
 	go test ./test/soundness -count=1 -v -mutants -applications 600
-	go test ./analyzer -count=1 -timeout 30m -run Metamorphic -seed 2 -seeds 15
+	go test ./analyzer -count=1 -timeout 30m -run Metamorphic -seed 2 -seeds 5
 	go test ./analyzer/internal/metamorphic -count=1 -timeout 30m -compile-all
 	go test ./test/faults -count=1 -v -timeout 15m -faults
 

@@ -32,13 +32,13 @@ type count struct{ applications, transactions, statements int }
 // floors has the least that must be compared for each library, and minRows that for changed rows. They lie a little
 // under what is reached, so that a fault in the wiring cannot leave the test with nothing to find.
 var floors = map[string]count{
-	"JDBC":        {130, 290, 5000},
-	"Spring JDBC": {65, 120, 1200},
-	"MyBatis":     {12, 22, 190},
-	"DbUtils":     {2, 7, 70},
+	"JDBC":        {150, 320, 5500},
+	"Spring JDBC": {120, 200, 2000},
+	"MyBatis":     {16, 27, 230},
+	"DbUtils":     {3, 8, 85},
 }
 
-const minRows = 2200
+const minRows = 3200
 
 // totals sums up a run.
 type totals struct {

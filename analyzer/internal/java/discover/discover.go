@@ -153,7 +153,7 @@ func (f *finder) liveCallers(m *program.Method) []*program.Method {
 
 // calledFromOutside reports whether something other than the Java sources may call the method.
 func (f *finder) calledFromOutside(m *program.Method) bool {
-	return !m.Private && (f.CalledNames[m.Name] || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || f.isServletHandler(m) ||
+	return !m.Private && (f.CalledNames[m.Name] || m.NamedInXML && !m.NamedAsAdvice || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || f.isServletHandler(m) ||
 		library.IsCollectionMethod(m)
 }
 
