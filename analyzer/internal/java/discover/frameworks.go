@@ -31,9 +31,16 @@ func (f *finder) addFrameworkWrites() {
 			mutators = append(mutators, field.Mutators...)
 		}
 	}
+	for _, m := range f.Program.Methods {
+		if slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+			return f.sites.MayChangeBeans(call) && slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return f.sites.LeadsToEntity(arg.Type()) })
+		}) {
+			mutators = append(mutators, m)
+		}
+	}
 	changesEntity, commits := program.Reachable(mutators, f.sites.SureCallers), program.Reachable(f.sites.Containing(library.Commit), f.sites.SureCallers)
 	unsupported := func(e sqltext.Execution) bool { return e.Obstacle.Code == model.UnsupportedAPI }
-	usesJPA := len(mutators) > 0 && slices.ContainsFunc(f.Transactions, func(t Transaction) bool { return slices.ContainsFunc(t.Executions, unsupported) })
+	usesJPA := len(f.Driven) > 0 || slices.ContainsFunc(f.Transactions, func(t Transaction) bool { return slices.ContainsFunc(t.Executions, unsupported) })
 	for i, t := range f.Transactions {
 		// Spring does not flush a read-only transaction. In any other, what a framework's query returns may be
 		// changed, and so may an entity that the caller has loaded.
@@ -69,7 +76,7 @@ func (f *finder) addFrameworkWrites() {
 }
 
 func (f *finder) takesEntity(m *program.Method) bool {
-	return slices.ContainsFunc(m.Params, func(p *program.Var) bool { return slices.Contains(f.sites.ManagedEntities(), p.Type.Class) })
+	return slices.ContainsFunc(m.Params, func(p *program.Var) bool { return f.sites.LeadsToEntity(p.Type) })
 }
 
 func mayChangeEntity(m *program.Method) string {

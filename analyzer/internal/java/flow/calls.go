@@ -141,6 +141,12 @@ func (r *run) apply(call *program.Call, receiver value, args []value) value {
 	wrapsRequest := effect.Op >= library.GetSession && effect.Op <= library.Attribute && receiver.any(func(a alt) bool { return a.is(instance) && a.object.class != nil })
 	if effect.Op > library.None && !wrapsRequest {
 		defer r.runCallbacks(call, withReceiver(call, receiver, args))
+		// The application's subclass of a template may send more than the model has.
+		if effect.Op == library.RunTemplate && len(call.Targets) > 0 {
+			before := r.state
+			r.escape(r.invokeAny(call, targetsOn(call.Targets, receiver), args), mayRetain)
+			r.state = r.join(before, r.state)
+		}
 		return r.databaseCall(call, effect, receiver, args)
 	}
 	switch {

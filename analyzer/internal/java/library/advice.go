@@ -16,10 +16,13 @@ var interceptorTypes = []string{
 	"org.springframework.aop.ThrowsAdvice", "io.micronaut.aop.MethodInterceptor", "io.micronaut.aop.Interceptor",
 }
 
-// interceptsCalls reports whether a method is the handler of a proxy.
+// interceptsCalls reports whether a method is the handler of a proxy, or is run within each transaction.
 func interceptsCalls(m *program.Method) bool {
 	if m.Kind == program.Lambda {
 		return m.Interface().IsA(interceptorTypes...)
+	}
+	if m.Kind == program.Ordinary && m.Class.Type().IsA("org.springframework.transaction.TransactionExecutionListener") {
+		return slices.Contains([]string{"afterBegin", "beforeCommit", "beforeRollback"}, m.Name)
 	}
 	return slices.Contains([]string{"invoke", "intercept", "before", "afterReturning", "afterThrowing"}, m.Name) && m.Class.Type().IsA(interceptorTypes...)
 }

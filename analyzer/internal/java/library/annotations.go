@@ -5,6 +5,7 @@ package library
 
 import (
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/program"
 )
@@ -75,6 +76,21 @@ func annotationEffect(call *program.Call) Effect {
 	return effectOf(Changes)
 }
 
+// isContainerEvent reports whether an event tells of the start or the end of the application, or of a request or a
+// session, and so comes outside any transaction.
+func isContainerEvent(t program.Type) bool {
+	return slices.ContainsFunc(t.QualifiedNames(), func(name string) bool {
+		return slices.Contains([]string{"org.springframework.context.**", "org.springframework.boot.**", "org.springframework.web.**", "io.quarkus.**"}, libraryOf(name))
+	})
+}
+
+// isComponent reports whether a container makes the objects of a class.
+func isComponent(c *program.Class) bool {
+	return slices.ContainsFunc(c.Annotations, func(name string) bool {
+		return slices.Contains([]string{"RestController", "Controller", "Path", "Service", "Component", "Repository", "Configuration"}, name)
+	})
+}
+
 // HookOf says what lets a library call a method from within other code, or returns "". named has the method names
 // and class literals that stand in the values of annotations.
 func HookOf(m *program.Method, named map[string]bool) string {
@@ -82,8 +98,15 @@ func HookOf(m *program.Method, named map[string]bool) string {
 	if base := m.OverriddenLibrary(m.Class); base != nil && !t.IsA(entryTypes...) {
 		return "overrides a method of " + base.Name
 	}
+	if m.Event.Known() && !isContainerEvent(m.Event) {
+		return "listens for an event that no source publishes"
+	}
 	if isEntry(m) {
 		return ""
+	}
+	if property, setter := strings.CutPrefix(m.Name, "set"); setter && m.IsAccessor() && !isComponent(m.Class) &&
+		slices.ContainsFunc(m.Class.Fields, func(f *program.Field) bool { return strings.EqualFold(f.Name, property) }) {
+		return "sets a property of a bean"
 	}
 	if m.NamedInXML {
 		return "XML names it"

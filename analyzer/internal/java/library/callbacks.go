@@ -111,6 +111,9 @@ func kindOf(m *program.Method, in *program.Class) traits {
 		}
 		return functionCode
 	}
+	if m.Kind == program.Constructor {
+		return fillingCode
+	}
 	base := m.OverriddenLibrary(in)
 	switch {
 	case m.Name == "toString" && len(m.Params) == 0:
@@ -133,6 +136,8 @@ func kindOf(m *program.Method, in *program.Class) traits {
 		return implicitCode | printingCode
 	case base != nil, m.NamedInXML, in.Type().HasOpaqueAncestor() && (in.Anonymous || m.MayOverrideOpaque(in)):
 		return functionCode
+	case m.IsAccessor() && len(m.Params) > 0:
+		return accessorCode | fillingCode
 	case m.IsAccessor():
 		return accessorCode
 	}
@@ -189,7 +194,7 @@ func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 			list(m, c, holders...)
 		}
 		for _, m := range c.Methods {
-			if m.Private && MayBeSerialisationHook(m) {
+			if m.Private && MayBeSerialisationHook(m) || m.Kind == program.Constructor && (len(m.Params) == 0 || len(m.Callers) == 0) && !isComponent(c) {
 				list(m, c, g.subtypes[c], g.instances[c])
 			}
 		}
@@ -232,8 +237,11 @@ func (g *graph) findCallbacks(call *program.Call) {
 	for _, arg := range call.Args {
 		// A library that is given a class may make objects of it, and set their properties.
 		if t := arg.Type(); t.Named("Class") && len(t.Args) == 1 && g.subtypes[t.Args[0].Class] != nil && op != Reads && op != Stores && op != Ignore {
-			g.addCallback(call, NoArgument, g.subtypes[t.Args[0].Class], accessorCode)
+			g.addCallback(call, NoArgument, g.subtypes[t.Args[0].Class], accessorCode|fillingCode)
 		}
+	}
+	if op == RunMapper || op == RunTemplate || op == RunWrapper || op == Execute {
+		g.fill(call, call.Type())
 	}
 	if op == Reads && slices.Contains(loggingLibraries, libraryOf(call.Owner.Qualified())) {
 		for _, backend := range loggingLibraries {
@@ -252,6 +260,21 @@ func (g *graph) findCallbacks(call *program.Call) {
 			}
 		}
 	}
+}
+
+// fill notes that a query runs the code with which a library makes the objects of its result.
+func (g *graph) fill(call *program.Call, result program.Type) {
+	// A function of the application's that is given the rows makes its objects in the sources.
+	if n := g.subtypes[result.Class]; n != nil && !slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return makesRows(arg, result) }) {
+		g.addCallback(call, NoArgument, n, fillingCode)
+	}
+	for _, arg := range result.Args {
+		g.fill(call, arg)
+	}
+}
+
+func makesRows(arg program.Expr, row program.Type) bool {
+	return program.IsClosure(arg) || arg.Type().Class != nil && arg.Type().Class != row.Class && arg.Type().IsFunction()
 }
 
 // loggingLibraries hand records to one another, and so to the application's appenders for any of them.

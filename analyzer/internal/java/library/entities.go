@@ -24,14 +24,19 @@ func (cl *Classifier) inheritsDataAccess(c *program.Class) bool {
 	return cl.isEntity(c) || slices.Contains(c.Annotations, "Repository") || cl.namesDataClass(c)
 }
 
-// mayBeActiveRecord reports whether a call asks another object for an inherited method that is shaped like one of a
-// base record or a base DAO. One that is shaped like a getter never is, and one like a setter only if the object
-// has no state or its base class is generic in the application's classes. A method that makes a bean only configures it.
-func mayBeActiveRecord(call *program.Call) bool {
+// mayBeActiveRecord reports whether a call is of an inherited method that is shaped like one of a base record or a
+// base DAO. One that is shaped like a getter never is, and one like a setter only if the object has no state or its
+// base class is generic in the application's classes. A class's call on itself counts only in a component with such a
+// base class. A method that makes a bean only configures it.
+func (cl *Classifier) mayBeActiveRecord(call *program.Call) bool {
 	base := provider(call)
-	if _, own := call.Receiver.(*program.This); own || call.Receiver == nil || !base.Opaque() || call.Owner.Class.Interface ||
-		slices.ContainsFunc(call.In.Annotations, isProducer) {
+	if call.Receiver == nil || !base.Opaque() || call.Owner.Class.Interface || slices.ContainsFunc(call.In.Annotations, isProducer) {
 		return false
+	}
+	if _, own := call.Receiver.(*program.This); own {
+		return call.Name != program.ConstructorName && (len(call.Args) > 0 || call.Discarded) && slices.ContainsFunc(cl.program.Classes, func(c *program.Class) bool {
+			return c.Extends(call.Receiver.Type().Class) && isComponent(c) && !c.Type().IsA(entryTypes...) && hasGenericBase(c.Type())
+		})
 	}
 	if len(call.Args) == 0 {
 		return call.Discarded
@@ -48,16 +53,18 @@ func hasOwnArguments(t program.Type) bool {
 // is generic in the application's classes, as a base service is that has its mapper injected.
 func mayBeInheritedMapper(call *program.Call) bool {
 	field, ok := call.Receiver.(*program.Opaque)
-	return ok && field.Inherited && slices.ContainsFunc(field.Operands[0].Type().Supertypes(), func(t program.Type) bool { return t.Opaque() && hasOwnArguments(t) })
+	return ok && field.Inherited && hasGenericBase(field.Operands[0].Type())
+}
+
+// hasGenericBase reports whether a type extends a library's with no model that is generic in the application's classes.
+func hasGenericBase(t program.Type) bool {
+	return slices.ContainsFunc(t.Supertypes(), func(t program.Type) bool { return t.Opaque() && hasOwnArguments(t) })
 }
 
 // InheritsHandlers returns the library's class with no model from which a framework may call methods on a class.
 func InheritsHandlers(c *program.Class) (program.Type, bool) {
 	i := slices.IndexFunc(c.Type().Supertypes(), program.Type.Opaque)
-	managed := slices.ContainsFunc(c.Annotations, func(name string) bool {
-		return slices.Contains([]string{"RestController", "Controller", "Path", "Service", "Component"}, name)
-	})
-	if i < 0 || !managed || c.Type().IsA(entryTypes...) {
+	if i < 0 || !isComponent(c) || slices.Contains(c.Annotations, "Configuration") || c.Type().IsA(entryTypes...) {
 		return program.Type{}, false
 	}
 	return c.Type().Supertypes()[i], true
@@ -96,11 +103,39 @@ func (cl *Classifier) DrivenRepositories(exportsAll bool) []*program.Class {
 		if !slices.Contains(cl.mappers, c) {
 			// A controller may inherit its handlers.
 			base, inherits := InheritsHandlers(c)
-			return !inherits || !hasOwnArguments(base) || !slices.Contains(c.Annotations, "RestController") && !slices.Contains(c.Annotations, "Controller")
+			controller := slices.Contains(c.Annotations, "RestController") || slices.Contains(c.Annotations, "Controller") || slices.Contains(c.Annotations, "Path")
+			return !inherits || !controller || !hasOwnArguments(base) && !cl.passesHandleUp(c)
 		}
 		repository := frameworkOf(c.Type()) == springData || slices.Contains(c.Annotations, "RepositoryDefinition") ||
-			c.Type().HasOpaqueAncestor() && c.File.Imports("io.quarkus.hibernate.orm.rest", "io.micronaut.data")
+			c.Type().HasOpaqueAncestor() && (exportsAll && frameworkOf(c.Type()) == "" || c.File.Imports("io.quarkus.hibernate.orm.rest", "io.micronaut.data"))
 		used := slices.ContainsFunc(c.Type().Supertypes(), func(t program.Type) bool { return t.Class != nil && called[t.Class] })
 		return !repository || slices.Contains(c.Annotations, "NoRepositoryBean") || used && !exportsAll
 	})
+}
+
+// passesHandleUp reports whether a class hands a pool, a template or a mapper to its library's constructor.
+func (cl *Classifier) passesHandleUp(c *program.Class) bool {
+	return slices.ContainsFunc(c.Methods, func(m *program.Method) bool {
+		return m.Kind == program.Constructor && slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+			return call.Name == program.ConstructorName && call.Kind != program.New &&
+				slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return cl.graph.traitsOf(arg)&handle != 0 })
+		})
+	})
+}
+
+// LeadsToEntity reports whether a value of a type may be an entity that a framework manages, or hold one.
+func (cl *Classifier) LeadsToEntity(t program.Type) bool {
+	seen := map[*program.Class]bool{}
+	var leads func(program.Type) bool
+	leads = func(t program.Type) bool {
+		c := t.Class
+		if c != nil && !seen[c] {
+			seen[c] = true
+			if slices.Contains(cl.entities, c) || slices.ContainsFunc(c.Fields, func(f *program.Field) bool { return !f.Static && leads(f.Type) }) {
+				return true
+			}
+		}
+		return slices.ContainsFunc(t.Args, leads)
+	}
+	return leads(t)
 }

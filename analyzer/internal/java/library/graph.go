@@ -55,13 +55,15 @@ const (
 	containerCode
 	printingCode
 	accessorCode
+	// fillingCode is what a library runs to make an object from a row or a document: setters and constructors.
+	fillingCode
 	// reflectiveCode is all other methods.
 	reflectiveCode
 
 	anyStatement = statementText | storedStatement | restoredStatement
 	anyText      = anyStatement | fragmentText
 	anyValue     = handle | anyText | bean | foreign
-	anyCode      = implicitCode | functionCode | containerCode | printingCode | accessorCode | reflectiveCode
+	anyCode      = implicitCode | functionCode | containerCode | printingCode | accessorCode | fillingCode | reflectiveCode
 	everything   = anyValue | anyCode
 )
 
@@ -131,6 +133,8 @@ type graph struct {
 	statements []string
 	// wired has the methods that XML names.
 	wired *node
+	// printable has the printingCode of every class.
+	printable *node
 	// attributes stands for every request, session and servlet context.
 	attributes *node
 	// lambdas has the node of each lambda's object.

@@ -12,7 +12,7 @@ func newGraph(cl *Classifier, properties map[string][]string) *graph {
 	g := &graph{
 		cl: cl, variables: map[*program.Var]*node{}, fields: map[*program.Field]*node{}, expressions: map[program.Expr]*node{},
 		instances: map[*program.Class]*node{}, subtypes: map[*program.Class]*node{}, injected: map[string]*node{}, registered: map[string]*node{},
-		lambdas: map[*program.Method]*node{}, attributes: sharedNode(), wired: sharedNode(),
+		lambdas: map[*program.Method]*node{}, attributes: sharedNode(), wired: sharedNode(), printable: sharedNode(),
 		mixed: map[string]*node{}, callbacks: newCallbacks(),
 	}
 	for key, values := range properties {
@@ -52,6 +52,7 @@ func (g *graph) class(c *program.Class) {
 	if !c.Enum && !c.Anonymous {
 		g.give(n, bean)
 	}
+	g.flow(n, g.printable, printingCode)
 	if isHandle(t) || g.cl.isMarkedMapper(c) {
 		g.give(n, handle)
 	}
@@ -80,13 +81,19 @@ func (g *graph) class(c *program.Class) {
 		}
 		// A library may look for its own annotations among the application's objects.
 		g.annotated(m, m.Annotations, c.File, 0)
+		// A library may publish events of its own types.
+		if event := m.Event; event.Opaque() && !isContainerEvent(event) {
+			for _, qualified := range event.QualifiedNames() {
+				g.hooks[m] = append(g.hooks[m], nodeFor(g.registered, libraryOf(qualified)))
+			}
+		}
 	}
 }
 
 // exposed returns what an object passes on of a part that has a type. A library finds the part's properties, and
 // can call it only through an interface of its own.
 func exposed(t program.Type) traits {
-	has := handle | bean | printingCode | accessorCode
+	has := handle | bean | printingCode | accessorCode | fillingCode
 	if t.Named("String") || IsTextBuffer(t) || t.Name == "String" && t.Dims > 0 {
 		has |= anyText
 	}
@@ -120,6 +127,9 @@ func (g *graph) method(m *program.Method) {
 			g.supply(p.Type, n)
 		}
 	}
+	if IsAdvice(m) {
+		g.advice(m)
+	}
 	if result := g.variable(m.Result); result != nil && m.Result.Type.Class == nil && slices.ContainsFunc(m.Annotations, isProducer) {
 		for _, t := range m.Result.Type.Supertypes() {
 			g.offer(result, t)
@@ -152,6 +162,20 @@ func (g *graph) method(m *program.Method) {
 	}
 	for _, call := range m.Calls {
 		g.call(call)
+	}
+}
+
+// advice lets any object arrive where advice gets the arguments or the result of a call, since it may print them.
+func (g *graph) advice(m *program.Method) {
+	for _, p := range m.Params {
+		if p.Type.Name == "Object" {
+			g.link(g.printable, edge{to: g.variable(p), carries: printingCode})
+		}
+	}
+	for _, call := range m.Calls {
+		if isJoinPoint(call.Owner) && (call.Name == "proceed" || call.Name == "getArgs") && g.of(call) != nil {
+			g.link(g.printable, edge{to: g.of(call), carries: printingCode})
+		}
 	}
 }
 

@@ -23,7 +23,7 @@ func (cl *Classifier) unknownCall(call *program.Call) Effect {
 		e := unsupported(describe(call) + " of " + frameworkOf(owner) + " is not analysed")
 		e.Text = slices.IndexFunc(call.Args, looksLikeSQL)
 		return e
-	case owner.Class != nil && owner.HasOpaqueAncestor() && (slices.Contains(cl.mappers, owner.Class) || cl.inheritsDataAccess(owner.Class) || mayBeActiveRecord(call)):
+	case owner.Class != nil && owner.HasOpaqueAncestor() && (slices.Contains(cl.mappers, owner.Class) || cl.inheritsDataAccess(owner.Class) || cl.mayBeActiveRecord(call)):
 		return unsupported(fmt.Sprintf("%s is inherited from %s, which has no model%s", describe(call), provider(call).Qualified(), harmlessEntry(call)))
 	case owner.Class != nil && owner.Class.Interface && len(call.Targets) > 0:
 		return effectOf(None) // the application implements the method that its interface inherits

@@ -140,15 +140,18 @@ func (l *lowerer) implicitReceiver(name string) Expr {
 			return &This{c}
 		}
 	}
-	owners := l.staticOwners(name)
+	owners, heir := l.staticOwners(name), l.heir()
+	_, imported := l.class.File.imports[name]
 	for _, owner := range owners {
-		if len(owner.methods(name)) > 0 || owner.HasLibraryMethod(name) {
+		// An inherited method hides one that is imported on demand. The application's own is still followed, for its SQL.
+		if len(owner.methods(name)) > 0 || owner.HasLibraryMethod(name) && (imported || heir == nil) {
 			return &typeName{typed{owner}}
+		}
+		if imported && owner.Opaque() {
+			break // an import by name hides those on demand
 		}
 	}
 	owners = slices.DeleteFunc(owners, func(owner Type) bool { return !owner.Opaque() })
-	heir := l.heir()
-	_, imported := l.class.File.imports[name]
 	switch {
 	case len(owners) == 1 && heir == nil, len(owners) > 0 && imported:
 		return &typeName{typed{owners[0]}}

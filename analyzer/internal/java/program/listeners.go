@@ -50,6 +50,9 @@ func (k linker) noteListener(m *Method) {
 	} else if len(named) == 1 && named[0].Is("class_literal") {
 		l.event = k.classScope(m.Class).typeOf(named[0].At(0))
 	}
+	if !l.possible {
+		m.Event = l.event
+	}
 	k.listeners[publisher] = append(k.listeners[publisher], l)
 }
 

@@ -242,6 +242,8 @@ type Method struct {
 	// NamedInXML is set if XML has a container call a method of that name, and NamedAsAdvice if it does so as
 	// advice. NamedInMapper is set if an expression of MyBatis calls one.
 	NamedInXML, NamedAsAdvice, NamedInMapper bool
+	// Event is the type of event that a listener with one parameter hears, and otherwise the zero Type.
+	Event Type
 	// ReadOnly is set if its own @Transactional, or else its class's, says that it only reads.
 	ReadOnly bool
 	// Broken is set if the body has a syntax error.
