@@ -73,8 +73,12 @@ func open(o Options, budgets flow.Budgets) (*Draft, error) {
 	if err != nil {
 		return nil, err
 	}
+	lombok, err := tree.Files(source.LombokConfig)
+	if err != nil {
+		return nil, err
+	}
 	o.Progress("parsing Java", 0, len(java))
-	p := program.Build(java, library.ResultTypes(o.Wrappers), traceFilter(o))
+	p := program.Build(java, lombok, library.ResultTypes(o.Wrappers), traceFilter(o))
 	other.addUnparsed(p)
 	other.mark(p)
 	found, err := findTransactions(o, discover.Input{

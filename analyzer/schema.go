@@ -1,6 +1,7 @@
 package analyzer
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -11,7 +12,10 @@ import (
 	"elia/internal/sql/schema"
 )
 
-var collationName = regexp.MustCompile(`^[a-z0-9]+_\w+$`)
+var (
+	collationName = regexp.MustCompile(`^[a-z0-9]+_\w+$`)
+	condition     = regexp.MustCompile(`(?m)^\s*shouldExecute\b`)
+)
 
 // readScripts reads the named schema, or else all the SQL files under the folder.
 func readScripts(o Options, tree *source.Tree) ([]schema.Script, error) {
@@ -23,14 +27,19 @@ func readScripts(o Options, tree *source.Tree) ([]schema.Script, error) {
 		groups = make([][]source.File, 1)
 		groups[0], err = tree.Files(source.SQL)
 	}
+	settings, settingsErr := tree.Files(source.ScriptConfig)
 	var scripts []schema.Script
 	for _, files := range groups {
 		slices.SortFunc(files, func(a, b source.File) int { return schema.CompareNames(a.Path, b.Path) })
 		for _, file := range files {
-			scripts = append(scripts, schema.Script{Position: model.Position{File: file.Path}, Text: file.Text, Named: len(o.Schema) > 0 && len(files) == 1})
+			script := schema.Script{Position: model.Position{File: file.Path}, Text: file.Text, Named: len(o.Schema) > 0 && len(files) == 1}
+			if !script.Named && slices.ContainsFunc(settings, func(conf source.File) bool { return conf.Path == file.Path+".conf" && condition.MatchString(conf.Text) }) {
+				script.Doubt = "Flyway runs it only if its shouldExecute holds"
+			}
+			scripts = append(scripts, script)
 		}
 	}
-	return scripts, err
+	return scripts, cmp.Or(err, settingsErr)
 }
 
 // buildSchema applies the scripts and, unless the user named them, the DDL in Java strings.

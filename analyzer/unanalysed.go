@@ -30,6 +30,8 @@ type unanalysed struct {
 	adviceNames, expressionNames map[string]bool
 	// wiredNames holds the names of the methods that XML has a container call in any way.
 	wiredNames map[string]bool
+	// mappedNames holds the simple names of the classes that XML maps to tables.
+	mappedNames map[string]bool
 	flow.Resources
 	// advised is set if XML declares transactions.
 	advised bool
@@ -48,6 +50,7 @@ var (
 	xmlComment = regexp.MustCompile(`(?s)<!--.*?-->`)
 	advice     = regexp.MustCompile(`<\w+:advice\b|TransactionProxyFactoryBean|TransactionInterceptor|<container-transaction`)
 	xmlMethod  = regexp.MustCompile(`(?:[mM]ethod(?:Name)?["']\s+value|[mM]ethod)\s*=\s*["'](\w+)["']`)
+	xmlMapping = regexp.MustCompile(`<(?:(?:entity|mapped-superclass|embeddable)\s[^>]*?\bclass|(?:[\w-]*sub)?class\s[^>]*?\bname)\s*=\s*["'](?:[\w.]*[.$])?(\w+)["']`)
 	xmlAspect  = regexp.MustCompile(`<\w+:(?:before|around|after[-\w]*)\s[^>]*?\bmethod\s*=\s*["'](\w+)`)
 	expression = regexp.MustCompile(`\b(?:test|value|collection)\s*=\s*\\?(?:"[^"]*"|'[^']*')|\$\{[^}]*\}`)
 	xmlChange  = regexp.MustCompile(`<(?:sql[\s>]|create[A-Z]|add[A-Z]|rename[A-Z]|modifyDataType|customChange)`)
@@ -65,7 +68,8 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 		return nil, err
 	}
 	o := &unanalysed{
-		calledNames: map[string]bool{}, assignedFields: map[string]bool{}, adviceNames: map[string]bool{}, wiredNames: map[string]bool{}, expressionNames: map[string]bool{},
+		calledNames: map[string]bool{}, assignedFields: map[string]bool{}, adviceNames: map[string]bool{}, wiredNames: map[string]bool{},
+		expressionNames: map[string]bool{}, mappedNames: map[string]bool{},
 		Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties},
 	}
 	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
@@ -75,6 +79,11 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 		}
 		for _, match := range xmlMethod.FindAllStringSubmatch(file.Text, -1) {
 			o.wiredNames[match[1]] = true
+		}
+		if strings.Contains(file.Text, "<entity-mappings") || strings.Contains(file.Text, "<hibernate-mapping") {
+			for _, match := range xmlMapping.FindAllStringSubmatch(file.Text, -1) {
+				o.mappedNames[match[1]] = true
+			}
 		}
 		if strings.Contains(file.Text, "<mapper") {
 			o.noteExpressions(file.Text)
@@ -158,7 +167,7 @@ func (o *unanalysed) noteExpressions(text string) {
 	}
 }
 
-// mark marks as injected the fields that the unanalysed code may assign, and the methods that it names.
+// mark marks as injected the fields that the unanalysed code may assign, and the methods and classes that it names.
 func (o *unanalysed) mark(p *program.Program) {
 	for _, file := range p.Files {
 		if strings.Contains(file.Text, "<script>") {
@@ -171,6 +180,7 @@ func (o *unanalysed) mark(p *program.Program) {
 		}
 	}
 	for _, class := range p.Classes {
+		class.MappedInXML = o.mappedNames[class.Name]
 		for _, f := range class.Fields {
 			f.Injected = f.Injected || !f.Final && o.assignedFields[f.Name]
 		}

@@ -24,6 +24,9 @@ const (
 	XML
 	// OtherLanguage is source code in another language of the JVM.
 	OtherLanguage
+	// LombokConfig is a lombok.config, and ScriptConfig the settings that Flyway keeps beside one migration.
+	LombokConfig
+	ScriptConfig
 	propertiesFile
 )
 

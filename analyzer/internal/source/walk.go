@@ -20,6 +20,12 @@ func kindOf(name string) Kind {
 	if strings.HasPrefix(filepath.Base(name), "._") {
 		return 0
 	}
+	if filepath.Base(name) == "lombok.config" {
+		return LombokConfig
+	}
+	if strings.HasSuffix(name, ".sql.conf") {
+		return ScriptConfig
+	}
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".java":
 		return Java

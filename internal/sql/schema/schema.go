@@ -95,6 +95,8 @@ type Table struct {
 	inDoubt bool
 	// features lists what the table has that the analysis does not follow, such as system versioning.
 	features []string
+	// triggerDatabase is the database that the first qualified name of one of its triggers has.
+	triggerDatabase string
 }
 
 // Column returns the named column, or nil.

@@ -103,7 +103,7 @@ func (b *builder) statement(tokens sqllex.Tokens, at model.Position) {
 	case "drop trigger":
 		for _, t := range b.tables {
 			t.Triggers = slices.DeleteFunc(t.Triggers, func(tr Trigger) bool {
-				return tr.Name == h.name && b.mayRemove(tr.Position) && !t.inOtherDatabase(h.database)
+				return tr.Name == h.name && b.mayRemove(tr.Position) && !t.mayBeInOtherDatabase(h.database)
 			})
 		}
 	case "create event", "alter event", "drop event":
@@ -197,7 +197,7 @@ func (b *builder) alterTable(database, name string, tokens sqllex.Tokens, at mod
 		b.deferred = append(b.deferred, deferredStatement{name, tokens, at, b.script.Doubt})
 		return
 	}
-	if t.inOtherDatabase(database) {
+	if t.mayBeInOtherDatabase(database) {
 		// This may be another table of the same name.
 		defer func(unsure bool) { b.unsure = unsure }(b.unsure)
 		b.unsure = true
@@ -247,6 +247,11 @@ func (t *Table) inOtherDatabase(database string) bool {
 	return t.database != "" && database != "" && t.database != database
 }
 
+// mayBeInOtherDatabase also holds for a table whose own database no script has named, unless a trigger's has shown it.
+func (t *Table) mayBeInOtherDatabase(database string) bool {
+	return database != "" && cmp.Or(t.database, t.triggerDatabase) != database
+}
+
 func (b *builder) drop(database, name string, view bool) {
 	if v := b.views[name]; view && v != nil && b.mayReplace(v.at) {
 		delete(b.views, name)
@@ -292,6 +297,7 @@ func (b *builder) createTrigger(h header, tokens sqllex.Tokens, at model.Positio
 		b.deferred = append(b.deferred, deferredStatement{table, tokens, at, b.script.Doubt})
 		return
 	}
+	t.triggerDatabase = cmp.Or(t.triggerDatabase, h.database)
 	// A repeatable migration may not drop a trigger, but the one that it creates is the one that counts.
 	if h.replaces || isRepeatable(at.File) && !h.conditional {
 		t.Triggers = slices.DeleteFunc(t.Triggers, func(old Trigger) bool {

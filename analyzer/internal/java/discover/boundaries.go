@@ -28,6 +28,8 @@ type demarcation struct {
 	manual bool
 	// wrapsRequests is set if a filter, a proxy or advice puts a transaction around calls that the call graph does not show.
 	wrapsRequests bool
+	// filters are the methods among those that also send SQL of their own within that transaction.
+	filters []*program.Method
 }
 
 func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
@@ -57,6 +59,9 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 	for _, m := range f.Program.Methods {
 		if delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && proceeding[m] {
 			s.wrapsRequests = true
+			if f.sites.RunsSQL(m) && !library.IsAdvice(m) && !f.onlyDelimits(m) && library.IsFilter(m.Class) {
+				s.filters = append(s.filters, m)
+			}
 		}
 	}
 	return s

@@ -40,7 +40,8 @@ func (f *finder) addFrameworkWrites() {
 	}
 	changesEntity, commits := program.Reachable(mutators, f.sites.SureCallers), program.Reachable(f.sites.Containing(library.Commit), f.sites.SureCallers)
 	unsupported := func(e sqltext.Execution) bool { return e.Obstacle.Code == model.UnsupportedAPI }
-	usesJPA := len(f.Driven) > 0 || slices.ContainsFunc(f.Transactions, func(t Transaction) bool { return slices.ContainsFunc(t.Executions, unsupported) })
+	usesJPA := len(f.Driven) > 0 || slices.ContainsFunc(f.sites.ManagedEntities(), func(c *program.Class) bool { return c.MappedInXML }) ||
+		slices.ContainsFunc(f.Transactions, func(t Transaction) bool { return slices.ContainsFunc(t.Executions, unsupported) })
 	for i, t := range f.Transactions {
 		// Spring does not flush a read-only transaction. In any other, what a framework's query returns may be
 		// changed, and so may an entity that the caller has loaded.

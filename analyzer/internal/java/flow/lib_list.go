@@ -37,6 +37,9 @@ func (r *run) listMethod(call *program.Call, receiver value, args []value) value
 		}
 		r.escapeAll(args)
 		return held
+	case call.Owner.Named("Optional") && name == "filter" && !args[0].any(func(a alt) bool { return !a.is(closure) }):
+		r.escape(r.applyCallback(call, args[0], r.loadElement(a.object, intValue(0)), []string{"test"}), mayRetain)
+		return receiver
 	case name == "toArray":
 		r.escapeAll(args) // it may fill the array that it is given
 		return r.copyOf(call, a.object)

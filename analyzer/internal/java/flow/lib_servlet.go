@@ -14,6 +14,11 @@ const ownSessionMark = "session"
 func (r *run) servletCall(call *program.Call, effect library.Effect, receiver value, args []value) value {
 	// An application can keep other users' sessions in a list.
 	foreign := effect.Op == library.Attribute && receiver.any(func(a alt) bool { return a.kind != input && a.text != ownSessionMark })
+	// A request that is not known to be the handler's may be a wrapper of the application's, which answers as it likes.
+	if effect.Op == library.Parameter && len(call.Targets) > 0 && receiver.any(func(a alt) bool { return a.kind != input }) {
+		r.runOnUnknown(call.Targets)
+		return unknown(call.Type())
+	}
 	names := one(alt{kind: data})
 	if len(args) > 0 {
 		names = args[0]

@@ -195,6 +195,10 @@ func (r *run) instanceString(name string, receiver operand, args []operand) valu
 		}
 	case name == "intern":
 		return receiver.value
+	case name == "stripIndent" && !receiver.value.any(func(a alt) bool {
+		return a.kind != text || strings.ContainsAny(a.text, "'\"`") || hasHoles(a.text) || strings.Trim(a.text, " \t") != a.text
+	}):
+		return receiver.value // outside a literal, SQL means the same with any indentation
 	case name == "trim" || name == "strip":
 		return receiver.flatMap(func(a alt) value {
 			if a.kind == input {

@@ -56,7 +56,10 @@ var entryTypes = []string{
 
 // UnknownAnnotations returns those of a method and its class that come from a library and have no model.
 func (cl *Classifier) UnknownAnnotations(m *program.Method) []string {
-	var unknown []string
+	unknown, cached := cl.unknownAnnotations[m]
+	if cached {
+		return unknown
+	}
 	for _, name := range slices.Concat(m.Annotations, m.Class.Annotations) {
 		t := m.Class.File.TypeNamed(name)
 		if MayMarkHandler(name) && cl.program.AnnotationNamed(name) == nil && !isEntryAnnotation(t) && !isPlainAnnotation(t) &&
@@ -64,6 +67,7 @@ func (cl *Classifier) UnknownAnnotations(m *program.Method) []string {
 			unknown = append(unknown, name)
 		}
 	}
+	cl.unknownAnnotations[m] = unknown
 	return unknown
 }
 

@@ -43,6 +43,12 @@ type callbacks struct {
 	hooks map[*program.Method][]*node
 	// annotations has the qualified names of those annotations.
 	annotations map[string]bool
+	// mixedIn has the names of the annotated methods with no body, whose annotations a serialiser may apply to
+	// another class's methods of those names.
+	mixedIn map[string]bool
+	// targeted has the methods that a call in the sources may run. The call graph also gives a method that a library
+	// may run to whoever makes its object.
+	targeted map[*program.Method]bool
 	// found has the callbacks of each call, and edges those that were added to the call graph.
 	found map[*program.Call][]Callback
 	edges map[callEdge]bool
@@ -55,7 +61,8 @@ type callEdge struct{ caller, callee *program.Method }
 func newCallbacks() callbacks {
 	return callbacks{
 		listed: map[*program.Method]int{}, sure: map[*program.Method][]*program.Method{}, hooks: map[*program.Method][]*node{},
-		annotations: map[string]bool{}, edges: map[callEdge]bool{}, groups: map[string][]*program.Method{},
+		annotations: map[string]bool{}, mixedIn: map[string]bool{}, targeted: map[*program.Method]bool{},
+		edges: map[callEdge]bool{}, groups: map[string][]*program.Method{},
 	}
 }
 
@@ -89,6 +96,9 @@ func (g *graph) isAnnotation(t program.Type) bool {
 var implicitMethods = sqltext.Set(`iterator spliterator hasNext next entrySet get size compareTo compare`)
 
 var implicitTypes = []string{"java.lang.Iterable", "java.util.Iterator", "java.util.Map", "java.lang.Comparable", "java.util.Comparator", "java.lang.CharSequence"}
+
+// taskTypes are those that a library runs only where a parameter asks for one.
+var taskTypes = []string{"java.lang.Runnable", "java.util.concurrent.Callable"}
 
 // ofKinds returns the bits of the bodies that have one of some kinds.
 func (g *graph) ofKinds(kinds traits) *big.Int {
@@ -179,6 +189,14 @@ func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 			g.listed[m], g.sure[m] = bit, slices.Clone(m.Callers)
 		}
 		g.kinds[bit] |= kindOf(m, in)
+		if m.Kind == program.Ordinary && !g.targeted[m] && !isComponent(in) && !in.Type().IsA(entryTypes...) && !isEntry(m) {
+			if kindOf(m, in) == functionCode && !m.NamedInXML && !m.Annotated("Transactional") && !in.Type().IsA(taskTypes...) {
+				g.kinds[bit] |= hookCode
+			}
+			if g.mixedIn[m.Name] && len(m.Params) == 0 {
+				g.kinds[bit] |= accessorCode
+			}
+		}
 		for _, n := range holders {
 			n.all.code.SetBit(&n.all.code, bit, 1)
 			n.own.code.SetBit(&n.own.code, bit, 1)
@@ -226,6 +244,9 @@ func (g *graph) findCallbacks(call *program.Call) {
 	for i, operand := range Operands(call) {
 		if n := g.known(operand); n != nil && n.all.code.Sign() != 0 && !program.IsClosure(operand) {
 			kinds := kindsRun(call, op, i)
+			if i < len(call.Args) && op != Stores && call.Name != program.ForEachName && operand.Type().Class != nil {
+				kinds |= hookCode
+			}
 			if runsKept {
 				kinds |= functionCode
 			} else if g.cl.effects[call].declared != nil && i == len(call.Args) {
@@ -251,7 +272,7 @@ func (g *graph) findCallbacks(call *program.Call) {
 		}
 	}
 	// A library that calls into the application's objects may also have found some by their types or annotations.
-	if t := provider(call); (op == Unknown || runsKept || op == Changes || op == Serialises) && t.Class == nil && (call.Name == program.AnnotationName || !g.isAnnotation(t)) {
+	if t := provider(call); (op == Unknown || runsKept || op == Changes || op == Serialises || hasPlugIns(t)) && t.Class == nil && (call.Name == program.AnnotationName || !g.isAnnotation(t)) {
 		for _, qualified := range t.QualifiedNames() {
 			for _, n := range []*node{g.registered[packageOfName(qualified)], g.registered[libraryOf(qualified)]} {
 				if n != nil && !strings.HasPrefix(qualified, "java.") {
@@ -275,6 +296,11 @@ func (g *graph) fill(call *program.Call, result program.Type) {
 
 func makesRows(arg program.Expr, row program.Type) bool {
 	return program.IsClosure(arg) || arg.Type().Class != nil && arg.Type().Class != row.Class && arg.Type().IsFunction()
+}
+
+// hasPlugIns reports whether a type runs a function at once, between the listeners that it was set up with.
+func hasPlugIns(t program.Type) bool {
+	return t.IsA("org.springframework.retry.support.RetryTemplate")
 }
 
 // loggingLibraries hand records to one another, and so to the application's appenders for any of them.
@@ -351,8 +377,9 @@ func kindsRun(call *program.Call, op Op, operand int) traits {
 	case takesFunction(call, operand):
 		return implicitCode | functionCode
 	case op == Stores || op == Defers || op == Applies || call.Name == program.ForEachName:
-		if t := call.Args[operand].Type(); t.IsA(containerTypes...) && accepts(t)&functionCode == 0 {
-			return implicitCode | functionCode // it may be a view
+		t := call.Args[operand].Type()
+		if t.IsA(containerTypes...) && accepts(t)&functionCode == 0 || op == Defers && t.Class == nil && !t.Named("Object") && accepts(t)&foreign != 0 && t.Variable == "" {
+			return implicitCode | functionCode // it may be a view, or a stage of a stream that was made from functions
 		}
 		return implicitCode
 	}

@@ -26,11 +26,16 @@ type Classifier struct {
 	// callbackTypes is the result of callbackInterfaces, and databaseUsers has those of UsesDatabase.
 	callbackTypes, databaseUsers map[*program.Class]bool
 	graph                        *graph
+	// unknownAnnotations caches UnknownAnnotations, which the interpreter asks for at each call.
+	unknownAnnotations map[*program.Method][]string
 }
 
 // Classify finds the effects of all calls. It adds to the program's call graph the code that libraries may run.
 func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(namespace string) bool, properties map[string][]string) *Classifier {
-	cl := &Classifier{program: p, declared: declared, hasMapperXML: hasMapperXML, effects: map[*program.Call]Effect{}, databaseUsers: map[*program.Class]bool{}}
+	cl := &Classifier{
+		program: p, declared: declared, hasMapperXML: hasMapperXML,
+		effects: map[*program.Call]Effect{}, databaseUsers: map[*program.Class]bool{}, unknownAnnotations: map[*program.Method][]string{},
+	}
 	cl.findMappers()
 	cl.advisesTemplates = slices.ContainsFunc(p.Methods, func(m *program.Method) bool { return IsAdvice(m) && templatePointcut.MatchString(m.Class.File.Text) })
 	for _, m := range p.Methods {

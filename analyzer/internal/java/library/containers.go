@@ -33,6 +33,11 @@ func Proceeds(call *program.Call) bool {
 	return len(call.Declared) == 0 && slices.Contains(proceedingMethods, call.Name)
 }
 
+// IsFilter reports whether a class is a servlet filter, which runs around the handler of a request.
+func IsFilter(c *program.Class) bool {
+	return c.Type().IsA("javax.servlet.Filter", "jakarta.servlet.Filter", "org.springframework.web.filter.OncePerRequestFilter", "org.springframework.web.filter.GenericFilterBean")
+}
+
 var inertAnnotations = []string{"Override", "SuppressWarnings", "Deprecated", "SafeVarargs", "SneakyThrows"}
 
 // MayMarkHandler reports whether an annotation may make a framework call its method. Any may, but for those

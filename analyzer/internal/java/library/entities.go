@@ -84,8 +84,13 @@ func (cl *Classifier) IsInheritedUnknown(call *program.Call) bool {
 // ManagedEntities returns the classes whose changed objects a framework may write back with no call.
 func (cl *Classifier) ManagedEntities() []*program.Class { return cl.entities }
 
+func (cl *Classifier) isEntityClass(e program.Expr) bool {
+	t := e.Type()
+	return t.Named("Class") && len(t.Args) == 1 && slices.Contains(cl.entities, t.Args[0].Class)
+}
+
 func isManaged(c *program.Class) bool {
-	return slices.ContainsFunc([]string{"Entity", "MappedSuperclass", "Embeddable", "PersistenceCapable"}, func(name string) bool {
+	return c.MappedInXML || slices.ContainsFunc([]string{"Entity", "MappedSuperclass", "Embeddable", "PersistenceCapable"}, func(name string) bool {
 		return slices.Contains(c.Annotations, name)
 	})
 }

@@ -57,13 +57,16 @@ const (
 	accessorCode
 	// fillingCode is what a library runs to make an object from a row or a document: setters and constructors.
 	fillingCode
+	// hookCode is the functionCode that no source calls, in an object that the application makes itself. It can only
+	// be there for a library, which may find it under any parameter.
+	hookCode
 	// reflectiveCode is all other methods.
 	reflectiveCode
 
 	anyStatement = statementText | storedStatement | restoredStatement
 	anyText      = anyStatement | fragmentText
 	anyValue     = handle | anyText | bean | foreign
-	anyCode      = implicitCode | functionCode | containerCode | printingCode | accessorCode | fillingCode | reflectiveCode
+	anyCode      = implicitCode | functionCode | containerCode | printingCode | accessorCode | fillingCode | hookCode | reflectiveCode
 	everything   = anyValue | anyCode
 )
 

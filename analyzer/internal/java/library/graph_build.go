@@ -122,6 +122,9 @@ func (g *graph) offer(n *node, t program.Type) {
 
 func (g *graph) method(m *program.Method) {
 	external := isExternal(m)
+	if m.Body == nil && slices.ContainsFunc(m.Annotations, MayMarkHandler) && StatementAnnotation(m) == "" {
+		g.mixedIn[m.Name] = true
+	}
 	for _, p := range m.Params {
 		if n := g.variable(p); external {
 			g.supply(p.Type, n)
@@ -141,6 +144,8 @@ func (g *graph) method(m *program.Method) {
 		for _, t := range m.Implements().Supertypes() {
 			if t.Class != nil {
 				g.flow(n, nodeFor(g.subtypes, t.Class), everything)
+			} else if t.Opaque() && isSetUp(m.Parent) {
+				g.offer(n, t) // it is a plug-in, as a class of that type would be
 			}
 		}
 	}

@@ -14,6 +14,7 @@ func (g *graph) call(call *program.Call) {
 	}
 	op := g.cl.effects[call].Op
 	for _, m := range slices.Concat(call.Targets, call.Listeners) {
+		g.targeted[m] = true
 		// The model of a container's method covers the application's implementations, which would mix all their users' values.
 		if len(call.Declared) == 0 && op != Applies && m.Kind != program.Lambda && m.OverriddenLibrary(m.Class) != nil {
 			continue

@@ -8,6 +8,7 @@ var commonModels = []row{
 	{"org.slf4j.* org.slf4j.spi.* org.apache.commons.logging.* org.apache.log4j.* org.apache.logging.log4j.* org.jboss.logging.*", "", is(Reads)},
 	{"org.slf4j.MDC org.apache.logging.log4j.ThreadContext", "", is(Unknown)},
 	{"io.micrometer.core.instrument.*", "", is(Stores)},
+	{"net.logstash.logback.argument.StructuredArguments net.logstash.logback.marker.Markers", "", is(Serialises)},
 	{"io.opentelemetry.api.trace.Span SpanBuilder Tracer", "", is(Reads)},
 	{"org.apache.shiro.SecurityUtils org.apache.shiro.subject.Subject", "getSubject getPrincipal getPrincipals getSession isAuthenticated", is(Stores)},
 

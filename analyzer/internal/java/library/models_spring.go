@@ -47,7 +47,7 @@ var springModels = []row{
 	{"org.springframework.beans.factory.BeanFactory ObjectFactory org.springframework.context.ApplicationEvent org.springframework.ui.Model " +
 		"org.springframework.web.servlet.ModelAndView org.springframework.http.* org.springframework.web.context.request.* " +
 		"org.springframework.web.servlet.mvc.support.RedirectAttributes org.springframework.core.env.Environment " +
-		"org.springframework.data.domain.* org.springframework.security.core.* " +
+		"org.springframework.hateoas.* org.springframework.data.domain.* org.springframework.security.core.* " +
 		"org.springframework.security.core.context.* org.springframework.security.core.userdetails.UserDetails", "", is(Stores)},
 	{"org.springframework.transaction.support.TransactionSynchronizationManager", "getResource getResourceMap", is(CurrentConnection)},
 	{"org.springframework.beans.BeanUtils org.springframework.validation.*", "", is(Changes)},

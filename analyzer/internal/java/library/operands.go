@@ -74,6 +74,8 @@ func keepsFunctions(call *program.Call, op Op) bool {
 		return true
 	case op == Stores && call.Receiver == nil:
 		return !call.Owner.Named("Arrays", "Objects", "Collections")
+	case call.Receiver == nil:
+		return packageOf(call.Owner) == "java.util.stream" // it makes a collector, a gatherer or a stream
 	}
 	return false
 }
@@ -97,6 +99,6 @@ func takesFunction(call *program.Call, i int) bool {
 
 // runnableTypes are the types that libraries run, though no lambda can have them.
 var runnableTypes = []string{
-	"java.lang.Runnable", "java.util.concurrent.ForkJoinTask", "java.util.stream.Collector", "org.springframework.jdbc.core.BatchPreparedStatementSetter",
+	"java.lang.Runnable", "java.util.concurrent.ForkJoinTask", "java.util.stream.Collector", "java.util.stream.Gatherer", "org.springframework.jdbc.core.BatchPreparedStatementSetter",
 	"org.springframework.transaction.support.TransactionSynchronization",
 }

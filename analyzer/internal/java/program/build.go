@@ -13,10 +13,10 @@ import (
 
 // Build parses, lowers and links the files. A file with a syntax error is lowered as far as it can be. trace
 // picks the methods whose interpretation is to be printed, and may be nil.
-func Build(sources []source.File, resultTypes ResultTypes, trace func(*Method) bool) *Program {
+func Build(sources, lombokConfigs []source.File, resultTypes ResultTypes, trace func(*Method) bool) *Program {
 	p := &Program{
 		resultTypes: resultTypes, trace: trace, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{},
-		metaAnnotations: map[string][]string{}, composed: map[string][]string{},
+		metaAnnotations: map[string][]string{}, composed: map[string][]string{}, lombokConfigs: lombokConfigs,
 	}
 	p.Files = parseAll(sources)
 	for _, f := range p.Files {

@@ -86,6 +86,7 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 
 // receives reports whether an event of that static type may go to the listener.
 func (l listener) receives(event Type) bool {
+	event, l.event = event.boxed(), l.event.boxed()
 	if l.possible {
 		return event.extends(l.event)
 	}

@@ -2,8 +2,11 @@ package program
 
 import (
 	"cmp"
+	"path"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"elia/analyzer/internal/java/syntax"
 )
@@ -25,10 +28,12 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 	if slices.Contains(marks, "Delegate") {
 		s.class.delegates = append(s.class.delegates, f)
 	}
-	property := strings.ToUpper(f.Name[:1]) + f.Name[1:]
+	settings := annotationText(declaration, "Accessors") + annotationText(s.class.node, "Accessors") + "\n" + s.program.lombokConfig(s.class.File)
+	name := withoutPrefix(f.Name, settings)
+	property := strings.ToUpper(name[:1]) + name[1:]
 	getters, setters := []string{"get" + property}, []string{"set" + property}
-	if slices.Contains(marks, "Accessors") {
-		getters, setters = append(getters, f.Name), append(setters, f.Name)
+	if slices.Contains(marks, "Accessors") || fluentSetting.MatchString(settings) {
+		getters, setters = append(getters, name), append(setters, name)
 	}
 	for i := range getters {
 		if generates("Getter", "Data", "Value") {
@@ -45,6 +50,36 @@ func (s *scope) declareLombok(f *Field, declaration *syntax.Node) {
 	f.Injected = f.Injected || slices.ContainsFunc(marks, func(name string) bool {
 		return slices.Contains([]string{"AllArgsConstructor", "RequiredArgsConstructor", "NoArgsConstructor", "Builder", "SuperBuilder"}, name)
 	})
+}
+
+var (
+	fluentSetting = regexp.MustCompile(`(?m)^\s*lombok\.accessors\.fluent\s*=\s*true`)
+	prefixSetting = regexp.MustCompile(`(?m)^\s*lombok\.accessors\.prefix\s*\+=(.*)|\bprefix\s*=\s*(\{[^}]*\}|"[^"]*")`)
+	prefixText    = regexp.MustCompile(`[\w$]+`)
+)
+
+// lombokConfig returns the settings in a file's folder and in those above it.
+func (p *Program) lombokConfig(f *File) string {
+	var text strings.Builder
+	for _, config := range p.lombokConfigs {
+		if folder, _ := path.Split(config.Path); strings.HasPrefix(f.Path, folder) {
+			text.WriteString(config.Text + "\n")
+		}
+	}
+	return text.String()
+}
+
+// withoutPrefix returns the name from which Lombok makes a field's accessors: with the prefix m, id for mId.
+func withoutPrefix(field, settings string) string {
+	for _, setting := range prefixSetting.FindAllStringSubmatch(settings, -1) {
+		for _, prefix := range prefixText.FindAllString(setting[1]+setting[2], -1) {
+			endsInLetter := unicode.IsLetter(rune(prefix[len(prefix)-1]))
+			if rest, ok := strings.CutPrefix(field, prefix); ok && rest != "" && (!endsInLetter || capitalised(rest)) {
+				return strings.ToLower(rest[:1]) + rest[1:]
+			}
+		}
+	}
+	return field
 }
 
 // initialiseLazily has a generated getter run the field's initialiser.

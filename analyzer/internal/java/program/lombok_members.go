@@ -56,6 +56,9 @@ func lombokMembers(c *Class) []*syntax.Node {
 	if w.has("Builder") {
 		w.builder()
 	}
+	if w.has("With") {
+		w.withers()
+	}
 	root, errorLine := syntax.Parse("class " + c.Name + " {" + w.text.String() + "}")
 	if errorLine > 0 {
 		return nil
@@ -93,7 +96,7 @@ func (w *lombokClass) readFields() {
 			continue
 		}
 		marks := annotations(n)
-		w.plain = w.plain && !slices.Contains(marks, "Singular")
+		w.plain = w.plain && !slices.Contains(marks, "Singular") && !slices.Contains(marks, "ObtainVia")
 		final := hasModifier(n, "final") || allFinal && !slices.Contains(marks, "NonFinal")
 		for _, d := range n.All("declarator") {
 			f := lombokField{typeText: n.Get("type").String() + d.Get("dimensions").String(), name: d.Get("name").String()}
@@ -143,15 +146,45 @@ func (w *lombokClass) constructor(fields []lombokField, annotations ...string) {
 	}
 }
 
+var toBuilder = regexp.MustCompile(`\(\s*toBuilder\s*=\s*true\s*\)`)
+
+// withers writes the methods of @With on a class, each of which copies the object but for one field.
+func (w *lombokClass) withers() {
+	for _, changed := range w.fields {
+		name := "with" + strings.ToUpper(changed.name[:1]) + changed.name[1:]
+		if len(w.typeParams) > 0 || slices.ContainsFunc(w.body(), func(n *syntax.Node) bool { return n.Get("name").String() == name }) {
+			continue
+		}
+		values := make([]string, len(w.fields))
+		for i, f := range w.fields {
+			if values[i] = f.name; f != changed {
+				values[i] = "this." + f.name
+			}
+		}
+		// Lombok returns the object itself if nothing changes.
+		fmt.Fprintf(&w.text, "public %[1]s %[2]s(%[3]s %[4]s) { return this.%[4]s == %[4]s ? this : new %[1]s(%[5]s); }",
+			w.Name, name, changed.typeText, changed.name, strings.Join(values, ", "))
+	}
+}
+
 func (w *lombokClass) builder() {
 	builder := w.Name + "Builder"
 	custom := slices.ContainsFunc(w.body(), func(n *syntax.Node) bool {
 		return n.Get("name").String() == builder || n.Get("name").String() == "builder"
 	})
-	if custom || !w.plain || strings.Contains(annotationText(w.node, "Builder"), "(") || len(w.typeParams) > 0 {
+	settings := annotationText(w.node, "Builder")
+	copies := toBuilder.MatchString(settings)
+	if custom || !w.plain || strings.Contains(settings, "(") && !copies || len(w.typeParams) > 0 {
 		return
 	}
 	var names []string
+	if copies {
+		fmt.Fprintf(&w.text, "public %[1]s toBuilder() { return new %[1]s()", builder)
+		for _, f := range w.fields {
+			fmt.Fprintf(&w.text, ".%[1]s(this.%[1]s)", f.name)
+		}
+		w.text.WriteString("; }")
+	}
 	fmt.Fprintf(&w.text, "public static %[1]s builder() { return new %[1]s(); } public static class %[1]s {", builder)
 	for _, f := range w.fields {
 		names = append(names, "this."+f.name)

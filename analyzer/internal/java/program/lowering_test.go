@@ -15,7 +15,7 @@ import (
 )
 
 func buildFiles(files ...source.File) *Program {
-	return Build(files, func(*Call) Type { return Type{} }, nil)
+	return Build(files, nil, func(*Call) Type { return Type{} }, nil)
 }
 
 // effects counts calls by their method's name, and assignments under "=".

@@ -6,6 +6,7 @@ import (
 	"unicode"
 
 	"elia/analyzer/internal/java/syntax"
+	"elia/analyzer/internal/source"
 	"elia/analyzer/model"
 )
 
@@ -29,6 +30,8 @@ type Program struct {
 	// dispatch and properties cache the results of Dispatch and Properties.
 	dispatch   map[dispatchKey]*Method
 	properties map[*Class][]Property
+	// lombokConfigs are the lombok.config files.
+	lombokConfigs []source.File
 }
 
 // File is one source file.
@@ -106,6 +109,8 @@ type Class struct {
 	Interface bool
 	Enum      bool
 	Anonymous bool
+	// MappedInXML is set if a mapping file of JPA or Hibernate names a class of that name.
+	MappedInXML bool
 	// Annotations are simple names, here and in a Method.
 	Annotations []string
 	Fields      []*Field
