@@ -13,6 +13,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"slices"
 
 	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
@@ -81,8 +82,8 @@ func (e *Engine) addSummaries(t *Result, methods []*program.Method) {
 
 // methodSummary returns the summary of a method, and computes it if need be.
 func (e *Engine) methodSummary(m *program.Method) *methodSummary {
-	if e.methodSummaries[m] == nil && m.Kind == program.Group {
-		e.methodSummaries[m] = &methodSummary{summarised: m.Callees}
+	if e.methodSummaries[m] == nil && (m.Kind == program.Group || e.onlyPassesOn(m)) {
+		e.methodSummaries[m] = &methodSummary{summarised: slices.DeleteFunc(slices.Clone(m.Callees), func(callee *program.Method) bool { return !e.sites.RunsSQL(callee) })}
 	} else if e.methodSummaries[m] == nil {
 		r := e.newRun(forMethodSummary)
 		r.runRoot(m)
@@ -97,4 +98,18 @@ func (e *Engine) methodSummary(m *program.Method) *methodSummary {
 		e.methodSummaries[m] = &methodSummary{result: r.result, summarised: r.summarised}
 	}
 	return e.methodSummaries[m]
+}
+
+// onlyPassesOn reports whether a method deep in a large application has nothing to add to its callees' summaries: it
+// has no SQL and no connection, and calls none that a run would inline. Most such methods are listeners.
+func (e *Engine) onlyPassesOn(m *program.Method) bool {
+	large := func(m *program.Method) bool { return e.sites.TouchesSQL(m) && e.hasLargeCallTree(m) }
+	if e.sites.TouchesSQL(m) && !large(m) || !slices.ContainsFunc(m.Callees, func(callee *program.Method) bool { return callee.Kind == program.Group || large(callee) }) {
+		return false
+	}
+	return !slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+		effect := e.sites.Effect(call)
+		return effect.Op > library.None || effect.RunsSQL() || e.sites.MayGetHandle(call) || slices.ContainsFunc(call.Args, e.sites.MayBeStatement) ||
+			slices.ContainsFunc(call.Targets, func(target *program.Method) bool { return e.sites.TouchesSQL(target) && !large(target) })
+	})
 }

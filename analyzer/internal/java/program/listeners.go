@@ -63,7 +63,7 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 	}
 	// A library with no signatures may publish any event that it is given.
 	for _, l := range k.listeners["publishEvent"] {
-		if call.Owner.Opaque() && call.Name != "publishEvent" && l.event.Class != nil && !l.possible &&
+		if !l.possible && l.event.Class != nil && call.Name != "publishEvent" && call.Owner.Opaque() &&
 			slices.ContainsFunc(call.Args, func(arg Expr) bool { return arg.Type().extends(l.event) }) {
 			bodies = append(bodies, l.Method)
 		}
