@@ -23,6 +23,8 @@ import (
 type demarcation struct {
 	// opens, commits and closes hold the methods that lead to each of those operations on a connection.
 	opens, commits, closes map[*program.Method]bool
+	// dispatches holds the methods that lead to a forward or an include of what may be a servlet.
+	dispatches map[*program.Method]bool
 	// manual is set if some method begins or ends a transaction on a shared connection, so that a
 	// transaction can span methods.
 	manual bool
@@ -37,6 +39,9 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 		opens: f.sites.Reaching(library.Open), commits: f.sites.Reaching(library.Commit), closes: f.sites.Reaching(library.Close),
 		wrapsRequests: f.Advised || slices.ContainsFunc(f.Program.Files, library.ConfiguresTransactionAdvice),
 	}
+	s.dispatches = program.Reachable(slices.DeleteFunc(f.sites.Containing(library.Forwards), func(m *program.Method) bool {
+		return !slices.ContainsFunc(m.Calls, f.sites.MayDispatchToServlet)
+	}), f.sites.SureCallers)
 	delimiters := f.sites.Containing(library.AutoCommit, library.Commit, library.Rollback)
 	for _, m := range f.Program.Methods {
 		if f.sites.RunsSQL(m) && slices.ContainsFunc(m.Strings, func(s program.Located) bool {
@@ -64,7 +69,43 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 			}
 		}
 	}
+	for _, c := range f.Program.Classes {
+		if before, after := library.RequestHooks(c); slices.ContainsFunc(before, f.leavesOpen(s)) && slices.ContainsFunc(after, func(m *program.Method) bool { return s.commits[m] }) {
+			s.wrapsRequests = true
+			s.filters = append(s.filters, slices.DeleteFunc(slices.Concat(before, after), func(m *program.Method) bool { return !f.sites.RunsSQL(m) || f.onlyDelimits(m) })...)
+		}
+	}
 	return s
+}
+
+// leavesOpen returns a test for the methods that may begin a transaction and do not end it.
+func (f *finder) leavesOpen(s demarcation) func(*program.Method) bool {
+	return func(m *program.Method) bool {
+		for callee := range program.Reachable([]*program.Method{m}, program.Callees) {
+			if slices.ContainsFunc(callee.Calls, f.sites.Begins) {
+				return !s.commits[m]
+			}
+		}
+		return false
+	}
+}
+
+// joined returns the code whose SQL runs within a method's database transaction, though it has no call of it: the
+// filters around a request, and the servlets to which it dispatches.
+func (f *finder) joined(m *program.Method) []*program.Method {
+	t, s := f.analyze(m), f.demarcation
+	if !t.UsesSharedConnection {
+		return nil
+	}
+	joined := slices.Clone(s.filters)
+	if (s.wrapsRequests || s.commits[m]) && s.dispatches[m] {
+		for _, handler := range f.Program.Methods {
+			if library.IsServletMethod(handler) && f.sites.RunsSQL(handler) && f.analyze(handler).UsesSharedConnection {
+				joined = append(joined, handler)
+			}
+		}
+	}
+	return slices.DeleteFunc(joined, func(other *program.Method) bool { return other == m })
 }
 
 // proceeding returns the methods that may run the code that they wrap: themselves, in a function that is written in

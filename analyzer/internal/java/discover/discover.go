@@ -153,7 +153,7 @@ func (f *finder) liveCallers(m *program.Method) []*program.Method {
 
 // calledFromOutside reports whether something other than the Java sources may call the method.
 func (f *finder) calledFromOutside(m *program.Method) bool {
-	return !m.Private && (f.CalledNames[m.Name] || m.NamedInXML && !m.NamedAsAdvice || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || f.isServletHandler(m) ||
+	return slices.Contains(f.demarcation.filters, m) || !m.Private && (f.CalledNames[m.Name] || m.NamedInXML && !m.NamedAsAdvice || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || f.isServletHandler(m) ||
 		library.IsCollectionMethod(m)
 }
 
@@ -266,7 +266,7 @@ func (f *finder) noTransactionCalls(m *program.Method) bool {
 
 // collect lists the chosen methods as transactions, and as skipped the methods whose SQL is part of none.
 func (f *finder) collect() {
-	skipped, advice, filtering := map[*program.Method]bool{}, f.advice(), f.engine.SummarySQL(f.demarcation.filters)
+	skipped, advice := map[*program.Method]bool{}, f.advice()
 	for _, call := range f.unvisited() {
 		skipped[enclosingMethod(call.In)] = true
 	}
@@ -276,11 +276,7 @@ func (f *finder) collect() {
 			if executions := f.withoutSetUp(m); len(executions) > 0 {
 				t := f.analyze(m)
 				managed := f.transactional(m) || t.UsesCallerObject || t.UsesSharedConnection && f.demarcation.wrapsRequests
-				executions = slices.Concat(executions, advice)
-				if t.UsesSharedConnection && !slices.Contains(f.demarcation.filters, m) {
-					executions = append(executions, filtering...)
-				}
-				f.Transactions = append(f.Transactions, Transaction{m, executions, managed})
+				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice, f.engine.SummarySQL(f.joined(m))), managed})
 			}
 		case f.excluded[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
 			f.skip(m, f.excluded[m])

@@ -3,6 +3,7 @@ package library
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	"elia/analyzer/internal/java/program"
 )
@@ -34,7 +35,10 @@ func IsAdvice(m *program.Method) bool {
 		slices.ContainsFunc(m.Annotations, func(name string) bool { return slices.Contains(adviceAnnotations, name) })
 	wired := m.Public && len(m.Callers) == 0 && len(m.Params) > 0 && m.Params[0].Type.IsA("org.aspectj.lang.JoinPoint")
 	// The advice that an aspect inherits from a library may call any method that it overrides.
-	inherited := slices.Contains(m.Class.Annotations, "Aspect") && m.Class.Type().HasOpaqueAncestor() && m.Kind == program.Ordinary && m.MayOverrideOpaque(m.Class)
+	inherited := m.Kind == program.Ordinary && m.MayOverrideOpaque(m.Class) && (slices.Contains(m.Class.Annotations, "Aspect") ||
+		slices.ContainsFunc(m.Class.Type().Supertypes(), func(t program.Type) bool {
+			return packageOf(t) == "org.springframework.aop.interceptor" && strings.HasSuffix(t.Name, "Interceptor")
+		}))
 	return m.Body != nil && (aspect || wired || inherited || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
 }
 

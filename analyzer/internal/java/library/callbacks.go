@@ -121,7 +121,7 @@ func kindOf(m *program.Method, in *program.Class) traits {
 		}
 		return functionCode
 	}
-	if m.Kind == program.Constructor {
+	if m.Kind == program.Constructor || isFactory(m) {
 		return fillingCode
 	}
 	base := m.OverriddenLibrary(in)
@@ -152,6 +152,11 @@ func kindOf(m *program.Method, in *program.Class) traits {
 		return accessorCode
 	}
 	return reflectiveCode
+}
+
+// isFactory reports whether a static method makes an object of its class for a library, as a @JsonCreator does.
+func isFactory(m *program.Method) bool {
+	return m.Static && m.Result.Type.Class == m.Class && !isComponent(m.Class) && slices.ContainsFunc(m.Annotations, MayMarkHandler)
 }
 
 // hasGeneratedToString reports whether Lombok writes a toString or an equals for a class, which call its getters.
@@ -212,7 +217,7 @@ func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 			list(m, c, holders...)
 		}
 		for _, m := range c.Methods {
-			if m.Private && MayBeSerialisationHook(m) || m.Kind == program.Constructor && (len(m.Params) == 0 || len(m.Callers) == 0) && !isComponent(c) {
+			if m.Private && MayBeSerialisationHook(m) || m.Kind == program.Constructor && (len(m.Params) == 0 || len(m.Callers) == 0) && !isComponent(c) || isFactory(m) {
 				list(m, c, g.subtypes[c], g.instances[c])
 			}
 		}

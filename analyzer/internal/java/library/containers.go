@@ -38,6 +38,33 @@ func IsFilter(c *program.Class) bool {
 	return c.Type().IsA("javax.servlet.Filter", "jakarta.servlet.Filter", "org.springframework.web.filter.OncePerRequestFilter", "org.springframework.web.filter.GenericFilterBean")
 }
 
+// RequestHooks returns the methods of a listener or an interceptor that run before a request's handler, and after it.
+func RequestHooks(c *program.Class) (before, after []*program.Method) {
+	if !c.Type().IsA(entryTypes...) && !c.Type().HasOpaqueAncestor() {
+		return nil, nil
+	}
+	return c.BodiesNamed("requestInitialized", "preHandle"), c.BodiesNamed("requestDestroyed", "postHandle", "afterCompletion")
+}
+
+// Begins reports whether a call may begin a transaction.
+func (cl *Classifier) Begins(call *program.Call) bool {
+	op := cl.effects[call].Op
+	return op == AutoCommit || op == Open || op < None && (call.Name == "getTransaction" || call.Name == "begin")
+}
+
+// MayDispatchToServlet reports whether a call forwards or includes a path that is not known to be a page's.
+func (cl *Classifier) MayDispatchToServlet(call *program.Call) bool {
+	if cl.effects[call].Op != Forwards || call.Name == "doFilter" {
+		return false
+	}
+	dispatcher, ok := call.Receiver.(*program.Call)
+	if !ok || len(dispatcher.Args) != 1 {
+		return true
+	}
+	path := literalText(dispatcher.Args[0], 0)
+	return !strings.Contains(path, ".jsp") && !strings.Contains(path, ".htm")
+}
+
 var inertAnnotations = []string{"Override", "SuppressWarnings", "Deprecated", "SafeVarargs", "SneakyThrows"}
 
 // MayMarkHandler reports whether an annotation may make a framework call its method. Any may, but for those

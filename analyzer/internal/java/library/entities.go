@@ -30,8 +30,11 @@ func (cl *Classifier) inheritsDataAccess(c *program.Class) bool {
 // base class. A method that makes a bean only configures it.
 func (cl *Classifier) mayBeActiveRecord(call *program.Call) bool {
 	base := provider(call)
-	if call.Receiver == nil || !base.Opaque() || call.Owner.Class.Interface || slices.ContainsFunc(call.In.Annotations, isProducer) {
+	if call.Kind == program.New || !base.Opaque() || call.Owner.Class.Interface || slices.ContainsFunc(call.In.Annotations, isProducer) {
 		return false
+	}
+	if call.Receiver == nil { // a static method, which a base record has for its table
+		return !call.In.Class.Extends(call.Owner.Class)
 	}
 	if _, own := call.Receiver.(*program.This); own {
 		return call.Name != program.ConstructorName && (len(call.Args) > 0 || call.Discarded) && slices.ContainsFunc(cl.program.Classes, func(c *program.Class) bool {
@@ -84,11 +87,6 @@ func (cl *Classifier) IsInheritedUnknown(call *program.Call) bool {
 // ManagedEntities returns the classes whose changed objects a framework may write back with no call.
 func (cl *Classifier) ManagedEntities() []*program.Class { return cl.entities }
 
-func (cl *Classifier) isEntityClass(e program.Expr) bool {
-	t := e.Type()
-	return t.Named("Class") && len(t.Args) == 1 && slices.Contains(cl.entities, t.Args[0].Class)
-}
-
 func isManaged(c *program.Class) bool {
 	return c.MappedInXML || slices.ContainsFunc([]string{"Entity", "MappedSuperclass", "Embeddable", "PersistenceCapable"}, func(name string) bool {
 		return slices.Contains(c.Annotations, name)
@@ -118,14 +116,31 @@ func (cl *Classifier) DrivenRepositories(exportsAll bool) []*program.Class {
 	})
 }
 
-// passesHandleUp reports whether a class hands a pool, a template or a mapper to its library's constructor.
+// passesHandleUp reports whether a class hands a pool, a template or a mapper to the library's class that it extends,
+// in a constructor or as the result of an override.
 func (cl *Classifier) passesHandleUp(c *program.Class) bool {
-	return slices.ContainsFunc(c.Methods, func(m *program.Method) bool {
-		return m.Kind == program.Constructor && slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
-			return call.Name == program.ConstructorName && call.Kind != program.New &&
-				slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return cl.graph.traitsOf(arg)&handle != 0 })
+	passes := func(call *program.Call) bool {
+		return call.Name == program.ConstructorName && call.Kind != program.New &&
+			slices.ContainsFunc(call.Args, func(arg program.Expr) bool { return cl.graph.traitsOf(arg)&handle != 0 })
+	}
+	return slices.ContainsFunc(c.Type().Supertypes(), func(t program.Type) bool {
+		return t.Class != nil && slices.ContainsFunc(t.Class.Methods, func(m *program.Method) bool {
+			return slices.ContainsFunc(m.Calls, passes) || !m.Private && m.MayOverrideOpaque(c) && (isHandle(m.Result.Type) || cl.isMarkedMapper(m.Result.Type.Class))
 		})
 	})
+}
+
+// mayFindEntities reports whether a call with no model has a result, and either gets the class of an entity or is made
+// on a type that is generic in one, and that a container injects.
+func (cl *Classifier) mayFindEntities(call *program.Call) bool {
+	isEntity := func(t program.Type) bool { return slices.Contains(cl.entities, t.Class) }
+	injects := func(c *program.Class) bool {
+		return slices.ContainsFunc(c.Fields, func(f *program.Field) bool { return f.Type.Name == call.Owner.Name && (f.Injected || f.Final && isComponent(c)) })
+	}
+	return !call.Discarded && !isSetUp(call.In) && (call.Owner.Opaque() && slices.ContainsFunc(call.Owner.Args, isEntity) && slices.ContainsFunc(cl.program.Classes, injects) ||
+		slices.ContainsFunc(call.Args, func(arg program.Expr) bool {
+			return arg.Type().Named("Class") && slices.ContainsFunc(arg.Type().Args, isEntity)
+		}))
 }
 
 // LeadsToEntity reports whether a value of a type may be an entity that a framework manages, or hold one.

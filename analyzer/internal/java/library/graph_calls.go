@@ -202,6 +202,9 @@ func isSetUp(m *program.Method) bool {
 
 // register notes that a library with no model may keep a node's code, for any later call into its package.
 func (g *graph) register(call *program.Call, n *node) {
+	if source := untypedSource(call); source != nil && !call.Owner.Known() && isSetUp(call.In) {
+		call = source // the object came from that library
+	}
 	for _, qualified := range provider(call).QualifiedNames() {
 		carries := functionCode
 		if call.Receiver == nil && call.Kind != program.New && isSetUp(call.In) {

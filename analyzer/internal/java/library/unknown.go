@@ -29,8 +29,8 @@ func (cl *Classifier) unknownCall(call *program.Call) Effect {
 		return effectOf(None) // the application implements the method that its interface inherits
 	case mayBeInheritedMapper(call):
 		return unsupported(describe(call) + " is called on a field that is inherited from a library, and may be a mapper")
-	case slices.ContainsFunc(call.Args, cl.isEntityClass) && !call.Discarded && !isSetUp(call.In):
-		return unsupported(describe(call) + " has no source or model, and may load the entities whose class it gets" + harmlessEntry(call))
+	case cl.mayFindEntities(call):
+		return unsupported(describe(call) + " has no source or model, and may load entities" + harmlessEntry(call))
 	case owner.Name == "" && call.Receiver != nil:
 		return cl.untypedMapperCall(call)
 	}
