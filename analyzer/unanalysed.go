@@ -35,7 +35,7 @@ type unanalysed struct {
 	flow.Resources
 	// advised is set if XML declares transactions.
 	advised bool
-	// exportsRepositories is set if a Maven build has Spring Data REST.
+	// exportsRepositories is set if the build has Spring Data REST.
 	exportsRepositories bool
 	// pages is set if there is a JSP page.
 	pages bool
@@ -63,8 +63,9 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 	pages, pagesErr := tree.Files(source.JSP)
 	xml, xmlErr := tree.Files(source.XML)
 	foreign, foreignErr := tree.Files(source.OtherLanguage)
+	builds, buildsErr := tree.Files(source.GradleBuild)
 	properties, err := tree.Properties()
-	if err := cmp.Or(pagesErr, xmlErr, foreignErr, err); err != nil {
+	if err := cmp.Or(pagesErr, xmlErr, foreignErr, buildsErr, err); err != nil {
 		return nil, err
 	}
 	o := &unanalysed{
@@ -73,6 +74,7 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 		Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties},
 	}
 	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
+	o.exportsRepositories = slices.ContainsFunc(slices.Concat(xml, builds), func(file source.File) bool { return strings.Contains(file.Text, "-data-rest") })
 	for _, file := range xml {
 		for _, match := range xmlAspect.FindAllStringSubmatch(file.Text, -1) {
 			o.adviceNames[match[1]] = true
@@ -88,7 +90,6 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 		if strings.Contains(file.Text, "<mapper") {
 			o.noteExpressions(file.Text)
 		}
-		o.exportsRepositories = o.exportsRepositories || strings.Contains(file.Text, "-data-rest")
 		if at := xmlChange.FindStringIndex(file.Text); at != nil && !schemaNamed && strings.Contains(file.Text, "<databaseChangeLog") {
 			o.add(file.Path, lineOf(file.Text, at[0]), model.UnparsedSchema, "a Liquibase change in XML is not read, so name a dump of the schema with --schema")
 		}

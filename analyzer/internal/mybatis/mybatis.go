@@ -53,7 +53,11 @@ type Mappers struct {
 	declared map[declaration][]*element
 	// malformed has the obstacles of files that do not parse, under "" if the namespace is lost too.
 	malformed map[string][]Statement
-	budgets   budgets
+	// variables has the names of the properties that a configuration file sets, and loadsVariables is set if one
+	// takes more from a properties file.
+	variables      map[string]bool
+	loadsVariables bool
+	budgets        budgets
 }
 
 type declaration struct{ kind, name string }
@@ -68,8 +72,16 @@ var (
 
 // Read collects the mappers among XML files. It fetches no DTD and no entity.
 func Read(files []source.File) *Mappers {
-	m := &Mappers{namespaces: map[string]bool{}, declared: map[declaration][]*element{}, malformed: map[string][]Statement{}, budgets: defaultBudgets}
+	m := &Mappers{namespaces: map[string]bool{}, declared: map[declaration][]*element{}, malformed: map[string][]Statement{}, variables: map[string]bool{}, budgets: defaultBudgets}
 	for _, file := range files {
+		if strings.Contains(file.Text, "<configuration") && strings.Contains(file.Text, "mybatis") {
+			for _, block := range variableBlock.FindAllString(file.Text, -1) {
+				m.loadsVariables = m.loadsVariables || strings.Contains(block, "resource") || strings.Contains(block, "url=")
+				for _, match := range variableName.FindAllStringSubmatch(block, -1) {
+					m.variables[match[1]] = true
+				}
+			}
+		}
 		if !strings.Contains(file.Text, "<mapper") && !mapperDoctype.MatchString(file.Text) {
 			continue
 		}
@@ -83,6 +95,18 @@ func Read(files []source.File) *Mappers {
 		}
 	}
 	return m
+}
+
+var (
+	variableBlock = regexp.MustCompile(`(?s)<properties\b[^>]*/>|<properties\b.*?</properties>`)
+	variableName  = regexp.MustCompile(`<property\s[^>]*?\bname\s*=\s*["']([^"']+)`)
+)
+
+// Configures reports whether the configuration may have a property of that name, which takes the place of ${name}
+// before any parameter can. properties has the keys of the application's properties files.
+func (m *Mappers) Configures(name string, properties map[string][]string) bool {
+	return m.variables[name] || m.loadsVariables && len(properties[name]) > 0 ||
+		len(properties["mybatis.configuration-properties."+name]) > 0 || len(properties["mybatis.configuration.variables."+name]) > 0
 }
 
 func (m *Mappers) add(root *element) {

@@ -27,6 +27,8 @@ const (
 	// LombokConfig is a lombok.config, and ScriptConfig the settings that Flyway keeps beside one migration.
 	LombokConfig
 	ScriptConfig
+	// GradleBuild is a build script, or a catalogue of its dependencies.
+	GradleBuild
 	propertiesFile
 )
 

@@ -23,6 +23,9 @@ func kindOf(name string) Kind {
 	if filepath.Base(name) == "lombok.config" {
 		return LombokConfig
 	}
+	if slices.Contains([]string{"build.gradle", "build.gradle.kts", "libs.versions.toml"}, filepath.Base(name)) {
+		return GradleBuild
+	}
 	if strings.HasSuffix(name, ".sql.conf") {
 		return ScriptConfig
 	}

@@ -50,6 +50,9 @@ func (f *finder) noteAssumptions() {
 				"@"+name+" has no model, so it is taken to put no transaction around "+m.String())
 		}
 		hook := library.HookOf(m, f.namedInAnnotations)
+		if hook == "" && f.chosen[m] && f.analyze(m).UsesSharedConnection && !f.transactional(m) && !f.CalledNames[m.Name] {
+			hook = f.sites.WhyNoEntry(m)
+		}
 		if hook != "" && len(f.liveCallers(m)) == 0 && len(f.Entries) == 0 && !library.IsAdvice(m) {
 			note(m.Signature(), model.Warning, model.CalledByLibrary, m.Position,
 				m.String()+" runs SQL and "+hook+", so a library may call it; the plan holds only if that is never within another transaction")

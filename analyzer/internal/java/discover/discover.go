@@ -205,7 +205,7 @@ func (f *finder) note(m *program.Method, message string) {
 func (f *finder) dropNested() {
 	var roots []*program.Method
 	for _, m := range f.Program.Methods {
-		if f.excluded[m] == "" && (len(f.liveCallers(m)) == 0 || f.calledFromOutside(m)) {
+		if f.excluded[m] == "" && (len(f.liveCallers(m)) == 0 || f.calledFromOutside(m) || library.MayOutliveSetUp(m)) {
 			roots = append(roots, m)
 		}
 	}

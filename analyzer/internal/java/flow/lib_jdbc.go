@@ -47,7 +47,8 @@ func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver v
 	case library.GetSession:
 		return one(alt{kind: data, text: ownSessionMark})
 	case library.Ignore:
-		if kept := slices.DeleteFunc(slices.Clone(receiver), isOwnStatement); len(kept) > 0 && r.sites.MaySendLeftBatch(call) && !receiver.dependsOnCaller() {
+		// A statement that outlives operations may still have the rows that earlier ones have added.
+		if kept := slices.DeleteFunc(slices.Clone(receiver), isOwnStatement); len(kept) > 0 && library.SendsBatch(call) && !receiver.dependsOnCaller() {
 			r.bind(kept, unknown(program.IntType), unknown(program.Type{}))
 			r.execute(call, library.Effect{Text: library.NoArgument}, kept, nil)
 		}
@@ -71,7 +72,7 @@ func (r *run) databaseCall(call *program.Call, effect library.Effect, receiver v
 	return unknown(call.Type())
 }
 
-func isOwnStatement(a alt) bool { return a.is(statement) && !a.object.preexisting }
+func isOwnStatement(a alt) bool { return a.kind == null || a.is(statement) && !a.object.preexisting }
 
 // runWrapped applies a wrapper that runs a statement or, if its result type is not known, may only prepare one.
 func (r *run) runWrapped(call *program.Call, effect library.Effect, args []value) value {

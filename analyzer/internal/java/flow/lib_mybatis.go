@@ -109,6 +109,9 @@ func (r *run) runVariant(args mapperArgs, pieces []mybatis.Piece, at model.Posit
 			next = textValue(piece.Text)
 		case mybatis.Pasted:
 			next = r.stringify(r.argument(args, piece.Property))
+			if r.engine.Mappers.Configures(piece.Property, r.engine.Properties) {
+				next = textValue(codeHole) // the configuration's value is pasted in when the mapper is loaded
+			}
 		case mybatis.Bound:
 			bound = append(bound, r.scalarValues(r.argument(args, piece.Property).value))
 		default:

@@ -39,7 +39,8 @@ func IsAdvice(m *program.Method) bool {
 		slices.ContainsFunc(m.Class.Type().Supertypes(), func(t program.Type) bool {
 			return packageOf(t) == "org.springframework.aop.interceptor" && strings.HasSuffix(t.Name, "Interceptor")
 		}))
-	return m.Body != nil && (aspect || wired || inherited || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
+	decorates := m.Kind == program.Ordinary && m.Public && slices.Contains(m.Class.Annotations, "Decorator")
+	return m.Body != nil && (aspect || wired || inherited || decorates || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
 }
 
 // Advice is a method of an aspect or an interceptor, which can get at the values of the calls that it surrounds.

@@ -129,11 +129,33 @@ func HookOf(m *program.Method, named map[string]bool) string {
 	return ""
 }
 
+// WhyNoEntry says what speaks against a method that nothing calls being one that serves requests, or returns "". It
+// is the net under the rules for callbacks: whoever does call such a method is not in the call graph.
+func (cl *Classifier) WhyNoEntry(m *program.Method) string {
+	switch c := m.Class; {
+	case isEntry(m) || IsServletMethod(m) || TakesRequest(m) || c.Type().IsA(entryTypes...) || m.Name == "main":
+		return ""
+	case m.Private:
+		return "is private and has no caller"
+	case len(cl.UnknownAnnotations(m)) > 0:
+		return "has no caller, and its class has @" + cl.UnknownAnnotations(m)[0]
+	case !isComponent(c) && !m.Static && slices.ContainsFunc(c.Methods, func(made *program.Method) bool { return made.Kind == program.Constructor && len(made.Callers) > 0 }):
+		return "has no caller, though the application makes objects of its class"
+	}
+	return ""
+}
+
 // IsStartUpFunction reports whether a method is a lambda, or belongs to an anonymous class, that a container gets
 // as a bean or as a part of one.
 func IsStartUpFunction(m *program.Method) bool {
 	return m.Parent != nil && (m.Kind == program.Lambda || m.Class.Anonymous && m.Kind == program.Ordinary) &&
 		slices.ContainsFunc(m.Parent.Annotations, isProducer) && !m.Interface().IsA(entryTypes...) && !m.Class.Type().IsA(entryTypes...)
+}
+
+// MayOutliveSetUp reports whether a function is written in a method that a container runs at start-up, and so may
+// run long after that has returned.
+func MayOutliveSetUp(m *program.Method) bool {
+	return m.Parent != nil && m.Parent.Kind == program.Ordinary && !m.Parent.Static && isSetUp(m.Parent)
 }
 
 // AltersStatements reports whether a class is a plug-in that a database library runs on what it sends.

@@ -217,8 +217,19 @@ func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 			list(m, c, holders...)
 		}
 		for _, m := range c.Methods {
-			if m.Private && MayBeSerialisationHook(m) || m.Kind == program.Constructor && (len(m.Params) == 0 || len(m.Callers) == 0) && !isComponent(c) || isFactory(m) {
-				list(m, c, g.subtypes[c], g.instances[c])
+			if m.Kind == program.Constructor && (len(m.Params) == 0 || len(m.Callers) == 0) && !isComponent(c) || isFactory(m) {
+				list(m, c, g.instances[c])
+			}
+		}
+		// Serialisation and Lombok's methods call private ones, in each class that an object has.
+		for _, ancestor := range c.Type().Supertypes() {
+			if ancestor.Class == nil {
+				continue
+			}
+			for _, m := range ancestor.Class.Methods {
+				if m.Private && (MayBeSerialisationHook(m) || slices.Contains(m.Annotations, "Include")) {
+					list(m, c, g.instances[c])
+				}
 			}
 		}
 	}
@@ -365,7 +376,7 @@ func kindsRun(call *program.Call, op Op, operand int) traits {
 	switch {
 	case op == Unknown:
 		return anyCode
-	case receiver && call.Name == "toString":
+	case receiver && (call.Name == "toString" || call.Name == "hashCode" || call.Name == "equals"):
 		return implicitCode | printingCode
 	case receiver && (op > None || op == Reads && call.Owner.Class != nil):
 		return 0

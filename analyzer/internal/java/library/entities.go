@@ -30,7 +30,7 @@ func (cl *Classifier) inheritsDataAccess(c *program.Class) bool {
 // base class. A method that makes a bean only configures it.
 func (cl *Classifier) mayBeActiveRecord(call *program.Call) bool {
 	base := provider(call)
-	if call.Kind == program.New || !base.Opaque() || call.Owner.Class.Interface || slices.ContainsFunc(call.In.Annotations, isProducer) {
+	if call.Kind == program.New || !base.Opaque() || call.Owner.Class != nil && call.Owner.Class.Interface || slices.ContainsFunc(call.In.Annotations, isProducer) {
 		return false
 	}
 	if call.Receiver == nil { // a static method, which a base record has for its table
@@ -111,6 +111,10 @@ func (cl *Classifier) DrivenRepositories(exportsAll bool) []*program.Class {
 		}
 		repository := frameworkOf(c.Type()) == springData || slices.Contains(c.Annotations, "RepositoryDefinition") ||
 			c.Type().HasOpaqueAncestor() && (exportsAll && frameworkOf(c.Type()) == "" || c.File.Imports("io.quarkus.hibernate.orm.rest", "io.micronaut.data"))
+		// Any other library may generate handlers from an interface that names an entity.
+		repository = repository || !cl.hasMapperXML(c.Qualified) && slices.ContainsFunc(c.Type().Supertypes(), func(t program.Type) bool {
+			return t.Opaque() && frameworkOf(t) == "" && slices.ContainsFunc(t.Args, func(arg program.Type) bool { return slices.Contains(cl.entities, arg.Class) })
+		})
 		used := slices.ContainsFunc(c.Type().Supertypes(), func(t program.Type) bool { return t.Class != nil && called[t.Class] })
 		return !repository || slices.Contains(c.Annotations, "NoRepositoryBean") || used && !exportsAll
 	})
@@ -135,7 +139,9 @@ func (cl *Classifier) passesHandleUp(c *program.Class) bool {
 func (cl *Classifier) mayFindEntities(call *program.Call) bool {
 	isEntity := func(t program.Type) bool { return slices.Contains(cl.entities, t.Class) }
 	injects := func(c *program.Class) bool {
-		return slices.ContainsFunc(c.Fields, func(f *program.Field) bool { return f.Type.Name == call.Owner.Name && (f.Injected || f.Final && isComponent(c)) })
+		return slices.ContainsFunc(c.Fields, func(f *program.Field) bool {
+			return f.Type.Name == call.Owner.Name && (f.Injected || f.Final && isComponent(c))
+		})
 	}
 	return !call.Discarded && !isSetUp(call.In) && (call.Owner.Opaque() && slices.ContainsFunc(call.Owner.Args, isEntity) && slices.ContainsFunc(cl.program.Classes, injects) ||
 		slices.ContainsFunc(call.Args, func(arg program.Expr) bool {

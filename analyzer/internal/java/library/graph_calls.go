@@ -202,10 +202,16 @@ func isSetUp(m *program.Method) bool {
 
 // register notes that a library with no model may keep a node's code, for any later call into its package.
 func (g *graph) register(call *program.Call, n *node) {
-	if source := untypedSource(call); source != nil && !call.Owner.Known() && isSetUp(call.In) {
-		call = source // the object came from that library
+	names := provider(call).QualifiedNames()
+	if !call.Owner.Known() && isSetUp(call.In) {
+		// The object may have come from any library that the method calls.
+		for _, other := range call.In.Calls {
+			if g.cl.effects[other].Op == Unknown {
+				names = slices.Concat(names, provider(other).QualifiedNames())
+			}
+		}
 	}
-	for _, qualified := range provider(call).QualifiedNames() {
+	for _, qualified := range names {
 		carries := functionCode
 		if call.Receiver == nil && call.Kind != program.New && isSetUp(call.In) {
 			carries |= handle // a static method has nowhere else to keep it

@@ -118,7 +118,7 @@ var (
 func statement(call *program.Call) Effect {
 	e, name, arity := effectOf(Ignore), call.Name, len(call.Args)
 	switch {
-	case name == "executeBatch" || name == "executeLargeBatch": // addBatch has counted its statements
+	case SendsBatch(call): // addBatch has counted its statements
 		if arity > 0 {
 			return unsupported(describe(call) + " may run SQL" + harmlessEntry(call))
 		}
@@ -148,6 +148,11 @@ func statement(call *program.Call) Effect {
 		}
 	}
 	return e
+}
+
+// SendsBatch reports whether a call on a statement sends its batch.
+func SendsBatch(call *program.Call) bool {
+	return call.Name == "executeBatch" || call.Name == "executeLargeBatch"
 }
 
 // wideTypes are the types of java.sql.Types to which a driver converts an integer without changing it, or that it

@@ -25,8 +25,6 @@ type Sites struct {
 	holdsSQL            map[*program.Class]bool
 	// overridden holds the keys that code sets in Properties objects, and "" if it sets one that is no literal.
 	overridden map[string]bool
-	// leavesBatches is set if some method adds to a batch, and leads to nothing that sends one.
-	leavesBatches bool
 	// readsColumns holds the methods that lead to a read from a result set.
 	readsColumns map[*program.Method]bool
 }
@@ -70,22 +68,12 @@ func (cl *Classifier) findSites() {
 	s.runsSQL = program.Reachable(senders, s.Callers)
 	s.touchesSQL = program.Reachable(slices.Concat(senders, s.direct[Prepare], s.direct[Bind]), s.Callers)
 	s.SetsAttributes, s.readsColumns = s.Reaching(SetAttribute), s.Reaching(ReadColumn, ReadAnyColumn)
-	sends := program.Reachable(slices.DeleteFunc(slices.Clone(s.direct[Ignore]), func(m *program.Method) bool { return !slices.ContainsFunc(m.Calls, sendsBatch) }), s.Callers)
-	s.leavesBatches = slices.ContainsFunc(s.SQL, func(call *program.Call) bool { return call.Name == "addBatch" && !sends[call.In] })
 	for m := range s.touchesSQL {
 		for _, t := range m.Class.Type().Supertypes() {
 			s.holdsSQL[t.Class] = true
 		}
 	}
 }
-
-func sendsBatch(call *program.Call) bool {
-	return call.Name == "executeBatch" || call.Name == "executeLargeBatch"
-}
-
-// MaySendLeftBatch reports whether a call sends a batch, which on a statement that outlives operations may hold
-// what an earlier one has added.
-func (s *Sites) MaySendLeftBatch(call *program.Call) bool { return s.leavesBatches && sendsBatch(call) }
 
 // MayDelimit reports whether a call with no model may put a transaction around some SQL: it is handed a function
 // that runs SQL, or it is named like the end of one. Taking it for that only makes a transaction larger.

@@ -17,13 +17,16 @@ import (
 // unknownCall classifies a call that no row matches. It is Unsupported if the receiver's own type shows that it
 // reaches the database.
 func (cl *Classifier) unknownCall(call *program.Call) Effect {
-	owner := call.Owner
+	owner, heir := call.Owner, call.Owner
+	if this, ok := call.Receiver.(*program.This); ok && call.Name != program.ConstructorName && owner.Opaque() {
+		heir = this.Type() // it is a call of super's method
+	}
 	switch {
 	case frameworkOf(owner) != "":
 		e := unsupported(describe(call) + " of " + frameworkOf(owner) + " is not analysed")
 		e.Text = slices.IndexFunc(call.Args, looksLikeSQL)
 		return e
-	case owner.Class != nil && owner.HasOpaqueAncestor() && (slices.Contains(cl.mappers, owner.Class) || cl.inheritsDataAccess(owner.Class) || cl.mayBeActiveRecord(call)):
+	case heir.Class != nil && heir.HasOpaqueAncestor() && (slices.Contains(cl.mappers, heir.Class) || cl.inheritsDataAccess(heir.Class) || cl.mayBeActiveRecord(call)):
 		return unsupported(fmt.Sprintf("%s is inherited from %s, which has no model%s", describe(call), provider(call).Qualified(), harmlessEntry(call)))
 	case owner.Class != nil && owner.Class.Interface && len(call.Targets) > 0:
 		return effectOf(None) // the application implements the method that its interface inherits

@@ -32,6 +32,8 @@ type linker struct {
 	lambdas      map[string][]*Method
 	// listeners are indexed by the method that publishes to them.
 	listeners map[string][]listener
+	// builders has the methods with Lombok's @Builder, by the name of the method that starts the builder.
+	builders map[string][]*Method
 	// runsAsync is set if Spring is told to run methods with @Async on other threads.
 	runsAsync bool
 	// untyped are the lambdas that the application may call, and whose interface is not known.
@@ -42,6 +44,7 @@ type linker struct {
 func (p *Program) link() {
 	k := linker{
 		Program: p, byMethodName: map[string][]*Method{}, implementers: map[string][]*Class{}, lambdas: map[string][]*Method{}, listeners: map[string][]listener{},
+		builders: map[string][]*Method{},
 	}
 	for _, c := range p.Classes {
 		k.runsAsync = k.runsAsync || slices.Contains(c.Annotations, "EnableAsync")

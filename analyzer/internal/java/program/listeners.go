@@ -1,6 +1,7 @@
 package program
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -16,6 +17,8 @@ type listener struct {
 	possible bool
 }
 
+var builderName = regexp.MustCompile(`builderMethodName\s*=\s*"(\w+)"`)
+
 // knownPublishers are the packages in which no annotation makes a listener, other than those that noteListener names.
 var knownPublishers = []string{"java", "javax", "jakarta", "lombok", "org.springframework", "io.swagger"}
 
@@ -27,6 +30,13 @@ func (k linker) noteListener(m *Method) {
 	}
 	unknown := func(name string) bool {
 		return k.AnnotationNamed(name) == nil && slices.ContainsFunc(m.Class.File.TypeNamed(name).QualifiedNames(), func(q string) bool { return !under(q, knownPublishers) })
+	}
+	if settings := annotationText(m.node, "Builder"); settings != "" && m.Body != nil {
+		name := "builder"
+		if match := builderName.FindStringSubmatch(settings); match != nil {
+			name = match[1]
+		}
+		k.builders[name] = append(k.builders[name], m)
 	}
 	var publisher string
 	l := listener{Method: m}
@@ -40,6 +50,12 @@ func (k linker) noteListener(m *Method) {
 		publisher = "fire"
 	case m.Kind == Ordinary && len(m.Params) == 1 && m.Params[0].Type.Class != nil && slices.ContainsFunc(m.Annotations, unknown):
 		publisher, l.possible = "publishEvent", true
+	case m.Kind == Ordinary && len(m.Params) == 0:
+		for _, name := range m.Annotations {
+			if values := annotationValues(m.node)[name]; len(values) == 1 && values[0].Is("class_literal") && unknown(name) {
+				publisher, l.possible, l.event = "publishEvent", true, k.classScope(m.Class).typeOf(values[0].At(0))
+			}
+		}
 	}
 	if publisher == "" {
 		return
@@ -60,6 +76,12 @@ func (k linker) noteListener(m *Method) {
 func (k linker) listenersOf(call *Call) (bodies []*Method) {
 	for _, name := range call.named {
 		bodies = append(bodies, k.byMethodName[name]...)
+	}
+	// A builder that Lombok generates for a method or a constructor ends in a call of that.
+	for _, m := range k.builders[call.Name] {
+		if call.Owner.Class != nil && call.Owner.Class.Extends(m.Class) {
+			bodies = append(bodies, m)
+		}
 	}
 	// A library with no signatures may publish any event that it is given.
 	for _, l := range k.listeners["publishEvent"] {
