@@ -46,7 +46,7 @@ var (
 
 // objectMethods are those that the platform calls by name, or gives to a class or an enum.
 var objectMethods = strings.Fields(`main toString equals hashCode clone finalize getClass values valueOf name ordinal compareTo
-	readObject writeObject readResolve writeReplace`)
+	readObject writeObject readResolve writeReplace beforeMarshal afterMarshal beforeUnmarshal afterUnmarshal`)
 
 // texts returns all text in which a framework could find a name: strings, and the files that are not rewritten.
 func (x *index) texts() string {

@@ -42,7 +42,8 @@ func (w *walker) leftOut(name string, entry fs.DirEntry, siblings []fs.DirEntry)
 		return ""
 	}
 	// A module may have any name.
-	if exists(filepath.Join(name, "src"), "main") && !strings.HasPrefix(entry.Name(), ".") && filepath.Base(filepath.Dir(name)) != "src" {
+	module := exists(filepath.Join(name, "src"), "main") || exists(name, "src") && exists(name, "pom.xml")
+	if module && !strings.HasPrefix(entry.Name(), ".") && filepath.Base(filepath.Dir(name)) != "src" {
 		return ""
 	}
 	beside := func(names []string) bool {

@@ -94,6 +94,7 @@ var (
 	// These match the comments of Liquibase's formatted SQL. Its rollbacks are comments too, and so need no rule.
 	liquibaseHeader = regexp.MustCompile(`(?i)^--\s*liquibase\s+formatted`)
 	changeset       = regexp.MustCompile(`(?i)^--\s*changeset\s`)
+	precondition    = regexp.MustCompile(`(?i)^--\s*precondition`)
 	changesetDBMS   = regexp.MustCompile(`(?i)\sdbms:"?([^\s,"]+(?:,\s*[^\s,"]+)*)`)
 	changesetFilter = regexp.MustCompile(`(?i)\s(?:(?:context|contextFilter|labels|dbms):|ignore:true|runAlways:true|runOnChange:true)`)
 )
@@ -127,6 +128,8 @@ func sections(text string) []section {
 		case liquibase && changeset.MatchString(comment):
 			end()
 			runs, current.unsure = runsOnMySQL(comment), changesetFilter.MatchString(comment)
+		case liquibase && precondition.MatchString(comment):
+			current.unsure = true
 		case undoMarker.MatchString(comment), forwardMarker.MatchString(comment):
 			end()
 			runs = forwardMarker.MatchString(comment)

@@ -55,5 +55,5 @@ func (f *finder) mayServe(m *program.Method) bool {
 		return true
 	}
 	// A main that starts an embedded server hands it its handlers.
-	return (m.Kind == program.Lambda || m.Class.Anonymous) && library.MayEmbedServer(m.Class.File)
+	return (m.Kind == program.Lambda || m.Class.Anonymous) && (library.MayEmbedServer(m.Class.File) || m.Parent != nil && library.KeepsRunning(m.Parent))
 }

@@ -195,7 +195,7 @@ func (r *run) instanceString(name string, receiver operand, args []operand) valu
 		}
 	case name == "intern":
 		return receiver.value
-	case name == "stripIndent" && !receiver.value.any(func(a alt) bool {
+	case name == "stripIndent" && !receiver.any(func(a alt) bool {
 		return a.kind != text || strings.ContainsAny(a.text, "'\"`") || hasHoles(a.text) || strings.Trim(a.text, " \t") != a.text
 	}):
 		return receiver.value // outside a literal, SQL means the same with any indentation

@@ -40,7 +40,7 @@ func IsAdvice(m *program.Method) bool {
 			return packageOf(t) == "org.springframework.aop.interceptor" && strings.HasSuffix(t.Name, "Interceptor")
 		}))
 	decorates := m.Kind == program.Ordinary && m.Public && slices.Contains(m.Class.Annotations, "Decorator")
-	return m.Body != nil && (aspect || wired || inherited || decorates || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
+	return m.Body != nil && (aspect || wired || inherited || decorates || extendsAPI(m) || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
 }
 
 // Advice is a method of an aspect or an interceptor, which can get at the values of the calls that it surrounds.

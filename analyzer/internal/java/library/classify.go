@@ -18,6 +18,8 @@ type Classifier struct {
 	// mappers are the program's interfaces that a framework may implement, and entities its classes that a
 	// framework stores.
 	mappers, entities []*program.Class
+	// heirs are the components that extend a library's type with no signatures.
+	heirs []*program.Class
 	// ranSQL holds the methods that run SQL with no help from a library's callback.
 	ranSQL map[*program.Method]bool
 	// advisesTemplates is set if an aspect's file names a template or its package, as a pointcut would.
@@ -92,37 +94,4 @@ func (cl *Classifier) classify(call *program.Call) Effect {
 		return cl.unknownCall(call)
 	}
 	return e
-}
-
-// implementedAPI returns the effect of a call of the application's own implementation of JDBC or of a request,
-// such as a pool's connection. It is None for any other call, and for a method that is no operation.
-func implementedAPI(call *program.Call) Effect {
-	if role := RoleOf(call.Owner); role == Other || role >= Client || !call.Owner.HasLibraryMethod(call.Name) {
-		return effectOf(None)
-	}
-	if e := lookUp(call); e.Op > Ignore {
-		return e
-	}
-	return effectOf(None)
-}
-
-// ImplementsAPI reports whether a method only implements a database API, as the methods of a pool or a proxy
-// do. Such a method is not interpreted: the model of the API's call stands for it.
-func ImplementsAPI(m *program.Method) bool {
-	t := m.Class.Type()
-	if m.Name == "invoke" && t.IsA("java.lang.reflect.InvocationHandler") {
-		forwards := func(call *program.Call) bool {
-			return call.Name == "invoke" && len(call.Args) > 0 && RoleOf(call.Args[0].Type()) != Other
-		}
-		return slices.ContainsFunc(m.Calls, forwards) &&
-			!slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return len(call.Declared) == 0 && lookUp(call).RunsSQL() })
-	}
-	if m.Kind != program.Ordinary || RoleOf(t) == Other {
-		return false
-	}
-	args := make([]program.Expr, len(m.Params))
-	for i, v := range m.Params {
-		args[i] = &program.Local{Var: v}
-	}
-	return implementedAPI(&program.Call{Owner: t, Name: m.Name, Args: args, In: m}).Op != None
 }

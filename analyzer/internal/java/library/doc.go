@@ -42,6 +42,7 @@
 //	graph_build.go  the nodes of a program, and the edges of its classes and expressions
 //	graph_calls.go  the edges of its calls
 //	callbacks.go    the code that a library may run
+//	conventions.go  which of that code each call runs
 //	sqlpatterns.go  whether a text looks like SQL
 //	sites.go        the calls that use the database, and the methods that lead to them
 //
@@ -50,6 +51,8 @@
 //	mappers.go      MyBatis, and other interfaces that a framework implements
 //	entities.go     entities and repositories
 //	annotations.go  the annotations that are known, and the methods that a library may call
-//	containers.go   the annotations and proxies that begin transactions
+//	containers.go   the annotations, filters and proxies that begin transactions
 //	advice.go       aspects and interceptors
+//
+// The file implementations.go has the application's own implementations of JDBC.
 package library

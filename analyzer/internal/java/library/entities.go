@@ -25,7 +25,7 @@ func (cl *Classifier) inheritsDataAccess(c *program.Class) bool {
 }
 
 // mayBeActiveRecord reports whether a call is of an inherited method that is shaped like one of a base record or a
-// base DAO. One that is shaped like a getter never is, and one like a setter only if the object has no state or its
+// base DAO. One that is shaped like a getter is only in a component whose base class is generic in the application's classes, and one like a setter only if the object has no state or its
 // base class is generic in the application's classes. A class's call on itself counts only in a component with such a
 // base class. A method that makes a bean only configures it.
 func (cl *Classifier) mayBeActiveRecord(call *program.Call) bool {
@@ -42,7 +42,7 @@ func (cl *Classifier) mayBeActiveRecord(call *program.Call) bool {
 		})
 	}
 	if len(call.Args) == 0 {
-		return call.Discarded
+		return call.Discarded || isComponent(call.Owner.Class) && hasGenericBase(call.Owner)
 	}
 	stateless := !slices.ContainsFunc(call.Owner.Class.Fields, func(f *program.Field) bool { return !f.Static })
 	return stateless || hasOwnArguments(base) || call.Discarded && len(call.Args) > 1

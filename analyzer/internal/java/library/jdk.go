@@ -122,9 +122,10 @@ func MayCallPrivateMethods(file *program.File) bool {
 	return strings.Contains(file.Text, "getDeclaredMethod")
 }
 
-// MayBeSerialisationHook reports whether a method is one that Java's serialisation calls although it is private.
+// MayBeSerialisationHook reports whether a method is one that Java's serialisation or JAXB calls although it is private.
 func MayBeSerialisationHook(m *program.Method) bool {
-	return slices.Contains([]string{"readObject", "writeObject", "readObjectNoData", "readResolve", "writeReplace"}, m.Name)
+	return slices.Contains([]string{"readObject", "writeObject", "readObjectNoData", "readResolve", "writeReplace",
+		"beforeMarshal", "afterMarshal", "beforeUnmarshal", "afterUnmarshal"}, m.Name)
 }
 
 // isMessage reports whether a call's arguments end in an exception or a log.

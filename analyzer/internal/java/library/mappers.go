@@ -39,6 +39,9 @@ func (cl *Classifier) findMappers() {
 	for _, c := range cl.program.Classes {
 		if !c.Interface {
 			note(c.Type())
+			if isComponent(c) && c.Type().HasOpaqueAncestor() {
+				cl.heirs = append(cl.heirs, c)
+			}
 		}
 		if isManaged(c) {
 			cl.entities = append(cl.entities, c)
@@ -128,6 +131,9 @@ func (cl *Classifier) declaredCall(call *program.Call) Effect {
 		if len(call.Declared) == 1 && (hasXML || StatementAnnotation(m) != "") {
 			return effectOf(RunMapper)
 		}
+		if heir := cl.inheritsBody(call, c); heir != nil {
+			return unsupported(heir.Name + " inherits " + m.String() + " from a library, which has no model" + harmlessEntry(call))
+		}
 		// A mapper of rows to objects takes a result, and a mapper of statements does not.
 		mapsRows := slices.ContainsFunc(m.Params, func(v *program.Var) bool { return RoleOf(v.Type) == ResultSet })
 		if hasXML || len(call.Targets) == 0 && !mapsRows && cl.mayBeGenerated(c) {
@@ -143,6 +149,16 @@ func (cl *Classifier) declaredCall(call *program.Call) Effect {
 		return effectOf(Serialises)
 	}
 	return effectOf(Unknown)
+}
+
+// inheritsBody returns a component that implements an interface, and can have the body for a call only from a library.
+func (cl *Classifier) inheritsBody(call *program.Call, declarer *program.Class) *program.Class {
+	for _, c := range cl.heirs {
+		if c.Extends(declarer) && len(cl.program.Applicable(c, call)) == 0 {
+			return c
+		}
+	}
+	return nil
 }
 
 // isMarkedMapper reports whether an interface is a mapper that has more to show for it than a lack of implementations.

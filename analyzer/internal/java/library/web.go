@@ -90,3 +90,11 @@ func UsesWebFramework(file *program.File) bool { return file.Imports(webPackages
 func MayEmbedServer(file *program.File) bool {
 	return UsesWebFramework(file) || file.Imports(embeddedServerPackages...)
 }
+
+// KeepsRunning reports whether a method makes a handler of requests or schedules a task, which no offline tool does.
+func KeepsRunning(m *program.Method) bool {
+	return slices.ContainsFunc(m.Calls, func(call *program.Call) bool {
+		return call.IsNewOfOurs() && call.Owner.IsA(entryTypes...) ||
+			strings.HasPrefix(call.Name, "schedule") && call.Owner.IsA("java.util.concurrent.ScheduledExecutorService", "java.util.Timer")
+	})
+}

@@ -6,6 +6,7 @@ package program
 import (
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // ResultTypes gives the result type of a call that the signatures do not cover, or the zero Type.
@@ -23,6 +24,23 @@ const AnnotationName = "<annotation>"
 // Spring Security passes hasPermission on to the application's evaluator.
 var codeName = regexp.MustCompile(`Method\s*=\s*"(\w+)"|[@#)]\w*\.(\w+)\(|\b(hasPermission)\(`)
 
+// codeConstant matches a constant that stands for the name of a fallback method.
+var codeConstant = regexp.MustCompile(`Method\s*=\s*(?:\w+\.)*([A-Za-z_]\w*)\s*[,)]`)
+
+// constantsNamed returns the words that any file assigns to a name. It goes by the text, since the constant's class may
+// not be lowered yet.
+func (p *Program) constantsNamed(name string) (words []string) {
+	assignment := regexp.MustCompile(`\b` + name + `\s*=\s*"(\w+)"`)
+	for _, f := range p.Files {
+		if strings.Contains(f.Text, name) {
+			for _, match := range assignment.FindAllStringSubmatch(f.Text, -1) {
+				words = append(words, match[1])
+			}
+		}
+	}
+	return words
+}
+
 // annotationCalls returns a call for each annotation of a library on a method, other than an accessor.
 func (l *lowerer) annotationCalls(m *Method) Block {
 	var calls Block
@@ -31,6 +49,9 @@ func (l *lowerer) annotationCalls(m *Method) Block {
 			call := &Call{Kind: Direct, Owner: t, Name: AnnotationName}
 			for _, match := range codeName.FindAllStringSubmatch(annotationText(m.node, name), -1) {
 				call.named = append(call.named, match[1]+match[2]+match[3])
+			}
+			for _, match := range codeConstant.FindAllStringSubmatch(annotationText(m.node, name), -1) {
+				call.named = append(call.named, l.program.constantsNamed(match[1])...)
 			}
 			calls = append(calls, &Eval{l.add(call, m.node)})
 		}
