@@ -44,9 +44,8 @@ type program struct {
 }
 
 func main() {
-	// The analysis makes much short-lived garbage. Collecting less often trades memory for time.
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetGCPercent(300)
+		paceCollector()
 	}
 	os.Exit(program{os.Stdout, os.Stderr, analyzer.Open}.run(os.Args[1:]))
 }

@@ -53,6 +53,13 @@ type callbacks struct {
 	edges map[callEdge]bool
 	// groups caches grouped, by the bytes of its argument.
 	groups map[string][]*program.Method
+	// selected caches bodiesAt until more bodies are listed.
+	selected map[selection][]*program.Method
+}
+
+type selection struct {
+	from  *node
+	kinds traits
 }
 
 type callEdge struct{ caller, callee *program.Method }
@@ -166,7 +173,7 @@ func (g *graph) addCallbacks(touchesSQL map[*program.Method]bool) bool {
 	if len(g.bodies) == before {
 		return false
 	}
-	g.byKinds = map[traits]*big.Int{}
+	g.byKinds, g.selected = map[traits]*big.Int{}, map[selection][]*program.Method{}
 	g.propagate()
 	g.found = map[*program.Call][]Callback{}
 	for _, m := range g.cl.program.Methods {
@@ -249,11 +256,7 @@ var loggingLibraries = []string{"org.slf4j.**", "ch.qos.**", "org.apache.log4j.*
 
 // addCallback notes that a call runs the bodies of some kinds that a node leads to.
 func (g *graph) addCallback(call *program.Call, operand int, n *node, kinds traits) {
-	var code big.Int
-	if code.And(g.ofKinds(kinds), &n.all.code).Sign() == 0 {
-		return
-	}
-	bodies := g.grouped(&code)
+	bodies := g.bodiesAt(n, kinds)
 	if operand == NoArgument || operand == len(call.Args) {
 		// A target of the call itself runs with the call's own arguments.
 		bodies = slices.DeleteFunc(slices.Clone(bodies), func(m *program.Method) bool { return slices.Contains(call.Targets, m) || m == call.In })
@@ -270,6 +273,19 @@ func (g *graph) addCallback(call *program.Call, operand int, n *node, kinds trai
 	if len(bodies) > 0 {
 		g.found[call] = append(g.found[call], Callback{operand, bodies})
 	}
+}
+
+// bodiesAt lists the bodies of some kinds that a node leads to.
+func (g *graph) bodiesAt(n *node, kinds traits) []*program.Method {
+	if n.all.code.Sign() == 0 {
+		return nil
+	}
+	bodies, known := g.selected[selection{n, kinds}]
+	if !known {
+		bodies = g.grouped(new(big.Int).And(g.ofKinds(kinds), &n.all.code))
+		g.selected[selection{n, kinds}] = bodies
+	}
+	return bodies
 }
 
 // maxListed is how many bodies a callback lists one by one.

@@ -145,7 +145,9 @@ type graph struct {
 	// stores are the edges into containers. They wait until all origins are known.
 	stores   []pendingStore
 	passages []passage
-	queue    []*node
+	// queue has the nodes that have grown. Those with many edges wait in hubs until it is empty, so that they pass on
+	// much at a time.
+	queue, hubs []*node
 	callbacks
 }
 
@@ -288,30 +290,37 @@ func (g *graph) give(n *node, has traits) {
 }
 
 func (g *graph) enqueue(n *node) {
-	if !n.queued && (n.all.has != 0 || n.all.code.Sign() != 0) {
+	const manyEdges = 16
+	switch {
+	case n.queued || n.all.has == 0 && n.all.code.Sign() == 0:
+	case len(n.out) > manyEdges:
+		n.queued, g.hubs = true, append(g.hubs, n)
+	default:
 		n.queued, g.queue = true, append(g.queue, n)
 	}
 }
 
 // propagate carries traits and code along the edges until nothing changes.
 func (g *graph) propagate() {
-	var fresh big.Int
 	carry := func(from, to *contents, e edge) {
 		has := from.has & e.carries
 		has = has&^anyStatement | (has&anyStatement<<e.to.distance)&anyStatement
 		grew := has&^to.has != 0
 		to.has |= has
-		if e.carries&anyCode != 0 && from.code.Sign() != 0 && fresh.And(fresh.AndNot(&from.code, &to.code), g.ofKinds(e.carries)).Sign() != 0 {
-			to.code.Or(&to.code, &fresh)
+		if e.carries&anyCode != 0 && from.code.Sign() != 0 && addBits(&to.code, &from.code, g.ofKinds(e.carries)) {
 			grew = true
 		}
 		if grew {
 			g.enqueue(e.to)
 		}
 	}
-	for ; len(g.queue) > 0; g.queue = g.queue[1:] {
+	var nothing contents
+	for len(g.queue)+len(g.hubs) > 0 {
+		if len(g.queue) == 0 {
+			g.queue, g.hubs = g.hubs, nil
+		}
 		n := g.queue[0]
-		n.queued = false
+		n.queued, g.queue = false, g.queue[1:]
 		for _, e := range n.out {
 			toAll, toOwn := &n.all, &n.own
 			switch e.kind {
@@ -320,13 +329,30 @@ func (g *graph) propagate() {
 			case leaving:
 				toAll = &n.own
 			case entering:
-				toOwn = &contents{}
+				toOwn = &nothing
 			case local:
 			}
 			carry(toAll, &e.to.all, e)
 			carry(toOwn, &e.to.own, e)
 		}
 	}
+}
+
+// addBits sets the bits that from and mask share, and reports whether any was new. It works in place, since it
+// runs for every edge.
+func addBits(to, from, mask *big.Int) (grew bool) {
+	have, offered, allowed := to.Bits(), from.Bits(), mask.Bits()
+	for i := min(len(offered), len(allowed)) - 1; i >= 0; i-- {
+		word := offered[i] & allowed[i]
+		if word != 0 && i >= len(have) {
+			have = append(have, make([]big.Word, i+1-len(have))...)
+		}
+		if word != 0 && word&^have[i] != 0 {
+			have[i], grew = have[i]|word, true
+		}
+	}
+	to.SetBits(have)
+	return grew
 }
 
 // known returns the node of an expression, and adds none. It is nil if the expression leads to nothing.

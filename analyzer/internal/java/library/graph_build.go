@@ -241,7 +241,11 @@ func (g *graph) newNode(t program.Type) *node {
 	case t.Class == nil && hasAttributes(t):
 		return g.attributes
 	}
-	n := &node{accepts: accepts(t)}
+	has := accepts(t)
+	if has == 0 && t.Class == nil {
+		return nil
+	}
+	n := &node{accepts: has}
 	n.universal = n.accepts == everything && (t.Library == nil && !t.Opaque() || t.Variable != "" || t.Name == "Object" || t.IsA(containerTypes...))
 	if t.Library != nil && t.IsA(containerTypes...) {
 		n.keeps = functionCode | containerCode // a view, or a collection of the application's
@@ -256,9 +260,6 @@ func (g *graph) newNode(t program.Type) *node {
 		if n.keeps != 0 && !n.universal && t.Known() {
 			n.mixed = append(n.mixed, nodeFor(g.mixed, ancestor.Name))
 		}
-	}
-	if n.accepts == 0 && t.Class == nil {
-		return nil
 	}
 	g.declare(t, n)
 	return n

@@ -10,12 +10,29 @@ package program
 
 import "slices"
 
-// bindings gives type variables their types.
-type bindings map[string]Type
+// bindings gives type variables their types. It is a list, since one is made for each call and few have over two.
+type bindings []binding
+
+type binding struct {
+	variable string
+	to       Type
+}
+
+func (b bindings) index(variable string) int {
+	return slices.IndexFunc(b, func(e binding) bool { return e.variable == variable })
+}
+
+// of returns the type of a variable, which is the zero Type if it has none.
+func (b bindings) of(variable string) Type {
+	if i := b.index(variable); i >= 0 {
+		return b[i].to
+	}
+	return Type{}
+}
 
 // apply replaces the variables in a type. One with no binding stays as it is.
 func (b bindings) apply(t Type) Type {
-	if bound := b[t.Variable]; bound.Known() {
+	if bound := b.of(t.Variable); bound.Known() {
 		bound.Dims += t.Dims
 		return bound
 	}
@@ -41,10 +58,10 @@ func (t Type) variables() []string {
 
 // bindings returns what the type's arguments bind.
 func (t Type) bindings() bindings {
-	b := bindings{}
+	var b bindings
 	if names := t.variables(); len(names) == len(t.Args) {
 		for i, name := range names {
-			b[name] = t.Args[i]
+			b = append(b, binding{name, t.Args[i]})
 		}
 	}
 	return b
@@ -81,14 +98,12 @@ type inference struct {
 
 // infer binds the variables of a method by a receiver and the arguments. A lambda that is not lowered yet binds
 // nothing.
-func infer(m *Method, owner Type, args []Expr) inference {
-	in := inference{m, bindings{}}
+func infer(m *Method, owner Type, args []Expr) *inference {
+	in := &inference{method: m}
 	if !m.Static {
 		in.found = owner.as(m.declarer()).bindings()
 	}
-	for _, name := range m.variables {
-		delete(in.found, name)
-	}
+	in.found = slices.DeleteFunc(in.found, func(b binding) bool { return slices.Contains(m.variables, b.variable) })
 	spreads, passes := m.Spreads(args)
 	for i, arg := range args {
 		param := m.parameterType(i)
@@ -108,7 +123,7 @@ func infer(m *Method, owner Type, args []Expr) inference {
 }
 
 // unify binds the method's variables in a declared type, so that the given type fits it.
-func (in inference) unify(declared, given Type) {
+func (in *inference) unify(declared, given Type) {
 	switch {
 	case given.Name == nullType.Name:
 	case slices.Contains(in.method.variables, declared.Variable):
@@ -117,10 +132,11 @@ func (in inference) unify(declared, given Type) {
 			given = Type{}
 		}
 		given = given.boxed()
-		if earlier, bound := in.found[declared.Variable]; bound {
-			given = earlier.join(given)
+		if i := in.found.index(declared.Variable); i >= 0 {
+			in.found[i].to = in.found[i].to.join(given)
+		} else {
+			in.found = append(in.found, binding{declared.Variable, given})
 		}
-		in.found[declared.Variable] = given
 	default:
 		args := given.as(declared).Args
 		for i, arg := range declared.Args {
@@ -135,8 +151,8 @@ func (in inference) unify(declared, given Type) {
 
 // typeOf returns what a type in the method's signature is at the call. A library's variable that is not bound
 // loses its name, so that it is not taken for one of the application's.
-func (in inference) typeOf(declared Type) Type {
-	if in.method.Declarer != nil && declared.Variable != "" && !in.found[declared.Variable].Known() {
+func (in *inference) typeOf(declared Type) Type {
+	if in.method.Declarer != nil && declared.Variable != "" && !in.found.of(declared.Variable).Known() {
 		return Type{Dims: declared.Dims}
 	}
 	if len(declared.Args) == 0 {
@@ -177,7 +193,7 @@ func createdType(call *Call) Type {
 	in := infer(&generic, t, call.Args)
 	t.Args = nil
 	for _, name := range generic.variables {
-		t.Args = append(t.Args, in.found[name])
+		t.Args = append(t.Args, in.found.of(name))
 	}
 	return t
 }

@@ -83,16 +83,19 @@ func (t Type) libraryMethods(name string) []*Method {
 		return t.Library.methods[name]
 	}
 	var found []*Method
-	for _, ancestor := range append(slices.Clip(t.Supertypes()), objectType) {
-		if ancestor.Library == nil || ancestor.Dims > 0 {
-			continue
-		}
-		for _, m := range ancestor.Library.methods[name] {
+	add := func(c *LibraryClass) {
+		for _, m := range c.methods[name] {
 			if !slices.ContainsFunc(found, m.sameParameters) {
 				found = append(found, m)
 			}
 		}
 	}
+	for _, ancestor := range t.Supertypes() {
+		if ancestor.Library != nil && ancestor.Dims == 0 {
+			add(ancestor.Library)
+		}
+	}
+	add(objectType.Library)
 	return found
 }
 

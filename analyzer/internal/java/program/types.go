@@ -81,11 +81,16 @@ func (t Type) Qualified() string {
 
 // IsA reports whether the type or one of its supertypes is a library's type with one of the qualified names.
 func (t Type) IsA(names ...string) bool {
+	if t.Dims > 0 || t.Class == nil && t.Library == nil && len(t.Packages) == 0 {
+		return false
+	}
 	return slices.ContainsFunc(t.Supertypes(), func(a Type) bool {
 		if a.Library != nil {
 			return a.Dims == 0 && slices.Contains(names, a.Library.Qualified)
 		}
-		return a.Class == nil && slices.ContainsFunc(a.QualifiedNames(), func(name string) bool { return slices.Contains(names, name) })
+		return a.Class == nil && slices.ContainsFunc(names, func(name string) bool {
+			return strings.HasSuffix(name, a.Name) && slices.Contains(a.QualifiedNames(), name)
+		})
 	})
 }
 
