@@ -31,14 +31,13 @@ func isSetUp(e sqltext.Execution) bool {
 }
 
 // withoutSetUp returns the executions of a transaction without its DDL, since a schema is set up before the
-// cluster serves. A method that has DDL and besides that only DROP statements is skipped.
+// cluster serves. A method that does nothing else is skipped.
 func (f *finder) withoutSetUp(m *program.Method) []sqltext.Execution {
 	all := f.analyze(m).Executions
 	if !slices.ContainsFunc(all, isSetUp) {
 		return all
 	}
-	rest := slices.DeleteFunc(slices.Clone(all), isSetUp)
-	if !slices.ContainsFunc(rest, func(e sqltext.Execution) bool { return e.Text.Verb() != "DROP" }) {
+	if onlySetsUp(all) {
 		f.skip(m, "it only sets up the schema")
 		return nil
 	}
@@ -46,7 +45,12 @@ func (f *finder) withoutSetUp(m *program.Method) []sqltext.Execution {
 		Severity: model.Warning, Code: model.SchemaChange, Position: all[slices.IndexFunc(all, isSetUp)].Position,
 		Message: "this DDL is taken as set-up and left out of the plan; it must not run while the cluster serves",
 	})
-	return rest
+	return slices.DeleteFunc(slices.Clone(all), isSetUp)
+}
+
+// onlySetsUp reports whether some executions have DDL, and besides that only DROP statements.
+func onlySetsUp(all []sqltext.Execution) bool {
+	return slices.ContainsFunc(all, isSetUp) && !slices.ContainsFunc(all, func(e sqltext.Execution) bool { return !isSetUp(e) && e.Text.Verb() != "DROP" })
 }
 
 // definitions collects the DDL that any method runs, offline tools included, and that in constants.

@@ -58,7 +58,7 @@ func (cl *Classifier) FindAdvice() []Advice {
 		if !IsAdvice(m) {
 			continue
 		}
-		advice := Advice{Method: m, ReplacesResult: slices.ContainsFunc(m.Result.Assigned, func(e program.Expr) bool { return !passesOnResult(e, 0) })}
+		advice := Advice{Method: m, ReplacesResult: slices.ContainsFunc(m.Result.Assigned, func(e program.Expr) bool { return !comesFrom(e, Proceeds, 0) })}
 		for callee := range program.Reachable([]*program.Method{m}, joinPointUsers) {
 			advice.ReplacesArguments = advice.ReplacesArguments || len(callee.Stores) > 0 || slices.ContainsFunc(callee.Calls, cl.mayReplaceArguments)
 		}
@@ -104,15 +104,15 @@ func joinPointUsers(m *program.Method) []*program.Method {
 // maxAdviceSteps bounds the variables that are followed to see where a value comes from.
 const maxAdviceSteps = 4
 
-// passesOnResult reports whether an expression is null, or just what the advised method has returned.
-func passesOnResult(e program.Expr, depth int) bool {
+// comesFrom reports whether an expression is null, or just what a call that passes a test has returned.
+func comesFrom(e program.Expr, test func(*program.Call) bool, depth int) bool {
 	switch e := e.(type) {
 	case *program.Null:
 		return true
 	case *program.Local:
-		return depth < maxAdviceSteps && len(e.Var.Assigned) > 0 && !slices.ContainsFunc(e.Var.Assigned, func(v program.Expr) bool { return !passesOnResult(v, depth+1) })
+		return depth < maxAdviceSteps && len(e.Var.Assigned) > 0 && !slices.ContainsFunc(e.Var.Assigned, func(v program.Expr) bool { return !comesFrom(v, test, depth+1) })
 	case *program.Call:
-		return Proceeds(e)
+		return test(e)
 	}
 	return false
 }

@@ -20,6 +20,8 @@ type Classifier struct {
 	mappers, entities []*program.Class
 	// heirs are the components that extend a library's type with no signatures.
 	heirs []*program.Class
+	// overrides are the methods by which subclasses of templates may change what those send.
+	overrides []override
 	// ranSQL holds the methods that run SQL with no help from a library's callback.
 	ranSQL map[*program.Method]bool
 	// advisesTemplates is set if an aspect's file names a template or its package, as a pointcut would.
@@ -39,10 +41,11 @@ func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(na
 		effects: map[*program.Call]Effect{}, databaseUsers: map[*program.Class]bool{}, unknownAnnotations: map[*program.Method][]string{},
 	}
 	cl.findMappers()
+	cl.findOverrides()
 	cl.advisesTemplates = slices.ContainsFunc(p.Methods, func(m *program.Method) bool { return IsAdvice(m) && templatePointcut.MatchString(m.Class.File.Text) })
 	for _, m := range p.Methods {
 		for _, call := range m.Calls {
-			cl.effects[call] = cl.withModels(call, cl.classify(call))
+			cl.effects[call] = cl.withModels(call, cl.withOverrides(call, cl.classify(call)))
 		}
 	}
 	for _, c := range p.Classes {

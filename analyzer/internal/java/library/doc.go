@@ -54,5 +54,6 @@
 //	containers.go   the annotations, filters and proxies that begin transactions
 //	advice.go       aspects and interceptors
 //
-// The file implementations.go has the application's own implementations of JDBC.
+// The file implementations.go has the application's own implementations of JDBC, and overrides.go its subclasses of
+// templates.
 package library
