@@ -146,7 +146,7 @@ func (e *Engine) newRun(purpose purpose) *run {
 // SQL in it, or the run is for a method summary.
 func (r *run) runRoot(m *program.Method) {
 	anyContext := r.purpose == forMethodSummary
-	r.opensConnection = slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return r.sites.Effect(call).Op == library.Open })
+	r.opensConnection = slices.ContainsFunc(m.Calls, r.sites.ObtainsConnection)
 	args := make([]value, len(m.Params))
 	for i, p := range m.Params {
 		args[i] = inputValue(p.Name, model.FromParameter, p.Type)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"elia/analyzer/internal/java/program"
+	"elia/internal/sql/sqltext"
 )
 
 // implementedAPI returns the effect of a call of the application's own implementation of JDBC or of a request,
@@ -68,4 +69,22 @@ func hasAPIShape(m *program.Method) bool {
 		args[i] = &program.Local{Var: v}
 	}
 	return implementedAPI(&program.Call{Owner: t, Name: m.Name, Args: args, In: m}).Op != None
+}
+
+// removals are the methods of the JDK's collections that hand an element to one caller alone.
+var removals = sqltext.Set(`pop poll pollFirst pollLast take takeFirst takeLast remove removeFirst removeLast`)
+
+// ObtainsConnection reports whether a call gives its caller a connection that no other method is using: a new one,
+// or one that a pool of the application's takes out of its collection.
+func (cl *Classifier) ObtainsConnection(call *program.Call) bool {
+	opens := func(call *program.Call) bool { return cl.effects[call].Op == Open }
+	removes := func(call *program.Call) bool {
+		return removals[call.Name] && call.Owner.Class == nil && call.Owner.IsA("java.util.Collection") && RoleOf(call.Type()) == Connection
+	}
+	lends := func(m *program.Method) bool {
+		return RoleOf(m.Result.Type) == Connection && slices.ContainsFunc(m.Calls, removes) && !slices.ContainsFunc(m.Result.Assigned, func(e program.Expr) bool {
+			return !comesFrom(e, func(call *program.Call) bool { return opens(call) || removes(call) }, 0)
+		})
+	}
+	return opens(call) || len(call.Targets) == 1 && lends(call.Targets[0])
 }
