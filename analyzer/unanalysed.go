@@ -32,6 +32,10 @@ type unanalysed struct {
 	wiredNames map[string]bool
 	// mappedNames holds the simple names of the classes that XML maps to tables.
 	mappedNames map[string]bool
+	// beanNames holds the simple names of the classes that a descriptor makes EJBs.
+	beanNames map[string]bool
+	// changelogs are the files that list migrations.
+	changelogs []source.File
 	flow.Resources
 	// advised is set if XML declares transactions.
 	advised bool
@@ -51,6 +55,7 @@ var (
 	advice     = regexp.MustCompile(`<\w+:advice\b|TransactionProxyFactoryBean|TransactionInterceptor|<container-transaction`)
 	xmlMethod  = regexp.MustCompile(`(?:[mM]ethod(?:Name)?["']\s+value|[mM]ethod)\s*=\s*["'](\w+)["']`)
 	xmlMapping = regexp.MustCompile(`<(?:(?:entity|mapped-superclass|embeddable)\s[^>]*?\bclass|(?:[\w-]*sub)?class\s[^>]*?\bname)\s*=\s*["'](?:[\w.]*[.$])?(\w+)["']`)
+	xmlBean    = regexp.MustCompile(`<ejb-class>\s*(?:[\w.]*[.$])?(\w+)\s*<`)
 	xmlAspect  = regexp.MustCompile(`<\w+:(?:before|around|after[-\w]*)\s[^>]*?\bmethod\s*=\s*["'](\w+)`)
 	expression = regexp.MustCompile(`\b(?:test|value|collection)\s*=\s*\\?(?:"[^"]*"|'[^']*')|\$\{[^}]*\}`)
 	xmlChange  = regexp.MustCompile(`<(?:sql[\s>]|create[A-Z]|add[A-Z]|rename[A-Z]|modifyDataType|customChange)`)
@@ -64,15 +69,18 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 	xml, xmlErr := tree.Files(source.XML)
 	foreign, foreignErr := tree.Files(source.OtherLanguage)
 	builds, buildsErr := tree.Files(source.GradleBuild)
+	settings, settingsErr := tree.Files(source.SpringYAML)
+	changelogs, changelogsErr := tree.Files(source.Changelog)
 	properties, err := tree.Properties()
-	if err := cmp.Or(pagesErr, xmlErr, foreignErr, buildsErr, err); err != nil {
+	if err := cmp.Or(pagesErr, xmlErr, foreignErr, buildsErr, settingsErr, changelogsErr, err); err != nil {
 		return nil, err
 	}
 	o := &unanalysed{
 		calledNames: map[string]bool{}, assignedFields: map[string]bool{}, adviceNames: map[string]bool{}, wiredNames: map[string]bool{},
-		expressionNames: map[string]bool{}, mappedNames: map[string]bool{},
+		expressionNames: map[string]bool{}, mappedNames: map[string]bool{}, beanNames: map[string]bool{}, changelogs: changelogs,
 		Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties},
 	}
+	o.Mappers.ReadSettings(settings)
 	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
 	o.exportsRepositories = slices.ContainsFunc(slices.Concat(xml, builds), func(file source.File) bool { return strings.Contains(file.Text, "-data-rest") })
 	for _, file := range xml {
@@ -82,6 +90,9 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 		for _, match := range xmlMethod.FindAllStringSubmatch(file.Text, -1) {
 			o.wiredNames[match[1]] = true
 		}
+		for _, match := range xmlBean.FindAllStringSubmatch(file.Text, -1) {
+			o.beanNames[match[1]] = true
+		}
 		if strings.Contains(file.Text, "<entity-mappings") || strings.Contains(file.Text, "<hibernate-mapping") {
 			for _, match := range xmlMapping.FindAllStringSubmatch(file.Text, -1) {
 				o.mappedNames[match[1]] = true
@@ -90,7 +101,11 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 		if strings.Contains(file.Text, "<mapper") {
 			o.noteExpressions(file.Text)
 		}
-		if at := xmlChange.FindStringIndex(file.Text); at != nil && !schemaNamed && strings.Contains(file.Text, "<databaseChangeLog") {
+		if !strings.Contains(file.Text, "<databaseChangeLog") {
+			continue
+		}
+		o.changelogs = append(o.changelogs, file)
+		if at := xmlChange.FindStringIndex(file.Text); at != nil && !schemaNamed {
 			o.add(file.Path, lineOf(file.Text, at[0]), model.UnparsedSchema, "a Liquibase change in XML is not read, so name a dump of the schema with --schema")
 		}
 	}
@@ -182,6 +197,9 @@ func (o *unanalysed) mark(p *program.Program) {
 	}
 	for _, class := range p.Classes {
 		class.MappedInXML = o.mappedNames[class.Name]
+		if o.beanNames[class.Name] {
+			class.Annotations = append(class.Annotations, "Stateless") // every kind of EJB runs in a transaction
+		}
 		for _, f := range class.Fields {
 			f.Injected = f.Injected || !f.Final && o.assignedFields[f.Name]
 		}

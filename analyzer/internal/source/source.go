@@ -29,6 +29,10 @@ const (
 	ScriptConfig
 	// GradleBuild is a build script, or a catalogue of its dependencies.
 	GradleBuild
+	// SpringYAML is an application.yml or one of its kin.
+	SpringYAML
+	// Changelog is a list of migrations that is not XML: Liquibase's or Sqitch's.
+	Changelog
 	propertiesFile
 )
 

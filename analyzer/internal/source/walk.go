@@ -6,12 +6,18 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
 
 	"elia/analyzer/model"
+)
+
+var (
+	springYAML = regexp.MustCompile(`^(?:application|bootstrap)[^.]*\.ya?ml$`)
+	changelog  = regexp.MustCompile(`(?i)(?:changelog|liquibase)[^/]*(?:/[^/]*)?\.(?:ya?ml|json)$|(?:^|/)sqitch\.plan$`)
 )
 
 // kindOf returns the kind of a file by its name, or 0 for one that is not read.
@@ -28,6 +34,12 @@ func kindOf(name string) Kind {
 	}
 	if strings.HasSuffix(name, ".sql.conf") {
 		return ScriptConfig
+	}
+	if springYAML.MatchString(filepath.Base(name)) {
+		return SpringYAML
+	}
+	if changelog.MatchString(filepath.ToSlash(name)) {
+		return Changelog
 	}
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".java":

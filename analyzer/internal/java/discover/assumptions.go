@@ -42,6 +42,10 @@ func (f *finder) noteAssumptions() {
 			note(m.Signature(), model.Warning, model.CalledByLibrary, m.Position,
 				"this function runs SQL and is made at start-up, so a library may call it; the plan holds only if that is never within another transaction")
 		}
+		if f.sites.TouchesSQL(m) && library.MakesBean(m) && len(f.liveCallers(m)) == 0 && len(f.Entries) == 0 {
+			note(m.Signature(), model.Warning, model.CalledByLibrary, m.Position,
+				"making an object of "+m.Class.Name+" runs SQL and no source makes one, so a library may; the plan holds only if that is never within another transaction")
+		}
 		if !f.sites.TouchesSQL(m) || m.Kind != program.Ordinary {
 			continue
 		}
@@ -50,7 +54,7 @@ func (f *finder) noteAssumptions() {
 				"@"+name+" has no model, so it is taken to put no transaction around "+m.String())
 		}
 		hook := library.HookOf(m, f.namedInAnnotations)
-		if hook == "" && f.chosen[m] && f.analyze(m).UsesSharedConnection && !f.transactional(m) && !f.CalledNames[m.Name] {
+		if hook == "" && (f.chosen[m] && f.analyze(m).UsesSharedConnection || m.IsAccessor()) && !f.transactional(m) && !f.CalledNames[m.Name] {
 			hook = f.sites.WhyNoEntry(m)
 		}
 		if hook != "" && len(f.liveCallers(m)) == 0 && len(f.Entries) == 0 && !library.IsAdvice(m) {

@@ -30,6 +30,8 @@ type demarcation struct {
 	manual bool
 	// wrapsRequests is set if a filter, a proxy or advice puts a transaction around calls that the call graph does not show.
 	wrapsRequests bool
+	// enlists is set if that is a transaction of JTA, which every connection joins.
+	enlists bool
 	// filters are the methods among those that also send SQL of their own within that transaction.
 	filters []*program.Method
 }
@@ -63,7 +65,7 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 	proceeding := f.proceeding()
 	for _, m := range f.Program.Methods {
 		if delimiting[m] && f.excluded[m] == "" && !library.ImplementsAPI(m) && proceeding[m] {
-			s.wrapsRequests = true
+			s.wrapsRequests, s.enlists = true, s.enlists || library.UsesJTA(m)
 			if f.sites.RunsSQL(m) && !library.IsAdvice(m) && !f.onlyDelimits(m) && library.IsFilter(m.Class) {
 				s.filters = append(s.filters, m)
 			}
@@ -71,7 +73,7 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 	}
 	for _, c := range f.Program.Classes {
 		if before, after := library.RequestHooks(c); slices.ContainsFunc(before, f.leavesOpen(s)) && slices.ContainsFunc(after, func(m *program.Method) bool { return s.commits[m] }) {
-			s.wrapsRequests = true
+			s.wrapsRequests, s.enlists = true, s.enlists || slices.ContainsFunc(after, library.UsesJTA)
 			s.filters = append(s.filters, slices.DeleteFunc(slices.Concat(before, after), func(m *program.Method) bool { return !f.sites.RunsSQL(m) || f.onlyDelimits(m) })...)
 		}
 	}
@@ -94,13 +96,13 @@ func (f *finder) leavesOpen(s demarcation) func(*program.Method) bool {
 // filters around a request, and the servlets to which it dispatches.
 func (f *finder) joined(m *program.Method) []*program.Method {
 	t, s := f.analyze(m), f.demarcation
-	if !t.UsesSharedConnection {
+	if !t.UsesSharedConnection && !s.enlists {
 		return nil
 	}
 	joined := slices.Clone(s.filters)
 	if (s.wrapsRequests || s.commits[m]) && s.dispatches[m] {
 		for _, handler := range f.Program.Methods {
-			if library.IsServletMethod(handler) && f.sites.RunsSQL(handler) && f.analyze(handler).UsesSharedConnection {
+			if library.IsServletMethod(handler) && f.sites.RunsSQL(handler) && (s.enlists || f.analyze(handler).UsesSharedConnection) {
 				joined = append(joined, handler)
 			}
 		}
@@ -160,7 +162,7 @@ func (f *finder) onlyDelimits(m *program.Method) bool {
 func (f *finder) isHelper(m *program.Method) bool {
 	t, s := f.analyze(m), f.demarcation
 	switch {
-	case t.UsesCallerObject || t.TextFromCaller || f.onlyDelimits(m) || t.UsesSharedConnection && s.wrapsRequests:
+	case t.UsesCallerObject || t.TextFromCaller || f.onlyDelimits(m) || t.UsesSharedConnection && s.wrapsRequests || s.enlists:
 		return true
 	case f.transactional(m) || s.commits[m]:
 		return false

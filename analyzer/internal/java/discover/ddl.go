@@ -21,8 +21,8 @@ var (
 	defining = regexp.MustCompile(`(?is)^\s*(?:create\s+(?:or\s+replace\s+)?(?:table|view|trigger|(?:unique\s+)?index|database|schema)|alter\s+table|rename\s+table)\s`)
 	// complete tells a whole statement from the start of one, and from a message that mentions one.
 	complete = regexp.MustCompile(`(?is)^\s*(?:create\s.*(?:\(.*\)|\sselect\s|\slike\s|each\s+row)|alter\s+table\s+\S+\s+(?:add|drop|modify|change|rename|convert)\s|rename\s.*\sto\s)`)
-	// populating matches DDL that also reads, replaces or moves rows.
-	populating = regexp.MustCompile(`(?is)^\s*(?:create\s+(?:or\s+replace\s+table|table\s.*\bselect\b)|rename\s)`)
+	// populating matches DDL that also reads, replaces, moves or deletes rows.
+	populating = regexp.MustCompile(`(?is)^\s*(?:create\s+(?:or\s+replace\s+table|table\s.*\bselect\b)|rename\s|alter\s.*\b(?:truncate|drop|exchange|convert)\s+(?:partition|table)\b|alter\s.*\b(?:discard|import)\s.*tablespace)`)
 )
 
 // isSetUp reports whether an execution is one DDL statement that touches no rows.

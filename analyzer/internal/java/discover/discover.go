@@ -266,7 +266,7 @@ func (f *finder) noTransactionCalls(m *program.Method) bool {
 
 // collect lists the chosen methods as transactions, and as skipped the methods whose SQL is part of none.
 func (f *finder) collect() {
-	skipped, advice, initialisers := map[*program.Method]bool{}, f.advice(), f.findInitialisers()
+	skipped, advice, triggers := map[*program.Method]bool{}, f.advice(), f.findTriggers()
 	for _, call := range f.unvisited() {
 		skipped[enclosingMethod(call.In)] = true
 	}
@@ -275,8 +275,8 @@ func (f *finder) collect() {
 		case f.chosen[m]:
 			if executions := f.withoutSetUp(m); len(executions) > 0 {
 				t := f.analyze(m)
-				managed := f.transactional(m) || t.UsesCallerObject || t.UsesSharedConnection && f.demarcation.wrapsRequests
-				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice, initialisation(m, initialisers), f.engine.SummarySQL(f.joined(m))), managed})
+				managed := f.transactional(m) || t.UsesCallerObject || t.UsesSharedConnection && f.demarcation.wrapsRequests || f.demarcation.enlists
+				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice, f.triggeredSQL(m, triggers), f.engine.SummarySQL(f.joined(m))), managed})
 			}
 		case f.excluded[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
 			f.skip(m, f.excluded[m])

@@ -95,7 +95,8 @@ func (r *run) property(call *program.Call, from operand, path string, depth int)
 		}
 		properties := r.engine.program.Properties(class)
 		i := slices.IndexFunc(properties, func(p program.Property) bool { return p.Name == name })
-		if i < 0 {
+		// MyBatis reads the entries of a bean that is a map, and not its properties.
+		if i < 0 || class.IsA("java.util.Map") {
 			return unknown(program.Type{})
 		}
 		v := r.readProperty(call, one(a), properties[i])

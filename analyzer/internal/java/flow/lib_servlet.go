@@ -45,5 +45,8 @@ func (r *run) setAttribute(name string, args []value) {
 	if len(args) > 1 {
 		r.escape(args[1], mayRetain)
 	}
+	if r.sites.ListensToSession() {
+		name = ""
+	}
 	r.store(r.session, slot{kind: nameSlot, name: name}, unknown(program.Type{}), false)
 }

@@ -40,7 +40,10 @@ func IsAdvice(m *program.Method) bool {
 			return packageOf(t) == "org.springframework.aop.interceptor" && strings.HasSuffix(t.Name, "Interceptor")
 		}))
 	decorates := m.Kind == program.Ordinary && m.Public && slices.Contains(m.Class.Annotations, "Decorator")
-	return m.Body != nil && (aspect || wired || inherited || decorates || extendsAPI(m) || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
+	// CDI tells of the scope of each transaction while that is still open.
+	observes := len(m.Params) > 0 && slices.Contains(m.Params[0].Annotations, "Observes") && strings.Contains(m.Class.File.Text, "TransactionScoped.class") &&
+		(slices.Contains(m.Params[0].Annotations, "BeforeDestroyed") || slices.Contains(m.Params[0].Annotations, "Initialized"))
+	return m.Body != nil && (observes || aspect || wired || inherited || decorates || extendsAPI(m) || slices.Contains(m.Annotations, "AroundInvoke") || interceptsCalls(m) && !ImplementsAPI(m))
 }
 
 // Advice is a method of an aspect or an interceptor, which can get at the values of the calls that it surrounds.

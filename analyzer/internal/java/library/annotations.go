@@ -54,7 +54,7 @@ var entryTypes = []string{
 	"net.sourceforge.stripes.action.ActionBean", "javax.jms.MessageListener", "jakarta.jms.MessageListener",
 }
 
-// UnknownAnnotations returns those of a method and its class that come from a library and have no model.
+// UnknownAnnotations returns those of a method and its class that have no model. The application's own have none either.
 func (cl *Classifier) UnknownAnnotations(m *program.Method) []string {
 	unknown, cached := cl.unknownAnnotations[m]
 	if cached {
@@ -62,7 +62,7 @@ func (cl *Classifier) UnknownAnnotations(m *program.Method) []string {
 	}
 	for _, name := range slices.Concat(m.Annotations, m.Class.Annotations) {
 		t := m.Class.File.TypeNamed(name)
-		if MayMarkHandler(name) && cl.program.AnnotationNamed(name) == nil && !isEntryAnnotation(t) && !isPlainAnnotation(t) &&
+		if MayMarkHandler(name) && !isEntryAnnotation(t) && !isPlainAnnotation(t) &&
 			!slices.Contains(TransactionAnnotations(cl.program), name) {
 			unknown = append(unknown, name)
 		}
@@ -143,6 +143,14 @@ func (cl *Classifier) WhyNoEntry(m *program.Method) string {
 		return "has no caller, though the application makes objects of its class"
 	}
 	return ""
+}
+
+// MakesBean reports whether a method is a constructor of a class that has no sign of being a container's: one with
+// fields for a library to fill, and no annotation but Lombok's and no supertype of a library.
+func MakesBean(m *program.Method) bool {
+	c := m.Class
+	return m.Kind == program.Constructor && !c.Type().HasLibraryAncestor() && slices.ContainsFunc(c.Fields, func(f *program.Field) bool { return !f.Static }) &&
+		!slices.ContainsFunc(c.Annotations, func(name string) bool { return !strings.HasPrefix(c.File.TypeNamed(name).Qualified(), "lombok.") })
 }
 
 // IsStartUpFunction reports whether a method is a lambda, or belongs to an anonymous class, that a container gets

@@ -72,17 +72,9 @@ func newCallbacks() callbacks {
 	}
 }
 
-// annotated notes that a library with no model may run a method that carries one of its annotations, itself or
-// composed into one of the application's.
-func (g *graph) annotated(m *program.Method, names []string, in *program.File, depth int) {
-	const maxDepth = 4
+// annotated notes that a library with no model may run a method that carries one of its annotations, which a file names.
+func (g *graph) annotated(m *program.Method, names []string, in *program.File) {
 	for _, name := range names {
-		if own := g.cl.program.AnnotationNamed(name); own != nil {
-			if depth < maxDepth {
-				g.annotated(m, own.Annotations, own.File, depth+1)
-			}
-			continue
-		}
 		annotation := in.TypeNamed(name)
 		for _, qualified := range annotation.QualifiedNames() {
 			g.annotations[qualified] = true
@@ -205,8 +197,10 @@ func (g *graph) findCallbacks(call *program.Call) {
 	}
 	for _, arg := range call.Args {
 		// A library that is given a class may make objects of it, and set their properties.
-		if t := arg.Type(); t.Named("Class") && len(t.Args) == 1 && g.subtypes[t.Args[0].Class] != nil && op != Reads && op != Stores && op != Ignore {
-			g.addCallback(call, NoArgument, g.subtypes[t.Args[0].Class], accessorCode|fillingCode)
+		if op != Reads && op != Stores && op != Ignore {
+			for _, t := range describedBy(arg.Type()) {
+				g.makeObjects(call, t)
+			}
 		}
 	}
 	if op == RunMapper || op == RunTemplate || op == RunWrapper || op == Execute {
@@ -228,6 +222,31 @@ func (g *graph) findCallbacks(call *program.Call) {
 				}
 			}
 		}
+	}
+}
+
+// describedBy returns the types that a Class stands for, or a type token such as new TypeReference<List<Line>>() {}.
+func describedBy(t program.Type) []program.Type {
+	if t.Named("Class") {
+		return t.Args
+	}
+	if t.Class != nil && t.Class.Anonymous && len(t.Class.InstanceMethods()) == 0 && len(t.Supertypes()) > 1 {
+		t = t.Supertypes()[1]
+	} else if !t.IsA(typeTokens...) {
+		return nil
+	}
+	return t.Args
+}
+
+var typeTokens = []string{"com.fasterxml.jackson.core.type.TypeReference", "org.springframework.core.ParameterizedTypeReference", "com.google.gson.reflect.TypeToken"}
+
+// makeObjects notes that a call runs the code with which a library makes and fills the objects of a type.
+func (g *graph) makeObjects(call *program.Call, t program.Type) {
+	if n := g.subtypes[t.Class]; n != nil {
+		g.addCallback(call, NoArgument, n, accessorCode|fillingCode)
+	}
+	for _, arg := range t.Args {
+		g.makeObjects(call, arg)
 	}
 }
 

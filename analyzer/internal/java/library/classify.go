@@ -21,7 +21,8 @@ type Classifier struct {
 	// heirs are the components that extend a library's type with no signatures.
 	heirs []*program.Class
 	// overrides are the methods by which subclasses of templates may change what those send.
-	overrides []override
+	overrides        []override
+	listensToSession bool
 	// ranSQL holds the methods that run SQL with no help from a library's callback.
 	ranSQL map[*program.Method]bool
 	// advisesTemplates is set if an aspect's file names a template or its package, as a pointcut would.
@@ -64,6 +65,7 @@ func Classify(p *program.Program, declared []model.Wrapper, hasMapperXML func(na
 		cl.findSites()
 	}
 	cl.touchesSQL, cl.holdsSQL = touchesSQL, holdsSQL
+	cl.listensToSession = slices.ContainsFunc(p.Methods, func(m *program.Method) bool { return cl.SetsAttributes[m] && hearsAttributes(m) })
 	return cl
 }
 

@@ -52,6 +52,20 @@ func (cl *Classifier) Begins(call *program.Call) bool {
 	return op == AutoCommit || op == Open || op < None && (call.Name == "getTransaction" || call.Name == "begin")
 }
 
+// UsesJTA reports whether a method, or one that it calls, ends a transaction of JTA.
+func UsesJTA(m *program.Method) bool {
+	for callee := range program.Reachable([]*program.Method{m}, program.Callees) {
+		if slices.ContainsFunc(callee.Calls, func(call *program.Call) bool {
+			return call.Name == "commit" && call.Owner.IsA(jtaTypes...)
+		}) {
+			return true
+		}
+	}
+	return false
+}
+
+var jtaTypes = qualifiedNames("javax.transaction.UserTransaction TransactionManager jakarta.transaction.UserTransaction TransactionManager")
+
 // MayDispatchToServlet reports whether a call forwards or includes a path that is not known to be a page's.
 func (cl *Classifier) MayDispatchToServlet(call *program.Call) bool {
 	if cl.effects[call].Op != Forwards || call.Name == "doFilter" {

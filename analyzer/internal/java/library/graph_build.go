@@ -80,7 +80,10 @@ func (g *graph) class(c *program.Class) {
 			g.flow(g.variable(m.Result), n, exposed(m.Result.Type))
 		}
 		// A library may look for its own annotations among the application's objects.
-		g.annotated(m, m.Annotations, c.File, 0)
+		g.annotated(m, m.Annotations, c.File)
+		for _, own := range g.cl.program.Composition(m.Annotations) {
+			g.annotated(m, own.Annotations, own.File)
+		}
 		// A library may publish events of its own types.
 		if event := m.Event; event.Opaque() && !isContainerEvent(event) {
 			for _, qualified := range event.QualifiedNames() {

@@ -16,7 +16,7 @@ import (
 func Build(sources, lombokConfigs []source.File, resultTypes ResultTypes, trace func(*Method) bool) *Program {
 	p := &Program{
 		resultTypes: resultTypes, trace: trace, byName: map[string][]*Class{}, dispatch: map[dispatchKey]*Method{}, properties: map[*Class][]Property{},
-		metaAnnotations: map[string][]string{}, composed: map[string][]string{}, lombokConfigs: lombokConfigs,
+		annotations: map[string][]*Annotation{}, composed: map[string][]string{}, lombokConfigs: lombokConfigs,
 	}
 	p.Files = parseAll(sources)
 	for _, f := range p.Files {
@@ -28,7 +28,7 @@ func Build(sources, lombokConfigs []source.File, resultTypes ResultTypes, trace 
 			if isClass(n) {
 				p.declare(n, f, nil, nil)
 			}
-			p.noteAnnotations(n)
+			p.noteAnnotations(n, f)
 		}
 	}
 	// Local and anonymous classes join the list while bodies are lowered, and are completed there.
@@ -70,30 +70,40 @@ func markSharedNames(c *Class) {
 	}
 }
 
+// Annotation is the declaration of one of the application's own annotations.
+type Annotation struct {
+	File *File
+	// Annotations are the simple names of those that it carries, and texts has each with its values.
+	Annotations, texts []string
+}
+
 // noteAnnotations records what the application's own annotations are annotated with.
-func (p *Program) noteAnnotations(n *syntax.Node) {
+func (p *Program) noteAnnotations(n *syntax.Node, in *File) {
 	if n.Is("annotation_type_declaration") {
-		name := n.Get("name").String()
-		p.metaAnnotations[name] = append(p.metaAnnotations[name], annotations(n)...)
+		name, own := n.Get("name").String(), &Annotation{File: in, Annotations: annotations(n)}
+		for _, carried := range own.Annotations {
+			own.texts = append(own.texts, annotationText(n, carried))
+		}
+		p.annotations[name] = append(p.annotations[name], own)
 	}
 	for _, member := range n.Get("body").List() {
 		if isClass(member) || member.Is("annotation_type_declaration") {
-			p.noteAnnotations(member)
+			p.noteAnnotations(member, in)
 		}
 	}
 }
 
-// AnnotationNamed returns the application's own annotation with a simple name, or nil.
-func (p *Program) AnnotationNamed(name string) *Class {
-	if _, declared := p.metaAnnotations[name]; !declared {
-		return nil
-	}
-	for _, c := range p.Classes {
-		if c.Name == name && c.node.Is("annotation_type_declaration") {
-			return c
+// Composition returns the application's own annotations that have some simple names, and all that those carry in turn.
+func (p *Program) Composition(names []string) []*Annotation {
+	var all []*Annotation
+	for names = slices.Clone(names); len(names) > 0; names = names[1:] {
+		for _, own := range p.annotations[names[0]] {
+			if !slices.Contains(all, own) {
+				all, names = append(all, own), append(names, own.Annotations...)
+			}
 		}
 	}
-	return nil
+	return all
 }
 
 // WithMetaAnnotation returns an annotation's name, and those of the application's annotations that carry it.
@@ -103,8 +113,8 @@ func (p *Program) WithMetaAnnotation(annotation string) []string {
 	}
 	names := []string{annotation}
 	for i := 0; i < len(names); i++ {
-		for _, own := range slices.Sorted(maps.Keys(p.metaAnnotations)) {
-			if slices.Contains(p.metaAnnotations[own], names[i]) && !slices.Contains(names, own) {
+		for _, own := range slices.Sorted(maps.Keys(p.annotations)) {
+			if slices.ContainsFunc(p.annotations[own], func(a *Annotation) bool { return slices.Contains(a.Annotations, names[i]) }) && !slices.Contains(names, own) {
 				names = append(names, own)
 			}
 		}

@@ -277,6 +277,7 @@ func (s *scope) parameters(m *Method, list *syntax.Node) {
 		default:
 			v = m.param(n.Text, Type{})
 		}
+		v.Annotations = annotations(n)
 		if alias := annotationValues(n)["Param"]; len(alias) == 1 {
 			// A name that a constant gives is not known, and no path in a statement is taken to mean the parameter.
 			v.Alias = "?"

@@ -24,6 +24,9 @@ const AnnotationName = "<annotation>"
 // Spring Security passes hasPermission on to the application's evaluator.
 var codeName = regexp.MustCompile(`Method\s*=\s*"(\w+)"|[@#)]\w*\.(\w+)\(|\b(hasPermission)\(`)
 
+// codeProperty matches a property in an expression language, which a getter answers.
+var codeProperty = regexp.MustCompile(`[@#]\w+((?:\??\.\w+)+)`)
+
 // codeConstant matches a constant that stands for the name of a fallback method.
 var codeConstant = regexp.MustCompile(`Method\s*=\s*(?:\w+\.)*([A-Za-z_]\w*)\s*[,)]`)
 
@@ -41,22 +44,46 @@ func (p *Program) constantsNamed(name string) (words []string) {
 	return words
 }
 
-// annotationCalls returns a call for each annotation of a library on a method, other than an accessor.
+// annotationCalls returns a call for each annotation on a method, other than an accessor, and for each that names
+// code and is composed into one of those.
 func (l *lowerer) annotationCalls(m *Method) Block {
+	if propertyName(m) != "" {
+		return nil
+	}
 	var calls Block
+	add := func(t Type, named []string) {
+		calls = append(calls, &Eval{l.add(&Call{Kind: Direct, Owner: t, Name: AnnotationName, named: named}, m.node)})
+	}
 	for _, name := range m.Annotations {
-		if t := m.Class.File.TypeNamed(name); l.program.AnnotationNamed(name) == nil && libraryClasses["java.lang."+name] == nil && propertyName(m) == "" {
-			call := &Call{Kind: Direct, Owner: t, Name: AnnotationName}
-			for _, match := range codeName.FindAllStringSubmatch(annotationText(m.node, name), -1) {
-				call.named = append(call.named, match[1]+match[2]+match[3])
+		if libraryClasses["java.lang."+name] == nil {
+			add(m.Class.File.TypeNamed(name), l.program.namesIn(annotationText(m.node, name)))
+		}
+	}
+	for _, own := range l.program.Composition(m.Annotations) {
+		for i, name := range own.Annotations {
+			if named := l.program.namesIn(own.texts[i]); len(named) > 0 {
+				add(own.File.TypeNamed(name), named)
 			}
-			for _, match := range codeConstant.FindAllStringSubmatch(annotationText(m.node, name), -1) {
-				call.named = append(call.named, l.program.constantsNamed(match[1])...)
-			}
-			calls = append(calls, &Eval{l.add(call, m.node)})
 		}
 	}
 	return calls
+}
+
+// namesIn returns the names of the methods that the values of an annotation may have a library call.
+func (p *Program) namesIn(annotation string) (names []string) {
+	for _, match := range codeName.FindAllStringSubmatch(annotation, -1) {
+		names = append(names, match[1]+match[2]+match[3])
+	}
+	for _, match := range codeConstant.FindAllStringSubmatch(annotation, -1) {
+		names = append(names, p.constantsNamed(match[1])...)
+	}
+	for _, match := range codeProperty.FindAllStringSubmatch(annotation, -1) {
+		for _, property := range strings.FieldsFunc(match[1], func(r rune) bool { return r == '.' || r == '?' }) {
+			capital := strings.ToUpper(property[:1]) + property[1:]
+			names = append(names, "get"+capital, "is"+capital)
+		}
+	}
+	return names
 }
 
 // libraryType resolves a simple name that may come from any of some packages.

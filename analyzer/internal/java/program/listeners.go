@@ -29,7 +29,7 @@ func (k linker) noteListener(m *Method) {
 		return m.Kind == Ordinary && slices.ContainsFunc(k.WithMetaAnnotation(name), m.Annotated)
 	}
 	unknown := func(name string) bool {
-		return k.AnnotationNamed(name) == nil && slices.ContainsFunc(m.Class.File.TypeNamed(name).QualifiedNames(), func(q string) bool { return !under(q, knownPublishers) })
+		return slices.ContainsFunc(m.Class.File.TypeNamed(name).QualifiedNames(), func(q string) bool { return !under(q, knownPublishers) })
 	}
 	if settings := annotationText(m.node, "Builder"); settings != "" && m.Body != nil {
 		name := "builder"
@@ -81,6 +81,14 @@ func (k linker) listenersOf(call *Call) (bodies []*Method) {
 	for _, m := range k.builders[call.Name] {
 		if call.Owner.Class != nil && call.Owner.Class.Extends(m.Class) {
 			bodies = append(bodies, m)
+		}
+	}
+	// That of @SuperBuilder runs the initialisers of each class's fields.
+	if c := call.Owner.Class; c != nil && call.Name == "builder" && slices.Contains(c.Annotations, "SuperBuilder") {
+		for _, t := range c.Type().Supertypes() {
+			if t.Class != nil {
+				bodies = append(bodies, t.Class.initialisers...)
+			}
 		}
 	}
 	// A library with no signatures may publish any event that it is given.

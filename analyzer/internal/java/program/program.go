@@ -23,8 +23,8 @@ type Program struct {
 	trace func(*Method) bool
 	// byName finds classes by their qualified names. Several modules may each have a class of one name.
 	byName map[string][]*Class
-	// metaAnnotations lists the annotations on each annotation that the application declares.
-	metaAnnotations map[string][]string
+	// annotations finds those that the application declares by their simple names.
+	annotations map[string][]*Annotation
 	// composed caches the results of WithMetaAnnotation.
 	composed map[string][]string
 	// dispatch and properties cache the results of Dispatch and Properties.
@@ -333,6 +333,8 @@ func (m *Method) Annotated(name string) bool {
 type Var struct {
 	Name string
 	Type Type
+	// Annotations are those of a parameter.
+	Annotations []string
 	// Alias is the name that a @Param annotation gives it.
 	Alias string
 	// Assigned lists the expressions that are assigned or appended to it anywhere.
