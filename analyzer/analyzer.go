@@ -73,7 +73,7 @@ func open(o Options, budgets flow.Budgets) (*Draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	doubtUnlisted(scripts, other.changelogs)
+	checkAgainstChangelogs(scripts, other.changelogs)
 	lombok, err := tree.Files(source.LombokConfig)
 	if err != nil {
 		return nil, err

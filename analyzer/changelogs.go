@@ -34,8 +34,8 @@ func listedScripts(file source.File) []string {
 	return names
 }
 
-// doubtUnlisted puts in doubt the scripts that the lists among some files do not run in the order of their names.
-func doubtUnlisted(scripts []schema.Script, files []source.File) {
+// checkAgainstChangelogs puts in doubt the scripts that some changelogs leave out, or do not run in the order of their names.
+func checkAgainstChangelogs(scripts []schema.Script, files []source.File) {
 	named := map[string][]int{}
 	for i, script := range scripts {
 		name := strings.TrimSuffix(path.Base(script.Position.File), ".sql")
@@ -47,9 +47,9 @@ func doubtUnlisted(scripts []schema.Script, files []source.File) {
 		}
 	}
 	// lists has, for each folder, a file that lists some of its scripts.
-	listed, lists, listsFolders := map[int]bool{}, map[string]string{}, false
+	listed, lists, includesAll := map[int]bool{}, map[string]string{}, false
 	for _, file := range files {
-		listsFolders = listsFolders || strings.Contains(file.Text, "includeAll")
+		includesAll = includesAll || strings.Contains(file.Text, "includeAll")
 		order := map[string][]int{}
 		for _, name := range listedScripts(file) {
 			for _, i := range named[name] {
@@ -66,7 +66,7 @@ func doubtUnlisted(scripts []schema.Script, files []source.File) {
 		}
 	}
 	for i, script := range scripts {
-		if list := lists[path.Dir(script.Position.File)]; list != "" && !listed[i] && !listsFolders {
+		if list := lists[path.Dir(script.Position.File)]; list != "" && !listed[i] && !includesAll {
 			doubt(i, list+" does not name it")
 		}
 	}

@@ -14,7 +14,7 @@ import (
 
 var (
 	collationName = regexp.MustCompile(`^[a-z0-9]+_\w+$`)
-	condition     = regexp.MustCompile(`(?m)^\s*shouldExecute\b`)
+	shouldExecute = regexp.MustCompile(`(?m)^\s*shouldExecute\b`)
 )
 
 // readScripts reads the named schema, or else all the SQL files under the folder.
@@ -33,7 +33,9 @@ func readScripts(o Options, tree *source.Tree) ([]schema.Script, error) {
 		slices.SortFunc(files, func(a, b source.File) int { return schema.CompareNames(a.Path, b.Path) })
 		for _, file := range files {
 			script := schema.Script{Position: model.Position{File: file.Path}, Text: file.Text, Named: len(o.Schema) > 0 && len(files) == 1}
-			if !script.Named && slices.ContainsFunc(settings, func(conf source.File) bool { return conf.Path == file.Path+".conf" && condition.MatchString(conf.Text) }) {
+			if !script.Named && slices.ContainsFunc(settings, func(conf source.File) bool {
+				return conf.Path == file.Path+".conf" && shouldExecute.MatchString(conf.Text)
+			}) {
 				script.Doubt = "Flyway runs it only if its shouldExecute holds"
 			}
 			scripts = append(scripts, script)

@@ -32,8 +32,8 @@ type unanalysed struct {
 	wiredNames map[string]bool
 	// mappedNames holds the simple names of the classes that XML maps to tables.
 	mappedNames map[string]bool
-	// beanNames holds the simple names of the classes that a descriptor makes EJBs.
-	beanNames map[string]bool
+	// ejbNames holds the simple names of the classes that a descriptor makes EJBs.
+	ejbNames map[string]bool
 	// changelogs are the files that list migrations.
 	changelogs []source.File
 	flow.Resources
@@ -55,7 +55,7 @@ var (
 	advice     = regexp.MustCompile(`<\w+:advice\b|TransactionProxyFactoryBean|TransactionInterceptor|<container-transaction`)
 	xmlMethod  = regexp.MustCompile(`(?:[mM]ethod(?:Name)?["']\s+value|[mM]ethod)\s*=\s*["'](\w+)["']`)
 	xmlMapping = regexp.MustCompile(`<(?:(?:entity|mapped-superclass|embeddable)\s[^>]*?\bclass|(?:[\w-]*sub)?class\s[^>]*?\bname)\s*=\s*["'](?:[\w.]*[.$])?(\w+)["']`)
-	xmlBean    = regexp.MustCompile(`<ejb-class>\s*(?:[\w.]*[.$])?(\w+)\s*<`)
+	xmlEJB     = regexp.MustCompile(`<ejb-class>\s*(?:[\w.]*[.$])?(\w+)\s*<`)
 	xmlAspect  = regexp.MustCompile(`<\w+:(?:before|around|after[-\w]*)\s[^>]*?\bmethod\s*=\s*["'](\w+)`)
 	expression = regexp.MustCompile(`\b(?:test|value|collection)\s*=\s*\\?(?:"[^"]*"|'[^']*')|\$\{[^}]*\}`)
 	xmlChange  = regexp.MustCompile(`<(?:sql[\s>]|create[A-Z]|add[A-Z]|rename[A-Z]|modifyDataType|customChange)`)
@@ -77,26 +77,18 @@ func readUnanalysed(tree *source.Tree, schemaNamed bool) (*unanalysed, error) {
 	}
 	o := &unanalysed{
 		calledNames: map[string]bool{}, assignedFields: map[string]bool{}, adviceNames: map[string]bool{}, wiredNames: map[string]bool{},
-		expressionNames: map[string]bool{}, mappedNames: map[string]bool{}, beanNames: map[string]bool{}, changelogs: changelogs,
+		expressionNames: map[string]bool{}, mappedNames: map[string]bool{}, ejbNames: map[string]bool{}, changelogs: changelogs,
 		Resources: flow.Resources{Mappers: mybatis.Read(xml), Properties: properties},
 	}
 	o.Mappers.ReadSettings(settings)
 	o.advised = slices.ContainsFunc(xml, func(file source.File) bool { return advice.MatchString(xmlComment.ReplaceAllString(file.Text, "")) })
 	o.exportsRepositories = slices.ContainsFunc(slices.Concat(xml, builds), func(file source.File) bool { return strings.Contains(file.Text, "-data-rest") })
 	for _, file := range xml {
-		for _, match := range xmlAspect.FindAllStringSubmatch(file.Text, -1) {
-			o.adviceNames[match[1]] = true
-		}
-		for _, match := range xmlMethod.FindAllStringSubmatch(file.Text, -1) {
-			o.wiredNames[match[1]] = true
-		}
-		for _, match := range xmlBean.FindAllStringSubmatch(file.Text, -1) {
-			o.beanNames[match[1]] = true
-		}
+		addMatches(o.adviceNames, xmlAspect, file.Text)
+		addMatches(o.wiredNames, xmlMethod, file.Text)
+		addMatches(o.ejbNames, xmlEJB, file.Text)
 		if strings.Contains(file.Text, "<entity-mappings") || strings.Contains(file.Text, "<hibernate-mapping") {
-			for _, match := range xmlMapping.FindAllStringSubmatch(file.Text, -1) {
-				o.mappedNames[match[1]] = true
-			}
+			addMatches(o.mappedNames, xmlMapping, file.Text)
 		}
 		if strings.Contains(file.Text, "<mapper") {
 			o.noteExpressions(file.Text)
@@ -166,21 +158,22 @@ func (o *unanalysed) addUnparsed(p *program.Program) {
 	}
 }
 
+// addMatches adds to some names the first group of each match of a pattern.
+func addMatches(names map[string]bool, pattern *regexp.Regexp, text string) {
+	for _, match := range pattern.FindAllStringSubmatch(text, -1) {
+		names[match[1]] = true
+	}
+}
+
 // noteNames records the methods that some code seems to call, and the fields that it seems to assign.
 func (o *unanalysed) noteNames(code string) {
-	for _, match := range called.FindAllStringSubmatch(code, -1) {
-		o.calledNames[match[1]] = true
-	}
-	for _, match := range assigned.FindAllStringSubmatch(code, -1) {
-		o.assignedFields[match[1]] = true
-	}
+	addMatches(o.calledNames, called, code)
+	addMatches(o.assignedFields, assigned, code)
 }
 
 // noteExpressions records the methods that the dynamic SQL in a text calls.
 func (o *unanalysed) noteExpressions(text string) {
-	for _, match := range called.FindAllStringSubmatch(strings.Join(expression.FindAllString(text, -1), " "), -1) {
-		o.expressionNames[match[1]] = true
-	}
+	addMatches(o.expressionNames, called, strings.Join(expression.FindAllString(text, -1), " "))
 }
 
 // mark marks as injected the fields that the unanalysed code may assign, and the methods and classes that it names.
@@ -197,7 +190,7 @@ func (o *unanalysed) mark(p *program.Program) {
 	}
 	for _, class := range p.Classes {
 		class.MappedInXML = o.mappedNames[class.Name]
-		if o.beanNames[class.Name] {
+		if o.ejbNames[class.Name] {
 			class.Annotations = append(class.Annotations, "Stateless") // every kind of EJB runs in a transaction
 		}
 		for _, f := range class.Fields {

@@ -15,6 +15,7 @@
 //
 //	xml.go       parses the file into elements
 //	mybatis.go   finds the statement, with its selectKey and the selects of its result maps
+//	variables.go finds the properties of the configuration, which take the place of ${name}
 //	script.go    resolves includes, and compiles the elements to a tree of text, choices, trims and loops
 //	condition.go tells which tests hold together
 //	token.go     splits the text into words and placeholders

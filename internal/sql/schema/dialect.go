@@ -209,7 +209,7 @@ func (s *scriptChooser) lastInstalledUpgrade(all []*candidate) int {
 // Choose picks the scripts that make up the MySQL or MariaDB schema, with a note if it leaves out another database's.
 // If none may be MySQL's it keeps all, and Build fails if they disagree.
 func Choose(scripts []Script) ([]Script, []model.Diagnostic) {
-	scripts = withoutUndoScripts(scripts)
+	scripts = withoutUndoScripts(doubtMisnamed(scripts))
 	if len(scripts) < 2 || slices.ContainsFunc(scripts, func(s Script) bool { return s.Named }) {
 		return scripts, nil
 	}

@@ -25,6 +25,7 @@ var (
 	versioned = regexp.MustCompile(`^(?:[Vv]?\d|R__)`)
 	// flywayScript matches Flyway's versioned and undo migrations, with the prefix and the version.
 	flywayScript = regexp.MustCompile(`^([VU])(\d+(?:[._]\d+)*)(?:__.*)?\.sql$`)
+	// nearlyFlyway matches a name that starts like one of those.
 	nearlyFlyway = regexp.MustCompile(`^[Vv]\d`)
 	// forward matches the names that a tool runs forwards, whatever else they say.
 	forward = regexp.MustCompile(`(?:^|/)(?:V\d[\d._]*__[^/]*|R__[^/]*|\d[^/]*[.-]up\.sql|\d+\.do\.[^/]*)$`)
@@ -47,12 +48,11 @@ var undoConventions = []struct {
 // withoutUndoScripts leaves out the undo scripts, and puts in doubt those that only look like one.
 func withoutUndoScripts(scripts []Script) []Script {
 	// versions counts the migrations with each of Flyway's versions, in all and in each folder.
-	paths, versions, flywayFolders := map[string]bool{}, map[string]int{}, map[string]bool{}
+	paths, versions := map[string]bool{}, map[string]int{}
 	for _, script := range scripts {
 		paths[script.Position.File] = true
 		if match := flywayScript.FindStringSubmatch(path.Base(script.Position.File)); match != nil && match[1] == "V" {
 			versions[sortKey(match[2])]++
-			flywayFolders[path.Dir(script.Position.File)] = flywayFolders[path.Dir(script.Position.File)] || strings.Contains(match[0], "__")
 			versions[sortKey(path.Dir(script.Position.File)+"/"+match[2])]++
 		}
 	}
@@ -74,12 +74,27 @@ func withoutUndoScripts(scripts []Script) []Script {
 			continue
 		case undoWord.MatchString(path.Base(name)) && !isForward, undoWord.MatchString(folder):
 			script.Doubt = "its name suggests that it undoes a migration"
-		case flyway == nil && flywayFolders[path.Dir(name)] && nearlyFlyway.MatchString(path.Base(name)):
-			script.Doubt = "Flyway ignores a name that is not like V2__name.sql"
 		}
 		kept = append(kept, script)
 	}
 	return kept
+}
+
+// doubtMisnamed puts in doubt the scripts among Flyway's migrations whose names it would not accept.
+func doubtMisnamed(scripts []Script) []Script {
+	flywayFolders := map[string]bool{}
+	for _, script := range scripts {
+		if folder, name := path.Split(script.Position.File); flywayScript.MatchString(name) && name[0] == 'V' && strings.Contains(name, "__") {
+			flywayFolders[folder] = true
+		}
+	}
+	scripts = slices.Clone(scripts)
+	for i, script := range scripts {
+		if folder, name := path.Split(script.Position.File); !script.Named && flywayFolders[folder] && nearlyFlyway.MatchString(name) && !flywayScript.MatchString(name) {
+			scripts[i].Doubt = "Flyway ignores a name that is not like V2__name.sql"
+		}
+	}
+	return scripts
 }
 
 // inOneSeries reports whether two files are migrations that one tool runs, in the order of their names.

@@ -37,29 +37,17 @@ func (f *finder) noteAssumptions() {
 				}
 			}
 		}
-		if library.IsStartUpFunction(m) && f.sites.TouchesSQL(m) && len(f.Entries) == 0 &&
-			!slices.ContainsFunc(f.liveCallers(m), func(caller *program.Method) bool { return caller != m.Parent }) {
-			note(m.Signature(), model.Warning, model.CalledByLibrary, m.Position,
-				"this function runs SQL and is made at start-up, so a library may call it; the plan holds only if that is never within another transaction")
-		}
-		if f.sites.TouchesSQL(m) && library.MakesBean(m) && len(f.liveCallers(m)) == 0 && len(f.Entries) == 0 {
-			note(m.Signature(), model.Warning, model.CalledByLibrary, m.Position,
-				"making an object of "+m.Class.Name+" runs SQL and no source makes one, so a library may; the plan holds only if that is never within another transaction")
-		}
-		if !f.sites.TouchesSQL(m) || m.Kind != program.Ordinary {
+		if !f.sites.TouchesSQL(m) {
 			continue
 		}
-		for _, name := range f.sites.UnknownAnnotations(m) {
-			note("@"+name, model.Note, model.UnknownAnnotation, m.Position,
-				"@"+name+" has no model, so it is taken to put no transaction around "+m.String())
+		if m.Kind == program.Ordinary {
+			for _, name := range f.sites.UnknownAnnotations(m) {
+				note("@"+name, model.Note, model.UnknownAnnotation, m.Position,
+					"@"+name+" has no model, so it is taken to put no transaction around "+m.String())
+			}
 		}
-		hook := library.HookOf(m, f.namedInAnnotations)
-		if hook == "" && (f.chosen[m] && f.analyze(m).UsesSharedConnection || m.IsAccessor()) && !f.transactional(m) && !f.CalledNames[m.Name] {
-			hook = f.sites.WhyNoEntry(m)
-		}
-		if hook != "" && len(f.liveCallers(m)) == 0 && len(f.Entries) == 0 && !library.IsAdvice(m) {
-			note(m.Signature(), model.Warning, model.CalledByLibrary, m.Position,
-				m.String()+" runs SQL and "+hook+", so a library may call it; the plan holds only if that is never within another transaction")
+		if why := f.whyLibraryMayCall(m); why != "" {
+			note(m.Signature(), model.Warning, model.CalledByLibrary, m.Position, why+"; the plan holds only if that is never within another transaction")
 		}
 	}
 	for _, c := range f.Program.Classes {
@@ -71,6 +59,31 @@ func (f *finder) noteAssumptions() {
 			note(c.Qualified, model.Warning, model.CalledByLibrary, c.Position(), c.Name+" can change the statements or the values that are sent; the plan holds only if it leaves their rows and keys alone")
 		}
 	}
+}
+
+// whyLibraryMayCall says what suggests that a library calls a method with SQL which the sources do not, or returns "".
+func (f *finder) whyLibraryMayCall(m *program.Method) string {
+	callers := f.liveCallers(m)
+	switch {
+	case len(f.Entries) > 0:
+		return ""
+	case library.IsStartUpFunction(m) && !slices.ContainsFunc(callers, func(caller *program.Method) bool { return caller != m.Parent }):
+		return "this function runs SQL and is made at start-up, so a library may call it"
+	case len(callers) > 0:
+		return ""
+	case library.MakesBean(m):
+		return "making an object of " + m.Class.Name + " runs SQL and no source makes one, so a library may"
+	case m.Kind != program.Ordinary || library.IsAdvice(m):
+		return ""
+	}
+	hook := library.HookOf(m, f.namedInAnnotations)
+	if hook == "" && (f.chosen[m] && f.analyze(m).UsesSharedConnection || m.IsAccessor()) && !f.transactional(m) && !f.CalledNames[m.Name] {
+		hook = f.sites.WhyNoEntry(m)
+	}
+	if hook == "" {
+		return ""
+	}
+	return m.String() + " runs SQL and " + hook + ", so a library may call it"
 }
 
 var (

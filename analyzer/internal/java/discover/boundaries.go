@@ -32,7 +32,7 @@ type demarcation struct {
 	wrapsRequests bool
 	// enlists is set if that is a transaction of JTA, which every connection joins.
 	enlists bool
-	// filters are the methods among those that also send SQL of their own within that transaction.
+	// filters are the methods of filters and request hooks that send SQL of their own within that transaction.
 	filters []*program.Method
 }
 
@@ -71,25 +71,15 @@ func (f *finder) findDemarcation(demarcators []*program.Method) demarcation {
 			}
 		}
 	}
+	commits := func(m *program.Method) bool { return s.commits[m] }
+	leavesOpen := func(m *program.Method) bool { return !commits(m) && m.LeadsToCall(f.sites.Begins) }
 	for _, c := range f.Program.Classes {
-		if before, after := library.RequestHooks(c); slices.ContainsFunc(before, f.leavesOpen(s)) && slices.ContainsFunc(after, func(m *program.Method) bool { return s.commits[m] }) {
+		if before, after := library.RequestHooks(c); slices.ContainsFunc(before, leavesOpen) && slices.ContainsFunc(after, commits) {
 			s.wrapsRequests, s.enlists = true, s.enlists || slices.ContainsFunc(after, library.UsesJTA)
 			s.filters = append(s.filters, slices.DeleteFunc(slices.Concat(before, after), func(m *program.Method) bool { return !f.sites.RunsSQL(m) || f.onlyDelimits(m) })...)
 		}
 	}
 	return s
-}
-
-// leavesOpen returns a test for the methods that may begin a transaction and do not end it.
-func (f *finder) leavesOpen(s demarcation) func(*program.Method) bool {
-	return func(m *program.Method) bool {
-		for callee := range program.Reachable([]*program.Method{m}, program.Callees) {
-			if slices.ContainsFunc(callee.Calls, f.sites.Begins) {
-				return !s.commits[m]
-			}
-		}
-		return false
-	}
 }
 
 // joined returns the code whose SQL runs within a method's database transaction, though it has no call of it: the

@@ -21,13 +21,13 @@ var (
 	defining = regexp.MustCompile(`(?is)^\s*(?:create\s+(?:or\s+replace\s+)?(?:table|view|trigger|(?:unique\s+)?index|database|schema)|alter\s+table|rename\s+table)\s`)
 	// complete tells a whole statement from the start of one, and from a message that mentions one.
 	complete = regexp.MustCompile(`(?is)^\s*(?:create\s.*(?:\(.*\)|\sselect\s|\slike\s|each\s+row)|alter\s+table\s+\S+\s+(?:add|drop|modify|change|rename|convert)\s|rename\s.*\sto\s)`)
-	// populating matches DDL that also reads, replaces, moves or deletes rows.
-	populating = regexp.MustCompile(`(?is)^\s*(?:create\s+(?:or\s+replace\s+table|table\s.*\bselect\b)|rename\s|alter\s.*\b(?:truncate|drop|exchange|convert)\s+(?:partition|table)\b|alter\s.*\b(?:discard|import)\s.*tablespace)`)
+	// touchesRows matches DDL that also reads, replaces, moves or deletes rows.
+	touchesRows = regexp.MustCompile(`(?is)^\s*(?:create\s+(?:or\s+replace\s+table|table\s.*\bselect\b)|rename\s|alter\s.*\b(?:truncate|drop|exchange|convert)\s+(?:partition|table)\b|alter\s.*\b(?:discard|import)\s.*tablespace)`)
 )
 
 // isSetUp reports whether an execution is one DDL statement that touches no rows.
 func isSetUp(e sqltext.Execution) bool {
-	return defining.MatchString(e.Text.Text) && !populating.MatchString(e.Text.Text) && !strings.Contains(strings.TrimRight(e.Text.Text, "; \n"), ";")
+	return defining.MatchString(e.Text.Text) && !touchesRows.MatchString(e.Text.Text) && !strings.Contains(strings.TrimRight(e.Text.Text, "; \n"), ";")
 }
 
 // withoutSetUp returns the executions of a transaction without its DDL, since a schema is set up before the

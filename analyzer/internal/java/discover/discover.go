@@ -153,8 +153,9 @@ func (f *finder) liveCallers(m *program.Method) []*program.Method {
 
 // calledFromOutside reports whether something other than the Java sources may call the method.
 func (f *finder) calledFromOutside(m *program.Method) bool {
-	return slices.Contains(f.demarcation.filters, m) || !m.Private && (f.CalledNames[m.Name] || m.NamedInXML && !m.NamedAsAdvice || slices.ContainsFunc(m.Annotations, library.MayMarkHandler)) || f.isServletHandler(m) ||
-		library.IsCollectionMethod(m)
+	named := f.CalledNames[m.Name] || m.NamedInXML && !m.NamedAsAdvice
+	marked := slices.ContainsFunc(m.Annotations, library.MayMarkHandler)
+	return !m.Private && (named || marked) || slices.Contains(f.demarcation.filters, m) || f.isServletHandler(m) || library.IsCollectionMethod(m)
 }
 
 // promoteUncalledHelpers makes a transaction of each helper that has no caller to belong to, or that a
@@ -266,7 +267,7 @@ func (f *finder) noTransactionCalls(m *program.Method) bool {
 
 // collect lists the chosen methods as transactions, and as skipped the methods whose SQL is part of none.
 func (f *finder) collect() {
-	skipped, advice, triggers := map[*program.Method]bool{}, f.advice(), f.findTriggers()
+	skipped, advice, onDemand := map[*program.Method]bool{}, f.advice(), f.findOnDemand()
 	for _, call := range f.unvisited() {
 		skipped[enclosingMethod(call.In)] = true
 	}
@@ -276,7 +277,7 @@ func (f *finder) collect() {
 			if executions := f.withoutSetUp(m); len(executions) > 0 {
 				t := f.analyze(m)
 				managed := f.transactional(m) || t.UsesCallerObject || t.UsesSharedConnection && f.demarcation.wrapsRequests || f.demarcation.enlists
-				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice, f.triggeredSQL(m, triggers), f.engine.SummarySQL(f.joined(m))), managed})
+				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice, f.onDemandSQL(m, onDemand), f.engine.SummarySQL(f.joined(m))), managed})
 			}
 		case f.excluded[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
 			f.skip(m, f.excluded[m])

@@ -35,7 +35,7 @@
 //	boundaries.go   how the application delimits transactions, and what makes a method a helper
 //	entries.go      the transactions that the user names, and warnings about the config
 //	advice.go       the SQL of aspects and interceptors, which counts in every transaction
-//	triggered.go    the SQL of initialisers and the like, which counts in the transactions that may trigger them
+//	ondemand.go     the SQL of initialisers and the like, which counts in the transactions that may make them run
 //	frameworks.go   the writes that a framework makes with no call in the sources
 //	assumptions.go  diagnostics for the places where the plan rests on an assumption
 //	ddl.go          DDL in Java strings, which goes to the schema and not into the plan

@@ -14,8 +14,6 @@ package flow
 // lost whenever a budget runs out, so each new kind needs an entry. The metamorphic tests look for such gaps.
 
 import (
-	"slices"
-
 	"elia/analyzer/internal/java/library"
 	"elia/analyzer/internal/java/program"
 )
@@ -37,9 +35,7 @@ type sideEffects struct {
 func (e *Engine) findSideEffects() sideEffects {
 	leadingTo := func(ops ...library.Op) program.MethodSet { return e.callers.LeadingTo(e.sites.Containing(ops...)) }
 	return sideEffects{
-		setsBeanFields: e.callers.LeadingTo(slices.DeleteFunc(slices.Clone(e.program.Methods), func(m *program.Method) bool {
-			return !slices.ContainsFunc(m.Calls, e.sites.MayChangeBeans)
-		})),
+		setsBeanFields:    e.callers.LeadingTo(e.program.MethodsWithCall(e.sites.MayChangeBeans)),
 		hasFragment:       e.callers.LeadingTo(e.sites.WithLiteral(library.IsFragment)),
 		hasQuote:          e.callers.LeadingTo(e.sites.WithLiteral(library.ClosesQuote)),
 		readsSession:      leadingTo(library.Attribute),
@@ -134,7 +130,7 @@ func (r *run) advised(call *program.Call, receiver value, args []value) value {
 // escapeBeans lets the objects escape that advice can change through their setters, or as a map.
 func (r *run) escapeBeans(v value) {
 	for _, a := range v {
-		if a.kind == input || a.is(instance) || (a.is(dictionary) || a.is(list)) {
+		if a.kind == input || a.is(instance) || a.is(dictionary) || a.is(list) {
 			r.escape(one(a), mayRetain)
 		}
 	}

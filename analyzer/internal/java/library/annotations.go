@@ -130,7 +130,7 @@ func HookOf(m *program.Method, named map[string]bool) string {
 }
 
 // WhyNoEntry says what speaks against a method that nothing calls being one that serves requests, or returns "". It
-// is the net under the rules for callbacks: whoever does call such a method is not in the call graph.
+// catches what the rules for callbacks miss: whoever does call such a method is not in the call graph.
 func (cl *Classifier) WhyNoEntry(m *program.Method) string {
 	switch c := m.Class; {
 	case isEntry(m) || IsServletMethod(m) || TakesRequest(m) || c.Type().IsA(entryTypes...) || m.Name == "main":

@@ -195,9 +195,9 @@ func (g *graph) findCallbacks(call *program.Call) {
 			g.addCallback(call, i, n, kinds)
 		}
 	}
-	for _, arg := range call.Args {
-		// A library that is given a class may make objects of it, and set their properties.
-		if op != Reads && op != Stores && op != Ignore {
+	// A library that is given a class may make objects of it, and set their properties.
+	if op != Reads && op != Stores && op != Ignore {
+		for _, arg := range call.Args {
 			for _, t := range describedBy(arg.Type()) {
 				g.makeObjects(call, t)
 			}

@@ -21,7 +21,8 @@ type Classifier struct {
 	// heirs are the components that extend a library's type with no signatures.
 	heirs []*program.Class
 	// overrides are the methods by which subclasses of templates may change what those send.
-	overrides        []override
+	overrides []override
+	// listensToSession is the answer of ListensToSession.
 	listensToSession bool
 	// ranSQL holds the methods that run SQL with no help from a library's callback.
 	ranSQL map[*program.Method]bool
@@ -88,7 +89,7 @@ func (cl *Classifier) classify(call *program.Call) Effect {
 	if call.Name == program.AnnotationName {
 		return annotationEffect(call)
 	}
-	if len(call.Declared) > 0 || call.Kind == program.New && call.Owner.Class != nil {
+	if len(call.Declared) > 0 || call.IsNewOfOurs() {
 		if e := implementedAPI(call); e.Op != None {
 			return e
 		}

@@ -54,14 +54,7 @@ func (cl *Classifier) Begins(call *program.Call) bool {
 
 // UsesJTA reports whether a method, or one that it calls, ends a transaction of JTA.
 func UsesJTA(m *program.Method) bool {
-	for callee := range program.Reachable([]*program.Method{m}, program.Callees) {
-		if slices.ContainsFunc(callee.Calls, func(call *program.Call) bool {
-			return call.Name == "commit" && call.Owner.IsA(jtaTypes...)
-		}) {
-			return true
-		}
-	}
-	return false
+	return m.LeadsToCall(func(call *program.Call) bool { return call.Name == "commit" && call.Owner.IsA(jtaTypes...) })
 }
 
 var jtaTypes = qualifiedNames("javax.transaction.UserTransaction TransactionManager jakarta.transaction.UserTransaction TransactionManager")

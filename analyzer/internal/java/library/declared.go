@@ -102,9 +102,8 @@ func (cl *Classifier) preferSource() {
 		return
 	}
 	reaching := func(test func(Effect) bool) map[*program.Method]bool {
-		return program.Reachable(slices.DeleteFunc(slices.Clone(cl.program.Methods), func(m *program.Method) bool {
-			return ImplementsAPI(m) || !slices.ContainsFunc(m.Calls, func(call *program.Call) bool { return test(cl.effects[call]) })
-		}), program.Callers)
+		direct := cl.program.MethodsWithCall(func(call *program.Call) bool { return test(cl.effects[call]) })
+		return program.Reachable(slices.DeleteFunc(direct, ImplementsAPI), program.Callers)
 	}
 	touches := reaching(func(e Effect) bool { return e.RunsSQL() || e.Op == Prepare || e.Op == Bind })
 	// A holder of text needs its model just because it hands the text to code that is not understood.

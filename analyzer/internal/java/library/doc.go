@@ -52,7 +52,7 @@
 //	entities.go     entities and repositories
 //	annotations.go  the annotations that are known, and the methods that a library may call
 //	containers.go   the annotations, filters and proxies that begin transactions
-//	triggered.go    the code that Java or a container runs when it is first needed
+//	ondemand.go     the code that Java or a container runs when it is first needed
 //	advice.go       aspects and interceptors
 //
 // The file implementations.go has the application's own implementations of JDBC, and overrides.go its subclasses of

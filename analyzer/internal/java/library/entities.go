@@ -24,10 +24,15 @@ func (cl *Classifier) inheritsDataAccess(c *program.Class) bool {
 	return cl.isEntity(c) || slices.Contains(c.Annotations, "Repository") || cl.namesDataClass(c)
 }
 
-// mayBeActiveRecord reports whether a call is of an inherited method that is shaped like one of a base record or a
-// base DAO. One that is shaped like a getter is only in a component whose base class is generic in the application's classes, and one like a setter only if the object has no state or its
-// base class is generic in the application's classes. A class's call on itself counts only in a component with such a
-// base class. A method that makes a bean only configures it.
+// mayBeActiveRecord reports whether a call is of an inherited method that looks like one of a base record or a base
+// DAO. A base class that is generic in the application's classes is a sign of that. The call counts if it is:
+//
+//   - static, and made from outside the class;
+//   - made by a component with such a base class on itself, with arguments or for its effect alone;
+//   - without arguments, and made for its effect alone or on such a component;
+//   - with arguments, on an object that has no fields or has such a base class, or with several and for its effect alone.
+//
+// No call counts in a method that makes a bean, since that only configures it.
 func (cl *Classifier) mayBeActiveRecord(call *program.Call) bool {
 	base := provider(call)
 	if call.Kind == program.New || !base.Opaque() || call.Owner.Class != nil && call.Owner.Class.Interface || slices.ContainsFunc(call.In.Annotations, isProducer) {

@@ -144,7 +144,7 @@ func (g *graph) method(m *program.Method) {
 	if m.Kind == program.Lambda {
 		n := nodeFor(g.lambdas, m)
 		g.flow(g.variable(m.Result), n, exposed(m.Result.Type))
-		for _, t := range m.Implements().Supertypes() {
+		for _, t := range m.HeldAs().Supertypes() {
 			if t.Class != nil {
 				g.flow(n, nodeFor(g.subtypes, t.Class), everything)
 			} else if t.Opaque() && isSetUp(m.Parent) {

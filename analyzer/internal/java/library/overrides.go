@@ -28,7 +28,7 @@ func (cl *Classifier) findOverrides() {
 			continue
 		}
 		for _, m := range c.InstanceMethods() {
-			if base := m.OverriddenLibrary(c); base != nil && base.Qualified != "java.lang.Object" && !isSetUpHook(m) && !cl.onlyPassesOn(m) {
+			if base := m.OverriddenLibrary(c); base != nil && base.Qualified != "java.lang.Object" && !isSetUpHook(m) && !cl.onlyCallsSuper(m) {
 				cl.overrides = append(cl.overrides, override{m, libraryOf(base.Qualified)})
 			}
 		}
@@ -45,8 +45,8 @@ func isSetUpHook(m *program.Method) bool {
 	return m.Name == "afterPropertiesSet" || m.IsAccessor() && len(m.Params) == 1
 }
 
-// onlyPassesOn reports whether an override leaves the statement and its values to the method that it overrides.
-func (cl *Classifier) onlyPassesOn(m *program.Method) bool {
+// onlyCallsSuper reports whether an override leaves the statement and its values to the method that it overrides.
+func (cl *Classifier) onlyCallsSuper(m *program.Method) bool {
 	forwards := func(call *program.Call) bool {
 		return call.Kind == program.Direct && call.Name == m.Name && len(call.Targets) == 0 &&
 			slices.EqualFunc(call.Args, m.Params, func(arg program.Expr, p *program.Var) bool {

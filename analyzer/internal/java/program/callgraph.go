@@ -58,10 +58,10 @@ func (p *Program) link() {
 			k.byMethodName[m.Name] = append(k.byMethodName[m.Name], m)
 		}
 		k.noteListener(m)
-		if function := m.Implements().function(); function != nil {
+		if function := m.HeldAs().function(); function != nil {
 			k.byMethodName[function.Name] = append(k.byMethodName[function.Name], m)
 		}
-		if m.Implements().Known() {
+		if m.HeldAs().Known() {
 			for _, t := range m.implements.Supertypes() {
 				k.lambdas[t.Name] = append(k.lambdas[t.Name], m)
 			}
@@ -199,6 +199,26 @@ func Reachable[T comparable](from []T, edges func(T) []T) map[T]bool {
 		}
 	}
 	return reached
+}
+
+// MethodsWhere lists the methods that pass a test, in the order of the sources.
+func (p *Program) MethodsWhere(test func(*Method) bool) []*Method {
+	return slices.DeleteFunc(slices.Clone(p.Methods), func(m *Method) bool { return !test(m) })
+}
+
+// MethodsWithCall lists the methods whose own bodies have a call that passes a test.
+func (p *Program) MethodsWithCall(test func(*Call) bool) []*Method {
+	return p.MethodsWhere(func(m *Method) bool { return slices.ContainsFunc(m.Calls, test) })
+}
+
+// LeadsToCall reports whether a method, or any that it leads to, has a call that passes a test.
+func (m *Method) LeadsToCall(test func(*Call) bool) bool {
+	for callee := range Reachable([]*Method{m}, Callees) {
+		if slices.ContainsFunc(callee.Calls, test) {
+			return true
+		}
+	}
+	return false
 }
 
 // Callers is the edge from a method to those that call it.

@@ -59,6 +59,9 @@ func lombokMembers(c *Class) []*syntax.Node {
 	if w.has("With") {
 		w.withers()
 	}
+	if w.text.Len() == 0 {
+		return nil
+	}
 	root, errorLine := syntax.Parse("class " + c.Name + " {" + w.text.String() + "}")
 	if errorLine > 0 {
 		return nil

@@ -284,9 +284,9 @@ func (m *Method) declarer() Type {
 // Interface returns the interface that a lambda stands for, or the zero Type if that is not known.
 func (m *Method) Interface() Type { return m.implements }
 
-// Implements returns the interface under which other code may hold a lambda. It is the zero Type if that is not
+// HeldAs returns the interface under which other code may hold a lambda. It is the zero Type if that is not
 // known, or if only the library that gets the lambda holds it.
-func (m *Method) Implements() Type {
+func (m *Method) HeldAs() Type {
 	if m.consumed {
 		return Type{}
 	}

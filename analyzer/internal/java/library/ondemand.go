@@ -15,47 +15,47 @@ import (
 	"elia/analyzer/internal/java/program"
 )
 
-// Triggered is a method that runs within others, which have no call of it.
-type Triggered struct {
+// OnDemand is a method that runs within others, which have no call of it.
+type OnDemand struct {
 	Method *program.Method
-	// Triggers are the methods whose own bodies may make it run.
-	Triggers []*program.Method
+	// Causes are the methods whose own bodies may make it run.
+	Causes []*program.Method
 }
 
 // Precedes reports whether the code has run before a method can begin, since it sets up that method's own class.
-func (t Triggered) Precedes(m *program.Method) bool {
-	return t.Method.Kind == program.Initialiser && t.Method.Static && m.Class.Extends(t.Method.Class)
+func (code OnDemand) Precedes(m *program.Method) bool {
+	return code.Method.Kind == program.Initialiser && code.Method.Static && m.Class.Extends(code.Method.Class)
 }
 
-// FindTriggered lists the triggered methods that run SQL, and the initialisers that may trigger such a method.
-func (cl *Classifier) FindTriggered() []Triggered {
-	var found []Triggered
-	users, onDemand := cl.classUsers(), cl.madeOnDemand()
+// FindOnDemand lists such methods that run SQL, and all static initialisers, since one may cause another to run.
+func (cl *Classifier) FindOnDemand() []OnDemand {
+	var found []OnDemand
+	users, lateBeans := cl.classUsers(), cl.madeOnDemand()
 	for _, m := range cl.program.Methods {
-		var triggers []*program.Method
+		var causes []*program.Method
 		switch c := m.Class; {
 		case m.Kind == program.Initialiser && m.Static:
-			triggers = users[c]
+			causes = users[c]
 		case !cl.RunsSQL(m):
 		case makesOnDemand(m):
-			triggers = cl.holdersOf(m.Result.Type)
+			causes = cl.holdersOf(m.Result.Type)
 		case len(m.Params) > 0 && slices.Contains(m.Params[0].Annotations, "Disposes"):
-			triggers = cl.holdersOf(m.Params[0].Type)
+			causes = cl.holdersOf(m.Params[0].Type)
 		case (isSetUp(m) || m.Name == "afterPropertiesSet") && !m.Static && !slices.ContainsFunc(m.Annotations, isProducer):
-			for _, made := range onDemand {
+			for _, made := range lateBeans {
 				if made.Extends(c) {
-					triggers = append(triggers, cl.holdersOf(made.Type())...)
+					causes = append(causes, cl.holdersOf(made.Type())...)
 				}
 			}
 		case synchronises(m):
-			triggers = cl.methodsWhere(func(other *program.Method) bool { return other.Class.Extends(c) || c.Extends(other.Class) })
+			causes = cl.program.MethodsWhere(func(other *program.Method) bool { return other.Class.Extends(c) || c.Extends(other.Class) })
 		case hearsAttributes(m):
-			triggers = cl.callersWhere(func(call *program.Call) bool { return changesAttribute(call) || cl.MayChangeSession(call) })
+			causes = cl.program.MethodsWithCall(func(call *program.Call) bool { return changesAttribute(call) || cl.MayChangeSession(call) })
 		case isConstraint(m):
-			triggers = cl.methodsWhere(isValidated)
+			causes = cl.program.MethodsWhere(isValidated)
 		}
-		if len(triggers) > 0 {
-			found = append(found, Triggered{m, triggers})
+		if len(causes) > 0 {
+			found = append(found, OnDemand{m, causes})
 		}
 	}
 	return found
@@ -105,7 +105,7 @@ func (cl *Classifier) madeOnDemand() []*program.Class {
 	classes := slices.DeleteFunc(slices.Clone(cl.program.Classes), func(c *program.Class) bool {
 		return !slices.ContainsFunc(c.Annotations, isLateScope) || slices.Contains(c.Annotations, "Startup")
 	})
-	for _, m := range cl.methodsWhere(makesOnDemand) {
+	for _, m := range cl.program.MethodsWhere(makesOnDemand) {
 		if c := m.Result.Type.Class; c != nil {
 			classes = append(classes, c)
 		}
@@ -118,7 +118,7 @@ func (cl *Classifier) holdersOf(made program.Type) []*program.Method {
 	fits := func(t program.Type) bool {
 		return t.Known() && t.Name != "Object" && slices.ContainsFunc(made.Supertypes(), func(super program.Type) bool { return super.Name == t.Name })
 	}
-	return cl.callersWhere(func(call *program.Call) bool {
+	return cl.program.MethodsWithCall(func(call *program.Call) bool {
 		inside := made.Class != nil && made.Class.Extends(call.In.Class)
 		return !inside && call.Kind != program.New && (fits(call.Owner) || fits(call.Type()) || slices.ContainsFunc(call.Owner.Args, fits))
 	})
@@ -162,12 +162,4 @@ func isValidated(m *program.Method) bool {
 	return m.Annotated("Validated") && slices.ContainsFunc(m.Class.Type().Supertypes(), func(t program.Type) bool {
 		return t.Class != nil && slices.ContainsFunc(t.Class.Methods, checked)
 	})
-}
-
-func (cl *Classifier) methodsWhere(test func(*program.Method) bool) []*program.Method {
-	return slices.DeleteFunc(slices.Clone(cl.program.Methods), func(m *program.Method) bool { return !test(m) })
-}
-
-func (cl *Classifier) callersWhere(test func(*program.Call) bool) []*program.Method {
-	return cl.methodsWhere(func(m *program.Method) bool { return slices.ContainsFunc(m.Calls, test) })
 }
