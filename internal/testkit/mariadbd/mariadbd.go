@@ -41,11 +41,21 @@ func MariaDB(options ...string) (Program, error) {
 		return Program{}, err
 	}
 	installer, err := find("mariadb-install-db")
+	return mariaDB(daemon, installer, options), err
+}
+
+// MariaDBAt returns the MariaDB whose mariadbd is at the path, in the bin or sbin of its installation.
+func MariaDBAt(daemon string, options ...string) Program {
+	base := filepath.Dir(filepath.Dir(daemon))
+	return mariaDB(daemon, filepath.Join(base, "bin", "mariadb-install-db"), append([]string{"--basedir=" + base}, options...))
+}
+
+func mariaDB(daemon, installer string, options []string) Program {
 	return Program{
 		install: []string{installer, "--auth-root-authentication-method=normal", "--skip-test-db"},
 		serve:   []string{daemon},
 		common:  options,
-	}, err
+	}
 }
 
 // MySQL returns the MySQL whose mysqld is at the path. Its binary log stays on, as it is by default.

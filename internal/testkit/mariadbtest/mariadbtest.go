@@ -1,6 +1,7 @@
 // Package mariadbtest runs a private MariaDB server for the length of a test.
 //
-// If the environment variable ELIA_TEST_MYSQLD names a mysqld, MySQL runs in its place.
+// If the environment variable ELIA_TEST_MYSQLD is the path of a mysqld, that MySQL runs in its
+// place. If it is the path of a mariadbd, that MariaDB runs in place of the installed one.
 package mariadbtest
 
 import (
@@ -9,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"sync/atomic"
 	"testing"
 
@@ -53,14 +55,21 @@ func Start(tb testing.TB, options ...string) *Server {
 }
 
 // MySQL reports whether [Start] runs MySQL in place of MariaDB.
-func MySQL() bool { return os.Getenv(mysqlVariable) != "" }
+func MySQL() bool {
+	daemon := os.Getenv(mysqlVariable)
+	return daemon != "" && filepath.Base(daemon) != "mariadbd"
+}
 
 func program(tb testing.TB) mariadbd.Program {
 	tb.Helper()
 	if MySQL() {
 		return mariadbd.MySQL(os.Getenv(mysqlVariable))
 	}
-	found, err := mariadbd.MariaDB("--innodb-log-file-size=8M")
+	const smallLog = "--innodb-log-file-size=8M"
+	if daemon := os.Getenv(mysqlVariable); daemon != "" {
+		return mariadbd.MariaDBAt(daemon, smallLog)
+	}
+	found, err := mariadbd.MariaDB(smallLog)
 	if err != nil && os.Getenv("CI") == "true" {
 		tb.Fatalf("%v, and CI=true requires it", err)
 	}
