@@ -39,7 +39,7 @@ func (s *stream) checkContinuity(ctx context.Context, next uint64) (uint64, erro
 	if !errors.Is(err, runtime.ErrLogMismatch) {
 		return last, err
 	}
-	switch err := s.purge(ctx, 0); {
+	switch err := s.barrier(ctx); {
 	case isNotFound(err):
 		// A server that is shutting down says so too, but not for long.
 		sleep(ctx, idleTimeout)

@@ -42,16 +42,26 @@ func (l *Log) Trim(ctx context.Context, through uint64) error {
 	if stream == nil {
 		return errNotAttached
 	}
-	if err := stream.purge(ctx, through); err != nil {
+	if through == 0 {
+		return nil // see barrier for why the server is not asked
+	}
+	if err := stream.purge(ctx, stream.subject, through); err != nil {
 		return fmt.Errorf("jetstream: trim stream %s: %w", l.name, err)
 	}
 	return nil
 }
 
+// barrier returns once the stream's leader has applied all that it had committed. It purges a subject
+// that no entry has. A bound before the first entry would not do, since NATS 2.12.0 to 2.12.9 and
+// 2.14.0 to 2.14.1 ignore that bound and purge the whole subject.
+func (s *stream) barrier(ctx context.Context) error {
+	return s.purge(ctx, s.subject+".barrier", 0)
+}
+
 // purge returns once the stream's leader has committed and applied the request.
-func (s *stream) purge(ctx context.Context, through uint64) error {
+func (s *stream) purge(ctx context.Context, subject string, through uint64) error {
 	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
 	defer cancel()
 	// Without a subject, a sequence beyond the end would make the server skip numbers.
-	return s.handle.Purge(ctx, js.WithPurgeSubject(s.subject), js.WithPurgeSequence(through+1))
+	return s.handle.Purge(ctx, js.WithPurgeSubject(subject), js.WithPurgeSequence(through+1))
 }
