@@ -31,6 +31,8 @@ type Config struct {
 	RememberIDs time.Duration
 	// Logger gets the faults that the node recovers from. The default is slog.Default().
 	Logger *slog.Logger
+	// Releases is set by a caller that checks for itself which plans may run on the database. The default is that only Table may.
+	Releases *Releases
 }
 
 // patienceTicks is how often the machine's clock ticks in one Patience.

@@ -29,6 +29,7 @@
 //	turn.go                        the queue of global operations, and this server's turn
 //	driver.go                      the log, the clock and other servers' turns, around the protocol in internal/belt
 //	journal.go, serverrow.go       the runtime's own tables
+//	releases.go                    the record with which a caller lets several plans share a database
 //	store.go, log.go               what a node needs of a database and of a log
 //
 // Everything here is safe for concurrent use.

@@ -21,6 +21,8 @@ type Node struct {
 	planned map[*Transaction]bool
 	// cluster is a digest of the log's label.
 	cluster string
+	// identity tells this process on this database from any other.
+	identity belt.Identity
 
 	// ctx ends when the node stops, and the background work with it. Its cause says why.
 	ctx        context.Context
@@ -62,6 +64,7 @@ type Node struct {
 // log: once Start has returned, it has no effect on the node.
 //
 // It refuses a database whose rows were placed under another plan, server number or count of servers.
+// [Config.Releases] leaves the check of the plan to the caller.
 func Start(ctx context.Context, config Config) (*Node, error) {
 	n, err := start(ctx, config)
 	if err != nil {
@@ -87,6 +90,7 @@ func start(ctx context.Context, config Config) (*Node, error) {
 		return nil, err
 	}
 	n.cluster = fmt.Sprintf("%.8x", sha256.Sum256([]byte(stored.log)))
+	n.identity = stored.identity
 	partSize := config.Log.MaxEntry() - belt.MaxOverhead
 	if partSize < 1 {
 		return nil, fmt.Errorf("the log takes entries of only %d bytes", config.Log.MaxEntry())

@@ -52,7 +52,7 @@ func (n *Node) check(route Route, opts []Option) (o options, err error) {
 	}
 	t := route.Transaction
 	switch {
-	case !n.planned[t]:
+	case t == nil || !n.planned[t] && n.config.Releases == nil:
 		err = errors.New("the route does not come from the node's table")
 	case route.Class == LocalGlobal || route.Class != t.Class && t.Class != LocalGlobal || t.Key != nil && route.Server == AnyServer:
 		err = fmt.Errorf("the route is not one that the table gives for %s", t.Name)

@@ -19,7 +19,7 @@ type Effects struct {
 	Behind []string
 }
 
-var runtimeTables = []string{"elia_server", "elia_outbox", "elia_operations", "elia_changes"}
+var runtimeTables = []string{"elia_server", "elia_outbox", "elia_operations", "elia_releases", "elia_changes"}
 
 // Inspect returns the effects of a statement, following views and routines. It fails if an operation may not run the statement.
 func (s *Store) Inspect(query string) (Effects, error) {
