@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"time"
 
 	"elia/runtime/internal/belt"
+	"elia/runtime/internal/warn"
 )
 
 // This file drives the protocol's state machine, a belt.Machine, with the real log, database and clock.
@@ -26,7 +28,12 @@ func (n *Node) step(event func(*belt.Machine)) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	event(n.machine)
-	for actions := n.machine.Actions(); len(actions) > 0; actions = n.machine.Actions() {
+	for {
+		n.observeToken()
+		actions := n.machine.Actions()
+		if len(actions) == 0 {
+			break
+		}
 		for _, action := range actions {
 			n.perform(action)
 		}
@@ -40,19 +47,23 @@ func (n *Node) perform(action belt.Action) {
 	switch a := action.(type) {
 	case belt.Append:
 		n.spawn(func() {
+			began := time.Now()
 			err := n.config.Log.Append(n.ctx, a.Entry)
 			if a.Last && err == nil {
 				n.step((*belt.Machine).LeaveAppended)
 			} else if a.Last {
 				n.step((*belt.Machine).LeaveFailed)
 			}
-			n.warnOnFailure("append to the log", err)
+			if n.ctx.Err() == nil {
+				n.activities.append.ReportOverlapping(began, err)
+			}
 		})
 	case belt.Apply:
 		n.spawn(func() { n.apply(a) })
 	case belt.Run:
 		n.beginTurn(a.Turn)
 	case belt.Recover:
+		n.logRecovery()
 		n.spawn(func() { n.recoverTurn(&turn{number: a.Turn}) })
 	case belt.Published:
 		if t := n.turn; t != nil && t.number == a.Turn {
@@ -82,10 +93,24 @@ func (n *Node) halt(err error) {
 	n.cancel(err)
 }
 
-// warnOnFailure logs a failure that will be tried again, and reports whether there was none.
-func (n *Node) warnOnFailure(what string, err error) bool {
-	if err != nil && n.ctx.Err() == nil {
-		n.config.Logger.Warn("cannot "+what+", and will try again", "cause", err)
+// activities are the kinds of background work that are tried until they succeed.
+type activities struct{ append, read, apply, seal, trim, expire *warn.Activity }
+
+func newActivities(logger *slog.Logger) activities {
+	return activities{
+		append: warn.NewActivity(logger, "append to the log"),
+		read:   warn.NewActivity(logger, "read the log"),
+		apply:  warn.NewActivity(logger, "apply the belt's changes"),
+		seal:   warn.NewActivity(logger, "read the outbox"),
+		trim:   warn.NewActivity(logger, "trim the log and the outbox"),
+		expire: warn.NewActivity(logger, "forget old ids"),
+	}
+}
+
+// succeeded records the outcome of an attempt, unless the node has stopped, and reports whether err is nil.
+func (n *Node) succeeded(activity *warn.Activity, err error) bool {
+	if n.ctx.Err() == nil {
+		activity.Report(err)
 	}
 	return err == nil
 }
@@ -107,12 +132,14 @@ func (n *Node) readLog() {
 		err := n.config.Log.Read(ctx, next, func(number uint64, entry []byte) {
 			if err := n.deliver(ctx, number, entry); err != nil {
 				restart(err)
+			} else {
+				n.succeeded(n.activities.read, nil)
 			}
 		})
 		if errors.Is(err, ErrLogMismatch) {
 			n.halt(err)
 		}
-		n.warnOnFailure("read the log", errors.Join(err, context.Cause(ctx)))
+		n.succeeded(n.activities.read, errors.Join(err, context.Cause(ctx)))
 		restart(nil)
 	}
 }
@@ -174,10 +201,9 @@ func (n *Node) apply(a belt.Apply) {
 	if errors.Is(err, errUnusableTurn) {
 		n.halt(err)
 	}
-	if !n.warnOnFailure("apply the belt's changes", err) {
+	if !n.succeeded(n.activities.apply, err) {
 		n.step(func(m *belt.Machine) {
 			resetClock(m)
-			n.applyErr = err
 			m.ApplyFailed()
 		})
 		return
@@ -186,7 +212,7 @@ func (n *Node) apply(a belt.Apply) {
 		for _, t := range a.Turns {
 			delete(n.ranTurns, t.Number)
 		}
-		n.applyErr, n.backlogSince = nil, time.Time{}
+		n.backlogSince = time.Time{}
 		n.advanceClock(last)
 		n.markReached(Position(last))
 		m.Applied()
@@ -251,7 +277,7 @@ func (n *Node) trim() {
 			continue
 		}
 		err := errors.Join(n.config.Log.Trim(n.ctx, trimPoint.Entry), n.journal.trim(n.ctx, trimPoint.Turn))
-		if n.warnOnFailure("trim the log and the outbox", err) {
+		if n.succeeded(n.activities.trim, err) {
 			trimmed = trimPoint
 		}
 	}
@@ -261,6 +287,6 @@ func (n *Node) trim() {
 func (n *Node) expireIDs() {
 	keep := n.config.RememberIDs
 	for sleep(n.ctx, max(min(keep/10, time.Minute), n.config.Patience)) {
-		n.warnOnFailure("forget old ids", n.journal.deleteOldIDs(n.ctx, time.Now().Add(-keep)))
+		n.succeeded(n.activities.expire, n.journal.deleteOldIDs(n.ctx, time.Now().Add(-keep)))
 	}
 }

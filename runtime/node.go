@@ -21,6 +21,8 @@ type Node struct {
 	planned map[*Transaction]bool
 	// cluster is a digest of the log's label.
 	cluster string
+	// activities log the failures of the background work, and remember those that last.
+	activities activities
 	// identity tells this process on this database from any other.
 	identity belt.Identity
 
@@ -49,8 +51,8 @@ type Node struct {
 	// reached is the position that an operation which starts now is sure to see, and seen the latest that
 	// it may see. When turns are applied, seen moves just before the commit, and reached only after it.
 	reached, seen Position
-	// applyErr is why the latest turns could not be applied.
-	applyErr error
+	// observed is the turn that the log shows to be under way.
+	observed observedTurn
 	// progress is closed and replaced whenever turns have been applied or one begins.
 	progress chan struct{}
 	// trimPoint is the latest turn that every server has applied.
@@ -80,7 +82,7 @@ func start(ctx context.Context, config Config) (*Node, error) {
 	}
 	n := &Node{
 		config: config, journal: &journal{config.Store}, planned: map[*Transaction]bool{}, ranTurns: map[uint64]bool{},
-		joined: make(chan struct{}), done: make(chan struct{}), progress: make(chan struct{}),
+		joined: make(chan struct{}), done: make(chan struct{}), progress: make(chan struct{}), activities: newActivities(config.Logger),
 	}
 	for i := range config.Table.Transactions {
 		n.planned[&config.Table.Transactions[i]] = true
@@ -115,8 +117,9 @@ func start(ctx context.Context, config Config) (*Node, error) {
 	case <-n.joined:
 		return n, nil
 	case <-ctx.Done():
+		_, applyErr := n.activities.apply.Failures()
 		n.step(func(*belt.Machine) {
-			n.cancel(fmt.Errorf("it has not reached the end of the log: %w", errors.Join(context.Cause(ctx), n.applyErr)))
+			n.cancel(fmt.Errorf("it has not reached the end of the log: %w", errors.Join(context.Cause(ctx), applyErr)))
 		})
 	case <-n.done:
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 )
 
 // Position is a place on the belt: a number of turns. Positions are ordered, and mean the same on every server.
@@ -53,13 +54,23 @@ func (o Order) String() string {
 type Option func(*options)
 
 type options struct {
-	after Position
-	id    string
+	after         Position
+	id            string
+	globalTimeout time.Duration
 }
 
 // After makes the operation wait until its server has reached a position. A caller that hands back
 // the latest position that it got reads its own writes on any server.
 func After(p Position) Option { return func(o *options) { o.after = max(o.after, p) } }
+
+// WithGlobalTimeout gives the operation its own limit in place of Config.GlobalTimeout. A limit that is not positive is ignored.
+func WithGlobalTimeout(limit time.Duration) Option {
+	return func(o *options) {
+		if limit > 0 {
+			o.globalTimeout = limit
+		}
+	}
+}
 
 // maxID is the length in bytes of the longest id.
 const maxID = 255
@@ -74,7 +85,7 @@ var (
 	ErrQueueFull = errors.New("too many global operations are waiting for the token")
 	// ErrStopped refuses an operation because the node is stopping or has stopped.
 	ErrStopped = errors.New("the node has stopped")
-	// ErrGlobalTimeout ends a global operation that ran for longer than Config.GlobalTimeout.
+	// ErrGlobalTimeout ends a global operation that ran for longer than Config.GlobalTimeout, or than its own limit.
 	ErrGlobalTimeout = errors.New("the operation held the token for too long")
 	// ErrUnconfirmed means that the operation may have committed. If it has, it will reach every
 	// server. To find out, run it again with the same id.

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"time"
 )
 
 // Operation is the body of a transaction. It must not commit or roll back: returning nil does the
@@ -26,7 +27,7 @@ func (n *Node) Run(ctx context.Context, route Route, do Operation, opts ...Optio
 		return Reply{}, n.stopped()
 	}
 	defer n.operations.Done()
-	op := &operation{node: n, do: do, mode: ReadWrite}
+	op := &operation{node: n, do: do, mode: ReadWrite, transaction: route.Transaction.Name, globalTimeout: o.globalTimeout}
 	if route.Transaction.ReadOnly {
 		op.mode = ReadOnly
 	} else if o.id != "" {
@@ -47,6 +48,7 @@ func (n *Node) Run(ctx context.Context, route Route, do Operation, opts ...Optio
 
 // check applies the options, and refuses a route that this server must not run.
 func (n *Node) check(route Route, opts []Option) (o options, err error) {
+	o.globalTimeout = n.config.GlobalTimeout
 	for _, option := range opts {
 		option(&o)
 	}
@@ -80,6 +82,9 @@ type operation struct {
 	node *Node
 	do   Operation
 	mode Mode
+	// transaction is the name of its own, and globalTimeout is how long it may hold the token.
+	transaction   string
+	globalTimeout time.Duration
 	// id is qualified by the transaction's name, or empty.
 	id    string
 	reply Reply

@@ -13,19 +13,22 @@ type Status struct {
 	// Unapplied counts the turns that the node has read and not yet applied, and Lag is how long the first has waited.
 	Unapplied int
 	Lag       time.Duration
-	// ApplyErr is why they cannot be applied, if that is so.
-	ApplyErr error
+	// ApplyErr is why they cannot be applied, if that is so, and ApplyFailures counts the attempts that have failed in a row.
+	ApplyErr      error
+	ApplyFailures int
+	// Holder is the server that has the token, or nil if the node knows of none.
+	Holder *Holder
+	// LogErr is set if the latest attempt to append to the log has failed. Holder may then be out of date.
+	LogErr error
 }
 
 // Status returns the node's present state.
 func (n *Node) Status() Status {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	s := Status{Cluster: n.cluster, Position: n.reached, Queued: len(n.queue), Unapplied: n.machine.Backlog(), ApplyErr: n.applyErr}
-	if n.turn != nil {
-		s.Holding = true
-		s.Queued += len(n.turn.waiting)
-	}
+	s := Status{Cluster: n.cluster, Position: n.reached, Holding: n.turn != nil, Queued: n.queued(), Unapplied: n.machine.Backlog(), Holder: n.holder()}
+	s.ApplyFailures, s.ApplyErr = n.activities.apply.Failures()
+	_, s.LogErr = n.activities.append.Failures()
 	if s.Unapplied > 0 {
 		s.Lag = time.Since(n.backlogSince)
 	}

@@ -41,7 +41,7 @@ func (n *Node) Enter(ctx context.Context, route Route, opts ...Option) (_ *Stay,
 	}
 	s := &Stay{node: n}
 	if route.Class == Global {
-		s.waiter, err = n.awaitTurn(ctx)
+		s.waiter, err = n.awaitTurn(ctx, route.Transaction.Name)
 	} else if o.after > 0 {
 		err = n.Await(ctx, o.after)
 	}
@@ -52,7 +52,7 @@ func (n *Node) Enter(ctx context.Context, route Route, opts ...Option) (_ *Stay,
 	s.ctx, s.cancel = context.WithCancelCause(n.ctx)
 	if s.waiter != nil {
 		var stop context.CancelFunc
-		s.ctx, stop = context.WithTimeoutCause(s.ctx, n.config.GlobalTimeout, ErrGlobalTimeout)
+		s.ctx, stop = context.WithTimeoutCause(s.ctx, o.globalTimeout, ErrGlobalTimeout)
 		context.AfterFunc(s.ctx, func() {
 			stop()
 			n.release(s.waiter)

@@ -32,8 +32,8 @@ type turn struct {
 	began  time.Time
 	// waiting is what is left of the snapshot of the queue.
 	waiting []*waiter
-	// running counts the operations that have been scheduled and not released.
-	running int
+	// running has the operations that have been scheduled and not released.
+	running []*waiter
 	// steps is the last step number that was taken.
 	steps uint64
 	// records are those of the operations that committed.
@@ -46,6 +46,8 @@ type turn struct {
 
 // waiter is a global operation on its way through the queue and a turn.
 type waiter struct {
+	// transaction is the name of the operation's.
+	transaction string
 	// scheduled is closed when turn is set, or when the node refuses the operation.
 	scheduled chan struct{}
 	turn      *turn
@@ -56,7 +58,7 @@ type waiter struct {
 }
 
 func (n *Node) runGlobal(ctx context.Context, op *operation) (Reply, error) {
-	w, err := n.awaitTurn(ctx)
+	w, err := n.awaitTurn(ctx, op.transaction)
 	if err != nil {
 		return Reply{}, err
 	}
@@ -80,8 +82,8 @@ func (n *Node) runGlobal(ctx context.Context, op *operation) (Reply, error) {
 
 // awaitTurn queues an operation, and returns once a turn has scheduled it. The turn cannot end until
 // the caller releases the waiter.
-func (n *Node) awaitTurn(ctx context.Context) (*waiter, error) {
-	w, err := n.enqueue()
+func (n *Node) awaitTurn(ctx context.Context, transaction string) (*waiter, error) {
+	w, err := n.enqueue(transaction)
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +116,7 @@ func (n *Node) awaitPublished(ctx context.Context, t *turn) error {
 
 // runInTurn runs a global operation. If its commit is in doubt, it returns its record with the error.
 func (n *Node) runInTurn(ctx context.Context, op *operation, w *waiter) (inDoubt *record, err error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, n.config.GlobalTimeout, ErrGlobalTimeout)
+	ctx, cancel := context.WithTimeoutCause(ctx, op.globalTimeout, ErrGlobalTimeout)
 	defer cancel()
 	// The turn goes on without an operation that is cancelled or panics, even if its function hangs.
 	context.AfterFunc(ctx, func() { n.release(w) })
@@ -168,19 +170,23 @@ func (n *Node) commitGlobal(ctx context.Context, op *operation, w *waiter, tx Ou
 	return err
 }
 
-func (n *Node) enqueue() (w *waiter, err error) {
+// queued counts the operations that wait to be scheduled. The caller holds the lock.
+func (n *Node) queued() int {
+	if n.turn == nil {
+		return len(n.queue)
+	}
+	return len(n.queue) + len(n.turn.waiting)
+}
+
+func (n *Node) enqueue(transaction string) (w *waiter, err error) {
 	n.step(func(m *belt.Machine) {
-		waiting := len(n.queue)
-		if n.turn != nil {
-			waiting += len(n.turn.waiting)
-		}
 		switch {
 		case n.stopping:
 			err = n.stopped()
-		case waiting >= n.config.MaxQueue:
+		case n.queued() >= n.config.MaxQueue:
 			err = ErrQueueFull
 		default:
-			w = &waiter{scheduled: make(chan struct{})}
+			w = &waiter{transaction: transaction, scheduled: make(chan struct{})}
 			n.queue = append(n.queue, w)
 			m.SetQueued(true)
 		}
@@ -234,13 +240,13 @@ func (n *Node) continueTurn(t *turn) {
 		n.queue, t.waiting = slices.Concat(t.waiting, n.queue), nil
 		n.machine.SetQueued(true)
 	}
-	for ; len(t.waiting) > 0 && t.running < n.config.MaxParallel; t.waiting = t.waiting[1:] {
-		t.running++
+	for ; len(t.waiting) > 0 && len(t.running) < n.config.MaxParallel; t.waiting = t.waiting[1:] {
+		t.running = append(t.running, t.waiting[0])
 		t.waiting[0].turn = t
 		close(t.waiting[0].scheduled)
 	}
 	switch {
-	case t.running > 0:
+	case len(t.running) > 0:
 	case t.inDoubt:
 		n.spawn(func() { n.recoverTurn(t) })
 	default:
@@ -255,7 +261,7 @@ func (n *Node) release(w *waiter) (inDoubt *record) {
 		inDoubt = w.committing
 		if !w.released {
 			w.released = true
-			w.turn.running--
+			w.turn.running = slices.DeleteFunc(w.turn.running, func(other *waiter) bool { return other == w })
 			w.turn.inDoubt = w.turn.inDoubt || inDoubt != nil
 			n.continueTurn(w.turn)
 		}
@@ -267,7 +273,7 @@ func (n *Node) release(w *waiter) (inDoubt *record) {
 func (n *Node) recoverTurn(t *turn) {
 	for more := true; more; more = sleep(n.ctx, n.tickInterval()) {
 		records, err := n.journal.seal(n.ctx, t.number)
-		if n.warnOnFailure("read the outbox", err) {
+		if n.succeeded(n.activities.seal, err) {
 			n.step(func(m *belt.Machine) {
 				t.records = records
 				m.Finished(t.number, encodeRecords(records))

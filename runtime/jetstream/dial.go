@@ -22,6 +22,7 @@ import (
 	js "github.com/nats-io/nats.go/jetstream"
 
 	"elia/runtime"
+	"elia/runtime/internal/warn"
 )
 
 const (
@@ -179,6 +180,8 @@ func checkLogin(user, password, token, file string) error {
 
 func (c Config) options() []nats.Option {
 	logger := cmp.Or(c.Logger, slog.New(slog.DiscardHandler))
+	// A server that refuses the login does so again at each attempt to reconnect.
+	var repeated warn.Throttle
 	options := []nats.Option{
 		nats.Name("elia"),
 		nats.IgnoreDiscoveredServers(),
@@ -202,7 +205,7 @@ func (c Config) options() []nats.Option {
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			// A reader that is slow fetches what it has dropped.
 			if !errors.Is(err, nats.ErrSlowConsumer) {
-				logger.Warn("the log's server reports an error", "error", err)
+				repeated.Warn(logger, err.Error(), "the log's server reports an error", "error", err)
 			}
 		}),
 		nats.UserInfo(c.User, c.Password),

@@ -79,6 +79,8 @@ type Machine struct {
 	ackedAt int
 	// trimmed is the turn of the last Trim.
 	trimmed uint64
+
+	notes notes
 }
 
 // endedTurn is a turn with the state of the token at its end, which is stored when the turn is applied.
@@ -132,6 +134,7 @@ func (m *Machine) Deliver(number uint64, data []byte) {
 			m.halt(err)
 		}
 	}
+	m.readNote(e)
 	offer := m.offer()
 	if turn, ok := m.token.read(e); ok {
 		m.backlog = append(m.backlog, endedTurn{turn, m.token.Mark, m.token.checkpoint()})
@@ -241,6 +244,7 @@ func (m *Machine) advance() {
 	}
 	m.apply()
 	m.driveOwnTurn()
+	m.sendNote()
 	// What is wanted is sent at once, and again until the log shows that it is no longer needed.
 	if want := m.wantedEntry(); want != m.sent || m.now-m.sentAt >= m.Patience {
 		m.sent, m.sentAt = want, m.now
