@@ -26,13 +26,16 @@ func callColumns(name string) []string {
 		return []string{"position"}
 	case "elia_status":
 		return statusColumns
+	case "elia_release":
+		return []string{"reply"}
 	}
 	return nil
 }
 
 // announcement asks for an operation to begin, or to be joined if it has a ticket.
 type announcement struct {
-	// transaction is an index into the plan's table.
+	// plan is the one that it was resolved in, and transaction an index into its table.
+	plan        *servedPlan
 	transaction int
 	// route always names a server, and never AnyServer.
 	route runtime.Route
@@ -65,12 +68,12 @@ func (s *session) callFunction(c command) error {
 		s.position = max(s.position, runtime.Position(position))
 		row = []string{fmt.Sprint(s.position)}
 	case name == "elia_plan" && len(args) == 1:
-		if digest := s.gateway.config.Plan.Digest; string(args[0]) != digest {
-			return otherPlan.errorf("the cluster runs plan %s, and this build was made for another, %.64q; instrument the sources that its lock file comes from", digest, args[0])
-		}
+		err = s.namePlan(string(args[0]))
 		row = []string{s.gateway.cluster, fmt.Sprint(int(s.gateway.config.Server))}
 	case name == "elia_status" && len(args) == 0:
 		row = s.gateway.statusRow()
+	case name == "elia_release" && len(args) == 1:
+		row, err = s.control(args[0])
 	default:
 		return badAnnouncement.errorf("%s does not take these %d arguments", name, len(args))
 	}
@@ -85,7 +88,16 @@ func (s *session) beginOperation(ticket, name string, keys [][]byte) ([]string, 
 	if s.operationState != noOperation {
 		return nil, badAnnouncement.errorf("the connection is in an operation already; call elia_end first")
 	}
-	a, err := s.route(ticket, name, keys)
+	plan, err := s.acquirePlan(name, ticket != "")
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if s.plan == nil {
+			s.gateway.releasePlan(plan)
+		}
+	}()
+	a, err := s.route(plan, ticket, name, keys)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +119,7 @@ func (s *session) beginOperation(ticket, name string, keys [][]byte) ([]string, 
 		s.gateway.operationEnded()
 		return nil, err
 	}
-	s.backend = b
+	s.backend, s.plan = b, plan
 	return []string{ticket, a.route.Class.String(), fmt.Sprint(int(a.route.Server))}, nil
 }
 
@@ -118,19 +130,16 @@ func (s *session) endOperation() (endResult, error) {
 	}
 	defer s.gateway.operationEnded()
 	result, err := s.backend.end()
-	s.backend = nil
+	s.gateway.releasePlan(s.plan)
+	s.backend, s.plan = nil, nil
 	s.position = max(s.position, result.position)
 	s.abandonTransaction(result.discarded)
 	return result, err
 }
 
 // route checks an announcement's values against the plan, and chooses the server that runs it.
-func (s *session) route(ticket, name string, values [][]byte) (announcement, error) {
-	table := s.gateway.config.Plan.Table
-	i, known := s.gateway.byName[name]
-	if !known {
-		return announcement{}, unknownOperation.errorf("the plan has no transaction named %.200q", name)
-	}
+func (s *session) route(plan *servedPlan, ticket, name string, values [][]byte) (announcement, error) {
+	table, i := plan.Table, plan.byName[name]
 	var inputs []runtime.Input
 	if t := &table.Transactions[i]; t.Key != nil {
 		inputs = append(append(inputs, *t.Key), t.Guard...)
@@ -150,7 +159,7 @@ func (s *session) route(ticket, name string, values [][]byte) (announcement, err
 			return announcement{}, badAnnouncement.errorf("%s of %s %v", inputs[k].Name, name, err)
 		}
 	}
-	a := announcement{i, table.Route(i, keys...), values, ticket}
+	a := announcement{plan, i, table.Route(i, keys...), values, ticket}
 	switch digits, _, _ := strings.Cut(ticket, "/"); {
 	case ticket != "":
 		server, err := strconv.Atoi(digits)

@@ -24,6 +24,8 @@ type Plan struct {
 	Table *runtime.Table
 	// Digest tells this plan from any other.
 	Digest string
+	// Aliases are further digests, of builds that announce the same transactions and place rows alike.
+	Aliases []string
 	// Writes has, for each transaction of the table, the tables that it may change. "*" is any.
 	Writes [][]string
 	// Partitioned lists the data that only one server has.
@@ -58,6 +60,8 @@ type Config struct {
 	Limits  Limits
 	Logger  *slog.Logger
 	Metrics prometheus.Registerer
+	// Controller, if set, says which plans run. Plan is then only the one that the server was started for.
+	Controller Controller
 }
 
 // Limits bound what clients may take. Zero means the default.

@@ -33,6 +33,7 @@
 // # Where to change what
 //
 //	state.go      the states of a session, and the transitions between them
+//	release.go    the plans that run, and which of them resolves an announcement
 //	errors.go     the table of the gateway's own errors
 //	settings.go   the session variables that a client may set
 //	metrics.go    what Prometheus sees

@@ -26,8 +26,8 @@ type Gateway struct {
 	limits  Limits
 	log     *slog.Logger
 	metrics metrics
-	// byName has the index of each transaction in the plan's table.
-	byName map[string]int
+	// release has the plans that run. It is replaced only under mu.
+	release atomic.Pointer[servedRelease]
 	// cluster identifies the log that the node follows. A peer must have the same.
 	cluster       string
 	authenticator *protocol.Authenticator
@@ -52,6 +52,8 @@ type Gateway struct {
 	operations map[string]*operation
 	// inOperation counts the sessions that are in an operation on any server, or are beginning one.
 	inOperation int
+	// planUses has those sessions by the digest of their plan.
+	planUses map[string]*planUse
 }
 
 // Start serves on the listener, which it closes in the end. ctx only bounds the start.
@@ -68,12 +70,14 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	passwords[PeerUser] = config.Peers[config.Server].Password
 	g := &Gateway{
 		config: config, limits: config.Limits.withDefaults(), log: cmp.Or(config.Logger, slog.Default()),
-		byName: map[string]int{}, cluster: config.Node.Status().Cluster,
+		planUses: map[string]*planUse{}, cluster: config.Node.Status().Cluster,
 		authenticator: protocol.NewAuthenticator(version, config.TLS, passwords), listener: listener, logins: make(chan struct{}, maxLogins),
 		sessions: map[uint32]*session{}, operations: map[string]*operation{},
 	}
-	for i, t := range config.Plan.Table.Transactions {
-		g.byName[t.Name] = i
+	if config.Controller != nil {
+		config.Controller.Attach(g)
+	} else {
+		g.SetRelease(Release{Plans: []*Plan{config.Plan}, Partitioned: config.Plan.Partitioned})
 	}
 	g.metrics = newMetrics(g)
 	g.ctx, g.cancel = context.WithCancel(context.WithoutCancel(ctx))

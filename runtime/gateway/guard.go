@@ -49,7 +49,7 @@ func refuseUnannouncedWrite() *protocol.Error {
 // checkUnannounced refuses a statement that writes, or whose answer could depend on the server that
 // runs it. It does not parse: a statement counts as reading every table and column whose name occurs
 // in it, or in a view or routine behind it.
-func (p *Plan) checkUnannounced(c command, effects mariadb.Effects) *protocol.Error {
+func (r *Release) checkUnannounced(c command, effects mariadb.Effects) *protocol.Error {
 	if effects.Writes {
 		return refuseUnannouncedWrite()
 	}
@@ -68,7 +68,7 @@ func (p *Plan) checkUnannounced(c command, effects mariadb.Effects) *protocol.Er
 			everyColumn = everyColumn || t.Is("*") && !before.Is("(") || t.Is("NATURAL", "TABLE")
 		}
 	}
-	for _, part := range p.Partitioned {
+	for _, part := range r.Partitioned {
 		column := slices.IndexFunc(part.Columns, func(name string) bool { return everyColumn || names[name] })
 		what := part.Table
 		switch {

@@ -120,7 +120,7 @@ func (b *localBackend) runUnannounced(c command) (final protocol.FinalPacket, er
 	g, s := b.gateway, b.session
 	effects, refusal := g.inspect(c)
 	if refusal == nil {
-		refusal = g.config.Plan.checkUnannounced(c, effects)
+		refusal = g.release.Load().checkUnannounced(c, effects)
 	}
 	if refusal != nil {
 		return final, refusal

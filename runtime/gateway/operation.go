@@ -20,6 +20,8 @@ type operation struct {
 	// ticket is the server's number, a slash and a random text. Another session names it to join.
 	ticket string
 	route  runtime.Route
+	// plan is the one that it began under.
+	plan *Plan
 	// writes has the tables that the plan lets it change.
 	writes []string
 	// handle is its place on the node, and so in the turn if it is global. When the handle's context
@@ -57,7 +59,7 @@ func (s *session) joinOperation(a announcement) (*operation, error) {
 	g := s.gateway
 	g.mu.Lock()
 	op := g.operations[a.ticket]
-	joins := op != nil && op.route == a.route
+	joins := op != nil && sameOperation(op.route, a.route)
 	if joins {
 		op.members++
 	}
@@ -82,8 +84,8 @@ func (s *session) newOperation(a announcement) (*operation, error) {
 		return nil, err
 	}
 	op := &operation{
-		gateway: g, ticket: fmt.Sprint(int(g.config.Server), "/", rand.Text()), route: a.route,
-		writes: g.config.Plan.Writes[a.transaction], handle: handle, members: 1, links: map[*link]linkUse{},
+		gateway: g, ticket: fmt.Sprint(int(g.config.Server), "/", rand.Text()), route: a.route, plan: a.plan.Plan,
+		writes: a.plan.Writes[a.transaction], handle: handle, members: 1, links: map[*link]linkUse{},
 	}
 	op.cancelAbort = context.AfterFunc(handle.Context(), op.abort)
 	g.metrics.operations[a.route.Class].Inc()

@@ -26,6 +26,8 @@ type remoteBackend struct {
 	link *link
 	// peerPosition is the position that the peer's session on link already waits for.
 	peerPosition runtime.Position
+	// peerPlan is the digest that the peer's session on link has accepted, or empty.
+	peerPlan string
 	// class is that of the running operation.
 	class runtime.Class
 }
@@ -42,17 +44,32 @@ func (b *remoteBackend) connect() (*link, error) {
 	if err != nil {
 		return nil, unavailable.errorf("cannot reach server %d: %v", b.server, err)
 	}
-	// A wrong address in the cluster file must not put rows on the wrong server.
-	row, err := oneRow(l.Conn, "SELECT elia_plan("+literal([]byte(g.config.Plan.Digest))+")", 2)
-	if err == nil && (row[0] != g.cluster || row[1] != fmt.Sprint(int(b.server))) {
-		err = fmt.Errorf("its address is that of server %s in cluster %s", row[1], row[0])
-	}
-	if err != nil {
-		l.close()
-		return nil, unavailable.errorf("cannot use server %d: %v", b.server, err)
-	}
-	b.link, b.peerPosition = l, 0
+	b.link, b.peerPosition, b.peerPlan = l, 0, ""
 	return l, nil
+}
+
+// namePlan has the peer resolve the link's announcements in the first of these plans that it runs.
+// Nothing else is sent on a link before this has succeeded.
+func (b *remoteBackend) namePlan(ctx context.Context, digests []string) (err error) {
+	for _, digest := range digests {
+		if digest == b.peerPlan {
+			return nil
+		}
+		var row []string
+		row, err = b.call(ctx, "SELECT elia_plan("+literal([]byte(digest))+")", 2)
+		switch {
+		case b.link == nil:
+			return err
+		case err != nil:
+			continue
+		case row[0] != b.gateway.cluster || row[1] != fmt.Sprint(int(b.server)):
+			// A wrong address in the cluster file must not put rows on the wrong server.
+			return unavailable.errorf("cannot use server %d: its address is that of server %s in cluster %s", b.server, row[1], row[0])
+		}
+		b.peerPlan = digest
+		return nil
+	}
+	return unavailable.errorf("cannot use server %d: %v", b.server, err)
 }
 
 func (b *remoteBackend) disconnect() {
@@ -112,8 +129,11 @@ func (b *remoteBackend) begin(a announcement) (string, error) {
 	}
 }
 
-// announce repeats an announcement to the peer, after it has told the peer which position the client must see.
+// announce repeats an announcement to the peer, after it has told the peer the plan, and which position the client must see.
 func (b *remoteBackend) announce(ctx context.Context, a announcement) (ticket string, err error) {
+	if err := b.namePlan(ctx, b.session.digestsForPeer(a)); err != nil {
+		return "", err
+	}
 	if position := b.session.position; b.peerPosition < position {
 		if _, err := b.call(ctx, fmt.Sprintf("SELECT elia_after(%d)", position), 1); err != nil {
 			return "", err

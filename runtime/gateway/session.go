@@ -38,6 +38,10 @@ type session struct {
 
 	// backend runs the operation. It is nil exactly in noOperation, and otherwise local or one of remotes.
 	backend backend
+	// plan is that of the operation. It is nil exactly when backend is.
+	plan *servedPlan
+	// namedPlan is the digest that elia_plan last accepted, or empty. A reset keeps it, since the build stays the same.
+	namedPlan string
 	// local is never nil. It also serves statements outside operations, and evaluates every SET.
 	local *localBackend
 	// remotes has a backend for each peer that has been needed, so that later operations reuse its link.

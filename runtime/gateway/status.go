@@ -19,6 +19,9 @@ func (g *Gateway) Ready(ctx context.Context) error {
 	if stopping {
 		return errors.New("it is stopping")
 	}
+	if r := g.release.Load(); len(r.Plans) == 0 {
+		return errors.New("it runs no plan yet: " + r.Waiting)
+	}
 	if err := g.config.Node.Err(); err != nil {
 		return err
 	}
@@ -60,7 +63,7 @@ func (g *Gateway) statusRow() []string {
 		state = err.Error()
 	}
 	return []string{
-		strconv.Itoa(int(g.config.Server)), state, g.config.Plan.Digest, fmt.Sprint(node.Position), sqlBool(node.Holding),
+		strconv.Itoa(int(g.config.Server)), state, g.currentDigest(), fmt.Sprint(node.Position), sqlBool(node.Holding),
 		strconv.Itoa(node.Queued), strconv.Itoa(node.Unapplied), fmt.Sprintf("%.3f", node.Lag.Seconds()), strconv.Itoa(g.connections()),
 	}
 }
