@@ -76,7 +76,7 @@ linters:
             - {pkg: elia/codegen, desc: code is generated from the plan}
             - {pkg: elia/runtime, desc: the plan comes before the runtime}
         leaves:
-          files: ["${base-path}/internal/lockfile/**", "${base-path}/internal/text/**", "${base-path}/internal/sql/sqllex/**", "${base-path}/sat/**", "!$test"]
+          files: ["${base-path}/internal/lockfile/*.go", "${base-path}/internal/text/**", "${base-path}/internal/sql/sqllex/**", "${base-path}/sat/**", "!$test"]
           list-mode: lax
           allow: [elia/internal/text]
           deny:

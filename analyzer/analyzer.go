@@ -122,7 +122,7 @@ func open(o Options, budgets flow.Budgets) (*Draft, error) {
 		addBodies(app, p, units)
 	}
 	for _, t := range db.Tables() {
-		app.Tables = append(app.Tables, model.Table{Name: t.Name, Columns: t.Names(), Position: t.Position})
+		app.Tables = append(app.Tables, t.Describe())
 	}
 	return newDraft(app, db, units, sets), nil
 }

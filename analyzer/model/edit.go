@@ -1,5 +1,7 @@
 package model
 
+import "elia/sat"
+
 // EditKind is a kind of small change to an application.
 type EditKind uint8
 
@@ -74,4 +76,8 @@ type Table struct {
 	Name     string
 	Columns  []string
 	Position Position
+	// Domains tells how the values of each column compare. It is empty for a type of which nothing is concluded.
+	Domains []sat.Domain
+	// Constraints describes, in sorted order, its generated id, unique keys, foreign keys and triggers.
+	Constraints []string
 }

@@ -120,6 +120,13 @@ type Access struct {
 	Insert bool
 	// Coarse is set if the statement disagrees with the schema, and so counts as touching all of its tables.
 	Coarse bool
+	// Unchanged has the columns of an update that keep their value, as in SET a = a.
+	Unchanged []string
+	// Unused has further columns that a * returns. They are no part of the read, because the code does not take them.
+	Unused []string
+	// Cursor is set if the code changes rows through the statement's result. The driver then sends statements of
+	// its own, which find those rows by their primary key.
+	Cursor bool
 	// Via is the names from Constraints as one phrase, for display. AddConstraint keeps it up to date.
 	// A program may also set it, to names that are joined by ", and ", which then replace the list.
 	Via string

@@ -79,6 +79,7 @@ func (p *project) record(check *report.Check, names []string) (err error) {
 	default:
 		p.lock = baseline.New(check.Plan)
 	}
+	p.lock.Tables = baseline.Tables(check.Application.Tables)
 	content, err := p.lock.Encode()
 	if err != nil {
 		return err

@@ -107,6 +107,7 @@ func (p program) addLock(c *instrumentedCopy, project *project) (string, error) 
 		agreed, _ = lock.Digest() // a lock that is out of date has none, and so differs
 		baseline.Update(lock, c.Plan)
 	}
+	lock.Tables = baseline.Tables(c.Application.Tables)
 	digest, err := lock.Digest()
 	if err != nil {
 		return "", err

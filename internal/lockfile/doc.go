@@ -2,11 +2,11 @@
 // plans with it, and eliad runs it. Reading one needs no solver and no parser of Java or SQL.
 //
 // baseline.New makes a [Lock] from the analysis's plan, and clusterfile.GatewayPlan makes the
-// runtime's plan from a Lock.
+// runtime's plan from a Lock. Package placement tells from locks where data is, and whether plans fit.
 //
 // # Adding a field
 //
-//  1. Declare it in format.go with its YAML key, and read it in the function below its type. Keep it
+//  1. Declare it in format.go or statements.go with its YAML key, and read it in the function below its type. Keep it
 //     optional, because released files lack it. Where its absence must differ from its zero value,
 //     make it a pointer, as Entry.Writes is.
 //  2. Add it to the sample everyField in format_test.go, and describe it under "The lock file" in

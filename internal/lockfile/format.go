@@ -1,6 +1,6 @@
 package lockfile
 
-// This file is the whole format. Each type is written by its YAML tags, and read by the function
+// This file and statements.go are the whole format. Each type is written by its YAML tags, and read by the function
 // that follows it. Reading is by hand so that every mistake is reported with its line.
 
 import (
@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	version = 1
+	version = 2
 	header  = "# The plan that eliac check compares with. Change it with --update or --accept, not by hand.\n"
 	restore = "Restore the lock file from version control. Or delete it and run eliac check DIR --update, " +
 		"which forgets where stored rows are."
@@ -23,6 +23,8 @@ const (
 type Lock struct {
 	Entries    []*Entry   `yaml:"transactions"`
 	LeftBehind LeftBehind `yaml:"left_behind,omitempty"`
+	// Tables is the schema that the plan was made for. It is empty in a file of version 1.
+	Tables []Table `yaml:"tables,omitempty"`
 	// Servers is the last key, so that a file which was cut off between two entries lacks it.
 	Servers int `yaml:"servers"`
 	// ServersAt is where the file gives Servers. It is zero for a lock that was not read from a file.
@@ -34,7 +36,11 @@ func (l *Lock) Encode() ([]byte, error) {
 	file := struct {
 		Version int `yaml:"version"`
 		Lock    `yaml:",inline"`
-	}{version, *l}
+	}{1, *l}
+	// A lock that has nothing new stays readable for the programs that wrote it.
+	if len(l.Tables) > 0 || slices.ContainsFunc(l.Entries, func(e *Entry) bool { return e.Statements != nil }) {
+		file.Version = version
+	}
 	file.Entries = l.Sorted()
 	text, err := printable.YAML(file)
 	return append([]byte(header), text...), err
@@ -56,6 +62,7 @@ func Read(path string) (*Lock, error) {
 		yamlfile.Required("version", func(yamlfile.Value) {}),
 		yamlfile.Required("transactions", func(v yamlfile.Value) { l.Entries = readEntries(v) }),
 		yamlfile.Optional("left_behind", func(v yamlfile.Value) { l.LeftBehind = readList(v, readLeftBehind) }),
+		yamlfile.Optional("tables", func(v yamlfile.Value) { l.Tables = readList(v, readTable) }),
 		yamlfile.Required("servers", func(v yamlfile.Value) { l.Servers, l.ServersAt = v.Int(1), v.Position() }),
 	)
 	if err := file.Err(); err != nil {
@@ -69,8 +76,8 @@ func refuseNewer(root yamlfile.Value) (err error) {
 		if key.Text() == "version" && value.Int(1) > version {
 			err = &inputerr.Error{
 				Position: value.Position(),
-				Cause:    fmt.Sprintf("the lock file has version %d, and this eliac reads only version %d", value.Int(1), version),
-				Remedy:   "Upgrade eliac.",
+				Cause:    fmt.Sprintf("the lock file has version %d, and this release reads versions up to %d", value.Int(1), version),
+				Remedy:   "Upgrade eliac and eliad to the release that wrote it.",
 			}
 		}
 	})
@@ -93,6 +100,10 @@ type Entry struct {
 	Writes *[]string `yaml:"writes,omitempty,flow"`
 	// Placement is empty for a reader, and for a global transaction, whose writes go to every server.
 	Placement []Placement `yaml:"placement,omitempty"`
+	// Trusted lists what the guard takes from the analysis, because no statement shows it.
+	Trusted []Trust `yaml:"trusted,omitempty"`
+	// Statements is nil in a file of version 1.
+	Statements *[]Statement `yaml:"statements,omitempty"`
 }
 
 func readEntry(item yamlfile.Value) *Entry {
@@ -107,6 +118,8 @@ func readEntry(item yamlfile.Value) *Entry {
 		yamlfile.Optional("guard_routing", func(v yamlfile.Value) { e.GuardRouting = readList(v, readRouting) }),
 		yamlfile.Optional("writes", func(v yamlfile.Value) { e.Writes = new(append([]string{}, v.Texts()...)) }),
 		yamlfile.Optional("placement", func(v yamlfile.Value) { e.Placement = readList(v, readPlacement) }),
+		yamlfile.Optional("trusted", func(v yamlfile.Value) { e.Trusted = readList(v, readTrust) }),
+		yamlfile.Optional("statements", func(v yamlfile.Value) { e.Statements = new(readList(v, readStatement)) }),
 	)
 	guarded := e.Class == LocalGlobal
 	switch {

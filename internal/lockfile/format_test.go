@@ -49,7 +49,7 @@ func read(t *testing.T, content string) (*Lock, error) {
 }
 
 // everyField is a lock file that gives each field of the format a value.
-const everyField = header + `version: 1
+const everyField = header + `version: 2
 transactions:
   - name: Bids.place
     signature: auction.Bids.place(int, String)
@@ -66,6 +66,22 @@ transactions:
         where: kind = 1
         apart:
           - kind = 2
+    trusted:
+      - table: items
+        columns: [stock]
+        because: unused
+    statements:
+      - sql: INSERT INTO bids VALUES (?, ?, 1)
+        reads:
+          - table: items
+            columns: [(existence)]
+        writes:
+          - table: bids
+            columns: [(existence), kind]
+            where: user_id = :user AND kind = 1
+            insert: true
+            unchanged: [kind]
+            via: the trigger audit
 left_behind:
   - name: Bids.withdraw
     placement:
@@ -74,6 +90,11 @@ left_behind:
         by: {}
   - name: Bids.emptied
     placement: []
+tables:
+  - name: bids
+    columns: [{name: user_id, type: integer}, {name: at}]
+    constraints:
+      - unique key (user_id)
 servers: 4
 `
 
@@ -82,7 +103,12 @@ func TestEveryFieldIsReadBack(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, value := range []reflect.Value{reflect.ValueOf(*lock), reflect.ValueOf(*lock.Entries[0]), reflect.ValueOf(lock.Entries[0].Placement[0])} {
+	entry := *lock.Entries[0]
+	statement := (*entry.Statements)[0]
+	for _, value := range []reflect.Value{
+		reflect.ValueOf(*lock), reflect.ValueOf(entry), reflect.ValueOf(entry.Placement[0]), reflect.ValueOf(entry.Trusted[0]),
+		reflect.ValueOf(statement), reflect.ValueOf(statement.Writes[0]), reflect.ValueOf(lock.Tables[0]), reflect.ValueOf(lock.Tables[0].Columns[0]),
+	} {
 		for field, content := range value.Fields() {
 			if content.IsZero() {
 				t.Errorf("%s.%s is empty: add it to everyField, and read it in format.go", value.Type().Name(), field.Name)
@@ -101,7 +127,10 @@ func TestDocsNameEveryKey(t *testing.T) {
 	}
 	_, section, _ := strings.Cut(string(page), "### The lock file")
 	section, _, _ = strings.Cut(section, "\n## ")
-	for _, format := range []reflect.Type{reflect.TypeFor[Lock](), reflect.TypeFor[Entry](), reflect.TypeFor[Placement]()} {
+	for _, format := range []reflect.Type{
+		reflect.TypeFor[Lock](), reflect.TypeFor[Entry](), reflect.TypeFor[Placement](), reflect.TypeFor[Trust](),
+		reflect.TypeFor[Statement](), reflect.TypeFor[Access](), reflect.TypeFor[Table](), reflect.TypeFor[Column](),
+	} {
 		for field := range format.Fields() {
 			key, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
 			if key != "-" && !strings.Contains(section, "`"+key+"`") && !strings.Contains(section, key+":") {
@@ -169,7 +198,7 @@ func TestDamage(t *testing.T) {
 		{"[body]", "[]", ":17: damaged lock file: a placement has no columns"},
 		{"class: local", "class: local: x", ":6: damaged lock file: not valid YAML"},
 		{"set\n    signature: app.set", "get\n    signature: app.get", ":10: damaged lock file: get was already given on line 4"},
-		{"version: 1", "future: yes\nversion: 2", ":3: the lock file has version 2"},
+		{"version: 1", "future: yes\nversion: 3", ":3: the lock file has version 3"},
 		{"servers: 4", "servers: 0", ":20: damaged lock file: servers must be a whole number, 1 or more"},
 	} {
 		if _, err := read(t, strings.Replace(notesLock, c[0], c[1], 1)); err == nil || !strings.HasPrefix(err.Error(), FileName+c[2]) {

@@ -28,7 +28,7 @@ type patch struct{ file, old, new string }
 
 var mutants = []mutant{
 	{"rule 1, no existence column", []patch{
-		{"finish.go", "columns = append(columns, a.columns...)", `OLD
+		{"finish.go", "columns = append(columns, more...)", `OLD
 			if i := slices.Index(columns, model.Existence); OFF && i >= 0 && a.row != nil {
 				if a.write {
 					columns = append(columns, a.row.table.Names()...)

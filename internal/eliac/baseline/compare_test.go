@@ -160,7 +160,7 @@ func TestAcceptTakesOnlyWhatIsNamed(t *testing.T) {
 		name string
 		left []string
 	}{
-		{"set", []string{"servers-changed servers elia.lock.yaml:20", "new-global count count.java:2"}},
+		{"set", []string{"servers-changed servers elia.lock.yaml:32", "new-global count count.java:2"}},
 		{"servers", []string{"new-global count count.java:2"}},
 		{"app.count", nil},
 	} {

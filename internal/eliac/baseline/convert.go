@@ -83,6 +83,7 @@ func newEntry(v *optimizer.Verdict, all uses) *lockfile.Entry {
 	}
 	slices.Sort(tables)
 	e.Writes = new(slices.Compact(tables))
+	e.Statements, e.Trusted = new(statements(v.Transaction)), trusted(v.Transaction)
 	for _, p := range placements(v) {
 		p.Apart = all.apart(p)
 		e.Placement = append(e.Placement, p.Placement)

@@ -11,7 +11,7 @@ import (
 )
 
 const notesLock = `# The plan that eliac check compares with. Change it with --update or --accept, not by hand.
-version: 1
+version: 2
 transactions:
   - name: get
     signature: app.get()
@@ -19,6 +19,12 @@ transactions:
     key: owner
     routing: integer
     writes: []
+    statements:
+      - sql: …
+        reads:
+          - table: notes
+            columns: [body]
+            where: owner = :owner
   - name: set
     signature: app.set()
     class: local
@@ -29,6 +35,12 @@ transactions:
       - table: notes
         columns: [body]
         by: {owner: integer}
+    statements:
+      - sql: …
+        writes:
+          - table: notes
+            columns: [body]
+            where: owner = :owner AND id = :id
 servers: 4
 `
 

@@ -172,7 +172,9 @@ func (st *statement) neverNull(o operand) bool {
 	if c := o.column; c != nil {
 		return c.NotNull && !o.row.padded && slices.Contains(st.rows, o.row) && c.Type.Kind != schema.Date && c.Type.Kind != schema.DateTime
 	}
-	return len(o.values) > 0 && !slices.ContainsFunc(o.values, func(v sqltext.Value) bool { return v.Kind != sqltext.Number && v.Kind != sqltext.String })
+	return len(o.values) > 0 && !slices.ContainsFunc(o.values, func(v sqltext.Value) bool {
+		return v.Kind != sqltext.Number && v.Kind != sqltext.String && v.Kind != sqltext.Parameter
+	})
 }
 
 // compare returns a condition that holds whenever "a op b" is true. A comparison with NULL is never true, so it
@@ -204,17 +206,17 @@ func (st *statement) compare(a operand, op sat.Op, b operand) sat.Cond {
 			return sat.True()
 		}
 		if a.column != nil {
-			cases = append(cases, tighten(tp, column.term(), op, value))
+			cases = append(cases, Tighten(tp, column.term(), op, value))
 		} else {
-			cases = append(cases, tighten(tp, value, op, column.term()))
+			cases = append(cases, Tighten(tp, value, op, column.term()))
 		}
 	}
 	return sat.Or(cases...)
 }
 
-// tighten turns n < 10 into n <= 9 for integers. The solver takes every order as dense, and would otherwise
+// Tighten turns n < 10 into n <= 9 for integers. The solver takes every order as dense, and would otherwise
 // find a value with 9 < n < 10.
-func tighten(tp schema.Type, a sat.Term, op sat.Op, b sat.Term) sat.Cond {
+func Tighten(tp schema.Type, a sat.Term, op sat.Op, b sat.Term) sat.Cond {
 	bound, step := &b, int64(-1)
 	if a.IsConstant() {
 		bound, step = &a, 1
@@ -232,6 +234,8 @@ func (st *statement) term(v sqltext.Value, tp schema.Type, op sat.Op) (sat.Term,
 		return tp.Constant(v)
 	case sqltext.Input:
 		return st.set.input(v, tp, op)
+	case sqltext.Parameter:
+		return parameter(v, tp)
 	case sqltext.GeneratedKey:
 		if t := st.set.generatingTable(v.Text); t != nil && tp.Kind == schema.Integer {
 			// It may be any of the ids that the operation generated there, so each use is a term of its own.

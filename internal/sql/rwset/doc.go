@@ -27,6 +27,7 @@
 //	unknown.go     statements that are not understood
 //	statement.go   the state of one statement's analysis, and the switch over its kinds
 //	finish.go      the second pass
+//	sent.go        both passes at once, for a statement that a client has sent to the gateway
 //
 // The parts of a statement:
 //

@@ -145,20 +145,39 @@ func (set *Set) finish(immutable func(column) bool) Sets {
 			place[id] = i
 			*list = append(*list, final)
 		}
-		(*list)[i].Columns = a.merge((*list)[i].Columns)
-		if a.via != "" {
-			(*list)[i].AddConstraint(a.via)
-		}
-		(*list)[i].Coarse = (*list)[i].Coarse || a.coarse
+		a.mergeInto(&(*list)[i])
 	}
 	result.Inputs = set.usedInputs(slices.Concat(result.Reads, result.Writes))
 	return result
 }
 
-// merge adds the access's columns to a list, which it keeps in the table's order.
-func (a access) merge(columns []string) []string {
-	columns = append(columns, a.columns...)
-	if a.row != nil {
+// mergeInto adds the access to one that has the same mergeKey.
+func (a access) mergeInto(final *model.Access) {
+	if a.write && !a.insert && a.row != nil {
+		added := without(a.columns, append([]string{model.Existence}, final.Columns...))
+		final.Unchanged = without(a.inOrder(final.Unchanged, added), a.modified)
+	}
+	final.Columns = a.inOrder(final.Columns, a.columns)
+	final.Unused = without(a.inOrder(final.Unused, a.unused), final.Columns)
+	if a.via != "" {
+		final.AddConstraint(a.via)
+	}
+	final.Coarse, final.Cursor = final.Coarse || a.coarse, final.Cursor || a.cursor
+}
+
+func without(columns, others []string) (rest []string) {
+	for _, name := range columns {
+		if !slices.Contains(others, name) {
+			rest = append(rest, name)
+		}
+	}
+	return rest
+}
+
+// inOrder adds columns of the access's table to a list, which it keeps in the table's order.
+func (a access) inOrder(columns, more []string) []string {
+	columns = append(columns, more...)
+	if a.row != nil && len(more) > 0 {
 		order := a.row.table.Names()
 		slices.SortFunc(columns, func(x, y string) int {
 			return cmp.Or(cmp.Compare(slices.Index(order, x), slices.Index(order, y)), cmp.Compare(x, y))

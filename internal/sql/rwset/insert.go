@@ -17,6 +17,7 @@ package rwset
 // that the lookups find, and REPLACE deletes them.
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -192,7 +193,7 @@ func (st *statement) assign(t *schema.Table, columns []*schema.Column, tuple tup
 	}
 	st.editRow(t, values)
 	for _, c := range t.Columns {
-		values[c] = storedAs(c, values[c])
+		values[c] = storedAs(c, nullAsParameter(c, values[c]))
 	}
 	for _, name := range setByTriggers(t, schema.OnInsert) {
 		values[t.Column(name)] = operand{}
@@ -204,7 +205,9 @@ func (st *statement) assign(t *schema.Table, columns []*schema.Column, tuple tup
 // example, an integer column rounds 1.5.
 func storedAs(c *schema.Column, o operand) operand {
 	rounded := func(v sqltext.Value) bool {
-		return (c.Type.Kind == schema.Integer || c.Type.Kind == schema.Decimal) && v.Kind == sqltext.Number && strings.Contains(v.Text, ".")
+		_, fraction, _ := strings.Cut(v.Text, ".")
+		fractional := v.Kind == sqltext.Number && strings.Trim(fraction, "0") != "" || v.Kind == sqltext.Parameter && v.Form == sqltext.AnyForm
+		return (c.Type.Kind == schema.Integer || c.Type.Kind == schema.Decimal) && fractional
 	}
 	// With IGNORE, NULL in a NOT NULL column becomes the type's zero.
 	replaced := func(v sqltext.Value) bool { return v.Kind == sqltext.Null && c.NotNull && !c.AutoIncrement }
@@ -215,6 +218,8 @@ func storedAs(c *schema.Column, o operand) operand {
 	return o
 }
 
+var zero = regexp.MustCompile(`^-?0(?:\.0+)?$`)
+
 // explicitIDs splits the operand of an AUTO_INCREMENT column, where NULL and 0 ask for a generated id. It
 // returns the other values. generates reports whether the database may generate the id, and gives whether the
 // statement may supply it. Both hold for an input, which may be 0.
@@ -224,8 +229,9 @@ func explicitIDs(o operand) (given operand, generates, gives bool) {
 	}
 	given.castTo = o.castTo
 	for _, v := range o.values {
-		asks := v.Kind == sqltext.Null || v.Text == "0" && v.Kind != sqltext.Input
-		generates = generates || asks || v.Kind != sqltext.Number && v.Kind != sqltext.GeneratedKey
+		asks := v.Kind == sqltext.Null || v.Kind != sqltext.Input && zero.MatchString(v.Text)
+		isID := v.Kind == sqltext.Number || v.Kind == sqltext.GeneratedKey || v.Kind == sqltext.Parameter && v.Form == sqltext.IntegerForm
+		generates = generates || asks || !isID
 		if !asks {
 			given.values = append(given.values, v)
 		}

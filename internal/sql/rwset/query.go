@@ -40,6 +40,8 @@ type block struct {
 	mergeable bool
 	// wildcard is set if the select list has a *, so that the order of the outputs is not certain.
 	wildcard bool
+	// untaken has the columns of base tables that a * stands for and does not read.
+	untaken []output
 	// filters are subqueries that matter only for rows which meet where.
 	filters []source
 	// subqueries are those that may matter even if no row meets where. The branches of a union are among them.
@@ -86,7 +88,11 @@ func (st *statement) query(node ast.Node, outer *scope, narrow bool) *block {
 		if narrow && canNarrow(n) {
 			taken = append([]string{}, st.execution.Taken...)
 		}
-		return st.selectQuery(n, outer, taken)
+		b := st.selectQuery(n, outer, taken)
+		for _, o := range b.untaken {
+			o.row.unused = append(o.row.unused, o.name)
+		}
+		return b
 	case *ast.SetOprStmt:
 		return st.union(n.SelectList, withScope(n.With, outer), n.OrderBy)
 	case *ast.SetOprSelectList:
@@ -267,6 +273,8 @@ func (st *statement) fields(list *ast.FieldList, b *block, taken []string) []sou
 		for _, o := range st.starOutputs(rel) {
 			if taken == nil || slices.Contains(taken, o.name) {
 				rel.markRead(o.name)
+			} else if rel.row != nil {
+				b.untaken = append(b.untaken, o)
 			}
 		}
 	}

@@ -21,6 +21,8 @@ type row struct {
 	// read has the columns that the statement reads, and cond the context that was pushed down to the row.
 	read []string
 	cond sat.Cond
+	// unused has the columns that a * returns and the code does not take.
+	unused []string
 	// padded is set once an outer join or a grouping may have put NULL in all its columns.
 	padded bool
 

@@ -42,6 +42,9 @@ type access struct {
 	write   bool
 	insert  bool
 	coarse  bool
+	// unused and cursor are those of model.Access.
+	unused []string
+	cursor bool
 	// modified lists the columns whose value may change in a row that goes on existing. They are not
 	// immutable.
 	modified []string

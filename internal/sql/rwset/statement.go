@@ -107,12 +107,12 @@ func (st *statement) analyse(node ast.StmtNode) {
 	}
 	for _, r := range st.rows {
 		r.repeated = r.mentions != nil && slices.ContainsFunc(st.rows, func(other *row) bool { return other != r && other.table == r.table })
-		st.record(access{row: r, columns: append([]string{model.Existence}, r.read...), cond: r.cond})
+		st.record(access{row: r, columns: append([]string{model.Existence}, r.read...), cond: r.cond, unused: r.unused})
 	}
 }
 
 func (st *statement) record(a access) {
-	a.at, a.text = st.execution.Position, st.execution.Text.Text
+	a.at, a.text, a.cursor = st.execution.Position, st.execution.Text.Text, changesRows(st.execution.Cursor)
 	st.accesses = append(st.accesses, a)
 }
 

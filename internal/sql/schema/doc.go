@@ -12,6 +12,7 @@
 // # Files
 //
 //	schema.go     the result
+//	describe.go   a table as a plan records it
 //	types.go      how the values of a column compare, and whether they can be keys
 //	collation.go  the same for text
 //	dialect.go    choosing among the scripts for several databases

@@ -46,6 +46,38 @@ func (t Type) Domain() sat.Domain {
 	}
 }
 
+// TypeOf returns a type that has the domain. It is Opaque for a domain that no type has.
+func TypeOf(domain sat.Domain) Type {
+	for kind := Integer; kind <= Bytes; kind++ {
+		t := Type{Kind: kind}
+		if _, rest, _ := strings.Cut(string(domain), " "); kind == Text {
+			t.Collation = rest
+		} else if kind == Enum {
+			collation, members, _ := strings.Cut(rest, " ")
+			t.Collation, t.Members = collation, strings.Split(members, ",")
+		}
+		if t.Domain() == domain {
+			return t
+		}
+	}
+	return Type{}
+}
+
+// Adopt returns a constant of any domain as one of this type's, or false if it is none of its values.
+func (t Type) Adopt(constant sat.Term) (sat.Term, bool) {
+	value := sqltext.Value{Kind: sqltext.String, Text: constant.Name}
+	if constant.Kind == sat.Number {
+		value.Kind = sqltext.Number
+	}
+	// The term has lost the case in which the schema spells the member.
+	for _, member := range t.Members {
+		if _, name := collate(t.Collation, member); name == constant.Name {
+			value.Text = member
+		}
+	}
+	return t.Constant(value)
+}
+
 // Ordered reports whether the solver knows the order of the type's values.
 func (t Type) Ordered() bool { return t.Kind >= Integer && t.Kind <= DateTime }
 
@@ -64,8 +96,8 @@ func (t Type) Routing() (model.Routing, bool) {
 }
 
 // exactNumber matches the strings that can be taken as numbers. The server compares a string with a number as a
-// double, which holds 15 digits exactly.
-var exactNumber = regexp.MustCompile(`^-?\d{1,15}$`)
+// double, which holds 15 digits exactly. MySQL prints the default of a DECIMAL as '0.00'.
+var exactNumber = regexp.MustCompile(`^-?\d{1,15}(?:\.0+)?$`)
 
 // Constant returns the term for a constant that is compared with a column of the type, or false if it is not
 // known how they compare.

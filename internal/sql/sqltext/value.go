@@ -26,6 +26,9 @@ const (
 	Input
 	// GeneratedKey is the id that an earlier statement generated. Text is that statement.
 	GeneratedKey
+	// Parameter is a constant that is supplied after the analysis, so that one analysis serves every run of a
+	// statement. Text names it. It is not NULL, and in IntegerForm it asks for no generated id.
+	Parameter
 )
 
 // Form is the type with which an input reaches the database.
@@ -42,7 +45,7 @@ const (
 // Value is one thing that a placeholder or a literal may hold.
 type Value struct {
 	Kind ValueKind
-	// Text is a constant's value or an input's name.
+	// Text is a constant's value or an input's name. A Null has a name if it was sent as a parameter.
 	Text   string
 	Source model.Source
 	Form   Form
