@@ -23,7 +23,7 @@ type database struct {
 	port int
 }
 
-// startDatabase starts a MariaDB on loopback, with the account that docs/mariadb.md asks for.
+// startDatabase starts a database server on loopback, with the account that docs/mariadb.md asks for.
 func startDatabase(t *testing.T, scripts ...string) database {
 	t.Helper()
 	port := programtest.FreePort(t)
@@ -33,7 +33,7 @@ func startDatabase(t *testing.T, scripts ...string) database {
 	t.Cleanup(func() { _ = root.Close() })
 	_, err = root.Exec("CREATE USER elia@'127.0.0.1' IDENTIFIED BY '" + databasePassword + "';" +
 		"GRANT SELECT, INSERT, UPDATE, DELETE, CREATE, TRIGGER, EVENT, EXECUTE, SHOW VIEW ON test.* TO elia@'127.0.0.1';" +
-		"GRANT SELECT ON mysql.proc TO elia@'127.0.0.1'")
+		"GRANT " + mariadbtest.Either("SELECT ON mysql.proc", "SHOW_ROUTINE ON *.*") + " TO elia@'127.0.0.1'")
 	check(t, err)
 	for _, script := range scripts {
 		text, err := os.ReadFile(script)
@@ -65,7 +65,7 @@ type cluster struct {
 	servers []*server
 }
 
-// startCluster starts three eliad on three MariaDB servers. more is added to the cluster file.
+// startCluster starts three eliad on three database servers. more is added to the cluster file.
 func startCluster(t *testing.T, lock, more string, scripts ...string) *cluster {
 	t.Helper()
 	dir := t.TempDir()

@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"testing"
 	"time"
 
@@ -107,14 +106,10 @@ type runner struct {
 func newRunner(t *testing.T) *runner {
 	t.Helper()
 	r := &runner{t: t, java: programtest.Installed(t, "java", "default-jdk-headless"), dir: t.TempDir()}
-	list := filepath.Join(r.dir, "classpath")
-	programtest.Run(t, programtest.Installed(t, "mvn", "maven"), "--batch-mode", "--quiet", "--file", "testdata/pom.xml",
-		"dependency:build-classpath", "-Dmdep.outputFile="+list)
-	jars, err := os.ReadFile(list)
-	check(t, err)
+	jars := programtest.MavenClasspath(t, "testdata/pom.xml")
 	classes := t.TempDir()
-	programtest.Javac(t, "testdata/runner", "-proc:none", "-cp", strings.TrimSpace(string(jars)), "-d", classes)
-	r.classpath = classes + string(filepath.ListSeparator) + strings.TrimSpace(string(jars))
+	programtest.Javac(t, "testdata/runner", "-proc:none", "-cp", jars, "-d", classes)
+	r.classpath = classes + string(filepath.ListSeparator) + jars
 	t.Cleanup(r.stop)
 	return r
 }

@@ -2,7 +2,9 @@ package programtest
 
 import (
 	"io/fs"
+	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -16,6 +18,17 @@ func Jar(tb testing.TB, name, debianPackage string) string {
 func Connector(tb testing.TB) string {
 	tb.Helper()
 	return Jar(tb, "mariadb-java-client", "libmariadb-java")
+}
+
+// MavenClasspath fetches the libraries that a pom.xml lists, and returns their class path. The flags are Maven's.
+func MavenClasspath(tb testing.TB, pom string, flags ...string) string {
+	tb.Helper()
+	list := filepath.Join(tb.TempDir(), "classpath")
+	args := []string{"--batch-mode", "--quiet", "--file", pom, "dependency:build-classpath", "-Dmdep.outputFile=" + list}
+	Run(tb, Installed(tb, "mvn", "maven"), append(args, flags...)...)
+	jars, err := os.ReadFile(list)
+	check(tb, err)
+	return strings.TrimSpace(string(jars))
 }
 
 // Javac compiles every Java file under dir.
