@@ -26,6 +26,8 @@ func (s *server) serveAdmin() error {
 		err := errors.New("it is starting")
 		if g := s.gateway.Load(); g != nil {
 			err = g.Ready(r.Context())
+		} else if l := s.listener.Load(); l != nil {
+			err = errors.New("it is " + l.Activity())
 		}
 		if err != nil {
 			http.Error(w, "not ready: "+err.Error(), http.StatusServiceUnavailable)

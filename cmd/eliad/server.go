@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
-	"net"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -36,6 +34,7 @@ type server struct {
 	// plain is the logger without the server's number, which the node adds by itself.
 	log, plain *slog.Logger
 	metrics    *prometheus.Registry
+	listener   atomic.Pointer[gateway.StartupListener]
 	gateway    atomic.Pointer[gateway.Gateway]
 	closers    []func()
 }
@@ -66,10 +65,11 @@ func (s *server) run(ctx context.Context) error {
 		return err
 	}
 	// A second process for this server fails here, before it could unseat the first.
-	listener, err := net.Listen("tcp", s.own.Listen)
+	listener, err := gateway.ListenDuringStartup(s.own.Listen, s.config)
 	if err != nil {
 		return err
 	}
+	s.listener.Store(listener)
 	s.atExit(func() { _ = listener.Close() })
 	if s.config.TLS == nil && !clusterfile.IsLoopback(s.own.Listen) {
 		s.log.Warn("statements and rows cross the network unencrypted; give the cluster tls")
@@ -81,7 +81,15 @@ func (s *server) run(ctx context.Context) error {
 		return err
 	}
 	node := s.config.Node
-	g, err := gateway.Start(ctx, listener, s.config)
+	var g *gateway.Gateway
+	err = s.waitOut(ctx, func() (err error) {
+		g, err = gateway.Start(ctx, listener, s.config)
+		return markOutage(err)
+	})
+	if ctx.Err() != nil && err != nil {
+		s.log.Info("stopped before it was ready")
+		return s.leave(ctx)
+	}
 	if err == nil {
 		s.gateway.Store(g)
 		s.log.Info("serving", "address", s.own.Listen, "plan", s.config.Plan.Digest, "version", version)
@@ -94,13 +102,18 @@ func (s *server) run(ctx context.Context) error {
 		defer cancel()
 		g.Stop(drain)
 	}
-	leave, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaveTime)
-	defer cancel()
-	if err := cmp.Or(err, node.Stop(leave)); err != nil {
+	if err := cmp.Or(err, s.leave(ctx)); err != nil {
 		return err
 	}
 	s.log.Info("stopped")
 	return nil
+}
+
+// leave stops the node, which hands the token on.
+func (s *server) leave(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), leaveTime)
+	defer cancel()
+	return s.config.Node.Stop(ctx)
 }
 
 func (s *server) startNode(ctx context.Context) error {
@@ -120,32 +133,34 @@ func (s *server) startNode(ctx context.Context) error {
 		return err
 	}
 	s.atExit(func() { _ = s.config.Store.Close() })
-	belt, err := s.dialLog(ctx)
-	if err != nil {
-		return err
-	}
-	s.atExit(belt.Close)
+	return s.waitOut(ctx, func() error {
+		if err := pingDatabase(ctx, dsn); err != nil {
+			return err
+		}
+		belt, err := jetstream.Dial(s.belt)
+		if errors.Is(err, jetstream.ErrUnreachable) {
+			return outage{gateway.SharedLog, err}
+		}
+		if err != nil {
+			return err
+		}
+		if err := s.join(ctx, belt); err != nil {
+			belt.Close()
+			return markOutage(err)
+		}
+		s.atExit(belt.Close)
+		return nil
+	})
+}
+
+// join starts the node on a log.
+func (s *server) join(ctx context.Context, belt *jetstream.Log) (err error) {
+	s.listener.Load().Proceeding()
+	watched := &watchedLog{Log: belt, server: s, stop: func() {}}
+	defer func() { watched.stop() }()
 	s.config.Node, err = runtime.Start(ctx, runtime.Config{
-		Table: s.config.Plan.Table, Server: s.config.Server, Store: s.config.Store, Log: belt, Logger: s.plain,
+		Table: s.config.Plan.Table, Server: s.config.Server, Store: s.config.Store, Log: watched, Logger: s.plain,
 		MaxParallel: s.limits.Parallel, MaxQueue: s.limits.Queue, GlobalTimeout: s.limits.Turn,
 	})
 	return err
-}
-
-// dialLog waits for a log that is not up yet, since servers start in any order.
-func (s *server) dialLog(ctx context.Context) (*jetstream.Log, error) {
-	for n := 0; ; n++ {
-		belt, err := jetstream.Dial(s.belt)
-		if !errors.Is(err, jetstream.ErrUnreachable) {
-			return belt, err
-		}
-		if n%50 == 0 {
-			s.log.Info("waiting for the log", "cause", err)
-		}
-		select {
-		case <-ctx.Done():
-			return nil, fmt.Errorf("the log is out of reach: %w", err)
-		case <-time.After(200 * time.Millisecond):
-		}
-	}
 }

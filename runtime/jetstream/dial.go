@@ -9,6 +9,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"net"
 	"net/url"
@@ -75,7 +76,7 @@ type Log struct {
 
 var _ runtime.Log = (*Log)(nil)
 
-// ErrUnreachable is what [Dial] wraps if no server answers, so that trying again may help.
+// ErrUnreachable is what [Dial] and [Log.Attach] wrap if no server answers, so that trying again may help.
 var ErrUnreachable = errors.New("out of reach")
 
 // Dial connects to one of the servers, and fails if none lets it in. From then on it reconnects
@@ -85,7 +86,9 @@ func Dial(config Config) (*Log, error) {
 		return nil, fmt.Errorf("jetstream: %w", err)
 	}
 	conn, err := nats.Connect(config.URL, config.options()...)
-	if _, network := errors.AsType[*net.OpError](err); network || errors.Is(err, nats.ErrNoServers) {
+	// A proxy with no server behind it hangs up. A remote error is the refusal of a certificate.
+	network, broken := errors.AsType[*net.OpError](err)
+	if broken && network.Op != "remote error" || errors.Is(err, nats.ErrNoServers) || errors.Is(err, io.EOF) {
 		err = fmt.Errorf("%w: %w", ErrUnreachable, err)
 	}
 	if err != nil {

@@ -70,9 +70,14 @@ func (l *Log) open(ctx context.Context, label string) (js.Stream, error) {
 			return handle, err
 		}
 		sleep(ctx, retryWait)
-		if ctx.Err() != nil {
-			return nil, fmt.Errorf("%w, after: %w", ctx.Err(), err)
+		if ctx.Err() == nil {
+			continue
 		}
+		// A request that the account may not make gets no answer either, and never will.
+		if refusal := l.conn.LastError(); errors.Is(refusal, nats.ErrPermissionViolation) {
+			return nil, fmt.Errorf("%w, after: %w", ctx.Err(), refusal)
+		}
+		return nil, fmt.Errorf("%w: %w, after: %w", ErrUnreachable, ctx.Err(), err)
 	}
 }
 
