@@ -95,9 +95,10 @@ func (c *Conn) readReply(visit func(packetRole, []byte) error, digest *uint64) (
 			p, state = boundary, rows
 			outParameters = binary.LittleEndian.Uint16(packet[statusAt(packet):])&mysql.SERVER_PS_OUT_PARAMS != 0
 		case state == rows && isEOF(packet) && outParameters:
-			// The OK of the call always follows, though MySQL does not say so.
+			// The OK of the call always follows, though MySQL does not say so. Nor does it mark this EOF as
+			// that of parameters, as it does for a client that has no EOF packets, and some drivers need that.
 			p, state = boundary, start
-			setStatus(packet, binary.LittleEndian.Uint16(packet[statusAt(packet):])|MoreResults)
+			setStatus(packet, binary.LittleEndian.Uint16(packet[statusAt(packet):])|MoreResults|mysql.SERVER_PS_OUT_PARAMS)
 		case state == start, state == rows && isEOF(packet):
 			at := statusAt(packet)
 			if at+2 > len(packet) {

@@ -8,7 +8,7 @@ import (
 )
 
 func TestOutParametersAreFollowedByTheirOK(t *testing.T) {
-	for name, more := range map[string]uint16{"MariaDB": MoreResults, "MySQL": 0} {
+	for name, more := range map[string]uint16{"MariaDB": mysql.SERVER_PS_OUT_PARAMS | MoreResults, "MySQL": 0} {
 		t.Run(name, func(t *testing.T) {
 			near, far := net.Pipe()
 			defer near.Close()
@@ -26,8 +26,10 @@ func TestOutParametersAreFollowedByTheirOK(t *testing.T) {
 			if err != nil || final.packet[0] != okHeader {
 				t.Fatalf("the reply ends with %x, error %v; want an OK", final.packet, err)
 			}
-			if eof := client.out[len(client.out)-5:]; !isEOF(eof) || uint16(eof[3])&MoreResults == 0 {
-				t.Errorf("the row is followed by %x, want an EOF that announces more", eof)
+			// MariaDB's driver learns from this EOF alone that the row had the parameters.
+			const want = mysql.SERVER_PS_OUT_PARAMS | MoreResults
+			if eof := client.out[len(client.out)-5:]; !isEOF(eof) || uint16(mysql.FixedLengthInt(eof[3:])) != want {
+				t.Errorf("the row is followed by %x, want an EOF with the status %#x", eof, want)
 			}
 		})
 	}
