@@ -60,31 +60,6 @@ func (c *Conn) WriteEOF(status uint16) {
 	c.WritePacket([]byte{eofHeader, 0, 0, byte(status), byte(status >> 8)})
 }
 
-func (c *Conn) writeColumns(names []string, status uint16) {
-	for _, name := range names {
-		column := mysql.Field{Name: []byte(name), Charset: DefaultCollation, ColumnLength: 1024, Type: mysql.MYSQL_TYPE_VAR_STRING}
-		c.WritePacket(column.Dump())
-	}
-	if len(names) > 0 {
-		c.WriteEOF(status &^ MoreResults)
-	}
-}
-
-// WriteRow queues a result of one row of strings. That of a prepared statement is binary.
-func (c *Conn) WriteRow(names, values []string, prepared bool, status uint16) {
-	c.WritePacket([]byte{byte(len(names))})
-	c.writeColumns(names, status)
-	var row []byte
-	if prepared {
-		row = make([]byte, 1+(len(names)+9)/8)
-	}
-	for _, value := range values {
-		row = append(mysql.AppendLengthEncodedInteger(row, uint64(len(value))), value...)
-	}
-	c.WritePacket(row)
-	c.WriteEOF(status)
-}
-
 // packetReader reads a packet. Past its end it yields zeros and sets failed.
 type packetReader struct {
 	rest   []byte

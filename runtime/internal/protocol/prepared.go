@@ -50,8 +50,8 @@ func (c *Conn) WritePrepared(id uint32, parameters int, columns []string, status
 	packet := binary.LittleEndian.AppendUint32([]byte{okHeader}, id)
 	packet = binary.LittleEndian.AppendUint16(packet, uint16(len(columns)))
 	c.WritePacket(append(binary.LittleEndian.AppendUint16(packet, uint16(parameters)), 0, 0, 0))
-	c.writeColumns(slices.Repeat([]string{"?"}, parameters), status)
-	c.writeColumns(columns, status)
+	c.writeColumns(textColumns(slices.Repeat([]string{"?"}, parameters)), status)
+	c.writeColumns(textColumns(columns), status)
 }
 
 // WriteClose queues the closing of a prepared statement, which has no reply.
@@ -104,6 +104,21 @@ func (a *Arguments) Size() int {
 		size += len(piece)
 	}
 	return size
+}
+
+// Largest returns the size of the largest thing that a database holds against its max_allowed_packet:
+// the execution's packet, or the long data of one parameter.
+func (a *Arguments) Largest() int {
+	const header = 11 // the command, the statement's id, the flags, the iteration count and the mark of the types
+	largest := header + len(a.nulls) + len(a.types) + len(a.values)
+	sizes := map[uint16]int{}
+	for _, piece := range a.long {
+		f := packetReader{rest: piece}
+		parameter := f.uint16()
+		sizes[parameter] += len(f.rest)
+		largest = max(largest, sizes[parameter])
+	}
+	return largest
 }
 
 // WriteExecute queues an execution.

@@ -21,7 +21,30 @@ type FinalPacket struct {
 	Err *Error
 	// Digest is the same for two replies of this process that have the same rows and counts.
 	Digest uint64
-	packet []byte
+	// HasRows is set if the reply had a result set, and Rows then counts the rows of the last.
+	HasRows bool
+	Rows    uint64
+	packet  []byte
+}
+
+// Counts are the numbers in the last packet of a statement that succeeded.
+type Counts struct {
+	// Affected is what ROW_COUNT() gives afterwards, and so is -1 if the reply ends with rows.
+	Affected int64
+	InsertID uint64
+	Warnings uint16
+}
+
+// Counts must not be called if Err is set.
+func (e FinalPacket) Counts() Counts {
+	f := packetReader{rest: e.packet[1:]}
+	if e.packet[0] == eofHeader {
+		return Counts{Affected: -1, Warnings: f.uint16()}
+	}
+	counts := Counts{Affected: int64(f.length()), InsertID: f.length()}
+	f.take(2) // the status
+	counts.Warnings = f.uint16()
+	return counts
 }
 
 var seed = maphash.MakeSeed()
@@ -29,6 +52,11 @@ var seed = maphash.MakeSeed()
 // Relay copies a reply, with the given status, to another connection or to nil. It leaves the last
 // packet to the caller, who may yet have to commit. An error means that c cannot be used again.
 func (c *Conn) Relay(to *Conn, status uint16) (FinalPacket, error) {
+	return c.RelayEdited(to, status, Edits{})
+}
+
+// RelayEdited is Relay for a reply that must be changed on its way. The digest is that of the original.
+func (c *Conn) RelayEdited(to *Conn, status uint16, edits Edits) (FinalPacket, error) {
 	var digest uint64
 	final, err := c.readReply(func(p packetRole, packet []byte) error {
 		if p == row || p == last && packet[0] == okHeader {
@@ -40,7 +68,7 @@ func (c *Conn) Relay(to *Conn, status uint16) (FinalPacket, error) {
 		if p == boundary {
 			setStatus(packet, status&^MoreResults)
 		}
-		to.WritePacket(packet)
+		to.WritePacket(edits.apply(p, packet))
 		return to.err
 	}, &digest)
 	// The caller's commit reads more packets before it sends this one.
@@ -63,7 +91,8 @@ func (c *Conn) WriteFinal(e FinalPacket, status uint16) {
 type packetRole uint8
 
 const (
-	metadata packetRole = iota
+	columnCount packetRole = iota
+	columnDefinition
 	row
 	// boundary is an OK or EOF packet that more follows.
 	boundary
@@ -78,19 +107,21 @@ func (c *Conn) readReply(visit func(packetRole, []byte) error, digest *uint64) (
 	}
 	const start, columns, rows = 0, 1, 2
 	outParameters := false
+	var final FinalPacket
 	for state := start; ; {
 		packet, err := c.ReadPacket()
 		if err != nil {
 			return FinalPacket{}, err
 		}
-		p := metadata
+		p := columnDefinition
 		switch {
 		case len(packet) == 0:
 			return FinalPacket{}, ErrMalformed
 		case packet[0] == errorHeader:
 			return FinalPacket{Err: parseError(packet), Digest: *digest + maphash.Bytes(seed, packet)}, nil
 		case state == start && packet[0] != okHeader:
-			state = columns
+			p, state = columnCount, columns
+			final.HasRows, final.Rows = true, 0
 		case state == columns && isEOF(packet):
 			p, state = boundary, rows
 			outParameters = binary.LittleEndian.Uint16(packet[statusAt(packet):])&mysql.SERVER_PS_OUT_PARAMS != 0
@@ -110,12 +141,14 @@ func (c *Conn) readReply(visit func(packetRole, []byte) error, digest *uint64) (
 			}
 		case state == rows:
 			p = row
+			final.Rows++
 		}
 		if err := visit(p, packet); err != nil {
 			return FinalPacket{}, err
 		}
 		if p == last {
-			return FinalPacket{Digest: *digest, packet: packet}, nil
+			final.Digest, final.packet = *digest, packet
+			return final, nil
 		}
 	}
 }
@@ -149,32 +182,6 @@ func setStatus(packet []byte, status uint16) {
 // WriteQuery queues a statement.
 func (c *Conn) WriteQuery(statement string) {
 	c.WriteCommand(append(append(make([]byte, 0, 1+len(statement)), mysql.COM_QUERY), statement...))
-}
-
-// Query runs a statement and returns its rows, with "" for NULL, and how many it changed. Any error
-// but an *[Error] means that the connection cannot be used again.
-func (c *Conn) Query(statement string) (rows [][]string, affected int64, err error) {
-	c.WriteQuery(statement)
-	final, err := c.readReply(func(p packetRole, packet []byte) error {
-		f := packetReader{rest: packet}
-		if p == row {
-			var cells []string
-			for len(f.rest) > 0 {
-				cells = append(cells, string(f.bytes()))
-			}
-			rows = append(rows, cells)
-		} else if p == last && f.fixed(1) == okHeader {
-			affected = int64(f.length())
-		}
-		if f.failed {
-			return ErrMalformed
-		}
-		return nil
-	}, new(uint64))
-	if final.Err != nil {
-		return nil, 0, final.Err
-	}
-	return rows, affected, err
 }
 
 // InTransaction asks whether the server has a transaction open, which an error packet does not tell.
