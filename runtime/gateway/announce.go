@@ -59,6 +59,7 @@ func (s *session) callFunction(c command) error {
 	case name == "elia_end" && len(args) == 0:
 		var result endResult
 		result, err = s.endOperation()
+		err = s.gateway.nameHolder(err)
 		row = []string{fmt.Sprint(s.position), sqlBool(result.discarded)}
 	case name == "elia_after" && len(args) == 1:
 		position, bad := strconv.ParseUint(string(args[0]), 10, 64)
@@ -97,6 +98,7 @@ func (s *session) beginOperation(ticket, name string, keys [][]byte) ([]string, 
 			s.gateway.releasePlan(plan)
 		}
 	}()
+	s.chargeTo(s.gateway.account(&plan.Table.Transactions[plan.byName[name]]))
 	a, err := s.route(plan, ticket, name, keys)
 	if err != nil {
 		return nil, err
@@ -117,6 +119,9 @@ func (s *session) beginOperation(ticket, name string, keys [][]byte) ([]string, 
 	ticket, err = b.begin(a)
 	if err != nil {
 		s.gateway.operationEnded()
+		if a.route.Class == runtime.Global {
+			err = s.gateway.nameHolder(err)
+		}
 		return nil, err
 	}
 	s.backend, s.plan = b, plan

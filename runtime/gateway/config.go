@@ -60,6 +60,8 @@ type Config struct {
 	Limits  Limits
 	Logger  *slog.Logger
 	Metrics prometheus.Registerer
+	// LimitsOf, if set, returns the limits that a transaction has in place of the general ones. It is asked once for each name.
+	LimitsOf func(transaction string) TransactionLimits
 	// Controller, if set, says which plans run. Plan is then only the one that the server was started for.
 	Controller Controller
 }
@@ -74,8 +76,26 @@ type Limits struct {
 	Stall time.Duration
 	// Wait is how long an operation waits for the token, or for its server to catch up. The default is 30 s.
 	Wait time.Duration
+	// Slow is the duration from which an operation is logged. The default is 1 s.
+	Slow time.Duration
+}
+
+// TransactionLimits are those of one transaction. Zero means the general limit.
+type TransactionLimits struct {
+	// Stall and Slow replace those of [Limits], and Turn the node's GlobalTimeout.
+	Stall, Turn, Slow time.Duration
 }
 
 func (l Limits) withDefaults() Limits {
-	return Limits{cmp.Or(l.Connections, 100), cmp.Or(l.Packet, 16<<20), cmp.Or(l.Stall, 10*time.Second), cmp.Or(l.Wait, 30*time.Second)}
+	l.Connections, l.Packet = cmp.Or(l.Connections, 100), cmp.Or(l.Packet, 16<<20)
+	l.Stall, l.Wait, l.Slow = cmp.Or(l.Stall, 10*time.Second), cmp.Or(l.Wait, 30*time.Second), cmp.Or(l.Slow, time.Second)
+	return l
+}
+
+func (g *Gateway) limitsOf(transaction string) (l TransactionLimits) {
+	if g.config.LimitsOf != nil {
+		l = g.config.LimitsOf(transaction)
+	}
+	l.Stall, l.Slow = cmp.Or(l.Stall, g.limits.Stall), cmp.Or(l.Slow, g.limits.Slow)
+	return l
 }

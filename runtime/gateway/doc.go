@@ -37,6 +37,8 @@
 //	errors.go     the table of the gateway's own errors
 //	settings.go   the session variables that a client may set
 //	metrics.go    what Prometheus sees
+//	statistics.go the figures of each transaction, which stopwatch.go measures
+//	waiting.go    when a wait for the belt ends early, and what its error says
 //
 // # Concurrency
 //

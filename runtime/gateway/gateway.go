@@ -15,6 +15,7 @@ import (
 	"github.com/go-mysql-org/go-mysql/mysql"
 
 	"elia/runtime/internal/protocol"
+	"elia/runtime/internal/warn"
 )
 
 // maxLogins bounds the connections that have yet to log in.
@@ -22,10 +23,14 @@ const maxLogins = 256
 
 // Gateway accepts the clients and peers of one server.
 type Gateway struct {
-	config  Config
-	limits  Limits
-	log     *slog.Logger
-	metrics metrics
+	config   Config
+	limits   Limits
+	log      *slog.Logger
+	metrics  metrics
+	accounts accounts
+	// repeated logs the warnings that a lasting failure causes for each client.
+	repeated warn.Throttle
+	probe    databaseProbe
 	// release has the plans that run. It is replaced only under mu.
 	release atomic.Pointer[servedRelease]
 	// cluster identifies the log that the node follows. A peer must have the same.
@@ -110,13 +115,14 @@ func quit(conn *protocol.Conn) {
 }
 
 func (g *Gateway) accept() {
+	accepting := warn.NewActivity(g.log, "accept connections")
 	for {
 		conn, err := g.listener.Accept()
 		if errors.Is(err, net.ErrClosed) {
 			return
 		}
+		accepting.Report(err)
 		if err != nil {
-			g.log.Warn("cannot accept a connection", "cause", err)
 			time.Sleep(100 * time.Millisecond)
 			continue
 		}
@@ -140,7 +146,8 @@ func (g *Gateway) serve(conn net.Conn) {
 	<-g.logins
 	if refusal, ok := errors.AsType[*mysql.MyError](err); ok {
 		// The user's name is left out: people type passwords there.
-		g.log.Warn("refused a login", "from", conn.RemoteAddr().String(), "error", refusal.Code)
+		host, _, _ := net.SplitHostPort(conn.RemoteAddr().String())
+		g.repeated.Warn(g.log, fmt.Sprint(host, " ", refusal.Code), "refused a login", "from", conn.RemoteAddr().String(), "error", refusal.Code)
 	}
 	if err == nil {
 		s.serve(client)

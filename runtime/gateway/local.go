@@ -128,7 +128,7 @@ func (b *localBackend) runUnannounced(c command) (final protocol.FinalPacket, er
 	// A query that reads no table, such as a pool's test query, must not wait for the belt.
 	usesTables := !effects.Pure || len(effects.Behind) > 0
 	if s.position > g.config.Node.Position() && (usesTables || mentionsFrom(c)) {
-		ctx, stop := s.waitAtMost("this client's earlier writes", g.limits.Wait)
+		ctx, stop := s.waitForBelt("this client's earlier writes")
 		err := g.config.Node.Await(ctx, s.position)
 		stop()
 		if err != nil {

@@ -1,6 +1,8 @@
 package gateway
 
 import (
+	"time"
+
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
@@ -42,8 +44,27 @@ func newMetrics(g *Gateway) metrics {
 		{"elia_position", "The latest turn that this server has reached.", func(s runtime.Status) float64 { return float64(s.Position) }},
 		{"elia_queued_operations", "Global operations that wait for the token.", func(s runtime.Status) float64 { return float64(s.Queued) }},
 		{"elia_connections", "Connections of clients and peers.", func(runtime.Status) float64 { return float64(g.connections()) }},
+		{"elia_token_holder", "The server that has the token, or -1 if it is free.", holderNumber},
+		{"elia_token_held_seconds", "How long that server has had the token, or 0.", heldSeconds},
 	} {
 		factory.NewGaugeFunc(prometheus.GaugeOpts{Name: gauge.name, Help: gauge.help}, func() float64 { return gauge.value(g.config.Node.Status()) })
 	}
+	if g.config.Metrics != nil {
+		g.config.Metrics.MustRegister(&g.accounts)
+	}
 	return m
+}
+
+func holderNumber(s runtime.Status) float64 {
+	if s.Holder == nil {
+		return -1
+	}
+	return float64(s.Holder.Server)
+}
+
+func heldSeconds(s runtime.Status) float64 {
+	if s.Holder == nil {
+		return 0
+	}
+	return time.Since(s.Holder.Since).Seconds()
 }

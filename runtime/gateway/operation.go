@@ -13,7 +13,7 @@ import (
 // operation is an operation that runs on this server. Several sessions share it if the application
 // uses several connections in it, as when one transaction calls another.
 //
-// It watches their links for a stall. A client that is silent for Limits.Stall while it has the token
+// It watches their links for a stall. A client that is silent for its limit while it has the token
 // or an open transaction holds others up, so its operation is aborted.
 type operation struct {
 	gateway *Gateway
@@ -26,7 +26,10 @@ type operation struct {
 	writes []string
 	// handle is its place on the node, and so in the turn if it is global. When the handle's context
 	// ends before the operation does, abort runs.
-	handle *runtime.Stay
+	handle    *runtime.Stay
+	stopwatch *stopwatch
+	// stall is how long its client may be silent.
+	stall time.Duration
 	// cancelAbort keeps abort from running when the operation ends in the ordinary way.
 	cancelAbort func() bool
 	// members counts the sessions in it. The gateway's lock guards it.
@@ -38,7 +41,7 @@ type operation struct {
 	links map[*link]linkUse
 	// idleSince is zero unless the operation has the token or an open transaction, and no link is running.
 	idleSince time.Time
-	// stallTimer fires Limits.Stall after idleSince was last set. It is nil until then.
+	// stallTimer fires when stall has passed since idleSince was last set. It is nil until then.
 	stallTimer *time.Timer
 	// busySince is zero unless the operation is global and a link is running.
 	busySince time.Time
@@ -86,6 +89,7 @@ func (s *session) newOperation(a announcement) (*operation, error) {
 	op := &operation{
 		gateway: g, ticket: fmt.Sprint(int(g.config.Server), "/", rand.Text()), route: a.route, plan: a.plan.Plan,
 		writes: a.plan.Writes[a.transaction], handle: handle, members: 1, links: map[*link]linkUse{},
+		stopwatch: startStopwatch(s.account, a.route.Class, began), stall: s.account.limits.Stall,
 	}
 	op.cancelAbort = context.AfterFunc(handle.Context(), op.abort)
 	g.metrics.operations[a.route.Class].Inc()
@@ -108,9 +112,9 @@ func (s *session) enterNode(route runtime.Route) (*runtime.Stay, error) {
 		}
 		what = "this client's earlier writes"
 	}
-	ctx, stop := s.waitAtMost(what, s.gateway.limits.Wait)
+	ctx, stop := s.waitForBelt(what)
 	defer stop()
-	return node.Enter(ctx, route, runtime.After(s.position))
+	return node.Enter(ctx, route, runtime.After(s.position), runtime.WithGlobalTimeout(s.account.limits.Turn))
 }
 
 // leaveOperation ends the session's membership. The last member ends the operation, waits until the
@@ -127,6 +131,7 @@ func (s *session) leaveOperation(op *operation) (runtime.Position, error) {
 	if !last {
 		return 0, nil
 	}
+	defer g.finish(op.stopwatch, time.Now())
 	op.cancelAbort()
 	op.stopStallTimer()
 	if !op.global() {
@@ -187,9 +192,9 @@ func (op *operation) release(l *link, inTransaction bool) {
 	}
 	op.idleSince = time.Now()
 	if op.stallTimer == nil {
-		op.stallTimer = time.AfterFunc(op.gateway.limits.Stall, op.checkStall)
+		op.stallTimer = time.AfterFunc(op.stall, op.checkStall)
 	} else {
-		op.stallTimer.Reset(op.gateway.limits.Stall)
+		op.stallTimer.Reset(op.stall)
 	}
 }
 
@@ -206,8 +211,8 @@ func (op *operation) stopStallTimer() {
 func (op *operation) checkStall() {
 	op.mu.Lock()
 	defer op.mu.Unlock()
-	if limit := op.gateway.limits.Stall; !op.idleSince.IsZero() && time.Since(op.idleSince) >= limit {
-		op.handle.Cancel(rolledBack.errorf("%s was silent for %v, so what it had not committed was rolled back", op.route.Transaction.Name, limit))
+	if !op.idleSince.IsZero() && time.Since(op.idleSince) >= op.stall {
+		op.handle.Cancel(rolledBack.errorf("%s was silent for %v, so what it had not committed was rolled back", op.route.Transaction.Name, op.stall))
 	}
 }
 

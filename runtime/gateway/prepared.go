@@ -38,6 +38,7 @@ func newPreparedStatements() preparedStatements {
 }
 
 func (s *session) prepare(text string) error {
+	defer s.commandBegins(false).commandEnds()
 	if len(s.prepared.byID) >= maxStatements {
 		return protocol.NewError(mysql.ER_MAX_PREPARED_STMT_COUNT_REACHED, "42000", fmt.Sprintf("%sthe connection has %d prepared statements", messagePrefix, maxStatements))
 	}

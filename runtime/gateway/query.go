@@ -127,6 +127,8 @@ func (s *session) query(text string) error {
 }
 
 func (s *session) execute(c command) error {
+	s.forgetEndedOperation()
+	defer s.commandBegins(c.kind == relayedStatement).commandEnds()
 	switch c.kind {
 	case gatewayCall:
 		return s.callFunction(c)

@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,6 +41,8 @@ type session struct {
 	backend backend
 	// plan is that of the operation. It is nil exactly when backend is.
 	plan *servedPlan
+	// account is that of the transaction which was last announced, until the first command after its operation. Otherwise it is nil.
+	account *transactionAccount
 	// namedPlan is the digest that elia_plan last accepted, or empty. A reset keeps it, since the build stays the same.
 	namedPlan string
 	// local is never nil. It also serves statements outside operations, and evaluates every SET.
@@ -113,6 +116,7 @@ func (s *session) packetTooLarge() *protocol.Error {
 func (s *session) dispatch(kind byte, body []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.forgetEndedOperation()
 	switch kind {
 	case mysql.COM_QUERY:
 		return s.query(string(body))
@@ -144,14 +148,34 @@ func (s *session) replyOK() error {
 	return nil
 }
 
-// replyError queues an error. One of the gateway's own is counted and logged where a client gets it,
-// and not again on a peer that it passes through.
+// replyError queues an error. It is counted where a client gets it, and not again on a peer that it
+// passes through. One of the gateway's own is logged there too.
 func (s *session) replyError(err *protocol.Error) {
 	s.client.WriteError(err)
-	if kind, own := kindOf(err); own && !s.isPeer() {
-		s.gateway.metrics.errors.WithLabelValues(kind.name).Inc()
-		s.gateway.log.Warn("a client got an error", "kind", kind.name, "reason", redact(err.Message), "user", s.login.User, "connection", s.login.ID)
+	if s.isPeer() {
+		return
 	}
+	g := s.gateway
+	kind, own := kindOf(err)
+	if s.account != nil {
+		s.account.countError(cmp.Or(kind.name, databaseError))
+	}
+	if !own {
+		return
+	}
+	g.metrics.errors.WithLabelValues(kind.name).Inc()
+	reason := redact(err.Message)
+	attributes := []any{"kind", kind.name, "reason", reason, "user", s.login.User, "connection", s.login.ID}
+	if s.account != nil {
+		attributes = append(attributes, "transaction", s.account.name)
+	}
+	if kind != unavailable {
+		g.log.Warn("a client got an error", attributes...)
+		return
+	}
+	// An outage fails every client alike. What follows a colon is a cause or a time, and may differ for each.
+	outage, _, _ := strings.Cut(reason, ":")
+	g.repeated.Warn(g.log, outage, "a client got an error", attributes...)
 }
 
 // redact cuts a message where it starts to quote the client. Statements and keys are users' data, and stay out of the log.

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
@@ -50,12 +51,20 @@ type Status struct {
 	Unapplied   int     `json:"unapplied"`
 	LagSeconds  float64 `json:"lag_seconds"`
 	Connections int     `json:"connections"`
+	// Holder is nil unless the server knows of one.
+	Holder *runtime.Holder `json:"holder,omitempty"`
+	// Activity is nil for a server of a release that keeps no such figures.
+	*Activity
 }
 
 // StateReady is the state of a gateway that serves.
 const StateReady = "ready"
 
-var statusColumns = []string{"server", "state", "plan", "position", "holding", "queued", "unapplied", "lag_seconds", "connections"}
+// statusColumns only grow at their end, since Ask reads those of other releases by their place.
+var statusColumns = []string{"server", "state", "plan", "position", "holding", "queued", "unapplied", "lag_seconds", "connections", "holder", "transactions"}
+
+// firstStatusColumns counts those that every release has.
+const firstStatusColumns = 9
 
 func (g *Gateway) statusRow() []string {
 	node, state := g.config.Node.Status(), StateReady
@@ -65,7 +74,13 @@ func (g *Gateway) statusRow() []string {
 	return []string{
 		strconv.Itoa(int(g.config.Server)), state, g.currentDigest(), fmt.Sprint(node.Position), sqlBool(node.Holding),
 		strconv.Itoa(node.Queued), strconv.Itoa(node.Unapplied), fmt.Sprintf("%.3f", node.Lag.Seconds()), strconv.Itoa(g.connections()),
+		jsonCell(node.Holder), jsonCell(g.accounts.activity().Transactions),
 	}
+}
+
+func jsonCell[T *runtime.Holder | []TransactionStatus](value T) string {
+	text, _ := json.Marshal(value) // it fails only for a time beyond the year 9999, and Ask then reports the empty cell
+	return string(text)
 }
 
 func sqlBool(set bool) string {
@@ -83,13 +98,17 @@ func Ask(ctx context.Context, gateway Endpoint) (s Status, err error) {
 	}
 	defer quit(conn)
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-	row, err := oneRow(conn, "SELECT elia_status()", len(statusColumns))
+	row, err := oneRow(conn, "SELECT elia_status()", firstStatusColumns)
 	if err != nil {
 		return s, err
 	}
 	s.State, s.Plan = row[1], row[2]
 	_, err = fmt.Sscan(fmt.Sprintln(row[0], row[3], row[4], row[5], row[6], row[7], row[8]),
 		&s.Server, &s.Position, &s.Holding, &s.Queued, &s.Unapplied, &s.LagSeconds, &s.Connections)
+	if more := row[firstStatusColumns:]; err == nil && len(more) >= 2 {
+		s.Activity = &Activity{}
+		err = errors.Join(json.Unmarshal([]byte(more[0]), &s.Holder), json.Unmarshal([]byte(more[1]), &s.Transactions))
+	}
 	return s, err
 }
 
