@@ -32,7 +32,8 @@ func (db admin) install(ctx context.Context, s *schema, tables []string) error {
 		if siblings := t.siblings(present); len(siblings) > 0 && t.timing == "AFTER" {
 			order = "PRECEDES " + quote(siblings[0].name)
 		}
-		if err := db.run(ctx, "CREATE "+t.header(order)+t.body); err != nil {
+		toEvent, fromTable := t.header(order)
+		if err := db.run(ctx, "CREATE "+toEvent+fromTable+t.body); err != nil {
 			return fmt.Errorf("create a trigger on %s: %w", t.table, err)
 		}
 	}

@@ -18,7 +18,7 @@ import (
 //	UPDATE tally SET n = n + 1
 //	; END IF; END
 //
-// A rewritten trigger keeps its definer, sql_mode, character set and place in the firing order. MariaDB
+// A rewritten trigger keeps its definer, columns, sql_mode, character set and place in the firing order. MariaDB
 // replaces it in one statement. MySQL must drop it first, so a backup is made that survives a crash:
 // create the backup, drop the trigger, create it from the backup, drop the backup.
 
@@ -40,6 +40,7 @@ type trigger struct {
 	timing, event string
 	body          string // in the character set of the client that made it
 	// The rest is known only of a trigger that was read.
+	columns            string // such as "OF price, tax" after UPDATE, or "", in the same character set as body
 	definer, mode      string
 	charset, collation string
 	databaseCollation  string
@@ -67,7 +68,7 @@ func (db admin) readTriggers(ctx context.Context) ([]trigger, error) {
 			return nil, fmt.Errorf("read trigger %s: %w", t.name, err)
 		}
 		t.mode, t.charset, t.collation, t.databaseCollation = shown[0][1], shown[0][3], shown[0][4], shown[0][5]
-		t.body = bodyOf(shown[0][2])
+		t.columns, t.body = columnsOf(shown[0][2]), bodyOf(shown[0][2])
 		if t.body == "" {
 			return nil, fmt.Errorf("cannot find the body of trigger %s", t.name)
 		}
@@ -85,6 +86,18 @@ func bodyOf(definition string) string {
 				i += 2
 			}
 			return strings.Trim(definition[all[i].End():], " \t\r\n;")
+		}
+	}
+	return ""
+}
+
+// columnsOf returns the list of columns in a CREATE TRIGGER … UPDATE OF statement, from OF on, or "".
+func columnsOf(definition string) string {
+	all := sqllex.MySQL.Lex(definition)
+	head := all[:all.FindTopLevel("ON")]
+	for i := range head {
+		if head[i].Is("UPDATE") && head.At(i+1).Is("OF") {
+			return definition[head[i+1].Offset:head[len(head)-1].End()]
 		}
 	}
 	return ""
@@ -110,8 +123,8 @@ func (t trigger) siblings(all []trigger) []trigger {
 	})
 }
 
-// header is a CREATE TRIGGER statement from its definer to its body.
-func (t trigger) header(order string) string {
+// header is a CREATE TRIGGER statement from its definer to its body, in two halves that a list of columns may stand between.
+func (t trigger) header(order string) (toEvent, fromTable string) {
 	definer := ""
 	if at := strings.LastIndex(t.definer, "@"); at >= 0 {
 		// A role has no host.
@@ -119,18 +132,20 @@ func (t trigger) header(order string) string {
 	} else if t.definer != "" {
 		definer = "DEFINER = " + quote(t.definer)
 	}
-	return fmt.Sprintf("%s TRIGGER %s %s %s ON %s FOR EACH ROW %s ", definer, quote(t.name), t.timing, t.event, quote(t.table), order)
+	return fmt.Sprintf("%s TRIGGER %s %s %s ", definer, quote(t.name), t.timing, t.event), fmt.Sprintf(" ON %s FOR EACH ROW %s ", quote(t.table), order)
 }
 
 // recreate makes a trigger that was read, under the settings that it was first made with.
 func (db admin) recreate(ctx context.Context, verb string, t trigger, order string) error {
-	header, err := fetch(ctx, db, fmt.Sprintf("SELECT CAST(CONVERT(_utf8mb4 X'%x' USING %s) AS BINARY)", t.header(order), t.charset))
+	const converted = "CAST(CONVERT(_utf8mb4 X'%x' USING %s) AS BINARY)"
+	toEvent, fromTable := t.header(order)
+	header, err := fetch(ctx, db, fmt.Sprintf("SELECT "+converted+", "+converted, toEvent, t.charset, fromTable, t.charset))
 	if err != nil {
 		return err
 	}
 	err = db.run(ctx,
 		fmt.Sprintf("SET sql_mode = '%s', character_set_client = %s, collation_connection = %s", t.mode, t.charset, t.collation),
-		verb+" "+header[0][0]+t.body)
+		verb+" "+header[0][0]+t.columns+header[0][1]+t.body)
 	return errors.Join(err, db.run(ctx, adminSession))
 }
 
