@@ -1,10 +1,13 @@
 package rwset
 
 import (
+	"strings"
+
 	"github.com/pingcap/tidb/pkg/parser/ast"
 
 	"elia/analyzer/model"
 	"elia/internal/sql/schema"
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 )
 
@@ -79,6 +82,15 @@ var sequenceFunctions = sqltext.Set("nextval lastval setval currval")
 
 const usesSequence = "it uses a sequence, which the servers do not share"
 
+// usesNamedLock is the cause for a call of GET_LOCK or one of its kin.
+func (st *statement) usesNamedLock(function string) string {
+	call := strings.ToUpper(function) + "()"
+	if st.frame != nil {
+		call += " in " + st.frame.routine.String()
+	}
+	return "eliad will refuse " + call + ": " + sqllex.NamedLockAdvice
+}
+
 // isBuiltIn reports whether a name is that of a function which touches no table. The caller must ask the schema
 // first: a function that one server has built in, such as nvl, may be a stored function on another.
 func isBuiltIn(name sqltext.Name) bool {
@@ -91,6 +103,8 @@ func (st *statement) function(n *ast.FuncCallExpr, s *scope) {
 	case st.invoke(schema.Function, n, s):
 	case sequenceFunctions[n.FnName.L]:
 		st.fail(model.Routine, usesSequence)
+	case sqllex.IsNamedLockFunction(n.FnName.L):
+		st.fail(model.Routine, st.usesNamedLock(n.FnName.L))
 	case !isBuiltIn(sqltext.Name{Database: n.Schema.L, Object: n.FnName.L}):
 		st.fail(model.Routine, n.FnName.O+"() is neither a known built-in function nor in the schema")
 	case n.FnName.L == ast.CurrentRole:
