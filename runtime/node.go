@@ -97,9 +97,11 @@ func start(ctx context.Context, config Config) (*Node, error) {
 	if partSize < 1 {
 		return nil, fmt.Errorf("the log takes entries of only %d bytes", config.Log.MaxEntry())
 	}
+	settings := settingsOf(config.Store)
 	n.machine, err = belt.New(belt.Config{
 		Server: int(config.Server), Servers: config.Table.Servers, Identity: stored.identity,
 		Checkpoint: stored.checkpoint, Latest: stored.latestTurn, PartSize: partSize, Patience: patienceTicks,
+		Settings: settings.encode(partSize), CheckSettings: settings.check,
 	})
 	if err != nil {
 		return nil, err

@@ -23,7 +23,7 @@ type (
 	Published struct{ Turn uint64 }
 	// Trim says that every server has applied the turns up to a mark.
 	Trim struct{ Through Mark }
-	// Joined says that the log has accepted this incarnation of the server.
+	// Joined says that the log has accepted this incarnation of the server, and that no settings are known to differ.
 	Joined struct{}
 	// Left ends a Stop: the server neither holds the token nor can be given it.
 	Left struct{}

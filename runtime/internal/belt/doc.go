@@ -11,8 +11,8 @@
 //     anything, so only such a one is waited for.
 //
 // token.go has those rules, machine.go what one server does about them, turn.go its own turn, note.go
-// what it tells the others of that, and entry.go the format. An incarnation is one run of a server,
-// from a start to the next.
+// what it tells the others of that, settings.go the comparison of databases at a start, and entry.go the
+// format. An incarnation is one run of a server, from a start to the next.
 //
 // The caller makes a [Machine] from what its database holds. It then reports each event by a method,
 // takes [Machine.Actions], and carries them out in any order and at any pace:

@@ -64,6 +64,22 @@ type entry struct {
 	data         []byte
 }
 
+// An extension is a message for which the first release has no kind. A server stops at an entry of a
+// kind that it does not know, so an extension travels as a part of turn 0, with its number as the index.
+// There is no such turn, and a release that does not know the extension reads the entry as it reads an ack.
+type extension int
+
+const (
+	noteExtension extension = iota
+	settingsExtension
+)
+
+func extensionEntry(x extension, data []byte) entry {
+	return entry{kind: part, turn: 0, index: int(x), count: int(x) + 1, data: data}
+}
+
+func (e entry) carries(x extension) bool { return e.kind == part && e.turn == 0 && e.index == int(x) }
+
 func (e entry) encode() []byte {
 	b := wire.Append(nil, format, uint64(e.kind), uint64(e.server), e.incarnation, e.applied.Turn, e.applied.Entry, e.turn)
 	switch e.kind {

@@ -30,6 +30,10 @@ type Config struct {
 	// Patience is the number of ticks after which an entry is sent again, a silent server is skipped,
 	// and a slow Apply counts as failing.
 	Patience int
+	// Settings are sent to each server that starts later, and must fit in PartSize. CheckSettings returns why
+	// the server may not run beside another that has sent its own. With no Settings, nothing is compared.
+	Settings      []byte
+	CheckSettings func(server int, theirs []byte) error
 }
 
 const (
@@ -52,6 +56,8 @@ type Machine struct {
 	joined, stopping, ended bool
 	// queued is set while the caller has operations that wait for the token.
 	queued bool
+	// exchange is the comparison of settings with the other servers.
+	exchange settingsExchange
 
 	// applied is the latest turn that the database is known to have applied.
 	applied Mark
@@ -146,6 +152,7 @@ func (m *Machine) Deliver(number uint64, data []byte) {
 	if m.offer() != offer {
 		m.offerAt = m.now
 	}
+	m.readExchange(e)
 	m.checkIdentity()
 	m.advance()
 }
@@ -170,12 +177,15 @@ func (m *Machine) checkIdentity() {
 		m.LeaveAppended()
 	case !m.joined:
 		m.joined = true
-		m.emit(Joined{})
+		m.startExchange()
 	}
 }
 
 // LeaveAppended reports that the Last entry is in the log. A server that is far behind need not read up to it.
 func (m *Machine) LeaveAppended() {
+	if m.exchange.refusal != nil {
+		m.halt(m.exchange.refusal)
+	}
 	m.emit(Left{})
 	m.ended = true
 }
@@ -242,6 +252,7 @@ func (m *Machine) advance() {
 	if m.token.members[m.Server].applied == m.applied {
 		m.ackedAt = m.now
 	}
+	m.driveExchange()
 	m.apply()
 	m.driveOwnTurn()
 	m.sendNote()

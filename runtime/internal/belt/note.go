@@ -9,15 +9,8 @@ import (
 // This file lets the holder of the token tell the others what it is doing. Its note is in the log, so
 // they can still report it when the holder has died. Nothing in the protocol depends on a note.
 //
-// A server stops at an entry of a kind that it does not know, and servers of the first release know
-// no kind for this. So a note travels as a part of turn 0. There is no such turn, and every release
-// reads that entry as it reads an ack.
-//
 // A server sends at most one note in each tick. On a quiet cluster a note so goes out at once. On a
 // busy one most turns have none, and one that lasts gets its note at the next tick.
-
-// noteTurn is the turn of a part that carries a note.
-const noteTurn = 0
 
 // maxNoteHeader is the most bytes that encode adds to a note's text.
 const maxNoteHeader = 30
@@ -84,14 +77,14 @@ func (m *Machine) sendNote() {
 	}
 	if needed && m.now >= due && len(n.own.text)+maxNoteHeader <= m.PartSize {
 		n.sentVersion, n.quietUntil = n.own.version, m.now+1
-		m.send(entry{kind: part, turn: noteTurn, count: 1, data: n.own.encode()})
+		m.send(extensionEntry(noteExtension, n.own.encode()))
 	}
 }
 
 // readNote keeps an entry's note, if it is the holder's latest on the present turn. It ignores what
 // follows the text, which a later release may add.
 func (m *Machine) readNote(e entry) {
-	if e.kind != part || e.turn != noteTurn || e.server != m.token.holder {
+	if !e.carries(noteExtension) || e.server != m.token.holder {
 		return
 	}
 	r := wire.NewReader(e.data)

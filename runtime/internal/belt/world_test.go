@@ -63,6 +63,15 @@ type server struct {
 	process *process
 	// late are commits that a process had sent when it died.
 	late []func()
+	// settings is nil for a server that compares none, as those of the first release.
+	settings []byte
+}
+
+func (s *server) checkSettings(other int, theirs []byte) error {
+	if string(theirs) != string(s.settings) {
+		return fmt.Errorf("server %d has %s", other, theirs)
+	}
+	return nil
 }
 
 const patience = 4
@@ -73,6 +82,9 @@ func newWorld(seed uint64, bug callerBug) *world {
 		w.servers = append(w.servers, &server{number: i, database: database{outbox: map[uint64][]string{}, identity: Identity{Database: uint64(i + 1)}}})
 	}
 	for _, s := range w.servers {
+		if s.number%3 != 2 {
+			s.settings = []byte("UTC")
+		}
 		w.start(s)
 	}
 	return w
@@ -89,7 +101,7 @@ func (w *world) chance(percent int) bool { return w.random.IntN(100) < percent }
 func (w *world) start(s *server) {
 	s.identity.Incarnation, s.identity.Nonce = s.identity.Incarnation+1, w.random.Uint64()
 	latest := slices.Max(append(slices.Collect(maps.Keys(s.outbox)), s.applied))
-	m, err := New(Config{s.number, len(w.servers), s.identity, s.checkpoint, latest, 2 + w.random.IntN(20), patience})
+	m, err := New(Config{s.number, len(w.servers), s.identity, s.checkpoint, latest, 2 + w.random.IntN(20), patience, s.settings, s.checkSettings})
 	if err != nil {
 		w.fail("server %d cannot start: %w", s.number, err)
 		return
