@@ -38,7 +38,7 @@ func newDriftDetector(ctx context.Context, db querier, s *schema) (*driftDetecto
 }
 
 func schemaChanged(what string) error {
-	return fmt.Errorf("%s has changed since the node started; make the change on every server and restart the nodes", what)
+	return changeError(what + " has changed since the node started; make the change on every server and restart the nodes")
 }
 
 // check fails if there is a new table, or one that the transaction has written was altered or replaced.

@@ -43,7 +43,7 @@ func (s *Store) Guest(conn Conn) (*Guest, error) {
 	if g.preparedState == nil {
 		return nil, errNotServing
 	}
-	for _, statement := range operationSession(g.setup) {
+	for _, statement := range operationSession(g.setup, g.settings) {
 		if err := g.run(statement); err != nil {
 			return nil, err
 		}

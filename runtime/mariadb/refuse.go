@@ -64,7 +64,7 @@ func (r *refusals) settings(ctx context.Context, db admin, s *schema) error {
 	for _, row := range rows {
 		value[row[0]] = row[1]
 	}
-	if !strings.Contains(db.applicationMode, "STRICT_") {
+	if !strings.Contains(db.settings.variables["sql_mode"], "STRICT_") {
 		r.add("sql_mode is not strict, so a stored key may differ from the one that was routed; add STRICT_TRANS_TABLES")
 	}
 	if flush := value["innodb_flush_log_at_trx_commit"]; flush != "1" {
@@ -185,6 +185,9 @@ func (r *refusals) triggers(ctx context.Context, db admin, s *schema) error {
 		}
 		if why := s.findInCalls(withEscapes(t.body, t.mode), s.namesOtherDatabase); why != "" {
 			r.add("trigger %s %s, so its changes cannot be followed; keep it to this database and to readable routines", t.name, why)
+		}
+		if why := s.usesNamedLock(withEscapes(t.body, t.mode)); why != "" {
+			r.add("trigger %s %s, and %s", t.name, why, sqllex.NamedLockAdvice)
 		}
 		if t.original() == t.body && t.databaseCollation != collation && sqllex.Mentions(t.body, "DECLARE") {
 			r.add("trigger %s was made when the database's collation was %s, which rewriting it would lose; create it again",

@@ -18,6 +18,8 @@ type schema struct {
 	foreignKeys    []*foreignKey
 	routines       map[string][]string // bodies by lower-case name; "" is one that we may not read
 	otherDatabases map[string]bool     // in lower case
+	// These say, by lower-case name, how each routine or view that uses a named lock comes to do so.
+	lockingRoutines, lockingViews map[string]string
 }
 
 type table struct {
@@ -116,7 +118,11 @@ func readSchema(ctx context.Context, db querier) (*schema, error) {
 			return nil, err
 		}
 	}
-	return s, s.readRoutines(ctx, db)
+	if err := s.readRoutines(ctx, db); err != nil {
+		return nil, err
+	}
+	s.findLockUsers()
+	return s, nil
 }
 
 // identifies reports whether a replica can find a row by the index. A SET column rules that out,

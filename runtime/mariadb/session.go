@@ -39,22 +39,29 @@ const (
 // costs no further round trip, and no mode can take all connections from another.
 type pools [runtime.Replay + 1]*sql.DB
 
-// operationSession returns the settings of every connection that runs operations.
-func operationSession(setup runtime.Setup) []string {
+// transactionSession returns the settings of every connection that runs transactions.
+func transactionSession(setup runtime.Setup, found settings) []string {
 	return []string{
 		"SET SESSION TRANSACTION ISOLATION LEVEL SERIALIZABLE",
 		fmt.Sprintf("SET auto_increment_increment = %d, auto_increment_offset = %d, autocommit = 1, "+
-			"completion_type = NO_CHAIN, unique_checks = 1, sql_auto_is_null = 0, "+allRows, setup.Servers, cmp.Or(int(setup.Server), setup.Servers)),
+			"completion_type = NO_CHAIN, unique_checks = 1, sql_auto_is_null = 0, "+allRows, setup.Servers, cmp.Or(int(setup.Server), setup.Servers)) +
+			found.withoutSnapshotIsolation(),
 	}
 }
 
-func openPools(config *mysql.Config, setup runtime.Setup, connections int) (pools, error) {
-	common := operationSession(setup)
+// operationSession returns those of every connection that runs operations.
+func operationSession(setup runtime.Setup, found settings) []string {
+	session := transactionSession(setup, found)
+	session[len(session)-1] += ", " + found.pins()
+	return session
+}
+
+func openPools(config *mysql.Config, setup runtime.Setup, found settings, connections int) (pools, error) {
 	var p pools
 	for mode := range p {
-		config, session, limit := config.Clone(), common, connections
+		config, session, limit := config.Clone(), operationSession(setup, found), connections
 		if runtime.Mode(mode) == runtime.Replay {
-			session, limit = append([]string{unicodeSession, replaySession}, common...), replayConnections
+			session, limit = append([]string{unicodeSession, replaySession}, transactionSession(setup, found)...), replayConnections
 			// With the server's own limit, the driver sends large values in pieces.
 			config.InterpolateParams, config.MaxAllowedPacket = false, 0
 		}
@@ -108,8 +115,9 @@ func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
 // admin is the connection on which the database is inspected and triggers are installed.
 type admin struct {
 	*sql.Conn
-	applicationMode string // the sql_mode that operations run under
-	mariaDB         bool
+	settings settings // those that operations run under
+	version  string
+	mariaDB  bool
 }
 
 // adminSession has a lenient sql_mode. The store's triggers keep the mode that they were created under,
@@ -129,11 +137,17 @@ func withAdmin(ctx context.Context, config *mysql.Config, work func(admin) error
 		return err
 	}
 	defer db.Close()
-	var version string
-	if err := db.QueryRowContext(ctx, "SELECT @@sql_mode, @@version").Scan(&db.applicationMode, &version); err != nil {
+	if err := db.run(ctx, "SET "+allRows); err != nil {
 		return err
 	}
-	db.mariaDB = strings.Contains(version, "MariaDB")
+	if err := db.QueryRowContext(ctx, "SELECT @@version").Scan(&db.version); err != nil {
+		return err
+	}
+	db.mariaDB = strings.Contains(db.version, "MariaDB")
+	db.settings, err = readSettings(ctx, db)
+	if err != nil {
+		return err
+	}
 	if err := db.run(ctx, adminSession); err != nil {
 		return err
 	}

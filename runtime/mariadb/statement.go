@@ -33,6 +33,9 @@ func (s *schema) checkStatement(query string, capturing bool) error {
 	if name := protectedSettingInHint(query); name != "" {
 		return errors.New("a hint may not set " + name)
 	}
+	if why := s.usesNamedLock(query); why != "" {
+		return errors.New("it " + why + ", and " + sqllex.NamedLockAdvice)
+	}
 	switch {
 	case verb.Is("SELECT", "(", "VALUES", "TABLE", "DO", "SHOW", "EXPLAIN", "DESCRIBE", "DESC"): // MySQL's EXPLAIN ANALYZE runs the query
 		return s.checkShippable(query, capturing, false)
@@ -135,18 +138,13 @@ func (s *schema) findInCalls(text string, find textCheck) string {
 	return s.findInRoutines(text, find, map[string]bool{})
 }
 
-// findInRoutines leaves out text itself. It takes any name after CALL or a dot, or before a parenthesis, for a call.
+// findInRoutines leaves out text itself.
 func (s *schema) findInRoutines(text string, find textCheck, seen map[string]bool) string {
 	if len(s.routines) == 0 {
 		return ""
 	}
 	for before, t := range sqllex.Pairs(text) {
-		if !before.Is("CALL") && !before.Is(".") && !t.Is("(") {
-			continue
-		}
-		if t.Is("(") {
-			t = before
-		}
+		t = calledName(before, t)
 		name := t.Name()
 		if !t.MayBeName() || seen[name] {
 			continue
@@ -166,6 +164,18 @@ func (s *schema) findInRoutines(text string, find textCheck, seen map[string]boo
 		}
 	}
 	return ""
+}
+
+// calledName returns the one of two tokens that may name a routine which is called, or a token that is no
+// name. It takes any name after CALL or a dot, or before a parenthesis, for a call.
+func calledName(before, t sqllex.Token) sqllex.Token {
+	switch {
+	case t.Is("("):
+		return before
+	case before.Is("CALL", "."):
+		return t
+	}
+	return sqllex.Token{Kind: sqllex.Punctuation}
 }
 
 func (s *schema) namesOtherDatabase(text string) string {

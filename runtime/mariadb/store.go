@@ -7,10 +7,11 @@
 //
 //	at the start    schema.go reads the schema, refuse.go and privileges.go check it, and install.go
 //	                and trigger.go install the triggers that capture.go and cascade.go write
-//	on the origin   tx.go or guest.go runs an operation, statement.go and effects.go check its SQL, and
-//	                records.go reads its changes, once drift.go has found the schema unchanged
+//	on the origin   tx.go or guest.go runs an operation, statement.go, namedlock.go and effects.go check its
+//	                SQL, and records.go reads its changes, once drift.go has found the schema unchanged
 //	on a replica    apply.go makes the changes
-//	on both         column.go and json.go carry values without loss, and session.go sets up connections
+//	on both         column.go and json.go carry values without loss, session.go sets up connections with
+//	                what settings.go has read, and health.go notices changes to the schema and the settings
 package mariadb
 
 import (
@@ -48,10 +49,13 @@ var _ runtime.Store = (*Store)(nil)
 
 // preparedState is what one call of Prepare has set up.
 type preparedState struct {
-	setup  runtime.Setup
-	schema *schema
-	pools  pools
-	drift  *driftDetector
+	setup    runtime.Setup
+	schema   *schema
+	settings settings
+	objects  objects
+	pools    pools
+	drift    *driftDetector
+	health   healthCheck
 }
 
 // Option adjusts a store.
@@ -102,12 +106,15 @@ func (s *Store) Prepare(ctx context.Context, setup runtime.Setup) error {
 		if err := db.install(ctx, schema, setup.Tables); err != nil {
 			return err
 		}
-		next := &preparedState{setup: setup, schema: schema}
-		next.pools, err = openPools(s.config, setup, s.connections)
+		next := &preparedState{setup: setup, schema: schema, settings: db.settings}
+		next.pools, err = openPools(s.config, setup, db.settings, s.connections)
 		if err != nil {
 			return err
 		}
 		next.drift, err = newDriftDetector(ctx, next.pools[runtime.Capture], schema)
+		if err == nil {
+			next.objects, err = readObjects(ctx, next.pools[runtime.Capture])
+		}
 		if err != nil {
 			next.pools.close()
 			return err
