@@ -17,8 +17,8 @@
 //  4. eliac check notices a change of the field only if baseline/compare.go compares it.
 //  5. If eliad needs it, add a field to gateway.Plan, where it becomes part of the promised Go API, and
 //     fill that in internal/eliad/clusterfile/plan.go. It must cope with a lock that lacks the field.
-//  6. Leave it out of [Lock.Digest]. Otherwise unchanged sources get a new digest, and the cluster
-//     refuses its deployed builds. test/compat fails if that happens.
+//  6. [Lock.Digest] must stay as it is for a file that lacks the field. Otherwise the cluster refuses
+//     its deployed builds. test/compat fails if that happens.
 //
 // A released program calls a file with an unknown key damaged, but tells its user to upgrade if the
 // file has a higher version. So raise the constant version in format.go in the first release that

@@ -53,6 +53,13 @@ func Read(path string) (*Lock, error) {
 	if err != nil {
 		return nil, err
 	}
+	return readFile(file)
+}
+
+// Parse is Read for a file's content. path only names it in errors.
+func Parse(path, content string) (*Lock, error) { return readFile(yamlfile.Parse(path, content)) }
+
+func readFile(file *yamlfile.File) (*Lock, error) {
 	// A newer file may have any other keys, so its version is looked at first.
 	if err := refuseNewer(file.Root()); err != nil {
 		return nil, err

@@ -22,6 +22,7 @@
 //	owner.go      the first rule
 //	contain.go    the second
 //	fit.go        whether a plan fits a cluster's regions
+//	cover.go      whether a region says anything new, and whether a list of locks fits, of either version
 //	condition.go  conditions as the lock file spells them
 //	stored.go     regions as a database remembers them
 package placement

@@ -50,13 +50,21 @@ func Open(path string) (*File, error) {
 	}
 	if unreadable, ok := errors.AsType[*fs.PathError](err); ok {
 		f.fail(0, "cannot be read: "+unreadable.Err.Error(), "Check the path and its permissions.")
-	} else if marker := mergeMarker.FindStringIndex(text); marker != nil {
+		return f, nil
+	}
+	return Parse(path, text), nil
+}
+
+// Parse is Open for a text that has been read. path only names it in errors.
+func Parse(path, text string) *File {
+	f := &File{path: path}
+	if marker := mergeMarker.FindStringIndex(text); marker != nil {
 		f.fail(1+strings.Count(text[:marker[0]], "\n"), "unresolved merge conflict", "Keep one side and remove the markers.")
 	} else {
 		f.checkSpaces(text)
 		f.parse(text)
 	}
-	return f, nil
+	return f
 }
 
 func (f *File) parse(text string) {
