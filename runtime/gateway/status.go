@@ -26,6 +26,12 @@ func (g *Gateway) Ready(ctx context.Context) error {
 	if err := g.config.Node.Err(); err != nil {
 		return err
 	}
+	// This comes first, since a changed schema may be why turns cannot be applied.
+	look, stop := context.WithTimeout(ctx, 2*time.Second)
+	defer stop()
+	if err := g.config.Store.Changed(look); err != nil {
+		return err
+	}
 	if err := g.config.Node.Status().ApplyErr; err != nil {
 		return errors.New("it cannot apply other servers' changes; see its log")
 	}

@@ -1,8 +1,12 @@
 package gateway_test
 
 import (
+	"strings"
 	"sync"
 	"testing"
+	"time"
+
+	"elia/runtime/gateway"
 )
 
 func TestNamedLocksAreRefused(t *testing.T) {
@@ -39,4 +43,23 @@ func TestConcurrentUpdatesOfOneRowAllSucceed(t *testing.T) {
 	}
 	writers.Wait()
 	c.wantStored("SELECT LENGTH(note) FROM cart", "", "100", "")
+}
+
+func TestChangedSchemaIsNotReadyUntilItIsUndone(t *testing.T) {
+	s := startCluster(t).servers[0]
+	awaitState := func(want string) {
+		t.Helper()
+		var status gateway.Status
+		for deadline := time.Now().Add(20 * time.Second); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
+			status = must(gateway.Ask(t.Context(), s.config.Peers[0]))(t)
+			if strings.HasPrefix(status.State, want) {
+				return
+			}
+		}
+		t.Fatalf("the state is %q, want %q", status.State, want)
+	}
+	must(s.db.Exec("ALTER TABLE item ADD colour INT"))(t)
+	awaitState("table item has changed since the node started")
+	must(s.db.Exec("ALTER TABLE item DROP colour"))(t)
+	awaitState(gateway.StateReady)
 }
