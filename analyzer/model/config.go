@@ -1,6 +1,6 @@
 package model
 
-import "strings"
+import patterns "elia/internal/text/pattern"
 
 // Wrapper is the user's model of a method that the analysis cannot see through, such as a database helper or a
 // library's method. It has one of Text, SQL and Effect, or only Returns. Arguments count from 0.
@@ -39,41 +39,10 @@ const (
 
 // Match reports whether a pattern names the transaction. See MatchMethod.
 func Match(pattern string, t *Transaction) bool {
-	return glob(pattern, t.Name) || MatchMethod(pattern, t.Signature)
+	return patterns.Match(pattern, t.Name, t.Signature)
 }
 
 // MatchMethod reports whether a pattern names the method with the given signature, such as
 // "shop.Carts.add(int)". The pattern may leave out the parameter types and any part of the package,
 // and * in it stands for any run of characters.
-func MatchMethod(pattern, signature string) bool {
-	name, parameters, _ := strings.Cut(signature, "(")
-	if strings.Contains(pattern, "(") {
-		pattern, parameters = strings.ReplaceAll(pattern, " ", ""), "("+strings.ReplaceAll(parameters, " ", "")
-	} else {
-		parameters = ""
-	}
-	for strings.Contains(name, ".") {
-		if glob(pattern, name+parameters) {
-			return true
-		}
-		_, name, _ = strings.Cut(name, ".")
-	}
-	return false
-}
-
-// glob reports whether text matches a pattern in which * stands for any run of characters. path.Match would not
-// do, because brackets are ordinary characters in Java types.
-func glob(pattern, text string) bool {
-	parts := strings.Split(pattern, "*")
-	text, ok := strings.CutPrefix(text, parts[0])
-	if !ok || len(parts) == 1 {
-		return ok && text == ""
-	}
-	for _, part := range parts[1 : len(parts)-1] {
-		_, text, ok = strings.Cut(text, part)
-		if !ok {
-			return false
-		}
-	}
-	return strings.HasSuffix(text, parts[len(parts)-1])
-}
+func MatchMethod(pattern, signature string) bool { return patterns.MatchMethod(pattern, signature) }

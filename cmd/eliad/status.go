@@ -45,12 +45,14 @@ func statusCommand() *cobra.Command {
 			plan = stored.Digest
 		}
 		all := askAll(command.Context(), peers, plan)
+		activity := sumActivity(all)
 		if *format == "json" {
 			err = json.NewEncoder(command.OutOrStdout()).Encode(struct {
 				Servers []serverStatus `json:"servers"`
-			}{all})
+				clusterActivity
+			}{all, activity})
 		} else {
-			err = printStatus(command.OutOrStdout(), all)
+			err = errors.Join(printStatus(command.OutOrStdout(), all), activity.print(command.OutOrStdout()))
 		}
 		if err != nil || slices.ContainsFunc(all, func(s serverStatus) bool { return s.State != gateway.StateReady }) {
 			return errFailed

@@ -1,11 +1,10 @@
 package config
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 
 	"elia/analyzer/model"
+	"elia/internal/text/pattern"
 	"elia/internal/text/suggest"
 	"elia/internal/text/yamlfile"
 )
@@ -45,7 +44,7 @@ func (c *Config) Weights(transactions []*model.Transaction) (map[*model.Transact
 				continue
 			}
 			matched = true
-			if previous, taken := chosen[t]; !taken || compareSpecificity(w.pattern, previous) >= 0 {
+			if previous, taken := chosen[t]; !taken || pattern.CompareSpecificity(w.pattern, previous) >= 0 {
 				weights[t], chosen[t] = w.value, w.pattern
 			}
 		}
@@ -62,8 +61,8 @@ func (c *Config) Weights(transactions []*model.Transaction) (map[*model.Transact
 	return weights, nil
 }
 
-func matchesAny(transactions []*model.Transaction, pattern string) bool {
-	return slices.ContainsFunc(transactions, func(t *model.Transaction) bool { return model.Match(pattern, t) })
+func matchesAny(transactions []*model.Transaction, name string) bool {
+	return slices.ContainsFunc(transactions, func(t *model.Transaction) bool { return model.Match(name, t) })
 }
 
 func (w weight) unmatched(transactions []*model.Transaction) *model.InputError {
@@ -76,11 +75,4 @@ func (w weight) unmatched(transactions []*model.Transaction) *model.InputError {
 		Cause:    "the weight for " + w.pattern + " matches no transaction",
 		Remedy:   suggest.Question(w.pattern, names) + "Correct the name or remove the entry.",
 	}
-}
-
-// compareSpecificity is positive if the pattern a is more specific than b. One without a wildcard beats one
-// with, then one with parameter types beats one without, and then the longer wins.
-func compareSpecificity(a, b string) int {
-	having := func(part string) int { return min(strings.Count(a, part), 1) - min(strings.Count(b, part), 1) }
-	return cmp.Or(-having("*"), having("("), len(strings.ReplaceAll(a, "*", ""))-len(strings.ReplaceAll(b, "*", "")))
 }

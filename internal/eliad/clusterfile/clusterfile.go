@@ -67,6 +67,8 @@ type Limits struct {
 	gateway.Limits
 	Turn            time.Duration
 	Parallel, Queue int
+
+	transactions limitRules
 }
 
 type reader struct{ dir string }
@@ -230,5 +232,7 @@ func (l *Limits) read(v yamlfile.Value) {
 		yamlfile.Optional("wait", func(v yamlfile.Value) { l.Wait = v.Duration() }),
 		yamlfile.Optional("parallel", func(v yamlfile.Value) { l.Parallel = v.Int(1) }),
 		yamlfile.Optional("queue", func(v yamlfile.Value) { l.Queue = v.Int(1) }),
+		yamlfile.Optional("slow", func(v yamlfile.Value) { l.Slow = v.Duration() }),
+		yamlfile.Optional("transactions", func(v yamlfile.Value) { l.transactions = readLimitRules(v) }),
 	)
 }

@@ -33,9 +33,13 @@ func (c *Cluster) Gateway(server int) (config gateway.Config, err error) {
 	if err != nil {
 		return config, err
 	}
+	if err := c.Limits.transactions.check(plan); err != nil {
+		return config, err
+	}
 	own := c.Servers[server]
 	config = gateway.Config{
 		Plan: plan, Server: runtime.Server(server), Spread: c.Spread, Limits: c.Limits.Limits, Passwords: map[string]string{},
+		LimitsOf: c.Limits.transactions.limitsOf,
 		Database: gateway.Endpoint{Address: own.Database.Address, Database: own.Database.Name, User: own.Database.User},
 	}
 	var errs [4]error
