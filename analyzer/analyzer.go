@@ -163,7 +163,7 @@ func methodUnits(found []discover.Transaction) []unit {
 	units := make([]unit, len(found))
 	for i, t := range found {
 		units[i] = unit{
-			Transaction: model.Transaction{Method: t.Method.String(), Signature: t.Method.Signature(), Position: t.Method.Position},
+			Transaction: model.Transaction{Method: t.Method.String(), Signature: t.Method.Signature(), Position: t.Method.Position, Waits: t.Waits},
 			executions:  t.Executions, method: &found[i],
 		}
 		for _, p := range t.Method.Params {

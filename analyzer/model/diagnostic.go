@@ -40,6 +40,7 @@ const (
 	NoPrimaryKey      Code = "no-primary-key"
 	LeftOut           Code = "left-out"
 	SearchStopped     Code = "search-stopped"
+	WaitWithToken     Code = "wait-with-token"
 )
 
 // NotAnalysed reports whether the code stands for something that got the cautious answer.

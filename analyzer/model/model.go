@@ -8,6 +8,7 @@
 //	diagnostic.go  warnings and errors
 //	config.go      wrappers, and the patterns that name transactions
 //	body.go        what instrumenting needs to know of a method
+//	wait.go        the calls that keep a transaction waiting
 //	edit.go        the hypothetical changes that advice tries
 package model
 
@@ -52,6 +53,8 @@ type Transaction struct {
 	Inputs []Input
 	Reads  []Access
 	Writes []Access
+	// Waits are the calls at which it may wait for something other than its database, as far as they are known.
+	Waits []Wait
 	// Body is nil unless the analysis was asked for it.
 	Body *Body
 }

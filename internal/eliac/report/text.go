@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"elia/analyzer/model"
@@ -14,9 +15,9 @@ type Analysis struct {
 	Plan        *optimizer.Plan
 }
 
-// Diagnostics returns those of the analysis, and then those of the search.
+// Diagnostics returns those of the analysis, those that follow from the classes, and then those of the search.
 func (a Analysis) Diagnostics() []model.Diagnostic {
-	return append(append([]model.Diagnostic{}, a.Application.Diagnostics...), a.Plan.Diagnostics...)
+	return slices.Concat(a.Application.Diagnostics, waitsWithToken(a.Plan), a.Plan.Diagnostics)
 }
 
 // Text prints the plan for a terminal. Only a name that is wider than the terminal makes a line overflow.

@@ -40,6 +40,8 @@ type Transaction struct {
 	Executions []sqltext.Execution
 	// Managed is set if a container or a caller commits after the method has returned.
 	Managed bool
+	// Waits are its calls that wait for something other than the database.
+	Waits []model.Wait
 }
 
 // Result is what was found. Its lists follow the order of the sources.
@@ -89,6 +91,10 @@ func Find(in Input) (Result, error) {
 	}
 	f.collect()
 	f.addFrameworkWrites()
+	waits := f.sites.Waits()
+	for i, t := range f.Transactions {
+		f.Transactions[i].Waits = waits.In(t.Method)
+	}
 	f.noteAssumptions()
 	f.DDL = f.definitions()
 	return f.Result, nil
@@ -277,7 +283,8 @@ func (f *finder) collect() {
 			if executions := f.withoutSetUp(m); len(executions) > 0 {
 				t := f.analyze(m)
 				managed := f.transactional(m) || t.UsesCallerObject || t.UsesSharedConnection && f.demarcation.wrapsRequests || f.demarcation.enlists
-				f.Transactions = append(f.Transactions, Transaction{m, slices.Concat(executions, advice, f.onDemandSQL(m, onDemand), f.engine.SummarySQL(f.joined(m))), managed})
+				executions = slices.Concat(executions, advice, f.onDemandSQL(m, onDemand), f.engine.SummarySQL(f.joined(m)))
+				f.Transactions = append(f.Transactions, Transaction{Method: m, Executions: executions, Managed: managed})
 			}
 		case f.excluded[m] != "" && f.sites.RunsSQL(m) && (skipped[m] || len(m.Callers) == 0):
 			f.skip(m, f.excluded[m])

@@ -83,7 +83,7 @@ func (f *finder) addTransactionsWithoutSQL(changesEntity map[*program.Method]boo
 		default:
 			continue
 		}
-		f.Transactions = append(f.Transactions, Transaction{m, []sqltext.Execution{unknownSQL(m, cause)}, true})
+		f.Transactions = append(f.Transactions, Transaction{Method: m, Executions: []sqltext.Execution{unknownSQL(m, cause)}, Managed: true})
 	}
 }
 

@@ -56,5 +56,5 @@
 //	advice.go       aspects and interceptors
 //
 // The file implementations.go has the application's own implementations of JDBC, and overrides.go its subclasses of
-// templates.
+// templates. waits.go finds the calls that wait for a network, a clock or another thread, by the rows in models_waits.go.
 package library
