@@ -32,3 +32,6 @@ func nullAsParameter(c *schema.Column, o operand) operand {
 	o.values = []sqltext.Value{{Kind: sqltext.Parameter, Text: o.values[0].Text, Form: sqltext.StringForm}}
 	return o
 }
+
+// IsSystemDatabase reports whether a name is that of a database which holds the server's own tables.
+func IsSystemDatabase(name string) bool { return systemDatabases[name] }

@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"regexp"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/htmlindex"
 )
 
 // Part is some lines of a script that the server reads in one character set.
@@ -56,4 +59,18 @@ func EncodedParts(script []byte) []Part {
 		at += len(line)
 	}
 	return append(parts, Part{script[start:], current})
+}
+
+// Decode returns text in one of MySQL's character sets as UTF-8, or false if it cannot be sure of that.
+func Decode(charset, text string) (string, bool) {
+	name := encodings[charset]
+	if charset == "latin1" {
+		name = "windows-1252"
+	}
+	encoding, err := htmlindex.Get(name)
+	if err != nil {
+		return text, false
+	}
+	decoded, err := encoding.NewDecoder().String(text)
+	return decoded, err == nil && !strings.ContainsRune(decoded, utf8.RuneError)
 }

@@ -1,0 +1,254 @@
+package guard
+
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"elia/analyzer/model"
+	"elia/internal/lockfile/placement"
+	"elia/internal/sql/rwset"
+	"elia/internal/sql/schema"
+	"elia/internal/sql/sqltext"
+	"elia/sat"
+)
+
+// analysis is what must be checked of every statement of one shape. It never changes once it is cached.
+type analysis struct {
+	// checks has the writes first, since an error about a write says more.
+	checks []check
+	// reads has the tables and columns that the shape may read, with those of a * that are unused.
+	reads      []model.Access
+	understood bool
+	// types has the type of each domain in the conditions.
+	types map[sat.Domain]schema.Type
+	// size estimates the bytes that it holds.
+	size int
+}
+
+// check is one access of a shape.
+type check struct {
+	table string
+	// rows has an input for each value that it depends on.
+	rows  sat.Cond
+	write bool
+	// touched has the regions whose other parts the access must stay out of.
+	touched []touch
+	// written has each column of a write with the regions that have it. The rows must lie within those, unless the write is shipped.
+	written []writtenColumn
+	// moves is a column that the write changes although a region's condition mentions it, or is empty.
+	moves string
+}
+
+// touch is a region with those of its columns that an access touches, or that a * returns and may leave unused.
+type touch struct {
+	region          placement.Region
+	columns, unused []string
+}
+
+type writtenColumn struct {
+	name    string
+	regions placement.Regions
+}
+
+// analysisOf returns the analysis of a shape's text with values of these kinds.
+func (g *Guard) analysisOf(sh *shape, text []byte, values []Value, d Dialect) *analysis {
+	numbers := numberValues(values, sh.compares)
+	key := append(make([]byte, 0, 512), d.Charset...)
+	key = binary.AppendUvarint(append(key, 0), uint64(len(values)))
+	for i, v := range values {
+		key = append(key, byte(v.kindIn(d)))
+		key = binary.AppendUvarint(key, uint64(numbers(i)))
+	}
+	key = append(key, text...)
+	if a := g.cache.get(string(key)); a != nil {
+		return a
+	}
+	e := sqltext.Execution{Narrow: true, Bound: make([][]sqltext.Value, len(values))}
+	for i, v := range values {
+		e.Bound[i] = []sqltext.Value{v.kindIn(d).parameter(numbers(i))}
+	}
+	decoded, ok := d.decode(string(text))
+	if !ok && !d.isUTF8() {
+		e.Obstacle = sqltext.Obstacle{Code: model.UnknownSQL, Cause: "it is not in the client's character set"}
+	}
+	e.Text.Text = strings.ToValidUTF8(decoded, "\uFFFD")
+	a := g.analyse(e)
+	g.cache.add(string(key), a)
+	return a
+}
+
+// numberValues gives each value the number of its parameter. That is its own place, or with sharing the place of
+// the first that is spelt alike.
+func numberValues(values []Value, sharing bool) func(i int) int {
+	if !sharing {
+		return func(i int) int { return i }
+	}
+	type spelling struct {
+		kind     kind
+		text     string
+		encoding encoding
+	}
+	first, numbers := map[spelling]int{}, make([]int, len(values))
+	for i, v := range values {
+		s := spelling{v.kind, v.text, v.encoding}
+		number, seen := first[s]
+		if !seen || v.list != nil {
+			number = i
+		}
+		if v.list == nil {
+			first[s] = number
+		}
+		numbers[i] = number
+	}
+	return func(i int) int { return numbers[i] }
+}
+
+func (g *Guard) analyse(e sqltext.Execution) *analysis {
+	sets, understood := g.schema.analyse(e, g.places)
+	a := &analysis{understood: understood, types: map[sat.Domain]schema.Type{}, size: entrySize}
+	for _, write := range sets.Writes {
+		a.add(g.checkOfWrite(write))
+	}
+	for _, read := range sets.Reads {
+		a.reads = append(a.reads, model.Access{Table: read.Table, Columns: slices.Concat(read.Columns, read.Unused)})
+		a.size += entrySize + nameSize*(len(read.Columns)+len(read.Unused))
+		if touched := g.touchedBy(read); len(touched) > 0 {
+			a.add(check{table: read.Table, rows: read.Condition, touched: touched})
+		}
+	}
+	return a
+}
+
+func (a *analysis) add(c check) {
+	a.checks = append(a.checks, c)
+	a.size += entrySize * (1 + len(c.touched) + len(c.written))
+	for t := range c.rows.Terms() {
+		a.size += termSize + len(t.Name)
+		if _, known := a.types[t.Domain]; !known {
+			a.types[t.Domain] = schema.TypeOf(t.Domain)
+		}
+	}
+}
+
+// places reports whether a column helps to decide which server owns a row. No check depends on any other.
+func (g *Guard) places(table, column string) bool {
+	return slices.ContainsFunc(g.regions, func(r placement.Region) bool { return r.Table == table && r.Mentions(column) })
+}
+
+func (g *Guard) touchedBy(access model.Access) (touched []touch) {
+	for _, r := range g.regions {
+		t := touch{r, r.Shared(access.Table, access.Columns), r.Shared(access.Table, access.Unused)}
+		// Two inserts meet only through a unique key, whose lookup is a read.
+		if len(t.columns)+len(t.unused) > 0 && (!access.Insert || !r.Insert) {
+			touched = append(touched, t)
+		}
+	}
+	return touched
+}
+
+func (g *Guard) checkOfWrite(write model.Access) check {
+	c := check{table: write.Table, rows: write.Condition, write: true, touched: g.touchedBy(write)}
+	for _, name := range write.Columns {
+		regions := slices.DeleteFunc(slices.Clone(g.regions), func(r placement.Region) bool { return len(r.Shared(write.Table, []string{name})) == 0 })
+		c.written = append(c.written, writtenColumn{name, slices.Clone(regions)})
+		if !write.Insert && !slices.Contains(write.Unchanged, name) && g.places(write.Table, name) {
+			c.moves = name
+		}
+	}
+	return c
+}
+
+// bind puts a statement's values into a condition. A comparison with a value of which too little is known is dropped.
+func (a *analysis) bind(c sat.Cond, values []Value, d Dialect) sat.Cond {
+	return c.Rewrite(func(left sat.Term, op sat.Op, right sat.Term) sat.Cond {
+		tp := a.types[left.Domain]
+		lefts, leftKnown := alternatives(left, op, values, tp, d)
+		rights, rightKnown := alternatives(right, op, values, tp, d)
+		switch {
+		case !leftKnown || !rightKnown || len(lefts) > 1 && len(rights) > 1:
+			return sat.True()
+		case len(lefts) == 1 && len(rights) == 1:
+			return rwset.Tighten(tp, lefts[0], op, rights[0])
+		}
+		var cases []sat.Cond
+		for _, l := range lefts {
+			for _, r := range rights {
+				cases = append(cases, sat.Compare(l, op, r))
+			}
+		}
+		return sat.Or(cases...)
+	})
+}
+
+// alternatives returns the values that a term may have. Only a list has several, and only an equality says anything of those.
+func alternatives(t sat.Term, op sat.Op, values []Value, tp schema.Type, d Dialect) (terms []sat.Term, known bool) {
+	if t.Kind != sat.Input {
+		return []sat.Term{t}, true
+	}
+	number := parameterNumber(t)
+	list := values[number].list
+	if list == nil {
+		list = values[number : number+1]
+	} else if op != sat.OpEqual {
+		return nil, false
+	}
+	for _, v := range list {
+		term, ok := v.term(tp, op, d)
+		if !ok {
+			return nil, false
+		}
+		terms = append(terms, term)
+	}
+	return terms, true
+}
+
+// The cache holds at most maxCached bytes, by the estimates below, and drops the shapes that were used longest ago.
+// It takes none that would displace many others.
+const (
+	maxCached = 16 << 20
+	maxEntry  = maxCached / 64
+
+	entrySize = 400
+	termSize  = 100
+	nameSize  = 16
+)
+
+type cache struct {
+	mu      sync.Mutex
+	entries *simplelru.LRU[string, *analysis]
+	size    int
+}
+
+func newCache() *cache {
+	c := &cache{}
+	// It fails only for a size that is not positive.
+	c.entries, _ = simplelru.NewLRU(math.MaxInt32, func(key string, a *analysis) { c.size -= sizeOf(key, a) })
+	return c
+}
+
+// sizeOf counts the key twice, since the names in an analysis keep the text that it was made from alive.
+func sizeOf(key string, a *analysis) int { return 2*len(key) + a.size }
+
+func (c *cache) get(key string) *analysis {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	a, _ := c.entries.Get(key)
+	return a
+}
+
+func (c *cache) add(key string, a *analysis) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if sizeOf(key, a) > maxEntry || c.entries.Contains(key) {
+		return
+	}
+	c.entries.Add(key, a)
+	for c.size += sizeOf(key, a); c.size > maxCached; {
+		c.entries.RemoveOldest()
+	}
+}
