@@ -26,6 +26,8 @@ func callColumns(name string) []string {
 		return []string{"position"}
 	case "elia_status":
 		return statusColumns
+	case "elia_stopping":
+		return []string{"server"}
 	case "elia_release":
 		return []string{"reply"}
 	}
@@ -73,6 +75,8 @@ func (s *session) callFunction(c command) error {
 		row = []string{s.gateway.cluster, fmt.Sprint(int(s.gateway.config.Server))}
 	case name == "elia_status" && len(args) == 0:
 		row = s.gateway.statusRow()
+	case name == "elia_stopping" && len(args) == 1:
+		row, err = []string{string(args[0])}, s.noteStopping(args[0])
 	case name == "elia_release" && len(args) == 1:
 		row, err = s.control(args[0])
 	default:
@@ -113,12 +117,12 @@ func (s *session) beginOperation(ticket, name string, keys [][]byte) ([]string, 
 		}
 		b = s.remotes[server]
 	}
-	if !s.gateway.operationBegins(ticket != "") {
-		return nil, unavailable.errorf("server %d is stopping", s.gateway.config.Server)
+	if err := s.enterDrain(a); err != nil {
+		return nil, err
 	}
+	s.local.park() // an earlier statement of this query may have used the link, and the wait may be long
 	ticket, err = b.begin(a)
 	if err != nil {
-		s.gateway.operationEnded()
 		if a.route.Class == runtime.Global {
 			err = s.gateway.nameHolder(err)
 		}
@@ -133,7 +137,6 @@ func (s *session) endOperation() (endResult, error) {
 	if s.backend == nil {
 		return endResult{}, nil
 	}
-	defer s.gateway.operationEnded()
 	result, err := s.backend.end()
 	s.gateway.releasePlan(s.plan)
 	s.backend, s.plan = nil, nil

@@ -49,6 +49,8 @@ type Config struct {
 	Node     *runtime.Node
 	Store    *mariadb.Store
 	Database Endpoint
+	// DatabaseSharedBy is how many gateways use the same database server, if more than this one do.
+	DatabaseSharedBy int
 	// Peers has the gateway of each server, this one included. All use PeerUser and one password.
 	Peers []Endpoint
 	// Passwords maps each user that a client may log in as to its password.
@@ -68,14 +70,19 @@ type Config struct {
 
 // Limits bound what clients may take. Zero means the default.
 type Limits struct {
-	// Connections is the number of clients. Each other gateway may bring as many. The default is 100.
+	// Connections is the number of clients. Each other gateway may bring as many. The default is 1000.
 	Connections int
+	// DatabaseConnections is how many connections to its database the gateway has for clients and peers.
+	// The default is [DefaultDatabaseConnections].
+	DatabaseConnections int
 	// Packet is the size in bytes of a statement with its values. The default is 16 MiB.
 	Packet int
 	// Stall is how long a client may be silent while it holds a turn or has a transaction open. The default is 10 s.
 	Stall time.Duration
-	// Wait is how long an operation waits for the token, or for its server to catch up. The default is 30 s.
+	// Wait is how long an operation waits for the token, for its server to catch up, or for a connection to the database. The default is 30 s.
 	Wait time.Duration
+	// Restart is for how long after a peer's clean stop the operations on its keys wait for it. The default is 10 s.
+	Restart time.Duration
 	// Slow is the duration from which an operation is logged. The default is 1 s.
 	Slow time.Duration
 }
@@ -87,7 +94,8 @@ type TransactionLimits struct {
 }
 
 func (l Limits) withDefaults() Limits {
-	l.Connections, l.Packet = cmp.Or(l.Connections, 100), cmp.Or(l.Packet, 16<<20)
+	l.Connections, l.Packet = cmp.Or(l.Connections, 1000), cmp.Or(l.Packet, 16<<20)
+	l.Restart = cmp.Or(l.Restart, 10*time.Second)
 	l.Stall, l.Wait, l.Slow = cmp.Or(l.Stall, 10*time.Second), cmp.Or(l.Wait, 30*time.Second), cmp.Or(l.Slow, time.Second)
 	return l
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"maps"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -18,7 +17,7 @@ import (
 	"elia/runtime/internal/warn"
 )
 
-// maxLogins bounds the connections that have yet to log in.
+// maxLogins is how many connections may be logging in, beyond those that the limits would admit.
 const maxLogins = 256
 
 // Gateway accepts the clients and peers of one server.
@@ -39,6 +38,11 @@ type Gateway struct {
 	listener      net.Listener
 	// logins has an element for each connection that has yet to log in.
 	logins chan struct{}
+	// pool bounds the sessions' links to the database, and spare has an element for each other connection to it.
+	pool  *pool
+	spare chan struct{}
+	// stopped has, for each peer that is expected back, when it last said that it was stopping.
+	stopped []atomic.Pointer[time.Time]
 	// roundRobin counts the operations that Config.Spread has placed.
 	roundRobin atomic.Uint32
 
@@ -49,15 +53,13 @@ type Gateway struct {
 
 	// mu guards all below.
 	mu             sync.Mutex
-	stopping       bool
+	drain          drain
 	clients, peers int
 	// sessions has those that are logged in, by connection id. clients and peers count them.
 	sessions map[uint32]*session
 	// operations has those that run on this server, by ticket.
 	operations map[string]*operation
-	// inOperation counts the sessions that are in an operation on any server, or are beginning one.
-	inOperation int
-	// planUses has those sessions by the digest of their plan.
+	// planUses has the sessions that are in an operation, by the digest of their plan.
 	planUses map[string]*planUse
 }
 
@@ -66,19 +68,22 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	if len(config.Peers) != config.Plan.Table.Servers {
 		return nil, fmt.Errorf("the plan is for %d servers, and the cluster has %d", config.Plan.Table.Servers, len(config.Peers))
 	}
-	version, err := probeDatabase(ctx, config.Database)
+	version, allowed, err := probeDatabase(ctx, config.Database)
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the database at %s: %w", config.Database.Address, err)
 	}
-	passwords := map[string]string{}
-	maps.Copy(passwords, config.Passwords)
-	passwords[PeerUser] = config.Peers[config.Server].Password
+	size := cmp.Or(config.Limits.DatabaseConnections, DefaultDatabaseConnections(allowed, config.DatabaseSharedBy))
+	if size < MinDatabaseConnections {
+		return nil, fmt.Errorf("the gateway needs at least %d connections to its database, and the limit is %d", MinDatabaseConnections, size)
+	}
 	g := &Gateway{
 		config: config, limits: config.Limits.withDefaults(), log: cmp.Or(config.Logger, slog.Default()),
 		planUses: map[string]*planUse{}, cluster: config.Node.Status().Cluster,
-		authenticator: protocol.NewAuthenticator(version, config.TLS, passwords), listener: listener, logins: make(chan struct{}, maxLogins),
+		authenticator: protocol.NewAuthenticator(version, config.TLS, config.accounts()), listener: listener,
+		pool: newPool(size), spare: make(chan struct{}, spareConnections), stopped: make([]atomic.Pointer[time.Time], len(config.Peers)),
 		sessions: map[uint32]*session{}, operations: map[string]*operation{},
 	}
+	g.logins = make(chan struct{}, maxLogins+g.limits.Connections+g.peerLimit())
 	if config.Controller != nil {
 		config.Controller.Attach(g)
 	} else {
@@ -91,20 +96,21 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	return g, nil
 }
 
-// probeDatabase checks the database's sql_mode, and returns its version. The gateway gives that as
-// its own, since drivers choose their features by it.
-func probeDatabase(ctx context.Context, database Endpoint) (string, error) {
+// probeDatabase checks the database's sql_mode. It returns how many connections the database allows,
+// and its version, which the gateway gives as its own since drivers choose their features by it.
+func probeDatabase(ctx context.Context, database Endpoint) (version string, allowed int, err error) {
 	conn, greeting, err := protocol.Dial(ctx, database, protocol.Login{Collation: protocol.DefaultCollation})
 	if err != nil {
-		return "", err
+		return "", 0, err
 	}
 	defer quit(conn)
 	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
 	rows, _, err := conn.Query("SELECT @@sql_mode")
 	if err != nil {
-		return "", err
+		return "", 0, err
 	}
-	return greeting.Version, checkSetting(setting{"sql_mode", rows[0][0]})
+	allowed, err = allowedConnections(conn)
+	return greeting.Version, allowed, cmp.Or(err, checkSetting(setting{"sql_mode", rows[0][0]}))
 }
 
 // quit closes a connection after COM_QUIT, without which the database would log it as aborted.
@@ -169,8 +175,7 @@ func (g *Gateway) admit(s *session, login protocol.Login) *protocol.Error {
 	defer g.mu.Unlock()
 	count, limit := &g.clients, g.limits.Connections
 	if login.User == PeerUser {
-		// A few more let an operator ask for the status, and a peer cancel a statement.
-		count, limit = &g.peers, limit*(len(g.config.Peers)-1)+8
+		count, limit = &g.peers, g.peerLimit()
 	}
 	if *count >= limit {
 		return protocol.NewError(mysql.ER_CON_COUNT_ERROR, "08004", "Too many connections")
@@ -179,6 +184,10 @@ func (g *Gateway) admit(s *session, login protocol.Login) *protocol.Error {
 	s.login, g.sessions[login.ID] = login, s
 	return nil
 }
+
+// peerLimit is more than the other gateways can need. Each of their clients may have a link here, and
+// either a connection that cancels its statement or a predecessor that is still rolling back. A few more are for operators.
+func (g *Gateway) peerLimit() int { return 2*g.limits.Connections*(len(g.config.Peers)-1) + 16 }
 
 func (g *Gateway) checkDatabase(name string) *protocol.Error {
 	if own := g.config.Database.Database; name != "" && name != own {
@@ -205,35 +214,4 @@ func (g *Gateway) connections() int {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	return len(g.sessions)
-}
-
-// operationBegins counts a session that Stop must wait for. It reports false if the gateway is
-// stopping, unless the session joins an operation that is running and may need it to finish.
-func (g *Gateway) operationBegins(joins bool) bool {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	if g.stopping && !joins {
-		return false
-	}
-	g.inOperation++
-	return true
-}
-
-func (g *Gateway) operationEnded() {
-	g.mu.Lock()
-	defer g.mu.Unlock()
-	g.inOperation--
-}
-
-// Stop refuses new operations, and lets those under way finish until ctx ends. Then it closes all
-// connections, which rolls back what is still open.
-func (g *Gateway) Stop(ctx context.Context) {
-	for busy := true; busy && ctx.Err() == nil; time.Sleep(5 * time.Millisecond) {
-		g.mu.Lock()
-		g.stopping, busy = true, g.inOperation > 0
-		g.mu.Unlock()
-	}
-	_ = g.listener.Close() // this only ends accept, so its error is of no use
-	g.cancel()
-	g.goroutines.Wait()
 }

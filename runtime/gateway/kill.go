@@ -29,6 +29,9 @@ func (s *session) kill(words sqllex.Tokens) error {
 	if target == nil || target.login.User != s.login.User {
 		return protocol.NewError(mysql.ER_NO_SUCH_THREAD, "HY000", fmt.Sprint("Unknown thread id: ", id))
 	}
+	if interrupt := target.interrupt.Load(); interrupt != nil {
+		(*interrupt)(protocol.NewError(mysql.ER_QUERY_INTERRUPTED, "70100", "Query execution was interrupted"))
+	}
 	if running := target.running.Load(); running != nil {
 		if err := running.kill(s.ctx, "QUERY"); err != nil {
 			return err

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
+
+	"github.com/go-mysql-org/go-mysql/mysql"
 
 	"elia/runtime/internal/protocol"
 )
@@ -13,7 +16,8 @@ import (
 // prepared statements only when it is about to need them, so a new link can replace a broken one.
 type link struct {
 	*protocol.Conn
-	to Endpoint
+	// aside calls do with a new connection to the same database or peer.
+	aside func(ctx context.Context, do func(*protocol.Conn) error) error
 	// id is the connection's number at the other end, as KILL takes it.
 	id uint32
 	// detach stops the session's end from closing the link.
@@ -31,7 +35,8 @@ func (s *session) dial(to Endpoint) (*link, error) {
 		return nil, err
 	}
 	return &link{
-		Conn: conn, to: to, id: greeting.ID, statements: map[*prepared]uint32{},
+		Conn: conn, id: greeting.ID, statements: map[*prepared]uint32{},
+		aside:  func(ctx context.Context, do func(*protocol.Conn) error) error { return withConnection(ctx, to, do) },
 		detach: context.AfterFunc(s.ctx, func() { _ = conn.Close() }),
 	}, nil
 }
@@ -42,6 +47,16 @@ func (l *link) close() {
 		l.detach()
 		quit(l.Conn)
 	}
+}
+
+// closeAndWait returns when the other end has hung up too, and so has room for another connection.
+func (l *link) closeAndWait() {
+	l.detach()
+	_ = l.SetDeadline(time.Now().Add(time.Second)) // here and below, the link may be broken already
+	l.WriteCommand([]byte{mysql.COM_QUIT})
+	_ = l.Flush()
+	_, _ = l.ReadPacket()
+	_ = l.Close()
 }
 
 func (l *link) exec(statement string) error {
@@ -118,12 +133,8 @@ func (l *link) closeStatement(p *prepared) {
 
 // kill ends the link's QUERY or its CONNECTION through a new connection. It may be called from any goroutine.
 func (l *link) kill(ctx context.Context, what string) error {
-	conn, _, err := protocol.Dial(ctx, l.to, protocol.Login{Collation: protocol.DefaultCollation})
-	if err != nil {
+	return l.aside(ctx, func(conn *protocol.Conn) error {
+		_, _, err := conn.Query(fmt.Sprintf("KILL %s %d", what, l.id))
 		return err
-	}
-	defer quit(conn)
-	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-	_, _, err = conn.Query(fmt.Sprintf("KILL %s %d", what, l.id))
-	return err
+	})
 }

@@ -22,15 +22,18 @@ type localBackend struct {
 	gateway *Gateway
 	session *session
 
-	// link is nil until it is first needed, and after it has broken. It is never nil in a transaction.
+	// link is set exactly while slot is busy. It is never nil in a transaction.
 	link *link
-	// storeConn is the store's handle on link, which limits and captures its writes. It is nil exactly when link is.
+	slot slot
+	// storeConn is the store's handle on link, which limits and captures its writes. It is kept while the link is parked.
 	storeConn *mariadb.Guest
 	// shortLockWait is set while link has nestedLockWait in place of its own lock wait timeout.
 	shortLockWait bool
 
 	// op is set exactly in the local states.
 	op *operation
+	// joined is set if op had another session when this one entered it.
+	joined bool
 	// abortCause is set exactly in localAborted and localLostWrites.
 	abortCause error
 	// history has the statements of the client's transaction, for a replay. It is empty in localIdle.
@@ -42,30 +45,9 @@ func (b *localBackend) begin(a announcement) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	b.op = op
+	b.op, b.joined = op, a.ticket == op.ticket
 	b.session.enter(localIdle)
 	return op.ticket, nil
-}
-
-func (b *localBackend) connect() (*link, error) {
-	if b.link != nil {
-		return b.link, nil
-	}
-	config := &b.gateway.config
-	l, err := b.session.dial(config.Database)
-	if err == nil {
-		// The gateway answers a pool's pings itself, so the database would take the link for abandoned.
-		err = l.exec("SET wait_timeout = 2147483")
-	}
-	if err == nil {
-		b.storeConn, err = config.Store.Guest(l)
-	}
-	if err != nil {
-		l.close()
-		return nil, unavailable.errorf("server %d cannot reach its database: %v", config.Server, err)
-	}
-	b.link, b.shortLockWait = l, false
-	return l, nil
 }
 
 func (b *localBackend) disconnect() {
@@ -80,26 +62,17 @@ func (b *localBackend) disconnect() {
 	b.closeLink()
 }
 
-// closeLink leaves the session's state to the caller.
-func (b *localBackend) closeLink() {
-	if b.op != nil {
-		b.op.release(b.link, false)
-	}
-	b.link.close()
-	b.link, b.storeConn = nil, nil
-}
-
 func (b *localBackend) lostDatabase(cause error) *protocol.Error {
 	return unavailable.errorf("server %d lost its database, and what was not committed was rolled back: %v", b.gateway.config.Server, cause)
 }
 
-// withLink calls do with the link. If an old link with no transaction turns out to be broken, as
+// withLink calls do with the link. If a link with no transaction turns out to be broken, as
 // after a restart of the database, it calls do once more with a new one. So do must be safe to repeat.
 func (b *localBackend) withLink(do func(*link) error) error {
 	client := b.session.client
 	mark := client.Mark()
-	for {
-		mayRepeat := b.link != nil && !b.session.operationState.inLocalTransaction()
+	for first := true; ; first = false {
+		mayRepeat := first && !b.session.operationState.inLocalTransaction()
 		l, err := b.connect()
 		if err != nil {
 			return err
@@ -323,6 +296,7 @@ func (b *localBackend) end() (result endResult, err error) {
 		b.closeLink() // the operation's abort has closed it, or may be about to
 	}
 	b.op = nil
+	b.park()
 	b.session.enter(noOperation)
 	if result.discarded {
 		b.gateway.log.Warn("an operation ended with writes that it had not committed, and they were rolled back", "transaction", op.route.Transaction.Name)

@@ -44,6 +44,8 @@ func newMetrics(g *Gateway) metrics {
 		{"elia_position", "The latest turn that this server has reached.", func(s runtime.Status) float64 { return float64(s.Position) }},
 		{"elia_queued_operations", "Global operations that wait for the token.", func(s runtime.Status) float64 { return float64(s.Queued) }},
 		{"elia_connections", "Connections of clients and peers.", func(runtime.Status) float64 { return float64(g.connections()) }},
+		{"elia_database_connections", "Connections to the database that clients and peers have.", func(runtime.Status) float64 { return float64(g.pool.links()) }},
+		{"elia_database_queue", "Statements that wait for such a connection.", func(runtime.Status) float64 { return float64(g.pool.queue()) }},
 		{"elia_token_holder", "The server that has the token, or -1 if it is free.", holderNumber},
 		{"elia_token_held_seconds", "How long that server has had the token, or 0.", heldSeconds},
 	} {

@@ -130,7 +130,7 @@ func (s *session) usePrepared(kind byte, body []byte) error {
 	case mysql.COM_STMT_CLOSE:
 		delete(s.prepared.byID, id)
 		p.closed = true
-		s.local.link.closeStatement(p)
+		s.local.closeStatement(p)
 		for _, remote := range s.remotes {
 			remote.link.closeStatement(p)
 		}

@@ -41,6 +41,9 @@ func (b *remoteBackend) connect() (*link, error) {
 	}
 	g := b.gateway
 	l, err := b.session.dial(g.config.Peers[b.server])
+	if _, activity := activityOf(err); activity != "" {
+		return nil, err
+	}
 	if err != nil {
 		return nil, unavailable.errorf("cannot reach server %d: %v", b.server, err)
 	}
@@ -105,10 +108,8 @@ func (b *remoteBackend) call(ctx context.Context, query string, columns int) (ro
 	return row, err
 }
 
-func (b *remoteBackend) begin(a announcement) (string, error) {
-	b.gateway.metrics.forwarded.Inc()
-	ctx, stop := b.waitForPeer()
-	defer stop()
+// beginOnce is begin without the wait for a restart.
+func (b *remoteBackend) beginOnce(ctx context.Context, a announcement) (string, error) {
 	// An old link may have broken while it was idle, so a failure on it earns one more try on a new one.
 	for {
 		reused := b.link != nil

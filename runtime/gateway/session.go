@@ -28,6 +28,10 @@ type session struct {
 	login  protocol.Login
 	// running is the link that is running the client's statement, or nil. KILL reads it from another session.
 	running atomic.Pointer[link]
+	// interrupt ends the session's wait for a link to the database, and is nil unless it waits. KILL reads it too.
+	interrupt atomic.Pointer[context.CancelCauseFunc]
+	// counted is the count in the gateway's drain that has this session, or nil. Only its own goroutine uses it.
+	counted *int
 
 	// mu guards all below. The session's goroutine holds it for each whole command, so the goroutine
 	// that preempts readers sees the session only between two commands.
@@ -82,6 +86,7 @@ func (s *session) serve(client *protocol.Conn) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.reset()
+		s.leaveDrain()
 	}()
 	s.client = client
 	s.multiStatements = s.login.Capabilities&mysql.CLIENT_MULTI_STATEMENTS != 0
@@ -105,6 +110,10 @@ func (s *session) serve(client *protocol.Conn) {
 		if client.Flush() != nil {
 			return
 		}
+		// Only now that the client has the reply that ends its operation may a stop close the connection.
+		if s.backend == nil {
+			s.leaveDrain()
+		}
 	}
 }
 
@@ -116,6 +125,7 @@ func (s *session) packetTooLarge() *protocol.Error {
 func (s *session) dispatch(kind byte, body []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	defer s.local.park()
 	s.forgetEndedOperation()
 	switch kind {
 	case mysql.COM_QUERY:

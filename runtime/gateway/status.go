@@ -14,11 +14,8 @@ import (
 
 // Ready returns why the gateway should get no new clients, or nil. The log plays no part, since local operations do without it.
 func (g *Gateway) Ready(ctx context.Context) error {
-	g.mu.Lock()
-	stopping := g.stopping
-	g.mu.Unlock()
-	if stopping {
-		return errors.New("it is stopping")
+	if g.isStopping() {
+		return errors.New("it is " + stopping)
 	}
 	if r := g.release.Load(); len(r.Plans) == 0 {
 		return errors.New("it runs no plan yet: " + r.Waiting)
@@ -37,6 +34,13 @@ func (g *Gateway) Ready(ctx context.Context) error {
 	}
 	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
 	defer cancel()
+	// The store's connections are old ones, and would not show this.
+	if err := g.withSpareConnection(ctx, func(*protocol.Conn) error { return nil }); err != nil {
+		if _, refused := errors.AsType[*protocol.Error](err); refused {
+			return fmt.Errorf("its database refuses connections: %w", err)
+		}
+		return fmt.Errorf("its database does not answer: %w", err)
+	}
 	tx, err := g.config.Store.Begin(ctx, runtime.ReadOnly)
 	if err != nil {
 		return fmt.Errorf("its database does not answer: %w", err)
@@ -99,6 +103,9 @@ func sqlBool(set bool) string {
 // Ask returns the status of a gateway.
 func Ask(ctx context.Context, gateway Endpoint) (s Status, err error) {
 	conn, _, err := protocol.Dial(ctx, gateway, protocol.Login{Collation: protocol.DefaultCollation})
+	if server, activity := activityOf(err); activity != "" {
+		return Status{Server: server, State: "it is " + activity}, nil
+	}
 	if err != nil {
 		return s, err
 	}

@@ -68,7 +68,7 @@ func (c *cluster) wantWaiting(i int, what string) {
 	if log := c.servers[i].logText(); !strings.Contains(log, want) {
 		t.Errorf("the log does not say that the server is %s:\n%s", want, log)
 	}
-	if status := programtest.RunIn(t, "", programtest.Eliad(t), "status", c.file); status.Status != 1 || !strings.Contains(status.Stdout, want) {
+	if status := programtest.RunIn(t, "", programtest.Eliad(t), "status", c.file); status.Status != 1 || !strings.Contains(status.Stdout, "  it is "+want) {
 		t.Errorf("eliad status exits with %d and prints:\n%s", status.Status, status.Stdout)
 	}
 	db, err := sql.Open("mysql", fmt.Sprintf("shop:%s@tcp(127.0.0.1:%d)/", clientPassword, c.servers[i].port))
