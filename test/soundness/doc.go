@@ -3,6 +3,9 @@
 // If the analysis misses a conflict, some write stays on one server although another needs it, and a reply
 // differs.
 //
+// Every statement also passes the gateway's guard, which must refuse none. The guard's own test then gives the
+// cluster wrong plans and wrong keys, under which the operations that succeed must still reply like one database.
+//
 //	go test ./test/soundness -v -applications 1000   a longer run
 //	go test ./test/soundness -v -seed 17             one application
 //	go test ./test/soundness -v -mutants             also turn off each rule of the analysis
@@ -18,5 +21,6 @@
 //	plan, run, log           planning it, and running it on a cluster
 //	statistics               whether a run was varied enough to show anything
 //	rare                     fixed cases that random ones seldom hit
+//	guard                    the guard, and the mistakes that it must catch
 //	mutants                  whether the test fails when a rule is turned off
 package soundness

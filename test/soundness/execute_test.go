@@ -20,11 +20,14 @@ const (
 type values map[variable]int64
 
 // do is what the transaction's Java does. Each row of the reply starts with its statement's number,
-// and a statement that finds nothing adds none.
-func (t transaction) do(tx *history.Tx, a, b, c int64) (history.Rows, error) {
+// and a statement that finds nothing adds none. check may refuse each statement before it runs.
+func (t transaction) do(tx *history.Tx, a, b, c int64, check func(statement, values) error) (history.Rows, error) {
 	v := values{inputA: a, inputB: b, inputC: c, aPlusOne: a + 1}
 	var reply history.Rows
 	for i, s := range t.statements {
+		if err := check(s, v); err != nil {
+			return nil, err
+		}
 		rows, err := s.do(tx, v)
 		if failure, ok := errors.AsType[*sqlite.Error](err); ok && failure.Code()&0xff == sqlite3.SQLITE_CONSTRAINT {
 			return nil, violated

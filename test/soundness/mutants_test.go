@@ -121,7 +121,7 @@ func TestEachMissingRuleIsCaught(t *testing.T) {
 		t.Run(m.name, func(t *testing.T) {
 			t.Parallel()
 			cmd := exec.CommandContext(t.Context(), binary, "-test.run=^TestClusterRepliesLikeOneDatabase$",
-				fmt.Sprint("-applications=", mutantBudget), fmt.Sprint("-from=", *firstSeed))
+				fmt.Sprint("-applications=", mutantBudget), fmt.Sprint("-from=", *firstSeed), "-guard=false")
 			cmd.Env = append(os.Environ(), mutantVariable+"="+m.name)
 			out, err := cmd.CombinedOutput()
 			if err == nil {

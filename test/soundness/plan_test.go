@@ -9,18 +9,17 @@ import (
 	"strings"
 
 	"elia/analyzer"
+	"elia/internal/eliac/baseline"
+	"elia/internal/eliad/clusterfile"
+	"elia/internal/lockfile"
 	"elia/optimizer"
 	"elia/runtime"
 )
 
-// plan has the transactions in the order of the application's.
-type plan struct{ runtime.Table }
-
-var classes = map[optimizer.Class]runtime.Class{
-	optimizer.Commutative: runtime.Commutative,
-	optimizer.Local:       runtime.Local,
-	optimizer.LocalGlobal: runtime.LocalGlobal,
-	optimizer.Global:      runtime.Global,
+// plan is a lock, with the table that a gateway makes of it. Both have the transactions in the order of the application's.
+type plan struct {
+	runtime.Table
+	lock *lockfile.Lock
 }
 
 // newPlan writes the application's sources to dir, and compiles them.
@@ -43,27 +42,20 @@ func newPlan(app *application, dir string) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{runtime.Table{Servers: app.servers}}
-	for _, t := range app.transactions {
-		i := slices.IndexFunc(best.Transactions, func(v *optimizer.Verdict) bool { return v.Transaction.Method == "App."+t.name })
-		if i < 0 {
-			return nil, fmt.Errorf("the analyzer did not find %s", t.name)
-		}
-		p.Transactions = append(p.Transactions, planned(t.name, best.Transactions[i]))
+	if len(best.Transactions) != len(app.transactions) {
+		return nil, fmt.Errorf("the analyzer found %d of %d transactions", len(best.Transactions), len(app.transactions))
 	}
-	return p, nil
+	return planOf(baseline.New(best))
 }
 
-// planned is what a generated router would hold. Every input here is an integer parameter.
-func planned(name string, v *optimizer.Verdict) runtime.Transaction {
-	t := runtime.Transaction{Name: name, Class: classes[v.Class], ReadOnly: v.Transaction.ReadOnly()}
-	if v.Key != nil {
-		t.Key = &runtime.Input{Name: v.Key.Name}
+// planOf relies on the names of the transactions, which sort as the application lists them.
+func planOf(lock *lockfile.Lock) (*plan, error) {
+	lock.Entries = lock.Sorted()
+	converted, err := clusterfile.GatewayPlan(lock)
+	if err != nil {
+		return nil, err
 	}
-	for _, input := range v.Guard {
-		t.Guard = append(t.Guard, runtime.Input{Name: input.Name})
-	}
-	return t
+	return &plan{*converted.Table, lock}, nil
 }
 
 func routedInputs(t runtime.Transaction) (names []string) {

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"elia/internal/guard"
 	"elia/runtime"
 	"elia/runtime/sqlite"
 	"elia/test/history"
@@ -20,7 +21,7 @@ const (
 
 // run runs random operations by the plan, on servers whose databases are in dir, and then on one
 // database. If a reply differs, the error is a [*history.Difference].
-func run(ctx context.Context, rng random, app *application, p *plan, dir string, counts *statistics) (err error) {
+func run(ctx context.Context, rng random, app *application, p *plan, c client, dir string, counts *statistics) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, runTimeout)
 	defer cancel()
 	script, log := "BEGIN;\n"+app.ddl(sqliteDialect)+app.rows+"COMMIT;", newMemoryLog()
@@ -39,7 +40,7 @@ func run(ctx context.Context, rng random, app *application, p *plan, dir string,
 		}
 		defer func() { err = errors.Join(err, nodes[server].Stop(ctx)) }()
 	}
-	h, err := runOperations(ctx, rng, app, p, nodes, counts)
+	h, err := runOperations(ctx, rng, app, p, c, nodes, counts)
 	if err != nil {
 		return err
 	}
@@ -56,7 +57,7 @@ func run(ctx context.Context, rng random, app *application, p *plan, dir string,
 }
 
 // runOperations runs one operation at a time, each after all that came before, so that a seed repeats.
-func runOperations(ctx context.Context, rng random, app *application, p *plan, nodes []*runtime.Node, counts *statistics) (*history.History, error) {
+func runOperations(ctx context.Context, rng random, app *application, p *plan, cl client, nodes []*runtime.Node, counts *statistics) (*history.History, error) {
 	var (
 		h        history.History
 		position runtime.Position
@@ -70,16 +71,23 @@ func runOperations(ctx context.Context, rng random, app *application, p *plan, n
 	}
 	for range operationsEach {
 		i, a, b, c := rng.IntN(len(app.transactions)), input(), input(), input()
+		route := p.route(i, cl.announce(values{inputA: a, inputB: b, inputC: c}))
+		server := runtime.Server(rng.IntN(len(nodes)))
+		if route.Server != runtime.AnyServer {
+			server = route.Server
+		}
+		check := cl.checker(p.lock.Entries[i], route.Class, server)
 		op := history.Operation{
-			Route: p.route(i, values{inputA: a, inputB: b, inputC: c}),
+			Route: route,
 			Args:  []any{a, b, c},
-			Do:    func(tx *history.Tx) (history.Rows, error) { return app.transactions[i].do(tx, a, b, c) },
+			Do:    func(tx *history.Tx) (history.Rows, error) { return app.transactions[i].do(tx, a, b, c, check) },
 		}
-		node := pick(rng, nodes...)
-		if op.Route.Server != runtime.AnyServer {
-			node = nodes[op.Route.Server]
+		record, err := h.Run(ctx, nodes[server], op, runtime.After(position))
+		check = unchecked // the replay is on one database
+		if _, refused := errors.AsType[*guard.Breach](err); refused && cl.mayBeRefused {
+			counts.refused++
+			continue
 		}
-		record, err := h.Run(ctx, node, op, runtime.After(position))
 		if err != nil {
 			return nil, err
 		}

@@ -64,10 +64,19 @@ func try(ctx context.Context, rng random, app *application, counts *statistics) 
 		return nil
 	}
 	counts.addApplication(app, p)
-	if err := run(ctx, rng, app, p, dir, counts); err != nil {
-		return fmt.Errorf("%s%s\n%s\n%s\n%w", app.ddl(mysqlDialect), app.rows, app.java(), p, err)
+	c, err := honestClient(app, p)
+	if err == nil {
+		err = run(ctx, rng, app, p, c, dir, counts)
 	}
-	return nil
+	return app.explain(p, err)
+}
+
+// explain adds the application and its plan to an error, which may be nil.
+func (app *application) explain(p *plan, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s%s\n%s\n%s\n%w", app.ddl(mysqlDialect), app.rows, app.java(), p, err)
 }
 
 // scratchDir prefers memory, because the stores sync every commit.

@@ -27,6 +27,8 @@ func (s share) String() string { return fmt.Sprintf("%d of %d (%d%%)", s.part, s
 // statistics counts what a run has covered, to tell whether it could have found a mistake.
 type statistics struct {
 	applications, operations int
+	// refused counts further operations, which the guard has refused.
+	refused int
 	// local and guarded are shares of the writing transactions.
 	local, guarded share
 	// unshipped is a share of the writing operations. effective is the share of those that commit and find a

@@ -193,7 +193,10 @@ func (st *statement) assign(t *schema.Table, columns []*schema.Column, tuple tup
 	}
 	st.editRow(t, values)
 	for _, c := range t.Columns {
-		values[c] = storedAs(c, nullAsParameter(c, values[c]))
+		if c.NotNull {
+			values[c] = nullAsParameter(c, values[c])
+		}
+		values[c] = storedAs(c, values[c])
 	}
 	for _, name := range setByTriggers(t, schema.OnInsert) {
 		values[t.Column(name)] = operand{}
@@ -244,7 +247,7 @@ func explicitIDs(o operand) (given operand, generates, gives bool) {
 func (st *statement) newRowCondition(r *row, values assignment) sat.Cond {
 	var facts []sat.Cond
 	for _, c := range r.table.Columns {
-		column, o := operand{row: r, column: c}, values[c]
+		column, o := operand{row: r, column: c}, nullAsParameter(c, values[c])
 		switch {
 		case c.AutoIncrement:
 			given, generates, gives := explicitIDs(o)

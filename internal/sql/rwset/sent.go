@@ -23,8 +23,8 @@ func parameter(v sqltext.Value, tp schema.Type) (sat.Term, bool) {
 	return sat.Term{Kind: sat.Input, Domain: tp.Domain(), Name: v.Text}, !isNumber || tp.Kind == schema.Integer || tp.Kind == schema.Decimal
 }
 
-// nullAsParameter makes a NULL that was sent for a new row count as a value. It equals nothing, but
-// it routes to a server as any key does, and the row must be stored there.
+// nullAsParameter makes a NULL that was sent for a new row count as a value. It equals nothing, but it routes
+// to a server as any key does, and the row must be stored there. So does the zero that IGNORE may make of it.
 func nullAsParameter(c *schema.Column, o operand) operand {
 	if len(o.values) != 1 || o.values[0].Kind != sqltext.Null || o.values[0].Text == "" || c.AutoIncrement {
 		return o
