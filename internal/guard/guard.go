@@ -79,7 +79,7 @@ const maxPooled = 64 << 10
 
 // Check returns how the statement breaks the placement, or nil if it may run.
 func (g *Guard) Check(op Operation, st Statement) *Breach {
-	if len(g.regions) == 0 || g.servers == 1 {
+	if len(g.regions) == 0 && op.Shipped || g.servers == 1 {
 		return nil
 	}
 	sh := shapes.Get().(*shape)

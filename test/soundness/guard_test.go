@@ -107,7 +107,7 @@ var mistakes = []mistake{
 	{"another input as the key", func(rng random, e *lockfile.Entry) bool {
 		was := e.Key
 		e.Key, e.Routing = string(pick(rng, inputA, inputB, inputC)), lockfile.ByInteger
-		return e.Key != was
+		return was != "" && e.Key != was
 	}},
 	{"a statement that the analysis missed", func(rng random, e *lockfile.Entry) bool {
 		i := rng.IntN(len(*e.Statements))
@@ -146,7 +146,7 @@ func TestGuardKeepsMistakesSerializable(t *testing.T) {
 			}
 			t.Logf("on %d applications, %d operations ran and %d were refused; without the guard, %d applications gave a wrong reply",
 				counts.applications, counts.operations, counts.refused, harmed)
-			if *applications >= defaultApplications && (harmed == 0 || counts.refused == 0 || counts.operations < counts.refused) {
+			if *applications >= defaultApplications && (harmed == 0 || counts.refused == 0 || counts.effective.part == 0) {
 				t.Error("the run shows little")
 			}
 		})
