@@ -91,7 +91,7 @@ func start(ctx context.Context, config Config) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	n.cluster = fmt.Sprintf("%.8x", sha256.Sum256([]byte(stored.log)))
+	n.cluster = clusterOf(stored.log)
 	n.identity = stored.identity
 	partSize := config.Log.MaxEntry() - belt.MaxOverhead
 	if partSize < 1 {
@@ -127,6 +127,8 @@ func start(ctx context.Context, config Config) (*Node, error) {
 	}
 	return nil, context.Cause(n.ctx)
 }
+
+func clusterOf(label string) string { return fmt.Sprintf("%.8x", sha256.Sum256([]byte(label))) }
 
 // awaitShutdown closes done once the node has stopped and its background work has ended.
 func (n *Node) awaitShutdown() {

@@ -25,6 +25,8 @@ type Releases struct {
 
 // Origin is what a cluster began with.
 type Origin struct {
+	// Cluster is as in [Status].
+	Cluster string
 	// Placement is that of the server which created the log. It is empty if that had no [Releases].
 	Placement string
 	// CheckTable fails unless the cluster began with this table.
@@ -96,7 +98,7 @@ func loadRecord(ctx context.Context, tx *sql.Tx, row *serverRow) (record []byte,
 // admit asks the caller whether its plans may run. stored is nil for a database that no node has used.
 func (r *Releases) admit(config Config, stored *serverRow, label string) ([]byte, error) {
 	_, placement, _ := strings.Cut(label, placementMark)
-	origin := Origin{Placement: placement, CheckTable: func(table *Table) error {
+	origin := Origin{Cluster: clusterOf(label), Placement: placement, CheckTable: func(table *Table) error {
 		if stored != nil {
 			return stored.checkPlan(formatPlan(table))
 		}

@@ -44,19 +44,19 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Short: "Run one server of a cluster, for clients that speak the MySQL protocol",
 		Long: `Eliad runs one server of a cluster, for clients that speak the MySQL protocol.
 
-Exit status: 0 done; 1 the server failed, or status found one that is not ready; 2 wrong usage or
-an unusable cluster file.`,
+Exit status: 0 done; 1 the server failed, status found one that is not ready, or a reload was refused;
+2 wrong usage or an unusable cluster file.`,
 		Example:       "  eliad serve cluster.yaml --server 0\n  eliad status cluster.yaml",
 		Version:       version,
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		RunE:          func(*cobra.Command, []string) error { return errors.New("name a command: serve or status") },
+		RunE:          func(*cobra.Command, []string) error { return errors.New("name a command: serve, status or reload") },
 	}
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.SetVersionTemplate("eliad {{.Version}}\n")
 	root.SetArgs(append([]string{}, args...))
-	root.AddCommand(serveCommand(), statusCommand())
+	root.AddCommand(serveCommand(), statusCommand(), reloadCommand())
 	command, err := root.ExecuteContextC(ctx)
 	switch _, badInput := errors.AsType[*inputerr.Error](err); {
 	case err == nil:
@@ -96,7 +96,7 @@ func serveCommand() *cobra.Command {
 		if !command.Flags().Changed("server") && len(cluster.Servers) > 1 || *number < 0 || *number >= len(cluster.Servers) {
 			return fmt.Errorf("say which server this is: --server takes 0 to %d", len(cluster.Servers)-1)
 		}
-		s, err := newServer(cluster, *number, slog.New(handler))
+		s, err := newServer(args[0], cluster, *number, slog.New(handler))
 		if err != nil {
 			return err
 		}

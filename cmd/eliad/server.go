@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/collectors"
 
 	"elia/internal/eliad/clusterfile"
+	"elia/internal/eliad/release"
 	"elia/runtime"
 	"elia/runtime/gateway"
 	"elia/runtime/jetstream"
@@ -31,6 +33,8 @@ type server struct {
 	config   gateway.Config
 	belt     jetstream.Config
 	embedded *jetstream.ServerConfig
+	releases release.Config
+	manager  *release.Manager
 	// plain is the logger without the server's number, which the node adds by itself.
 	log, plain *slog.Logger
 	metrics    *prometheus.Registry
@@ -40,12 +44,16 @@ type server struct {
 }
 
 // newServer reads all that the cluster file refers to, so that a mistake there shows before anything starts.
-func newServer(cluster *clusterfile.Cluster, number int, log *slog.Logger) (s *server, err error) {
+func newServer(path string, cluster *clusterfile.Cluster, number int, log *slog.Logger) (s *server, err error) {
 	s = &server{own: cluster.Servers[number], limits: cluster.Limits, plain: log, log: log.With("server", number), metrics: prometheus.NewRegistry()}
 	if s.config, err = cluster.Gateway(number); err != nil {
 		return nil, err
 	}
 	if s.belt, s.embedded, err = cluster.JetStream(); err != nil {
+		return nil, err
+	}
+	s.releases = release.Config{Server: number, Peers: s.config.Peers, Logger: s.log, FileDigests: func() ([]string, error) { return fileDigests(path) }}
+	if s.releases.Locks, err = cluster.ReadLocks(); err != nil {
 		return nil, err
 	}
 	s.metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
@@ -55,12 +63,15 @@ func newServer(cluster *clusterfile.Cluster, number int, log *slog.Logger) (s *s
 
 func (s *server) atExit(closer func()) { s.closers = append(s.closers, closer) }
 
-func (s *server) run(ctx context.Context) error {
+func (s *server) run(ctx context.Context) (err error) {
 	defer func() {
 		for _, closer := range slices.Backward(s.closers) {
 			closer()
 		}
 	}()
+	if s.manager, err = release.NewManager(s.releases); err != nil {
+		return err
+	}
 	if err := s.serveAdmin(); err != nil {
 		return err
 	}
@@ -81,6 +92,8 @@ func (s *server) run(ctx context.Context) error {
 		return err
 	}
 	node := s.config.Node
+	s.manager.SetNode(node)
+	s.config.Controller = s.manager
 	var g *gateway.Gateway
 	err = s.waitOut(ctx, func() (err error) {
 		g, err = gateway.Start(ctx, listener, s.config)
@@ -92,6 +105,7 @@ func (s *server) run(ctx context.Context) error {
 	}
 	if err == nil {
 		s.gateway.Store(g)
+		defer s.manageReleases(ctx)()
 		s.log.Info("serving", "address", s.own.Listen, "plan", s.config.Plan.Digest, "version", version)
 		select {
 		case <-ctx.Done():
@@ -107,6 +121,17 @@ func (s *server) run(ctx context.Context) error {
 	}
 	s.log.Info("stopped")
 	return nil
+}
+
+// manageReleases runs the manager until ctx ends or the result is called, which waits for it.
+func (s *server) manageReleases(ctx context.Context) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	running.Go(func() { s.manager.Run(ctx) })
+	return func() {
+		cancel()
+		running.Wait()
+	}
 }
 
 // leave stops the node, which hands the token on.
@@ -160,7 +185,7 @@ func (s *server) join(ctx context.Context, belt *jetstream.Log) (err error) {
 	defer func() { watched.stop() }()
 	s.config.Node, err = runtime.Start(ctx, runtime.Config{
 		Table: s.config.Plan.Table, Server: s.config.Server, Store: s.config.Store, Log: watched, Logger: s.plain,
-		MaxParallel: s.limits.Parallel, MaxQueue: s.limits.Queue, GlobalTimeout: s.limits.Turn,
+		MaxParallel: s.limits.Parallel, MaxQueue: s.limits.Queue, GlobalTimeout: s.limits.Turn, Releases: s.manager.Releases(ctx),
 	})
 	return err
 }

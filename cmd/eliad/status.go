@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"sync"
 	"text/tabwriter"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"elia/internal/eliad/clusterfile"
+	"elia/internal/lockfile"
 	"elia/internal/text/printable"
 	"elia/runtime/gateway"
 )
@@ -22,6 +24,7 @@ import (
 type serverStatus struct {
 	Address string `json:"address"`
 	gateway.Status
+	planStatus
 }
 
 func statusCommand() *cobra.Command {
@@ -40,11 +43,11 @@ func statusCommand() *cobra.Command {
 			return err
 		}
 		// An operator may have the cluster file without the plan.
-		var plan string
-		if stored, err := cluster.ReadPlan(); err == nil {
-			plan = stored.Digest
+		locks, err := cluster.ReadLocks()
+		if err != nil {
+			locks = nil
 		}
-		all := askAll(command.Context(), peers, plan)
+		all := askAll(command.Context(), peers, locks)
 		activity := sumActivity(all)
 		if *format == "json" {
 			err = json.NewEncoder(command.OutOrStdout()).Encode(struct {
@@ -62,7 +65,7 @@ func statusCommand() *cobra.Command {
 	return command
 }
 
-func askAll(ctx context.Context, peers []gateway.Endpoint, plan string) []serverStatus {
+func askAll(ctx context.Context, peers []gateway.Endpoint, locks []*lockfile.Lock) []serverStatus {
 	ctx, cancel := context.WithTimeoutCause(ctx, 5*time.Second, errors.New("5 s have passed"))
 	defer cancel()
 	all := make([]serverStatus, len(peers))
@@ -76,22 +79,22 @@ func askAll(ctx context.Context, peers []gateway.Endpoint, plan string) []server
 				status.State = fmt.Sprint("it runs as server ", status.Server)
 			}
 			status.Server = i
-			all[i] = serverStatus{peer.Address, status}
+			all[i] = serverStatus{Address: peer.Address, Status: status}
+			if err == nil {
+				all[i].askPlans(ctx, peer, locks)
+			}
 		})
 	}
 	asking.Wait()
-	for i, s := range all {
-		plan = cmp.Or(plan, s.Plan)
-		if s.Plan != "" && s.Plan != plan {
-			all[i].State = fmt.Sprintf("it runs plan %s, not %s", s.Plan, plan)
-		}
+	if len(locks) == 0 {
+		compareSinglePlans(all)
 	}
 	return all
 }
 
 func printStatus(out io.Writer, all []serverStatus) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "SERVER\tADDRESS\tPOSITION\tLAG\tQUEUED\tCONNECTIONS\tSTATE")
+	fmt.Fprintln(table, "SERVER\tADDRESS\tPOSITION\tLAG\tQUEUED\tCONNECTIONS\tPLANS\tSTATE")
 	for _, s := range all {
 		figures, state := "-\t-\t-\t-", printable.Text(s.State)
 		if s.Plan != "" {
@@ -100,7 +103,13 @@ func printStatus(out io.Writer, all []serverStatus) error {
 		if s.Holding {
 			state += ", has the token"
 		}
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\n", s.Server, s.Address, figures, state)
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\n", s.Server, s.Address, figures, printable.Text(cmp.Or(strings.Join(s.Plans, ","), "-")), state)
 	}
-	return table.Flush()
+	err := table.Flush()
+	for _, s := range all {
+		if s.PlanNote != "" {
+			fmt.Fprintf(out, "Server %d %s.\n", s.Server, printable.Text(s.PlanNote))
+		}
+	}
+	return err
 }

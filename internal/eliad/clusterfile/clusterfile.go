@@ -19,9 +19,11 @@ import (
 
 // Cluster is the content of the file. Its paths are ready to open.
 type Cluster struct {
-	Plan    string
-	Servers []Server
-	Clients []Client
+	Plan string
+	// OlderPlans has the lock files of builds that still run.
+	OlderPlans []string
+	Servers    []Server
+	Clients    []Client
 	// PeerPassword also guards the embedded log.
 	PeerPassword Secret
 	Log          Log
@@ -100,6 +102,11 @@ func Read(path string) (*Cluster, error) {
 	var servers []yamlfile.Value
 	file.Root().Fields(
 		yamlfile.Optional("plan", func(v yamlfile.Value) { c.Plan = r.path(v) }),
+		yamlfile.Optional("older_plans", func(v yamlfile.Value) {
+			for _, item := range v.List() {
+				c.OlderPlans = append(c.OlderPlans, r.path(item))
+			}
+		}),
 		yamlfile.Required("servers", func(v yamlfile.Value) { servers, c.serversAt = v.List(), v.Position() }),
 		yamlfile.Optional("database", func(v yamlfile.Value) { r.database(v, &common.Database) }),
 		yamlfile.Optional("tls", func(v yamlfile.Value) { common.TLS = r.tls(v, nil) }),

@@ -27,18 +27,15 @@ func (c *Cluster) Peers() ([]gateway.Endpoint, error) {
 	return peers, nil
 }
 
-// Gateway reads the plan and the secrets that one server needs. It leaves out the node and the store.
+// Gateway reads the plan and the secrets that one server needs. It leaves out the node, the store and the controller.
 func (c *Cluster) Gateway(server int) (config gateway.Config, err error) {
-	plan, err := c.ReadPlan()
+	_, plans, err := c.readPlans()
 	if err != nil {
-		return config, err
-	}
-	if err := c.Limits.transactions.check(plan); err != nil {
 		return config, err
 	}
 	own := c.Servers[server]
 	config = gateway.Config{
-		Plan: plan, Server: runtime.Server(server), Spread: c.Spread, Limits: c.Limits.Limits, Passwords: map[string]string{},
+		Plan: plans[0], Server: runtime.Server(server), Spread: c.Spread, Limits: c.Limits.Limits, Passwords: map[string]string{},
 		LimitsOf: c.Limits.transactions.limitsOf,
 		Database: gateway.Endpoint{Address: own.Database.Address, Database: own.Database.Name, User: own.Database.User},
 	}

@@ -8,34 +8,66 @@ import (
 	"slices"
 
 	"elia/internal/lockfile"
+	"elia/internal/lockfile/placement"
 	"elia/internal/text/inputerr"
 	"elia/runtime"
 	"elia/runtime/gateway"
 )
 
-// ReadPlan reads the lock file that the cluster file names, and checks that both have as many servers.
+// ReadPlan reads the current plan.
 func (c *Cluster) ReadPlan() (*gateway.Plan, error) {
-	lock, err := lockfile.Read(c.Plan)
+	lock, err := c.readLock(c.Plan, "plan")
+	if err != nil {
+		return nil, err
+	}
+	return GatewayPlan(lock)
+}
+
+// ReadLocks reads the current plan's lock file, and then those of the older plans. It does not check that they fit.
+func (c *Cluster) ReadLocks() ([]*lockfile.Lock, error) {
+	locks, _, err := c.readPlans()
+	return locks, err
+}
+
+// readPlans also checks that the limits of transactions each match one of some plan.
+func (c *Cluster) readPlans() (locks []*lockfile.Lock, plans []*gateway.Plan, err error) {
+	key := "plan"
+	for _, path := range append([]string{c.Plan}, c.OlderPlans...) {
+		lock, err := c.readLock(path, key)
+		if err != nil {
+			return nil, nil, err
+		}
+		plan, err := GatewayPlan(lock)
+		if err != nil {
+			return nil, nil, err
+		}
+		locks, plans, key = append(locks, lock), append(plans, plan), "older_plans"
+	}
+	return locks, plans, c.Limits.transactions.check(plans...)
+}
+
+// readLock reads the lock file that a key names, and checks that it has as many servers as the cluster file.
+func (c *Cluster) readLock(path, key string) (*lockfile.Lock, error) {
+	lock, err := lockfile.Read(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, &inputerr.Error{
-			Position: inputerr.Position{File: c.Plan}, Cause: "no such lock file",
-			Remedy: "Copy the one that eliac instrument wrote, or name it with plan.",
+			Position: inputerr.Position{File: path}, Cause: "no such lock file",
+			Remedy: "Copy the one that eliac instrument wrote, or name it with " + key + ".",
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	plan, err := GatewayPlan(lock)
-	if err != nil {
+	if _, err := placement.Of(lock); err != nil {
 		return nil, err
 	}
 	if lock.Servers != len(c.Servers) {
 		return nil, &inputerr.Error{
-			Position: c.serversAt, Cause: fmt.Sprintf("the plan in %s has servers: %d, and this list has %d", c.Plan, lock.Servers, len(c.Servers)),
+			Position: c.serversAt, Cause: fmt.Sprintf("the plan in %s has servers: %d, and this list has %d", path, lock.Servers, len(c.Servers)),
 			Remedy: "Set servers in elia.yaml, and run eliac check DIR --update.",
 		}
 	}
-	return plan, nil
+	return lock, nil
 }
 
 // GatewayPlan converts the stored plan to the runtime's. It fails for a lock that has no digest.
