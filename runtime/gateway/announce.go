@@ -1,38 +1,13 @@
 package gateway
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"elia/runtime"
+	"elia/runtime/internal/protocol"
 )
-
-// callColumns returns the columns of one of the gateway's own functions, or nil for any other name.
-func callColumns(name string) []string {
-	if len(name) < len("elia_end") || name[4] != '_' {
-		return nil
-	}
-	switch strings.ToLower(name) {
-	case "elia_plan":
-		return []string{"cluster", "server"}
-	case "elia_begin", "elia_join":
-		return []string{"ticket", "class", "server"}
-	case "elia_end":
-		return []string{"position", "discarded"}
-	case "elia_after":
-		return []string{"position"}
-	case "elia_status":
-		return statusColumns
-	case "elia_stopping":
-		return []string{"server"}
-	case "elia_release":
-		return []string{"reply"}
-	}
-	return nil
-}
 
 // announcement asks for an operation to begin, or to be joined if it has a ticket.
 type announcement struct {
@@ -41,55 +16,62 @@ type announcement struct {
 	transaction int
 	// route always names a server, and never AnyServer.
 	route runtime.Route
-	// keys has the key and then the guard inputs, as the client sent them, with nil for NULL.
+	// keys has the key and then the guard inputs, as [session.keyText] gives them.
 	keys   [][]byte
 	ticket string
 }
 
 // callFunction runs one of the gateway's own functions.
 func (s *session) callFunction(c command) error {
-	name := c.words[1].Name()
+	f := findFunction(c.words[1].Text)
+	name := f.name
 	args, err := callArguments(c)
 	var row []string
 	switch {
 	case err != nil:
-		return badAnnouncement.errorf("%s: %v", name, err)
+		return badAnnouncement.errorf("%s: %v; the form is %s", name, err, f.form())
 	case name == "elia_begin" && len(args) >= 1:
-		row, err = s.beginOperation("", string(args[0]), args[1:])
-	case name == "elia_join" && len(args) >= 2 && len(args[0]) > 0:
-		row, err = s.beginOperation(string(args[0]), string(args[1]), args[2:])
+		row, err = s.beginOperation("", string(args[0].data), args[1:])
+	case name == "elia_join" && len(args) >= 2 && len(args[0].data) > 0:
+		row, err = s.beginOperation(string(args[0].data), string(args[1].data), args[2:])
 	case name == "elia_end" && len(args) == 0:
 		var result endResult
 		result, err = s.endOperation()
 		err = s.gateway.nameHolder(err)
 		row = []string{fmt.Sprint(s.position), sqlBool(result.discarded)}
 	case name == "elia_after" && len(args) == 1:
-		position, bad := strconv.ParseUint(string(args[0]), 10, 64)
+		position, bad := strconv.ParseUint(string(args[0].data), 10, 64)
 		if bad != nil {
 			return badAnnouncement.errorf("elia_after takes a position that elia_end gave")
 		}
 		s.position = max(s.position, runtime.Position(position))
 		row = []string{fmt.Sprint(s.position)}
 	case name == "elia_plan" && len(args) == 1:
-		err = s.namePlan(string(args[0]))
+		err = s.namePlan(string(args[0].data))
 		row = []string{s.gateway.cluster, fmt.Sprint(int(s.gateway.config.Server))}
 	case name == "elia_status" && len(args) == 0:
 		row = s.gateway.statusRow()
 	case name == "elia_stopping" && len(args) == 1:
-		row, err = []string{string(args[0])}, s.noteStopping(args[0])
+		row, err = []string{string(args[0].data)}, s.noteStopping(args[0].data)
 	case name == "elia_release" && len(args) == 1:
-		row, err = s.control(args[0])
+		row, err = s.control(args[0].data)
 	default:
-		return badAnnouncement.errorf("%s does not take these %d arguments", name, len(args))
+		return badAnnouncement.errorf("%s does not take these %d arguments; the form is %s", name, len(args), f.form())
 	}
-	if err == nil {
-		s.client.WriteRow(callColumns(name), row, c.prepared != nil, s.statusFlags())
+	if err != nil {
+		return err
 	}
-	return err
+	result := protocol.TextRow(f.columns, row)
+	if name == "elia_end" {
+		// A driver asks for the warnings of the operation's last statement only if the last reply counts them.
+		result.Warnings = s.previous.warningCount
+	}
+	s.client.WriteResult(result, c.prepared != nil, s.statusFlags())
+	return nil
 }
 
 // beginOperation runs elia_begin, or elia_join if there is a ticket, and returns the row of its reply.
-func (s *session) beginOperation(ticket, name string, keys [][]byte) ([]string, error) {
+func (s *session) beginOperation(ticket, name string, keys []argument) ([]string, error) {
 	if s.operationState != noOperation {
 		return nil, badAnnouncement.errorf("the connection is in an operation already; call elia_end first")
 	}
@@ -146,25 +128,28 @@ func (s *session) endOperation() (endResult, error) {
 }
 
 // route checks an announcement's values against the plan, and chooses the server that runs it.
-func (s *session) route(plan *servedPlan, ticket, name string, values [][]byte) (announcement, error) {
+func (s *session) route(plan *servedPlan, ticket, name string, arguments []argument) (announcement, error) {
 	table, i := plan.Table, plan.byName[name]
 	var inputs []runtime.Input
 	if t := &table.Transactions[i]; t.Key != nil {
 		inputs = append(append(inputs, *t.Key), t.Guard...)
 	}
-	if len(values) != len(inputs) {
-		names := []string{"its name"}
+	if len(arguments) != len(inputs) {
+		var names string
 		for _, input := range inputs {
-			names = append(names, input.Name)
+			names += ", " + input.Name
 		}
-		return announcement{}, badAnnouncement.errorf("%s is announced with %s, but %d values follow the name", name, strings.Join(names, ", "), len(values))
+		return announcement{}, badAnnouncement.errorf("%s is announced with its name%s, but %d values follow the name; the form is SELECT elia_begin('%[1]s'%[2]s)", name, names, len(arguments))
 	}
-	keys := make([]runtime.Key, len(values))
-	for k, value := range values {
+	keys, values := make([]runtime.Key, len(inputs)), make([][]byte, len(inputs))
+	for k, input := range inputs {
 		var err error
-		keys[k], err = keyOf(value, inputs[k].Routing)
+		values[k], err = s.keyText(arguments[k], input.Routing)
+		if err == nil {
+			keys[k], err = keyOf(values[k], input.Routing)
+		}
 		if err != nil {
-			return announcement{}, badAnnouncement.errorf("%s of %s %v", inputs[k].Name, name, err)
+			return announcement{}, badAnnouncement.errorf("%s of %s %v", input.Name, name, err)
 		}
 	}
 	a := announcement{plan, i, table.Route(i, keys...), values, ticket}
@@ -182,20 +167,4 @@ func (s *session) route(plan *servedPlan, ticket, name string, values [][]byte) 
 		a.route.Server = s.gateway.config.Server
 	}
 	return a, nil
-}
-
-func keyOf(value []byte, routing runtime.Routing) (runtime.Key, error) {
-	switch {
-	case value == nil:
-		return runtime.Null(), nil
-	case routing == runtime.ByInteger:
-		return runtime.Decimal(string(value)), nil
-	case routing == runtime.ByBytes:
-		return runtime.Bytes(value), nil
-	case !utf8.Valid(value):
-		return runtime.Key{}, errors.New("is not UTF-8")
-	case routing == runtime.ByText:
-		return runtime.Text(string(value)), nil
-	}
-	return runtime.UnicodeText(string(value)), nil
 }

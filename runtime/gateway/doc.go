@@ -18,7 +18,7 @@
 //  1. gateway.go accepts the connection and logs the client in. session.go reads its commands, one at a time.
 //  2. query.go splits a query into statements and classifies each. prepared.go does the same for a
 //     prepared statement. The gateway answers some itself: its own functions (announce.go, status.go),
-//     BEGIN, COMMIT and ROLLBACK (transaction.go), SET (settings.go) and KILL (kill.go).
+//     BEGIN, COMMIT and ROLLBACK (transaction.go), SET (set.go) and KILL (kill.go).
 //  3. elia_begin routes the operation by its key, and so chooses the backend (announce.go, backend.go).
 //     On the server that runs it, operation.go waits for the token or for the client's earlier writes.
 //  4. Any other statement is relayed to that backend. remote.go forwards it to the peer, where this
@@ -35,7 +35,10 @@
 //	state.go      the states of a session, and the transitions between them
 //	release.go    the plans that run, and which of them resolves an announcement
 //	errors.go     the table of the gateway's own errors
-//	settings.go   the session variables that a client may set
+//	functions.go  the table of its functions; arguments.go and key.go read what they are given
+//	settings.go   the session variables that follow a client to every server
+//	variables.go  those that the gateway keeps itself, and how a client reads them back
+//	previous.go   ROW_COUNT(), the warnings, and the rest of what earlier statements have left
 //	metrics.go    what Prometheus sees
 //	statistics.go the figures of each transaction, which stopwatch.go measures
 //	waiting.go    when a wait for the belt ends early, and what its error says

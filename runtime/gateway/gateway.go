@@ -24,6 +24,7 @@ const maxLogins = 256
 type Gateway struct {
 	config   Config
 	limits   Limits
+	database databaseFacts
 	log      *slog.Logger
 	metrics  metrics
 	accounts accounts
@@ -68,18 +69,18 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	if len(config.Peers) != config.Plan.Table.Servers {
 		return nil, fmt.Errorf("the plan is for %d servers, and the cluster has %d", config.Plan.Table.Servers, len(config.Peers))
 	}
-	version, allowed, err := probeDatabase(ctx, config.Database)
+	database, err := probeDatabase(ctx, config.Database)
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the database at %s: %w", config.Database.Address, err)
 	}
-	size := cmp.Or(config.Limits.DatabaseConnections, DefaultDatabaseConnections(allowed, config.DatabaseSharedBy))
+	size := cmp.Or(config.Limits.DatabaseConnections, DefaultDatabaseConnections(database.allowedConnections, config.DatabaseSharedBy))
 	if size < MinDatabaseConnections {
 		return nil, fmt.Errorf("the gateway needs at least %d connections to its database, and the limit is %d", MinDatabaseConnections, size)
 	}
 	g := &Gateway{
 		config: config, limits: config.Limits.withDefaults(), log: cmp.Or(config.Logger, slog.Default()),
-		planUses: map[string]*planUse{}, cluster: config.Node.Status().Cluster,
-		authenticator: protocol.NewAuthenticator(version, config.TLS, config.accounts()), listener: listener,
+		planUses: map[string]*planUse{}, cluster: config.Node.Status().Cluster, database: database,
+		authenticator: protocol.NewAuthenticator(database.greeting, config.TLS, config.accounts()), listener: listener,
 		pool: newPool(size), spare: make(chan struct{}, spareConnections), stopped: make([]atomic.Pointer[time.Time], len(config.Peers)),
 		sessions: map[uint32]*session{}, operations: map[string]*operation{},
 	}
@@ -94,23 +95,6 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	g.goroutines.Go(g.accept)
 	g.goroutines.Go(g.preemptIdleReaders)
 	return g, nil
-}
-
-// probeDatabase checks the database's sql_mode. It returns how many connections the database allows,
-// and its version, which the gateway gives as its own since drivers choose their features by it.
-func probeDatabase(ctx context.Context, database Endpoint) (version string, allowed int, err error) {
-	conn, greeting, err := protocol.Dial(ctx, database, protocol.Login{Collation: protocol.DefaultCollation})
-	if err != nil {
-		return "", 0, err
-	}
-	defer quit(conn)
-	defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
-	rows, _, err := conn.Query("SELECT @@sql_mode")
-	if err != nil {
-		return "", 0, err
-	}
-	allowed, err = allowedConnections(conn)
-	return greeting.Version, allowed, cmp.Or(err, checkSetting(setting{"sql_mode", rows[0][0]}))
 }
 
 // quit closes a connection after COM_QUIT, without which the database would log it as aborted.
@@ -178,7 +162,7 @@ func (g *Gateway) admit(s *session, login protocol.Login) *protocol.Error {
 		count, limit = &g.peers, g.peerLimit()
 	}
 	if *count >= limit {
-		return protocol.NewError(mysql.ER_CON_COUNT_ERROR, "08004", "Too many connections")
+		return protocol.NewError(mysql.ER_CON_COUNT_ERROR, "08004", fmt.Sprintf("Too many connections: limits.connections allows %d clients on each server", g.limits.Connections))
 	}
 	*count++
 	s.login, g.sessions[login.ID] = login, s

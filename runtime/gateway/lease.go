@@ -139,6 +139,7 @@ func (b *localBackend) dialDatabase() error {
 // park offers the link's slot to other sessions, unless an operation runs on it.
 func (b *localBackend) park() {
 	if b.link != nil && b.op == nil {
+		b.link.saveCounters()
 		b.gateway.pool.release(&b.slot, b.link)
 		b.link = nil
 	}

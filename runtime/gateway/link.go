@@ -27,6 +27,10 @@ type link struct {
 	settings      []setting
 	// statements has the id at the other end of each statement that has been prepared there.
 	statements map[*prepared]uint32
+	// previous is the session's, once the link has run a statement of the client's.
+	previous *previousStatements
+	// packetLimit is the database's max_allowed_packet, or 0 until it is needed.
+	packetLimit int
 }
 
 func (s *session) dial(to Endpoint) (*link, error) {
@@ -89,6 +93,11 @@ func (l *link) syncSettings(settings []setting, autocommitOff bool) error {
 // send runs a statement on a link, and relays its reply, all but the final packet, to a connection
 // or to nil. If the statement fails and the link survives, the error is in the final packet.
 func (s *session) send(l *link, c command, to *protocol.Conn) (protocol.FinalPacket, error) {
+	if err := s.checkSize(l, c); !linkSurvives(err) {
+		return protocol.FinalPacket{}, err
+	} else if err != nil {
+		return protocol.FinalPacket{Err: asSQL(err)}, nil
+	}
 	if c.prepared == nil {
 		l.WriteQuery(c.text)
 	} else {
@@ -105,16 +114,19 @@ func (s *session) send(l *link, c command, to *protocol.Conn) (protocol.FinalPac
 			l.statements[c.prepared] = id
 		}
 		l.WriteExecute(id, c.arguments)
-		// A replay may run a statement that the client has closed since.
+		// A replay may run a statement that the client has closed since, and some are prepared for one execution.
 		if c.prepared.closed {
 			defer l.closeStatement(c.prepared)
 		}
 	}
 	s.running.Store(l)
-	defer s.running.Store(nil)
-	final, err := l.Relay(to, s.statusFlags())
+	final, err := l.RelayEdited(to, s.statusFlags(), c.edits)
+	s.running.Store(nil)
 	if final.Err != nil && closesConnection(final.Err) {
 		return protocol.FinalPacket{}, final.Err
+	}
+	if err == nil && to != nil {
+		s.recordReply(l, c, final)
 	}
 	return final, err
 }

@@ -158,7 +158,7 @@ func (b *localBackend) run(c command, autocommit bool) (final protocol.FinalPack
 	case autocommit:
 		b.rollback()
 	default:
-		b.abort(err)
+		b.abort(err, !effects.Pure)
 	}
 	b.op.release(b.link, s.operationState.inLocalTransaction())
 	return final, err
@@ -269,11 +269,15 @@ func (b *localBackend) rollback() {
 }
 
 // abort rolls back, and makes the rest of the client's transaction fail. An application that ignores
-// an error can then not commit the statements that follow it.
-func (b *localBackend) abort(cause error) {
+// an error can then not commit the statements that follow it. mayWrite is about the statement that failed.
+func (b *localBackend) abort(cause error, mayWrite bool) {
+	next := localAborted
+	if mayWrite || b.session.operationState.uncommittedWrites() {
+		next = localLostWrites
+	}
 	b.rollbackDatabase()
 	b.abortCause = cause
-	b.session.enter(localAborted)
+	b.session.enter(next)
 }
 
 // rollbackDatabase ends any transaction on the link, if need be by closing it. It leaves the session's state to the caller.

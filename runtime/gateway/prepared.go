@@ -40,16 +40,16 @@ func newPreparedStatements() preparedStatements {
 func (s *session) prepare(text string) error {
 	defer s.commandBegins(false).commandEnds()
 	if len(s.prepared.byID) >= maxStatements {
-		return protocol.NewError(mysql.ER_MAX_PREPARED_STMT_COUNT_REACHED, "42000", fmt.Sprintf("%sthe connection has %d prepared statements", messagePrefix, maxStatements))
+		return protocol.NewError(mysql.ER_MAX_PREPARED_STMT_COUNT_REACHED, "42000", fmt.Sprintf("%sthe connection has %d prepared statements, which is the limit; close those that are done", messagePrefix, maxStatements))
 	}
-	p, id := &prepared{statement: classify(text)}, s.prepared.lastID+1
+	p, id := &prepared{statement: classify(s.gateway.database.expandComments(text))}, s.prepared.lastID+1
 	if p.kind == relayedStatement {
 		b := s.backend
 		if b == nil {
 			b = s.local
 		}
 		if err := s.prepareOn(b, p, id); err != nil {
-			return err
+			return s.failed(p.statement, err)
 		}
 	} else {
 		for _, t := range p.words {
@@ -142,9 +142,9 @@ func (s *session) usePrepared(kind byte, body []byte) error {
 	arguments, err := p.binding.Bind(body)
 	switch {
 	case tooLarge:
-		return s.packetTooLarge()
+		return packetError("the long data of a connection's parameters may have %d bytes, four times limits.packet; raise that in the cluster file", 4*s.gateway.limits.Packet)
 	case err != nil:
 		return protocol.NewError(mysql.ER_WRONG_ARGUMENTS, "HY000", "Incorrect arguments to mysqld_stmt_execute")
 	}
-	return s.execute(command{p.statement, p, arguments})
+	return s.execute(command{statement: p.statement, prepared: p, arguments: arguments})
 }

@@ -14,6 +14,10 @@ type command struct {
 	statement
 	prepared  *prepared
 	arguments *protocol.Arguments
+	// edits are applied to its reply.
+	edits protocol.Edits
+	// unverifiable is set if the text has been given a value that a replay of the transaction would not check.
+	unverifiable bool
 }
 
 // statement is the text of one statement, with what classify has found out about it.
@@ -24,7 +28,8 @@ type statement struct {
 	body string
 	verb sqllex.Token
 	// words has all the tokens, unless the statement is just relayed.
-	words sqllex.Tokens
+	words    sqllex.Tokens
+	mentions mentions
 }
 
 // statementKind says which part of the gateway handles a statement.
@@ -43,22 +48,26 @@ const (
 	killStatement
 	// connectionIDQuery asks for the number that KILL takes, which is the gateway's and not a database's.
 	connectionIDQuery
+	// emptyStatement has at most comments and semicolons.
+	emptyStatement
 )
 
 func classify(text string) statement {
-	st := statement{text: text, body: text}
+	st := statement{text: text, body: text, mentions: findMentions(text)}
 	var head [3]sqllex.Token
 	n := 0
 	for t := range sqllex.MySQL.Scan(text) {
 		head[n] = t
 		n++
-		// Two tokens are enough for most statements, so a long INSERT is not read to its end.
-		if n == len(head) || n == 2 && !head[0].Is("ROLLBACK", "SET") {
+		if n == len(head) {
 			break
 		}
 	}
 	st.verb = head[0]
 	switch {
+	case n == 0, st.verb.Is(";"):
+		st.kind = emptyStatement
+		return st
 	case st.verb.Is("SELECT") && head[1].Kind == sqllex.Word && callColumns(head[1].Text) != nil:
 		st.kind = gatewayCall
 	case st.verb.Is("SELECT") && head[1].Is("CONNECTION_ID") && len(text) < 64 && strings.HasSuffix(strings.TrimRight(text, "; \n"), "()"):
@@ -78,14 +87,18 @@ func classify(text string) statement {
 	default:
 		return st
 	}
-	st.words = sqllex.MySQL.Lex(text)
-	for len(st.words) > 1 && st.words[len(st.words)-1].Is(";") {
-		st.words = st.words[:len(st.words)-1]
-	}
+	st.words = withoutSemicolons(sqllex.MySQL.Lex(text))
 	if st.kind == setStatement && !slices.ContainsFunc(st.words[1:].Items(), func(item sqllex.Tokens) bool { return !setsUserVariable(item) }) {
 		st.kind = relayedStatement
 	}
 	return st
+}
+
+func withoutSemicolons(words sqllex.Tokens) sqllex.Tokens {
+	for len(words) > 1 && words[len(words)-1].Is(";") {
+		words = words[:len(words)-1]
+	}
+	return words
 }
 
 // afterSettings skips SET STATEMENT name = number, … FOR, with which drivers limit a statement's
@@ -119,7 +132,7 @@ func (s *session) query(text string) error {
 			}
 		}
 		s.moreResults = sqllex.First(rest).End() > 0
-		if err := s.execute(command{statement: classify(first)}); err != nil || !s.moreResults {
+		if err := s.execute(command{statement: classify(s.gateway.database.expandComments(first))}); err != nil || !s.moreResults {
 			return err
 		}
 		text = rest
@@ -129,7 +142,32 @@ func (s *session) query(text string) error {
 func (s *session) execute(c command) error {
 	s.forgetEndedOperation()
 	defer s.commandBegins(c.kind == relayedStatement).commandEnds()
+	if err := s.answer(c); err != nil {
+		return s.failed(c.statement, err)
+	}
 	switch c.kind {
+	case transactionControl, useStatement, killStatement, emptyStatement:
+		s.recordSuccess(0, false)
+	case connectionIDQuery:
+		s.recordSuccess(-1, false)
+	}
+	return nil
+}
+
+// failed returns the error that the client gets for a statement, and keeps it for SHOW ERRORS.
+func (s *session) failed(st statement, err error) error {
+	if st.kind == relayedStatement {
+		err = explainMisspelling(st.text, err)
+	}
+	failure := asSQL(err)
+	s.previous.recordFailure(failure)
+	return failure
+}
+
+func (s *session) answer(c command) error {
+	switch c.kind {
+	case emptyStatement:
+		return s.answerEmpty(c)
 	case gatewayCall:
 		return s.callFunction(c)
 	case transactionControl:

@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -130,12 +131,12 @@ func (s *session) acquirePlan(name string, joins bool) (*servedPlan, error) {
 	g := s.gateway
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	hasPlan := false
+	var searched []*servedPlan
 	for _, p := range s.plansFor(joins) {
 		if s.namedPlan != "" && !p.answersTo(s.namedPlan) {
 			continue
 		}
-		hasPlan = true
+		searched = append(searched, p)
 		if _, known := p.byName[name]; !known {
 			continue
 		}
@@ -145,10 +146,10 @@ func (s *session) acquirePlan(name string, joins bool) (*servedPlan, error) {
 		g.planUses[p.Digest].sessions++
 		return p, nil
 	}
-	if !hasPlan {
+	if searched == nil {
 		return nil, g.refusePlan(s.namedPlan)
 	}
-	return nil, unknownOperation.errorf("the plan has no transaction named %.200q", name)
+	return nil, unknownOperation.errorf("the plan has no transaction named %.200q%s", name, didYouMean(name, slices.Collect(maps.Keys(searched[0].byName))))
 }
 
 func (g *Gateway) releasePlan(p *servedPlan) {

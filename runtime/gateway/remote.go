@@ -30,6 +30,9 @@ type remoteBackend struct {
 	peerPlan string
 	// class is that of the running operation.
 	class runtime.Class
+	// wrote is set once a write of the open transaction has succeeded. A peer of the first release does
+	// not report discarded writes if it has aborted their transaction.
+	wrote bool
 }
 
 func (b *remoteBackend) connect() (*link, error) {
@@ -119,7 +122,7 @@ func (b *remoteBackend) beginOnce(ctx context.Context, a announcement) (string, 
 		ticket, err := b.announce(ctx, a)
 		switch {
 		case err == nil:
-			b.class = a.route.Class
+			b.class, b.wrote = a.route.Class, false
 			b.session.enter(remoteClean)
 			return ticket, nil
 		case b.link != nil:
@@ -160,7 +163,7 @@ func (b *remoteBackend) run(c command, autocommit bool) (final protocol.FinalPac
 	if s.operationState.peerLost() {
 		return final, b.lostPeer()
 	}
-	mayWrite := !c.verb.Is("SELECT", "SHOW", "SET")
+	mayWrite := b.mayWrite(c)
 	err = b.link.syncSettings(s.variables.settings, !autocommit)
 	sent := err == nil
 	if sent {
@@ -170,6 +173,7 @@ func (b *remoteBackend) run(c command, autocommit bool) (final protocol.FinalPac
 		final, err = s.send(b.link, c, s.client)
 	}
 	if linkSurvives(err) {
+		b.wrote = b.wrote || !autocommit && err == nil && final.Err == nil && c.verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE", "CALL")
 		return final, err
 	}
 	b.disconnect()
@@ -179,8 +183,18 @@ func (b *remoteBackend) run(c command, autocommit bool) (final protocol.FinalPac
 	return final, b.lostPeer()
 }
 
+// mayWrite also counts a query that calls a stored function.
+func (b *remoteBackend) mayWrite(c command) bool {
+	if !c.verb.Is("SELECT", "SHOW", "SET") {
+		return true
+	}
+	effects, err := b.gateway.config.Store.Inspect(c.body)
+	return err != nil || !effects.Pure && len(effects.Behind) > 0
+}
+
 func (b *remoteBackend) commit() error {
 	s := b.session
+	b.wrote = false
 	if s.operationState.peerLost() {
 		s.enter(remoteLost)
 		return b.lostPeer()
@@ -200,6 +214,7 @@ func (b *remoteBackend) commit() error {
 
 func (b *remoteBackend) rollback() {
 	s := b.session
+	b.wrote = false
 	if s.operationState.peerLost() {
 		s.enter(remoteLost)
 		return
@@ -222,7 +237,7 @@ func (b *remoteBackend) end() (endResult, error) {
 		if err == nil {
 			position, err := strconv.ParseUint(row[0], 10, 64)
 			b.peerPosition = runtime.Position(position)
-			return endResult{position: b.peerPosition, discarded: row[1] == "1"}, err
+			return endResult{position: b.peerPosition, discarded: row[1] == "1" || b.wrote}, err
 		}
 		if !s.operationState.peerLost() {
 			return assumed, err

@@ -2,10 +2,8 @@ package gateway
 
 import (
 	"math/rand/v2"
-	"strings"
 	"time"
 
-	"elia/internal/sql/sqllex"
 	"elia/runtime/internal/protocol"
 )
 
@@ -43,7 +41,7 @@ type history struct {
 	steps []step
 	size  int
 	// incomplete is set once the transaction cannot be replayed, because it is too large or has a step
-	// that is not repeatable. steps is then empty.
+	// that is not replayable. steps is then empty.
 	incomplete bool
 	// mayHoldLocks is set once a statement that may use a table has succeeded.
 	mayHoldLocks bool
@@ -57,28 +55,26 @@ func (h *history) add(st step, final protocol.FinalPacket) {
 	if !h.mayHoldLocks && final.Err == nil {
 		h.mayHoldLocks = !st.pure && !st.verb.Is("SET", "SAVEPOINT", "DO") || mentionsFrom(st.command)
 	}
-	if h.incomplete || h.size > maxHistory || !st.repeatable() {
-		h.incomplete, h.steps = true, nil
+	if h.incomplete || h.size > maxHistory || !st.replayable() {
+		h.abandon()
 		return
 	}
 	st.digest = final.Digest
 	h.steps = append(h.steps, st)
 }
 
-// repeatable is false if the statement may leave something behind that a rollback does not undo, such as a variable's value.
+// abandon records that the transaction cannot be replayed.
+func (h *history) abandon() { h.incomplete, h.steps = true, nil }
+
+// repeatable is false if the statement may leave something behind that a rollback does not undo, such as a user variable's value.
 func (st step) repeatable() bool {
-	return !st.verb.Is("CALL") && !usesVariables(st.body)
+	return !st.verb.Is("CALL") && !st.mentions.userVariables
 }
 
-func usesVariables(text string) bool {
-	if strings.Contains(text, "@") {
-		for t := range sqllex.MySQL.Scan(text) {
-			if t.Is("@") {
-				return true
-			}
-		}
-	}
-	return false
+// replayable is false if the statement, run again after later ones, could get the same reply and yet
+// mean something else. A write does not show which LAST_INSERT_ID() it has stored.
+func (st step) replayable() bool {
+	return st.repeatable() && !st.unverifiable && (st.pure || !st.mentions.readsCounter())
 }
 
 // runRetrying runs a statement, and after a deadlock or a preemption the whole transaction again.

@@ -59,6 +59,7 @@ type session struct {
 
 	variables sessionVariables
 	prepared  preparedStatements
+	previous  previousStatements
 	// multiStatements is set if the client may send several statements in one query.
 	multiStatements bool
 	// moreResults is set only while a statement runs that is not the last of its query.
@@ -115,10 +116,6 @@ func (s *session) serve(client *protocol.Conn) {
 			s.leaveDrain()
 		}
 	}
-}
-
-func (s *session) packetTooLarge() *protocol.Error {
-	return protocol.NewError(mysql.ER_NET_PACKET_TOO_LARGE, "08S01", fmt.Sprintf("%sgot a packet of more than %d bytes, the gateway's limit", messagePrefix, s.gateway.limits.Packet))
 }
 
 // dispatch runs one command of the protocol. It queues the reply, or returns the error that must end the reply.
@@ -208,7 +205,7 @@ func (s *session) waitAtMost(what string, limit time.Duration) (ctx context.Cont
 	}
 }
 
-// reset rolls back, ends the operation, closes the links, and forgets variables and prepared statements.
+// reset rolls back, ends the operation, closes the links, and forgets variables, prepared statements and warnings.
 func (s *session) reset() {
 	_, _ = s.endOperation() // nobody is left to tell of an error
 	s.enter(noTransaction)
@@ -216,7 +213,7 @@ func (s *session) reset() {
 	for _, remote := range s.remotes {
 		remote.disconnect()
 	}
-	s.variables, s.prepared = sessionVariables{}, newPreparedStatements()
+	s.variables, s.prepared, s.previous = sessionVariables{}, newPreparedStatements(), previousStatements{}
 }
 
 // closeConnections makes every later read, write and dial of the session fail. To cancel ctx alone

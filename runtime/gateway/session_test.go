@@ -18,7 +18,12 @@ func TestSettingsFollowTheSession(t *testing.T) {
 		"SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED", "SET character_set_results = NULL, sql_select_limit = 1")
 	for id := range 3 {
 		cl.do(fmt.Sprintf("SELECT elia_begin('buy', %d)", id))
-		cl.want(`SELECT @@collation_connection, @@time_zone, @@character_set_results IS NULL, `+isolation+`, "id" FROM item`, "latin1_bin,+05:30,1,SERIALIZABLE,1")
+		cl.want(`SELECT @@collation_connection, @@time_zone, @@character_set_results IS NULL, `+isolation+`, "id" FROM item`, "latin1_bin,+05:30,1,READ-COMMITTED,1")
+		// The level reads back as it was set, but a plain read still takes the lock of SERIALIZABLE.
+		cl.do("BEGIN", stock)
+		_, err := c.servers[id].db.ExecContext(t.Context(), stock+" FOR UPDATE NOWAIT")
+		wantError(t, "a rival's lock", err, mariadbtest.Either[uint16](1205, 3572), "")
+		cl.do("COMMIT")
 		// None of that may cut short or bend what is shipped.
 		cl.do("UPDATE item SET stock = stock + 1", "SELECT elia_end()")
 	}

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -17,6 +18,15 @@ type sessionVariables struct {
 	// readOnly holds for the session. transactionReadOnly holds for the present transaction, or for the
 	// next if none has started, and ends with it.
 	readOnly, transactionReadOnly bool
+	// inert has the values of the inert variables that the client has set. It is replaced and never changed.
+	inert map[string]string
+}
+
+func (v *sessionVariables) remember(name, value string) {
+	inert := map[string]string{}
+	maps.Copy(inert, v.inert)
+	inert[name] = value
+	v.inert = inert
 }
 
 // setting is a session variable with the value that this server's database gave it.
@@ -29,18 +39,25 @@ func (s setting) String() string {
 	case s.value != "" && strings.Trim(s.value, "0123456789.") == "":
 		return s.name + " = " + s.value
 	}
-	return s.name + " = '" + strings.NewReplacer("'", "''", `\`, `\\`).Replace(s.value) + "'"
+	return s.name + " = " + quoteString(s.value)
 }
+
+var stringEscapes = strings.NewReplacer("'", "''", `\`, `\\`)
+
+func quoteString(value string) string { return "'" + stringEscapes.Replace(value) + "'" }
 
 // propagatedVariables follow a session to every server. None affects isolation, ids or constraints.
 var propagatedVariables = strings.Fields(`character_set_client character_set_results collation_connection time_zone sql_mode
 	sql_select_limit sql_safe_updates sql_big_selects sql_notes sql_warnings max_join_size max_statement_time max_execution_time
 	innodb_lock_wait_timeout lock_wait_timeout net_read_timeout net_write_timeout group_concat_max_len div_precision_increment
-	lc_messages lc_time_names default_week_format sort_buffer_size join_buffer_size optimizer_switch max_recursive_iterations cte_max_recursion_depth`)
+	lc_messages lc_time_names default_week_format sort_buffer_size join_buffer_size optimizer_switch max_recursive_iterations cte_max_recursion_depth
+	sql_quote_show_create sql_buffer_result big_tables tmp_table_size max_heap_table_size read_buffer_size read_rnd_buffer_size
+	optimizer_search_depth optimizer_prune_level max_error_count long_query_time information_schema_stats_expiry block_encryption_mode
+	character_set_server collation_server`)
 
-// ignoredVariables are set by drivers and pools, and mean nothing to the gateway.
-var ignoredVariables = strings.Fields(`tx_isolation transaction_isolation wait_timeout interactive_timeout default_storage_engine
-	session_track_schema session_track_system_variables session_track_state_change session_track_transaction_info`)
+// neutralVariables are the propagated ones that cannot change what a write stores.
+var neutralVariables = strings.Fields(`character_set_results sql_select_limit max_statement_time max_execution_time
+	innodb_lock_wait_timeout lock_wait_timeout net_read_timeout net_write_timeout`)
 
 // checkSetting refuses a value under which the guard would misread statements, or keys could be cut short.
 func checkSetting(s setting) error {
@@ -59,102 +76,21 @@ func checkSetting(s setting) error {
 	return nil
 }
 
-func setsUserVariable(item sqllex.Tokens) bool {
-	return len(item) > 1 && item[0].Is("@") && !item[1].Is("@")
-}
-
-// assignment returns the session variable that an item of SET assigns, and the tokens of its value.
-func assignment(item sqllex.Tokens) (name string, value sqllex.Tokens) {
-	for len(item) > 0 && item[0].Is("@", "SESSION", "LOCAL", ".") {
-		item = item[1:]
+// checkExpression refuses SQL for a variable's value that could read data or change it.
+func (g *Gateway) checkExpression(text string) error {
+	effects, err := g.config.Store.Inspect("DO " + text)
+	if err != nil || len(effects.Behind) > 0 || sqllex.Mentions(text, "SELECT") || sqllex.Mentions(text, "TABLE") {
+		return unsupported.errorf("the value of a session variable cannot come from tables or routines")
 	}
-	if len(item) == 0 {
-		return "", nil
-	}
-	for value = item[1:]; len(value) > 0 && value[0].Is(":", "="); {
-		value = value[1:]
-	}
-	return item[0].Name(), value
-}
-
-// set runs a SET of session variables. The database evaluates the propagated ones first, and those
-// that the gateway acts on take effect only if that succeeds.
-func (s *session) set(c command) error {
-	var names, texts []string
-	var after []func() error
-	start := c.words[0].End()
-	for _, item := range c.words[1:].Items() {
-		name, value := assignment(item)
-		before := len(names)
-		switch {
-		case setsUserVariable(item):
-			return unsupported.errorf("set user variables in a statement of their own")
-		case name == "transaction":
-			return s.setTransaction(c.words)
-		case name == "autocommit", name == "tx_read_only", name == "transaction_read_only":
-			if len(value) != 1 || !slices.Contains([]string{"0", "1", "ON", "OFF", "TRUE", "FALSE"}, strings.ToUpper(value[0].Unquoted())) {
-				return unsupported.errorf("set %s to 0 or 1", name)
-			}
-			on := slices.Contains([]string{"1", "ON", "TRUE"}, strings.ToUpper(value[0].Unquoted()))
-			if name == "autocommit" {
-				after = append(after, func() error { return s.setAutocommit(on) })
-			} else {
-				after = append(after, func() error { s.variables.readOnly = on; return nil })
-			}
-		case name == "names", name == "character", name == "charset", name == "character_set_connection":
-			names = append(names, "character_set_client", "character_set_results", "collation_connection")
-		case slices.Contains(propagatedVariables, name):
-			names = append(names, name)
-		case !slices.Contains(ignoredVariables, name):
-			return unsupported.errorf("the gateway does not let a client set %q", name)
-		}
-		end := item[len(item)-1].End()
-		if len(names) > before {
-			texts = append(texts, c.text[start:end])
-		}
-		if next := sqllex.First(c.text[end:]); next.Is(",") {
-			start = end + next.End()
-		}
-	}
-	if len(names) > 0 {
-		if c.prepared == nil || c.prepared.binding.Parameters == 0 {
-			c = command{statement: statement{text: "SET " + strings.Join(texts, ",")}}
-		} else if len(texts) < len(c.words[1:].Items()) {
-			return unsupported.errorf("set these variables in separate statements")
-		}
-		if err := s.local.evaluateSet(c, names); err != nil {
-			return err
-		}
-	}
-	for _, step := range after {
-		if err := step(); err != nil {
-			return err
-		}
-	}
-	return s.replyOK()
-}
-
-// setTransaction runs SET [SESSION] TRANSACTION. It ignores the isolation level, since SERIALIZABLE gives what each promises.
-func (s *session) setTransaction(words sqllex.Tokens) error {
-	for _, t := range words {
-		switch {
-		case !t.Is("ONLY", "WRITE"):
-		case words[1].Is("TRANSACTION"):
-			s.variables.transactionReadOnly = t.Is("ONLY")
-		default:
-			s.variables.readOnly = t.Is("ONLY")
-		}
-	}
-	return s.replyOK()
+	return nil
 }
 
 // evaluateSet lets the database evaluate a SET, and keeps the resulting values. They can be given to
 // any other link, where the statement itself might mean something else.
-func (b *localBackend) evaluateSet(c command, names []string) error {
-	variables := &b.session.variables
-	effects, err := b.gateway.config.Store.Inspect("DO " + c.text)
-	if err != nil || len(effects.Behind) > 0 || sqllex.Mentions(c.text, "SELECT") {
-		return unsupported.errorf("the value of a session variable cannot come from tables or routines")
+func (b *localBackend) evaluateSet(text string, names []string) error {
+	variables, c := &b.session.variables, command{statement: statement{text: text}}
+	if err := b.gateway.checkExpression(text); err != nil {
+		return err
 	}
 	return b.withLink(func(l *link) error {
 		if err := l.syncSettings(variables.settings, l.autocommitOff); err != nil {
@@ -168,6 +104,7 @@ func (b *localBackend) evaluateSet(c command, names []string) error {
 		if err != nil {
 			return err
 		}
+		b.session.recordReply(l, c, final)
 		if final.Err != nil {
 			return final.Err
 		}
@@ -181,6 +118,11 @@ func (b *localBackend) evaluateSet(c command, names []string) error {
 				return cmp.Or(l.syncSettings(old, l.autocommitOff), refusal)
 			}
 		}
+		// A replay would run the transaction's earlier writes under the new values.
+		changed := func(s setting) bool { return !slices.Contains(old, s) && !slices.Contains(neutralVariables, s.name) }
+		if b.session.operationState == localWriting && slices.ContainsFunc(values, changed) {
+			b.history.abandon()
+		}
 		kept := slices.DeleteFunc(slices.Clone(variables.settings), func(s setting) bool { return slices.Contains(names, s.name) })
 		variables.settings = slices.Concat(kept, values)
 		l.settings = variables.settings
@@ -189,7 +131,7 @@ func (b *localBackend) evaluateSet(c command, names []string) error {
 }
 
 func readSettings(l *link, names []string) ([]setting, error) {
-	row, err := oneRow(l.Conn, "SELECT CAST(@@"+strings.Join(names, " AS BINARY), CAST(@@")+" AS BINARY) LIMIT 1", len(names))
+	row, err := oneRow(l, "SELECT CAST(@@"+strings.Join(names, " AS BINARY), CAST(@@")+" AS BINARY) LIMIT 1", len(names))
 	if err != nil {
 		return nil, err
 	}

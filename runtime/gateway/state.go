@@ -82,8 +82,8 @@ const (
 	// localAborted means that the database transaction has been rolled back while the client's is open.
 	// Statements and COMMIT fail with localBackend.abortCause until the client ends its transaction.
 	localAborted operationState = "localAborted"
-	// localLostWrites is localAborted for a transaction whose link broke in localWriting, when none of
-	// its statements has failed for that reason. If the operation ends now, it reports discarded writes.
+	// localLostWrites is localAborted for a transaction that may have written, or that was aborted by a
+	// statement which may write. If the operation ends now, it reports discarded writes.
 	localLostWrites operationState = "localLostWrites"
 
 	// remoteClean means that the operation runs through a peer, and has no uncommitted writes. The
@@ -147,33 +147,35 @@ var transitions = map[state][]state{
 	},
 
 	localIdle: {
-		localReading, // a transaction's first statement only reads
-		localWriting, // it may write; a global operation's write needs a transaction even under autocommit
-		localAborted, // it is refused, or cannot be run
-		noOperation,  // the operation ends, which first rolls back and so comes through here
+		localReading,    // a transaction's first statement only reads
+		localWriting,    // it may write; a global operation's write needs a transaction even under autocommit
+		localAborted,    // it only reads, and is refused or cannot be run
+		localLostWrites, // the same, and it may write
+		noOperation,     // the operation ends, which first rolls back and so comes through here
 	},
 	localReading: {
-		localWriting,   // a statement may write
-		localIdle,      // commit or rollback
-		localPreempted, // the client is silent while the belt is held up
-		localAborted,   // a statement is refused or takes the transaction with it, or the link breaks
+		localWriting,    // a statement may write
+		localIdle,       // commit or rollback
+		localPreempted,  // the client is silent while the belt is held up
+		localAborted,    // a read is refused or takes the transaction with it, or the link breaks
+		localLostWrites, // a write is refused, or cannot be run
 	},
 	localWriting: {
 		localIdle,       // commit or rollback
-		localAborted,    // a statement is refused or takes the transaction with it
-		localLostWrites, // the link breaks
+		localLostWrites, // a statement is refused or takes the transaction with it, or the link breaks
 	},
 	localPreempted: {
-		localReading, // the next statement starts the replay
-		localIdle,    // commit or rollback
-		localAborted, // the next statement is refused, or the link breaks
+		localReading,    // the next statement starts the replay
+		localIdle,       // commit or rollback
+		localAborted,    // the next statement only reads and is refused, or the link breaks
+		localLostWrites, // it may write, and is refused
 	},
 	localAborted: {
-		localIdle, // the client ends its transaction, or the operation ends
+		localIdle,       // the client ends its transaction, or the operation ends
+		localLostWrites, // the link broke under a write
 	},
 	localLostWrites: {
-		localAborted, // the link broke under a statement of the transaction, whose error tells the client
-		localIdle,    // the client ends its transaction, or the operation ends
+		localIdle, // the client ends its transaction, or the operation ends
 	},
 
 	remoteClean: {

@@ -10,6 +10,7 @@ import (
 
 	"elia/runtime"
 	"elia/runtime/internal/protocol"
+	"elia/runtime/mariadb"
 )
 
 // Ready returns why the gateway should get no new clients, or nil. The log plays no part, since local operations do without it.
@@ -126,7 +127,7 @@ func Ask(ctx context.Context, gateway Endpoint) (s Status, err error) {
 }
 
 // oneRow runs a query that returns one row. It allows more columns than asked for, which a peer of a later release may add.
-func oneRow(conn *protocol.Conn, query string, columns int) ([]string, error) {
+func oneRow(conn mariadb.Conn, query string, columns int) ([]string, error) {
 	rows, _, err := conn.Query(query)
 	if err != nil {
 		return nil, err

@@ -94,12 +94,24 @@ func (s *session) setAutocommit(on bool) (err error) {
 }
 
 // relay runs one of the application's own statements, and passes its reply on to the client.
-func (s *session) relay(c command) (err error) {
-	if (s.variables.readOnly || s.variables.transactionReadOnly) && c.verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE") {
-		return protocol.NewError(mysql.ER_CANT_EXECUTE_IN_READ_ONLY_TRANSACTION, "25006", "Cannot execute statement in a READ ONLY transaction")
+func (s *session) relay(c command) error {
+	if c.verb.Is("SHOW") && s.showConditions(c) {
+		return nil
 	}
+	final, err := s.runOnBackend(c)
+	if err == nil {
+		s.client.WriteFinal(final, s.statusFlags())
+	}
+	return err
+}
+
+// runOnBackend relays all of a statement's reply but its final packet. If the statement fails, so does runOnBackend.
+func (s *session) runOnBackend(c command) (final protocol.FinalPacket, err error) {
+	if (s.variables.readOnly || s.variables.transactionReadOnly) && c.verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE") {
+		return final, protocol.NewError(mysql.ER_CANT_EXECUTE_IN_READ_ONLY_TRANSACTION, "25006", "Cannot execute statement in a READ ONLY transaction")
+	}
+	c = s.withKeptValues(c)
 	autocommit := s.autocommits()
-	var final protocol.FinalPacket
 	if s.operationState == noOperation {
 		final, err = s.local.runUnannounced(c)
 	} else {
@@ -108,17 +120,14 @@ func (s *session) relay(c command) (err error) {
 		}
 		final, err = s.backend.run(c, autocommit)
 	}
-	if autocommit {
+	// A driver may ask for a variable between SET TRANSACTION and the statement that it is meant for.
+	if autocommit && (c.mentions.from || !c.verb.Is("SELECT")) {
 		s.variables.transactionReadOnly = false
 	}
-	if err != nil {
-		return err
+	if err == nil && final.Err != nil {
+		err = final.Err
 	}
-	if final.Err != nil {
-		return final.Err
-	}
-	s.client.WriteFinal(final, s.statusFlags())
-	return nil
+	return final, err
 }
 
 // openTransaction records that the backend is about to get a statement of the client's transaction.

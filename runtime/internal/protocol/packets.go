@@ -51,8 +51,11 @@ func (c *Conn) WriteError(err *Error) {
 }
 
 // WriteOK queues the reply to a statement that changed no rows.
-func (c *Conn) WriteOK(status uint16) {
-	c.WritePacket([]byte{okHeader, 0, 0, byte(status), byte(status >> 8), 0, 0})
+func (c *Conn) WriteOK(status uint16) { c.WriteWarnedOK(status, 0) }
+
+// WriteWarnedOK is WriteOK with a count of warnings.
+func (c *Conn) WriteWarnedOK(status, warnings uint16) {
+	c.WritePacket([]byte{okHeader, 0, 0, byte(status), byte(status >> 8), byte(warnings), byte(warnings >> 8)})
 }
 
 // WriteEOF queues the end of a list.

@@ -2,9 +2,7 @@ package protocol
 
 import (
 	"encoding/binary"
-	"errors"
 	"slices"
-	"strconv"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 )
@@ -131,39 +129,4 @@ func (c *Conn) WriteExecute(id uint32, a *Arguments) {
 		packet = slices.Concat(packet, a.nulls, []byte{1}, a.types, a.values)
 	}
 	c.WriteCommand(packet)
-}
-
-// Values returns the arguments as text, with nil for NULL. It takes only integers and strings.
-func (a *Arguments) Values() ([][]byte, error) {
-	f, values := packetReader{rest: a.values}, make([][]byte, len(a.types)/2)
-	for i := range values {
-		if a.nulls[i/8]&(1<<(i%8)) != 0 {
-			continue
-		}
-		var size uint64
-		switch kind := a.types[2*i]; {
-		case kind == mysql.MYSQL_TYPE_TINY:
-			size = 1
-		case kind == mysql.MYSQL_TYPE_SHORT:
-			size = 2
-		case kind == mysql.MYSQL_TYPE_LONG:
-			size = 4
-		case kind == mysql.MYSQL_TYPE_LONGLONG:
-			size = 8
-		case a.long == nil && (kind == mysql.MYSQL_TYPE_VARCHAR || kind >= mysql.MYSQL_TYPE_NEWDECIMAL):
-			values[i] = append([]byte{}, f.bytes()...)
-			continue
-		default:
-			return nil, errors.New("argument " + strconv.Itoa(i+1) + " is neither an integer nor a string")
-		}
-		if n, unused := f.fixed(size), 64-8*size; a.types[2*i+1]&mysql.PARAM_UNSIGNED != 0 {
-			values[i] = strconv.AppendUint(nil, n, 10)
-		} else {
-			values[i] = strconv.AppendInt(nil, int64(n<<unused)>>unused, 10)
-		}
-	}
-	if f.failed {
-		return nil, ErrMalformed
-	}
-	return values, nil
 }
