@@ -8,6 +8,8 @@ type Wait struct {
 	Position Position
 	// Via is the call in the transaction's own method that leads there. It is zero if the wait is in that method.
 	Via Position
+	// Depth counts the calls on the shortest way from that method to the one that waits.
+	Depth int
 }
 
 // WaitKind says what a call does, in words that follow its name.

@@ -48,7 +48,7 @@ public class Shop {
     names.forEach(name -> rest.delete(name)); // RestTemplate.delete makes a network call while Shop.restock holds
     names.stream().map(name -> rest.getForEntity(name, String.class)).toList(); // RestTemplate.getForEntity
     twice(() -> rest.put("/b", 1)); // RestTemplate.put
-    notifier.tell(message);
+    announce(message);
     events.publishEvent(new Restocked());
 
     new Socket();
@@ -81,6 +81,7 @@ public class Shop {
     sleep(5);
   }
 
+  void announce(Message message) throws Exception { notifier.tell(message); }
   void twice(Runnable task) { task.run(); task.run(); }
   void later(Runnable task) { pool.execute(task); }
 }
@@ -92,7 +93,7 @@ class Restocked {}
 class Mailer implements Notifier {
   RestTemplate rest;
   public void tell(Message message) throws Exception {
-    Transport.send(message); // Transport.send sends mail while Shop.restock (from Shop.java:38) or 1 other transaction holds
+    Transport.send(message); // Transport.send sends mail while Shop.sell (from Shop.java:56) or 1 other transaction holds
   }
   @Async public void sendLater(Message message) throws Exception { Transport.send(message); }
   @EventListener public void during(Restocked event) { rest.delete("/h"); } // (from Shop.java:39)

@@ -12,9 +12,10 @@ import (
 // waitsWithToken warns, once for each line, of the waits in transactions that may hold the token.
 func waitsWithToken(plan *optimizer.Plan) []model.Diagnostic {
 	type site struct {
-		wait model.Wait
-		// holders are the names of the transactions that come to it. wait is that of the first.
-		holders []string
+		// nearest is the transaction with the shortest way there, and wait is its own.
+		nearest string
+		wait    model.Wait
+		holders map[string]bool
 	}
 	sites := map[model.Position]*site{}
 	for _, v := range plan.Transactions {
@@ -22,18 +23,21 @@ func waitsWithToken(plan *optimizer.Plan) []model.Diagnostic {
 			continue
 		}
 		for _, wait := range v.Transaction.Waits {
-			if sites[wait.Position] == nil {
-				sites[wait.Position] = &site{wait: wait}
+			s := sites[wait.Position]
+			if s == nil {
+				s = &site{holders: map[string]bool{}}
+				sites[wait.Position] = s
 			}
-			if s := sites[wait.Position]; !slices.Contains(s.holders, v.Transaction.Name) {
-				s.holders = append(s.holders, v.Transaction.Name)
+			if len(s.holders) == 0 || wait.Depth < s.wait.Depth {
+				s.nearest, s.wait = v.Transaction.Name, wait
 			}
+			s.holders[v.Transaction.Name] = true
 		}
 	}
 	var diagnostics []model.Diagnostic
 	for _, position := range slices.SortedFunc(maps.Keys(sites), model.Position.Compare) {
 		s := sites[position]
-		holder := s.holders[0]
+		holder := s.nearest
 		if s.wait.Via != (model.Position{}) {
 			holder += fmt.Sprintf(" (from %s)", s.wait.Via)
 		}

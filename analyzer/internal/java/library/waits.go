@@ -58,28 +58,40 @@ func (cl *Classifier) Waits() *Waits {
 	return w
 }
 
+// maxWaitDepth is how many calls deep a wait is looked for. In a large application, longer ways lead
+// through so many interfaces that they reach nearly everything, and few of them can really be taken.
+const maxWaitDepth = 8
+
 // In lists the waits that a method may come to before it returns.
 func (w *Waits) In(root *program.Method) []model.Wait {
 	if !w.leading[root] {
 		return nil
 	}
 	var waits []model.Wait
-	// via has, for each method that is reached, the first call outside the root's own code on a shortest way to it.
-	via := map[*program.Method]model.Position{root: {}}
+	// A way is a shortest one to a method. via is its first call that leaves the root's own code.
+	type way struct {
+		via   model.Position
+		depth int
+	}
+	ways := map[*program.Method]way{root: {}}
 	for queue := []*program.Method{root}; len(queue) > 0; queue = queue[1:] {
 		m := queue[0]
 		for _, wait := range w.direct[m] {
-			wait.Via = via[m]
+			wait.Via, wait.Depth = ways[m].via, ways[m].depth
 			waits = append(waits, wait)
 		}
 		for _, call := range m.Calls {
 			for _, callee := range w.runAtOnce(call) {
-				if _, seen := via[callee]; seen || !w.leading[callee] {
+				if _, seen := ways[callee]; seen || !w.leading[callee] {
 					continue
 				}
-				via[callee], queue = via[m], append(queue, callee)
-				if via[m] == (model.Position{}) && callee.Parent != m {
-					via[callee] = call.Position
+				next := way{ways[m].via, ways[m].depth + 1}
+				if next.via == (model.Position{}) && callee.Parent != m {
+					next.via = call.Position
+				}
+				ways[callee] = next
+				if next.depth <= maxWaitDepth {
+					queue = append(queue, callee)
 				}
 			}
 		}
