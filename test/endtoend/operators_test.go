@@ -15,7 +15,7 @@ func TestOperatingACluster(t *testing.T) {
 	client := programtest.Installed(t, "mariadb", "mariadb-client")
 	out := t.TempDir()
 	programtest.Run(t, programtest.Eliac(t), "instrument", "testdata/habits", "-o", out)
-	c := startCluster(t, out+"/elia.lock.yaml", "", "testdata/habits/schema.sql")
+	c := startCluster(t, out+"/elia.lock.yaml", "limits: {transactions: {Desk.*: {stall: 1m, turn: 1m}}}", "testdata/habits/schema.sql")
 
 	got := programtest.Run(t, client, "--no-defaults", "-h127.0.0.1", fmt.Sprint("-P", c.servers[2].port), "-ushop", "-p"+clientPassword, "-N", "test", "-e",
 		`SELECT elia_begin('Desk.audit'); BEGIN; INSERT INTO audit (what) VALUES ('by hand'); COMMIT; SELECT elia_end();`)
@@ -35,6 +35,8 @@ func TestOperatingACluster(t *testing.T) {
 	if table := programtest.Run(t, programtest.Eliad(t), "status", c.file); strings.Count(table, "  ready\n") != 3 {
 		t.Errorf("eliad status printed:\n%s", table)
 	}
+
+	checkAKilledHolderIsNamed(t, c)
 
 	// SIGTERM comes while server 1 has the token.
 	db, err := sql.Open("mysql", fmt.Sprintf("shop:%s@tcp(127.0.0.1:%d)/test?multiStatements=true", clientPassword, c.servers[1].port))
