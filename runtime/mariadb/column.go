@@ -70,6 +70,9 @@ type column struct {
 	onUpdate           bool   // ON UPDATE CURRENT_TIMESTAMP
 	expression         string // of a generated column
 	stored             bool   // a generated column that is not virtual
+	// position counts from 0 among all columns of the table. It and definition serve only to compare databases.
+	position   int
+	definition string
 }
 
 // in returns the column in a row: OLD, NEW or an alias.

@@ -1,6 +1,7 @@
 package mariadb
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,57 +13,83 @@ import (
 	"elia/internal/sql/sqllex"
 )
 
-// refusals lists what stands in the way of shipping, each with its remedy.
+// refusals lists what stands in the way of shipping, each as its cause, a semicolon, and its remedy.
 type refusals []string
 
 func (r *refusals) add(format string, args ...any) { *r = append(*r, fmt.Sprintf(format, args...)) }
 
 // inspect reads the schema, and fails with all that is wrong with it, the server or the account.
 func (db admin) inspect(ctx context.Context) (*schema, error) {
+	s, r, err := db.survey(ctx)
+	if r != nil {
+		err = errors.Join(errors.New("cannot ship its changes:\n  "+strings.Join(r, "\n  ")), err)
+	}
+	return s, err
+}
+
+// survey makes every check that it can. One that fails may do so for want of a privilege which another names.
+// The schema is nil if it could not be read.
+func (db admin) survey(ctx context.Context) (*schema, refusals, error) {
+	var r refusals
 	s, err := readSchema(ctx, db)
 	if err != nil {
-		return nil, err
+		return nil, r, err
 	}
-	var r refusals
 	for _, check := range []func(context.Context, admin, *schema) error{r.settings, r.privileges, r.triggers, r.viewsAndEvents} {
-		if err := check(ctx, db, s); err != nil {
-			return nil, err
-		}
+		err = cmp.Or(err, check(ctx, db, s))
 	}
-	serverRefusals := len(r)
+	faulty := map[*table]bool{}
 	for _, t := range s.tables {
+		before := len(r)
 		r.table(t)
 		if !db.mariaDB {
 			r.checks(t)
 			r.names(t)
 		}
+		faulty[t] = len(r) > before
 	}
 	for _, key := range s.foreignKeys {
+		before := len(r)
 		r.foreignKey(key)
+		faulty[key.parent] = faulty[key.parent] || len(r) > before
 	}
-	if len(r) == serverRefusals { // cascades can be followed only through tables and keys that are in order
-		for _, t := range s.tables {
-			if _, err := t.captureTriggers(); err != nil {
-				r.add("table %s: %v", t.name, err)
-			}
+	for _, t := range s.tables {
+		if t.cascadesInto(faulty, map[*table]bool{}) { // cascades can be followed only through tables and keys that are in order
+			continue
+		}
+		if _, err := t.captureTriggers(); err != nil {
+			r.add("table %s: %v", t.name, err)
 		}
 	}
-	if r != nil {
-		return nil, errors.New("cannot ship its changes:\n  " + strings.Join(r, "\n  "))
-	}
-	return s, nil
+	return s, r, err
 }
 
-func (r *refusals) settings(ctx context.Context, db admin, s *schema) error {
-	rows, err := fetch(ctx, db, `SHOW GLOBAL VARIABLES
-		WHERE variable_name IN ('innodb_flush_log_at_trx_commit', 'innodb_native_foreign_keys', 'log_bin',
-			'max_allowed_packet', 'sync_binlog', 'wsrep_on')`)
-	if err != nil {
-		return err
+// cascadesInto reports whether the table is one of some tables, or a change to it may cascade into one.
+func (t *table) cascadesInto(tables, seen map[*table]bool) bool {
+	if seen[t] {
+		return false
 	}
+	seen[t] = true
+	return tables[t] || slices.ContainsFunc(t.children, func(key *foreignKey) bool {
+		return (changesChild(key.onDelete) || changesChild(key.onUpdate)) && key.child.cascadesInto(tables, seen)
+	})
+}
+
+// globalVariables returns the values of those of the variables that the server has.
+func globalVariables(ctx context.Context, db querier, names ...string) (map[string]string, error) {
+	rows, err := fetch(ctx, db, "SHOW GLOBAL VARIABLES WHERE variable_name IN ('"+strings.Join(names, "', '")+"')")
 	value := map[string]string{}
 	for _, row := range rows {
 		value[row[0]] = row[1]
+	}
+	return value, err
+}
+
+func (r *refusals) settings(ctx context.Context, db admin, s *schema) error {
+	value, err := globalVariables(ctx, db, "innodb_flush_log_at_trx_commit", "innodb_native_foreign_keys", "log_bin",
+		"max_allowed_packet", "sync_binlog", "wsrep_on")
+	if err != nil {
+		return err
 	}
 	if !strings.Contains(db.settings.variables["sql_mode"], "STRICT_") {
 		r.add("sql_mode is not strict, so a stored key may differ from the one that was routed; add STRICT_TRANS_TABLES")

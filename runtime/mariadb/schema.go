@@ -88,7 +88,7 @@ func readSchema(ctx context.Context, db querier) (*schema, error) {
 		{`SELECT table_name, view_definition FROM information_schema.views WHERE table_schema = DATABASE()`,
 			func(row []string) { s.views[row[0]] = row[1] }},
 		{`SELECT table_name, column_name, data_type, column_type, character_set_name, collation_name,
-				is_nullable, extra, generation_expression
+				is_nullable, extra, generation_expression, column_default
 			FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`, s.addColumn},
 		{`SELECT table_name, index_name, column_name, non_unique,
 				IF(/*!80000 is_visible = 'NO' OR */ /*M!100600 ignored = 'YES' OR */ FALSE, 'HIDDEN', index_type)
@@ -156,6 +156,7 @@ func (s *schema) addColumn(row []string) {
 		nullable: row[6] == "YES", onUpdate: strings.Contains(extra, "on update"),
 		expression: row[8], stored: strings.Contains(extra, "stored"),
 	}
+	c.position, c.definition = len(t.columns)+len(t.generated), columnDefinition(c, row[3], row[9], extra)
 	if c.expression != "" {
 		t.generated = append(t.generated, c)
 	} else {

@@ -66,17 +66,19 @@ func readSettings(ctx context.Context, db querier) (settings, error) {
 // zoneQuery tells a zone by what it does, since its name says too little: SYSTEM is whatever the machine
 // has, and system_time_zone changes with the season. The checksum covers the local time of a thousand
 // instants from 1971 to 2037, so it also tells apart zones that change their clocks on different days.
-const zoneQuery = `WITH digit (n) AS (SELECT 0 UNION SELECT 1 UNION SELECT 2 UNION SELECT 3 UNION SELECT 4
-		UNION SELECT 5 UNION SELECT 6 UNION SELECT 7 UNION SELECT 8 UNION SELECT 9)
-	SELECT TIMESTAMPDIFF(MINUTE, '2024-01-15', FROM_UNIXTIME(1705276800)), TIMESTAMPDIFF(MINUTE, '2024-07-15', FROM_UNIXTIME(1721001600)),
+const zoneQuery = `SELECT
+		TIMESTAMPDIFF(MINUTE, '2024-01-15', FROM_UNIXTIME(1705276800)), TIMESTAMPDIFF(MINUTE, '2024-07-15', FROM_UNIXTIME(1721001600)),
 		HEX(BIT_XOR(CRC32(FROM_UNIXTIME(31536000 + 2110000 * (100 * a.n + 10 * b.n + c.n))))),
 		(SELECT default_collation_name FROM information_schema.schemata WHERE schema_name = DATABASE() LIMIT 1)
-	FROM digit a, digit b, digit c`
+	FROM ` + digits + ` a, ` + digits + ` b, ` + digits + ` c`
+
+const digits = `(SELECT 0 AS n UNION SELECT 1 UNION SELECT 2 UNION SELECT 3 UNION SELECT 4
+	UNION SELECT 5 UNION SELECT 6 UNION SELECT 7 UNION SELECT 8 UNION SELECT 9)`
 
 // offset spells a number of minutes as in +05:30.
 func offset(minutes string) string {
-	digits, negative := strings.CutPrefix(minutes, "-")
-	n, _ := strconv.Atoi(digits) // the server has printed it
+	size, negative := strings.CutPrefix(minutes, "-")
+	n, _ := strconv.Atoi(size) // the server has printed it
 	if negative {
 		return fmt.Sprintf("-%02d:%02d", n/60, n%60)
 	}
