@@ -17,7 +17,8 @@ func (p program) checkCommand() *cobra.Command {
 		Short: "Compare the plan with the lock file, and exit 1 if it got worse",
 		Long: `Check compares the plan with the lock file. It exits 1 when a transaction is newly global or
 local/global, when a guard grew or changed, or when stored rows would sit on the wrong
-server, and it names the statement that caused this. Improvements and moved lines pass.`,
+server, and it names the statement that caused this. Improvements and moved lines pass.
+It also says whether the change rolls out on a running cluster, needs a stop, or moves data.`,
 		Example: `  eliac check shop --update
   eliac check shop --format github
   eliac check shop --accept Shop.order`,
@@ -44,6 +45,16 @@ server, and it names the statement that caused this. Improvements and moved line
 		}
 		refused := p.reportUnanalysed(analysis, flags.strict, false)
 		check := report.Check{Analysis: analysis, Baseline: project.lockPath, Refused: refused != nil}
+		if project.lock != nil {
+			// The verdict is on the way from the lock file as it was, also if this run writes it.
+			next := baseline.Next(project.lock, analysis.Plan)
+			if *update {
+				next = baseline.New(analysis.Plan)
+			}
+			if check.Release, err = baseline.Release(project.lock, next, analysis.Plan); err != nil {
+				return err
+			}
+		}
 		if refused == nil && (*update || len(*accept) > 0) {
 			if err := project.record(&check, *accept); err != nil {
 				return err
@@ -53,8 +64,8 @@ server, and it names the statement that caused this. Improvements and moved line
 			return refused
 		}
 		check.Findings, check.Changes = baseline.Compare(project.lock, analysis.Plan)
-		if len(check.Findings) == 0 && baseline.ChangesDigest(project.lock, analysis.Plan) {
-			check.Changes = append(check.Changes, `the plan's digest changes, so a running cluster needs the steps under "Changing the plan" in docs/eliad.md`)
+		if r := check.Release; len(check.Findings) == 0 && !check.Written && r != nil && r.From != "" && r.From != r.To {
+			check.Changes = append(check.Changes, "the plan's digest changes from "+r.From+" to "+r.To)
 		}
 		if err := p.printCheck(project, check, format.String()); err != nil {
 			return err
@@ -79,7 +90,9 @@ func (p *project) record(check *report.Check, names []string) (err error) {
 	default:
 		p.lock = baseline.New(check.Plan)
 	}
-	p.lock.Tables = baseline.Tables(check.Application.Tables)
+	if p.lock.HasStatements() {
+		p.lock.Tables = baseline.Tables(check.Application.Tables)
+	}
 	content, err := p.lock.Encode()
 	if err != nil {
 		return err

@@ -100,20 +100,27 @@ func (c *instrumentedCopy) Open(file string) (*textfile.Original, error) {
 
 // addLock gives the copy the lock file that fits it, and returns its digest.
 func (p program) addLock(c *instrumentedCopy, project *project) (string, error) {
-	lock, agreed := project.lock, ""
-	if lock == nil {
-		lock = baseline.New(c.Plan)
-	} else {
-		agreed, _ = lock.Digest() // a lock that is out of date has none, and so differs
-		baseline.Update(lock, c.Plan)
+	lock := baseline.New(c.Plan)
+	if project.lock != nil {
+		lock = baseline.Next(project.lock, c.Plan)
 	}
-	lock.Tables = baseline.Tables(c.Application.Tables)
+	if lock.HasStatements() {
+		lock.Tables = baseline.Tables(c.Application.Tables)
+	}
 	digest, err := lock.Digest()
 	if err != nil {
 		return "", err
 	}
-	if project.lock != nil && agreed != digest {
-		p.warn("warning: the plan is not the one in %s, and an eliad that runs that will refuse this build; run eliac check, and then with --update", project.lockPath)
+	if project.lock != nil {
+		release, err := baseline.Release(project.lock, lock, c.Plan)
+		if err != nil {
+			return "", err
+		}
+		if release.From != digest {
+			p.warn("warning: the plan is not the one in %s, and an eliad that runs only that will refuse this build; run eliac check, and then with --update. %s", project.lockPath, release.Sentence())
+		} else if release.Version1 {
+			p.warn("note: %s has version 1, which eliad cannot guard by; eliac check --update writes version 2", project.lockPath)
+		}
 	}
 	content, err := lock.Encode()
 	c.tree.Put(lockfile.FileName, content)
@@ -191,5 +198,6 @@ func (c *instrumentedCopy) summary(output, digest string) string {
 		lines = append(lines, "The shim's driver is named in place of the real one in "+strings.Join(c.drivers, ", ")+".")
 	}
 	return strings.Join(append(lines,
-		fmt.Sprintf("Give eliad %s (plan %s), and the application a URL like jdbc:elia:mariadb://HOST:PORT/DATABASE.\n", filepath.Join(output, lockfile.FileName), digest)), "\n")
+		fmt.Sprintf("Give eliad %s (plan %s), and the application a URL like jdbc:elia:mariadb://HOST:PORT/DATABASE.", filepath.Join(output, lockfile.FileName), digest),
+		"If a running cluster lacks that plan, name it as plan, list the running one under older_plans, and run eliad reload before you deploy.\n"), "\n")
 }

@@ -212,7 +212,7 @@ func TestAnotherNumberOfServersNeedsAccepting(t *testing.T) {
 	s := modelSession(t)
 	s.run("check app --baseline lock.yaml --update", exitDone, "Wrote lock.yaml")
 	const check = "check app --baseline lock.yaml --servers 8"
-	s.run(check+" --format github", exitFound, "::error file=lock.yaml,line=14,title=eliac servers-changed::")
+	s.run(check+" --format github", exitFound, "::error file=lock.yaml,line=20,title=eliac servers-changed::")
 	s.run("generate app -o router --baseline lock.yaml --servers 8", exitDone, "warning: this router has 1 regression")
 	s.run(check+" --accept server", exitUnusable, "Did you mean servers?")
 	s.run(check+" --accept servers", exitDone, "Accepted: the number of servers changed from 4 to 8")

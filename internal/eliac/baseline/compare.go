@@ -23,7 +23,9 @@ type subject struct {
 
 type comparison struct {
 	plan *optimizer.Plan
-	uses uses
+	// planned is the plan as a lock.
+	planned *lockfile.Lock
+	uses    uses
 	// matched has the entry of each transaction that is not new.
 	matched   map[*model.Transaction]*lockfile.Entry
 	explainer report.Explainer
@@ -46,7 +48,7 @@ func compare(lock *lockfile.Lock, plan *optimizer.Plan) *comparison {
 	for _, v := range plan.Transactions {
 		transactions = append(transactions, v.Transaction)
 	}
-	c := &comparison{plan: plan, uses: newUses(plan), matched: match(lock, transactions), explainer: report.NewExplainer(plan)}
+	c := &comparison{plan: plan, planned: New(plan), uses: newUses(plan), matched: match(lock, transactions), explainer: report.NewExplainer(plan)}
 	if plan.Servers != lock.Servers {
 		c.add(report.Finding{
 			Rule: report.ServersChanged, Name: serversName, Position: lock.ServersAt,
@@ -67,6 +69,7 @@ func compare(lock *lockfile.Lock, plan *optimizer.Plan) *comparison {
 	for _, e := range lock.LeftBehind {
 		c.misplaced(e, nil)
 	}
+	c.misplacedByRegions(lock)
 	return c
 }
 

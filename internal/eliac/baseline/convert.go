@@ -29,16 +29,6 @@ func New(plan *optimizer.Plan) *lockfile.Lock {
 	return lock
 }
 
-// ChangesDigest reports whether a cluster that runs the lock would refuse a build of the plan.
-func ChangesDigest(lock *lockfile.Lock, plan *optimizer.Plan) bool {
-	running, err := lock.Digest()
-	if err != nil {
-		return false // no cluster can be running it
-	}
-	next, err := New(plan).Digest()
-	return err == nil && next != running
-}
-
 // The analysis and the file spell classes and routings alike.
 
 func storedClass(c optimizer.Class) lockfile.Class   { return lockfile.Class(c.String()) }

@@ -16,7 +16,7 @@ import (
 func Update(lock *lockfile.Lock, plan *optimizer.Plan) []report.Finding {
 	c := compare(lock, plan)
 	old := slices.Concat(lock.LeftBehind, lock.Entries)
-	*lock = *New(plan)
+	*lock = *New(plan) // not c.planned, which must not gain what is left behind
 	c.remember(lock, old)
 	return c.findings
 }
@@ -41,6 +41,7 @@ func Accept(lock *lockfile.Lock, plan *optimizer.Plan, names []string) ([]report
 		}
 	}
 	var dropped []*lockfile.Entry
+	hadStatements := lock.HasStatements()
 	for _, s := range slices.Compact(subjects) {
 		if s == (subject{}) {
 			lock.Servers = plan.Servers
@@ -55,6 +56,11 @@ func Accept(lock *lockfile.Lock, plan *optimizer.Plan, names []string) ([]report
 		}
 	}
 	c.remember(lock, dropped)
+	// Only --update can give every entry its statements, and a lock with those of some is of neither version.
+	if !hadStatements {
+		*lock = *lock.Version1()
+	}
+	makeRunnable(lock, plan)
 	return accepted, nil
 }
 
@@ -92,7 +98,7 @@ func (c *comparison) remember(lock *lockfile.Lock, dropped []*lockfile.Entry) {
 		left := &lockfile.Entry{Name: e.Name}
 		for _, p := range e.Placement {
 			p = forgotten(lock, p)
-			if len(p.Columns) > 0 && c.touches(p.Table) && len(c.uses.missing(p)) == 0 {
+			if len(p.Columns) > 0 && c.touches(p.Table) && c.finds(p) {
 				left.Placement = append(left.Placement, p)
 			}
 		}

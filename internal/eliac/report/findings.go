@@ -39,6 +39,8 @@ type Check struct {
 	Findings, Accepted []Finding
 	// Changes are the differences that pass.
 	Changes []string
+	// Release is nil if there was no baseline before this run.
+	Release *Release
 	// Written tells whether this run wrote the baseline.
 	Written bool
 	// Refused tells whether --strict fails the run, whatever the findings are.
@@ -64,6 +66,9 @@ func (c Check) Text(t Terminal) []byte {
 	}
 	for _, change := range c.Changes {
 		p.Paragraph("Changed: ", "    ", change)
+	}
+	if c.Release != nil {
+		p.Paragraph("", "  ", c.Release.explained())
 	}
 	p.Paragraph("", "  ", c.outcome())
 	p.Paragraph("", "  ", Summary(c.Plan))
@@ -124,13 +129,14 @@ func (f Finding) acceptFlag() string {
 }
 
 type checkDocument struct {
-	Version     int          `json:"version"`
-	Passed      bool         `json:"passed"`
-	GlobalShare float64      `json:"global_share"`
-	Findings    []finding    `json:"findings"`
-	Accepted    []finding    `json:"accepted"`
-	Changes     []string     `json:"changes"`
-	Diagnostics []diagnostic `json:"diagnostics"`
+	Version     int              `json:"version"`
+	Passed      bool             `json:"passed"`
+	GlobalShare float64          `json:"global_share"`
+	Findings    []finding        `json:"findings"`
+	Accepted    []finding        `json:"accepted"`
+	Changes     []string         `json:"changes"`
+	Diagnostics []diagnostic     `json:"diagnostics"`
+	Release     *releaseDocument `json:"release"`
 }
 
 type finding struct {
@@ -155,7 +161,7 @@ func (c Check) JSON() ([]byte, error) {
 	return printable.JSON(checkDocument{
 		Version: formatVersion, Passed: len(c.Findings) == 0 && !c.Refused, GlobalShare: c.Plan.GlobalShare,
 		Findings: each(c.Findings, newFinding), Accepted: each(c.Accepted, newFinding),
-		Changes: append([]string{}, c.Changes...), Diagnostics: each(c.Diagnostics(), newDiagnostic),
+		Changes: append([]string{}, c.Changes...), Diagnostics: each(c.Diagnostics(), newDiagnostic), Release: c.Release.document(),
 	})
 }
 
@@ -185,6 +191,13 @@ func (c Check) GitHub(dir string) []byte {
 	}
 	for _, f := range c.warnings() {
 		annotate("warning", f.Position, "eliac "+string(f.Rule), f.Message)
+	}
+	// A change that moves data has its error above.
+	if r := c.Release; r != nil && r.Verdict == NeedsStop && r.Position.File != "" {
+		annotate("warning", r.Position, "eliac "+string(r.Verdict), r.explained())
+	}
+	if c.Release != nil {
+		p.Line(oneLine(c.Release.explained()))
 	}
 	p.Line(oneLine(c.outcome()))
 	return p.Bytes()

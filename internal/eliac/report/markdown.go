@@ -37,6 +37,12 @@ func (c Check) Markdown(dir string) []byte {
 		title = "not everything could be analysed"
 	}
 	fmt.Fprintf(&b, "### Eliá: %s\n\n%s\n", title, Summary(c.Plan))
+	if c.Release != nil {
+		fmt.Fprintf(&b, "\n%s\n", c.Release.Sentence())
+		for _, s := range c.Release.Statements {
+			fmt.Fprintf(&b, "- %s\n", codeSpan(strings.TrimSuffix(s.Transaction+": "+s.SQL, ": ")))
+		}
+	}
 	item := func(f Finding) string {
 		text := fmt.Sprintf("**%s**: %s\n  - at %s", f.Rule, codeSpan(f.Message), codeSpan(inRepository(dir, f.Position).String()))
 		for _, r := range f.Related {

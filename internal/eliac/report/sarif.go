@@ -22,7 +22,10 @@ type (
 		Tool struct {
 			Driver sarifDriver `json:"driver"`
 		} `json:"tool"`
-		Results []sarifResult `json:"results"`
+		Results    []sarifResult `json:"results"`
+		Properties struct {
+			Release *releaseDocument `json:"release,omitempty"`
+		} `json:"properties,omitzero"`
 	}
 	sarifDriver struct {
 		Name    string      `json:"name"`
@@ -79,6 +82,7 @@ func sarifPlace(dir string, at model.Position) (l sarifLocation) {
 // cause as its first related location. Dir is as for GitHub.
 func (c Check) SARIF(dir, version string) ([]byte, error) {
 	run := sarifRun{Results: []sarifResult{}}
+	run.Properties.Release = c.Release.document()
 	driver := &run.Tool.Driver
 	*driver = sarifDriver{"eliac", version, []sarifRule{}}
 	add := func(level string, f Finding, help string) {

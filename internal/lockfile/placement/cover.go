@@ -82,10 +82,12 @@ type Misfit struct {
 	// Region is the data that it may miss. Conflict has the statement that does, and is nil if the lock lists none.
 	Region   Region
 	Conflict *Conflict
+	// Moves is set if Conflict is instead an update of a column that decides which server has the region's rows.
+	Moves bool
 }
 
 func (m *Misfit) Error() string {
-	if m.Conflict != nil {
+	if m.Conflict != nil && !m.Moves {
 		return m.Conflict.Error()
 	}
 	writer, what := m.Region.Transaction, m.Region.Table+"."+m.Region.Columns[len(m.Region.Columns)-1]
@@ -94,6 +96,9 @@ func (m *Misfit) Error() string {
 	}
 	if slices.Contains(m.Region.Columns, lockfile.Existence) {
 		what = "rows of " + m.Region.Table
+	}
+	if c := m.Conflict; c != nil {
+		return fmt.Sprintf("%s leaves %s on a server that depends on their %s, and %s (%s) may change that", writer, what, c.Column, c.Entry.Name, c.Statement)
 	}
 	return fmt.Sprintf("%s leaves %s on one server in a way that the lock file does not know of, and one of version 1 has no statements to check against that", writer, what)
 }
@@ -105,16 +110,13 @@ func (regions Regions) Fit(locks ...*lockfile.Lock) (Regions, error) {
 	if err != nil {
 		return nil, err
 	}
-	// A region that knows its statement explains a conflict better, so those are tried first.
-	ordered := slices.Clone(all)
-	slices.SortStableFunc(ordered, func(a, b Region) int { return cmp.Compare(min(len(b.Statement), 1), min(len(a.Statement), 1)) })
 	for _, lock := range locks {
 		if !lock.HasStatements() {
 			continue
 		}
-		err := ordered.Check(lock)
+		err := all.Check(lock)
 		if conflict, ok := errors.AsType[*Conflict](err); ok {
-			return nil, &Misfit{lock, conflict.Region, conflict}
+			return nil, regions.explain(&Misfit{Lock: lock, Region: conflict.Region, Conflict: conflict}, locks)
 		}
 		if err != nil {
 			return nil, err
@@ -124,13 +126,59 @@ func (regions Regions) Fit(locks ...*lockfile.Lock) (Regions, error) {
 		if lock.HasStatements() {
 			continue
 		}
-		own, err := Of(lock)
-		if err != nil {
-			return nil, err
-		}
-		if unknown := own.Uncovered(ordered); len(unknown) > 0 {
-			return nil, &Misfit{Lock: lock, Region: unknown[0]}
+		own, _ := Of(lock) // With has read it
+		if unknown := own.Uncovered(all); len(unknown) > 0 {
+			return nil, regions.explain(&Misfit{Lock: lock, Region: unknown[0]}, locks)
 		}
 	}
 	return all, nil
+}
+
+// explain returns the pair of statements that is most to blame for a misfit. [Regions.With] widens a region
+// whose rows some update may move, and a statement that then misses them is not at fault.
+func (regions Regions) explain(m *Misfit, locks []*lockfile.Lock) *Misfit {
+	written := slices.Clone(regions)
+	for _, lock := range locks {
+		own, _ := Of(lock) // With has read it
+		written = append(written, own...)
+	}
+	// A region that knows its statement says more, so those come first.
+	slices.SortStableFunc(written, func(a, b Region) int { return cmp.Compare(min(len(b.Statement), 1), min(len(a.Statement), 1)) })
+	if conflict, ok := errors.AsType[*Conflict](written.Check(m.Lock)); ok {
+		return &Misfit{Lock: m.Lock, Region: conflict.Region, Conflict: conflict}
+	}
+	if slices.ContainsFunc(written, func(r Region) bool { return r.Identity() == m.Region.Identity() }) {
+		return m
+	}
+	for _, r := range written {
+		if r.Table != m.Region.Table || r.Transaction != m.Region.Transaction || r.Statement != m.Region.Statement {
+			continue
+		}
+		for _, lock := range locks {
+			if update := r.movedBy(lock); update != nil {
+				return &Misfit{lock, r, update, true}
+			}
+		}
+	}
+	return m
+}
+
+// movedBy returns a statement of the lock that updates a column which the region's condition mentions, or nil.
+func (r Region) movedBy(lock *lockfile.Lock) *Conflict {
+	if !lock.HasStatements() {
+		return nil
+	}
+	for _, e := range lock.Sorted() {
+		for _, s := range *e.Statements {
+			alone := *e
+			alone.Statements = &[]lockfile.Statement{s}
+			updated := updatedColumns([]*lockfile.Lock{{Entries: []*lockfile.Entry{&alone}}})
+			for t := range r.Rows.Terms() {
+				if t.Kind == sat.Column && (updated[column{r.Table, t.Name}] || updated[column{lockfile.Everything, lockfile.Everything}]) {
+					return &Conflict{Region: r, Entry: e, Statement: s.SQL, Column: t.Name}
+				}
+			}
+		}
+	}
+	return nil
 }

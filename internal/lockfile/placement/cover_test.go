@@ -62,9 +62,9 @@ func TestALockOfVersion1FitsOnlyWhatItKnows(t *testing.T) {
 	old := placed("", "a")
 	for want, other := range map[string]*lockfile.Lock{
 		"": writer("v", "a = :k"),
-		"old leaves t.v only on the server of their a, and w (SQL of w) may look": writer("v", "b = :k"),
-		"w (SQL of w) leaves t.w on one server in a way":                          writer("w", "a = :k"),
-		"old leaves t.v on one server in a way":                                   lock(entry("g", lockfile.Global, "", [3]string{"w", "a", ""})),
+		"old leaves t.v only on the server of their a, and w (SQL of w) may look":              writer("v", "b = :k"),
+		"w (SQL of w) leaves t.w on one server in a way":                                       writer("w", "a = :k"),
+		"old leaves t.v on a server that depends on their a, and g (SQL of g) may change that": lock(entry("g", lockfile.Global, "", [3]string{"w", "a", ""})),
 	} {
 		_, err := stored(t, old).Fit(other, old)
 		if _, misfit := errors.AsType[*Misfit](err); want == "" && err != nil || want != "" && !(misfit && strings.HasPrefix(err.Error(), want)) {
