@@ -1,10 +1,12 @@
 // Written by eliac instrument. Do not edit.
 package elia.shim;
 
+import java.lang.ref.WeakReference;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -29,6 +31,8 @@ final class Link {
 
     /** The position of this application's latest global write, by cluster. */
     private static final Map<String, AtomicLong> WRITTEN = new ConcurrentHashMap<>();
+    /** The link on which a thread last began a transaction outside any operation. It is weak, so that a web application can be unloaded. */
+    private static final ThreadLocal<WeakReference<Link>> BEGUN = new ThreadLocal<>();
 
     final Gateway gateway;
     final Connection connection;
@@ -36,6 +40,12 @@ final class Link {
     private final ReentrantLock lock = new ReentrantLock();
     private volatile Operation owner;
     private volatile boolean open;
+    /** The thread that began the present transaction outside any operation, as a container does before it calls a method. */
+    private volatile Thread begunBy;
+    /** The operation whose method has returned within that transaction, and whose statements may yet come. */
+    private volatile Operation expected;
+    /** The statement whose rows the driver has not read to their end. Until it has, it sends nothing else. */
+    private volatile Statement stream;
     /** This cluster's entry in WRITTEN, once the gateway has accepted the plan. */
     private AtomicLong written;
     /** The latest position that the gateway knows this connection must see. */
@@ -55,9 +65,43 @@ final class Link {
         return open;
     }
 
+    /** Tells whether its owner must stay, though the method has returned: for a container's commit, or for the rest of a stream. */
+    boolean keeps(Operation operation) {
+        return stream != null || open && operation.transaction.is(Transaction.MANAGED);
+    }
+
+    /** Notes that the thread has turned autocommit off or found it so, which is how a container begins a transaction. */
+    void begin() {
+        if (Elia.current() == null) {
+            begunBy = Thread.currentThread();
+            BEGUN.set(new WeakReference<>(this));
+        }
+    }
+
+    /** Lets what the thread's container still sends in its transaction count as part of an operation whose method has returned. */
+    static void expect(Operation operation) {
+        Link link = BEGUN.get() == null ? null : BEGUN.get().get();
+        if (link != null && link.begunBy == operation.thread && link.owner == null) {
+            link.expected = operation;
+        }
+    }
+
     /** Runs a statement as part of the thread's operation. */
     Object execute(Call statement) throws SQLException {
-        Operation operation = Elia.current();
+        Operation late = expected;
+        if (late == null || late.thread != Thread.currentThread() || Elia.current() != null) {
+            return execute(Elia.current(), statement);
+        }
+        late.awaitsCommit = true;
+        try {
+            return execute(late, statement);
+        } finally {
+            // It may have taken the token, and then failed to announce itself here.
+            late.endTurnIfDone();
+        }
+    }
+
+    private Object execute(Operation operation, Call statement) throws SQLException {
         if (operation != null && operation.failure != null) {
             SQLException e = operation.failure;
             throw new SQLException(e.getMessage(), e.getSQLState(), e.getErrorCode(), e);
@@ -74,13 +118,16 @@ final class Link {
                 if (operation != null) {
                     operation.attach(this);
                     owner = operation;
+                    expected = null;
                 }
             }
             if (owner == null) {
                 syncPosition();
             }
             open = owner != null && !connection.getAutoCommit();
-            return statement.run();
+            Object result = statement.run();
+            stream = null; // the driver would have refused the statement during a stream
+            return result;
         } finally {
             lock.unlock();
         }
@@ -88,7 +135,6 @@ final class Link {
 
     /** Runs a call that may end the transaction. */
     Object finish(Call call, boolean ends) throws SQLException {
-        Operation finished = null;
         lock.lock();
         try {
             // This thread must not commit what another thread's operation has left uncommitted.
@@ -97,15 +143,40 @@ final class Link {
             }
             return call.run();
         } finally {
-            open &= !ends;
-            if (owner != null && owner.awaitsCommit && !open) {
-                finished = owner;
+            if (ends) {
+                open = false;
+                begunBy = null;
+                expected = null;
+            }
+            unlockAndEndIfDone();
+        }
+    }
+
+    void beginStream(Statement statement) {
+        stream = statement;
+    }
+
+    /** Notes that a statement has no more rows to read. */
+    void endStream(Object statement) {
+        if (statement == stream) {
+            lock.lock();
+            stream = null;
+            unlockAndEndIfDone();
+        }
+    }
+
+    /** Ends an owner whose method has returned, once nothing keeps it here. */
+    private void unlockAndEndIfDone() {
+        Operation finished = owner != null && owner.awaitsCommit && !keeps(owner) ? owner : null;
+        try {
+            if (finished != null) {
                 detach(false);
             }
+        } finally {
             lock.unlock();
-            if (finished != null) {
-                finished.endTurnIfDone();
-            }
+        }
+        if (finished != null) {
+            finished.endTurnIfDone();
         }
     }
 
@@ -168,6 +239,7 @@ final class Link {
         }
         owner = null;
         open = false;
+        stream = null;
         previous.detached(this, evicted);
         return discarded;
     }

@@ -27,8 +27,10 @@ final class Operation {
     final Thread thread = Thread.currentThread();
     /** How many transactions that it includes are running. */
     int depth;
-    /** The method has returned, and its container has yet to commit. */
+    /** The method has returned, and its container has yet to commit, or its caller to read a stream. */
     volatile boolean awaitsCommit;
+    /** It lost a link while it waited for that. */
+    volatile boolean displaced;
     /** Why it can run no more statements. */
     volatile SQLException failure;
 
@@ -119,6 +121,9 @@ final class Operation {
     /** The caller holds the link's lock, which the turn's next operation may need, so this must not wait. */
     void detached(Link link, boolean evicted) {
         links.remove(link);
+        if (evicted && awaitsCommit) {
+            displaced = true;
+        }
         Link abandoned = evicted && awaitsCommit && links.isEmpty() ? control.getAndSet(null) : null;
         if (abandoned != null) {
             abandoned.discard(); // the gateway ends an operation when its connections do
@@ -127,9 +132,12 @@ final class Operation {
 
     void exit() {
         for (Link link : links) {
-            if (!transaction.is(Transaction.MANAGED) || !link.isOpen()) {
+            if (!link.keeps(this)) {
                 link.release(this);
             }
+        }
+        if (transaction.is(Transaction.MANAGED)) {
+            Link.expect(this);
         }
         awaitsCommit = !links.isEmpty();
         endTurnIfDone();

@@ -18,6 +18,8 @@ final class Wrapper implements InvocationHandler {
     /** The wrapper that made this one, or null for the connection's. */
     private final Wrapper parent;
     private Object self;
+    /** The operation that has filled this statement's batch for its container to flush, or null. */
+    private Operation batcher;
 
     private Wrapper(Link link, Object target, Wrapper parent) {
         this.link = link;
@@ -69,11 +71,83 @@ final class Wrapper implements InvocationHandler {
             case "rollback":
                 return link.finish(call, args == null);
             case "setAutoCommit":
-                return link.finish(call, (Boolean) args[0]);
+                link.finish(call, (Boolean) args[0]);
+                return noteAutocommit((Boolean) args[0]);
+            case "getAutoCommit":
+                return noteAutocommit((Boolean) call.run());
+            case "addBatch":
+                return addBatch(call);
+            case "executeBatch":
+            case "executeLargeBatch":
+                return executeBatch(call);
+            case "clearBatch":
+                batcher = null;
+                return call.run();
+            case "executeQuery":
+                return noteStream(link.execute(call));
+            case "getResultSet":
+                return noteStream(call.run());
+            case "next":
+                return next(call);
             case "close":
-                return parent == null ? link.close() : call.run();
+                return parent == null ? link.close() : close(call);
             default:
                 return wrapResult(name.startsWith("execute") ? link.execute(call) : call.run(), method.getReturnType());
+        }
+    }
+
+    private boolean noteAutocommit(boolean on) {
+        if (!on) {
+            link.begin();
+        }
+        return on;
+    }
+
+    /** A container may flush the batch after the method has returned, so the operation must be on this link by then. */
+    private Object addBatch(Link.Call call) throws SQLException {
+        Operation operation = Elia.current();
+        if (operation == null || !operation.transaction.is(Transaction.MANAGED)) {
+            return call.run();
+        }
+        if (batcher == null || !batcher.displaced) {
+            batcher = operation;
+        }
+        return link.execute(call);
+    }
+
+    /** The rows of a displaced operation would run under another's key, and so perhaps on the wrong server. */
+    private Object executeBatch(Link.Call call) throws SQLException {
+        Operation operation = batcher;
+        batcher = null;
+        if (operation != null && operation.displaced) {
+            ((Statement) target).clearBatch();
+            throw new SQLException("elia: the connection of " + operation.transaction.name
+                    + " was taken for another operation before a commit, so its batch was not run", "40000", 9007);
+        }
+        return link.execute(call);
+    }
+
+    /** MySQL Connector/J streams a result at this fetch size. MariaDB's driver reads the rest by itself when it must. */
+    private Object noteStream(Object rows) throws SQLException {
+        if (rows != null && ((Statement) target).getFetchSize() == Integer.MIN_VALUE) {
+            link.beginStream((Statement) target);
+        }
+        return wrapResult(rows, ResultSet.class);
+    }
+
+    private boolean next(Link.Call call) throws SQLException {
+        boolean more = (Boolean) call.run();
+        if (!more) {
+            link.endStream(parent.target);
+        }
+        return more;
+    }
+
+    private Object close(Link.Call call) throws SQLException {
+        try {
+            return call.run();
+        } finally {
+            link.endStream(target instanceof ResultSet ? parent.target : target);
         }
     }
 
