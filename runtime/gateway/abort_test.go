@@ -77,8 +77,7 @@ func TestWhatAllowsAReplay(t *testing.T) {
 			{[]string{"SELECT @@session.autocommit, " + isolation + ", @@version", write, "SELECT ROW_COUNT()"}, true},
 			{[]string{"SELECT SQL_CALC_FOUND_ROWS 1 FROM person LIMIT 0", "SELECT FOUND_ROWS()", write, "SET sql_select_limit = 5"}, true},
 			{[]string{"SELECT @@version, @n := 1"}, false},
-			// In a replay, these writes could store something else and still get the same reply.
-			{[]string{write, "SET time_zone = '+07:00'"}, false},
+			// In a replay, this write could store something else and still get the same reply.
 			{[]string{"INSERT INTO cart VALUES (-2, FOUND_ROWS())"}, false},
 		} {
 			cl.do("SELECT elia_begin('buy', 1)", "BEGIN", stock)

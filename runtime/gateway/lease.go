@@ -65,7 +65,7 @@ func (b *localBackend) connect() (*link, error) {
 		return b.link, nil
 	}
 	if granted.evicted != nil {
-		granted.evicted.closeAndWait()
+		granted.evicted.evict()
 	}
 	if err := b.dialDatabase(); err != nil {
 		pool.release(&b.slot, nil)
@@ -139,7 +139,6 @@ func (b *localBackend) dialDatabase() error {
 // park offers the link's slot to other sessions, unless an operation runs on it.
 func (b *localBackend) park() {
 	if b.link != nil && b.op == nil {
-		b.link.saveCounters()
 		b.gateway.pool.release(&b.slot, b.link)
 		b.link = nil
 	}
@@ -171,7 +170,7 @@ func (b *localBackend) closeStatement(p *prepared) {
 // closeParked gives the database back every connection that no session needs at present.
 func (g *Gateway) closeParked() {
 	for _, l := range g.pool.withdrawAll() {
-		l.close()
+		l.evict()
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
@@ -29,6 +30,10 @@ type link struct {
 	statements map[*prepared]uint32
 	// previous is the session's, once the link has run a statement of the client's.
 	previous *previousStatements
+	// evicting is held by evict, and by the link's own session while it fetches a counter, which it may do
+	// from a parked link. It guards lastCounters, which is nil unless evict has read them.
+	evicting     sync.Mutex
+	lastCounters map[string]uint64
 	// packetLimit is the database's max_allowed_packet, or 0 until it is needed.
 	packetLimit int
 }
@@ -53,8 +58,12 @@ func (l *link) close() {
 	}
 }
 
-// closeAndWait returns when the other end has hung up too, and so has room for another connection.
-func (l *link) closeAndWait() {
+// evict closes a link that another session has parked, and keeps what that session may still ask it
+// for. It returns when the database has hung up too, and so has room for another connection.
+func (l *link) evict() {
+	l.evicting.Lock()
+	defer l.evicting.Unlock()
+	l.lastCounters = l.readCounters("FOUND_ROWS()", "LAST_INSERT_ID()")
 	l.detach()
 	_ = l.SetDeadline(time.Now().Add(time.Second)) // here and below, the link may be broken already
 	l.WriteCommand([]byte{mysql.COM_QUIT})

@@ -105,7 +105,12 @@ func TestSessionOutlivesItsLinkAndLeavesNothingBehind(t *testing.T) {
 	// An operation keeps its link also between its transactions.
 	crowd()
 	first.want("SELECT @secret, LAST_INSERT_ID()", "7,1")
+	// A client that nobody disturbs gets its link back, and the database hears nothing between its operations.
+	const selects = "SHOW SESSION STATUS LIKE 'Com_select'"
+	first.do("INSERT INTO cart VALUES (100, '')")
+	before := first.do(selects)
 	first.do("SELECT elia_end()", "SELECT elia_begin('fill', 1)")
+	first.want(selects, before)
 	first.want(linkID, link)
 	first.do("SELECT elia_end()")
 
@@ -114,6 +119,7 @@ func TestSessionOutlivesItsLinkAndLeavesNothingBehind(t *testing.T) {
 	if first.do(linkID) == link {
 		t.Error("an idle client kept its link while others needed one")
 	}
+	first.want("SELECT LAST_INSERT_ID()", "1")
 	var got string
 	if err := statement.QueryRowContext(t.Context(), "at ").Scan(&got); err != nil || got != "at +05:00" {
 		t.Errorf("on its new link, the prepared statement gave %q, %v", got, err)

@@ -31,7 +31,7 @@ import (
 // Two locks settle the races. The session's is held for each whole command, so a session is
 // preempted only between commands. The operation's decides against the other sessions of the same
 // operation: either one of them starts a statement first and there is no preemption, or it finds
-// operation.preempted set and fails.
+// operation.preempted set and fails. That stays set until the reads have been repeated.
 
 // preemptAfter is how long the belt must have been held up, and the reader idle.
 const preemptAfter = time.Second
@@ -108,10 +108,12 @@ func (op *operation) tryPreempt(l *link) bool {
 	return true
 }
 
-// resume takes a session out of localPreempted. The caller must then replay its transaction, or abort it.
-func (b *localBackend) resume() {
-	b.session.enter(localReading)
-	b.op.mu.Lock()
-	defer b.op.mu.Unlock()
-	b.op.preempted = nil
+// endPreemption lets the operation's other links go on, once a replay has given this one its locks back.
+// If the replay fails, the rollback that follows does that.
+func (op *operation) endPreemption(l *link) {
+	op.mu.Lock()
+	defer op.mu.Unlock()
+	if op.preempted == l {
+		op.preempted = nil
+	}
 }

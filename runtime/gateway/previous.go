@@ -3,6 +3,7 @@ package gateway
 import (
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
@@ -66,23 +67,30 @@ func (c *counter) fetch() {
 	if l.previous != nil && l.previous.foundRows.on == l {
 		l.previous.foundRows.fetch()
 	}
-	_ = l.SetReadDeadline(time.Now().Add(fetchTimeout)) // the query fails if this does
-	row, err := oneRow(l.Conn, "SELECT "+c.function+" LIMIT 1", 1)
-	_ = l.SetReadDeadline(time.Time{})
-	if l.closeIfBroken(err); err == nil {
-		c.value, _ = strconv.ParseUint(row[0], 10, 64)
+	l.evicting.Lock()
+	defer l.evicting.Unlock()
+	values := l.lastCounters
+	if values == nil {
+		values = l.readCounters(c.function)
+	}
+	if value, known := values[c.function]; known {
+		c.value = value
 	}
 }
 
-// saveCounters fetches what the client may still ask this link for. It must be called before an idle link is given up.
-func (l *link) saveCounters() {
-	if p := l.previous; p != nil {
-		for _, c := range []*counter{&p.foundRows, &p.insertID} {
-			if c.on == l {
-				c.fetch()
-			}
-		}
+// readCounters returns the value of each function, or nil if the link does not give them.
+func (l *link) readCounters(functions ...string) map[string]uint64 {
+	_ = l.SetReadDeadline(time.Now().Add(fetchTimeout)) // the query fails if this does
+	row, err := oneRow(l.Conn, "SELECT "+strings.Join(functions, ", ")+" LIMIT 1", len(functions))
+	_ = l.SetReadDeadline(time.Time{})
+	if l.closeIfBroken(err); err != nil {
+		return nil
 	}
+	values := map[string]uint64{}
+	for i, function := range functions {
+		values[function], _ = strconv.ParseUint(row[i], 10, 64)
+	}
+	return values
 }
 
 // Query runs a statement of the gateway's or the store's own.

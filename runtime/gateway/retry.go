@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"elia/runtime/internal/protocol"
@@ -32,6 +33,8 @@ type step struct {
 	command
 	// pure is set if the statement certainly changes no row.
 	pure bool
+	// settings are those that the session had when it ran.
+	settings []setting
 	// digest is that of the reply that the client got.
 	digest uint64
 }
@@ -40,6 +43,8 @@ type step struct {
 type history struct {
 	steps []step
 	size  int
+	// replaced has the first value of each variable that the client has set since the first step.
+	replaced []setting
 	// incomplete is set once the transaction cannot be replayed, because it is too large or has a step
 	// that is not replayable. steps is then empty.
 	incomplete bool
@@ -63,33 +68,52 @@ func (h *history) add(st step, final protocol.FinalPacket) {
 	h.steps = append(h.steps, st)
 }
 
+// noteReplaced records the values that variables had before a SET.
+func (h *history) noteReplaced(old []setting) {
+	if len(h.steps) > 0 {
+		h.replaced = withDefaults(h.replaced, old)
+	}
+}
+
+// withDefaults returns the settings, and those of the defaults whose variable they lack.
+func withDefaults(settings, defaults []setting) []setting {
+	for _, d := range defaults {
+		if !slices.ContainsFunc(settings, func(s setting) bool { return s.name == d.name }) {
+			settings = append(slices.Clip(settings), d)
+		}
+	}
+	return settings
+}
+
 // abandon records that the transaction cannot be replayed.
 func (h *history) abandon() { h.incomplete, h.steps = true, nil }
 
 // repeatable is false if the statement may leave something behind that a rollback does not undo, such as a user variable's value.
+// A write does not show which LAST_INSERT_ID() it has stored, and one that fails may have changed that.
 func (st step) repeatable() bool {
-	return !st.verb.Is("CALL") && !st.mentions.userVariables
+	return !st.verb.Is("CALL") && !st.mentions.userVariables && (st.pure || !st.mentions.readsCounter())
 }
 
 // replayable is false if the statement, run again after later ones, could get the same reply and yet
-// mean something else. A write does not show which LAST_INSERT_ID() it has stored.
-func (st step) replayable() bool {
-	return st.repeatable() && !st.unverifiable && (st.pure || !st.mentions.readsCounter())
-}
+// mean something else.
+func (st step) replayable() bool { return st.repeatable() && !st.unverifiable }
 
 // runRetrying runs a statement, and after a deadlock or a preemption the whole transaction again.
 func (b *localBackend) runRetrying(st step, autocommit bool) (final protocol.FinalPacket, err error) {
 	client := b.session.client
 	mark := client.Mark()
-	if b.session.operationState == localPreempted {
-		b.resume()
+	st.settings = b.session.variables.settings
+	// A statement that has yet to be sent need not be repeatable.
+	sent := b.session.operationState != localPreempted
+	if !sent {
+		b.session.enter(localReading)
 		final.Err = preemptedError()
 	} else {
 		final, err = b.attempt(st, autocommit, client)
 	}
 	for n := 1; n <= maxRetries && err == nil && isDeadlock(final.Err); n++ {
 		// Rows that came before the deadlock must be taken back, which fails if some have been sent.
-		if b.history.incomplete || !st.repeatable() || !client.Rewind(mark) {
+		if b.history.incomplete || sent && !st.repeatable() || !client.Rewind(mark) {
 			break
 		}
 		deadlock := final
@@ -102,7 +126,9 @@ func (b *localBackend) runRetrying(st step, autocommit bool) (final protocol.Fin
 		switch {
 		case err != nil:
 		case same:
+			b.op.endPreemption(b.link)
 			b.gateway.metrics.retried.Inc()
+			sent = true
 			final, err = b.attempt(st, autocommit, client)
 		case isDeadlock(final.Err): // the replay is a victim too, and is tried again
 		default:
@@ -117,7 +143,12 @@ func (b *localBackend) runRetrying(st step, autocommit bool) (final protocol.Fin
 
 // replay runs the history again, unseen by the client. It stops at the first reply that differs, and returns that.
 func (b *localBackend) replay() (final protocol.FinalPacket, same bool, err error) {
+	// Under a later limit or time zone, a statement could get the same reply and yet read or store something else.
+	variables := &b.session.variables
+	current := variables.settings
+	defer func() { variables.settings = current }()
 	for _, st := range b.history.steps {
+		variables.settings = withDefaults(st.settings, b.history.replaced)
 		final, err = b.attempt(st, false, nil)
 		if err != nil || final.Digest != st.digest {
 			return final, false, err

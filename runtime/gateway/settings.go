@@ -55,10 +55,6 @@ var propagatedVariables = strings.Fields(`character_set_client character_set_res
 	optimizer_search_depth optimizer_prune_level max_error_count long_query_time information_schema_stats_expiry block_encryption_mode
 	character_set_server collation_server`)
 
-// neutralVariables are the propagated ones that cannot change what a write stores.
-var neutralVariables = strings.Fields(`character_set_results sql_select_limit max_statement_time max_execution_time
-	innodb_lock_wait_timeout lock_wait_timeout net_read_timeout net_write_timeout`)
-
 // checkSetting refuses a value under which the guard would misread statements, or keys could be cut short.
 func checkSetting(s setting) error {
 	modes := strings.Split(s.value, ",")
@@ -118,11 +114,7 @@ func (b *localBackend) evaluateSet(text string, names []string) error {
 				return cmp.Or(l.syncSettings(old, l.autocommitOff), refusal)
 			}
 		}
-		// A replay would run the transaction's earlier writes under the new values.
-		changed := func(s setting) bool { return !slices.Contains(old, s) && !slices.Contains(neutralVariables, s.name) }
-		if b.session.operationState == localWriting && slices.ContainsFunc(values, changed) {
-			b.history.abandon()
-		}
+		b.history.noteReplaced(old)
 		kept := slices.DeleteFunc(slices.Clone(variables.settings), func(s setting) bool { return slices.Contains(names, s.name) })
 		variables.settings = slices.Concat(kept, values)
 		l.settings = variables.settings
