@@ -21,6 +21,7 @@ type application struct {
 	transactions []*model.Transaction
 	schema       *schema.Schema
 	calls        []call
+	guarded      *guardedPlan
 }
 
 // call is one call of a method from the outside.
@@ -77,6 +78,7 @@ func (e environment) observe(t *testing.T, dir string) (*application, *notRun) {
 		return nil, &notRun{"has a script that the server refuses", err.Error()}
 	}
 	defer db.conn.Close()
+	app.guarded = newGuardedPlan(t, predicted.Transactions, e.server.definitions(t, db))
 	loaded, err := ask[loadReply](e.runner, request{Load: newLoadRequest(dir, db.url, predicted)})
 	if err != nil {
 		return nil, &notRun{"stops the JVM", err.Error()}

@@ -20,6 +20,7 @@ import (
 // server is the MariaDB that all applications use in turn.
 type server struct {
 	root *sql.DB
+	dsn  string
 	port int
 }
 
@@ -39,12 +40,13 @@ func startServer(t *testing.T) *server {
 	_, err = root.Exec("CREATE USER app@'127.0.0.1'; GRANT SELECT, INSERT, UPDATE, DELETE, EXECUTE, CREATE, DROP, ALTER, INDEX," +
 		" CREATE TEMPORARY TABLES, LOCK TABLES, SHOW VIEW ON *.* TO app@'127.0.0.1'")
 	check(t, err)
-	return &server{root, port}
+	return &server{root, started.DSN, port}
 }
 
 // database is one application's database. What it knows of the tables comes from the server, not from the analysis.
 type database struct {
 	conn   *sql.Conn
+	name   string
 	url    string
 	tables []table
 }
@@ -70,6 +72,7 @@ func (s *server) create(ctx context.Context, scripts []schema.Script, collation 
 	db := &database{conn: conn}
 	name, err := db.define(ctx, scripts, collation)
 	if err == nil {
+		db.name = name
 		db.url = fmt.Sprintf("jdbc:mariadb://127.0.0.1:%d/%s?user=app&allowMultiQueries=true&allowLocalInfile=false", s.port, name)
 		err = db.describe(ctx)
 	}

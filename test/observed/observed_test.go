@@ -40,10 +40,13 @@ var floors = map[string]count{
 
 const minRows = 3200
 
+// minGuarded is the least number of statements that the guard must pass under a plan that partitions something.
+const minGuarded = 5000
+
 // totals sums up a run.
 type totals struct {
 	compared                           map[string]count
-	applications, ran, rows            int
+	applications, ran, rows, guarded   int
 	transactions, transactionsCompared int
 	// notRun lists the applications that were not run, by the stage that failed.
 	notRun map[string][]string
@@ -90,6 +93,9 @@ func TestApplications(t *testing.T) {
 			t.Errorf("%s: compared %+v, want at least %+v", library, got, floor)
 		}
 	}
+	if sum.guarded < minGuarded {
+		t.Errorf("the guard checked %d statements, want at least %d", sum.guarded, minGuarded)
+	}
 	if sum.rows < minRows {
 		t.Errorf("compared %d versions of changed rows, want at least %d", sum.rows, minRows)
 	}
@@ -128,7 +134,14 @@ func (sum *totals) check(t *testing.T, app *application) {
 				t.Errorf("not predicted: %s\n%s", f.subject, f.detail)
 			}
 		}
-		sum.rows += rows
+		refused, guarded := app.checkGuard(c)
+		for _, f := range refused {
+			if !reported[f.subject] {
+				reported[f.subject] = true
+				t.Errorf("refused, although the plan allows it: %s\n%s", f.subject, f.detail)
+			}
+		}
+		sum.rows, sum.guarded = sum.rows+rows, sum.guarded+guarded
 		for _, one := range comparisons {
 			if byLibrary[one.statement.Library] == nil {
 				byLibrary[one.statement.Library] = map[*model.Transaction]int{}
@@ -170,6 +183,7 @@ func (sum totals) String() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "ran %d of %d applications, and compared %d of their %d transactions and %d versions of changed rows\n",
 		sum.ran, sum.applications, sum.transactionsCompared, sum.transactions, sum.rows)
+	fmt.Fprintf(&b, "the guard checked %d statements under plans that partition something\n", sum.guarded)
 	for _, library := range slices.Sorted(maps.Keys(sum.compared)) {
 		n := sum.compared[library]
 		fmt.Fprintf(&b, "%s: %d statements of %d transactions in %d applications\n", library, n.statements, n.transactions, n.applications)
