@@ -54,9 +54,11 @@ type Statement struct {
 type Dialect struct {
 	// Charset is MySQL's name of the character set in which the client sends text. Empty is UTF-8.
 	Charset string
-	// ANSIQuotes and ZeroIsID are the modes ANSI_QUOTES and NO_AUTO_VALUE_ON_ZERO.
-	ANSIQuotes, ZeroIsID bool
+	// SQLMode is the value of @@sql_mode, in which the server has spelt out combinations such as ANSI.
+	SQLMode string
 }
+
+func (d Dialect) has(mode string) bool { return strings.Contains(d.SQLMode, mode) }
 
 // isUTF8 counts binary, under which the server takes a string to be in its column's character set.
 func (d Dialect) isUTF8() bool {
@@ -84,11 +86,11 @@ func (g *Guard) Check(op Operation, st Statement) *Breach {
 	}
 	sh := shapes.Get().(*shape)
 	sh.scan(st, false)
-	breach, understood := g.checkShape(op, sh, st.Dialect)
+	breach := g.checkShape(op, sh, st.Dialect)
 	// A placeholder may stand where the grammar wants a literal.
-	if breach != nil && !understood && sh.literals {
+	if breach != nil && !breach.Understood && sh.literals {
 		sh.scan(st, true)
-		breach, _ = g.checkShape(op, sh, st.Dialect)
+		breach = g.checkShape(op, sh, st.Dialect)
 	}
 	if len(st.Text) <= maxPooled {
 		clear(sh.values) // they point into the statement
@@ -97,7 +99,7 @@ func (g *Guard) Check(op Operation, st Statement) *Breach {
 	return breach
 }
 
-func (g *Guard) checkShape(op Operation, sh *shape, d Dialect) (breach *Breach, understood bool) {
+func (g *Guard) checkShape(op Operation, sh *shape, d Dialect) *Breach {
 	for text, values := range sh.statements() {
 		a := g.analysisOf(sh, text, values, d)
 		for _, c := range a.checks {
@@ -105,12 +107,12 @@ func (g *Guard) checkShape(op Operation, sh *shape, d Dialect) (breach *Breach, 
 				continue
 			}
 			if breach := c.run(op, a.bind(c.rows, values, d), router{op.Server, g.servers}); breach != nil {
-				breach.operation, breach.understood = op, a.understood
-				return breach, a.understood
+				breach.operation, breach.Understood = op, a.understood
+				return breach
 			}
 		}
 	}
-	return nil, true
+	return nil
 }
 
 // Reads returns the tables and columns that a statement may read, without their conditions.
@@ -207,11 +209,12 @@ type Breach struct {
 	Table, Column string
 	// Owner is Nobody unless the data is another server's.
 	Owner placement.Owner
+	// Understood is false if the access is only the worst that the statement could make.
+	Understood bool
 
 	operation Operation
 	// by has the columns that place the rows.
-	by         []string
-	understood bool
+	by []string
 }
 
 func (b *Breach) Error() string {
@@ -237,7 +240,7 @@ func (b *Breach) Error() string {
 	default:
 		text += " that other servers may own by their " + by
 	}
-	if !b.understood {
+	if !b.Understood {
 		text += "; the guard does not understand the statement, and so assumes the worst"
 	}
 	return text

@@ -178,7 +178,7 @@ func TestKeysRouteAsTheyAreAnnounced(t *testing.T) {
 		{runtime.Bytes([]byte("\x01\xff'")), Statement{Text: use + "_binary '\x01\xff\\''"}},
 		{runtime.Bytes([]byte("\x01\xff'")), Statement{Text: use + "?", Arguments: []Value{String("\x01\xff'")}}},
 		{runtime.Uint(1<<64 - 2), Statement{Text: "UPDATE account SET balance = ? WHERE id = ?", Arguments: []Value{{}, Number("18446744073709551614")}}},
-		{runtime.Int(0), Statement{Text: "INSERT INTO cart (id) VALUES (0)", Dialect: Dialect{ZeroIsID: true}}},
+		{runtime.Int(0), Statement{Text: "INSERT INTO cart (id) VALUES (0)", Dialect: Dialect{SQLMode: "NO_AUTO_VALUE_ON_ZERO"}}},
 	} {
 		for server := range runtime.Server(3) {
 			if breach := g.Check(Operation{Server: server}, c.Statement); (breach == nil) != (server == c.key.Server(3)) {
@@ -187,7 +187,14 @@ func TestKeysRouteAsTheyAreAnnounced(t *testing.T) {
 		}
 	}
 	// These could match a row of any server.
-	for _, st := range []Statement{{Text: visit + "8"}, {Text: visit + `"visits"`, Dialect: Dialect{ANSIQuotes: true}}, {Text: visit + "'bob' COLLATE utf8mb4_danish_ci"}} {
+	for _, st := range []Statement{
+		{Text: visit + "8"},
+		{Text: visit + "'bob' COLLATE utf8mb4_danish_ci"},
+		{Text: visit + `"visits"`, Dialect: Dialect{SQLMode: "ANSI_QUOTES"}},
+		{Text: visit + "'bob' || name = '0'", Dialect: Dialect{SQLMode: "PIPES_AS_CONCAT"}},
+		{Text: "SELECT balance FROM account WHERE NOT id <> 4", Dialect: Dialect{SQLMode: "HIGH_NOT_PRECEDENCE"}},
+		{Text: visit + "'\xfc'", Dialect: Dialect{Charset: "dec8"}},
+	} {
 		for server := range runtime.Server(3) {
 			wantBreach(t, g.Check(Operation{Server: server}, st), "other servers may own", st.Text)
 		}
@@ -261,9 +268,9 @@ func FuzzShapeHidesNoAccess(f *testing.F) {
 		var whole shape
 		whole.scan(Statement{Text: text}, true)
 		op := Operation{Server: 1}
-		breach, understood := g.checkShape(op, &whole, Dialect{})
+		breach := g.checkShape(op, &whole, Dialect{})
 		// The analysis of constants knows fewer spellings of a key, so only a named owner is certain.
-		if g.Check(op, Statement{Text: text}) == nil && breach != nil && understood && breach.Owner >= 0 {
+		if g.Check(op, Statement{Text: text}) == nil && breach != nil && breach.Understood && breach.Owner >= 0 {
 			t.Errorf("it passes, although %v", breach)
 		}
 	})

@@ -106,10 +106,14 @@ func (s *shaper) keep(t sqllex.Token) {
 	switch {
 	case t.Text == "(":
 		s.open = append(s.open, parenthesis{after: s.last, negated: s.secondLast.Is("NOT"), start: s.here()})
+	case t.Is("NOT") && s.Dialect.has("HIGH_NOT_PRECEDENCE") && (s.expectsExpression(Value{}) || s.last.Is("NOT", "XOR", "!", "&", "|")):
+		t.Text = "!" // the parser knows only the default mode, in which this binds as tightly
+	case t.Text == "|" && s.last.Text == "|" && s.Dialect.has("PIPES_AS_CONCAT"):
+		s.text, t.Text = s.text[:len(s.text)-1], "^" // so does this, and nothing is concluded from it either
 	case t.Kind == sqllex.Word:
 		s.hasWith = s.hasWith || t.Is("WITH")
 		s.compares = s.compares || t.Is("DUPLICATE", "UNION")
-	case t.Kind == sqllex.Quoted && t.Text[0] == '"' && s.Dialect.ANSIQuotes:
+	case t.Kind == sqllex.Quoted && t.Text[0] == '"' && s.Dialect.has("ANSI_QUOTES"):
 		t.Text = sqllex.Quote(t.Unquoted())
 	}
 	s.text = append(s.text, t.Text...)
@@ -200,7 +204,7 @@ func (s *shaper) literal(t sqllex.Token, scanner *sqllex.Scanner) (Value, bool) 
 func (s *shaper) quotation(k kind, t sqllex.Token, scanner *sqllex.Scanner) (Value, bool) {
 	ahead := *scanner
 	next, _ := ahead.Next()
-	isName := t.Text[0] == '"' && s.Dialect.ANSIQuotes
+	isName := t.Text[0] == '"' && s.Dialect.has("ANSI_QUOTES")
 	closed := len(t.Text) > 1 && t.Text[len(t.Text)-1] == t.Text[0]
 	return Value{kind: k, text: t.Text, encoding: quoted}, closed && !isName && next.Kind != sqllex.Quoted
 }

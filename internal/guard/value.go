@@ -93,11 +93,12 @@ func Number(digits string) Value {
 
 // kindIn returns the kind under which the analysis gets the value.
 func (v Value) kindIn(d Dialect) kind {
+	isZero := v.encoding == plain && v.text == "0" || v.encoding == quoted && v.text[1:len(v.text)-1] == "0"
 	switch {
-	case d.ZeroIsID:
-	case v.kind == integer && v.text == "0":
+	case !isZero || d.has("NO_AUTO_VALUE_ON_ZERO"):
+	case v.kind == integer:
 		return zero
-	case v.kind == text && (v.encoding == plain && v.text == "0" || v.encoding == quoted && v.text[1:len(v.text)-1] == "0"):
+	case v.kind == text:
 		return zeroText
 	}
 	return v.kind

@@ -8,6 +8,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"elia/internal/lockfile"
+	"elia/internal/lockfile/placement"
 	"elia/runtime"
 	"elia/runtime/internal/protocol"
 	"elia/runtime/mariadb"
@@ -30,7 +32,32 @@ type Plan struct {
 	Writes [][]string
 	// Partitioned lists the data that only one server has.
 	Partitioned []Partitioned
+	// Guard says what becomes of a statement of the plan's that touches data which its server does not own.
+	Guard GuardMode
+	// Regions tells the guard which server owns what. Trusted has, for each transaction of the table, what it may
+	// take on trust, or is nil. Both come from a lock file.
+	Regions Regions
+	Trusted [][]Trust
 }
+
+// Regions is the data of a cluster that only one server has, with the rules that pick that server.
+type Regions = placement.Regions
+
+// Trust is a fact about a transaction's code that its statements do not show.
+type Trust = lockfile.Trust
+
+// GuardMode says what the guard does. A greater one does more.
+type GuardMode uint8
+
+// The modes.
+const (
+	// GuardOff checks nothing. It is for a plan that does not say where its data is.
+	GuardOff GuardMode = iota
+	// GuardWarn logs and counts a breach, and lets the statement run.
+	GuardWarn
+	// GuardRefuse also refuses it, with error 9010.
+	GuardRefuse
+)
 
 // Partitioned is a table of which servers hold different rows, or different values in some columns.
 // Names are in lower case.

@@ -21,8 +21,8 @@ type databaseFacts struct {
 	databaseVersion
 	// greeting is the version as the database states it. The gateway gives that as its own, since drivers choose their features by it.
 	greeting string
-	// waitTimeout is the wait_timeout of a new connection.
-	waitTimeout string
+	// sqlMode and waitTimeout are those of a new connection.
+	sqlMode, waitTimeout string
 	// allowedConnections is how many connections it allows the gateway's account.
 	allowedConnections int
 }
@@ -39,7 +39,7 @@ func probeDatabase(ctx context.Context, database Endpoint) (facts databaseFacts,
 	if err != nil {
 		return facts, err
 	}
-	facts = databaseFacts{databaseVersion: parseVersion(greeting.Version), greeting: greeting.Version, waitTimeout: row[1]}
+	facts = databaseFacts{databaseVersion: parseVersion(greeting.Version), greeting: greeting.Version, sqlMode: row[0], waitTimeout: row[1]}
 	facts.allowedConnections, err = allowedConnections(conn)
 	return facts, cmp.Or(err, checkSetting(setting{"sql_mode", row[0]}))
 }

@@ -23,8 +23,8 @@
 //     On the server that runs it, operation.go waits for the token or for the client's earlier writes.
 //  4. Any other statement is relayed to that backend. remote.go forwards it to the peer, where this
 //     path starts again.
-//  5. local.go checks it against the plan (guard.go), and sends it to the database (link.go). The
-//     store's triggers refuse the writes that the text did not show, and capture those of a global operation.
+//  5. local.go checks it against the write set (guard.go) and the placement (placement.go), and sends it
+//     to the database (link.go). The store's triggers refuse the writes that the text did not show, and capture those of a global operation.
 //  6. The reply goes to the client as the database sent it, but its final packet is held back. So a
 //     deadlock can still be hidden by a replay (retry.go), and a statement under autocommit can commit first.
 //  7. A global operation commits through the node, which puts its changes in the outbox. elia_end lets

@@ -29,6 +29,7 @@ var (
 	rolledBack       = defineError(9007, "40000", "rolled_back", "The client stalled, ran out of its turn, or committed after the operation's end.")
 	unavailable      = defineError(9008, "08004", "unavailable", "A server, the log or the token is out of reach. Nothing was committed.")
 	unconfirmed      = defineError(9009, "08007", "unconfirmed", "The commit may have succeeded. If so, it reaches every server.")
+	offKey           = defineError(9010, "42000", "off_key", "The statement reads or writes data that its server does not own. See [the guard](guard.md).")
 )
 
 // errorKind is a row of the table above.

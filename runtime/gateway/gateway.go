@@ -13,6 +13,7 @@ import (
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 
+	"elia/internal/guard"
 	"elia/runtime/internal/protocol"
 	"elia/runtime/internal/warn"
 )
@@ -25,6 +26,7 @@ type Gateway struct {
 	config   Config
 	limits   Limits
 	database databaseFacts
+	schema   *guard.Schema
 	log      *slog.Logger
 	metrics  metrics
 	accounts accounts
@@ -77,9 +79,13 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	if size < MinDatabaseConnections {
 		return nil, fmt.Errorf("the gateway needs at least %d connections to its database, and the limit is %d", MinDatabaseConnections, size)
 	}
+	schema, err := readSchema(ctx, config.Store)
+	if err != nil {
+		return nil, err
+	}
 	g := &Gateway{
 		config: config, limits: config.Limits.withDefaults(), log: cmp.Or(config.Logger, slog.Default()),
-		planUses: map[string]*planUse{}, cluster: config.Node.Status().Cluster, database: database,
+		planUses: map[string]*planUse{}, cluster: config.Node.Status().Cluster, database: database, schema: schema,
 		authenticator: protocol.NewAuthenticator(database.greeting, config.TLS, config.accounts()), listener: listener,
 		pool: newPool(size), spare: make(chan struct{}, spareConnections), stopped: make([]atomic.Pointer[time.Time], len(config.Peers)),
 		sessions: map[uint32]*session{}, operations: map[string]*operation{},
@@ -88,7 +94,7 @@ func Start(ctx context.Context, listener net.Listener, config Config) (*Gateway,
 	if config.Controller != nil {
 		config.Controller.Attach(g)
 	} else {
-		g.SetRelease(Release{Plans: []*Plan{config.Plan}, Partitioned: config.Plan.Partitioned})
+		g.SetRelease(Release{Plans: []*Plan{config.Plan}, Partitioned: config.Plan.Partitioned, Regions: config.Plan.Regions})
 	}
 	g.metrics = newMetrics(g)
 	g.ctx, g.cancel = context.WithCancel(context.WithoutCancel(ctx))

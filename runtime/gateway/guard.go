@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"elia/internal/lockfile"
 	"elia/internal/sql/sqllex"
 	"elia/runtime/internal/protocol"
 	"elia/runtime/mariadb"
@@ -46,18 +47,42 @@ func refuseUnannouncedWrite() *protocol.Error {
 	return unannounced.errorf("a write must be part of an operation; announce one with elia_begin, or run the instrumented build")
 }
 
-// checkUnannounced refuses a statement that writes, or whose answer could depend on the server that
-// runs it. It does not parse: a statement counts as reading every table and column whose name occurs
-// in it, or in a view or routine behind it.
-func (r *Release) checkUnannounced(c command, effects mariadb.Effects) *protocol.Error {
+// checkUnannounced refuses a statement that writes, or whose answer could depend on the server that runs it.
+// It must both name partitioned data and read it. A name alone may be that of a function or a variable, and
+// a statement that is not understood counts as reading more than it names.
+func (s *session) checkUnannounced(c command, effects mariadb.Effects) *protocol.Error {
 	if effects.Writes {
 		return refuseUnannouncedWrite()
 	}
-	// These read only the schema, unless they run a query.
-	if c.verb.Is("SHOW", "EXPLAIN", "DESCRIBE", "DESC") && effects.Pure && !sqllex.Mentions(c.body, "ANALYZE") &&
-		(!c.verb.Is("SHOW") || !sqllex.Mentions(c.body, "SELECT")) {
+	if readsOnlySchema(c, effects) {
 		return nil
 	}
+	r := s.gateway.release.Load()
+	for _, part := range namedParts(r.Partitioned, c, effects) {
+		for _, read := range r.guard.Reads(s.guarded(c)) {
+			unknown := read.Table == lockfile.Everything || part.Table == lockfile.Everything
+			column := slices.IndexFunc(part.Columns, func(name string) bool { return unknown || slices.Contains(read.Columns, name) })
+			what := part.Table
+			switch {
+			case !unknown && read.Table != part.Table, !part.Rows && column < 0:
+				continue
+			case !part.Rows:
+				what += "." + part.Columns[column]
+			}
+			return unannounced.errorf("%s is partitioned, so only an operation may read it; announce one with elia_begin, or run the instrumented build", what)
+		}
+	}
+	return nil
+}
+
+// readsOnlySchema finds SHOW and EXPLAIN, unless they run a query.
+func readsOnlySchema(c command, effects mariadb.Effects) bool {
+	return c.verb.Is("SHOW", "EXPLAIN", "DESCRIBE", "DESC") && effects.Pure && !sqllex.Mentions(c.body, "ANALYZE") &&
+		(!c.verb.Is("SHOW") || !sqllex.Mentions(c.body, "SELECT"))
+}
+
+// namedParts returns the partitioned tables and columns whose names occur in a statement, or in a view or routine behind it.
+func namedParts(partitioned []Partitioned, c command, effects mariadb.Effects) (named []Partitioned) {
 	names, everyColumn := map[string]bool{}, false
 	for _, text := range append(effects.Behind, c.body) {
 		for before, t := range sqllex.Pairs(text) {
@@ -68,18 +93,16 @@ func (r *Release) checkUnannounced(c command, effects mariadb.Effects) *protocol
 			everyColumn = everyColumn || t.Is("*") && !before.Is("(") || t.Is("NATURAL", "TABLE")
 		}
 	}
-	for _, part := range r.Partitioned {
-		column := slices.IndexFunc(part.Columns, func(name string) bool { return everyColumn || names[name] })
-		what := part.Table
-		switch {
-		case !names[part.Table] && (part.Table != "*" || !names["from"]), !part.Rows && column < 0:
+	for _, part := range partitioned {
+		if !names[part.Table] && (part.Table != lockfile.Everything || !names["from"]) {
 			continue
-		case !part.Rows:
-			what += "." + part.Columns[column]
 		}
-		return unannounced.errorf("%s is partitioned, so only an operation may read it; announce one with elia_begin, or run the instrumented build", what)
+		part.Columns = slices.DeleteFunc(slices.Clone(part.Columns), func(name string) bool { return !everyColumn && !names[name] })
+		if part.Rows || len(part.Columns) > 0 {
+			named = append(named, part)
+		}
 	}
-	return nil
+	return named
 }
 
 func mentionsFrom(c command) bool { return sqllex.Mentions(c.body, "FROM") }

@@ -82,17 +82,24 @@ func (a argument) asString() ([]byte, error) {
 	return []byte(strings.TrimSuffix(sign+whole+"."+fraction, ".")), nil
 }
 
-// speaksUTF8 reports whether the database takes the bytes of the client's strings for UTF-8.
-func (s *session) speaksUTF8() bool {
-	client, connection := s.login.Charset(), s.login.Charset()
+// charsets returns the character set in which the client sends strings, and the one that the database converts them to.
+func (s *session) charsets() (client, connection string) {
+	client = s.login.Charset()
+	connection = client
 	for _, setting := range s.variables.settings {
 		switch setting.name {
 		case "character_set_client":
 			client = setting.value
 		case "collation_connection":
-			connection = setting.value
+			connection, _, _ = strings.Cut(setting.value, "_")
 		}
 	}
+	return client, connection
+}
+
+// speaksUTF8 reports whether the database takes the bytes of the client's strings for UTF-8.
+func (s *session) speaksUTF8() bool {
+	client, connection := s.charsets()
 	// Bytes with no character set go into a text column as they are.
 	unchanged := func(name string) bool { return strings.HasPrefix(name, "utf8") || name == "binary" }
 	return unchanged(client) && unchanged(connection)

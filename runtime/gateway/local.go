@@ -93,7 +93,7 @@ func (b *localBackend) runUnannounced(c command) (final protocol.FinalPacket, er
 	g, s := b.gateway, b.session
 	effects, refusal := g.inspect(c)
 	if refusal == nil {
-		refusal = g.release.Load().checkUnannounced(c, effects)
+		refusal = s.checkUnannounced(c, effects)
 	}
 	if refusal != nil {
 		return final, refusal
@@ -137,6 +137,9 @@ func (b *localBackend) run(c command, autocommit bool) (final protocol.FinalPack
 	if refusal != nil {
 		err = refusal
 	} else {
+		final.Err, err = b.checkPlacement(c, effects)
+	}
+	if err == nil && final.Err == nil {
 		final, err = b.runRetrying(step{command: c, pure: effects.Pure}, autocommit)
 	}
 	// From here on, err is an error that ends the transaction, and final.Err alone undoes only the statement.

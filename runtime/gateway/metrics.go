@@ -12,7 +12,7 @@ import (
 type metrics struct {
 	operations         [runtime.Global + 1]prometheus.Counter
 	forwarded, retried prometheus.Counter
-	errors             *prometheus.CounterVec
+	errors, breaches   *prometheus.CounterVec
 	tokenWait          prometheus.Histogram
 }
 
@@ -23,6 +23,8 @@ func newMetrics(g *Gateway) metrics {
 		forwarded: factory.NewCounter(counter("elia_forwarded_total", "Announcements that were sent on to another server.")),
 		retried:   factory.NewCounter(counter("elia_deadlock_retries_total", "Transactions that were run again after a deadlock, unseen by the client.")),
 		errors:    factory.NewCounterVec(counter("elia_errors_total", "Errors of the gateway's own that clients got."), []string{"kind"}),
+		breaches: factory.NewCounterVec(counter("elia_guard_breaches_total", "Statements that touched data which their server does not own, or would have."),
+			[]string{"transaction", "table", "action"}),
 		tokenWait: factory.NewHistogram(prometheus.HistogramOpts{
 			Name: "elia_token_wait_seconds", Help: "How long global operations waited for their turn.", Buckets: prometheus.ExponentialBuckets(0.001, 2, 16),
 		}),

@@ -22,8 +22,9 @@ type operation struct {
 	route  runtime.Route
 	// plan is the one that it began under.
 	plan *Plan
-	// writes has the tables that the plan lets it change.
-	writes []string
+	// writes has the tables that the plan lets it change, and trusted what the guard takes from the plan unchecked.
+	writes  []string
+	trusted []Trust
 	// handle is its place on the node, and so in the turn if it is global. When the handle's context
 	// ends before the operation does, abort runs.
 	handle    *runtime.Stay
@@ -90,6 +91,9 @@ func (s *session) newOperation(a announcement) (*operation, error) {
 		gateway: g, ticket: fmt.Sprint(int(g.config.Server), "/", rand.Text()), route: a.route, plan: a.plan.Plan,
 		writes: a.plan.Writes[a.transaction], handle: handle, members: 1, links: map[*link]linkUse{},
 		stopwatch: startStopwatch(s.account, a.route.Class, began), stall: s.account.limits.Stall,
+	}
+	if a.plan.Trusted != nil {
+		op.trusted = a.plan.Trusted[a.transaction]
 	}
 	op.cancelAbort = context.AfterFunc(handle.Context(), op.abort)
 	g.metrics.operations[a.route.Class].Inc()

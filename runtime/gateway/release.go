@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"elia/internal/guard"
 	"elia/runtime"
 )
 
@@ -23,6 +24,10 @@ type Release struct {
 	Retiring []*Plan
 	// Partitioned lists the data that only one server has, under any plan that the cluster has run.
 	Partitioned []Partitioned
+	// Regions says which server owns each part of that data.
+	Regions Regions
+	// WarnOnly turns GuardRefuse into GuardWarn for every plan.
+	WarnOnly bool
 	// Waiting says why Plans is empty, if it is.
 	Waiting string
 }
@@ -32,6 +37,7 @@ type servedRelease struct {
 	Release
 	// served has Plans and then Retiring.
 	served []*servedPlan
+	guard  *guard.Guard
 }
 
 type servedPlan struct {
@@ -49,7 +55,7 @@ type planUse struct {
 // SetRelease replaces the plans, and the node must then accept routes of each. Operations that have
 // begun run on: see [Gateway.InUse].
 func (g *Gateway) SetRelease(r Release) {
-	next := &servedRelease{Release: r}
+	next := &servedRelease{Release: r, guard: g.guardFor(r.Regions)}
 	for _, plan := range slices.Concat(r.Plans, r.Retiring) {
 		p := &servedPlan{plan, map[string]int{}}
 		for i, t := range plan.Table.Transactions {

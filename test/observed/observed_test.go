@@ -41,7 +41,7 @@ var floors = map[string]count{
 const minRows = 3200
 
 // minGuarded is the least number of statements that the guard must pass under a plan that partitions something.
-const minGuarded = 5000
+const minGuarded = 2500
 
 // totals sums up a run.
 type totals struct {

@@ -28,7 +28,9 @@ type Cluster struct {
 	PeerPassword Secret
 	Log          Log
 	Spread       bool
-	Limits       Limits
+	// WarnOnly is set by guard: warn.
+	WarnOnly bool
+	Limits   Limits
 
 	serversAt inputerr.Position
 }
@@ -114,6 +116,7 @@ func Read(path string) (*Cluster, error) {
 		yamlfile.Required("peer_password", func(v yamlfile.Value) { c.PeerPassword = r.secret(v) }),
 		yamlfile.Optional("log", func(v yamlfile.Value) { r.log(v, &c.Log) }),
 		yamlfile.Optional("keyless", func(v yamlfile.Value) { c.Spread = v.OneOf("here", "spread") == 1 }),
+		yamlfile.Optional("guard", func(v yamlfile.Value) { c.WarnOnly = v.OneOf("refuse", "warn") == 1 }),
 		yamlfile.Optional("limits", c.Limits.read),
 	)
 	taken := map[string]int{}

@@ -77,7 +77,17 @@ func GatewayPlan(lock *lockfile.Lock) (*gateway.Plan, error) {
 		return nil, err
 	}
 	plan := &gateway.Plan{Table: &runtime.Table{Servers: lock.Servers}, Digest: digest, Partitioned: partitioned(lock)}
+	plan.Regions, err = placement.Regions{}.With(lock)
+	if err != nil {
+		return nil, err
+	}
+	// A lock of version 1 does not say what may be taken on trust, so the guard could refuse what it has planned.
+	plan.Guard = gateway.GuardWarn
+	if lock.HasStatements() {
+		plan.Guard = gateway.GuardRefuse
+	}
 	for _, e := range lock.Sorted() {
+		plan.Trusted = append(plan.Trusted, e.Trusted)
 		plan.Table.Transactions = append(plan.Table.Transactions, transaction(e))
 		plan.Writes = append(plan.Writes, *e.Writes)
 	}

@@ -44,9 +44,18 @@ func TestGatewayPlan(t *testing.T) {
 			{Table: "bids", Rows: true, Columns: []string{lockfile.Existence}},
 			{Table: "users", Columns: []string{"rating", "seen"}},
 		},
+		Guard:   gateway.GuardWarn, // the lock has no statements
+		Trusted: [][]gateway.Trust{nil, nil},
 	}
 	got, err := GatewayPlan(stored)
-	if diff := cmp.Diff(want, got); err != nil || diff != "" {
-		t.Errorf("error %v\n%s", err, diff)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(got.Regions) != 3 {
+		t.Errorf("three placements gave the regions %v", got.Regions)
+	}
+	got.Regions = nil
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Error(diff)
 	}
 }

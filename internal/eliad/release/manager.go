@@ -195,7 +195,7 @@ func (m *Manager) updateClaim() {
 func (m *Manager) publish() {
 	regions, _ := m.record.known().With(locksOf(slices.Concat(m.running, m.retiring, m.draining))...) // fit has read the same locks
 	m.gateway.SetRelease(gateway.Release{
-		Plans: m.withAliases(m.running), Retiring: m.withAliases(m.retiring), Partitioned: partitioned(regions),
+		Plans: m.withAliases(m.running), Retiring: m.withAliases(m.retiring), Partitioned: partitioned(regions), Regions: regions,
 		Waiting: fmt.Sprintf("%s waits, because %s", m.wanted[0], m.waitingFor),
 	})
 }
