@@ -28,7 +28,7 @@ func (v databaseVersion) expandComments(text string) string {
 		switch {
 		case !closed:
 			return text
-		case t.Kind != sqllex.Comment || !strings.HasPrefix(t.Text, "/*"):
+		case !strings.HasPrefix(t.Text, "/*!") && !strings.HasPrefix(t.Text, "/*M!"):
 			expanded.WriteString(t.Text)
 		case runs:
 			expanded.WriteString("/**/" + content + "/**/")

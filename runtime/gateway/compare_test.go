@@ -217,7 +217,10 @@ func TestHarmlessStatementsAreAnsweredAsByTheDatabase(t *testing.T) {
 	cl.want("SELECT @@time_zone, @@autocommit", "+03:00,0")
 	_, err := cl.try("SET time_zone = ?, foreign_key_checks = ?", "+04:00", 0)
 	wantError(t, "a change", err, 9005, "foreign_key_checks")
-	for _, query := range []string{"/*!40014 SET FOREIGN_KEY_CHECKS=0 */", "SET auto_increment_increment = DEFAULT", "SET PASSWORD = ''", "SET wait_timeout = 1 AS BINARY) FROM cart WHERE CAST((1"} {
+	for _, query := range []string{
+		"/*!40014 SET FOREIGN_KEY_CHECKS=0 */", "SET auto_increment_increment = DEFAULT", "SET PASSWORD = ''",
+		"/*! SET time_zone = '+04:00' /*!999999 ( */ , foreign_key_checks = 0 /*! /*!999999 ) */", "SET wait_timeout = 1 AS BINARY) FROM cart WHERE CAST((1",
+	} {
 		cl.fails(query, 9005, "")
 	}
 	cl.want("SELECT @@time_zone, @@foreign_key_checks", "+03:00,1")

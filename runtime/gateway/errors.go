@@ -25,7 +25,7 @@ var (
 	unannounced      = defineError(9003, "42000", "unannounced", "A statement outside an operation writes, or reads partitioned data.")
 	outsideWriteSet  = defineError(9004, "42000", "outside_write_set", "The operation may not change that table, not even through a view, routine or trigger.")
 	unsupported      = defineError(9005, "0A000", "unsupported", "The client asked for something outside [the limits](#limits).")
-	badAnnouncement  = defineError(9006, "42000", "bad_announcement", "The arguments are wrong, or an operation is already running.")
+	badAnnouncement  = defineError(9006, "42000", "bad_announcement", "The call is misspelt or its arguments are wrong, or an operation is already running.")
 	rolledBack       = defineError(9007, "40000", "rolled_back", "The client stalled, ran out of its turn, or committed after the operation's end.")
 	unavailable      = defineError(9008, "08004", "unavailable", "A server, the log or the token is out of reach. Nothing was committed.")
 	unconfirmed      = defineError(9009, "08007", "unconfirmed", "The commit may have succeeded. If so, it reaches every server.")
@@ -79,7 +79,10 @@ func asSQL(err error) *protocol.Error {
 		return packet
 	}
 	if errors.Is(err, runtime.ErrGlobalTimeout) {
-		return rolledBack.errorf("%v, and what it had not committed was rolled back", err)
+		return rolledBack.errorf("%v (limits.turn), and what it had not committed was rolled back", err)
+	}
+	if errors.Is(err, runtime.ErrQueueFull) {
+		return unavailable.errorf("%v (limits.queue)", err)
 	}
 	return unavailable.errorf("%v", err)
 }
@@ -111,4 +114,6 @@ type waitError struct {
 	limit time.Duration
 }
 
-func (e waitError) Error() string { return "gave up on " + e.what + " after " + e.limit.String() }
+func (e waitError) Error() string {
+	return "limits.wait ran out, so the gateway gave up on " + e.what + " after " + e.limit.String()
+}

@@ -216,7 +216,7 @@ func (op *operation) checkStall() {
 	op.mu.Lock()
 	defer op.mu.Unlock()
 	if !op.idleSince.IsZero() && time.Since(op.idleSince) >= op.stall {
-		op.handle.Cancel(rolledBack.errorf("%s was silent for %v, so what it had not committed was rolled back", op.route.Transaction.Name, op.stall))
+		op.handle.Cancel(rolledBack.errorf("%s was silent for %v (limits.stall), so what it had not committed was rolled back", op.route.Transaction.Name, op.stall))
 	}
 }
 

@@ -21,7 +21,10 @@ import (
 //	SELECT stock FROM item WHERE id = 1    the replay: on 100 the UPDATE runs again, on 95 it fails
 
 const (
-	maxRetries = 8
+	// A victim that is run again may well lose again. With four rivals for one row, one in a hundred can lose nine times in a row.
+	maxRetries = 32
+	// maxPause bounds the random wait before a retry, whose range doubles with each.
+	maxPause = 64 * time.Millisecond
 	// maxHistory bounds the bytes that are kept of one transaction.
 	maxHistory = 1 << 20
 	// stepOverhead is what a step counts for, beyond its text and arguments.
@@ -120,7 +123,7 @@ func (b *localBackend) runRetrying(st step, autocommit bool) (final protocol.Fin
 		if err := b.storeConn.Rollback(); err != nil {
 			return deadlock, nil //nolint:nilerr // the deadlock is what the client should hear of
 		}
-		time.Sleep(rand.N(time.Millisecond << n))
+		time.Sleep(rand.N(min(time.Millisecond<<n, maxPause)))
 		var same bool
 		final, same, err = b.replay()
 		switch {

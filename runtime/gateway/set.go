@@ -66,6 +66,10 @@ func (s *session) set(c command) error {
 	}
 	plan := setPlan{next: s.variables}
 	words := withoutSemicolons(sqllex.MySQL.Lex(text))
+	// The database might find other items in a comment that is nested in another, and so was not expanded.
+	if slices.ContainsFunc(words, func(t sqllex.Token) bool { return strings.HasPrefix(text[t.Offset:], "/*") }) {
+		return unsupported.errorf("the gateway does not take a SET with nested comments")
+	}
 	for _, item := range words[1:].Items() {
 		if len(item) == 0 {
 			return syntaxError("an item of SET is empty")
