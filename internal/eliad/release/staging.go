@@ -20,6 +20,8 @@ type staged struct {
 	id      string
 	plans   []*plan
 	expires time.Time
+	// warned is set once a failure to commit it has been logged.
+	warned bool
 }
 
 func (m *Manager) parse(files []lockFile) ([]*plan, error) {
@@ -55,7 +57,7 @@ func (m *Manager) stage(ctx context.Context, r request) error {
 	m.syncing.Lock()
 	defer m.syncing.Unlock()
 	defer m.wakeUp()
-	next := &staged{r.Reload, plans, time.Now().Add(stagedLifetime)}
+	next := &staged{id: r.Reload, plans: plans, expires: time.Now().Add(stagedLifetime)}
 	claims, err := m.setStaged(ctx, next)
 	if err != nil || !claims {
 		return err
@@ -157,7 +159,8 @@ func (m *Manager) followDecision(ctx context.Context, replies []reply) {
 	case decision.err != nil, decision.Staged == m.staged.id:
 		return
 	case decision.Committed == m.staged.id:
-		if err := m.commit(ctx); err != nil {
+		if err := m.commit(ctx); err != nil && !m.staged.warned {
+			m.staged.warned = true
 			m.config.Logger.Warn("cannot commit a reload, and will try again", "cause", err)
 		}
 		return
