@@ -15,6 +15,11 @@ import (
 
 // compare takes short turns between the two sides, so that both meet the same noise. It reports ours over direct.
 func (b *Bench) compare(name string, target *result.Target, direct, ours func() error) error {
+	return b.compareWith("directly", name, target, direct, ours)
+}
+
+// compareWith is compare with another name for the side that ours is measured against.
+func (b *Bench) compareWith(base, name string, target *result.Target, direct, ours func() error) error {
 	const rounds, turns, calls = 7, 40, 10
 	var times [2]result.Sample
 	for round := -1; round < rounds; round++ {
@@ -33,8 +38,8 @@ func (b *Bench) compare(name string, target *result.Target, direct, ours func() 
 			times[side] = append(times[side], 1000*milliseconds(spent[side])/float64(n*calls))
 		}
 	}
-	b.Report.Figure(name+", directly", "µs", times[0], nil)
-	b.Report.Figure(name+", over directly", "×", times[1].Over(times[0]), target)
+	b.Report.Figure(name+", "+base, "µs", times[0], nil)
+	b.Report.Figure(name+", over "+base, "×", times[1].Over(times[0]), target)
 	return nil
 }
 
