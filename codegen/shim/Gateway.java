@@ -11,20 +11,21 @@ import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingDeque;
 
-/** An eliad that the application connects to, with the shim's own idle connections to it. */
+/** The eliad that a URL names, or any of several, with the shim's own idle connections to it. */
 final class Gateway {
     private static final int MAX_IDLE = 16;
     private static final Map<List<Object>, Gateway> KNOWN = new ConcurrentHashMap<>();
     private static volatile Gateway latest;
 
+    final Hosts hosts;
+
     private final java.sql.Driver driver;
-    private final String url;
     private final Properties properties;
     private final BlockingDeque<Link> idle = new LinkedBlockingDeque<>(MAX_IDLE);
 
     private Gateway(java.sql.Driver driver, String url, Properties properties) {
         this.driver = driver;
-        this.url = url;
+        this.hosts = new Hosts(url);
         this.properties = properties;
     }
 
@@ -43,10 +44,34 @@ final class Gateway {
     }
 
     Link connect() throws SQLException {
-        // Drivers write to the properties that they get.
-        Connection connection = driver.connect(url, (Properties) properties.clone());
+        Link link = new Link(this);
+        connect(link);
         latest = this;
-        return new Link(this, connection);
+        return link;
+    }
+
+    /** Gives a link a new connection with its state, to the first host that takes it. */
+    void connect(Link link) throws SQLException {
+        SQLException failure = null;
+        for (int host : hosts.order()) {
+            Connection connection = null;
+            try {
+                // Drivers write to the properties that they get.
+                connection = driver.connect(hosts.url(host), (Properties) properties.clone());
+                link.state.restore(connection);
+                link.use(connection, host);
+                return;
+            } catch (SQLException e) {
+                hosts.failed(host);
+                Link.discard(connection);
+                if (failure == null) {
+                    failure = e;
+                } else {
+                    failure.addSuppressed(e);
+                }
+            }
+        }
+        throw failure;
     }
 
     Link idleLink() {

@@ -2,6 +2,7 @@
 package elia.shim;
 
 import java.lang.ref.WeakReference;
+import java.net.SocketTimeoutException;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -17,11 +18,15 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.logging.Level;
+import java.util.regex.Pattern;
 
 /**
  * A connection of the real driver, and the operation that is announced on it. A pool may hand it to
  * another thread before that operation's method has returned, so either of them may end the operation:
  * its own thread on exit, or the next user before its first statement.
+ *
+ * <p>If the URL has several hosts, a link whose gateway stops moves to another, and repeats the call that
+ * found out. It does so only while no operation is announced on it, when no call can have written anything.
  */
 final class Link {
     /** A call of the real driver. */
@@ -33,9 +38,14 @@ final class Link {
     private static final Map<String, AtomicLong> WRITTEN = new ConcurrentHashMap<>();
     /** The link on which a thread last began a transaction outside any operation. It is weak, so that a web application can be unloaded. */
     private static final ThreadLocal<WeakReference<Link>> BEGUN = new ThreadLocal<>();
+    private static final Pattern STOPPING = Pattern.compile("elia: server \\d+ is stopping");
 
     final Gateway gateway;
-    final Connection connection;
+    /** Only a link that has other hosts to move to keeps its state up to date. */
+    final boolean hasOtherHosts;
+    final ConnectionState state = new ConnectionState();
+    /** A move replaces it. */
+    volatile Connection connection;
 
     private final ReentrantLock lock = new ReentrantLock();
     private volatile Operation owner;
@@ -50,10 +60,83 @@ final class Link {
     private AtomicLong written;
     /** The latest position that the gateway knows this connection must see. */
     private long sentPosition;
+    private int host;
+    /** Writes were rolled back under a transaction that the application has yet to end. Only this gateway knows to refuse its commit. */
+    private boolean discardedWrites;
+    /** The application has closed it. */
+    private volatile boolean closed;
 
-    Link(Gateway gateway, Connection connection) {
+    Link(Gateway gateway) {
         this.gateway = gateway;
-        this.connection = connection;
+        this.hasOtherHosts = gateway.hosts.size() > 1;
+    }
+
+    /** Replaces the connection with one whose gateway knows nothing of this link yet. */
+    void use(Connection next, int nextHost) {
+        discard(connection);
+        connection = next;
+        host = nextHost;
+        written = null;
+        sentPosition = 0;
+    }
+
+    /** Runs a call that sends no statement of the application's, and is safe to repeat. */
+    Object configure(Call call) throws SQLException {
+        try {
+            return call.run();
+        } catch (SQLException e) {
+            lock.lock();
+            try {
+                move(e);
+                return moving(call);
+            } finally {
+                lock.unlock();
+            }
+        }
+    }
+
+    /** Runs a call, and if its gateway has gone, again on each other host. The caller holds the lock, or is the link's only user. */
+    private Object moving(Call call) throws SQLException {
+        for (int moves = 0; ; moves++) {
+            try {
+                return call.run();
+            } catch (SQLException e) {
+                if (moves == gateway.hosts.size()) {
+                    throw e;
+                }
+                move(e);
+            }
+        }
+    }
+
+    /** Moves to another host, or throws the cause if that would not be safe or cannot help. */
+    private void move(SQLException cause) throws SQLException {
+        if (!hasOtherHosts || closed || owner != null || discardedWrites || !state.canBeRestored() || !gatewayIsGone(cause)) {
+            throw cause;
+        }
+        gateway.hosts.failed(host);
+        try {
+            gateway.connect(this);
+        } catch (SQLException e) {
+            cause.addSuppressed(e);
+            throw cause;
+        }
+        Operation.LOG.log(Level.FINE, "a connection has moved to another gateway", cause);
+        if (closed) {
+            discard(); // another thread has aborted it meanwhile
+        }
+    }
+
+    private boolean gatewayIsGone(SQLException e) throws SQLException {
+        if (isGatewayError(e)) {
+            return STOPPING.matcher(String.valueOf(e.getMessage())).find();
+        }
+        for (Throwable cause = e; cause != null; cause = cause.getCause()) {
+            if (cause instanceof SocketTimeoutException) {
+                return false; // the application has asked not to wait any longer
+            }
+        }
+        return String.valueOf(e.getSQLState()).startsWith("08") || connection.isClosed();
     }
 
     static boolean isGatewayError(SQLException e) {
@@ -122,9 +205,13 @@ final class Link {
                 }
             }
             if (owner == null) {
-                syncPosition();
+                open = false;
+                return moving(() -> {
+                    syncPosition();
+                    return statement.run();
+                });
             }
-            open = owner != null && !connection.getAutoCommit();
+            open = !connection.getAutoCommit();
             Object result = statement.run();
             stream = null; // the driver would have refused the statement during a stream
             return result;
@@ -141,10 +228,11 @@ final class Link {
             if (owner != null && owner.thread != Thread.currentThread() && (!owner.awaitsCommit || Elia.current() != null)) {
                 evict();
             }
-            return call.run();
+            return moving(call);
         } finally {
             if (ends) {
                 open = false;
+                discardedWrites = false;
                 begunBy = null;
                 expected = null;
             }
@@ -180,7 +268,14 @@ final class Link {
         }
     }
 
+    /** Runs Connection.abort, which must not wait for the lock. */
+    Object abort(Call call) throws SQLException {
+        closed = true;
+        return call.run();
+    }
+
     Object close() throws SQLException {
+        closed = true;
         lock.lock();
         try {
             if (owner != null) {
@@ -235,6 +330,7 @@ final class Link {
             }
         }
         if (discarded) {
+            discardedWrites = true;
             Operation.LOG.warning(previous.transaction.name + " ended without a commit, and its writes were rolled back");
         }
         owner = null;
@@ -246,13 +342,15 @@ final class Link {
 
     /** Begins an operation, or joins the one that has the ticket. Returns the ticket. */
     String announce(String ticket, String name, Object[] keys) throws SQLException {
-        syncPosition();
         List<Object> arguments = new ArrayList<>(Arrays.asList(keys));
         arguments.add(0, name);
         if (ticket != null) {
             arguments.add(0, ticket);
         }
-        return call(ticket == null ? "elia_begin" : "elia_join", arguments.toArray())[0];
+        return (String) moving(() -> {
+            syncPosition();
+            return call(ticket == null ? "elia_begin" : "elia_join", arguments.toArray())[0];
+        });
     }
 
     boolean end() throws SQLException {
@@ -292,8 +390,15 @@ final class Link {
     }
 
     void discard() {
+        discard(connection);
+    }
+
+    /** Closes a connection, unless it is null. */
+    static void discard(Connection connection) {
         try {
-            connection.close();
+            if (connection != null) {
+                connection.close();
+            }
         } catch (SQLException e) {
             Operation.LOG.log(Level.FINE, "could not close a connection", e);
         }

@@ -2,7 +2,6 @@
 package elia.shim;
 
 import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
@@ -10,16 +9,20 @@ import java.sql.DatabaseMetaData;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Intercepts a connection of the real driver, and each object that leads back to it. A dynamic proxy fits every version of JDBC. */
 final class Wrapper implements InvocationHandler {
     private final Link link;
-    private final Object target;
+    private volatile Object target;
     /** The wrapper that made this one, or null for the connection's. */
     private final Wrapper parent;
     private Object self;
     /** The operation that has filled this statement's batch for its container to flush, or null. */
     private Operation batcher;
+    /** These are set for a statement, or the connection's metadata, on a link that has other hosts. */
+    private StatementState state;
+    private Connection madeOn;
 
     private Wrapper(Link link, Object target, Wrapper parent) {
         this.link = link;
@@ -40,17 +43,27 @@ final class Wrapper implements InvocationHandler {
         return parent == null ? self : parent.connection();
     }
 
-    private Object wrapResult(Object result, Class<?> type) {
+    private Object wrapResult(Object result, Invocation invocation) {
+        Class<?> type = invocation.method.getReturnType();
         boolean leadsBack = type == ResultSet.class || type == DatabaseMetaData.class || Statement.class.isAssignableFrom(type);
         if (result == null || !leadsBack) {
             return result;
         }
-        return parent != null && result == parent.target ? parent.self : new Wrapper(link, result, this).as(type);
+        if (parent != null && result == parent.target) {
+            return parent.self;
+        }
+        Wrapper child = new Wrapper(link, result, this);
+        if (parent == null && link.hasOtherHosts) {
+            child.state = new StatementState(invocation);
+            child.madeOn = (Connection) target;
+        }
+        return child.as(type);
     }
 
     @Override
     public Object invoke(Object proxy, Method method, Object[] args) throws SQLException {
-        Link.Call call = () -> pass(method, args);
+        Invocation invocation = new Invocation(method, args);
+        Link.Call call = () -> pass(invocation);
         String name = method.getName();
         switch (name) {
             case "equals":
@@ -58,7 +71,13 @@ final class Wrapper implements InvocationHandler {
             case "hashCode":
                 return System.identityHashCode(proxy);
             case "unwrap":
-                return ((Class<?>) args[0]).isInstance(proxy) ? proxy : call.run();
+                if (((Class<?>) args[0]).isInstance(proxy)) {
+                    return proxy;
+                }
+                link.state.markIncomplete(); // what is done through the driver's own object is not seen here
+                return call.run();
+            case "abort":
+                return link.abort(call);
             case "getConnection":
                 return connection();
             case "setSavepoint":
@@ -74,25 +93,25 @@ final class Wrapper implements InvocationHandler {
                 link.finish(call, (Boolean) args[0]);
                 return noteAutocommit((Boolean) args[0]);
             case "getAutoCommit":
-                return noteAutocommit((Boolean) call.run());
+                return noteAutocommit((Boolean) configure(invocation, call));
             case "addBatch":
-                return addBatch(call);
+                return addBatch(invocation, call);
             case "executeBatch":
             case "executeLargeBatch":
-                return executeBatch(call);
+                return executeBatch(invocation, call);
             case "clearBatch":
                 batcher = null;
-                return call.run();
+                return configure(invocation, call);
             case "executeQuery":
-                return noteStream(link.execute(call));
+                return noteStream(execute(invocation, call), invocation);
             case "getResultSet":
-                return noteStream(call.run());
+                return noteStream(call.run(), invocation);
             case "next":
                 return next(call);
             case "close":
                 return parent == null ? link.close() : close(call);
             default:
-                return wrapResult(name.startsWith("execute") ? link.execute(call) : call.run(), method.getReturnType());
+                return wrapResult(name.startsWith("execute") ? execute(invocation, call) : configure(invocation, call), invocation);
         }
     }
 
@@ -104,10 +123,10 @@ final class Wrapper implements InvocationHandler {
     }
 
     /** A container may flush the batch after the method has returned, so the operation must be on this link by then. */
-    private Object addBatch(Link.Call call) throws SQLException {
+    private Object addBatch(Invocation invocation, Link.Call call) throws SQLException {
         Operation operation = Elia.current();
         if (operation == null || !operation.transaction.is(Transaction.MANAGED)) {
-            return call.run();
+            return configure(invocation, call);
         }
         if (batcher == null || !batcher.displaced) {
             batcher = operation;
@@ -116,23 +135,23 @@ final class Wrapper implements InvocationHandler {
     }
 
     /** The rows of a displaced operation would run under another's key, and so perhaps on the wrong server. */
-    private Object executeBatch(Link.Call call) throws SQLException {
+    private Object executeBatch(Invocation invocation, Link.Call call) throws SQLException {
         Operation operation = batcher;
         batcher = null;
         if (operation != null && operation.displaced) {
-            ((Statement) target).clearBatch();
+            ((Statement) self).clearBatch();
             throw new SQLException("elia: the connection of " + operation.transaction.name
                     + " was taken for another operation before a commit, so its batch was not run", "40000", 9007);
         }
-        return link.execute(call);
+        return execute(invocation, call);
     }
 
     /** MySQL Connector/J streams a result at this fetch size. MariaDB's driver reads the rest by itself when it must. */
-    private Object noteStream(Object rows) throws SQLException {
+    private Object noteStream(Object rows, Invocation invocation) throws SQLException {
         if (rows != null && ((Statement) target).getFetchSize() == Integer.MIN_VALUE) {
             link.beginStream((Statement) target);
         }
-        return wrapResult(rows, ResultSet.class);
+        return wrapResult(rows, invocation);
     }
 
     private boolean next(Link.Call call) throws SQLException {
@@ -151,20 +170,61 @@ final class Wrapper implements InvocationHandler {
         }
     }
 
-    private Object pass(Method method, Object[] args) throws SQLException {
-        try {
-            return method.invoke(target, args);
-        } catch (InvocationTargetException e) {
-            if (e.getCause() instanceof SQLException) {
-                throw (SQLException) e.getCause();
-            } else if (e.getCause() instanceof RuntimeException) {
-                throw (RuntimeException) e.getCause();
-            } else if (e.getCause() instanceof Error) {
-                throw (Error) e.getCause();
-            }
-            throw new SQLException(e.getCause());
-        } catch (IllegalAccessException e) {
-            throw new SQLException(e);
+    /** Runs a call that neither executes a statement nor ends a transaction. */
+    private Object configure(Invocation invocation, Link.Call call) throws SQLException {
+        if (!link.hasOtherHosts || parent != null && state == null) {
+            return call.run();
         }
+        if (state != null && Elia.current() != null && StatementState.setsParameter(invocation) && invocation.snapshot() == null) {
+            // A stream cannot be given to a second statement, so any move has to come before this.
+            return link.execute(call);
+        }
+        return state == null || state.suitsNewStatement(invocation) ? link.configure(call) : call.run();
+    }
+
+    private Object execute(Invocation invocation, Link.Call call) throws SQLException {
+        if (state == null) {
+            return link.execute(call);
+        }
+        boolean succeeded = false;
+        AtomicBoolean reachedDriver = new AtomicBoolean();
+        try {
+            Object result = link.execute(() -> {
+                reachedDriver.set(true);
+                return call.run();
+            });
+            succeeded = true;
+            return result;
+        } finally {
+            if (reachedDriver.get()) {
+                state.executed(invocation);
+            }
+            String given = invocation.text();
+            String sql = given != null ? given : state.creation.text();
+            if (sql != null) {
+                link.state.ran(sql, succeeded && (given != null || sql.indexOf('?') < 0));
+            }
+        }
+    }
+
+    /** Calls the real driver. After a move, a statement is first made again on the new connection. */
+    private Object pass(Invocation invocation) throws SQLException {
+        Connection current = link.connection;
+        if (parent == null) {
+            target = current;
+        } else if (state != null && madeOn != current && state.suitsNewStatement(invocation)) {
+            target = state.recreate(current);
+            madeOn = current;
+        }
+        Object result = invocation.on(target);
+        if (state != null) {
+            state.called(invocation);
+            if (invocation.method.getName().equals("addBatch") && invocation.text() != null) {
+                link.state.ran(invocation.text(), false);
+            }
+        } else if (parent == null && link.hasOtherHosts) {
+            link.state.called(invocation);
+        }
+        return result;
     }
 }
