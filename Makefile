@@ -64,8 +64,8 @@ check: build
 	bin/eliac check testdata/bookstore --strict
 	bin/eliac check testdata/auction --strict
 
-# RUNTIME_SOURCE lists the folders of the runtime, which users' programs import, and of the internal packages that it needs.
-RUNTIME_SOURCE = runtime $(patsubst elia/%,%,$(filter elia/internal/%,$(shell go list -deps ./runtime/...)))
+# RUNTIME_SOURCE lists the folders of the runtime, which users' programs import, and of the other packages that it needs.
+RUNTIME_SOURCE = runtime $(patsubst elia/%,%,$(filter-out elia/runtime%,$(filter elia/%,$(shell go list -deps ./runtime/...))))
 
 # lay-out puts the programs under $(1), beside the runtime's source.
 define lay-out
