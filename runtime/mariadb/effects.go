@@ -32,6 +32,10 @@ func (s *Store) Inspect(query string) (Effects, error) {
 	}
 	var e Effects
 	verb, calls := sqllex.First(query), false
+	// With no parenthesis there is no call and no subquery, so the names are only those of what is shown.
+	if verb.Is("SHOW") && !strings.Contains(query, "(") {
+		return Effects{Pure: true}, nil
+	}
 	seen := map[string]bool{}
 	for texts := []string{query}; len(texts) > 0; texts = texts[1:] {
 		for before, t := range sqllex.Pairs(texts[0]) {
