@@ -144,11 +144,13 @@ func (b *localBackend) run(c command, autocommit bool) (final protocol.FinalPack
 	}
 	// From here on, err is an error that ends the transaction, and final.Err alone undoes only the statement.
 	inTransaction := s.operationState.inLocalTransaction()
+	// Under autocommit, a database keeps what a procedure has done before the statement of it that fails.
+	allOrNothing := autocommit && !c.verb.Is("CALL")
 	switch {
 	case err != nil:
 	case refusedByTrigger(final.Err):
 		err = b.op.refuseWrite(final.Err.Message)
-	case inTransaction && final.Err != nil && (autocommit || !b.transactionSurvives(final.Err)):
+	case inTransaction && final.Err != nil && (allOrNothing || !b.transactionSurvives(final.Err)):
 		err = final.Err
 	case inTransaction && autocommit:
 		err = b.commit()
