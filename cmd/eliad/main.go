@@ -44,19 +44,21 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Short: "Run one server of a cluster, for clients that speak the MySQL protocol",
 		Long: `Eliad runs one server of a cluster, for clients that speak the MySQL protocol.
 
-Exit status: 0 done; 1 the server failed, status found one that is not ready, or a reload was refused;
-2 wrong usage or an unusable cluster file.`,
-		Example:       "  eliad serve cluster.yaml --server 0\n  eliad status cluster.yaml",
+Exit status: 0 done; 1 the server failed, status found one that is not ready, a reload was refused,
+or doctor found an error; 2 wrong usage or an unusable cluster file.`,
+		Example:       "  eliad doctor cluster.yaml\n  eliad serve cluster.yaml --server 0\n  eliad status cluster.yaml",
 		Version:       version,
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		RunE:          func(*cobra.Command, []string) error { return errors.New("name a command: serve, status or reload") },
+		RunE: func(*cobra.Command, []string) error {
+			return errors.New("name a command: serve, status, reload or doctor")
+		},
 	}
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.SetVersionTemplate("eliad {{.Version}}\n")
 	root.SetArgs(append([]string{}, args...))
-	root.AddCommand(serveCommand(), statusCommand(), reloadCommand())
+	root.AddCommand(serveCommand(), statusCommand(), reloadCommand(), doctorCommand())
 	command, err := root.ExecuteContextC(ctx)
 	switch _, badInput := errors.AsType[*inputerr.Error](err); {
 	case err == nil:
