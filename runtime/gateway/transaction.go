@@ -108,7 +108,11 @@ func (s *session) relay(c command) error {
 // runOnBackend relays all of a statement's reply but its final packet. If the statement fails, so does runOnBackend.
 func (s *session) runOnBackend(c command) (final protocol.FinalPacket, err error) {
 	if (s.variables.readOnly || s.variables.transactionReadOnly) && c.verb.Is("INSERT", "UPDATE", "DELETE", "REPLACE") {
-		return final, protocol.NewError(mysql.ER_CANT_EXECUTE_IN_READ_ONLY_TRANSACTION, "25006", "Cannot execute statement in a READ ONLY transaction")
+		message := "Cannot execute statement in a READ ONLY transaction"
+		if !s.gateway.database.mariaDB {
+			message += "."
+		}
+		return final, protocol.NewError(mysql.ER_CANT_EXECUTE_IN_READ_ONLY_TRANSACTION, "25006", message)
 	}
 	c = s.withKeptValues(c)
 	autocommit := s.autocommits()
