@@ -5,7 +5,7 @@ GOLANGCI_LINT ?= golangci-lint
 FUZZSEED      ?= 1
 RELEASE        = elia-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 
-.PHONY: build demo demo-java test fuzz observe faults bench lint check install dist clean
+.PHONY: build demo demo-java test fuzz observe clients faults bench lint check install dist clean
 
 build:
 	go build -ldflags '-X main.version=$(VERSION)' -o bin/eliac ./cmd/eliac
@@ -40,6 +40,13 @@ endif
 # observe runs the samples and the cases on real libraries, which Maven fetches, and checks the analysis against them.
 observe:
 	go test ./test/observed -count=1 -v -timeout 20m -observe
+
+# clients compares real drivers and pools, direct and through the gateway, on each supported database.
+# It then tests the store and the gateway on those that make test does not use.
+clients:
+	servers=$$(.ci/install-databases) && \
+	go test ./test/endtoend -count=1 -v -timeout 20m -run '^TestClients' -clients -databases "$$servers" && \
+	for server in $$servers; do ELIA_TEST_MYSQLD=$$server go test ./runtime/mariadb ./runtime/gateway || exit; done
 
 # faults simulates the protocol at length, and then kills real processes under load.
 faults:
