@@ -10,8 +10,8 @@
 //
 // A session is one connection to the gateway. A peer is the gateway of another server. A backend
 // runs a session's operation: the local one on this server's database, a remote one through a peer,
-// which gives it a session like any client's. A link is a backend's connection. Links belong to one
-// session, and are never pooled.
+// which gives it a session like any client's. A link is a backend's connection. A link belongs to one
+// session for good. One to the database is closed if it is idle and another session needs the room.
 //
 // # The path of a statement
 //
@@ -34,6 +34,9 @@
 //
 //	state.go      the states of a session, and the transitions between them
 //	release.go    the plans that run, and which of them resolves an announcement
+//	pool.go       who gets a link to the database, and who waits; lease.go dials and parks them
+//	startup.go    what clients hear before the gateway starts
+//	stop.go       the drain, and the peers' wait for a server that restarts
 //	errors.go     the table of the gateway's own errors
 //	functions.go  the table of its functions; arguments.go and key.go read what they are given
 //	settings.go   the session variables that follow a client to every server
@@ -49,4 +52,5 @@
 // things reach a session from outside. Preemption (preempt.go) takes that lock, and may change the
 // session's state. The abort of an operation (operation.go) and KILL do neither: they only close a
 // connection or interrupt a statement, and the session finds out through the error that follows.
+// Between a session's commands, another may also evict its parked link, which the pool's lock settles.
 package gateway

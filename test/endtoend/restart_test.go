@@ -34,12 +34,7 @@ func restartEachServer(t *testing.T, libraries string, setups ...shopperSetup) {
 	t.Helper()
 	app := instrument(t, "testdata/restart")
 	c := describeCluster(t, mariadbtest.Start(t), 3, app.lock, "testdata/restart/schema.sql")
-	for i := range c.servers {
-		c.start(i)
-	}
-	for i := range c.servers {
-		c.awaitReady(i)
-	}
+	c.startAll()
 	var shoppers []*shopper
 	for i, s := range setups {
 		url := fmt.Sprintf("jdbc:elia:%s://127.0.0.1:%d,127.0.0.1:%d/?user=shop&password=%s%s", s.scheme, c.servers[1].port, c.servers[2].port, clientPassword, s.options)

@@ -55,6 +55,16 @@ servers:
 	return c
 }
 
+func (c *cluster) startAll() {
+	c.t.Helper()
+	for i := range c.servers {
+		c.start(i)
+	}
+	for i := range c.servers {
+		c.awaitReady(i)
+	}
+}
+
 // wantWaiting checks that a server tells operators and clients what it waits for.
 func (c *cluster) wantWaiting(i int, what string) {
 	t, want := c.t, "waiting for "+what

@@ -236,10 +236,12 @@ func (r reader) log(v yamlfile.Value, l *Log) {
 func (l *Limits) read(v yamlfile.Value) {
 	v.Fields(
 		yamlfile.Optional("connections", func(v yamlfile.Value) { l.Connections = v.Int(1) }),
+		yamlfile.Optional("database_connections", func(v yamlfile.Value) { l.DatabaseConnections = v.Int(gateway.MinDatabaseConnections) }),
 		yamlfile.Optional("packet", func(v yamlfile.Value) { l.Packet = v.Int(1024) }),
 		yamlfile.Optional("stall", func(v yamlfile.Value) { l.Stall = v.Duration() }),
 		yamlfile.Optional("turn", func(v yamlfile.Value) { l.Turn = v.Duration() }),
 		yamlfile.Optional("wait", func(v yamlfile.Value) { l.Wait = v.Duration() }),
+		yamlfile.Optional("restart", func(v yamlfile.Value) { l.Restart = v.Duration() }),
 		yamlfile.Optional("parallel", func(v yamlfile.Value) { l.Parallel = v.Int(1) }),
 		yamlfile.Optional("queue", func(v yamlfile.Value) { l.Queue = v.Int(1) }),
 		yamlfile.Optional("slow", func(v yamlfile.Value) { l.Slow = v.Duration() }),

@@ -52,6 +52,20 @@ func TestServersInheritAndPathsFollowTheFile(t *testing.T) {
 	}
 }
 
+func TestLimitsOnConnections(t *testing.T) {
+	text := strings.Replace(sample, "stall: 3s", "database_connections: 40, restart: 1m", 1)
+	for database, sharedBy := range map[string]int{"socket: my.sock": 1, "address: db:3306, name: second": 2} {
+		c, err := Read(write(t, strings.NewReplacer("address: 3306", "address: db:3306", "socket: my.sock", database).Replace(text)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		config, err := c.Gateway(0)
+		if err != nil || config.DatabaseSharedBy != sharedBy || config.Limits.DatabaseConnections != 40 || config.Limits.Restart != time.Minute {
+			t.Errorf("with %s: got %+v, shared by %d, %v", database, config.Limits, config.DatabaseSharedBy, err)
+		}
+	}
+}
+
 func TestMistakesAreNamedAndSecretsAreNot(t *testing.T) {
 	for _, c := range [][3]string{
 		{"{file: peer.secret}", "s3cret", ":2: a secret may not stand in this file"},
@@ -65,6 +79,7 @@ func TestMistakesAreNamedAndSecretsAreNot(t *testing.T) {
 		{"{address: 3306}", "{}", ":6: the server's database needs an address"},
 		{"3306", "99999", `:6: "99999" is not an address`},
 		{"stall: 3s", "stal: 3s", `:4: unknown key "stal"`},
+		{"stall: 3s", "database_connections: 7", ":4: database_connections must be"},
 		{"3s", "3", ":4: stall must be"},
 		{"limits: {stall: 3s}", "log: {dir: here, url: nats://x}", ":4: the log mixes"},
 		{"limits: {stall: 3s}", "tls: {cert: a}", ":4: tls has only one of cert and key"},

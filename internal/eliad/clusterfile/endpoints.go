@@ -39,6 +39,11 @@ func (c *Cluster) Gateway(server int) (config gateway.Config, err error) {
 		LimitsOf: c.Limits.transactions.limitsOf,
 		Database: gateway.Endpoint{Address: own.Database.Address, Database: own.Database.Name, User: own.Database.User},
 	}
+	for _, other := range c.Servers {
+		if other.Database.reachedFrom(other.Address) == own.Database.reachedFrom(own.Address) {
+			config.DatabaseSharedBy++
+		}
+	}
 	var errs [4]error
 	config.Peers, errs[0] = c.Peers()
 	config.TLS, errs[1] = own.TLS.Server()
