@@ -185,11 +185,11 @@ func (b *localBackend) attempt(st step, autocommit bool, to *protocol.Conn) (fin
 	// Captured changes must commit together with their entry in the outbox, so they always need a transaction.
 	capture := b.op.global() && !st.pure
 	inTransaction := !autocommit || capture
-	sent := false
+	// A write that commits by itself may have done so before the link broke, and cannot be sent again.
+	var inDoubt error
 	err = b.withLink(func(l *link) error {
-		// A write that commits by itself may have done so before the link broke, and cannot be sent again.
-		if sent && !inTransaction && !st.pure {
-			return unconfirmed.errorf("server %d lost its database, and the statement may have committed", b.gateway.config.Server)
+		if inDoubt != nil {
+			return inDoubt
 		}
 		nested, err := b.op.acquire(l)
 		if err != nil {
@@ -198,11 +198,15 @@ func (b *localBackend) attempt(st step, autocommit bool, to *protocol.Conn) (fin
 		if err := b.setUpLink(l, st, inTransaction, nested); err != nil {
 			return err
 		}
-		sent = true
 		final, err = s.send(l, st.command, to)
+		if err != nil && !inTransaction && !st.pure {
+			inDoubt = unconfirmed.errorf("server %d lost its database, and the statement may have committed", b.gateway.config.Server)
+		}
 		return err
 	})
 	switch {
+	case inDoubt != nil:
+		return final, inDoubt
 	case err != nil:
 		// An operation that was aborted has had its link closed, and the abort is the better explanation.
 		return final, cmp.Or(b.op.err(), err)
