@@ -48,12 +48,13 @@ clients:
 	go test ./test/endtoend -count=1 -v -timeout 20m -run '^TestClients' -clients -databases "$$servers" && \
 	for server in $$servers; do ELIA_TEST_MYSQLD=$$server go test ./runtime/mariadb ./runtime/gateway || exit; done
 
-# faults simulates the protocol at length, and then kills real processes under load.
+# faults simulates the protocol at length, and then releases, upgrades and kills real processes under load.
 faults:
 	go test ./runtime/internal/belt -count=1 -v -run 'Schedules|EveryStep' -schedules 50000
 	go test ./test/soundness -count=1 -v -mutants -applications 600
 	go test ./analyzer -count=1 -timeout 30m -run Metamorphic -seed 2 -seeds 5
 	go test ./analyzer/internal/metamorphic -count=1 -timeout 30m -compile-all
+	go test ./test/releases -count=1 -v -timeout 15m -releases
 	go test ./test/faults -count=1 -v -timeout 15m -faults
 
 # bench takes about a quarter of an hour. BENCH has flags for it, and may end in a source folder to analyse.
