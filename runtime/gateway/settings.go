@@ -75,7 +75,10 @@ func checkSetting(s setting) error {
 // checkExpression refuses SQL for a variable's value that could read data or change it.
 func (g *Gateway) checkExpression(text string) error {
 	effects, err := g.config.Store.Inspect("DO " + text)
-	if err != nil || len(effects.Behind) > 0 || sqllex.Mentions(text, "SELECT") || sqllex.Mentions(text, "TABLE") {
+	if err != nil {
+		return unsupported.errorf("the gateway will not set a session variable to this value: %v", err)
+	}
+	if len(effects.Behind) > 0 || sqllex.Mentions(text, "SELECT") || sqllex.Mentions(text, "TABLE") {
 		return unsupported.errorf("the value of a session variable cannot come from tables or routines")
 	}
 	return nil

@@ -14,7 +14,7 @@ func TestNamedLocksAreRefused(t *testing.T) {
 	cl := c.connect(0)
 	cl.fails("SELECT GET_LOCK('job', 0)", 9005, "calls GET_LOCK()")
 	cl.fails("SET @got = GET_LOCK('job', 0)", 9005, "calls GET_LOCK()")
-	cl.fails("SET sql_select_limit = GET_LOCK('job', 0)", 9005, "")
+	cl.fails("SET sql_select_limit = GET_LOCK('job', 0)", 9005, "calls GET_LOCK()")
 	cl.do("SELECT elia_begin('buy', 1)")
 	_, err := cl.try("SELECT GET_LOCK(?, 0)", "job")
 	wantError(t, "a prepared statement", err, 9005, "FOR UPDATE")

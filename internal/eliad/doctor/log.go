@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 
@@ -21,6 +22,9 @@ type logState struct {
 	// label is empty unless a running server has given it.
 	label string
 }
+
+// ignoresPurgeBound matches the versions of NATS that take a purge up to the first entry for a purge of all.
+var ignoresPurgeBound = regexp.MustCompile(`^2\.(12\.\d|14\.[01])\b`)
 
 const newLogRemedy = "For a new cluster, name a new log.dir or log.stream."
 
@@ -86,6 +90,10 @@ func (d *doctor) examineLog(ctx context.Context, config jetstream.Config, listed
 	if len(e.Denied) > 0 {
 		d.add(Error, topicLog, "the log's account may not "+strings.Join(e.Denied, ", nor "), "Give it the permissions that docs/eliad.md lists under The log.")
 	}
+	if ignoresPurgeBound.MatchString(e.Version) {
+		d.add(Warning, topicVersion, "NATS "+e.Version+" can be made to empty the log by a server of Eliá's first release",
+			"Upgrade NATS to 2.12.10, 2.14.2 or later, unless no such server is left.")
+	}
 	switch {
 	case e.Replicas > 1 && !e.Clustered:
 		d.add(Error, topicLog, fmt.Sprintf("log.replicas is %d, and the NATS server at %s is in no cluster", e.Replicas, config.URL),
@@ -109,7 +117,7 @@ func (d *doctor) examineLog(ctx context.Context, config jetstream.Config, listed
 
 func (d *doctor) checkEmbeddedLog(ctx context.Context) {
 	l, host := d.cluster.Log, d.servers[0]
-	elsewhere := d.where(func(s *server) bool { return !sameMachine(s.Address, host.Address) && !(s.local && host.local) })
+	elsewhere := d.where(func(s *server) bool { return !s.isBeside(host) })
 	if len(elsewhere) > 0 && (clusterfile.IsLoopback(l.Listen) || isUnspecified(hostOf(l.Listen))) {
 		d.add(Error, topicLog, fmt.Sprintf("it would look for the embedded log at %s on its own machine, and server 0 is on another", l.Listen),
 			"Between machines, run NATS and give log.url.", elsewhere...)

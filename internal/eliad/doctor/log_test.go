@@ -98,3 +98,11 @@ func TestEmbeddedLog(t *testing.T) {
 	expect(t, f.runOnLog("{listen: PORT, dir: a/b}"), topicLog)
 	expect(t, f.runOnLog("{listen: 'localhost:PORT', dir: secret}"), topicLog, "error (log, server 0) … is not an IP address", "error (log, server 0) … secret is not a folder")
 }
+
+func TestVersionsOfNATSThatIgnoreTheBoundOfAPurge(t *testing.T) {
+	for version, want := range map[string]bool{"2.12.0": true, "2.12.9": true, "2.12.10": false, "2.14.1-RC.2": true, "2.14.2": false, "2.14.10": false, "2.15.3": false} {
+		if got := ignoresPurgeBound.MatchString(version); got != want {
+			t.Errorf("%s: got %t", version, got)
+		}
+	}
+}

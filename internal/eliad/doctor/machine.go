@@ -36,6 +36,11 @@ func sameMachine(a, b string) bool {
 	return hostOf(a) == hostOf(b) || clusterfile.IsLoopback(a) && clusterfile.IsLoopback(b)
 }
 
+// isBeside reports whether two servers are known to be on one machine.
+func (s *server) isBeside(other *server) bool {
+	return sameMachine(s.Address, other.Address) || s.local && other.local
+}
+
 // isPrivate reports whether an address leads to another place on each machine.
 func isPrivate(address string) bool {
 	return strings.Contains(address, "/") || clusterfile.IsLoopback(address)

@@ -35,9 +35,9 @@ func (d *doctor) bindings(s *server) []binding {
 func (d *doctor) checkSharedPorts() {
 	for _, s := range d.servers {
 		for _, other := range d.servers[s.number:] {
-			if sameMachine(s.Address, other.Address) {
+			if s.isBeside(other) {
 				d.checkOverlap(s, other)
-			} else if clusterfile.IsLoopback(s.Address) != clusterfile.IsLoopback(other.Address) && !(s.local && other.local) {
+			} else if clusterfile.IsLoopback(s.Address) != clusterfile.IsLoopback(other.Address) {
 				d.add(Warning, topicServer, "some servers have a loopback address and others do not, so they may not all reach each other",
 					"Give each server an address that the others can reach.")
 			}
