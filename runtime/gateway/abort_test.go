@@ -51,16 +51,16 @@ func TestAFunctionsWritesAreLostWithThePeer(t *testing.T) {
 	cl.fails("COMMIT", 9007, "rolled back")
 }
 
-// deadlock makes a transaction that has read item 1 the victim of a deadlock, and returns what its client gets.
-func (c *cluster) deadlock(cl *client) error {
+// deadlock makes a transaction that has read item 1 on a server the victim of a deadlock, and returns what its client gets.
+func (c *cluster) deadlock(cl *client, server int) error {
 	c.t.Helper()
 	// It is the heavier of the two, so the database spares it.
-	other := must(c.servers[1].db.BeginTx(c.t.Context(), nil))(c.t)
+	other := must(c.servers[server].db.BeginTx(c.t.Context(), nil))(c.t)
 	must(other.ExecContext(c.t.Context(), "INSERT INTO cart (note) VALUES ('')"+strings.Repeat(", ('')", 50)))(c.t)
 	must(other.ExecContext(c.t.Context(), "UPDATE item SET seen = seen + 1 WHERE id = 2"))(c.t)
 	const second = "SELECT stock FROM item WHERE id = 2"
 	done := cl.background(second)
-	c.await(1, second)
+	c.await(server, second)
 	must(other.ExecContext(c.t.Context(), "UPDATE item SET seen = seen + 1 WHERE id = 1"))(c.t)
 	must(0, other.Rollback())(c.t)
 	return <-done
@@ -82,7 +82,7 @@ func TestWhatAllowsAReplay(t *testing.T) {
 		} {
 			cl.do("SELECT elia_begin('buy', 1)", "BEGIN", stock)
 			cl.do(test.statements...)
-			if err := c.deadlock(cl); test.replays && err != nil {
+			if err := c.deadlock(cl, 1); test.replays && err != nil {
 				t.Errorf("%q: %v", test.statements, err)
 			} else if !test.replays {
 				wantError(t, fmt.Sprint(test.statements), err, 1213, "")

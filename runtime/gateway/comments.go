@@ -56,8 +56,8 @@ func (v databaseVersion) executableContent(comment string) (content string, runs
 	}
 	version, _ := strconv.Atoi(content[:digits])
 	// MariaDB skips what is meant for MySQL 5.7 and later.
-	onlyMySQL := forAny && 50700 <= version && version <= 99999
-	return content[digits:], version <= v.number && !(v.mariaDB && onlyMySQL)
+	skipped := v.mariaDB && forAny && 50700 <= version && version <= 99999
+	return content[digits:], version <= v.number && !skipped
 }
 
 // answerEmpty answers a statement that has no token before its first semicolon.

@@ -126,6 +126,7 @@ func TestPreviousStatementOutlastsItsOperation(t *testing.T) {
 
 func TestPreparedStatementsSeeTheSession(t *testing.T) {
 	onBothBackends(t, func(t *testing.T, _ *cluster, cl *client) {
+		t.Helper()
 		ask := must(cl.conn.PrepareContext(t.Context(), "SELECT CONCAT(ROW_COUNT(), ',', @@autocommit + 0, ',', ?)"))(t)
 		defer ask.Close()
 		cl.do("SELECT elia_begin('buy', 1)")
@@ -152,11 +153,19 @@ func TestPreparedStatementsSeeTheSession(t *testing.T) {
 	})
 }
 
+// transactionVariables returns the names that the database has for the isolation level and for read-only, and does not warn of.
+func (c *cluster) transactionVariables() (isolation, readOnly string) {
+	if _, err := c.servers[0].db.ExecContext(c.t.Context(), "DO @@transaction_isolation"); err != nil {
+		return "tx_isolation", "tx_read_only"
+	}
+	return "transaction_isolation", "transaction_read_only"
+}
+
 func TestVariablesReadBackAsOnADirectConnection(t *testing.T) {
 	c := startCluster(t)
-	readOnly := mariadbtest.Either("tx_read_only", "transaction_read_only")
+	isolation, readOnly := c.transactionVariables()
 	reads := []string{
-		"SELECT @@autocommit, @@SESSION." + readOnly + " AS ro, " + isolation + ", @@local.`wait_timeout`, @@global.autocommit, '@@autocommit'",
+		"SELECT @@autocommit, @@SESSION." + readOnly + " AS ro, @@" + isolation + ", @@local.`wait_timeout`, @@global.autocommit, '@@autocommit'",
 		"SELECT@@autocommit+1, IF(@@" + readOnly + ", 'a', 'b') FROM item WHERE id = 1 + @@autocommit ORDER BY @@autocommit",
 		"SELECT * FROM (SELECT @@autocommit, @@session_track_schema) t",
 		"SHOW VARIABLES WHERE Variable_name IN ('autocommit', 'wait_timeout', 'tx_isolation', 'transaction_isolation', 'tx_read_only', 'transaction_read_only')",
@@ -166,7 +175,7 @@ func TestVariablesReadBackAsOnADirectConnection(t *testing.T) {
 	for _, change := range []string{
 		"SET sql_notes = 1", "SET autocommit = 0", "SET SESSION TRANSACTION READ ONLY, ISOLATION LEVEL READ COMMITTED",
 		"SET " + readOnly + " = OFF, wait_timeout = 50 + 5, session_track_schema = 'off', session_track_system_variables = 'autocommit'",
-		"SET " + isolation[2:] + " = 'read-uncommitted', autocommit = @a + 1, wait_timeout = DEFAULT",
+		"SET " + isolation + " = 'read-uncommitted', autocommit = @a + 1, wait_timeout = DEFAULT",
 		// These hold for the next transaction only.
 		"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", "SET @@" + readOnly + " = 1",
 	} {
@@ -199,6 +208,7 @@ func TestClientsAreToldTheLowerPacketLimit(t *testing.T) {
 
 func TestHarmlessStatementsAreAnsweredAsByTheDatabase(t *testing.T) {
 	c := startCluster(t)
+	isolation, _ := c.transactionVariables()
 	script := []string{
 		"SET foreign_key_checks=1, sql_safe_updates=0", "SET FOREIGN_KEY_CHECKS = ON, @@session.unique_checks = TRUE, sql_auto_is_null = 'off'",
 		"SET foreign_key_checks = DEFAULT", "SET unique_checks = @@unique_checks, auto_increment_increment = 1 + 2, completion_type = NO_CHAIN",
@@ -207,7 +217,7 @@ func TestHarmlessStatementsAreAnsweredAsByTheDatabase(t *testing.T) {
 		"/*!40101 SET NAMES latin1 */", "/*!40103 SET TIME_ZONE='+02:00' */;", "SET /*!40101 sql_notes = 0, */ /*!99999 nonsense */ sql_warnings = 0",
 		"SELECT @@character_set_client, @@time_zone, @@sql_notes", "/*M!100100 SET sql_notes = 1 */", "SELECT @@sql_notes", "SET NAMES utf8mb4",
 		"", " \n", ";", "/* ping */", "-- a note", "# a note\n;", "/*!99999 nonsense */", "/* open",
-		"SET no_such_variable = 1", "SET autocommit = 2", "SET " + isolation[2:] + " = 'eventual'",
+		"SET no_such_variable = 1", "SET autocommit = 2", "SET " + isolation + " = 'eventual'",
 	}
 	c.compare(0, c.plainDatabase(), script...)
 	c.compareEverywhere(script...)

@@ -57,7 +57,7 @@ func (s *session) integerKeyText(a argument) ([]byte, error) {
 	case a.kind == hexNumber:
 		return new(big.Int).SetBytes(a.data).Append(nil, 10), nil
 	// A peer spells the text of every key in this way.
-	case a.kind == hexString && !s.isPeer() && !(s.gateway.database.mariaDB && number.Match(a.data)):
+	case a.kind == hexString && !s.isPeer() && (!s.gateway.database.mariaDB || !number.Match(a.data)):
 		return nil, errors.New("is an integer, and MariaDB and MySQL read X'…' as different ones; give it in decimal digits")
 	}
 	return a.data, nil

@@ -29,7 +29,7 @@ func TestReplayedWriteStoresWhatItDid(t *testing.T) {
 	onBothBackends(t, func(t *testing.T, c *cluster, cl *client) {
 		t.Helper()
 		cl.do("SET time_zone = '+01:00'", "SELECT elia_begin('buy', 1)", "BEGIN", stock, "INSERT INTO cart VALUES (-2, FROM_UNIXTIME(0))", "SET time_zone = '+07:00'")
-		must(0, c.deadlock(cl))(t)
+		must(0, c.deadlock(cl, 1))(t)
 		cl.want("SELECT note, FROM_UNIXTIME(0) FROM cart WHERE id = -2", "1970-01-01 01:00:00,1970-01-01 07:00:00")
 	})
 }

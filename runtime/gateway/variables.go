@@ -183,7 +183,11 @@ func (s *session) withKeptValues(c command) command {
 // variableEdits returns what corrects the reply to SHOW VARIABLES, and nothing for any other SHOW.
 func (s *session) variableEdits(c command) protocol.Edits {
 	next := peek(sqllex.Scanner{Text: c.body, Offset: c.verb.End()})
-	if !next[0].Is("VARIABLES") && !(next[0].Is("SESSION", "LOCAL", "GLOBAL") && next[1].Is("VARIABLES")) {
+	what := next[0]
+	if what.Is("SESSION", "LOCAL", "GLOBAL") {
+		what = next[1]
+	}
+	if !what.Is("VARIABLES") {
 		return protocol.Edits{}
 	}
 	// The values are gathered first, since a counter may have to be fetched.
