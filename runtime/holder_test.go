@@ -41,12 +41,12 @@ func (l *logText) count(parts ...string) (n int) {
 	return n
 }
 
-// awaitHolder waits until a server reports that another has the token for restock.
-func (c *cluster) awaitHolder(observer int, holder runtime.Server) (h *runtime.Holder) {
+// awaitHolder waits until a server reports that server 1 has the token for restock.
+func (c *cluster) awaitHolder(observer int) (h *runtime.Holder) {
 	c.Helper()
 	c.eventually("the holder is known", func() bool {
 		h = c.servers[observer].Status().Holder
-		return h != nil && h.Server == holder && slices.Equal(h.Transactions, []string{"restock"})
+		return h != nil && h.Server == 1 && slices.Equal(h.Transactions, []string{"restock"})
 	})
 	return h
 }
@@ -58,7 +58,7 @@ func TestAllKnowWhoHasTheToken(t *testing.T) {
 	release := c.hold(1)
 	after := time.Now()
 	for observer := range c.servers {
-		if h := c.awaitHolder(observer, 1); h.Since.Before(before) || h.Since.After(after) || h.Turn != 1 {
+		if h := c.awaitHolder(observer); h.Since.Before(before) || h.Since.After(after) || h.Turn != 1 {
 			t.Errorf("server %d reports %+v, for a turn that began between %v and %v", observer, h, before, after)
 		}
 	}
@@ -76,15 +76,15 @@ func TestADeadHolderIsStillNamed(t *testing.T) {
 	var log logText
 	c := newCluster(t, log.attach)
 	release := c.hold(1)
-	since := c.awaitHolder(1, 1).Since
-	c.awaitHolder(0, 1)
+	since := c.awaitHolder(1).Since
+	c.awaitHolder(0)
 	c.servers[1].crash(c.servers[1].Node)
 	c.wantError(release(), runtime.ErrStopped)
 
 	// A server that starts later has only the log to go by.
 	c.servers[2].crash(c.servers[2].Node)
 	c.start(c.servers[2])
-	if h := c.awaitHolder(2, 1); !h.Since.Equal(since) {
+	if h := c.awaitHolder(2); !h.Since.Equal(since) {
 		t.Errorf("the turn began at %v, and a restarted server reports %v", since, h.Since)
 	}
 	c.start(c.servers[1])

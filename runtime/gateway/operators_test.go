@@ -139,7 +139,11 @@ func TestAWaiterIsToldWhoHasTheToken(t *testing.T) {
 		if strings.Count(fmt.Sprint(err), "has held") != 1 || len(c.logLines("a client got an error", "held the token for give")) != 1 {
 			t.Errorf("got %v, and the log has:\n%s", err, c.log.String())
 		}
-	}, noTimeouts, func(config *gateway.Config, _ *runtime.Config) { config.Limits.Wait = 200 * time.Millisecond })
+	}, noTimeouts, func(config *gateway.Config, _ *runtime.Config) {
+		if config.Server == 1 {
+			config.Limits.Wait = 200 * time.Millisecond
+		}
+	})
 }
 
 func TestATransactionMayHaveItsOwnLimits(t *testing.T) {
