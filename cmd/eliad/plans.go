@@ -18,6 +18,8 @@ import (
 type planStatus struct {
 	// Plans has the digests of those that it runs, with the current one first.
 	Plans []string `json:"plans"`
+	// Guard says for each of them whether the guard will refuse or warn. It is off on a server that has none.
+	Guard map[string]string `json:"guard"`
 	// PlanNote says how they differ from the cluster file's, if that does not keep the server from being ready.
 	PlanNote string `json:"plan_note,omitempty"`
 	// single is set for a server of a release that runs only one plan.
@@ -32,10 +34,16 @@ func (s *serverStatus) askPlans(ctx context.Context, at gateway.Endpoint, locks 
 	if err == nil && len(missing) > 0 && len(report.Waiting) == 0 {
 		report, err = release.Describe(ctx, s.Server, at, locks)
 	}
-	s.Plans = report.Running
+	s.Plans = append(s.Plans, report.Running...)
+	for _, digest := range report.Running {
+		s.Guard[digest] = "refuse"
+	}
+	for _, digest := range report.OnlyWarned {
+		s.Guard[digest] = "warn"
+	}
 	switch {
 	case errors.Is(err, gateway.ErrNoController):
-		s.Plans, s.single = []string{s.Plan}, true
+		s.Plans, s.Guard[s.Plan], s.single = []string{s.Plan}, "off", true
 		s.PlanNote = "has an eliad that cannot reload"
 		inVersion1 := func(l *lockfile.Lock) bool { return digestsOf([]*lockfile.Lock{l.Version1()})[0] == s.Plan }
 		if len(locks) > 0 && !slices.ContainsFunc(locks, inVersion1) {
@@ -76,12 +84,28 @@ func digestsOf(locks []*lockfile.Lock) (digests []string) {
 	return digests
 }
 
-// fileDigests reads a cluster file again, and returns the digests of its plans.
-func fileDigests(path string) ([]string, error) {
+func settingsOf(cluster *clusterfile.Cluster) (release.Settings, error) {
+	locks, err := cluster.ReadLocks()
+	return release.Settings{Locks: locks, WarnOnly: cluster.WarnOnly}, err
+}
+
+// rereadSettings reads a cluster file again.
+func rereadSettings(path string) (release.Settings, error) {
 	cluster, err := clusterfile.Read(path)
 	if err != nil {
-		return nil, err
+		return release.Settings{}, err
 	}
-	locks, err := cluster.ReadLocks()
-	return digestsOf(locks), err
+	return settingsOf(cluster)
+}
+
+// describePlans lists a server's plans in a cell of the table.
+func (s planStatus) describePlans() string {
+	var cells []string
+	for _, digest := range s.Plans {
+		if mode := s.Guard[digest]; mode != "refuse" && mode != "" {
+			digest += " (guard: " + mode + ")"
+		}
+		cells = append(cells, digest)
+	}
+	return cmp.Or(strings.Join(cells, ", "), "-")
 }

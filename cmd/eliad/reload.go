@@ -27,7 +27,7 @@ Exit status: 0 done; 1 a plan does not fit, or a server cannot be reached; 2 wro
 			if err != nil {
 				return err
 			}
-			locks, err := cluster.ReadLocks()
+			settings, err := settingsOf(cluster)
 			if err != nil {
 				return err
 			}
@@ -35,7 +35,7 @@ Exit status: 0 done; 1 a plan does not fit, or a server cannot be reached; 2 wro
 			if err != nil {
 				return err
 			}
-			outcomes, err := release.Reload(command.Context(), peers, locks)
+			outcomes, err := release.Reload(command.Context(), peers, settings)
 			if err != nil {
 				fmt.Fprintln(command.ErrOrStderr(), "eliad: "+printable.Text(err.Error()))
 				return errFailed
@@ -52,25 +52,28 @@ func printOutcomes(stdout, stderr io.Writer, outcomes []release.Outcome) (err er
 			fmt.Fprintf(stderr, "eliad: %s\nThe reload is committed, and server %d will follow by itself. If it restarts first, its own cluster file counts.\n", printable.Text(o.Err.Error()), i)
 			err = errFailed
 			continue
-		case slices.Equal(o.Before, o.After):
-			fmt.Fprintf(stdout, "Server %d runs %s, as before.\n", i, describePlans(o.After))
+		case slices.Equal(o.Before.Running, o.After.Running) && slices.Equal(o.Before.OnlyWarned, o.After.OnlyWarned):
+			fmt.Fprintf(stdout, "Server %d is unchanged, and runs %s.\n", i, describeRelease(o.After))
 		default:
-			fmt.Fprintf(stdout, "Server %d runs %s.\n", i, describePlans(o.After))
+			fmt.Fprintf(stdout, "Server %d runs %s.\n", i, describeRelease(o.After))
 		}
-		if o.Stale {
-			fmt.Fprintf(stderr, "eliad: warning: the cluster file that server %d was started with does not name these plans; update it before the server restarts\n", i)
+		if o.After.Stale {
+			fmt.Fprintf(stderr, "eliad: warning: the cluster file that server %d was started with has other plans or another guard; update it before the server restarts\n", i)
 		}
 	}
 	return err
 }
 
-// describePlans words a list of digests that has the current plan first.
-func describePlans(digests []string) string {
-	switch len(digests) {
-	case 0:
+func describeRelease(r release.Report) string {
+	if len(r.Running) == 0 {
 		return "no plan"
-	case 1:
-		return "plan " + printable.Text(digests[0])
 	}
-	return printable.Text("plan " + digests[0] + ", and for older builds " + strings.Join(digests[1:], ", "))
+	text := "plan " + r.Running[0]
+	if len(r.Running) > 1 {
+		text += ", and for older builds " + strings.Join(r.Running[1:], ", ")
+	}
+	if len(r.OnlyWarned) > 0 {
+		text += ". The guard only warns for " + strings.Join(r.OnlyWarned, ", ")
+	}
+	return printable.Text(text)
 }

@@ -52,8 +52,8 @@ func newServer(path string, cluster *clusterfile.Cluster, number int, log *slog.
 	if s.belt, s.embedded, err = cluster.JetStream(); err != nil {
 		return nil, err
 	}
-	s.releases = release.Config{Server: number, Peers: s.config.Peers, Logger: s.log, FileDigests: func() ([]string, error) { return fileDigests(path) }}
-	if s.releases.Locks, err = cluster.ReadLocks(); err != nil {
+	s.releases = release.Config{Server: number, Peers: s.config.Peers, Logger: s.log, ReadFile: func() (release.Settings, error) { return rereadSettings(path) }}
+	if s.releases.Settings, err = settingsOf(cluster); err != nil {
 		return nil, err
 	}
 	s.metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))

@@ -1,14 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"sync"
 	"text/tabwriter"
 	"time"
@@ -79,7 +77,7 @@ func askAll(ctx context.Context, peers []gateway.Endpoint, locks []*lockfile.Loc
 				status.State = fmt.Sprint("it runs as server ", status.Server)
 			}
 			status.Server = i
-			all[i] = serverStatus{Address: peer.Address, Status: status}
+			all[i] = serverStatus{Address: peer.Address, Status: status, planStatus: planStatus{Plans: []string{}, Guard: map[string]string{}}}
 			if err == nil {
 				all[i].askPlans(ctx, peer, locks)
 			}
@@ -103,7 +101,7 @@ func printStatus(out io.Writer, all []serverStatus) error {
 		if s.Holding {
 			state += ", has the token"
 		}
-		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\n", s.Server, s.Address, figures, printable.Text(cmp.Or(strings.Join(s.Plans, ","), "-")), state)
+		fmt.Fprintf(table, "%d\t%s\t%s\t%s\t%s\n", s.Server, s.Address, figures, printable.Text(s.describePlans()), state)
 	}
 	err := table.Flush()
 	for _, s := range all {

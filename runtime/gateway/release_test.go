@@ -97,6 +97,12 @@ func TestPlansRunSideBySide(t *testing.T) {
 	older.runsOn("'look', 1", "1")
 	c.connect(1).fails("SELECT elia_begin('greet', 'Müller')", 9001, "greet")
 
+	// A client that names no plan goes on when the peer drops the one that its link has used.
+	c.run(gateway.Release{Plans: []*gateway.Plan{first, next}}, 0)
+	unnamed.runsOn("'fill', 1", "1")
+	c.run(gateway.Release{Plans: []*gateway.Plan{next}}, 1)
+	unnamed.runsOn("'fill', 1", "1")
+
 	c.run(gateway.Release{Waiting: "server 1 is down"}, 0)
 	older.fails("SELECT elia_begin('look', 1)", 9008, "server 1 is down")
 	if err := c.servers[0].gateway.Ready(t.Context()); err == nil || !strings.Contains(err.Error(), "server 1 is down") {

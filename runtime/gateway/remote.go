@@ -54,28 +54,21 @@ func (b *remoteBackend) connect() (*link, error) {
 	return l, nil
 }
 
-// namePlan has the peer resolve the link's announcements in the first of these plans that it runs.
-// Nothing else is sent on a link before this has succeeded.
-func (b *remoteBackend) namePlan(ctx context.Context, digests []string) (err error) {
-	for _, digest := range digests {
-		if digest == b.peerPlan {
-			return nil
-		}
-		var row []string
-		row, err = b.call(ctx, "SELECT elia_plan("+literal([]byte(digest))+")", 2)
-		switch {
-		case b.link == nil:
-			return err
-		case err != nil:
-			continue
-		case row[0] != b.gateway.cluster || row[1] != fmt.Sprint(int(b.server)):
-			// A wrong address in the cluster file must not put rows on the wrong server.
-			return unavailable.errorf("cannot use server %d: its address is that of server %s in cluster %s", b.server, row[1], row[0])
-		}
-		b.peerPlan = digest
+// namePlan has the peer resolve the link's announcements in a plan. Nothing else is sent on a link before this has succeeded.
+func (b *remoteBackend) namePlan(ctx context.Context, digest string) error {
+	if digest == b.peerPlan {
 		return nil
 	}
-	return unavailable.errorf("cannot use server %d: %v", b.server, err)
+	row, err := b.call(ctx, "SELECT elia_plan("+literal([]byte(digest))+")", 2)
+	if err != nil {
+		return err
+	}
+	// A wrong address in the cluster file must not put rows on the wrong server.
+	if row[0] != b.gateway.cluster || row[1] != fmt.Sprint(int(b.server)) {
+		return unavailable.errorf("cannot use server %d: its address is that of server %s in cluster %s", b.server, row[1], row[0])
+	}
+	b.peerPlan = digest
+	return nil
 }
 
 func (b *remoteBackend) disconnect() {
@@ -133,9 +126,20 @@ func (b *remoteBackend) beginOnce(ctx context.Context, a announcement) (string, 
 	}
 }
 
-// announce repeats an announcement to the peer, after it has told the peer the plan, and which position the client must see.
+// announce repeats an announcement to the peer, in the first plan that will do and that the peer runs.
 func (b *remoteBackend) announce(ctx context.Context, a announcement) (ticket string, err error) {
-	if err := b.namePlan(ctx, b.session.digestsForPeer(a)); err != nil {
+	for _, digest := range b.session.digestsForPeer(a) {
+		ticket, err = b.announceIn(ctx, digest, a)
+		if err == nil || b.link == nil || asSQL(err).Number != otherPlan.number {
+			return ticket, err
+		}
+	}
+	return "", unavailable.errorf("cannot use server %d: %v", b.server, err)
+}
+
+// announceIn first tells the peer the plan, and which position the client must see.
+func (b *remoteBackend) announceIn(ctx context.Context, digest string, a announcement) (ticket string, err error) {
+	if err := b.namePlan(ctx, digest); err != nil {
 		return "", err
 	}
 	if position := b.session.position; b.peerPosition < position {

@@ -188,7 +188,7 @@ func (d *doctor) checkIdentity(ctx context.Context, s *server, store *mariadb.St
 	if d.plan == nil {
 		return nil
 	}
-	manager, err := release.NewManager(release.Config{Server: s.number, Peers: d.runningPeers(), Locks: d.locks})
+	manager, err := release.NewManager(release.Config{Server: s.number, Peers: d.runningPeers(), Settings: release.Settings{Locks: d.locks}})
 	if err != nil {
 		return err
 	}

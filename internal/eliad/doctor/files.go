@@ -54,7 +54,7 @@ func (d *doctor) checkPlans() {
 		return
 	}
 	d.locks = locks
-	if _, err := release.NewManager(release.Config{Locks: locks, Peers: make([]gateway.Endpoint, len(d.servers))}); err != nil {
+	if _, err := release.NewManager(release.Config{Settings: release.Settings{Locks: locks}, Peers: make([]gateway.Endpoint, len(d.servers))}); err != nil {
 		d.addInputError(Error, topicPlan, err, "Take the older plan out of older_plans, once no build of it runs.")
 		return
 	}

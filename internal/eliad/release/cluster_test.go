@@ -187,8 +187,8 @@ func (c *cluster) restart(number int, locks ...*lockfile.Lock) error {
 		return err
 	}
 	m, err := NewManager(Config{
-		Server: number, Peers: c.peers, Locks: locks, Logger: slog.New(slog.DiscardHandler),
-		FileDigests: func() ([]string, error) { return digestsOf(plans), nil },
+		Server: number, Peers: c.peers, Settings: Settings{Locks: locks}, Logger: slog.New(slog.DiscardHandler),
+		ReadFile: func() (Settings, error) { return Settings{Locks: locks}, nil },
 	})
 	if err != nil {
 		return err
@@ -255,7 +255,7 @@ func (c *cluster) start(number int, plan *gateway.Plan, m *Manager) error {
 }
 
 func (c *cluster) reload(locks ...*lockfile.Lock) error {
-	outcomes, err := Reload(c.t.Context(), c.peers, locks)
+	outcomes, err := Reload(c.t.Context(), c.peers, Settings{Locks: locks})
 	for _, o := range outcomes {
 		err = errors.Join(err, o.Err)
 	}

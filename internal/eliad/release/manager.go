@@ -14,16 +14,23 @@ import (
 	"elia/runtime/gateway"
 )
 
+// Settings is the part of a cluster file that a reload takes up.
+type Settings struct {
+	// Locks has the current plan, and then the older ones.
+	Locks []*lockfile.Lock
+	// WarnOnly is set by guard: warn.
+	WarnOnly bool
+}
+
 // Config describes one server.
 type Config struct {
 	Server int
 	// Peers has the gateway of each server, this one included.
 	Peers []gateway.Endpoint
-	// Locks has the current plan, and then the older ones.
-	Locks []*lockfile.Lock
-	// FileDigests returns those of the plans that the server's own cluster file names at this moment.
-	FileDigests func() ([]string, error)
-	Logger      *slog.Logger
+	Settings
+	// ReadFile returns what the server's own cluster file says at this moment.
+	ReadFile func() (Settings, error)
+	Logger   *slog.Logger
 }
 
 // Manager is the [gateway.Controller] of one server. The caller starts the node with [Manager.Releases], passes
@@ -47,7 +54,9 @@ type Manager struct {
 	record record
 	// wanted has the plans of the cluster file or of the latest reload, in order. running has those that may run so far.
 	wanted, running []*plan
-	// waitingFor says why the others may not.
+	// warnOnly comes from the same place as wanted.
+	warnOnly bool
+	// waitingFor says why the rest of wanted may not run.
 	waitingFor string
 	// retiring has the plans that the latest reload dropped, for as long as a peer has not committed it.
 	// draining has them after that, until their last operation has ended.
@@ -73,7 +82,10 @@ func NewManager(config Config) (*Manager, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Manager{config: config, initial: initial, wanted: plans, peers: make([]peer, len(config.Peers)), wake: make(chan struct{}, 1)}, nil
+	return &Manager{
+		config: config, initial: initial, wanted: plans, warnOnly: config.WarnOnly,
+		peers: make([]peer, len(config.Peers)), wake: make(chan struct{}, 1),
+	}, nil
 }
 
 // SetNode gives the manager the node that was started with its Releases.
@@ -87,6 +99,23 @@ func (m *Manager) Attach(g *gateway.Gateway) {
 	_ = m.startWanted() // Run goes on from here, and says what a plan waits for
 	m.updateClaim()
 	m.publish()
+	m.warnOfGuard()
+}
+
+// onlyWarned returns the digests of those plans whose breaches the guard does not refuse. The caller holds the lock.
+func (m *Manager) onlyWarned(plans []*plan) []string {
+	return digestsOf(slices.DeleteFunc(slices.Clone(plans), func(p *plan) bool { return !m.warnOnly && p.Guard == gateway.GuardRefuse }))
+}
+
+// warnOfGuard logs the wanted plans that the guard does not protect. The caller holds the lock.
+func (m *Manager) warnOfGuard() {
+	cause := "their lock files have version 1; eliac check --update writes version 2"
+	if m.warnOnly {
+		cause = "the cluster file says guard: warn"
+	}
+	if plans := m.onlyWarned(m.wanted); len(plans) > 0 {
+		m.config.Logger.Warn("the guard only warns for some plans, so a wrong key can lose data", "plans", plans, "cause", cause)
+	}
 }
 
 // active returns the plans whose operations may run here, or will without a further check. The caller holds the lock.
@@ -196,7 +225,7 @@ func (m *Manager) publish() {
 	regions, _ := m.record.known().With(locksOf(slices.Concat(m.running, m.retiring, m.draining))...) // fit has read the same locks
 	m.gateway.SetRelease(gateway.Release{
 		Plans: m.withAliases(m.running), Retiring: m.withAliases(m.retiring), Partitioned: partitioned(regions), Regions: regions,
-		Waiting: fmt.Sprintf("%s waits, because %s", m.wanted[0], m.waitingFor),
+		WarnOnly: m.warnOnly, Waiting: fmt.Sprintf("%s waits, because %s", m.wanted[0], m.waitingFor),
 	})
 }
 

@@ -34,10 +34,11 @@ const (
 
 // request travels as gzipped JSON, since lock files are large and repeat themselves.
 type request struct {
-	Action action     `json:"action"`
-	From   *Report    `json:"from,omitempty"`
-	Reload string     `json:"reload,omitempty"`
-	Locks  []lockFile `json:"locks,omitempty"`
+	Action   action     `json:"action"`
+	From     *Report    `json:"from,omitempty"`
+	Reload   string     `json:"reload,omitempty"`
+	Locks    []lockFile `json:"locks,omitempty"`
+	WarnOnly bool       `json:"warn_only,omitempty"`
 }
 
 // maxRequest bounds the size of a request's JSON.
@@ -68,8 +69,10 @@ type Report struct {
 	Running    []string `json:"running"`
 	Waiting    []string `json:"waiting,omitempty"`
 	WaitingFor string   `json:"waiting_for,omitempty"`
-	// InFile has the digests of the plans that it would restart with. Only a reply to settle has them, if they can be read.
-	InFile []string `json:"in_file,omitempty"`
+	// OnlyWarned has those of Running whose breaches the guard does not refuse.
+	OnlyWarned []string `json:"only_warned,omitempty"`
+	// Stale is set if its own cluster file says otherwise, or cannot be read. Only the reply at the end of a reload tells.
+	Stale bool `json:"stale,omitempty"`
 	// Refusal says why it does not accept the request's claim or lock files.
 	Refusal string `json:"refusal,omitempty"`
 
@@ -89,7 +92,7 @@ type Report struct {
 func (m *Manager) report() Report {
 	r := Report{
 		Cluster: m.cluster, Server: m.config.Server, Position: m.node.Position(),
-		Running: digestsOf(m.running), Waiting: digestsOf(m.waiting()), Committed: m.record.Reload,
+		Running: digestsOf(m.running), Waiting: digestsOf(m.waiting()), OnlyWarned: m.onlyWarned(m.running), Committed: m.record.Reload,
 		Version: m.version, Claim: regionSet{placement.Union(m.claim, m.inDoubt)},
 		Used: m.record.Used, First: m.record.First, Version1: m.record.Version1,
 	}
@@ -121,7 +124,7 @@ func (m *Manager) Handle(ctx context.Context, compressed []byte) ([]byte, error)
 
 func (m *Manager) answer(ctx context.Context, r request) (_ Report, err error) {
 	var refusal error
-	var inFile []string
+	stale := false
 	switch r.Action {
 	case exchange:
 		return m.answerPeer(ctx, r.From)
@@ -135,14 +138,14 @@ func (m *Manager) answer(ctx context.Context, r request) (_ Report, err error) {
 		err = m.decide(ctx, r.Reload)
 	case settle:
 		m.settle(ctx, r.Reload)
-		inFile, _ = m.config.FileDigests() // the command warns if there are none
+		stale = r.Reload != "" && m.fileDiffers()
 	default:
 		err = fmt.Errorf("its eliad does not know the request %.40q; upgrade it", r.Action)
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	own := m.report()
-	own.InFile = inFile
+	own.Stale = stale
 	if refusal != nil {
 		own.Refusal = refusal.Error()
 	}

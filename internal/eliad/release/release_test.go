@@ -16,15 +16,17 @@ import (
 const (
 	byIDStatement    = "UPDATE notes SET body = ? WHERE id = ?"
 	byOwnerStatement = "UPDATE notes SET body = ? WHERE owner = ?"
+	// offKey reads a row of another server.
+	offKey = "SELECT elia_begin('set', 1); SELECT body FROM notes WHERE id = 2; SELECT elia_end()"
 )
 
 func TestReloadRollsOutAndBack(t *testing.T) {
 	c := startCluster(t, first)
 	wantError(t, c.send(0, reads, runGet), "9002")
-	outcomes, err := Reload(t.Context(), c.peers, []*lockfile.Lock{reads, first})
+	outcomes, err := Reload(t.Context(), c.peers, Settings{Locks: []*lockfile.Lock{reads, first}})
 	check(t, err)
 	for _, o := range outcomes {
-		if o.Err != nil || !o.Stale || len(o.Before) != 1 || len(o.After) != 2 {
+		if o.Err != nil || !o.After.Stale || len(o.Before.Running) != 1 || len(o.After.Running) != 2 {
 			t.Errorf("the outcome is %+v", o)
 		}
 	}
@@ -65,6 +67,24 @@ func TestAWriterThatMovesToAnotherColumnIsRefused(t *testing.T) {
 	}
 }
 
+func TestReloadSwitchesTheGuard(t *testing.T) {
+	c := startCluster(t, first)
+	for _, warnOnly := range []bool{true, false} {
+		outcomes, err := Reload(t.Context(), c.peers, Settings{[]*lockfile.Lock{first}, warnOnly})
+		check(t, err)
+		for _, o := range outcomes {
+			if o.After.Stale != warnOnly || len(o.After.OnlyWarned) > 0 != warnOnly {
+				t.Errorf("with WarnOnly %t, the report is %+v", warnOnly, o.After)
+			}
+		}
+		if err := c.send(0, first, offKey); warnOnly {
+			check(t, err)
+		} else {
+			wantError(t, err, "9010")
+		}
+	}
+}
+
 func TestReloadNeedsEveryServer(t *testing.T) {
 	c := startCluster(t, first)
 	c.servers[2].stop()
@@ -86,7 +106,7 @@ func TestReloadNeedsEveryServer(t *testing.T) {
 func (c *cluster) stageAll(id string, locks ...*lockfile.Lock) *reload {
 	c.t.Helper()
 	r := &reload{servers: c.peers, id: id, outcomes: make([]Outcome, len(c.peers))}
-	check(c.t, r.stage(c.t.Context(), locks))
+	check(c.t, r.stage(c.t.Context(), Settings{Locks: locks}))
 	return r
 }
 
@@ -224,7 +244,9 @@ func TestUpgradeFromVersion1(t *testing.T) {
 	// Until the placement grows, a server can go back to the earlier release.
 	check(t, errors.Join(c.startWithoutRecord(0, old), c.restart(0, old), c.restart(1, old)))
 	wantError(t, c.reload(placesSeen, old), "version 1", "eliac check DIR --update")
+	check(t, c.send(0, old, offKey))
 	check(t, errors.Join(c.reload(first), c.reload(placesSeen, first)))
+	wantError(t, c.send(0, old, offKey), "9010")
 	check(t, errors.Join(c.send(0, old, runSet), c.send(0, placesSeen, runSee)))
 	wantError(t, c.startWithoutRecord(0, old), "format 2")
 	wantError(t, c.restart(0, old), "does not fit")
@@ -245,7 +267,7 @@ func TestANewClusterTakesNoBuildThatItCannotCheck(t *testing.T) {
 }
 
 func TestDamagedInput(t *testing.T) {
-	m, err := NewManager(Config{Locks: []*lockfile.Lock{first}, Peers: make([]gateway.Endpoint, 3)})
+	m, err := NewManager(Config{Settings: Settings{Locks: []*lockfile.Lock{first}}, Peers: make([]gateway.Endpoint, 3)})
 	check(t, err)
 	var compressed bytes.Buffer
 	text := gzip.NewWriter(&compressed)

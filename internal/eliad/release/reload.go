@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"elia/internal/lockfile"
@@ -20,18 +19,15 @@ var ErrUnchanged = errors.New("no server has changed its plans")
 
 // Outcome is what became of a reload on one server.
 type Outcome struct {
-	// Before and After have the digests of its plans, with the current one first.
-	Before, After []string
-	// Stale is set if the server's own cluster file names other plans, which it would go back to at a restart.
-	Stale bool
+	Before, After Report
 	// Err is why it has not confirmed the reload. It still takes it up by itself, unless it restarts first.
 	Err error
 }
 
 // Reload has all servers run the plans, or none. It returns an outcome for each server once the reload is committed.
-func Reload(ctx context.Context, servers []gateway.Endpoint, locks []*lockfile.Lock) ([]Outcome, error) {
+func Reload(ctx context.Context, servers []gateway.Endpoint, settings Settings) ([]Outcome, error) {
 	r := &reload{servers: servers, id: rand.Text(), outcomes: make([]Outcome, len(servers))}
-	if err := r.stage(ctx, locks); err != nil {
+	if err := r.stage(ctx, settings); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrUnchanged, err)
 	}
 	// From here on an interrupt must not cut the steps short.
@@ -47,7 +43,7 @@ func Reload(ctx context.Context, servers []gateway.Endpoint, locks []*lockfile.L
 	}
 	for i, reply := range replies {
 		o := &r.outcomes[i]
-		o.After, o.Stale, o.Err = reply.Running, !slices.Equal(reply.Running, reply.InFile), reply.err
+		o.After, o.Err = reply.Report, reply.err
 		if o.Err == nil && reply.Committed != r.id {
 			o.Err = fmt.Errorf("server %d has restarted, or cannot reach its database or server %d", i, decider)
 		}
@@ -73,15 +69,15 @@ func (r *reload) ask(ctx context.Context, server int, req request) (Report, erro
 }
 
 // stage stages the plans on every server, or on none.
-func (r *reload) stage(ctx context.Context, locks []*lockfile.Lock) error {
-	plans, err := newPlans(locks, len(r.servers))
+func (r *reload) stage(ctx context.Context, settings Settings) error {
+	plans, err := newPlans(settings.Locks, len(r.servers))
 	if err != nil {
 		return err
 	}
 	if _, err := fit(nil, plans, nil); err != nil {
 		return err
 	}
-	files, err := encodeLocks(locks)
+	files, err := encodeLocks(settings.Locks)
 	if err != nil {
 		return err
 	}
@@ -95,11 +91,11 @@ func (r *reload) stage(ctx context.Context, locks []*lockfile.Lock) error {
 		if i > 0 && answer.Cluster != cluster {
 			return fmt.Errorf("servers 0 and %d belong to different clusters", i)
 		}
-		cluster, r.outcomes[i].Before = answer.Cluster, answer.Running
+		cluster, r.outcomes[i].Before = answer.Cluster, answer
 	}
 	// The decider is first, so that the others never see a reload of which it does not know.
 	for i := range r.servers {
-		if _, err := r.ask(ctx, i, request{Action: stage, Reload: r.id, Locks: files}); err != nil {
+		if _, err := r.ask(ctx, i, request{Action: stage, Reload: r.id, Locks: files, WarnOnly: settings.WarnOnly}); err != nil {
 			r.settle(context.WithoutCancel(ctx))
 			return err
 		}

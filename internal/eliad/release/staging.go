@@ -17,9 +17,10 @@ const stagedLifetime = 2 * time.Minute
 
 // staged is a reload that this server has promised to commit if the decider does.
 type staged struct {
-	id      string
-	plans   []*plan
-	expires time.Time
+	id       string
+	plans    []*plan
+	warnOnly bool
+	expires  time.Time
 	// warned is set once a failure to commit it has been logged.
 	warned bool
 }
@@ -57,7 +58,7 @@ func (m *Manager) stage(ctx context.Context, r request) error {
 	m.syncing.Lock()
 	defer m.syncing.Unlock()
 	defer m.wakeUp()
-	next := &staged{id: r.Reload, plans: plans, expires: time.Now().Add(stagedLifetime)}
+	next := &staged{id: r.Reload, plans: plans, warnOnly: r.WarnOnly, expires: time.Now().Add(stagedLifetime)}
 	claims, err := m.setStaged(ctx, next)
 	if err != nil || !claims {
 		return err
@@ -127,11 +128,25 @@ func (m *Manager) commit(ctx context.Context) error {
 	}
 	plans := m.staged.plans
 	m.retiring = except(slices.Concat(m.running, m.retiring), plans)
+	m.warnOnly = m.staged.warnOnly
 	m.wanted, m.running, m.staged = plans, slices.Clone(plans), nil
 	m.updateClaim()
 	m.publish()
 	m.config.Logger.Info("reloaded", "plans", digestsOf(plans))
+	m.warnOfGuard()
 	return nil
+}
+
+// fileDiffers reports whether a restart would leave the server with other plans, or another guard.
+func (m *Manager) fileDiffers() bool {
+	file, err := m.config.ReadFile()
+	if err != nil {
+		return true
+	}
+	plans, err := newPlans(file.Locks, len(m.peers))
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return err != nil || file.WarnOnly != m.warnOnly || !slices.Equal(digestsOf(plans), digestsOf(m.wanted))
 }
 
 // settle brings the server to the decider's state. On the decider it first drops a reload, as drop does.
