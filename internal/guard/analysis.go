@@ -42,6 +42,8 @@ type check struct {
 	written []writtenColumn
 	// moves is a column that the write changes although a region's condition mentions it, or is empty.
 	moves string
+	// clamps is the table of an INSERT IGNORE, which alters a value that does not fit its column. Otherwise it is nil.
+	clamps *schema.Table
 }
 
 // touch is a region with those of its columns that an access touches, or that a * returns and may leave unused.
@@ -112,7 +114,11 @@ func (g *Guard) analyse(e sqltext.Execution) *analysis {
 	sets, understood := g.schema.analyse(e, g.places)
 	a := &analysis{understood: understood, types: map[sat.Domain]schema.Type{}, size: entrySize}
 	for _, write := range sets.Writes {
-		a.add(g.checkOfWrite(write))
+		c := g.checkOfWrite(write)
+		if write.Insert && g.schema.mayIgnore(e.Text.Text) {
+			c.clamps = g.schema.parsed.Table(write.Table)
+		}
+		a.add(c)
 	}
 	for _, read := range sets.Reads {
 		a.reads = append(a.reads, model.Access{Table: read.Table, Columns: slices.Concat(read.Columns, read.Unused)})

@@ -103,7 +103,7 @@ func (g *Guard) checkShape(op Operation, sh *shape, d Dialect) *Breach {
 	for text, values := range sh.statements() {
 		a := g.analysisOf(sh, text, values, d)
 		for _, c := range a.checks {
-			if c.write && op.Shipped && len(c.touched) == 0 && c.moves == "" {
+			if c.write && op.Shipped && len(c.touched) == 0 && c.moves == "" && c.clamps == nil {
 				continue
 			}
 			if breach := c.run(op, a.bind(c.rows, values, d), router{op.Server, g.servers}); breach != nil {
@@ -131,6 +131,9 @@ func (g *Guard) Reads(st Statement) []model.Access {
 func (c check) run(op Operation, rows sat.Cond, r router) *Breach {
 	if rows.IsFalse() {
 		return nil
+	}
+	if column := c.clamped(rows); column != "" {
+		return &Breach{Rule: AltersValue, Table: c.table, Column: column, Owner: placement.Nobody}
 	}
 	for _, t := range c.touched {
 		columns := t.columns
@@ -163,6 +166,24 @@ func (c check) run(op Operation, rows sat.Cond, r router) *Breach {
 		}
 	}
 	return nil
+}
+
+// clamped returns a column that would not get the value which the rows' condition gives it, or "".
+func (c check) clamped(rows sat.Cond) string {
+	if c.clamps == nil {
+		return ""
+	}
+	for _, part := range rows.Parts() {
+		if column := c.clamped(part); column != "" {
+			return column
+		}
+	}
+	if rows.Op() == sat.OpEqual {
+		if column, value := rows.Operands(); column.Kind == sat.Column && value.IsConstant() && !c.clamps.Column(column.Name).Holds(value) {
+			return column.Name
+		}
+	}
+	return ""
 }
 
 // foreign returns a breach if some of the rows may be in another server's part of a region. For a cursor it is
@@ -201,6 +222,8 @@ const (
 	WritesUnplaced
 	// MovesRows is a change to a column that decides which server owns a row.
 	MovesRows
+	// AltersValue is an insert that would store another value in such a column than was sent.
+	AltersValue
 )
 
 // Breach is a statement's access that the placement does not allow. Its message quotes no text and no value.
@@ -231,6 +254,8 @@ func (b *Breach) Error() string {
 	switch {
 	case b.Rule == MovesRows:
 		text += " that the plan places by that column"
+	case b.Rule == AltersValue:
+		text += " that the plan places by that column, with a value that IGNORE would cut to fit"
 	case b.Rule == WritesUnplaced:
 		text += " that every server has, although its writes are not shipped"
 	case b.Owner != placement.Anybody:

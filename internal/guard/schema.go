@@ -9,6 +9,7 @@ import (
 	"elia/analyzer/model"
 	"elia/internal/sql/rwset"
 	"elia/internal/sql/schema"
+	"elia/internal/sql/sqllex"
 	"elia/internal/sql/sqltext"
 )
 
@@ -16,6 +17,8 @@ import (
 // statement touches, whatever the plan assumed. Several guards may share one.
 type Schema struct {
 	parsed *schema.Schema
+	// hasIgnore is set if some routine or trigger has the word IGNORE.
+	hasIgnore bool
 	// mu lets one statement be analysed at a time, as rwset.Sent requires.
 	mu sync.Mutex
 }
@@ -34,7 +37,7 @@ func NewSchema(definitions []string) (*Schema, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the database's schema: %w", err)
 	}
-	return &Schema{parsed: parsed}, nil
+	return &Schema{parsed: parsed, hasIgnore: sqllex.Mentions(text, "IGNORE")}, nil
 }
 
 // Tables describes the tables as a plan does.
@@ -78,3 +81,6 @@ func (s *Schema) readsOnlyCatalogue(outline sqltext.Outline) bool {
 	return outline.Complete && outline.Query && !slices.ContainsFunc(outline.Words, s.hasRoutine) &&
 		!slices.ContainsFunc(outline.Tables, func(name sqltext.Name) bool { return !rwset.IsSystemDatabase(name.Database) })
 }
+
+// mayIgnore reports whether a statement, or any routine or trigger that it might run, has the word IGNORE.
+func (s *Schema) mayIgnore(text string) bool { return s.hasIgnore || sqllex.Mentions(text, "IGNORE") }

@@ -14,7 +14,7 @@ import (
 )
 
 // withGuard adds a bank to the schema and to the plan. Accounts are on every server, and their balances are placed by id.
-func withGuard(t *testing.T, mode gateway.GuardMode) func(*gateway.Config, *runtime.Config) {
+func withGuard(t *testing.T) func(*gateway.Config, *runtime.Config) {
 	t.Helper()
 	writes := func(routing lockfile.Routing, table, column, where string) *lockfile.Entry {
 		write := lockfile.Access{Table: table, Columns: []string{column}, Where: where, Insert: column == lockfile.Existence}
@@ -42,7 +42,7 @@ func withGuard(t *testing.T, mode gateway.GuardMode) func(*gateway.Config, *runt
 		direct.close()
 		p := g.Plan
 		if p.Guard == gateway.GuardOff {
-			p.Guard, p.Regions = mode, regions
+			p.Guard, p.Regions = gateway.GuardRefuse, regions
 			for i := range p.Writes {
 				if len(p.Writes[i]) > 0 {
 					p.Writes[i] = append(p.Writes[i], "account", "fee", "user")
@@ -59,7 +59,7 @@ func TestAnotherServersDataIsRefused(t *testing.T) {
 	t.Parallel()
 	for home, name := range []string{"forwarded", "own server"} {
 		t.Run(name, func(t *testing.T) {
-			c := startCluster(t, withGuard(t, gateway.GuardRefuse))
+			c := startCluster(t, withGuard(t))
 			cl := c.connect(home)
 			cl.do("SET autocommit = 0", "SELECT elia_begin('fill', 1)")
 			for _, query := range []string{
@@ -93,7 +93,7 @@ func TestAnotherServersDataIsRefused(t *testing.T) {
 			cl.want("SELECT balance, balance_of(4), name IS NULL FROM rich JOIN account USING (id, balance) WHERE id = ?", "999,1001,1", "1")
 			// A mistake is the database's to report, and undoes only its statement.
 			cl.fails("SELECT balance FROM account WHERE id = 1 AND", 1064, "")
-			cl.fails("SELECT balanse FROM account WHERE id = 1", 1054, "")
+			cl.fails("SELECT nothing FROM account WHERE id = 1", 1054, "")
 			cl.do("SHOW CREATE TABLE account", "SELECT column_name AS account FROM information_schema.columns WHERE table_name = 'fee' LIMIT 0", "COMMIT", "SELECT elia_end()")
 			c.wantStored(balances, "1000;1000;1000", "999;1000;1001", "1000;1000;1000")
 		})
@@ -101,7 +101,7 @@ func TestAnotherServersDataIsRefused(t *testing.T) {
 }
 
 func TestTheGuardReadsTheClientsCharacterSet(t *testing.T) {
-	c := startCluster(t, withGuard(t, gateway.GuardRefuse))
+	c := startCluster(t, withGuard(t))
 	cl := c.connect(0)
 	cl.do("SET NAMES latin1", "SELECT elia_begin('greet', X'4dc3bc6c6c6572')", "INSERT INTO user VALUES ('M\xfcller')")
 	cl.do("SET NAMES utf8mb4", "SET collation_connection = ascii_general_ci")
@@ -109,7 +109,7 @@ func TestTheGuardReadsTheClientsCharacterSet(t *testing.T) {
 }
 
 func TestAWarningGuardCountsAndLetsPass(t *testing.T) {
-	c := startCluster(t, withGuard(t, gateway.GuardRefuse))
+	c := startCluster(t, withGuard(t))
 	p := c.servers[1].config.Plan
 	c.run(gateway.Release{Plans: []*gateway.Plan{p}, Regions: p.Regions, WarnOnly: true}, 1)
 	cl := c.connect(0)
@@ -128,7 +128,7 @@ elia_guard_breaches_total{action="warned",table="account",transaction="fill"} 2
 }
 
 func TestOnlyATableReferenceNeedsAnOperation(t *testing.T) {
-	cl := startCluster(t, withGuard(t, gateway.GuardRefuse)).connect(0)
+	cl := startCluster(t, withGuard(t)).connect(0)
 	cl.do("SELECT USER(), @@session.auto_increment_increment AS session", "SELECT id AS user, stock AS cart FROM item session",
 		"SELECT COUNT(*) AS session FROM information_schema.processlist WHERE user = 'x'", "SELECT stock AS seen FROM item")
 	cl.fails("SELECT USER() FROM user", 9003, "user is partitioned")

@@ -14,6 +14,7 @@
 //	schema.go     the result
 //	describe.go   a table as a plan records it
 //	types.go      how the values of a column compare, and whether they can be keys
+//	capacity.go   which values a column holds
 //	collation.go  the same for text
 //	dialect.go    choosing among the scripts for several databases
 //	signs.go      what a script's tokens show of its database

@@ -151,7 +151,8 @@ type Column struct {
 
 	isSet bool
 	// size is the most bytes of a text or binary value. It is 0 for other types.
-	size int
+	size     int
+	capacity capacity
 }
 
 // Key is a primary or unique key.

@@ -103,6 +103,7 @@ func (b *builder) column(t *Table, def *ast.ColumnDef) *Column {
 		}
 	}
 	c.Type = columnType(def.Tp, b.resolve(e, t.collation))
+	c.capacity = capacityOf(def.Tp, c.Type.Kind)
 	c.isSet = def.Tp.GetType() == mysql.TypeSet
 	if types.IsTypeBlob(def.Tp.GetType()) {
 		c.size = math.MaxUint16
