@@ -46,8 +46,6 @@ func (l *sharedLog) settle(peers ...*peer) {
 					p.joined = true
 				case Halt:
 					p.halt = a.Err
-				case Recover:
-					p.Finished(a.Turn, nil)
 				}
 			}
 		}
@@ -140,6 +138,9 @@ func TestARefusedServerFirstEndsTheTurnThatItLeftOpen(t *testing.T) {
 		t.Fatalf("the holder is %d", senior.token.holder)
 	}
 	restarted := log.start(1, 2, "CET")
+	log.settle(senior, restarted)
+	log.want(restarted, waiting)
+	restarted.Finished(1, nil)
 	log.settle(senior, restarted)
 	log.want(restarted, "joined false, halt server 0 has UTC")
 	if senior.token.holder != noHolder {
