@@ -88,6 +88,7 @@ public class Results {
             rows.next();
             Items.insert(c, k, 0);
             Report.expect("the rest", Report.rows(rows), "(2)(3)(4)(5)");
+            s.setFetchSize(0); // a cache of statements would keep it
         }
     }
 
