@@ -29,6 +29,15 @@ func TestRestartingEachServerFailsNoOperation(t *testing.T) {
 	restartEachServer(t, libraries, shopperSetup{"mariadb", "", "tomcat"})
 }
 
+func TestClientsOutlastRestarts(t *testing.T) {
+	if !*clients {
+		t.Skip("it needs Maven and the network; run make clients")
+	}
+	restartEachServer(t, programtest.MavenClasspath(t, "testdata/clients/pom.xml", "--activate-profiles", "spring6"),
+		shopperSetup{"mariadb", "", "hikari"}, shopperSetup{"mariadb:sequential", "&useServerPrepStmts=true", "tomcat"},
+		shopperSetup{"mysql", "&useServerPrepStmts=true&cachePrepStmts=true", "hikari"}, shopperSetup{"mysql:loadbalance", "&rewriteBatchedStatements=true", "tomcat"})
+}
+
 // restartEachServer runs a shopper for each setup, with two hosts in its URL, and restarts the servers one after the other.
 func restartEachServer(t *testing.T, libraries string, setups ...shopperSetup) {
 	t.Helper()
