@@ -18,19 +18,19 @@ func TestReplayHasTheSettingsOfEachStatement(t *testing.T) {
 		stale.do("SELECT elia_begin('fill', 1)", "BEGIN", low, "SET sql_select_limit = 1", "SELECT 1")
 		// Under the later zone, a replay would differ although nothing has changed.
 		sound := c.connect(0)
-		sound.do("SELECT elia_begin('fill', 1)", "BEGIN", "SELECT id, FROM_UNIXTIME(0) FROM item", "SET time_zone = '+05:17'", "SELECT 1")
+		sound.do("SELECT elia_begin('fill', 1)", "BEGIN", "SELECT id, FROM_UNIXTIME(1) FROM item", "SET time_zone = '+05:17'", "SELECT 1")
 		c.preemptWith("UPDATE item SET stock = 0 WHERE id = 2")
 		stale.fails("INSERT INTO cart VALUES (1, 'only item 1 is low')", 1213, "read locks")
-		sound.want("SELECT MINUTE(FROM_UNIXTIME(0))", "17")
+		sound.want("SELECT MINUTE(FROM_UNIXTIME(1))", "17")
 	}, noTimeouts)
 }
 
 func TestReplayedWriteStoresWhatItDid(t *testing.T) {
 	onBothBackends(t, func(t *testing.T, c *cluster, cl *client) {
 		t.Helper()
-		cl.do("SET time_zone = '+01:00'", "SELECT elia_begin('buy', 1)", "BEGIN", stock, "INSERT INTO cart VALUES (-2, FROM_UNIXTIME(0))", "SET time_zone = '+07:00'")
+		cl.do("SET time_zone = '+01:00'", "SELECT elia_begin('buy', 1)", "BEGIN", stock, "INSERT INTO cart VALUES (-2, FROM_UNIXTIME(1))", "SET time_zone = '+07:00'")
 		must(0, c.deadlock(cl, 1))(t)
-		cl.want("SELECT note, FROM_UNIXTIME(0) FROM cart WHERE id = -2", "1970-01-01 01:00:00,1970-01-01 07:00:00")
+		cl.want("SELECT note, FROM_UNIXTIME(1) FROM cart WHERE id = -2", "1970-01-01 01:00:01,1970-01-01 07:00:01")
 	})
 }
 
