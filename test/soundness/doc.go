@@ -22,5 +22,6 @@
 //	statistics               whether a run was varied enough to show anything
 //	rare                     fixed cases that random ones seldom hit
 //	guard                    the guard, and the mistakes that it must catch
+//	release                  two builds that fit, side by side
 //	mutants                  whether the test fails when a rule is turned off
 package soundness
