@@ -89,10 +89,27 @@ func (b *Binding) Bind(body []byte) (*Arguments, error) {
 		}
 		a.types, a.values = b.types, f.rest
 	}
-	if f.failed || len(a.types) != 2*b.Parameters {
+	if f.failed {
 		return nil, ErrMalformed
 	}
+	if len(a.types) != 2*b.Parameters {
+		// NULL needs no type, and MySQL Connector/J sends none until a statement gets some other value.
+		if !a.allNull(b.Parameters) {
+			return nil, ErrMalformed
+		}
+		a.types = slices.Repeat([]byte{mysql.MYSQL_TYPE_NULL, 0}, b.Parameters)
+	}
 	return a, nil
+}
+
+// allNull reports whether every parameter is NULL. One with long data is not, whatever its bit says.
+func (a *Arguments) allNull(parameters int) bool {
+	for i := range parameters {
+		if a.nulls[i/8]&(1<<(i%8)) == 0 {
+			return false
+		}
+	}
+	return len(a.long) == 0
 }
 
 // Size is about the number of bytes that the arguments hold.
