@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"elia/internal/guard"
 	"elia/runtime"
@@ -28,7 +29,8 @@ type Release struct {
 	Regions Regions
 	// WarnOnly turns GuardRefuse into GuardWarn for every plan.
 	WarnOnly bool
-	// Waiting says why Plans is empty, if it is.
+	// Pending plans are meant to run but may not yet, and Waiting says why. Plans is empty only if there are some.
+	Pending []*Plan
 	Waiting string
 }
 
@@ -37,7 +39,9 @@ type servedRelease struct {
 	Release
 	// served has Plans and then Retiring.
 	served []*servedPlan
-	guard  *guard.Guard
+	// replaced is closed when another release takes its place.
+	replaced chan struct{}
+	guard    *guard.Guard
 }
 
 type servedPlan struct {
@@ -55,7 +59,7 @@ type planUse struct {
 // SetRelease replaces the plans, and the node must then accept routes of each. Operations that have
 // begun run on: see [Gateway.InUse].
 func (g *Gateway) SetRelease(r Release) {
-	next := &servedRelease{Release: r, guard: g.guardFor(r.Regions)}
+	next := &servedRelease{Release: r, replaced: make(chan struct{}), guard: g.guardFor(r.Regions)}
 	for _, plan := range slices.Concat(r.Plans, r.Retiring) {
 		p := &servedPlan{plan, map[string]int{}}
 		for i, t := range plan.Table.Transactions {
@@ -65,7 +69,9 @@ func (g *Gateway) SetRelease(r Release) {
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	g.release.Store(next)
+	if previous := g.release.Swap(next); previous != nil {
+		close(previous.replaced)
+	}
 }
 
 // InUse reports whether an operation of the plan with this digest is under way. Once that is false
@@ -106,8 +112,35 @@ func (s *session) plansFor(joins bool) []*servedPlan {
 	return plans
 }
 
+// pendingWait is how long a client waits for a pending plan. That is enough for servers which have just started to agree on it.
+const pendingWait = 2 * time.Second
+
+// awaitPending waits a moment if the only plans that will do are pending, and fails if they stay so.
+func (s *session) awaitPending(willDo func(*Plan) bool) error {
+	var timeout <-chan time.Time
+	for {
+		r := s.gateway.release.Load()
+		if !slices.ContainsFunc(r.Pending, willDo) || slices.ContainsFunc(r.Plans, willDo) {
+			return nil
+		}
+		if timeout == nil {
+			timeout = time.After(pendingWait)
+		}
+		select {
+		case <-r.replaced:
+		case <-timeout:
+			return unavailable.errorf("server %d does not run the plan yet: %s", s.gateway.config.Server, r.Waiting)
+		case <-s.ctx.Done():
+			return s.ctx.Err()
+		}
+	}
+}
+
 // namePlan runs elia_plan.
 func (s *session) namePlan(digest string) error {
+	if err := s.awaitPending(func(p *Plan) bool { return p.answersTo(digest) }); err != nil {
+		return err
+	}
 	g := s.gateway
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -134,6 +167,12 @@ func (g *Gateway) refusePlan(digest string) error {
 // acquirePlan returns the plan in which the session's announcement of a name is resolved, and counts
 // it as in use. The caller must call releasePlan when the operation has ended or failed to begin.
 func (s *session) acquirePlan(name string, joins bool) (*servedPlan, error) {
+	err := s.awaitPending(func(p *Plan) bool {
+		return s.namedPlan == "" && slices.ContainsFunc(p.Table.Transactions, func(t runtime.Transaction) bool { return t.Name == name })
+	})
+	if err != nil {
+		return nil, err
+	}
 	g := s.gateway
 	g.mu.Lock()
 	defer g.mu.Unlock()

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"strings"
 	"testing"
+	"time"
 
 	"elia/runtime"
 	"elia/runtime/gateway"
@@ -107,6 +108,25 @@ func TestPlansRunSideBySide(t *testing.T) {
 	older.fails("SELECT elia_begin('look', 1)", 9008, "server 1 is down")
 	if err := c.servers[0].gateway.Ready(t.Context()); err == nil || !strings.Contains(err.Error(), "server 1 is down") {
 		t.Errorf("with no plan, readiness is %v", err)
+	}
+}
+
+func TestAClientWaitsForAPendingPlan(t *testing.T) {
+	c := startCluster(t, withReleases)
+	c.run(gateway.Release{Plans: []*gateway.Plan{plan()}, Pending: []*gateway.Plan{nextPlan()}, Waiting: "server 1 is down"}, 0)
+	refused := c.connect(0).background("SELECT elia_plan('" + nextDigest + "')")
+	c.connect(0).runsOn("'fill', 0", "0")
+	wantError(t, "a plan that stays pending", <-refused, 9008, "server 1 is down")
+
+	served := c.connect(0).background("SELECT elia_begin('count', '')")
+	select {
+	case err := <-served:
+		t.Fatalf("the client has not waited: %v", err)
+	case <-time.After(50 * time.Millisecond):
+	}
+	c.run(gateway.Release{Plans: []*gateway.Plan{nextPlan()}}, 0)
+	if err := <-served; err != nil {
+		t.Error(err)
 	}
 }
 

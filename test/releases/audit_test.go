@@ -1,7 +1,7 @@
 package releases
 
 import (
-	"errors"
+	"database/sql"
 	"fmt"
 	"strings"
 	"testing"
@@ -29,17 +29,26 @@ var effectQueries = map[string]string{
 func (c *cluster) snapshot(s *server) snapshot {
 	c.t.Helper()
 	found := snapshot{}
-	for kind, query := range effectQueries {
-		result, err := s.db.Query(query)
-		check(c.t, err)
-		for result.Next() {
-			var subject, n int
-			check(c.t, result.Scan(&subject, &n))
-			found[effect{kind, subject}] = n
-		}
-		check(c.t, errors.Join(result.Err(), result.Close()))
+	for kind := range effectQueries {
+		check(c.t, found.read(s.db, kind))
 	}
 	return found
+}
+
+func (s snapshot) read(db *sql.DB, kind string) error {
+	result, err := db.Query(effectQueries[kind])
+	if err != nil {
+		return err
+	}
+	defer result.Close()
+	for result.Next() {
+		var subject, n int
+		if err := result.Scan(&subject, &n); err != nil {
+			return err
+		}
+		s[effect{kind, subject}] = n
+	}
+	return result.Err()
 }
 
 // home returns the server that must have an effect, and whether all others must too.

@@ -223,10 +223,14 @@ func (m *Manager) updateClaim() {
 // publish tells the gateway what to run and to guard by. The caller holds the lock.
 func (m *Manager) publish() {
 	regions, _ := m.record.known().With(locksOf(slices.Concat(m.running, m.retiring, m.draining))...) // fit has read the same locks
-	m.gateway.SetRelease(gateway.Release{
-		Plans: m.withAliases(m.running), Retiring: m.withAliases(m.retiring), Partitioned: partitioned(regions), Regions: regions,
-		WarnOnly: m.warnOnly, Waiting: fmt.Sprintf("%s waits, because %s", m.wanted[0], m.waitingFor),
-	})
+	release := gateway.Release{
+		Plans: m.withAliases(m.running), Retiring: m.withAliases(m.retiring),
+		Partitioned: partitioned(regions), Regions: regions, WarnOnly: m.warnOnly,
+	}
+	if waiting := m.waiting(); len(waiting) > 0 {
+		release.Pending, release.Waiting = m.withAliases(waiting), fmt.Sprintf("%s waits, because %s", waiting[0], m.waitingFor)
+	}
+	m.gateway.SetRelease(release)
 }
 
 // withAliases lets a lock of version 2 stand in for one of version 1 that the cluster has run, if both are of

@@ -137,6 +137,9 @@ func TestServersFinishAReloadWhoseCommandIsGone(t *testing.T) {
 func TestAFailedCommitKeepsItsClaim(t *testing.T) {
 	c := startCluster(t, first)
 	r := c.stageAll("in doubt", placesSeen, first)
+	// A peer's request could make the decider write its record again.
+	c.servers[1].stop()
+	c.servers[2].stop()
 	c.servers[decider].loseCommitReply.Store(true)
 	_, err := r.ask(t.Context(), decider, request{Action: commit, Reload: r.id})
 	wantError(t, err, "injected fault")
@@ -148,8 +151,7 @@ func TestAFailedCommitKeepsItsClaim(t *testing.T) {
 	if len(c.report(decider).Claim.Regions) == 0 {
 		t.Error("the claim was withdrawn")
 	}
-	check(t, c.reload(first))
-	check(t, c.reload(shipsSeen))
+	check(t, errors.Join(c.restart(1, first), c.restart(2, first), c.reload(shipsSeen)))
 }
 
 func TestReleaseByRestartingOneServerAtATime(t *testing.T) {
@@ -159,7 +161,7 @@ func TestReleaseByRestartingOneServerAtATime(t *testing.T) {
 	check(t, c.restart(0, placesSeen, reads, first))
 	c.awaitReason(0, "server 2 must accept")
 	check(t, errors.Join(c.runs(0, reads, first), c.send(0, first, runSet), c.send(0, nil, runSet)))
-	wantError(t, c.send(0, placesSeen, "SELECT elia_begin('see', 0)"), "9002")
+	wantError(t, c.send(0, placesSeen, "SELECT elia_begin('see', 0)"), "9008", "server 2 must accept")
 
 	// Server 2 comes back with its old file, and still guards by the new regions before they are used.
 	check(t, c.restart(2, first))
@@ -179,7 +181,7 @@ func TestAPlanThatCannotRunBesideTheOldOneWaitsUntilThatHasStopped(t *testing.T)
 	wantError(t, c.reload(placesSeen), "which still runs", "see (UPDATE", "seeAll (UPDATE")
 	check(t, c.restart(0, placesSeen))
 	c.awaitReason(0, "seeAll (UPDATE")
-	wantError(t, c.send(0, nil, runSet), "9008", "runs no plan yet")
+	wantError(t, c.send(0, shipsSeen, runSet), "9008", "runs no plan yet")
 
 	// The change can be called off as long as one server has the old plan.
 	check(t, c.restart(1, placesSeen))

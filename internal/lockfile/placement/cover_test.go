@@ -67,7 +67,7 @@ func TestALockOfVersion1FitsOnlyWhatItKnows(t *testing.T) {
 		"old leaves t.v on a server that depends on their a, and g (SQL of g) may change that": lock(entry("g", lockfile.Global, "", [3]string{"w", "a", ""})),
 	} {
 		_, err := stored(t, old).Fit(other, old)
-		if _, misfit := errors.AsType[*Misfit](err); want == "" && err != nil || want != "" && !(misfit && strings.HasPrefix(err.Error(), want)) {
+		if _, misfit := errors.AsType[*Misfit](err); misfit != (want != "") || err != nil && (!misfit || !strings.HasPrefix(err.Error(), want)) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
