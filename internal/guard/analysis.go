@@ -2,8 +2,10 @@ package guard
 
 import (
 	"encoding/binary"
+	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -26,6 +28,8 @@ type analysis struct {
 	understood bool
 	// types has the type of each domain in the conditions.
 	types map[sat.Domain]schema.Type
+	// relevant has the numbers of the values that the conditions mention.
+	relevant map[int]bool
 	// size estimates the bytes that it holds.
 	size int
 }
@@ -34,8 +38,8 @@ type analysis struct {
 type check struct {
 	table string
 	// rows has an input for each value that it depends on.
-	rows  sat.Cond
-	write bool
+	rows          sat.Cond
+	write, insert bool
 	// touched has the regions whose other parts the access must stay out of.
 	touched []touch
 	// written has each column of a write with the regions that have it. The rows must lie within those, unless the write is shipped.
@@ -57,30 +61,55 @@ type writtenColumn struct {
 	regions placement.Regions
 }
 
-// analysisOf returns the analysis of a shape's text with values of these kinds.
-func (g *Guard) analysisOf(sh *shape, text []byte, values []Value, d Dialect) *analysis {
-	numbers := numberValues(values, sh.compares)
-	key := append(make([]byte, 0, 512), d.Charset...)
-	key = binary.AppendUvarint(append(key, 0), uint64(len(values)))
-	for i, v := range values {
-		key = append(key, byte(v.kindIn(d)))
-		key = binary.AppendUvarint(key, uint64(numbers(i)))
+// question is all that an analysis depends on, beside the schema and the regions.
+type question struct {
+	text   []byte
+	values []Value
+	Dialect
+	// exact tells which values count with their kind. It is nil if none does.
+	exact func(number int) bool
+	// sharing is set if equal values are one parameter.
+	sharing bool
+	// unchanged has columns that count as left out of a SET list.
+	unchanged []model.Edit
+	// once is set if the text has its literals, so that it is not worth keeping.
+	once bool
+}
+
+func (q question) kindOf(number int) kind {
+	if q.exact == nil || !q.exact(number) {
+		return anyKind
 	}
-	key = append(key, text...)
+	return q.values[number].kindIn(q.Dialect)
+}
+
+func (g *Guard) analysisOf(q question) *analysis {
+	numbers, zeroIsID := numberValues(q.values, q.sharing), q.has("NO_AUTO_VALUE_ON_ZERO")
+	key := strconv.AppendBool(append(make([]byte, 0, 512), q.Charset...), zeroIsID)
+	if q.unchanged != nil {
+		key = fmt.Appendf(key, "%+v", q.unchanged)
+	}
+	key = binary.AppendUvarint(append(key, 0), uint64(len(q.values)))
+	for i := range q.values {
+		key = binary.AppendUvarint(append(key, byte(q.kindOf(i))), uint64(i-numbers(i)))
+	}
+	key = append(key, q.text...)
 	if a := g.cache.get(string(key)); a != nil {
 		return a
 	}
-	e := sqltext.Execution{Narrow: true, Bound: make([][]sqltext.Value, len(values))}
-	for i, v := range values {
-		e.Bound[i] = []sqltext.Value{v.kindIn(d).parameter(numbers(i))}
+	sent := rwset.Sent{Execution: sqltext.Execution{Narrow: true}, ZeroIsID: zeroIsID, Edits: q.unchanged}
+	for i := range q.values {
+		sent.Bound = append(sent.Bound, []sqltext.Value{q.kindOf(i).parameter(numbers(i))})
 	}
-	decoded, ok := d.decode(string(text))
-	if !ok && !d.isUTF8() {
-		e.Obstacle = sqltext.Obstacle{Code: model.UnknownSQL, Cause: "it is not in the client's character set"}
+	decoded, ok := q.decode(string(q.text))
+	sent.Text.Text = strings.ToValidUTF8(decoded, "\uFFFD")
+	if !ok && !q.isUTF8() {
+		sent.Obstacle = sqltext.Obstacle{Code: model.UnknownSQL, Cause: "it is not in the client's character set"}
 	}
-	e.Text.Text = strings.ToValidUTF8(decoded, "\uFFFD")
-	a := g.analyse(e)
-	g.cache.add(string(key), a)
+	a := g.analyse(sent)
+	if !q.once {
+		g.cache.add(string(key), a)
+	}
 	return a
 }
 
@@ -110,12 +139,12 @@ func numberValues(values []Value, sharing bool) func(i int) int {
 	return func(i int) int { return numbers[i] }
 }
 
-func (g *Guard) analyse(e sqltext.Execution) *analysis {
-	sets, understood := g.schema.analyse(e, g.places)
-	a := &analysis{understood: understood, types: map[sat.Domain]schema.Type{}, size: entrySize}
+func (g *Guard) analyse(sent rwset.Sent) *analysis {
+	sets, understood := g.schema.analyse(sent, g.places)
+	a := &analysis{understood: understood, types: map[sat.Domain]schema.Type{}, relevant: map[int]bool{}, size: entrySize}
 	for _, write := range sets.Writes {
 		c := g.checkOfWrite(write)
-		if write.Insert && g.schema.mayIgnore(e.Text.Text) {
+		if write.Insert && g.schema.mayIgnore(sent.Text.Text) {
 			c.clamps = g.schema.parsed.Table(write.Table)
 		}
 		a.add(c)
@@ -135,6 +164,9 @@ func (a *analysis) add(c check) {
 	a.size += entrySize * (1 + len(c.touched) + len(c.written))
 	for t := range c.rows.Terms() {
 		a.size += termSize + len(t.Name)
+		if t.Kind == sat.Input {
+			a.relevant[parameterNumber(t)] = true
+		}
 		if _, known := a.types[t.Domain]; !known {
 			a.types[t.Domain] = schema.TypeOf(t.Domain)
 		}
@@ -158,7 +190,7 @@ func (g *Guard) touchedBy(access model.Access) (touched []touch) {
 }
 
 func (g *Guard) checkOfWrite(write model.Access) check {
-	c := check{table: write.Table, rows: write.Condition, write: true, touched: g.touchedBy(write)}
+	c := check{table: write.Table, rows: write.Condition, write: true, insert: write.Insert, touched: g.touchedBy(write)}
 	for _, name := range write.Columns {
 		regions := slices.DeleteFunc(slices.Clone(g.regions), func(r placement.Region) bool { return len(r.Shared(write.Table, []string{name})) == 0 })
 		c.written = append(c.written, writtenColumn{name, slices.Clone(regions)})
@@ -170,11 +202,11 @@ func (g *Guard) checkOfWrite(write model.Access) check {
 }
 
 // bind puts a statement's values into a condition. A comparison with a value of which too little is known is dropped.
-func (a *analysis) bind(c sat.Cond, values []Value, d Dialect) sat.Cond {
+func (a *analysis) bind(c sat.Cond, q question) sat.Cond {
 	return c.Rewrite(func(left sat.Term, op sat.Op, right sat.Term) sat.Cond {
 		tp := a.types[left.Domain]
-		lefts, leftKnown := alternatives(left, op, values, tp, d)
-		rights, rightKnown := alternatives(right, op, values, tp, d)
+		lefts, leftKnown := q.alternatives(left, op, tp)
+		rights, rightKnown := q.alternatives(right, op, tp)
 		switch {
 		case !leftKnown || !rightKnown || len(lefts) > 1 && len(rights) > 1:
 			return sat.True()
@@ -192,19 +224,23 @@ func (a *analysis) bind(c sat.Cond, values []Value, d Dialect) sat.Cond {
 }
 
 // alternatives returns the values that a term may have. Only a list has several, and only an equality says anything of those.
-func alternatives(t sat.Term, op sat.Op, values []Value, tp schema.Type, d Dialect) (terms []sat.Term, known bool) {
+func (q question) alternatives(t sat.Term, op sat.Op, tp schema.Type) (terms []sat.Term, known bool) {
 	if t.Kind != sat.Input {
 		return []sat.Term{t}, true
 	}
 	number := parameterNumber(t)
-	list := values[number].list
+	// An analysis that took no account of kinds does not know that a column may round the value.
+	if q.values[number].kind == fraction && q.kindOf(number) == anyKind {
+		return nil, false
+	}
+	list := q.values[number].list
 	if list == nil {
-		list = values[number : number+1]
+		list = q.values[number : number+1]
 	} else if op != sat.OpEqual {
 		return nil, false
 	}
 	for _, v := range list {
-		term, ok := v.term(tp, op, d)
+		term, ok := v.term(tp, op, q.Dialect)
 		if !ok {
 			return nil, false
 		}

@@ -13,6 +13,9 @@
 // triggers, views and routines. Those that matter are kept: here a write of carts.total where id is the second
 // value. Each later statement of the shape only has its values put in. 7 routes to server 1, so this one is refused.
 //
+// An analysis of a shape knows less than one of the whole text. So before a statement is refused, it is analysed
+// again with the kinds of its values, and then with its literals.
+//
 //	guard.go     the check of one statement, and what it finds
 //	shape.go     from text to a shape and values
 //	value.go     values, and how they compare and route

@@ -2,7 +2,6 @@ package guard
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -86,11 +85,13 @@ func (g *Guard) Check(op Operation, st Statement) *Breach {
 	}
 	sh := shapes.Get().(*shape)
 	sh.scan(st, false)
-	breach := g.checkShape(op, sh, st.Dialect)
-	// A placeholder may stand where the grammar wants a literal.
-	if breach != nil && !breach.Understood && sh.literals {
+	breach := g.checkShape(op, sh, question{Dialect: st.Dialect})
+	// A placeholder may stand where the grammar wants a literal, and a list says less than its values do.
+	if breach != nil && (breach.Owner == placement.Anybody || breach.Rule == WritesUnplaced || !breach.Understood) {
 		sh.scan(st, true)
-		breach = g.checkShape(op, sh, st.Dialect)
+		if again := g.checkShape(op, sh, question{Dialect: st.Dialect, once: true}); again == nil || again.Understood && !breach.Understood {
+			breach = again
+		}
 	}
 	if len(st.Text) <= maxPooled {
 		clear(sh.values) // they point into the statement
@@ -99,17 +100,57 @@ func (g *Guard) Check(op Operation, st Statement) *Breach {
 	return breach
 }
 
-func (g *Guard) checkShape(op Operation, sh *shape, d Dialect) *Breach {
+func (g *Guard) checkShape(op Operation, sh *shape, q question) *Breach {
 	for text, values := range sh.statements() {
-		a := g.analysisOf(sh, text, values, d)
-		for _, c := range a.checks {
-			if c.write && op.Shipped && len(c.touched) == 0 && c.moves == "" && c.clamps == nil {
-				continue
+		q.text, q.values = text, values
+		if breach := g.checkStatement(op, q, sh.compares); breach != nil {
+			return breach
+		}
+	}
+	return nil
+}
+
+// checkStatement tries analyses that know more and more of the values, until one finds no breach. Each is sound, and
+// the less it knows, the more statements share it: the first serves all rows of a batch, wherever they have a NULL.
+func (g *Guard) checkStatement(op Operation, q question, compares bool) *Breach {
+	general := g.analysisOf(q)
+	breach := g.apply(op, general, q)
+	if breach != nil && len(general.relevant) > 0 {
+		q.exact = func(number int) bool { return general.relevant[number] }
+		breach = g.apply(op, g.analysisOf(q), q)
+	}
+	if breach != nil && len(q.values) > 0 {
+		q.exact, q.sharing = func(int) bool { return true }, compares
+		breach = g.apply(op, g.analysisOf(q), q)
+	}
+	if breach == nil {
+		return nil
+	}
+	// A driver may update a row of a result set by sending all its columns again. Some other column must then change.
+	for _, t := range op.Trusted {
+		for _, column := range t.Columns {
+			if t.Because == lockfile.Fetched {
+				q.unchanged = append(q.unchanged, model.Edit{Kind: model.Freeze, Table: t.Table, Column: column})
 			}
-			if breach := c.run(op, a.bind(c.rows, values, d), router{op.Server, g.servers}); breach != nil {
-				breach.operation, breach.Understood = op, a.understood
-				return breach
-			}
+		}
+	}
+	if q.unchanged != nil {
+		if a := g.analysisOf(q); len(a.checks) > 0 && a.checks[0].write && !a.checks[0].insert {
+			return g.apply(op, a, q)
+		}
+	}
+	return breach
+}
+
+// apply runs the checks of an analysis on the question's values.
+func (g *Guard) apply(op Operation, a *analysis, q question) *Breach {
+	for _, c := range a.checks {
+		if c.write && op.Shipped && len(c.touched) == 0 && c.moves == "" && c.clamps == nil {
+			continue
+		}
+		if breach := c.run(op, a.bind(c.rows, q), router{op.Server, g.servers}); breach != nil {
+			breach.operation, breach.Understood = op, a.understood
+			return breach
 		}
 	}
 	return nil
@@ -119,10 +160,10 @@ func (g *Guard) checkShape(op Operation, sh *shape, d Dialect) *Breach {
 func (g *Guard) Reads(st Statement) []model.Access {
 	var sh shape
 	sh.scan(st, false)
-	a := g.analysisOf(&sh, sh.text, sh.values, st.Dialect)
-	if !a.understood && sh.literals {
+	a := g.analysisOf(question{text: sh.text, values: sh.values, Dialect: st.Dialect})
+	if !a.understood {
 		sh.scan(st, true)
-		a = g.analysisOf(&sh, sh.text, sh.values, st.Dialect)
+		a = g.analysisOf(question{text: sh.text, values: sh.values, Dialect: st.Dialect, once: true})
 	}
 	return a.reads
 }
@@ -190,7 +231,11 @@ func (c check) clamped(rows sat.Cond) string {
 // enough that the statement names no other server's rows.
 func (c check) foreign(op Operation, region placement.Region, columns []string, rows sat.Cond, r router) *Breach {
 	owner := region.Owner(rows, r)
-	if owner == placement.Nobody || owner == placement.Anybody && len(op.untrusted(lockfile.Cursor, c.table, columns)) == 0 {
+	untrusted := op.untrusted(lockfile.Cursor, c.table, columns)
+	if !c.write {
+		untrusted = op.untrusted(lockfile.Fetched, c.table, untrusted)
+	}
+	if owner == placement.Nobody || owner == placement.Anybody && len(untrusted) == 0 {
 		return nil
 	}
 	breach := &Breach{Rule: ReadsForeign, Table: region.Table, Column: columns[len(columns)-1], Owner: owner, by: region.By()}
@@ -202,12 +247,7 @@ func (c check) foreign(op Operation, region placement.Region, columns []string, 
 
 // untrusted returns those of a table's columns that the operation is not trusted with for a reason.
 func (op Operation) untrusted(because lockfile.Reason, table string, columns []string) []string {
-	for _, t := range op.Trusted {
-		if t.Because == because && t.Table == table {
-			columns = slices.DeleteFunc(slices.Clone(columns), func(name string) bool { return slices.Contains(t.Columns, name) })
-		}
-	}
-	return columns
+	return lockfile.Untrusted(op.Trusted, because, table, columns)
 }
 
 // Rule is a way to break the placement.
@@ -258,6 +298,8 @@ func (b *Breach) Error() string {
 		text += " that the plan places by that column, with a value that IGNORE would cut to fit"
 	case b.Rule == WritesUnplaced:
 		text += " that every server has, although its writes are not shipped"
+	case b.Owner == placement.Several:
+		text += " that several other servers own by their " + by
 	case b.Owner != placement.Anybody:
 		text += fmt.Sprintf(" that server %d owns by their %s", b.Owner, by)
 	case by == "":

@@ -22,6 +22,9 @@ var definitions = []string{
 	"CREATE TABLE user (name VARCHAR(20) PRIMARY KEY, visits INT)",
 	"CREATE TABLE token (id VARBINARY(16) PRIMARY KEY, uses INT)",
 	"CREATE TABLE fee (id INT AUTO_INCREMENT PRIMARY KEY, account INT)",
+	"CREATE TABLE log (id INT PRIMARY KEY, level INT, text TEXT)",
+	"CREATE TABLE lease (id INT PRIMARY KEY, until DATETIME(6) DEFAULT '9999-12-31 00:00:00.000000', most BIGINT DEFAULT '9223372036854775807'," +
+		" mark VARCHAR(9) DEFAULT '?', state VARCHAR(9) COLLATE utf8mb4_bin DEFAULT 'NEW')",
 	"CREATE VIEW rich AS SELECT id, balance FROM account WHERE balance > 100",
 	"CREATE FUNCTION balance_of(a INT) RETURNS INT RETURN (SELECT balance FROM account WHERE id = a)",
 	"CREATE PROCEDURE pay(a INT, b INT) BEGIN UPDATE account SET balance = balance - 1 WHERE id = a; UPDATE account SET balance = balance + 1 WHERE id = b; END",
@@ -48,6 +51,10 @@ func newGuard(tb testing.TB) *Guard {
 		writer(lockfile.ByInteger, "note", "body", "owner = :k AND kind = 'draft' AS `text utf8mb4_general_ci`"),
 		writer(lockfile.ByText, "user", "(existence) name visits", "name = :k AS `text utf8mb4_general_ci`"),
 		writer(lockfile.ByBytes, "token", "uses", "id = :k AS bytes"),
+		writer(lockfile.ByInteger, "log", "text", "id = :k AND level <= 4 AND level <> -5"),
+		// A server prints these defaults in other ways than the DDL that the plan was made from.
+		writer(lockfile.ByInteger, "lease", "(existence)", "id = :k AND until = '9999-12-31 00:00:00' AS datetime AND most = 9223372036854775807"+
+			" AND mark = '😀' AS `text utf8mb4_general_ci` AND state = 'new' AS `text utf8mb4_general_ci`"),
 		writer(lockfile.ByInteger, "fee", "(existence)", "id = generated(fee)"),
 	}})
 	if err != nil {
@@ -107,6 +114,16 @@ var statements = [][3]string{
 	{"SELECT USER(), @@session.autocommit", "", ""},
 	{"SELECT column_name AS user FROM information_schema.columns WHERE table_name = 'cart'", "", ""},
 	{"SAVEPOINT cart", "", ""},
+	{"SELECT 1--/**/1, balance FROM account WHERE id = 5", "server 2 owns", "="},
+	{"SELECT balance FROM account WHERE id = 1 --/**/1", "other servers may own", "="},
+	{"SELECT 1 /*!999999 = ' */ , balance FROM account WHERE id = 5 -- ' */", "does not understand", "="},
+	{"WITH Account AS (SELECT 1 AS balance) SELECT balance FROM account", "does not understand", "="},
+	{"SELECT balance FROM account WHERE id IN (" + sequence(400, "%d", 3) + ", 5) AND id > 0", "server 2 owns", "="},
+	{"SELECT balance FROM account WHERE " + strings.ReplaceAll(sequence(4000, "id = %d", 3), ",", " OR"), "", ""},
+	{"SELECT text FROM log WHERE level > 5 AND id IN (" + sequence(600, "%d", 1) + ")", "", ""},
+	{"UPDATE log SET text = '' WHERE id IN (" + sequence(600, "%d", 3) + ") AND level < 3 AND NOT level IN (-9, -8, -7, -6, - 5)", "", ""},
+	{"UPDATE log SET text = '' WHERE id = 4 AND level < 3", "every server has", ""},
+	{"INSERT INTO lease (id) VALUES (4)", "", ""},
 
 	{"UPDATE account SET balance = 5 WHERE id = 4", "", ""},
 	{"UPDATE account SET balance = 4 WHERE id = 5", "changes account.balance in rows that server 2 owns by their id", "="},
@@ -193,6 +210,7 @@ func TestKeysRouteAsTheyAreAnnounced(t *testing.T) {
 	// These could match a row of any server.
 	for _, st := range []Statement{
 		{Text: visit + "8"},
+		{Text: "INSERT INTO cart (id) VALUES (FALSE)", Dialect: Dialect{SQLMode: "NO_AUTO_VALUE_ON_ZERO"}},
 		{Text: visit + "'bob' COLLATE utf8mb4_danish_ci"},
 		{Text: visit + `"visits"`, Dialect: Dialect{SQLMode: "ANSI_QUOTES"}},
 		{Text: visit + "'bob' || name = '0'", Dialect: Dialect{SQLMode: "PIPES_AS_CONCAT"}},
@@ -209,18 +227,24 @@ func TestTrust(t *testing.T) {
 	g := newGuard(t)
 	op := Operation{Server: 1, Trusted: []lockfile.Trust{
 		{Table: "account", Columns: []string{"balance"}, Because: lockfile.Unused},
-		{Table: "note", Columns: []string{"body", lockfile.Existence}, Because: lockfile.Cursor},
+		{Table: "note", Columns: []string{"body"}, Because: lockfile.Cursor},
+		{Table: "note", Columns: []string{lockfile.Existence, "id", "owner"}, Because: lockfile.Fetched},
 	}}
 	for text, want := range map[string]string{
-		"SELECT * FROM account":                            "",
-		"SELECT * FROM account ORDER BY balance":           "reads account.balance",
-		"SELECT DISTINCT * FROM account":                   "reads account.balance",
-		"SELECT balance FROM account":                      "reads account.balance",
-		"SELECT * FROM cart WHERE kind = 2":                "reads cart.total",
-		"UPDATE note SET body = 'x' WHERE id = 5":          "",
-		"SELECT body FROM note WHERE owner = 5":            "server 2 owns",
-		"UPDATE note SET body = 'x' WHERE owner = 5":       "server 2 owns",
-		"UPDATE account SET balance = 1 WHERE name = 'x' ": "other servers may own",
+		"SELECT * FROM account":                                        "",
+		"SELECT * FROM account ORDER BY balance":                       "reads account.balance",
+		"SELECT DISTINCT * FROM account":                               "reads account.balance",
+		"SELECT balance FROM account":                                  "reads account.balance",
+		"SELECT * FROM cart WHERE kind = 2":                            "reads cart.total",
+		"UPDATE note SET body = 'x' WHERE id = 5":                      "",
+		"UPDATE note SET id = 5, owner = 4, body = 'x' WHERE id <=> 5": "",
+		"UPDATE note SET owner = 4 WHERE id = 5":                       "places by that column",
+		"UPDATE note SET body = 'x' WHERE owner IN (5, 6)":             "several other servers",
+		"DELETE FROM note WHERE id = 5":                                "every server has",
+		"INSERT INTO note (id) VALUES (5)":                             "every server has",
+		"SELECT body FROM note WHERE owner = 5":                        "server 2 owns",
+		"UPDATE note SET body = 'x' WHERE owner = 5":                   "server 2 owns",
+		"UPDATE account SET balance = 1 WHERE name = 'x' ":             "other servers may own",
 	} {
 		wantBreach(t, g.Check(op, Statement{Text: text}), want, text)
 	}
@@ -231,7 +255,7 @@ func TestValuesDoNotMakeNewShapes(t *testing.T) {
 	for n := longList; n < 200; n++ {
 		for _, text := range []string{
 			fmt.Sprintf("/* %d */ SELECT balance FROM account WHERE id IN (%s) AND name LIKE '%[1]d%%' LIMIT %[1]d", n, sequence(n, "%d", 3)),
-			"INSERT INTO line VALUES " + sequence(n, "(%d, 5, -1)", 3),
+			"INSERT INTO line VALUES " + sequence(n, "(%d, 5, -1)", 3) + ", (4, 0, NULL), (4, '5', 1.5)",
 		} {
 			wantBreach(t, g.Check(Operation{Server: 1}, Statement{Text: text}), "", text)
 		}
@@ -272,7 +296,7 @@ func FuzzShapeHidesNoAccess(f *testing.F) {
 		var whole shape
 		whole.scan(Statement{Text: text}, true)
 		op := Operation{Server: 1}
-		breach := g.checkShape(op, &whole, Dialect{})
+		breach := g.checkShape(op, &whole, question{once: true})
 		// The analysis of constants knows fewer spellings of a key, so only a named owner is certain.
 		if g.Check(op, Statement{Text: text}) == nil && breach != nil && breach.Understood && breach.Owner >= 0 {
 			t.Errorf("it passes, although %v", breach)

@@ -2,9 +2,9 @@ package guard
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"elia/analyzer/model"
 	"elia/internal/sql/rwset"
@@ -19,8 +19,6 @@ type Schema struct {
 	parsed *schema.Schema
 	// hasIgnore is set if some routine or trigger has the word IGNORE.
 	hasIgnore bool
-	// mu lets one statement be analysed at a time, as rwset.Sent requires.
-	mu sync.Mutex
 }
 
 // NewSchema builds a schema from the CREATE statements of its tables, views, routines and triggers. What it
@@ -58,15 +56,23 @@ func (s *Schema) typesOf(table string) func(column string) schema.Type {
 	}
 }
 
-// analyse is rwset.Sent, but knows that the statements with which drivers read settings and metadata touch no data.
-func (s *Schema) analyse(e sqltext.Execution, keep func(table, column string) bool) (sets rwset.Sets, understood bool) {
-	outline := sqltext.OutlineOf(sqltext.Lex(e.Text.Text))
-	if outline.Words != nil && !slices.ContainsFunc(outline.Words, s.has) || s.readsOnlyCatalogue(outline) {
-		return sets, true
+// analyse derives a statement's sets. It knows that those with which drivers read settings and metadata touch no data.
+func (s *Schema) analyse(sent rwset.Sent, keep func(table, column string) bool) (sets rwset.Sets, understood bool) {
+	if !HasVersionComment(sent.Text.Text) {
+		outline := sqltext.OutlineOf(sqltext.Lex(sent.Text.Text))
+		if outline.Words != nil && !slices.ContainsFunc(outline.Words, s.has) || s.readsOnlyCatalogue(outline) {
+			return sets, true
+		}
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return rwset.Sent(s.parsed, e, keep)
+	return sent.Sets(s.parsed, keep)
+}
+
+var versionComment = regexp.MustCompile(`/\*(?:M!|!\d)`)
+
+// HasVersionComment reports whether a text may have a comment that only some servers run. One that skips it ends it
+// at the first */, even inside what looks like a string. So the tokens do not show all the names in such a text.
+func HasVersionComment(text string) bool {
+	return strings.Contains(text, "/*") && versionComment.MatchString(text)
 }
 
 func (s *Schema) has(name string) bool {
@@ -78,7 +84,8 @@ func (s *Schema) hasRoutine(name string) bool {
 }
 
 func (s *Schema) readsOnlyCatalogue(outline sqltext.Outline) bool {
-	return outline.Complete && outline.Query && !slices.ContainsFunc(outline.Words, s.hasRoutine) &&
+	// After WITH, a name may be that of a query on one server and of a table on another.
+	return outline.Complete && outline.Query && !slices.Contains(outline.Words, "with") && !slices.ContainsFunc(outline.Words, s.hasRoutine) &&
 		!slices.ContainsFunc(outline.Tables, func(name sqltext.Name) bool { return !rwset.IsSystemDatabase(name.Database) })
 }
 

@@ -5,7 +5,7 @@ package guard
 //
 // A literal becomes a placeholder only after a token that an expression can follow. Any other stays in the
 // shape, where the analysis reads it as a constant. So a wrong guess here costs a place in the cache, or gives a
-// shape that does not parse and is then tried with its literals. It never hides an access.
+// shape that is refused and then tried with its literals. It never hides an access.
 //
 // Two things keep the number of shapes small. A long IN list becomes one placeholder, and each row of an
 // INSERT is checked as a statement of its own.
@@ -31,8 +31,6 @@ type shape struct {
 	values []Value
 	// rows are those of an INSERT with VALUES.
 	rows []span
-	// literals is set if some placeholder stands for a literal.
-	literals bool
 	// compares is set if the accesses can depend on whether two values are equal, as they do for an upsert that
 	// sets its key again, and for a union that lists one value in each branch.
 	compares bool
@@ -58,8 +56,8 @@ type shaper struct {
 	*shape
 	Statement
 	scanner sqllex.Scanner
-	// keepsLiterals is set if only the statement's own placeholders are values.
-	keepsLiterals bool
+	// verbatim is set if only the statement's own placeholders are values, and lists stay as they are.
+	verbatim bool
 	// last and secondLast are the latest tokens. A value is "?" there.
 	last, secondLast sqllex.Token
 	open             []parenthesis
@@ -70,17 +68,18 @@ type shaper struct {
 }
 
 // scan fills the shape, whose buffers it uses again.
-func (sh *shape) scan(st Statement, keepsLiterals bool) {
+func (sh *shape) scan(st Statement, verbatim bool) {
 	*sh = shape{text: sh.text[:0], values: sh.values[:0], rows: sh.rows[:0]}
 	var open [8]parenthesis
-	s := shaper{shape: sh, Statement: st, scanner: sqllex.Scanner{Text: st.Text}, keepsLiterals: keepsLiterals, open: open[:0]}
+	s := shaper{shape: sh, Statement: st, scanner: sqllex.Scanner{Text: st.Text}, verbatim: verbatim, open: open[:0]}
 	for t, ok := s.scanner.Next(); ok; t, ok = s.scanner.Next() {
-		if len(s.text) > 0 && t.Offset != s.last.End() && t.Text != "," && t.Text != ")" && s.last.Text != "," && s.last.Text != "(" {
+		gap := len(s.text) > 0 && t.Offset != s.last.End() && t.Text != "," && t.Text != ")" && s.last.Text != "," && s.last.Text != "("
+		// Two minus signs and a later space would start a comment.
+		if gap || t.Text == "-" && s.last.Text == "-" {
 			s.text = append(s.text, ' ')
 		}
 		if v, isValue := s.value(t); isValue {
 			s.text, s.values = append(s.text, '?'), append(s.values, v)
-			s.literals = s.literals || t.Text != "?"
 			t = sqllex.Token{Kind: sqllex.Punctuation, Text: "?", Offset: s.scanner.Offset - 1}
 		} else {
 			s.keep(t)
@@ -137,7 +136,7 @@ func (s *shaper) close() {
 	p := s.open[len(s.open)-1]
 	s.open = s.open[:len(s.open)-1]
 	items := s.values[p.start.value:]
-	if p.others == 0 && p.after.Is("IN") && !s.hasWith && len(items) >= longList && (!p.negated || len(items) >= longNegatedList) {
+	if p.others == 0 && p.after.Is("IN") && !s.hasWith && !s.verbatim && len(items) >= longList && (!p.negated || len(items) >= longNegatedList) {
 		// NULL equals nothing, so it adds no rows to the list.
 		list := slices.DeleteFunc(slices.Clone(items), func(v Value) bool { return v.kind == null })
 		if len(list) > 0 && !slices.ContainsFunc(list, func(v Value) bool { return v.kind != list[0].kind }) {
@@ -158,7 +157,7 @@ func (s *shaper) value(t sqllex.Token) (v Value, ok bool) {
 		}
 		return v, true
 	}
-	if s.keepsLiterals {
+	if s.verbatim {
 		return v, false
 	}
 	ahead := s.scanner

@@ -43,6 +43,8 @@ const (
 	// zero and zeroText are 0 and '0', which ask for a generated id where other values give one.
 	zero     kind = '0'
 	zeroText kind = 'z'
+	// anyKind is that of no value. It stands for all of them, in an analysis that does not look at kinds.
+	anyKind kind = '?'
 )
 
 // encoding says how a Value's text is spelt. Most values matter to no check, so they are decoded only on demand.
@@ -120,7 +122,7 @@ func (k kind) parameter(number int) sqltext.Value {
 		v.Form = sqltext.IntegerForm
 	case fraction:
 		v.Form = sqltext.AnyForm
-	case text, unicodeText:
+	case text, unicodeText, anyKind:
 		v.Form = sqltext.StringForm
 	case byteString, hexadecimal:
 		v.Form = sqltext.BytesForm
@@ -154,7 +156,9 @@ func (v Value) term(tp schema.Type, op sat.Op, d Dialect) (sat.Term, bool) {
 	case null:
 		return symbol, op == sat.OpEqual // it routes as the empty string does
 	case integer, fraction:
-		return sat.Term{Kind: sat.Number, Domain: symbol.Domain, Name: v.text}, true
+		return sat.Term{Kind: sat.Number, Domain: symbol.Domain, Name: v.text}, tp.Kind == schema.Integer || tp.Kind == schema.Decimal
+	case opaque:
+		return symbol, false
 	}
 	content, ok := v.bytes()
 	isBinary := v.kind == byteString || v.kind == hexadecimal

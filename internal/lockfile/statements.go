@@ -77,16 +77,29 @@ type Reason string
 const (
 	// Unused means that a * returns the columns, and that the code does not take them from the result.
 	Unused Reason = "unused"
-	// Cursor means that the code changes rows through a result set. The driver then names them by their
-	// primary key, which may not show where they are placed.
+	// Cursor means that the code changes the columns through a result set. The driver then names rows by
+	// their primary key, which may not show where they are placed.
 	Cursor Reason = "cursor"
+	// Fetched means that such a result set only reads the columns. The driver may read them again by the primary
+	// key, and may write them back as they were.
+	Fetched Reason = "fetched"
 )
+
+// Untrusted returns those of a table's columns that the list does not have for the reason.
+func Untrusted(trusted []Trust, because Reason, table string, columns []string) []string {
+	for _, t := range trusted {
+		if t.Because == because && t.Table == table {
+			columns = slices.DeleteFunc(slices.Clone(columns), func(name string) bool { return slices.Contains(t.Columns, name) })
+		}
+	}
+	return columns
+}
 
 func readTrust(item yamlfile.Value) (t Trust) {
 	item.Fields(
 		yamlfile.Required("table", func(v yamlfile.Value) { t.Table = v.Text() }),
 		yamlfile.Required("columns", func(v yamlfile.Value) { t.Columns = v.Texts() }),
-		yamlfile.Required("because", func(v yamlfile.Value) { t.Because = readChoice(v, Unused, Cursor) }),
+		yamlfile.Required("because", func(v yamlfile.Value) { t.Because = readChoice(v, Unused, Cursor, Fetched) }),
 	)
 	return t
 }

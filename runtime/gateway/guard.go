@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"elia/internal/guard"
 	"elia/internal/lockfile"
 	"elia/internal/sql/sqllex"
 	"elia/runtime/internal/protocol"
@@ -83,6 +84,9 @@ func readsOnlySchema(c command, effects mariadb.Effects) bool {
 
 // namedParts returns the partitioned tables and columns whose names occur in a statement, or in a view or routine behind it.
 func namedParts(partitioned []Partitioned, c command, effects mariadb.Effects) (named []Partitioned) {
+	if guard.HasVersionComment(c.body) {
+		return partitioned
+	}
 	names, everyColumn := map[string]bool{}, false
 	for _, text := range append(effects.Behind, c.body) {
 		for before, t := range sqllex.Pairs(text) {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 
@@ -105,7 +104,9 @@ func (s *session) guarded(c command) guard.Statement {
 	client, connection := s.charsets()
 	st.Dialect.Charset = client
 	// A conversion to any other character set may replace characters. The guard then trusts only ASCII.
-	if connection != client && !strings.HasPrefix(connection, "utf8") && !s.speaksUTF8() {
+	threeBytes := func(charset string) bool { return charset == "utf8" || charset == "utf8mb3" }
+	lossless := connection == client || connection == "utf8mb4" || connection == "binary" || threeBytes(connection) && client != "utf8mb4" && client != "binary"
+	if !lossless {
 		st.Dialect.Charset = "ascii"
 	}
 	if c.arguments != nil {

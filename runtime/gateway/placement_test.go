@@ -36,7 +36,9 @@ func withGuard(t *testing.T) func(*gateway.Config, *runtime.Config) {
 			"CREATE TRIGGER charge AFTER INSERT ON fee FOR EACH ROW BEGIN SET @charged = 'it''s; so'; UPDATE account SET balance = balance - 1 WHERE id = NEW.account; END",
 			"CREATE VIEW rich AS SELECT a.id, a.balance FROM account a WHERE a.balance > 100",
 			"CREATE FUNCTION balance_of(a INT) RETURNS INT READS SQL DATA RETURN (SELECT balance FROM account WHERE id = a)",
+			"ALTER DATABASE CHARACTER SET utf8mb4 COLLATE utf8mb4_unicode_ci",
 			"CREATE TABLE user (name VARCHAR(20) PRIMARY KEY)",
+			"CREATE PROCEDURE visits(who VARCHAR(20)) SELECT COUNT(*) FROM user WHERE name = who",
 			"CREATE TABLE session (id INT PRIMARY KEY)",
 		)
 		direct.close()
@@ -106,6 +108,10 @@ func TestTheGuardReadsTheClientsCharacterSet(t *testing.T) {
 	cl.do("SET NAMES latin1", "SELECT elia_begin('greet', X'4dc3bc6c6c6572')", "INSERT INTO user VALUES ('M\xfcller')")
 	cl.do("SET NAMES utf8mb4", "SET collation_connection = ascii_general_ci")
 	cl.fails("INSERT INTO user VALUES ('Müller')", 9010, "")
+	cl.do("SET collation_connection = utf8mb3_general_ci")
+	cl.fails("INSERT INTO user VALUES ('Müller😀')", 9010, "")
+	cl.do("SET NAMES utf8mb4")
+	cl.want("CALL visits('Müller')", "1")
 }
 
 func TestAWarningGuardCountsAndLetsPass(t *testing.T) {
@@ -131,6 +137,7 @@ func TestOnlyATableReferenceNeedsAnOperation(t *testing.T) {
 	cl := startCluster(t, withGuard(t)).connect(0)
 	cl.do("SELECT USER(), @@session.auto_increment_increment AS session", "SELECT id AS user, stock AS cart FROM item session",
 		"SELECT COUNT(*) AS session FROM information_schema.processlist WHERE user = 'x'", "SELECT stock AS seen FROM item")
+	cl.fails("SELECT 1 /*!999999 = ' */ FROM user -- ' */", 9003, "is partitioned")
 	cl.fails("SELECT USER() FROM user", 9003, "user is partitioned")
 	cl.fails("SELECT 1 FROM item WHERE id IN (SELECT id FROM session)", 9003, "session is partitioned")
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/go-sql-driver/mysql"
 )
 
-// Definitions returns a CREATE statement for each of the application's tables, views, routines and triggers, without
+// Definitions returns the statements that would create the application's tables, views, routines and triggers, without
 // what the store has added. It leaves out a routine whose body the account may not read, which no operation may
 // run. It changes nothing, and needs no [Store.Prepare].
 func (s *Store) Definitions(ctx context.Context) (definitions []string, err error) {
@@ -18,6 +18,12 @@ func (s *Store) Definitions(ctx context.Context) (definitions []string, err erro
 		if err := db.run(ctx, "SET sql_mode = '', sql_quote_show_create = 1"); err != nil {
 			return err
 		}
+		// A routine's parameters have the database's collation, which its definition does not show.
+		collation, err := fetch(ctx, db, "SELECT @@collation_database")
+		if err != nil {
+			return err
+		}
+		definitions = []string{"CREATE DATABASE application COLLATE " + collation[0][0], "USE application"}
 		for _, kind := range []struct {
 			list string
 			// column is that of the definition in the result of SHOW CREATE.

@@ -84,12 +84,20 @@ func trusted(t *model.Transaction) (all []lockfile.Trust) {
 		}
 		all[i].Columns = slices.Compact(slices.Sorted(slices.Values(slices.Concat(all[i].Columns, columns))))
 	}
-	for _, a := range slices.Concat(t.Reads, t.Writes) {
+	for _, a := range t.Writes {
+		if a.Cursor {
+			add(a.Table, a.Columns, lockfile.Cursor)
+		}
+	}
+	for _, a := range t.Reads {
 		if len(a.Unused) > 0 {
 			add(a.Table, a.Unused, lockfile.Unused)
 		}
-		if a.Cursor {
-			add(a.Table, a.Columns, lockfile.Cursor)
+		if !a.Cursor {
+			continue
+		}
+		if fetched := lockfile.Untrusted(all, lockfile.Cursor, a.Table, a.Columns); len(fetched) > 0 {
+			add(a.Table, fetched, lockfile.Fetched)
 		}
 	}
 	slices.SortFunc(all, func(a, b lockfile.Trust) int {

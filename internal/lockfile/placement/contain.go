@@ -12,12 +12,17 @@ func Contains(regions Regions, rows sat.Cond, router Router) bool {
 	if rows.IsFalse() || slices.ContainsFunc(regions, func(r Region) bool { return implies(rows, r.Rows, router) }) {
 		return true
 	}
-	if !small(rows) {
+	if rows.Op() == sat.OpOr {
+		return !slices.ContainsFunc(rows.Parts(), func(part sat.Cond) bool { return !Contains(regions, part, router) })
+	}
+	open := weaken(rows)
+	if countTerms(open) > maxTerms {
 		return false
 	}
-	outside := []sat.Cond{rows}
+	outside := []sat.Cond{open}
 	for _, r := range regions {
-		outside = append(outside, negate(r.Rows, rows, router))
+		unproven := slices.DeleteFunc(slices.Clone(conjuncts(r.Rows)), func(part sat.Cond) bool { return implies(rows, part, router) })
+		outside = append(outside, negate(sat.And(unproven...), open, router))
 	}
 	return !sat.Satisfiable(sat.And(outside...))
 }

@@ -12,7 +12,9 @@ package placement
 // becomes "a routes to the server AND b = a".
 
 import (
+	"iter"
 	"slices"
+	"strings"
 
 	"elia/internal/lockfile"
 	"elia/internal/sql/schema"
@@ -24,6 +26,7 @@ import (
 // Its error is an *inputerr.Error.
 func Of(lock *lockfile.Lock) (Regions, error) {
 	var regions Regions
+	excluded := excludedSymbols(lock)
 	for _, e := range lock.Sorted() {
 		if e.Statements == nil {
 			regions = append(regions, fromPlacement(e)...)
@@ -36,7 +39,7 @@ func Of(lock *lockfile.Lock) (Regions, error) {
 					return nil, err
 				}
 				if e.Class != lockfile.Global {
-					regions = append(regions, Region{write.Table, write.Columns, quantify(rows, e), write.Insert, e.Name, s.SQL})
+					regions = append(regions, Region{write.Table, write.Columns, quantify(withoutSymbols(rows, excluded), e), write.Insert, e.Name, s.SQL})
 				}
 			}
 		}
@@ -45,6 +48,52 @@ func Of(lock *lockfile.Lock) (Regions, error) {
 		regions = append(regions, fromPlacement(e)...)
 	}
 	return Union(regions), nil
+}
+
+// excludedSymbols returns the symbols that some statement of the lock requires a value to differ from.
+func excludedSymbols(lock *lockfile.Lock) map[sat.Term]bool {
+	excluded := map[sat.Term]bool{}
+	for a := range accesses(lock) {
+		if strings.Contains(a.Where, "<>") {
+			rows, _ := parse(a.Where, integers) // Of and Check report a damaged one
+			rows.Rewrite(func(left sat.Term, op sat.Op, right sat.Term) sat.Cond {
+				if op == sat.OpNotEqual {
+					excluded[left], excluded[right] = true, true
+				}
+				return sat.True()
+			})
+		}
+	}
+	return excluded
+}
+
+// withoutSymbols drops the equalities with a symbol that nothing excludes. Such a string may equal any other, so it
+// keeps no rows apart, and a database may spell it differently, as it does an emoji in a column's default.
+func withoutSymbols(rows sat.Cond, excluded map[sat.Term]bool) sat.Cond {
+	return rows.Rewrite(func(a sat.Term, op sat.Op, b sat.Term) sat.Cond {
+		if op == sat.OpEqual && (a.Kind == sat.Symbol && !excluded[a] || b.Kind == sat.Symbol && !excluded[b]) {
+			return sat.True()
+		}
+		return sat.Compare(a, op, b)
+	})
+}
+
+// accesses yields the reads and writes of all of a lock's statements.
+func accesses(lock *lockfile.Lock) iter.Seq[lockfile.Access] {
+	return func(yield func(lockfile.Access) bool) {
+		for _, e := range lock.Entries {
+			if e.Statements == nil {
+				continue
+			}
+			for _, s := range *e.Statements {
+				for _, a := range slices.Concat(s.Reads, s.Writes) {
+					if !yield(a) {
+						return
+					}
+				}
+			}
+		}
+	}
 }
 
 func parseWhere(a lockfile.Access) (sat.Cond, error) {

@@ -4,23 +4,26 @@ package placement
 //
 // The guard asks that of every statement, so there are two ways to an answer. The first is one walk over the two
 // conditions, which compares their comparisons in pairs. It settles the usual case, in which a column that
-// places the rows equals a known value. Only if that leaves another server does the solver get the whole question.
+// places the rows equals a known value. Only if that leaves another server does the solver get what remains open.
 
 import (
+	"slices"
 	"strings"
 
 	"elia/internal/lockfile"
 	"elia/sat"
 )
 
-// Owner is the number of a server, or one of the two constants.
+// Owner is the number of a server, or one of the constants.
 type Owner int
 
 const (
 	// Nobody owns rows that lie outside a region.
 	Nobody Owner = -1
-	// Anybody stands for several servers, and for one that is not known.
-	Anybody Owner = -2
+	// Several is more than one server, each of which some value routes to.
+	Several Owner = -2
+	// Anybody stands for servers that are not known.
+	Anybody Owner = -3
 )
 
 // Router tells where values route, as one operation sees it.
@@ -31,8 +34,12 @@ type Router interface {
 	Route(t sat.Term, routing lockfile.Routing) Owner
 }
 
-// maxTerms bounds the questions that the solver gets. A larger one has the answer of the walk.
-const maxTerms = 1024
+// The solver's time grows much faster than its question. An OR of more than maxChoices terms is left out of
+// one, and a question that still has more than maxTerms keeps the answer of the walk.
+const (
+	maxChoices = 32
+	maxTerms   = 256
+)
 
 // Owner returns who else than the operation's own server may own some of the rows, or Nobody.
 func (r Region) Owner(rows sat.Cond, router Router) Owner {
@@ -40,29 +47,55 @@ func (r Region) Owner(rows sat.Cond, router Router) Owner {
 	if owner == Nobody || owner == router.Own() {
 		return Nobody
 	}
-	if !small(rows) {
+	if rows.Op() == sat.OpOr {
+		if slices.ContainsFunc(rows.Parts(), func(part sat.Cond) bool { return r.Owner(part, router) != Nobody }) {
+			return owner
+		}
+		return Nobody
+	}
+	open := weaken(r.unsettled(rows, router))
+	if countTerms(open) > maxTerms {
 		return owner
 	}
 	elsewhere := r.Rows.Rewrite(func(a sat.Term, op sat.Op, b sat.Term) sat.Cond {
 		if routing := routingOf(b); routing != "" {
-			return notOwn(a, routing, rows, router)
+			return notOwn(a, routing, open, router)
 		}
 		return sat.Compare(a, op, b)
 	})
-	if sat.Satisfiable(sat.And(rows, elsewhere)) {
+	if sat.Satisfiable(sat.And(open, elsewhere)) {
 		return owner
 	}
 	return Nobody
 }
 
-func small(c sat.Cond) bool {
-	n := 0
-	for range c.Terms() {
-		if n++; n > maxTerms {
-			return false
-		}
+// unsettled drops from each OR the choices that the walk finds to be in no other server's part.
+func (r Region) unsettled(rows sat.Cond, router Router) sat.Cond {
+	if isComparison(rows) {
+		return rows
 	}
-	return true
+	var parts []sat.Cond
+	for _, part := range rows.Parts() {
+		if rows.Op() == sat.OpOr {
+			if owner := possibleOwner(part, r.Rows, router); owner == Nobody || owner == router.Own() {
+				continue
+			}
+		}
+		parts = append(parts, r.unsettled(part, router))
+	}
+	return combine(rows.Op(), parts)
+}
+
+// weaken leaves the large ORs out of a conjunction, which can only admit more rows.
+func weaken(rows sat.Cond) sat.Cond {
+	return sat.And(slices.DeleteFunc(slices.Clone(conjuncts(rows)), func(part sat.Cond) bool { return countTerms(part) > maxChoices })...)
+}
+
+func countTerms(c sat.Cond) (n int) {
+	for range c.Terms() {
+		n++
+	}
+	return n
 }
 
 // notOwn returns the condition that a column differs from each value in rows that routes to the operation's
@@ -115,15 +148,17 @@ func either(a, b, own Owner) Owner {
 	case b == Nobody || b == own:
 		return a
 	}
-	return Anybody
+	return min(a, b, Several)
 }
 
 func both(a, b Owner) Owner {
 	switch {
 	case a == Anybody || a == b:
 		return b
-	case b == Anybody:
+	case b == Anybody || b == Several:
 		return a
+	case a == Several:
+		return b
 	}
 	return Nobody
 }

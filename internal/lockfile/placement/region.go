@@ -94,10 +94,16 @@ func (r Region) WithTypes(typeOf func(column string) schema.Type) Region {
 		if other.Kind == sat.Column && typeOf(other.Name).Domain() != tp.Domain() || other.Kind == sat.Input && !routes(routingOf(other), tp) {
 			return sat.True()
 		}
+		// A constant has lost its case under a collation that ignores case.
+		if other.IsConstant() && ignoresCase(schema.TypeOf(column.Domain)) && tp.Kind == schema.Text && !ignoresCase(tp) && strings.ToUpper(other.Name) != other.Name {
+			return sat.True()
+		}
 		return compareAs(tp, a, op, b)
 	})
 	return r
 }
+
+func ignoresCase(tp schema.Type) bool { return strings.HasSuffix(tp.Collation, "_ci") }
 
 // routes reports whether a routing sends equal values of a type to one server. The two routings of text count as
 // one, since they differ only above U+FFFF and a schema often leaves the collation to the database.

@@ -85,7 +85,11 @@ func (st *statement) condition(e ast.ExprNode, s *scope, want bool) sat.Cond {
 		}
 	case *ast.BinaryOperationExpr:
 		if e.Op == opcode.LogicAnd || e.Op == opcode.LogicOr {
-			return andOr((e.Op == opcode.LogicAnd) == want, st.condition(e.L, s, want), st.condition(e.R, s, want))
+			var parts []sat.Cond
+			for _, part := range chain(e) {
+				parts = append(parts, st.condition(part, s, want))
+			}
+			return andOr((e.Op == opcode.LogicAnd) == want, parts...)
 		}
 		return st.comparison(e.L, e.Op, e.R, s, want)
 	case *ast.IsTruthExpr:
@@ -106,6 +110,22 @@ func (st *statement) condition(e ast.ExprNode, s *scope, want bool) sat.Cond {
 		}
 	}
 	return sat.True()
+}
+
+// chain returns the operands of a OR b OR c, or of the like with AND. To combine them pair by pair, as the tree
+// has them, would take quadratic time.
+func chain(e *ast.BinaryOperationExpr) []ast.ExprNode {
+	operands := []ast.ExprNode{e.R}
+	for {
+		left, ok := e.L.(*ast.BinaryOperationExpr)
+		if !ok || left.Op != e.Op {
+			break
+		}
+		e, operands = left, append(operands, left.R)
+	}
+	operands = append(operands, e.L)
+	slices.Reverse(operands)
+	return operands
 }
 
 // andOr returns the conjunction of the parts if all is set, and otherwise their disjunction.

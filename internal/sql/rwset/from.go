@@ -147,9 +147,13 @@ func (st *statement) namedTable(name *ast.TableName, alias string, outer *scope)
 	}
 	for s := outer; s != nil && name.Schema.L == ""; s = s.parent {
 		for _, q := range s.commonTables {
-			if q.definition.Name.L == name.Name.L {
-				return st.expand(q, alias)
+			if q.definition.Name.L != name.Name.L {
+				continue
 			}
+			if q.definition.Name.O != name.Name.O && (st.set.schema.Table(name.Name.L) != nil || st.set.schema.View(name.Name.L) != nil) {
+				st.fail(model.UnknownSQL, "the servers differ in whether "+name.Name.O+" is the table or the query "+q.definition.Name.O)
+			}
+			return st.expand(q, alias)
 		}
 	}
 	if view := st.set.schema.View(name.Name.L); view != nil {

@@ -193,6 +193,9 @@ func (st *statement) assign(t *schema.Table, columns []*schema.Column, tuple tup
 	}
 	st.editRow(t, values)
 	for _, c := range t.Columns {
+		if c.AutoIncrement {
+			values[c] = st.withoutStoredZero(values[c])
+		}
 		if c.NotNull {
 			values[c] = nullAsParameter(c, values[c])
 		}

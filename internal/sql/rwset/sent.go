@@ -1,19 +1,48 @@
 package rwset
 
 import (
+	"slices"
+
+	"github.com/pingcap/tidb/pkg/parser/ast"
+
+	"elia/analyzer/model"
 	"elia/internal/sql/schema"
 	"elia/internal/sql/sqltext"
 	"elia/sat"
 )
 
-// Sent returns the sets of one statement that a client has sent, whose values are of the kind
-// sqltext.Parameter. In the conditions each is an input with the parameter's name. They mention only
-// the columns that keep accepts. understood is false if the statement got the cautious answer.
-//
-// Calls on one schema must not overlap, because walking the tree of a view writes to it.
-func Sent(s *schema.Schema, e sqltext.Execution, keep func(table, column string) bool) (sets Sets, understood bool) {
-	set := NewCollector(s).Collect([]sqltext.Execution{e})
+// Sent is one statement that a client has sent. Its values are of the kind sqltext.Parameter.
+type Sent struct {
+	sqltext.Execution
+	// ZeroIsID is the mode NO_AUTO_VALUE_ON_ZERO.
+	ZeroIsID bool
+	// Edits may take columns out of its SET list.
+	Edits []model.Edit
+}
+
+// Sets returns the statement's sets. In their conditions each parameter is an input with the parameter's name, and
+// only the columns that keep accepts are mentioned. understood is false if the statement got the cautious answer.
+// It may be called for one schema from several goroutines.
+func (sent Sent) Sets(s *schema.Schema, keep func(table, column string) bool) (sets Sets, understood bool) {
+	set := (&Set{schema: s, edits: sent.Edits, sent: &sent}).collectEdited([]sqltext.Execution{sent.Execution})
 	return set.finish(func(c column) bool { return keep(c.table, c.name) }), len(set.Diagnostics) == 0
+}
+
+// queryOf returns the tree of a view. A walk writes to a tree, so analyses that may overlap each get their own.
+func (set *Set) queryOf(view *schema.View) ast.Node {
+	if set.sent != nil {
+		return view.Parse()
+	}
+	return view.Query
+}
+
+// withoutStoredZero makes the operand of an AUTO_INCREMENT column unknown if it has a zero that asks for no id.
+// A routine or trigger runs under the mode that it was made with, and not under the client's.
+func (st *statement) withoutStoredZero(o operand) operand {
+	if st.set.sent != nil && st.set.sent.ZeroIsID && st.frame == nil && slices.ContainsFunc(o.values, func(v sqltext.Value) bool { return zero.MatchString(v.Text) }) {
+		return operand{}
+	}
+	return o
 }
 
 // parameter returns the term for a parameter that is compared with a column of the given type. A number

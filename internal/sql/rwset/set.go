@@ -31,6 +31,8 @@ type Set struct {
 	generatedIDs map[string]aggregate
 	// probing is set during Probe.
 	probing bool
+	// sent is set if the statement comes from a client, and not from the sources.
+	sent *Sent
 }
 
 // access is a model.Access whose condition still mentions other rows.

@@ -14,7 +14,7 @@ import (
 func (st *statement) view(view *schema.View, alias string) (source, []*relation) {
 	variables, inView := st.variables, st.inView
 	st.variables, st.inView = nil, true // a view does not see the variables of the routine that uses it
-	b := st.query(view.Query, nil, false)
+	b := st.query(st.set.queryOf(view), nil, false)
 	st.variables, st.inView = variables, inView
 	from, relations := derived(b, alias, view.Columns)
 	// A view with a subquery is not taken as updatable, because WITH CHECK OPTION would run the subquery again

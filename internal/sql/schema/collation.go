@@ -37,9 +37,7 @@ var exactText = regexp.MustCompile(`^[A-Za-z0-9 _./:@\x{4E00}-\x{9FA5}-]*$`)
 // are not sure to be different strings under the collation, the kind is Symbol, which may equal any other
 // constant.
 func collate(collation, text string) (sat.Kind, string) {
-	if !strings.Contains(collation, "nopad") && !strings.Contains(collation, "0900") {
-		text = strings.TrimRight(text, " ")
-	}
+	// Collations differ in whether trailing spaces count, and a database may have another one than its DDL suggests.
 	if _, known := CollationRouting(collation); !known || !exactText.MatchString(text) || strings.HasSuffix(text, " ") {
 		return sat.Symbol, text
 	}

@@ -86,7 +86,9 @@ func (b *builder) defineRoutine(r *Routine, tokens sqllex.Tokens) error {
 		if len(item) == 0 {
 			continue
 		}
-		p := Parameter{Variable: &sqltext.Variable{Assigned: item[0].Is("OUT"), Record: item.Find("ROW") >= 0}, Out: item[0].Is("OUT", "INOUT")}
+		// A driver may pass an INOUT argument in a user variable, whose value the guard cannot see.
+		out := item[0].Is("OUT", "INOUT")
+		p := Parameter{Variable: &sqltext.Variable{Assigned: out, Record: item.Find("ROW") >= 0}, Out: out}
 		if item[0].Is("IN", "OUT", "INOUT") {
 			item = item[1:]
 		}

@@ -53,6 +53,15 @@ type View struct {
 	at    model.Position
 }
 
+// Parse returns a new tree of the view's query, or nil.
+func (v *View) Parse() ast.Node {
+	stmt, err := parseOne[*ast.CreateViewStmt]("CREATE VIEW v AS " + v.Text)
+	if err != nil {
+		return nil
+	}
+	return stmt.Select
+}
+
 // Event is a kind of change to a row.
 type Event string
 

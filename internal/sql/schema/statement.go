@@ -278,9 +278,7 @@ func (b *builder) createView(name string, rest sqllex.Tokens, at model.Position)
 		view.Text += " UNION " + old.Text
 		return
 	}
-	if stmt, err := parseOne[*ast.CreateViewStmt]("CREATE VIEW v AS " + view.Text); err == nil {
-		view.Query = stmt.Select
-	}
+	view.Query = view.Parse()
 	if rest.At(0).Is("(") {
 		for _, column := range rest[1:rest.Closing(0)].Items() {
 			view.Columns = append(view.Columns, column.At(0).Name())

@@ -103,6 +103,10 @@ func (b *builder) column(t *Table, def *ast.ColumnDef) *Column {
 		}
 	}
 	c.Type = columnType(def.Tp, b.resolve(e, t.collation))
+	// MySQL prints every default in quotes. A string is stored exactly, though it would compare as a double.
+	if c.Type.Kind == Integer && c.Default.Kind == sqltext.String && wholeNumber.MatchString(c.Default.Text) {
+		c.Default.Kind = sqltext.Number
+	}
 	c.capacity = capacityOf(def.Tp, c.Type.Kind)
 	c.isSet = def.Tp.GetType() == mysql.TypeSet
 	if types.IsTypeBlob(def.Tp.GetType()) {

@@ -99,6 +99,8 @@ func (t Type) Routing() (model.Routing, bool) {
 // double, which holds 15 digits exactly. MySQL prints the default of a DECIMAL as '0.00'.
 var exactNumber = regexp.MustCompile(`^-?\d{1,15}(?:\.0+)?$`)
 
+var wholeNumber = regexp.MustCompile(`^-?\d+$`)
+
 // Constant returns the term for a constant that is compared with a column of the type, or false if it is not
 // known how they compare.
 func (t Type) Constant(v sqltext.Value) (sat.Term, bool) {
@@ -134,6 +136,9 @@ func (t Type) date(text string) (sat.Term, bool) {
 		layout = time.DateTime
 		if len(text) == len(time.DateOnly) {
 			text += " 00:00:00"
+		}
+		if whole, fraction, found := strings.Cut(text, "."); found && strings.Trim(fraction, "0") == "" {
+			text = whole
 		}
 	}
 	parsed, err := time.Parse(layout, text)
