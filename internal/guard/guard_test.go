@@ -310,6 +310,7 @@ func BenchmarkCheck(b *testing.B) {
 		"replicated": "SELECT name, stock FROM item WHERE id = 5",
 		"point":      "SELECT balance FROM account WHERE id = 4",
 		"upsert":     "INSERT INTO line VALUES (4, 5, 1) ON DUPLICATE KEY UPDATE qty = qty + 1",
+		"batch":      "INSERT INTO line VALUES " + sequence(1000, "(%d, 5, '17')", 3),
 		"text":       "UPDATE user SET visits = visits + 1 WHERE name = 'bob'",
 	} {
 		b.Run(name, func(b *testing.B) {

@@ -43,10 +43,11 @@ type offset struct{ text, value int }
 
 // parenthesis is one that is open.
 type parenthesis struct {
-	// after is the word before it.
-	after   sqllex.Token
-	negated bool
-	start   offset
+	// list is set after IN, and negated after NOT IN.
+	list, negated bool
+	// sizes is set after a type or a function of time, whose length or precision must be written out.
+	sizes bool
+	start offset
 	// others counts the tokens directly inside it that are neither values nor commas.
 	others int
 }
@@ -104,7 +105,11 @@ func (s *shaper) keep(t sqllex.Token) {
 	}
 	switch {
 	case t.Text == "(":
-		s.open = append(s.open, parenthesis{after: s.last, negated: s.secondLast.Is("NOT"), start: s.here()})
+		s.open = append(s.open, parenthesis{
+			list: s.last.Is("IN"), negated: s.secondLast.Is("NOT"), start: s.here(),
+			sizes: s.last.Kind == sqllex.Word && s.last.Is("CHAR", "NCHAR", "VARCHAR", "BINARY", "DECIMAL", "FLOAT", "DOUBLE", "DATETIME", "TIME",
+				"NOW", "SYSDATE", "CURTIME", "CURRENT_TIME", "CURRENT_TIMESTAMP", "LOCALTIME", "LOCALTIMESTAMP", "UTC_TIME", "UTC_TIMESTAMP"),
+		})
 	case t.Is("NOT") && s.Dialect.has("HIGH_NOT_PRECEDENCE") && (s.expectsExpression(Value{}) || s.last.Is("NOT", "XOR", "!", "&", "|")):
 		t.Text = "!" // the parser knows only the default mode, in which this binds as tightly
 	case t.Text == "|" && s.last.Text == "|" && s.Dialect.has("PIPES_AS_CONCAT"):
@@ -136,7 +141,7 @@ func (s *shaper) close() {
 	p := s.open[len(s.open)-1]
 	s.open = s.open[:len(s.open)-1]
 	items := s.values[p.start.value:]
-	if p.others == 0 && p.after.Is("IN") && !s.hasWith && !s.verbatim && len(items) >= longList && (!p.negated || len(items) >= longNegatedList) {
+	if p.others == 0 && p.list && !s.hasWith && !s.verbatim && len(items) >= longList && (!p.negated || len(items) >= longNegatedList) {
 		// NULL equals nothing, so it adds no rows to the list.
 		list := slices.DeleteFunc(slices.Clone(items), func(v Value) bool { return v.kind == null })
 		if len(list) > 0 && !slices.ContainsFunc(list, func(v Value) bool { return v.kind != list[0].kind }) {
@@ -210,7 +215,7 @@ func (s *shaper) quotation(k kind, t sqllex.Token, scanner *sqllex.Scanner) (Val
 
 // numberSize returns the length of the number with which a text starts, or 0. A name may start with digits too.
 func numberSize(text string) int {
-	digitsFrom := func(i int) int { return len(text) - len(strings.TrimLeft(text[i:], "0123456789")) }
+	digitsFrom := func(i int) int { return i + countDigits(text[i:]) }
 	start := len(text) - len(strings.TrimPrefix(text, "-"))
 	end := digitsFrom(start)
 	if strings.HasPrefix(text[end:], ".") {
@@ -240,9 +245,7 @@ func numberSize(text string) int {
 func (s *shaper) expectsExpression(v Value) bool {
 	switch s.last.Text {
 	case "(", ",":
-		// The length of a type, and the precision of a time, must be written out.
-		return len(s.open) == 0 || v.kind != integer || !s.open[len(s.open)-1].after.Is("CHAR", "NCHAR", "VARCHAR", "BINARY", "DECIMAL", "FLOAT", "DOUBLE",
-			"DATETIME", "TIME", "NOW", "SYSDATE", "CURTIME", "CURRENT_TIME", "CURRENT_TIMESTAMP", "LOCALTIME", "LOCALTIMESTAMP", "UTC_TIME", "UTC_TIMESTAMP")
+		return len(s.open) == 0 || v.kind != integer || !s.open[len(s.open)-1].sizes
 	case "=", "<", "+", "-", "*", "/", "%":
 		return true
 	case ">":

@@ -67,6 +67,9 @@ func Bytes(b string) Value { return Value{kind: byteString, text: b} }
 
 // Number returns the number with the given digits, which may have a sign, a fraction and an exponent.
 func Number(digits string) Value {
+	if digits != "" && digits[0] != '0' && countDigits(digits) == len(digits) {
+		return Value{kind: integer, text: digits}
+	}
 	unsigned, negative := strings.CutPrefix(digits, "-")
 	if strings.ContainsAny(unsigned, "eE") {
 		// A double stands for one integer only while it holds every integer exactly.
@@ -77,7 +80,7 @@ func Number(digits string) Value {
 		return Value{kind: integer, text: strconv.FormatInt(int64(f), 10)}
 	}
 	whole, rest, _ := strings.Cut(unsigned, ".")
-	if whole+rest == "" || strings.Trim(whole, "0123456789") != "" || strings.Trim(rest, "0123456789") != "" {
+	if whole+rest == "" || countDigits(whole) < len(whole) || countDigits(rest) < len(rest) {
 		return Value{}
 	}
 	v := Value{kind: integer, text: strings.TrimLeft(whole, "0")}
@@ -91,6 +94,14 @@ func Number(digits string) Value {
 		v.text = "-" + v.text
 	}
 	return v
+}
+
+// countDigits returns how many digits a text starts with.
+func countDigits(text string) (n int) {
+	for n < len(text) && '0' <= text[n] && text[n] <= '9' {
+		n++
+	}
+	return n
 }
 
 // kindIn returns the kind under which the analysis gets the value.

@@ -237,11 +237,14 @@ func (st *statement) compare(a operand, op sat.Op, b operand) sat.Cond {
 // Tighten turns n < 10 into n <= 9 for integers. The solver takes every order as dense, and would otherwise
 // find a value with 9 < n < 10.
 func Tighten(tp schema.Type, a sat.Term, op sat.Op, b sat.Term) sat.Cond {
+	if op != sat.OpLess || tp.Kind != schema.Integer {
+		return sat.Compare(a, op, b)
+	}
 	bound, step := &b, int64(-1)
 	if a.IsConstant() {
 		bound, step = &a, 1
 	}
-	if n := bound.Rat(); op == sat.OpLess && tp.Kind == schema.Integer && n != nil && n.IsInt() {
+	if n := bound.Rat(); n != nil && n.IsInt() {
 		bound.Name, op = n.Add(n, big.NewRat(step, 1)).RatString(), sat.OpLessOrEqual
 	}
 	return sat.Compare(a, op, b)
