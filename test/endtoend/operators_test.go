@@ -38,6 +38,11 @@ func TestOperatingACluster(t *testing.T) {
 
 	checkAKilledHolderIsNamed(t, c)
 
+	reload := programtest.RunIn(t, "", programtest.Eliad(t), "reload", c.file)
+	if reload.Status != 0 || strings.Count(reload.Stdout, "is unchanged, and runs plan") != 3 || reload.Stderr != "" {
+		t.Errorf("eliad reload ended with %+v", reload)
+	}
+
 	// SIGTERM comes while server 1 has the token.
 	db, err := sql.Open("mysql", fmt.Sprintf("shop:%s@tcp(127.0.0.1:%d)/test?multiStatements=true", clientPassword, c.servers[1].port))
 	check(t, err)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"elia/analyzer/model"
 	"elia/internal/eliac/report"
@@ -23,8 +24,8 @@ type subject struct {
 
 type comparison struct {
 	plan *optimizer.Plan
-	// planned is the plan as a lock.
-	planned *lockfile.Lock
+	// planned returns the plan as a lock, which is made only if it is needed.
+	planned func() *lockfile.Lock
 	uses    uses
 	// matched has the entry of each transaction that is not new.
 	matched   map[*model.Transaction]*lockfile.Entry
@@ -48,7 +49,8 @@ func compare(lock *lockfile.Lock, plan *optimizer.Plan) *comparison {
 	for _, v := range plan.Transactions {
 		transactions = append(transactions, v.Transaction)
 	}
-	c := &comparison{plan: plan, planned: New(plan), uses: newUses(plan), matched: match(lock, transactions), explainer: report.NewExplainer(plan)}
+	c := &comparison{plan: plan, uses: newUses(plan), matched: match(lock, transactions), explainer: report.NewExplainer(plan)}
+	c.planned = sync.OnceValue(func() *lockfile.Lock { return New(plan) })
 	if plan.Servers != lock.Servers {
 		c.add(report.Finding{
 			Rule: report.ServersChanged, Name: serversName, Position: lock.ServersAt,

@@ -32,7 +32,7 @@ func Release(lock, next *lockfile.Lock, plan *optimizer.Plan) (*report.Release, 
 	r.From, _ = lock.Digest() // a lock that is out of date has none
 	r.To, _ = next.Digest()
 	c, lock := compare(lock, plan), credible(lock)
-	misfit, err := missedRows(lock, c.planned)
+	misfit, err := c.missedRows(lock)
 	if err != nil {
 		return nil, err
 	}
@@ -71,13 +71,13 @@ func misfitOf(regions placement.Regions, locks ...*lockfile.Lock) (*placement.Mi
 	return nil, err
 }
 
-// missedRows returns how next would miss data that old has placed, even if old no longer ran.
-func missedRows(old, next *lockfile.Lock) (*placement.Misfit, error) {
+// missedRows returns how the plan would miss data that old has placed, even if old no longer ran.
+func (c *comparison) missedRows(old *lockfile.Lock) (*placement.Misfit, error) {
 	placed, err := placement.Regions{}.With(old)
-	if err != nil {
+	if err != nil || len(placed) == 0 {
 		return nil, err
 	}
-	return misfitOf(placed, next)
+	return misfitOf(placed, c.planned())
 }
 
 // positionOf returns where the plan has its statement of a misfit: the one that misses the data, or else the write that places it.
@@ -106,7 +106,10 @@ func (c *comparison) misplacedByRegions(lock *lockfile.Lock) {
 	if slices.ContainsFunc(c.findings, func(f report.Finding) bool { return f.Rule == report.RowsMisplaced }) {
 		return
 	}
-	misfit, _ := missedRows(credible(lock), c.planned) // Release reports a damaged lock
+	misfit, _ := c.missedRows(lock) // Release reports a damaged lock
+	if misfit != nil {
+		misfit, _ = c.missedRows(credible(lock))
+	}
 	if misfit == nil {
 		return
 	}
@@ -130,8 +133,11 @@ func (c *comparison) misplacedByRegions(lock *lockfile.Lock) {
 
 // finds reports whether the plan runs beside rows that were left with a placement.
 func (c *comparison) finds(p lockfile.Placement) bool {
-	misfit, _ := missedRows(&lockfile.Lock{LeftBehind: lockfile.LeftBehind{{Placement: []lockfile.Placement{p}}}}, c.planned) // neither was read from a file
-	return misfit == nil && len(c.uses.missing(p)) == 0
+	if len(c.uses.missing(p)) > 0 {
+		return false
+	}
+	misfit, _ := c.missedRows(&lockfile.Lock{LeftBehind: lockfile.LeftBehind{{Placement: []lockfile.Placement{p}}}}) // a placement cannot be damaged
+	return misfit == nil
 }
 
 // makeRunnable takes over the rest of the plan if accepting has left no finding, but has put together

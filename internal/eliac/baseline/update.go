@@ -16,7 +16,7 @@ import (
 func Update(lock *lockfile.Lock, plan *optimizer.Plan) []report.Finding {
 	c := compare(lock, plan)
 	old := slices.Concat(lock.LeftBehind, lock.Entries)
-	*lock = *New(plan) // not c.planned, which must not gain what is left behind
+	*lock = *New(plan)
 	c.remember(lock, old)
 	return c.findings
 }

@@ -58,7 +58,8 @@ func (c *Cluster) readLock(path, key string) (*lockfile.Lock, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := placement.Of(lock); err != nil {
+	// Against no regions, this only reads each condition.
+	if err := (placement.Regions{}).Check(lock); err != nil && !errors.Is(err, placement.ErrNoStatements) {
 		return nil, err
 	}
 	if lock.Servers != len(c.Servers) {
