@@ -94,6 +94,13 @@ public final class Report {
         return text.toString();
     }
 
+    /** Returns the rows of a query whose order has ties. */
+    public static String sortedRows(ResultSet rows) throws SQLException {
+        String[] all = rows(rows).split("(?<=\\))(?=\\()");
+        Arrays.sort(all);
+        return String.join("", all);
+    }
+
     public static String digest(byte[] bytes) {
         CRC32 sum = new CRC32();
         sum.update(bytes);

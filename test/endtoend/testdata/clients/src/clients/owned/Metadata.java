@@ -23,7 +23,7 @@ public class Metadata {
             Report.say("table", Report.rows(database.getTables(catalog, null, "owned_item", null)));
             Report.say("columns", Report.rows(database.getColumns(catalog, null, "owned_item", "%")));
             Report.say("primary key", Report.rows(database.getPrimaryKeys(catalog, null, "owned_part")));
-            Report.say("foreign keys", Report.rows(database.getImportedKeys(catalog, null, "owned_part")));
+            Report.say("foreign keys", Report.sortedRows(database.getImportedKeys(catalog, null, "owned_part")));
             Report.say("parameters", Report.rows(database.getProcedureColumns(catalog, null, "owned_add", "%")));
             List<String> indexed = new ArrayList<>();
             for (ResultSet rows = database.getIndexInfo(catalog, null, "owned_item", true, true); rows.next(); ) {

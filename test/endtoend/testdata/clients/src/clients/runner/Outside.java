@@ -51,7 +51,7 @@ public final class Outside {
     public void schema(int k) throws SQLException {
         try (Connection c = Database.open()) {
             Report.say("columns", Report.rows(c.getMetaData().getColumns("test", null, "owned_item", "%")));
-            Report.say("foreign keys", Report.rows(c.getMetaData().getExportedKeys("test", null, "owned_item")));
+            Report.say("foreign keys", Report.sortedRows(c.getMetaData().getExportedKeys("test", null, "owned_item")));
             Report.say("parameters", Report.rows(c.getMetaData().getProcedureColumns("test", null, "owned_add", "%")));
             int count = 0;
             for (ResultSet all = c.getMetaData().getColumns("test", null, "%", "%"); all.next(); ) {
