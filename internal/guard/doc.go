@@ -16,9 +16,12 @@
 // An analysis of a shape knows less than one of the whole text. So before a statement is refused, it is analysed
 // again with the kinds of its values, and then with its literals.
 //
-//	guard.go     the check of one statement, and what it finds
+//	guard.go     the check of one statement
 //	shape.go     from text to a shape and values
 //	value.go     values, and how they compare and route
-//	analysis.go  from a shape to its checks, and the cache of those
+//	analysis.go  from a shape to its checks
+//	cache.go     the shapes that are kept
+//	rules.go     one check on the rows of one statement
+//	breach.go    what it finds, and how that is worded
 //	schema.go    the database's schema, as the analysis needs it
 package guard

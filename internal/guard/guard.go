@@ -1,7 +1,6 @@
 package guard
 
 import (
-	"fmt"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -11,7 +10,6 @@ import (
 	"elia/internal/lockfile/placement"
 	"elia/internal/sql/sqltext"
 	"elia/runtime"
-	"elia/sat"
 )
 
 // Guard checks statements against one placement. It is safe for concurrent use.
@@ -166,149 +164,4 @@ func (g *Guard) Reads(st Statement) []model.Access {
 		a = g.analysisOf(question{text: sh.text, values: sh.values, Dialect: st.Dialect, once: true})
 	}
 	return a.reads
-}
-
-// run applies the three rules to the rows of one access.
-func (c check) run(op Operation, rows sat.Cond, r router) *Breach {
-	if rows.IsFalse() {
-		return nil
-	}
-	if column := c.clamped(rows); column != "" {
-		return &Breach{Rule: AltersValue, Table: c.table, Column: column, Owner: placement.Nobody}
-	}
-	for _, t := range c.touched {
-		columns := t.columns
-		if len(columns) == 0 {
-			columns = op.untrusted(lockfile.Unused, c.table, t.unused)
-		}
-		if len(columns) == 0 {
-			continue
-		}
-		if breach := c.foreign(op, t.region, columns, rows, r); breach != nil {
-			return breach
-		}
-	}
-	if c.moves != "" {
-		return &Breach{Rule: MovesRows, Table: c.table, Column: c.moves, Owner: placement.Nobody}
-	}
-	for _, column := range c.written {
-		if op.Shipped || placement.Contains(column.regions, rows, r) {
-			continue
-		}
-		columns := []string{column.name}
-		// An insert may enter another server's part without meeting a write there, and that server is worth naming.
-		for _, region := range column.regions {
-			if breach := c.foreign(op, region, columns, rows, r); breach != nil && len(breach.by) > 0 {
-				return breach
-			}
-		}
-		if len(op.untrusted(lockfile.Cursor, c.table, columns)) > 0 {
-			return &Breach{Rule: WritesUnplaced, Table: c.table, Column: column.name, Owner: placement.Nobody}
-		}
-	}
-	return nil
-}
-
-// clamped returns a column that would not get the value which the rows' condition gives it, or "".
-func (c check) clamped(rows sat.Cond) string {
-	if c.clamps == nil {
-		return ""
-	}
-	for _, part := range rows.Parts() {
-		if column := c.clamped(part); column != "" {
-			return column
-		}
-	}
-	if rows.Op() == sat.OpEqual {
-		if column, value := rows.Operands(); column.Kind == sat.Column && value.IsConstant() && !c.clamps.Column(column.Name).Holds(value) {
-			return column.Name
-		}
-	}
-	return ""
-}
-
-// foreign returns a breach if some of the rows may be in another server's part of a region. For a cursor it is
-// enough that the statement names no other server's rows.
-func (c check) foreign(op Operation, region placement.Region, columns []string, rows sat.Cond, r router) *Breach {
-	owner := region.Owner(rows, r)
-	untrusted := op.untrusted(lockfile.Cursor, c.table, columns)
-	if !c.write {
-		untrusted = op.untrusted(lockfile.Fetched, c.table, untrusted)
-	}
-	if owner == placement.Nobody || owner == placement.Anybody && len(untrusted) == 0 {
-		return nil
-	}
-	breach := &Breach{Rule: ReadsForeign, Table: region.Table, Column: columns[len(columns)-1], Owner: owner, by: region.By()}
-	if c.write {
-		breach.Rule = WritesForeign
-	}
-	return breach
-}
-
-// untrusted returns those of a table's columns that the operation is not trusted with for a reason.
-func (op Operation) untrusted(because lockfile.Reason, table string, columns []string) []string {
-	return lockfile.Untrusted(op.Trusted, because, table, columns)
-}
-
-// Rule is a way to break the placement.
-type Rule uint8
-
-// The rules.
-const (
-	// ReadsForeign and WritesForeign are accesses to another server's data.
-	ReadsForeign Rule = iota
-	WritesForeign
-	// WritesUnplaced is a write that is not shipped, to data that every server has.
-	WritesUnplaced
-	// MovesRows is a change to a column that decides which server owns a row.
-	MovesRows
-	// AltersValue is an insert that would store another value in such a column than was sent.
-	AltersValue
-)
-
-// Breach is a statement's access that the placement does not allow. Its message quotes no text and no value.
-type Breach struct {
-	Rule          Rule
-	Table, Column string
-	// Owner is Nobody unless the data is another server's.
-	Owner placement.Owner
-	// Understood is false if the access is only the worst that the statement could make.
-	Understood bool
-
-	operation Operation
-	// by has the columns that place the rows.
-	by []string
-}
-
-func (b *Breach) Error() string {
-	what := b.Table + "." + b.Column + " in rows"
-	if b.Column == lockfile.Existence || b.Column == lockfile.Everything {
-		what = "rows of " + b.Table
-	}
-	verb := "changes"
-	if b.Rule == ReadsForeign {
-		verb = "reads"
-	}
-	text := fmt.Sprintf("%s runs on server %d, and %s %s", b.operation.Transaction, b.operation.Server, verb, what)
-	by := strings.Join(b.by, " + ")
-	switch {
-	case b.Rule == MovesRows:
-		text += " that the plan places by that column"
-	case b.Rule == AltersValue:
-		text += " that the plan places by that column, with a value that IGNORE would cut to fit"
-	case b.Rule == WritesUnplaced:
-		text += " that every server has, although its writes are not shipped"
-	case b.Owner == placement.Several:
-		text += " that several other servers own by their " + by
-	case b.Owner != placement.Anybody:
-		text += fmt.Sprintf(" that server %d owns by their %s", b.Owner, by)
-	case by == "":
-		text += " that any server may own"
-	default:
-		text += " that other servers may own by their " + by
-	}
-	if !b.Understood {
-		text += "; the guard does not understand the statement, and so assumes the worst"
-	}
-	return text
 }
