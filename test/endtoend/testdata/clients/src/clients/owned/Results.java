@@ -79,8 +79,9 @@ public class Results {
         }
     }
 
+    /** No other check has this text. On MySQL, Connector/J hangs if it runs a cached statement with a cursor and then without. */
     public void fetchSize(int k) throws SQLException {
-        try (Connection c = Database.open(); PreparedStatement s = c.prepareStatement("SELECT n FROM owned_item WHERE k = ? ORDER BY n")) {
+        try (Connection c = Database.open(); PreparedStatement s = c.prepareStatement("SELECT n AS fetched FROM owned_item WHERE k = ? ORDER BY n")) {
             fill(c, k, 5);
             s.setInt(1, k);
             s.setFetchSize(2);
@@ -88,7 +89,6 @@ public class Results {
             rows.next();
             Items.insert(c, k, 0);
             Report.expect("the rest", Report.rows(rows), "(2)(3)(4)(5)");
-            s.setFetchSize(0); // a cache of statements would keep it
         }
     }
 
