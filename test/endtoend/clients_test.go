@@ -85,6 +85,7 @@ func buildClients(t *testing.T) clientsApp {
 
 // compare runs each stack on one database and on a cluster.
 func (app clientsApp) compare(t *testing.T) {
+	t.Helper()
 	schema, err := filepath.Glob(filepath.Join(app.original.dir, "sql", "*.sql"))
 	check(t, err)
 	c, alone := startCluster(t, app.instrumented.lock, "keyless: spread", schema...), startDatabase(t, schema...)
