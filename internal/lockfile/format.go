@@ -53,6 +53,9 @@ func Read(path string) (*Lock, error) {
 	if err != nil {
 		return nil, err
 	}
+	if file.Unreadable() {
+		return nil, file.Err()
+	}
 	return readFile(file)
 }
 

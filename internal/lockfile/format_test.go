@@ -187,6 +187,14 @@ func TestEveryTruncationIsNoticed(t *testing.T) {
 	}
 }
 
+// The remedy for a damaged file is to restore or delete it, which is wrong for one that may be whole.
+func TestAFileThatCannotBeOpenedIsNotCalledDamaged(t *testing.T) {
+	_, err := Read(t.TempDir())
+	if err == nil || !strings.Contains(err.Error(), "cannot be read") || strings.Contains(err.Error(), "damaged") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestDamage(t *testing.T) {
 	for _, c := range [][3]string{
 		{"  - name: set", "<<<<<<< HEAD\n  - name: set", ":10: damaged lock file: unresolved merge conflict"},

@@ -27,6 +27,8 @@ type File struct {
 	path string
 	root *yaml.Node
 	err  *inputerr.Error
+
+	unreadable bool
 }
 
 // maxSize is far above the lock file of any application. The parser itself limits nesting to 10,000 levels.
@@ -50,6 +52,7 @@ func Open(path string) (*File, error) {
 	}
 	if unreadable, ok := errors.AsType[*fs.PathError](err); ok {
 		f.fail(0, "cannot be read: "+unreadable.Err.Error(), "Check the path and its permissions.")
+		f.unreadable = true
 		return f, nil
 	}
 	return Parse(path, text), nil
@@ -99,6 +102,9 @@ func (f *File) fail(line int, cause, remedy string) {
 
 // Err returns the first mistake, or nil.
 func (f *File) Err() *inputerr.Error { return f.err }
+
+// Unreadable says whether Err is about getting at the file, and so says nothing of its content.
+func (f *File) Unreadable() bool { return f.unreadable }
 
 // Root returns the document, which is null in an empty file.
 func (f *File) Root() Value {
