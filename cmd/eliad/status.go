@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
+	"strings"
 	"sync"
 	"text/tabwriter"
 	"time"
@@ -90,11 +92,21 @@ func askAll(ctx context.Context, peers []gateway.Endpoint, locks []*lockfile.Loc
 	return all
 }
 
+// maxStateInTable keeps a row near the width of a terminal. A refused plan's state quotes two statements.
+const maxStateInTable = 100
+
 func printStatus(out io.Writer, all []serverStatus) error {
+	var longStates []string
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "SERVER\tADDRESS\tPOSITION\tLAG\tQUEUED\tCONNECTIONS\tPLANS\tSTATE")
 	for _, s := range all {
 		figures, state := "-\t-\t-\t-", printable.Text(s.State)
+		if summary, _, hasCause := strings.Cut(state, ": "); hasCause && len(state) > maxStateInTable {
+			state = summary + " (see below)"
+			if !slices.Contains(longStates, s.State) {
+				longStates = append(longStates, s.State)
+			}
+		}
 		if s.Plan != "" {
 			figures = fmt.Sprintf("%d\t%.3fs\t%d\t%d", s.Position, s.LagSeconds, s.Queued, s.Connections)
 		}
@@ -109,5 +121,22 @@ func printStatus(out io.Writer, all []serverStatus) error {
 			fmt.Fprintf(out, "Server %d %s.\n", s.Server, printable.Text(s.PlanNote))
 		}
 	}
+	for _, state := range longStates {
+		fmt.Fprintf(out, "\n%s: %s\n", serversIn(state, all), printable.Text(state))
+	}
 	return err
+}
+
+// serversIn names the servers that have a state.
+func serversIn(state string, all []serverStatus) string {
+	var numbers []string
+	for _, s := range all {
+		if s.State == state {
+			numbers = append(numbers, strconv.Itoa(s.Server))
+		}
+	}
+	if len(numbers) == 1 {
+		return "Server " + numbers[0]
+	}
+	return "Servers " + strings.Join(numbers, ", ")
 }
