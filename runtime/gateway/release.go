@@ -161,7 +161,7 @@ func (g *Gateway) refusePlan(digest string) error {
 		digests = append(digests, p.Digest)
 	}
 	return otherPlan.errorf("the cluster runs plan %s, and this build was made for another, %.64q; name its lock file as plan or under older_plans, and run eliad reload",
-		strings.Join(digests, " and "), digest)
+		strings.Join(digests, " and plan "), digest)
 }
 
 // acquirePlan returns the plan in which the session's announcement of a name is resolved, and counts

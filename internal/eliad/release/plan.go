@@ -45,9 +45,12 @@ func locksOf(plans []*plan) (locks []*lockfile.Lock) {
 	return locks
 }
 
+// digestsOf lists each digest once, since a new build may have the same plan as an older one.
 func digestsOf(plans []*plan) (digests []string) {
 	for _, p := range plans {
-		digests = append(digests, p.Digest)
+		if !slices.Contains(digests, p.Digest) {
+			digests = append(digests, p.Digest)
+		}
 	}
 	return digests
 }

@@ -67,6 +67,15 @@ func TestAWriterThatMovesToAnotherColumnIsRefused(t *testing.T) {
 	}
 }
 
+func TestAPlanThatIsNamedTwiceIsReportedOnce(t *testing.T) {
+	t.Parallel()
+	plans, err := newPlans([]*lockfile.Lock{reads, first, reads}, first.Servers)
+	check(t, err)
+	if got := digestsOf(plans); len(got) != 2 || got[0] != digest(reads) || got[1] != digest(first) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestReloadSwitchesTheGuard(t *testing.T) {
 	c := startCluster(t, first)
 	for _, warnOnly := range []bool{true, false} {
