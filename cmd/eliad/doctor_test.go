@@ -169,8 +169,23 @@ servers:
 	p.write("wrong", "not the s3cret")
 	p.expect(exitFailed, []string{p.write("wrong.yaml", strings.ReplaceAll(text, "{file: secret}", "{file: wrong}"))},
 		"does not let a peer in", "cannot log in to the database shop1")
+	for _, command := range []string{"status", "reload"} {
+		var out strings.Builder
+		if run(t.Context(), []string{command, filepath.Join(p.dir, "wrong.yaml")}, &out, &out) != exitFailed || !strings.Contains(out.String(), "peer_password") {
+			t.Errorf("with a wrong password, %s says:\n%s", command, &out)
+		}
+	}
 	stop()
 	p.expect(exitDone, []string{file}, clean)
+
+	// The databases hold rows that exist nowhere else, so a plan that misses them is no reason to load them afresh.
+	p.write("misfit.lock.yaml", `version: 2
+transactions:
+  - {name: all, signature: s, class: local, writes: [], statements: [{sql: s, reads: [{table: shopping_cart, columns: [sc_time]}]}]}
+servers: 3`)
+	misfit := strings.Replace(text, fmt.Sprintf("%q", lock), "misfit.lock.yaml", 1)
+	p.expect(exitFailed, []string{p.write("misfit.yaml", misfit)}, "its rows were placed under another plan", "Name the plan that the cluster has run")
+	p.expect(exitFailed, []string{p.write("both.yaml", misfit+fmt.Sprintf("older_plans: [%q]\n", lock))}, "does not fit", "docs/releases.md")
 
 	moved := strings.NewReplacer("shop0", "shop1", "shop1", "shop0", "elia0", "elia1", "elia1", "elia0", "log: {", "log: {dir: new, ").Replace(text)
 	p.expect(exitFailed, []string{p.write("moved.yaml", moved)}, "its database is that of server 1", "(database, server 2): it would not start: the log does not continue")

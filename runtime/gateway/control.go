@@ -42,7 +42,7 @@ func (s *session) control(request []byte) ([]string, error) {
 
 // Control sends a request to the [Controller] of a gateway, and returns its reply.
 func Control(ctx context.Context, gateway Endpoint, request []byte) ([]byte, error) {
-	conn, _, err := protocol.Dial(ctx, gateway, protocol.Login{Collation: protocol.DefaultCollation})
+	conn, err := dialToAsk(ctx, gateway)
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
+
+	"github.com/go-mysql-org/go-mysql/mysql"
 
 	"elia/runtime"
 	"elia/runtime/internal/protocol"
@@ -103,7 +106,7 @@ func sqlBool(set bool) string {
 
 // Ask returns the status of a gateway.
 func Ask(ctx context.Context, gateway Endpoint) (s Status, err error) {
-	conn, _, err := protocol.Dial(ctx, gateway, protocol.Login{Collation: protocol.DefaultCollation})
+	conn, err := dialToAsk(ctx, gateway)
 	if server, activity := activityOf(err); activity != "" {
 		return Status{Server: server, State: "it is " + activity}, nil
 	}
@@ -124,6 +127,17 @@ func Ask(ctx context.Context, gateway Endpoint) (s Status, err error) {
 		err = errors.Join(json.Unmarshal([]byte(more[0]), &s.Holder), json.Unmarshal([]byte(more[1]), &s.Transactions))
 	}
 	return s, err
+}
+
+// dialToAsk logs in for an operator's command. Nobody types the name of the peers' account, so a refusal names its password instead.
+func dialToAsk(ctx context.Context, gateway Endpoint) (*protocol.Conn, error) {
+	conn, _, err := protocol.Dial(ctx, gateway, protocol.Login{Collation: protocol.DefaultCollation})
+	refusal, refused := errors.AsType[*protocol.Error](err)
+	// The gateway's own refusal under this number, of a login without TLS, names its cause.
+	if refused && refusal.Number == mysql.ER_ACCESS_DENIED_ERROR && gateway.User == PeerUser && !strings.HasPrefix(refusal.Message, messagePrefix) {
+		return nil, fmt.Errorf("it has another peer_password: %w", err)
+	}
+	return conn, err
 }
 
 // oneRow runs a query that returns one row. It allows more columns than asked for, which a peer of a later release may add.

@@ -14,6 +14,7 @@ import (
 
 	"elia/internal/eliad/clusterfile"
 	"elia/internal/eliad/release"
+	"elia/internal/lockfile/placement"
 	"elia/runtime"
 	"elia/runtime/gateway"
 	"elia/runtime/mariadb"
@@ -194,8 +195,11 @@ func (d *doctor) checkIdentity(ctx context.Context, s *server, store *mariadb.St
 	}
 	config := runtime.Config{Table: d.plan.Table, Server: runtime.Server(s.number), Store: store, Releases: manager.Releases(ctx)}
 	if err := runtime.Check(ctx, config, found); err != nil {
-		d.add(Error, topicDatabase, "it would not start: "+err.Error(),
-			"Give the server the database, the log and the plan that it has run with. To begin anew, load each database afresh. "+newLogRemedy, s)
+		remedy := "Give the server the database, the log and the plan that it has run with. To begin anew, load each database afresh. " + newLogRemedy
+		if _, misfit := errors.AsType[*placement.Misfit](err); misfit {
+			remedy = "Name the plan that the cluster has run, or one that fits it. " + releaseRemedy
+		}
+		d.add(Error, topicDatabase, "it would not start: "+err.Error(), remedy, s)
 	}
 	return nil
 }

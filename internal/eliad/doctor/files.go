@@ -15,6 +15,8 @@ import (
 
 const secretRemedy = "Give the secret there, to eliad doctor as to eliad serve."
 
+const releaseRemedy = "docs/releases.md has the steps for a change that needs a stop, and for one that moves data."
+
 // checkFiles reads the plans, and the secrets and certificates of the gateways.
 func (d *doctor) checkFiles() {
 	d.checkPlans()
@@ -55,7 +57,7 @@ func (d *doctor) checkPlans() {
 	}
 	d.locks = locks
 	if _, err := release.NewManager(release.Config{Settings: release.Settings{Locks: locks}, Peers: make([]gateway.Endpoint, len(d.servers))}); err != nil {
-		d.addInputError(Error, topicPlan, err, "Take the older plan out of older_plans, once no build of it runs.")
+		d.addInputError(Error, topicPlan, err, "Name only plans that can run side by side. "+releaseRemedy)
 		return
 	}
 	d.plan, err = clusterfile.GatewayPlan(locks[0])
