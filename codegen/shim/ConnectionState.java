@@ -22,6 +22,9 @@ final class ConnectionState {
     /** The start of a statement that leaves something in the session. The groups are its verb and the word after that. */
     private static final Pattern LASTING = Pattern.compile(
             "(?is)" + GAP + "(BEGIN|START|COMMIT|ROLLBACK|SET|SELECT(?=" + GAP + "elia_))\\b" + GAP + "(@{0,2}\\w*)");
+    /** A later item of a SET that is for a system variable. A comparison among a function's arguments is taken for one too. */
+    private static final Pattern SYSTEM_ITEM = Pattern.compile(
+            "(?is)," + GAP + "(?:(?:NAMES|CHARSET|CHARACTER|SESSION|LOCAL)\\b|(?:@@)?[\\w.`]+" + GAP + ":?=)");
 
     /** By method or by text, in the order in which each was last used. */
     private final Map<String, Setting> settings = new LinkedHashMap<>();
@@ -54,6 +57,16 @@ final class ConnectionState {
         }
     }
 
+    /** Notes SQL that is about to be sent. If it announces an operation by itself it may write, and so must not be repeated. */
+    synchronized void willRun(String sql) {
+        Matcher statement = LASTING.matcher(sql);
+        for (int start = 0; start >= 0; start = nextStatement(sql, start)) {
+            if (statement.region(start, sql.length()).lookingAt() && statement.group(1).equalsIgnoreCase("SELECT")) {
+                incomplete = true;
+            }
+        }
+    }
+
     /** Notes SQL that has been sent. It is complete if it has succeeded, and has neither parameters nor a batch. */
     synchronized void ran(String sql, boolean complete) {
         Matcher statement = LASTING.matcher(sql);
@@ -62,7 +75,12 @@ final class ConnectionState {
         // A semicolon in a string is taken for the end of a statement too, which at worst keeps the connection where it is.
         for (int start = 0; start >= 0; start = nextStatement(sql, start)) {
             if (statement.region(start, sql.length()).lookingAt()) {
-                note(statement.group(1).toUpperCase(Locale.ROOT), statement.group(2).toUpperCase(Locale.ROOT), complete && alone ? sql : null);
+                String next = statement.group(2).toUpperCase(Locale.ROOT);
+                // User variables do not outlast an operation.
+                if (next.startsWith("@") && !next.startsWith("@@") && !SYSTEM_ITEM.matcher(sql).find(statement.end())) {
+                    continue;
+                }
+                note(statement.group(1).toUpperCase(Locale.ROOT), next, complete && alone ? sql : null);
             }
         }
     }
@@ -79,8 +97,8 @@ final class ConnectionState {
         } else if (verb.equals("COMMIT") || verb.equals("ROLLBACK")) {
             // It may go back to a savepoint, or chain another transaction.
             inTransaction = text == null || !next.isEmpty();
-        } else if (next.equals("STATEMENT") || next.startsWith("@") && !next.startsWith("@@")) {
-            return; // neither outlasts an operation
+        } else if (next.equals("STATEMENT")) {
+            return; // its settings end with it
         } else if (verb.equals("SET") && text != null) {
             put(text, connection -> {
                 try (Statement statement = connection.createStatement()) {

@@ -186,11 +186,16 @@ final class Wrapper implements InvocationHandler {
         if (state == null) {
             return link.execute(call);
         }
+        String given = invocation.text();
+        String sql = given != null ? given : state.creation.text();
         boolean succeeded = false;
         AtomicBoolean reachedDriver = new AtomicBoolean();
         try {
             Object result = link.execute(() -> {
                 reachedDriver.set(true);
+                if (sql != null) {
+                    link.state.willRun(sql);
+                }
                 return call.run();
             });
             succeeded = true;
@@ -199,8 +204,6 @@ final class Wrapper implements InvocationHandler {
             if (reachedDriver.get()) {
                 state.executed(invocation);
             }
-            String given = invocation.text();
-            String sql = given != null ? given : state.creation.text();
             if (sql != null) {
                 link.state.ran(sql, succeeded && (given != null || sql.indexOf('?') < 0));
             }

@@ -44,6 +44,7 @@ func restartEachServer(t *testing.T, libraries string, setups ...shopperSetup) {
 	app := instrument(t, "testdata/restart")
 	c := describeCluster(t, mariadbtest.Start(t), 3, app.lock, "testdata/restart/schema.sql")
 	c.startAll()
+	c.checkNothingRunsTwice(app.classes + ":" + libraries)
 	var shoppers []*shopper
 	for i, s := range setups {
 		url := fmt.Sprintf("jdbc:elia:%s://127.0.0.1:%d,127.0.0.1:%d/?user=shop&password=%s%s", s.scheme, c.servers[1].port, c.servers[2].port, clientPassword, s.options)
@@ -88,6 +89,16 @@ func restartEachServer(t *testing.T, libraries string, setups ...shopperSetup) {
 	c.none("lines that lost a value or their connection's time zone", "SELECT COUNT(*) FROM line WHERE ASCII(data) <> n & 255 OR zone <> '+05:00'")
 	c.none("lines of other servers", "SELECT COUNT(*) FROM line WHERE cart % 3 <> ?")
 	tell("%d rounds of 4 operations ran through three restarts.", total)
+}
+
+// checkNothingRunsTwice breaks a connection at the end of a query that has announced and committed an operation by itself.
+func (c *cluster) checkNothingRunsTwice(classpath string) {
+	c.t.Helper()
+	url := fmt.Sprintf("jdbc:elia:mariadb://127.0.0.1:%d,127.0.0.1:%d/?user=shop&password=%s&allowMultiQueries=true", c.servers[1].port, c.servers[2].port, clientPassword)
+	printed := programtest.Run(c.t, "java", programtest.JavaArgs(classpath, "testdata/announced/Announced.java", url)...)
+	if got := c.servers[0].value(c.t, "SELECT COUNT(*) FROM line WHERE cart = 900"); got != "1" {
+		c.t.Errorf("one INSERT has stored %s rows, and its client got: %s", got, printed)
+	}
 }
 
 // awaitLines waits until each shopper has added more lines on each server.

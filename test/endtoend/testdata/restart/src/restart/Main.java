@@ -86,7 +86,7 @@ public final class Main {
         Object pool = type.getConstructor().newInstance();
         type.getMethod("setDriverClassName", String.class).invoke(pool, "elia.shim.Driver");
         type.getMethod(hikari ? "setJdbcUrl" : "setUrl", String.class).invoke(pool, url);
-        type.getMethod(hikari ? "setConnectionInitSql" : "setInitSQL", String.class).invoke(pool, "SET time_zone = '+05:00'");
+        type.getMethod(hikari ? "setConnectionInitSql" : "setInitSQL", String.class).invoke(pool, "SET @before = @@time_zone, time_zone = '+05:00'");
         for (String size : hikari ? new String[] {"setMaximumPoolSize"} : new String[] {"setInitialSize", "setMinIdle", "setMaxIdle", "setMaxActive"}) {
             type.getMethod(size, int.class).invoke(pool, CONNECTIONS + 2);
         }
