@@ -14,6 +14,15 @@ import (
 // dumps and tools put it in, as in /*!40101 SET NAMES utf8 */. The gateway sends on only what it has
 // taken out of the comments, so a database cannot read those differently.
 
+// read classifies a statement as the session has sent it. A peer has expanded what it forwards, unless it is of
+// the first release. That one takes a SET in a comment for any other statement, and would not know what it has changed.
+func (s *session) read(text string) statement {
+	if s.isPeer() {
+		return classify(text)
+	}
+	return classify(s.gateway.database.expandComments(text))
+}
+
 // expandComments returns a SET, or a statement of which nothing runs, as the database would read it. It
 // returns any other text as it is, and the guard then decides.
 func (v databaseVersion) expandComments(text string) string {

@@ -41,6 +41,7 @@
 //	functions.go  the table of its functions; arguments.go and key.go read what they are given
 //	settings.go   the session variables that follow a client to every server
 //	variables.go  those that the gateway keeps itself, and how a client reads them back
+//	dialect.go    the statements that a sql_mode or a character set would make the guard misread
 //	previous.go   ROW_COUNT(), the warnings, and the rest of what earlier statements have left
 //	metrics.go    what Prometheus sees
 //	statistics.go the figures of each transaction, which stopwatch.go measures

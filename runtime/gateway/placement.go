@@ -95,20 +95,7 @@ func isMistake(err *protocol.Error) bool {
 
 // guarded returns a statement with all that the guard needs in order to read it as the database will.
 func (s *session) guarded(c command) guard.Statement {
-	st := guard.Statement{Text: c.body, Dialect: guard.Dialect{SQLMode: s.gateway.database.sqlMode}}
-	for _, setting := range s.variables.settings {
-		if setting.name == "sql_mode" {
-			st.Dialect.SQLMode = setting.value
-		}
-	}
-	client, connection := s.charsets()
-	st.Dialect.Charset = client
-	// A conversion to any other character set may replace characters. The guard then trusts only ASCII.
-	threeBytes := func(charset string) bool { return charset == "utf8" || charset == "utf8mb3" }
-	lossless := connection == client || connection == "utf8mb4" || connection == "binary" || threeBytes(connection) && client != "utf8mb4" && client != "binary"
-	if !lossless {
-		st.Dialect.Charset = "ascii"
-	}
+	st := guard.Statement{Text: c.body, Dialect: s.dialect()}
 	if c.arguments != nil {
 		values, _ := c.arguments.Values() // malformed ones count as unknown, and the database refuses them
 		for _, v := range values {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-mysql-org/go-mysql/mysql"
 
+	"elia/internal/guard"
 	"elia/runtime/internal/protocol"
 )
 
@@ -16,6 +17,8 @@ const maxStatements = 16382
 // prepared is a client's prepared statement. Each link prepares it again when it first runs it.
 type prepared struct {
 	statement
+	// dialect is the one that the session had when the client prepared it.
+	dialect guard.Dialect
 	binding protocol.Binding
 	// longData is the size of the pieces of parameters that wait for its next execution.
 	longData int
@@ -42,7 +45,7 @@ func (s *session) prepare(text string) error {
 	if len(s.prepared.byID) >= maxStatements {
 		return protocol.NewError(mysql.ER_MAX_PREPARED_STMT_COUNT_REACHED, "42000", fmt.Sprintf("%sthe connection has %d prepared statements, which is the limit; close those that are done", messagePrefix, maxStatements))
 	}
-	p, id := &prepared{statement: classify(s.gateway.database.expandComments(text))}, s.prepared.lastID+1
+	p, id := &prepared{statement: s.read(text), dialect: s.dialect()}, s.prepared.lastID+1
 	if p.kind == relayedStatement {
 		b := s.backend
 		if b == nil {

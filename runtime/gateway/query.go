@@ -132,7 +132,7 @@ func (s *session) query(text string) error {
 			}
 		}
 		s.moreResults = sqllex.First(rest).End() > 0
-		if err := s.execute(command{statement: classify(s.gateway.database.expandComments(first))}); err != nil || !s.moreResults {
+		if err := s.execute(command{statement: s.read(first)}); err != nil || !s.moreResults {
 			return err
 		}
 		text = rest
@@ -165,6 +165,9 @@ func (s *session) failed(st statement, err error) error {
 }
 
 func (s *session) answer(c command) error {
+	if err := s.checkDialect(c); err != nil {
+		return err
+	}
 	switch c.kind {
 	case emptyStatement:
 		return s.answerEmpty(c)
