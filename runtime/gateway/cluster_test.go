@@ -135,8 +135,12 @@ func must[T any](value T, err error) func(testing.TB) T {
 func startCluster(t *testing.T, adjust ...func(*gateway.Config, *runtime.Config)) *cluster {
 	t.Helper()
 	t.Parallel()
+	return startClusterOn(t, shared.Server(t), adjust...)
+}
+
+func startClusterOn(t *testing.T, database *mariadbtest.Server, adjust ...func(*gateway.Config, *runtime.Config)) *cluster {
+	t.Helper()
 	c, p := &cluster{t: t}, plan()
-	database := shared.Server(t)
 	hadDatabase.Store(true)
 	// A panic or an unlisted transition ends only its session, which a test might not notice.
 	t.Cleanup(func() {

@@ -19,13 +19,13 @@ func TestAPreparedStatementKeepsItsMeaning(t *testing.T) {
 			cl := c.connect(home)
 			cl.do("SELECT elia_begin('fill', 1)")
 			changed := must(cl.conn.PrepareContext(t.Context(), change.statement))(t)
+			defer changed.Close()
 			plain := must(cl.conn.PrepareContext(t.Context(), `SELECT balance, '"' FROM account WHERE id = 1`))(t)
+			defer plain.Close()
 			cl.do("SET " + change.set)
 			_, err := changed.ExecContext(t.Context())
 			wantError(t, change.statement, err, 9005, "prepare it again")
 			must(plain.ExecContext(t.Context()))(t)
-			must(0, changed.Close())(t)
-			must(0, plain.Close())(t)
 			cl.do("SELECT elia_end()")
 		}
 	}

@@ -140,7 +140,7 @@ func (b *localBackend) run(c command, autocommit bool) (final protocol.FinalPack
 		final.Err, err = b.checkPlacement(c, effects)
 	}
 	if err == nil && final.Err == nil {
-		final, err = b.runRetrying(step{command: c, pure: effects.Pure}, autocommit)
+		final, err = b.runRetrying(step{command: c, pure: effects.Pure, indirect: len(effects.Behind) > 0}, autocommit)
 	}
 	// From here on, err is an error that ends the transaction, and final.Err alone undoes only the statement.
 	inTransaction := s.operationState.inLocalTransaction()

@@ -36,6 +36,8 @@ type step struct {
 	command
 	// pure is set if the statement certainly changes no row.
 	pure bool
+	// indirect is set if it may run a routine or a view, and so use tables that its text does not show.
+	indirect bool
 	// settings are those that the session had when it ran.
 	settings []setting
 	// digest is that of the reply that the client got.
@@ -61,7 +63,7 @@ func (h *history) add(st step, final protocol.FinalPacket) {
 		h.size += st.arguments.Size()
 	}
 	if !h.mayHoldLocks && final.Err == nil {
-		h.mayHoldLocks = !st.pure && !st.verb.Is("SET", "SAVEPOINT", "DO") || mentionsFrom(st.command)
+		h.mayHoldLocks = !st.pure && !st.verb.Is("SET", "SAVEPOINT", "DO") || st.indirect || mentionsFrom(st.command)
 	}
 	if h.incomplete || h.size > maxHistory || !st.replayable() {
 		h.abandon()
