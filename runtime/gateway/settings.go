@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -107,14 +106,19 @@ func (b *localBackend) evaluateSet(text string, names []string) error {
 		if final.Err != nil {
 			return final.Err
 		}
+		// A link must not be used again with values that have not been checked, or that were refused.
 		values, err := readSettings(l, names)
 		if err != nil {
+			_ = l.Close()
 			return err
 		}
 		l.settings = values
 		for _, value := range values {
 			if refusal := checkSetting(value); refusal != nil {
-				return cmp.Or(l.syncSettings(old, l.autocommitOff), refusal)
+				if err := l.syncSettings(old, l.autocommitOff); err != nil {
+					_ = l.Close()
+				}
+				return refusal
 			}
 		}
 		b.history.noteReplaced(old)

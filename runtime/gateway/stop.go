@@ -128,7 +128,8 @@ func (g *Gateway) tellPeers() {
 // noteStopping runs elia_stopping.
 func (s *session) noteStopping(argument []byte) error {
 	server, err := strconv.Atoi(string(argument))
-	if !s.isPeer() || err != nil || server < 0 || server >= len(s.gateway.stopped) {
+	// A peer of an earlier release would forward a client's call, on a link that has named a plan.
+	if !s.isPeer() || s.namedPlan != "" || err != nil || server < 0 || server >= len(s.gateway.stopped) {
 		return badAnnouncement.errorf("elia_stopping is for servers, and takes a server's number")
 	}
 	s.gateway.stopped[server].Store(new(time.Now()))
