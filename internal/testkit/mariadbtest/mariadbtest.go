@@ -46,7 +46,7 @@ func Start(tb testing.TB, options ...string) *Server {
 	tb.Helper()
 	server := &Server{daemon: &mariadbd.Server{Program: program(tb), Dir: tempDir(tb), Options: options}}
 	tb.Cleanup(server.daemon.Kill)
-	if err := server.daemon.Install(tb.Context()); err != nil {
+	if err := install(tb.Context(), server.daemon); err != nil {
 		tb.Fatalf("%v", err)
 	}
 	server.Restart(tb)
@@ -136,7 +136,7 @@ func (s *Server) open(tb testing.TB, name string) *sql.DB {
 // tempDir stands in for t.TempDir, whose names can be too long for a socket.
 func tempDir(tb testing.TB) string {
 	tb.Helper()
-	dir, err := os.MkdirTemp("", "mariadb") //nolint:usetesting // see above
+	dir, err := os.MkdirTemp(parentFolder(), "mariadb") //nolint:usetesting // see above
 	if err != nil {
 		tb.Fatal(err)
 	}
