@@ -66,6 +66,8 @@ type question struct {
 	exact func(number int) bool
 	// sharing is set if equal values are one parameter.
 	sharing bool
+	// allColumns is set if the conditions keep the columns that place no rows.
+	allColumns bool
 	// unchanged has columns that count as left out of a SET list.
 	unchanged []model.Edit
 	// once is set if the text has its literals, so that it is not worth keeping.
@@ -82,6 +84,7 @@ func (q question) kindOf(number int) kind {
 func (g *Guard) analysisOf(q question) *analysis {
 	numbers, zeroIsID := numberValues(q.values, q.sharing), q.has("NO_AUTO_VALUE_ON_ZERO")
 	key := strconv.AppendBool(append(make([]byte, 0, 512), q.Charset...), zeroIsID)
+	key = strconv.AppendBool(key, q.allColumns)
 	if q.unchanged != nil {
 		key = fmt.Appendf(key, "%+v", q.unchanged)
 	}
@@ -102,7 +105,7 @@ func (g *Guard) analysisOf(q question) *analysis {
 	if !ok && !q.isUTF8() {
 		sent.Obstacle = sqltext.Obstacle{Code: model.UnknownSQL, Cause: "it is not in the client's character set"}
 	}
-	a := g.analyse(sent)
+	a := g.analyse(sent, q.allColumns)
 	if !q.once {
 		g.cache.add(string(key), a)
 	}
@@ -135,8 +138,8 @@ func numberValues(values []Value, sharing bool) func(i int) int {
 	return func(i int) int { return numbers[i] }
 }
 
-func (g *Guard) analyse(sent rwset.Sent) *analysis {
-	sets, understood := g.schema.analyse(sent, g.places)
+func (g *Guard) analyse(sent rwset.Sent, allColumns bool) *analysis {
+	sets, understood := g.schema.analyse(sent, func(table, column string) bool { return allColumns || g.places(table, column) })
 	a := &analysis{understood: understood, types: map[sat.Domain]schema.Type{}, relevant: map[int]bool{}, size: entrySize}
 	for _, write := range sets.Writes {
 		c := g.checkOfWrite(write)
@@ -169,7 +172,7 @@ func (a *analysis) add(c check) {
 	}
 }
 
-// places reports whether a column helps to decide which server owns a row. No check depends on any other.
+// places reports whether a column helps to decide which server owns a row.
 func (g *Guard) places(table, column string) bool {
 	return slices.ContainsFunc(g.regions, func(r placement.Region) bool { return r.Table == table && r.Mentions(column) })
 }

@@ -124,6 +124,12 @@ func (g *Guard) checkStatement(op Operation, q question, compares bool) *Breach 
 	if breach == nil {
 		return nil
 	}
+	// A condition may contradict itself in columns that place nothing, and the plan then knows that it finds no row.
+	whole := q
+	whole.allColumns = true
+	if g.apply(op, g.analysisOf(whole), whole) == nil {
+		return nil
+	}
 	// A driver may update a row of a result set by sending all its columns again. Some other column must then change.
 	for _, t := range op.Trusted {
 		for _, column := range t.Columns {

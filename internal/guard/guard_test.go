@@ -114,6 +114,8 @@ var statements = [][3]string{
 	{"SELECT USER(), @@session.autocommit", "", ""},
 	{"SELECT column_name AS user FROM information_schema.columns WHERE table_name = 'cart'", "", ""},
 	{"SAVEPOINT cart", "", ""},
+	{"SELECT qty FROM line WHERE cart = 5 AND item BETWEEN 3 AND 1", "", ""},
+	{"SELECT qty FROM line WHERE cart = 5 AND item BETWEEN 1 AND 3", "server 2 owns", "="},
 	{"SELECT 1--/**/1, balance FROM account WHERE id = 5", "server 2 owns", "="},
 	{"SELECT balance FROM account WHERE id = 1 --/**/1", "other servers may own", "="},
 	{"SELECT 1 /*!999999 = ' */ , balance FROM account WHERE id = 5 -- ' */", "does not understand", "="},

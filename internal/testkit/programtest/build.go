@@ -28,8 +28,8 @@ func Main(m *testing.M) int {
 }
 
 var (
-	buildEliac = sync.OnceValue(func() error { return build("eliac", "CGO_ENABLED=1") })
-	buildEliad = sync.OnceValue(func() error { return build("eliad", "CGO_ENABLED=0") })
+	buildEliac = sync.OnceValue(func() error { return build("eliac") })
+	buildEliad = sync.OnceValue(func() error { return build("eliad") })
 )
 
 // Eliac returns the path of the compiler, which the first call builds.
@@ -46,10 +46,10 @@ func Eliad(tb testing.TB) string {
 	return filepath.Join(folder, "eliad")
 }
 
-func build(name, cgo string) error {
+// build leaves cgo on, so that it can use the packages that were compiled for the tests. make build has eliad without it.
+func build(name string) error {
 	// Without debugging information the linker takes half the time. A stack trace still has its names.
 	command := exec.Command("go", "build", "-ldflags=-s -w", "-o", filepath.Join(folder, name), "elia/cmd/"+name)
-	command.Env = append(os.Environ(), cgo)
 	out, err := command.CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("build %s: %w\n%s", name, err, out)
