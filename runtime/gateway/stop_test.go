@@ -71,6 +71,16 @@ func TestWaitForARestartIsBounded(t *testing.T) {
 	c.connect(0).fails("SELECT elia_begin('look', 1)", 9008, "server 1 was stopped over 300ms ago: cannot reach server 1")
 }
 
+// A peer of the first release forwards whatever it does not know, under its own login.
+func TestForwardedNoticeOfAStopIsRefused(t *testing.T) {
+	c := startCluster(t)
+	config := c.dsn(0)
+	config.User, config.Passwd = gateway.PeerUser, c.servers[0].config.Peers[0].Password
+	peer := must(connect(t, config))(t)
+	peer.do("SELECT elia_stopping(1)", "SELECT elia_plan('"+digest+"')")
+	peer.fails("SELECT elia_stopping(1)", 9006, "for servers")
+}
+
 func TestNobodyWaitsForAServerWithoutItsDatabase(t *testing.T) {
 	c := startCluster(t, restartWithin(time.Hour))
 	peer := c.servers[1]
